@@ -58,7 +58,7 @@ class Outcome:
 
     def meets(self, value: float) -> bool:
         """Whether the satisfaction is at most `value`, rounding aside."""
-        return self.satisfaction - self.slack <= value
+        return bool(self.satisfaction - self.slack <= value)
 
     def point(self, roster: Roster, goal: Goal, lower_bound: float) -> Point:
         optimal = self.meets(lower_bound)

@@ -24,8 +24,13 @@ from ppicod._types import PathLike
 FORMAT, VERSION = "ppicod-plan", 2
 
 
+def _json(value: object) -> str:
+    """NumPy's scalars are written as Python's, so that one which slips into a front cannot lose a finished run."""
+    return json.dumps(value, default=np.generic.item)
+
+
 def _key(key: str, value: object) -> str:
-    return f',\n "{key}": {json.dumps(value)}'
+    return f',\n "{key}": {_json(value)}'
 
 
 def _receivers(roster: Roster) -> Iterator[str]:
@@ -41,7 +46,7 @@ def plan_text(front: Front) -> Iterator[str]:
     """The plan in pieces. It is plain ASCII, so it survives any terminal and carries no escapes."""
     roster, compact = roster_of(front), is_compact(front)
     settings = {key: getattr(front, key) for key in ("method", "seed", "field", "objective", "demand", "max_length")}
-    yield json.dumps({"format": FORMAT, "version": 2 if compact or front.sizes is not None else 1, **settings})[:-1]
+    yield _json({"format": FORMAT, "version": 2 if compact or front.sizes is not None else 1, **settings})[:-1]
     yield _key("messages", roster.messages)
     if front.sizes is not None:
         yield _key("sizes", front.sizes) + _key("max_bytes", front.max_bytes)
@@ -64,8 +69,8 @@ def plan_text(front: Front) -> Iterator[str]:
     keys = ["length", *["bytes"] * (front.sizes is not None), "satisfaction", "lower_bound", "optimal"]
     for k, point in enumerate(front.points):
         values = {key: getattr(point, key) for key in keys}
-        code = json.dumps(code_terms(point.code, roster.messages))
-        yield f'{"," if k else ""}\n  {json.dumps(values)[:-1]},\n   "code": {code}'
+        code = _json(code_terms(point.code, roster.messages))
+        yield f'{"," if k else ""}\n  {_json(values)[:-1]},\n   "code": {code}'
         if not compact:
             names = quoted[choice_of(point)]
             decodes = "], [".join(names[:, 0].tolist() if front.demand == 1 else map(", ".join, names.tolist()))

@@ -60,7 +60,8 @@ class ParetoArchive:
 
     def raise_lower_bound(self, load: int, value: float) -> None:
         if value > self.lower_bound(load):
-            self._bounds = sorted([(load, value), *(b for b in self._bounds if b[0] > load or b[1] > value)])
+            kept = (bound for bound in self._bounds if bound[0] > load or bound[1] > value)
+            self._bounds = sorted([(int(load), float(value)), *kept])
 
     @property
     def least_load(self) -> int:
