@@ -12,8 +12,9 @@ def integer_if_whole(value: float) -> int | float:
     return int(value) if float(value).is_integer() and abs(value) < 2**53 else float(value)
 
 
-def format_number(value: float) -> str:
-    return f"{value:.15g}"
+def format_number(value: float, digits: int = 15) -> str:
+    """A whole number keeps all its digits, and a fraction those that are not rounding error."""
+    return str(exact) if isinstance(exact := integer_if_whole(value), int) else f"{value:.{digits}g}"
 
 
 def format_count(amount: int, noun: str) -> str:

@@ -1,5 +1,6 @@
 """The exact evaluator. Every code that a front reports has passed through it."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,9 +10,9 @@ from ppicod._errors import CheckError, InputError
 from ppicod._model.code import Code
 from ppicod._model.decoding import all_decodable, choose
 from ppicod._model.front import Point, Statistics
-from ppicod._model.goal import Goal
+from ppicod._model.goal import EXACT_WHOLES, Goal
 from ppicod._model.loads import code_load
-from ppicod._model.problem import Problem, check_problem, rank_matrix
+from ppicod._model.problem import Problem, check_problem, first_choices, rank_matrix
 from ppicod._model.ranks import RankMatrix
 from ppicod._model.roster import Roster
 from ppicod._text import format_count, format_list, integer_if_whole
@@ -59,6 +60,19 @@ class Outcome:
     def meets(self, value: float) -> bool:
         """Whether the satisfaction is at most `value`, rounding aside."""
         return bool(self.satisfaction - self.slack <= value)
+
+    def gives_first_choices(self, problem: Problem, goal: Goal) -> bool:
+        """Whether everyone has ranks as good as their first choices. No sum is taken, so nothing is rounded."""
+        ranks = rank_matrix(problem)
+        return bool((ranks.at(self.choice(problem, goal)) == ranks.at(first_choices(problem, goal.demand))).all())
+
+    def point_against_ideal(self, problem: Problem, goal: Goal) -> Point:
+        """With s* as its bound. Whole ranks that only round to s* do not meet it."""
+        bound = goal.ideal(problem)
+        is_rounded = goal.sums and not self.slack and abs(bound) >= EXACT_WHOLES
+        if is_rounded and self.meets(bound) and not self.gives_first_choices(problem, goal):
+            bound = math.nextafter(bound, -math.inf)
+        return self.point(problem._roster, goal, bound)
 
     def point(self, roster: Roster, goal: Goal, lower_bound: float) -> Point:
         optimal = self.meets(lower_bound)
@@ -111,7 +125,7 @@ def evaluate(
     """
     code = fitting_code(problem, matrix, field)
     goal = Goal(code.field, objective, demand)
-    ideal = goal.ideal(problem)
+    first_choices(problem, goal.demand)  # Refuses a demand that someone's wishes cannot meet.
     outcome = Outcome.of(problem._matrix, goal, code)
     if len(outcome.unserved):
         names = [problem.receivers[i] for i in outcome.unserved.tolist()]
@@ -119,7 +133,7 @@ def evaluate(
             f"The code does not let {format_list(names)} decode {format_count(goal.demand, 'wanted message')}; "
             "add a transmission that serves them."
         )
-    return outcome.point(problem._roster, goal, ideal)
+    return outcome.point_against_ideal(problem, goal)
 
 
 def decodable(problem: Problem, matrix: Any, field: int | None = None) -> Array:

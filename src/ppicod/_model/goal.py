@@ -10,6 +10,8 @@ from ppicod._checks import check_choice, check_integer
 from ppicod._model.problem import Problem, first_choices, rank_matrix
 from ppicod._types import Array
 
+EXACT_WHOLES = 2.0**53  # A double holds every whole number below this.
+
 
 @dataclass(frozen=True)
 class Goal:
@@ -29,13 +31,14 @@ class Goal:
     def value_and_slack(self, ranks: Array) -> tuple[float, float]:
         """The satisfaction when these ranks are decoded, correctly rounded; and how far rounding alone can move it.
 
-        The slack lets 0.1 + 0.2 tie with 0.3.
+        The slack lets 0.1 + 0.2 tie with 0.3. Whole ranks mean just what they say, so they have none.
         """
         if not self.sums:
             return float(ranks.max()), 0.0
-        if sums_exactly(ranks):
+        is_whole, magnitude = (ranks == np.rint(ranks)).all(), float(np.abs(ranks).sum())
+        if is_whole and magnitude < EXACT_WHOLES:
             return float(ranks.sum()), 0.0
-        return math.fsum(ranks.ravel().tolist()), float(np.abs(ranks).sum()) * 2.0**-51
+        return math.fsum(ranks.ravel().tolist()), 0.0 if is_whole else magnitude * 2.0**-51
 
     def ideal(self, problem: Problem) -> float:
         """s*: the satisfaction when everyone gets their first choices."""
@@ -43,8 +46,3 @@ class Goal:
         return self.value_and_slack(
             matrix.best_ranks if self.demand == 1 else matrix.at(first_choices(problem, self.demand))
         )[0]
-
-
-def sums_exactly(values: Array) -> bool:
-    """Whether adding these in any order involves no rounding."""
-    return bool((values == np.rint(values)).all() and np.abs(values).sum() < 2.0**53)

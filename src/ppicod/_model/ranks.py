@@ -1,6 +1,7 @@
 """The ranks of a problem, and the questions that can be asked of them however they are stored."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -55,6 +56,10 @@ class RankMatrix(ABC):
     @abstractmethod
     def extremes(self) -> tuple[Array, Array]:
         """Each receiver's lowest and highest cell that is neither held nor unwanted; inf and -inf if it has none."""
+
+    @abstractmethod
+    def stored_values(self) -> Iterator[Array]:
+        """Every value that some cell has, a part at a time."""
 
     @abstractmethod
     def _find_best(self, demand: int) -> Array: ...
@@ -135,6 +140,9 @@ class DenseRanks(RankMatrix):
             lowest[rows] = np.fmin.reduce(block, axis=1, initial=np.inf)
             highest[rows] = np.where(block < np.inf, block, -np.inf).max(axis=1)
         return lowest, highest
+
+    def stored_values(self) -> Iterator[Array]:
+        return (self._cells[rows] for rows in row_slices(*self.shape))
 
     def _find_best(self, demand: int) -> Array:
         return np.vstack([best_in_rows(self._cells[rows], demand) for rows in row_slices(*self.shape)])

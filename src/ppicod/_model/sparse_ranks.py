@@ -127,6 +127,10 @@ class SparseRanks(RankMatrix):
         )
         return lowest, np.where(ranks_rest, otherwise, highest)
 
+    def stored_values(self) -> Iterator[Array]:
+        yield self.lists.otherwise[self._sizes < self.shape[1]]
+        yield from (values for *_, values in self.parts())
+
     def _find_best(self, demand: int) -> Array:
         best, enough = np.empty((self.shape[0], demand), np.int32), self.listed_ranks >= demand
         best[enough] = self.lists.messages[self.lists.starts[:-1][enough, None] + np.arange(demand)]

@@ -1,5 +1,6 @@
 """`solve`: check the options, run a method, and report what the archive holds."""
 
+import logging
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -13,11 +14,12 @@ from ppicod._errors import InputError, Interrupted
 from ppicod._jit.clock import compilation
 from ppicod._machine import usable_cores
 from ppicod._model.evaluation import Outcome
-from ppicod._model.front import Front, roster_of
+from ppicod._model.front import Front, Point, roster_of
 from ppicod._model.goal import Goal
 from ppicod._model.limits import MAX_CELLS, fits_in_full
 from ppicod._model.problem import Problem, check_problem, rank_matrix
 from ppicod._solvers.engine.archive import ParetoArchive
+from ppicod._solvers.engine.precision import Precision
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.engine.supervisor import supervise
 from ppicod._solvers.lower_bounds.table import bound_length
@@ -168,21 +170,39 @@ def _thinned(archive: ParetoArchive, kept_loads: Iterable[int]) -> list[Outcome]
     return [*kept, outcomes[-1]]
 
 
+def _stays_complete(precision: Precision, points: list[Point]) -> bool:
+    """Whether a complete front still is, when sums that were rounded prove nothing.
+
+    A lone point with everyone's first choices does: no lighter code serves everyone, whatever the ranks.
+    """
+    if len(points) == 1 and points[0].optimal:
+        return True
+    return not any(precision.is_rounded(point.satisfaction) for point in points)
+
+
 def _front(run: Run, method: str, kept_loads: Iterable[int] = ()) -> Front:
     archive, goal = run.archive, run.goal
     roster, points = replace(roster_of(run.problem), sizes=run.options.sizes), []
+    precision = Precision(run)
     for outcome in _thinned(archive, kept_loads):
-        bound = archive.lower_bound(outcome.load)
+        bound = precision.true_bound(outcome, archive.lower_bound(outcome.load))
         if bound > outcome.satisfaction and not math.isclose(bound, outcome.satisfaction, abs_tol=2 * outcome.slack):
             raise RuntimeError(f"A bug in ppicod: a code of length {outcome.code.length} beats a proved bound.")
         points.append(outcome.point(roster, goal, bound))
+    complete = archive.complete
+    if complete and not _stays_complete(precision, points):
+        complete = False
+        logging.getLogger("ppicod").warning(
+            "The ranks are so large that their sums are rounded, so part of the front is left unproved. Use smaller "
+            "ranks, or `no` for a message that a receiver will not take."
+        )
     uncoded = tuple((outcome.load, integer_if_whole(outcome.satisfaction)) for outcome in run.uncoded.outcomes)
     uncoded = uncoded if METHODS[method].has_baseline else ()
     shortest, witness = max(0 if run.in_bytes else archive.least_load, run.witnessed[0]), run.witnessed[1]
     if points and shortest > min(point.length for point in points):
         raise RuntimeError("A bug in ppicod: a code is shorter than a proved bound.")
     return Front(
-        tuple(points), archive.complete, method, run.options.seed, goal.field, goal.objective, goal.demand,
+        tuple(points), complete, method, run.options.seed, goal.field, goal.objective, goal.demand,
         run.options.max_length, roster, _uncoded=uncoded, length_lower_bound=shortest,
         _witness=witness if shortest == run.witnessed[0] else None, _compact=run.options.compact,
         sizes=tuple(run.sizes.tolist()) if run.in_bytes else None, max_bytes=run.options.max_bytes,

@@ -4,13 +4,13 @@ import math
 
 from ppicod._model.front import Front, best_within, is_on_true_front, load_of, statistics_of, uncoded_of, witness_of
 from ppicod._model.witness import MAIS
-from ppicod._text import format_count, format_list
+from ppicod._text import format_count, format_list, format_number
 
 Table = dict[str, list[str]]  # The cells under each heading.
 
 
 def format_value(value: float) -> str:
-    return f"{value:.12g}"
+    return format_number(value, digits=12)
 
 
 def format_load(front: Front, load: int) -> str:

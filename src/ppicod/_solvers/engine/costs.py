@@ -44,7 +44,9 @@ class Costs:
     ideal: float  # s* of the whole problem.
     least: float  # The total that corresponds to s*.
     levels: Array  # For `max`, the rank that each cost stands for.
-    tolerance: float  # The relative rounding error of a total. 0 when all arithmetic is exact.
+    # The relative rounding error of a total. It is 0 for whole ranks: costs are never negative, so a total that a
+    # double can hold was added up exactly. `Precision` withdraws what is claimed about larger ones.
+    tolerance: float
 
     @classmethod
     def of(cls, problem: Problem, goal: Goal, ideal: float, receivers: Array, weights: Array) -> "Costs":
@@ -57,9 +59,8 @@ class Costs:
             return cls(goal, receivers, cost, lacks, ideal, 0.0, levels, 0.0)
         cost = (ranks - ranks.min(axis=1, keepdims=True)) * weights[:, None]
         least = float(np.partition(cost, goal.demand - 1, axis=1)[:, : goal.demand].sum()) if goal.demand > 1 else 0.0
-        largest = cost.max(where=wanted, initial=0) * len(cost) * goal.demand + abs(ideal)
-        exact = largest < 2.0**52 and ideal == round(ideal) and bool((ranks == np.rint(ranks)).all())
-        tolerance = 0.0 if exact else (int(lacks.sum()) + 8) * EPSILON
+        is_whole = ideal == round(ideal) and bool((ranks == np.rint(ranks)).all())
+        tolerance = 0.0 if is_whole else (int(lacks.sum()) + 8) * EPSILON
         return cls(goal, receivers, cost, lacks, ideal, least, np.empty(0), tolerance)
 
     @classmethod

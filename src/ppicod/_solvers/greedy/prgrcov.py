@@ -11,7 +11,7 @@ from ppicod._jit.primitives import new_flag
 from ppicod._jit.random import new_stream
 from ppicod._model.code import Code, code_from_entries, independent_rows
 from ppicod._model.evaluation import Outcome
-from ppicod._model.front import Point, roster_of
+from ppicod._model.front import Point
 from ppicod._model.goal import Goal
 from ppicod._model.limits import MAX_RANK
 from ppicod._model.problem import Problem, check_problem, first_choices, rank_matrix
@@ -120,7 +120,7 @@ def prgrcov(
     assert found is not None
     code, only = _finish(found, polish)
     outcome = Outcome.of(rank_matrix(problem), goal, code, only)
-    return outcome.point(roster_of(problem), goal, goal.ideal(problem))
+    return outcome.point_against_ideal(problem, goal)
 
 
 def _finish(found: tuple[Code, Array], polish: bool) -> tuple[Code, Array | None]:
