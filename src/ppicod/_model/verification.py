@@ -14,15 +14,18 @@ from ppicod._model.front import Front, Point, load_of
 from ppicod._model.goal import Goal
 from ppicod._model.loads import code_load
 from ppicod._model.problem import Problem, check_problem, first_choices
+from ppicod._model.roster import Roster
 from ppicod._model.witness import witnessed_length
-from ppicod._text import format_count, format_number
+from ppicod._slices import row_slices
+from ppicod._text import format_count, format_number, integer_if_whole
 
 
 def verify(problem: Problem, front: Front) -> None:
     """Raise CheckError unless every code, choice and value in the front is true of the problem.
 
     Proofs are not repeated: `lower_bound`, `optimal` and `complete` are checked only for consistency. So is
-    `length_lower_bound`, unless the front has a witness for it, which is checked in full.
+    `length_lower_bound`, unless the front has a witness for it, which is checked in full. The plain messages behind
+    `uncoded` are not in the front, so only impossible values of it are refused.
 
     Args:
         problem: A `Problem`.
@@ -34,7 +37,8 @@ def verify(problem: Problem, front: Front) -> None:
     """
     check_names(check_problem(problem), front)
     goal = Goal(front.field, front.objective, front.demand)
-    ideal = goal.ideal(problem)
+    ideal, slack = goal.value_and_slack(problem._matrix.at(first_choices(problem, goal.demand)))
+    _check_holdings(problem, front._roster)
     with ThreadPoolExecutor(usable_cores()) as pool:
         for point, fault in zip(
             front.points, pool.map(partial(_fault, problem, goal, front), front.points), strict=True
@@ -52,8 +56,9 @@ def verify(problem: Problem, front: Front) -> None:
         enough, limit = (
             (len(favourites), front.max_length) if sizes is None else (sizes[favourites].sum(), front.max_bytes)
         )
-        if (limit is None or limit >= enough) and _exceeds(last, ideal):
+        if (limit is None or limit >= enough) and _exceeds(last, ideal, slack):
             raise CheckError(f"The plan is called complete, but it never reaches satisfaction {format_number(ideal)}.")
+    _check_uncoded(problem, goal, front, ideal, slack)
 
 
 def _check_length_bound(problem: Problem, front: Front) -> None:
@@ -79,8 +84,57 @@ def check_names(problem: Problem, front: Front) -> None:
                 )
 
 
-def _exceeds(value: float, limit: float) -> bool:
-    return value > limit and not math.isclose(value, limit, rel_tol=1e-14, abs_tol=1e-12)
+def _exceeds(value: float, limit: float, slack: float = 0.0) -> bool:
+    """Beyond rounding. Whole numbers that a double holds exactly get none, unless they are sums of fractions."""
+    if not slack and type(integer_if_whole(value)) is type(integer_if_whole(limit)) is int:
+        return value > limit
+    return value > limit and not math.isclose(value, limit, rel_tol=1e-14, abs_tol=max(2 * slack, 1e-12))
+
+
+def _check_holdings(problem: Problem, roster: Roster) -> None:
+    for rows in row_slices(*problem._matrix.shape, 1 << 20) if roster.stated_holdings is not None else ():
+        for i in np.flatnonzero((roster.holdings(rows) != problem._roster.holdings(rows)).any(axis=1))[:1]:
+            raise CheckError(
+                f"The holdings of '{problem.receivers[rows.start + i]}' differ between the plan and the problem. Give "
+                "the problem that the plan was made for, read with the same options."
+            )
+
+
+def _check_uncoded(problem: Problem, goal: Goal, front: Front, ideal: float, slack: float) -> None:
+    """The plan does not list those messages, so this refuses only values that no code can have."""
+    if not front._uncoded:
+        return
+    for (load, value), (heavier, better) in pairwise(front._uncoded):
+        if load >= heavier or value <= better:
+            raise CheckError(f"The uncoded values at {load:,} and {heavier:,} are unsorted or dominated.")
+    worst, worst_slack = goal.value_and_slack(problem._matrix.extremes()[1].repeat(goal.demand))
+    sizes, rows, slack = front._roster.sizes, max(goal.demand, front.length_lower_bound), slack + worst_slack
+    lightest, limit = (rows, front.max_length) if sizes is None else (np.sort(sizes)[:rows].sum(), front.max_bytes)
+    if front.complete:
+        lightest = load_of(front.points[0]) if front.points else math.inf
+    for load, value in front._uncoded:
+        bound = max([ideal, *(point.lower_bound for point in front.points if load_of(point) >= load)])
+        if front.complete:
+            bound = min((point.satisfaction for point in front.points if load_of(point) <= load), default=bound)
+        claim = f"The uncoded satisfaction at {load:,} is {format_number(value)}, but"
+        if load < lightest:
+            raise CheckError(f"{claim} by the plan's own bounds no code that cheap serves everyone.")
+        if limit is not None and load > limit:
+            raise CheckError(f"{claim} the plan is limited to {limit:,}.")
+        if _exceeds(bound, value, slack):
+            raise CheckError(f"{claim} no code that cheap does better than {format_number(bound)}.")
+        if _exceeds(value, worst, slack):
+            raise CheckError(f"{claim} no code that serves everyone does worse than {format_number(worst)}.")
+
+
+def _false_statistic(point: Point, outcome: Outcome, receiver_count: int) -> str | None:
+    if point._statistics is None or outcome._statistics is None:
+        return None
+    names, errors = ("mean rank", "share of first choices"), (2 * outcome.slack / receiver_count, 0.0)
+    for name, error, stated, true in zip(names, errors, point._statistics, outcome._statistics, strict=True):
+        if not math.isclose(stated, true, rel_tol=1e-12, abs_tol=max(error, 1e-12)):
+            return f"the {name} is {format_number(true)}, not {format_number(stated)}"
+    return None
 
 
 def _fault(problem: Problem, goal: Goal, front: Front, point: Point) -> str | None:
@@ -91,13 +145,13 @@ def _fault(problem: Problem, goal: Goal, front: Front, point: Point) -> str | No
         if point._choice is None:
             return f"'{problem.receivers[i]}' cannot decode {format_count(goal.demand, 'wanted message')}"
         return f"'{problem.receivers[i]}' cannot decode {' and '.join(point.decodes[i])}, or does not want it"
-    value = stated.satisfaction
-    if _exceeds(value, point.satisfaction) or _exceeds(point.satisfaction, value):
+    value, slack = stated.satisfaction, max(stated.slack, best.slack)
+    if _exceeds(value, point.satisfaction, slack) or _exceeds(point.satisfaction, value, slack):
         return f"the satisfaction is {format_number(value)}, not {format_number(point.satisfaction)}"
-    if _exceeds(point.lower_bound, best.satisfaction):
+    if _exceeds(point.lower_bound, best.satisfaction, slack):
         bound, reached = format_number(point.lower_bound), format_number(best.satisfaction)
         return f"the lower bound is {bound}, but the code reaches {reached}"
-    if point.optimal and _exceeds(value, point.lower_bound):
+    if point.optimal and _exceeds(value, point.lower_bound, slack):
         return "it is called optimal, but does not meet its lower bound"
     if front.complete and not point.optimal:
         return "it is not optimal, yet the plan is called complete"
@@ -107,4 +161,4 @@ def _fault(problem: Problem, goal: Goal, front: Front, point: Point) -> str | No
         return f"it takes more than max_bytes, {front.max_bytes:,}"
     if front.max_length is not None and point.length > front.max_length:
         return f"it is longer than max_length, {front.max_length}"
-    return None
+    return _false_statistic(point, stated, len(problem.receivers))
