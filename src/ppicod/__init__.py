@@ -7,6 +7,8 @@ starts without NumPy or Numba.
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
+from ppicod import _sources  # noqa: F401 - it must see the files before any other module is read
+
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:

@@ -51,6 +51,15 @@ def test_an_upgrade_that_changes_only_a_callee(site):
     assert len(list(site.rglob("*.nbc"))) == 1
 
 
+@pytest.mark.parametrize("loaded", ["ppicod", "ppicod._jit.callee"])
+def test_an_upgrade_under_a_running_process(loaded, site):
+    upgrade = f"open({str(site / 'callee.py')!r}, 'w').write({CALLEE.format(2)!r}) and None"
+    during = run([*ASK[:2], f"import {loaded}; {upgrade}; {ASK[2]}"])
+    assert during.stdout == ("42\n" if loaded == "ppicod" else "41\n")
+    assert not list(site.rglob("*.nbc"))
+    assert run(ASK).stdout == "42\n"
+
+
 @pytest.mark.parametrize("pattern", ["*.nbc", "*.nbi"])
 def test_a_damaged_cache_costs_one_compilation(pattern, site):
     run(ASK)

@@ -34,7 +34,7 @@ def kernel(function: F) -> F:
         digest = source_digest(function.__module__)
         function.__qualname__ = f"{function.__name__}_{digest}"  # Numba names its cache files after this.
         compiled = numba.njit(cache=True, **_OPTIONS)(function)
-    except (OSError, RuntimeError):  # There are no sources, or no cache folder is writable.
+    except (OSError, RuntimeError):  # The sources are missing or have changed, or no cache folder is writable.
         return cast(F, numba.njit(**_OPTIONS)(function))
     guard_cache(compiled)
     remove_outdated(compiled.stats.cache_path, f"{function.__module__.rpartition('.')[2]}.{function.__name__}", digest)
