@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import tracemalloc
 import zipfile
 from math import inf
 
@@ -19,8 +20,11 @@ from ppicod._formats.containers import archives
 TEXT = b"2,inf,1,inf,2\ninf,1,2,1,inf\n"
 
 
-def zipped(**files):
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+COMPRESSIONS = [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA]
+
+
+def zipped(compression=zipfile.ZIP_DEFLATED, **files):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", compression) as archive:
         for name, content in files.items():
             archive.writestr(name, content)
     return buffer.getvalue()
@@ -34,6 +38,33 @@ def test_archives(pack, file, monkeypatch):
     monkeypatch.setattr(archives, "MAX_UNPACKED", 1000)
     with pytest.raises(InputError, match="more than the limit"):
         read(file(pack(TEXT * 100)))
+
+
+@pytest.mark.parametrize("compression", COMPRESSIONS)
+def test_a_zip_with_any_byte_damaged_is_read_whole_or_refused(compression, file):
+    whole, refused = zipped(compression, ranks=TEXT), 0
+    assert read(file(whole)) == EXAMPLE
+    for k in range(4, len(whole)):
+        try:
+            assert read(file(whole[:k] + bytes([whole[k] ^ 0x55]) + whole[k + 1 :])) == EXAMPLE
+        except InputError:
+            refused += 1
+    assert refused >= len(TEXT)
+
+
+@pytest.mark.parametrize("name", ["ranks.csv", "content.xml"])
+@pytest.mark.parametrize("compression", COMPRESSIONS[1:])
+def test_a_member_that_understates_its_size_takes_little_memory(compression, name, file):
+    packed = bytearray(zipped(compression, **{name: bytes(40 << 20)}))
+    for place in (22, packed.rindex(b"PK\x01\x02") + 24):
+        packed[place : place + 4] = (100).to_bytes(4, "little")
+    path = file(bytes(packed))
+    tracemalloc.start()
+    with pytest.raises(InputError, match=r"larger than it says|checksum|CRC"):
+        read(path)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 20 << 20
 
 
 def test_an_archive_of_several_files(file):

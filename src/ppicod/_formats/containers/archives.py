@@ -1,15 +1,15 @@
 """gzip, and a zip with one file."""
 
 import gzip
-import shutil
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable
-from typing import IO, BinaryIO, cast
+from collections.abc import Iterator
+from typing import BinaryIO, cast
 
 from ppicod._errors import InputError
 from ppicod._formats.containers.source import Source
+from ppicod._formats.containers.zip_members import member_pieces
 from ppicod._formats.draft import Hints
 from ppicod._text import format_list
 
@@ -27,20 +27,27 @@ def _check(size: int) -> None:
         )
 
 
-def _gzip(source: Source) -> tuple[str, Callable[[], IO[bytes]]]:
-    def stream() -> IO[bytes]:
+def may_exceed_limit(file: BinaryIO) -> bool:
+    """Whether a deflated file is large enough to unpack to more than the limit."""
+    return file.seek(0, 2) * _GREATEST_RATIO > MAX_UNPACKED
+
+
+def _gzip(source: Source) -> tuple[str, Iterator[bytes]]:
+    def pieces() -> Iterator[bytes]:
         source.file.seek(0)
-        return cast(IO[bytes], gzip.GzipFile(fileobj=source.file))
+        stream = gzip.GzipFile(fileobj=source.file)
+        while piece := stream.read(_PIECE):
+            yield piece
 
-    if source.file.seek(0, 2) * _GREATEST_RATIO > MAX_UNPACKED:
+    if may_exceed_limit(source.file):
         # The last four bytes give the size only modulo 4 GiB, so it is counted before anything is stored.
-        size, counted = 0, stream()
-        while piece := counted.read(_PIECE):
+        size = 0
+        for piece in pieces():
             _check(size := size + len(piece))
-    return source.name.removesuffix(".gz"), stream
+    return source.name.removesuffix(".gz"), pieces()
 
 
-def _zip(source: Source) -> tuple[str, Callable[[], IO[bytes]]] | None:
+def _zip(source: Source) -> tuple[str, Iterator[bytes]] | None:
     try:
         archive = source.enter_context(zipfile.ZipFile(source.file))
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
@@ -58,7 +65,7 @@ def _zip(source: Source) -> tuple[str, Callable[[], IO[bytes]]] | None:
             "unpack it, and name the one to read."
         )
     _check(files[0].file_size)  # No more than that is ever read.
-    return files[0].filename, lambda: archive.open(files[0])
+    return files[0].filename, member_pieces(archive, files[0])
 
 
 def unpacked(source: Source, hints: Hints) -> Source:
@@ -71,10 +78,11 @@ def unpacked(source: Source, hints: Hints) -> Source:
             source.file.seek(0)
             return source
         file = source.enter_context(tempfile.SpooledTemporaryFile(_IN_MEMORY))  # noqa: SIM115 - source closes it
-        shutil.copyfileobj(inner[1](), file, _PIECE)
+        for piece in inner[1]:
+            file.write(piece)
     except InputError:
         raise
-    except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, RuntimeError, ValueError) as error:
+    except (EOFError, OSError, zlib.error, zipfile.BadZipFile, RuntimeError, ValueError) as error:
         raise InputError(f"The archive cannot be unpacked ({error}); fetch it again, or unpack it yourself.") from None
     hints.notes.append("unpacked")
     file.seek(0)

@@ -2,12 +2,14 @@
 
 import re
 import zipfile
+from collections import deque
 from collections.abc import Iterator
-from typing import IO, Any, BinaryIO
+from typing import Any, BinaryIO
 
 from ppicod._errors import InputError
-from ppicod._formats.containers.archives import MAX_UNPACKED, ZIP
+from ppicod._formats.containers.archives import MAX_UNPACKED, ZIP, may_exceed_limit
 from ppicod._formats.containers.source import Source
+from ppicod._formats.containers.zip_members import member_pieces
 from ppicod._formats.draft import Hints, Row
 from ppicod._formats.text.grid import WORKBOOK, Grid, find_grid
 from ppicod._formats.text.numbers import STORED_NUMBER, kind
@@ -21,17 +23,17 @@ _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(
 _ODS_REPEAT = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d{1,18})""")
 
 
-def _chunks(part: IO[bytes]) -> Iterator[bytes]:
+def _chunks(part: Iterator[bytes]) -> Iterator[bytes]:
     """Pieces of XML that do not split a tag."""
     rest = b""
-    while chunk := part.read(1 << 20):
+    for chunk in part:
         whole, _, tail = (rest + chunk).rpartition(b"<")
         yield whole
         rest = b"<" + tail[:4096]
     yield rest
 
 
-def _xlsx_area(part: IO[bytes]) -> int:
+def _xlsx_area(part: Iterator[bytes]) -> int:
     height = width = 0
     for chunk in _chunks(part):
         if cells := _XLSX_CELL.findall(chunk):
@@ -41,7 +43,7 @@ def _xlsx_area(part: IO[bytes]) -> int:
     return height * width
 
 
-def _ods_area(part: IO[bytes]) -> int:
+def _ods_area(part: Iterator[bytes]) -> int:
     area = rows = columns = width = 0
     for chunk in _chunks(part):
         for tag, attributes in _ODS_TAG.findall(chunk):
@@ -61,10 +63,14 @@ def _ods_area(part: IO[bytes]) -> int:
 def _check_size(file: BinaryIO) -> None:
     with zipfile.ZipFile(file) as archive:
         too_large = sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED
-        for name in archive.namelist():
-            if not too_large and (name == "content.xml" or re.search(r"worksheets/[^/]+\.xml$", name)):
-                with archive.open(name) as part:
-                    too_large = (_ods_area if name == "content.xml" else _xlsx_area)(part) > MAX_SHEET_CELLS
+        for entry in archive.infolist():
+            name, part = entry.filename, member_pieces(archive, entry)
+            if too_large:
+                break
+            if name == "content.xml" or re.search(r"worksheets/[^/]+\.xml$", name):
+                too_large = (_ods_area if name == "content.xml" else _xlsx_area)(part) > MAX_SHEET_CELLS
+            elif entry.compress_type != zipfile.ZIP_DEFLATED or may_exceed_limit(file):
+                deque(part, maxlen=0)  # The library would not hold the part to its stated size.
     if too_large:
         raise InputError(
             f"A sheet spans more than the limit of {MAX_SHEET_CELLS:,} cells; delete stray cells far from the "
