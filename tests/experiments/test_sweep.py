@@ -1,14 +1,17 @@
 import csv
+import logging
 import multiprocessing
 import shutil
 import socket
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 from types import SimpleNamespace
 
+import distributed
 import pytest
 import scipy.stats
 from support import COMMAND, FIXTURES
@@ -178,6 +181,27 @@ def test_a_cluster_with_no_workers_that_then_loses_its_scheduler(serial, cluster
     Path("gate").unlink()
     assert cli("sweep", "e.toml", "-o", "cluster.csv", "--jobs", 1).status == 0
     assert rows("cluster.csv") == serial
+
+
+def test_a_callback_that_fails_as_the_client_closes_shows_no_traceback(cluster, monkeypatch, caplog, cli):
+    address, scheduler, _ = cluster
+    failed, close = threading.Event(), distributed.Client.close
+
+    def lose_scheduler(*_):
+        scheduler.kill()
+        raise executors.ExecutorLostError
+
+    def close_untidily(client, **options):
+        client.loop.add_callback(lambda: 1 / 0)
+        client.loop.add_callback(failed.set)
+        failed.wait(60)
+        close(client, **options)
+
+    monkeypatch.setattr("ppicod._experiments.cluster.on_executor", lose_scheduler)
+    monkeypatch.setattr(distributed.Client, "close", close_untidily)
+    monkeypatch.setattr(logging.getLogger("tornado.application"), "handlers", [caplog.handler])
+    assert "was lost" in cli("sweep", "e.toml", "-o", "cluster.csv", "--scheduler", address).err
+    assert (failed.is_set(), [record for record in caplog.records if record.exc_info]) == (True, [])
 
 
 @pytest.mark.parametrize("edited", ["mine", "rows_of_mine"])

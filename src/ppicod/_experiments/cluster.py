@@ -1,19 +1,37 @@
 """Running tasks on a Dask cluster."""
 
 import logging
-from collections.abc import Sequence
-from contextlib import suppress
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 from ppicod._errors import InputError
 from ppicod._experiments.executors import ExecutorLostError, Results, on_executor
 from ppicod._experiments.tasks import Task
 
 _PATIENCE = 10  # Seconds to reach the scheduler.
+_UNDER_THE_CLIENT = ("distributed", "tornado", "asyncio")
 
 
-def _has_no_traceback(record: logging.LogRecord) -> bool:
-    """A client that loses its scheduler logs its own teardown as if it had crashed."""
-    return not record.exc_info
+@contextmanager
+def _without_tracebacks() -> Iterator[None]:
+    """A client that loses its scheduler logs its teardown as if it had crashed, and so do the event loops under it.
+
+    They run in a thread of their own, so whatever the caller's thread logs still shows.
+    """
+    caller = threading.get_ident()
+
+    def is_shown(record: logging.LogRecord) -> bool:
+        return record.thread == caller or not record.exc_info
+
+    names = [name for name in list(logging.root.manager.loggerDict) if name.partition(".")[0] in _UNDER_THE_CLIENT]
+    for name in names:
+        logging.getLogger(name).addFilter(is_shown)
+    try:
+        yield
+    finally:
+        for name in names:
+            logging.getLogger(name).removeFilter(is_shown)
 
 
 def on_cluster(address: str, tasks: Sequence[Task]) -> Results:
@@ -44,16 +62,14 @@ def on_cluster(address: str, tasks: Sequence[Task]) -> Results:
             )  # fmt: skip
         had_workers = has_workers
 
-    log = logging.getLogger("distributed.client")
-    log.addFilter(_has_no_traceback)
-    try:
-        yield from on_executor(client.get_executor(pure=False), tasks, watch)
-    except ExecutorLostError:
-        raise InputError(
-            f"The Dask scheduler at {address} was lost. The finished tasks are saved; start it again, and run the "
-            "same sweep to go on."
-        ) from None
-    finally:
-        with suppress(Exception):
-            client.close(timeout=_PATIENCE)
-        log.removeFilter(_has_no_traceback)
+    with _without_tracebacks():
+        try:
+            yield from on_executor(client.get_executor(pure=False), tasks, watch)
+        except ExecutorLostError:
+            raise InputError(
+                f"The Dask scheduler at {address} was lost. The finished tasks are saved; start it again, and run the "
+                "same sweep to go on."
+            ) from None
+        finally:
+            with suppress(Exception):
+                client.close(timeout=_PATIENCE)
