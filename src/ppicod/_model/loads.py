@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ppicod._algebra.field import gf
-from ppicod._model.code import Code, code_entries, code_on, plain_code, stacked
+from ppicod._algebra.field import Field, gf
+from ppicod._model.code import Code, code_entries, code_from_entries, plain_code, stacked
 from ppicod._types import Array
 
 
@@ -21,22 +21,48 @@ def cheapest_basis(code: Code, sizes: Array) -> Code:
     With the columns in order of falling size, a row costs its first entry. Rows that start in different columns are
     cheapest, since every basis has as many rows that start at or before each column as that echelon form has.
     """
-    (rows, columns, values), field = code_entries(code), gf(code.field)
+    rows, columns, values = code_entries(code)
     plain = np.unique(columns[np.bincount(rows, minlength=1)[rows] == 1])
     coded = ~np.isin(columns, plain)
-    others = np.unique(columns[coded])
+    others, places = np.unique(columns[coded], return_inverse=True)
     order = np.argsort(-sizes[others], kind="stable")
-    kept, row_of = np.unique(rows[coded], return_inverse=True)
-    block, owner = np.zeros((len(kept), len(others)), np.uint8), dict[int, Array]()
-    block[row_of, order.argsort()[others.searchsorted(columns[coded])]] = values[coded]
-    # Light rows go first and only clashes are cleared, which keeps a sparse code sparse.
-    for row in (block[r] for r in np.argsort(np.count_nonzero(block, axis=1), kind="stable")):
-        while row.any() and (by := owner.setdefault(lead := int((row > 0).argmax()), row)) is not row:
-            factor = field.multiply[row[lead], field.inverse[by[lead]]]
-            row[:] = row ^ by if field.order == 2 else field.subtract[row, field.multiply[factor, by]]
+    rows, places, values = _without_clashes(rows[coded], order.argsort()[places], values[coded], gf(code.field))
+    kept, rows = np.unique(rows, return_inverse=True)
     parts = (
-        code_on(others[order], block[block.any(axis=1)], len(sizes), code.field),
+        code_from_entries(rows, others[order][places], values, (len(kept), len(sizes)), code.field),
         plain_code(plain, len(sizes), code.field),
     )
     basis = stacked(parts, len(sizes), code.field)
     return code if (code_load(basis, sizes), basis.length) == (code_load(code, sizes), code.length) else basis
+
+
+def _without_clashes(rows: Array, columns: Array, values: Array, field: Field) -> tuple[Array, Array, Array]:
+    """Entries, row by row, after row operations that make all rows start in different columns.
+
+    The lightest row keeps each column, and only the others change, which keeps a sparse code sparse.
+    """
+    starts = np.flatnonzero(np.diff(rows, prepend=-1))
+    ends, width = np.append(starts[1:], len(rows)), columns.max(initial=0) + 1
+    by_weight = np.argsort(ends[: len(starts)] - starts, kind="stable")
+    leads, keepers = np.unique(np.minimum.reduceat(columns, starts)[by_weight], return_index=True)
+    owner, changed = dict(zip(leads.tolist(), by_weight[keepers].tolist(), strict=True)), dict[int, Array]()
+
+    def spelled_out(k: int) -> Array:
+        if k in changed:
+            return changed[k]
+        row = np.zeros(width, np.uint8)
+        row[columns[starts[k] : ends[k]]] = values[starts[k] : ends[k]]
+        return row
+
+    for k in np.delete(by_weight, keepers).tolist():
+        row = changed[k] = spelled_out(k)
+        while row[lead := int((row > 0).argmax())] and owner.setdefault(lead, k) != k:
+            by = spelled_out(owner[lead])
+            factor = field.multiply[row[lead], field.inverse[by[lead]]]
+            row[:] = row ^ by if field.order == 2 else field.subtract[row, field.multiply[factor].take(by)]
+    same = ~np.isin(rows, rows[starts[list(changed)]])
+    parts = [(rows[same], columns[same], values[same])]
+    for k, row in changed.items():
+        parts.append((np.full(len(entries := np.flatnonzero(row)), rows[starts[k]]), entries, row[entries]))
+    rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
+    return rows, columns, values
