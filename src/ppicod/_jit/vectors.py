@@ -143,6 +143,13 @@ def widen(_typing: Any, vector: Any) -> Any:
     return kind(vector), lambda context, builder, _, args: builder.zext(args[0], context.get_value_type(kind))
 
 
+@primitive
+def narrow(_typing: Any, vector: Any) -> Any:
+    """The low byte of each lane."""
+    kind = Vector(types.uint8, vector.lanes)
+    return kind(vector), lambda context, builder, _, args: builder.trunc(args[0], context.get_value_type(kind))
+
+
 def _call(builder: Any, name: str, kind: Vector, result: Any, args: Any) -> Any:
     shape = ir.FunctionType(result, [arg.type for arg in args])
     full_name = f"llvm.{name}.v{kind.lanes}i{kind.element.bitwidth}"
