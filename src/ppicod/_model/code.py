@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ppicod._algebra.echelon import eliminate
-from ppicod._algebra.field import check_order, gf
+from ppicod._algebra.field import check_order
 from ppicod._errors import InputError
 from ppicod._types import Array
 
@@ -144,10 +143,3 @@ def code_terms(code: Code, names: tuple[str, ...]) -> list[dict[str, int]]:
     for r, j, value in zip(code._rows.tolist(), code._columns.tolist(), code._values.tolist(), strict=True):
         terms[r][names[j]] = value
     return terms
-
-
-def independent_rows(code: Code) -> Code:
-    """The code without the rows that earlier rows imply."""
-    support, block = code_block(code)
-    keep = eliminate(block, gf(code.field))[1] >= 0
-    return code if keep.all() else code_on(support, block[keep], code._shape[1], code.field)

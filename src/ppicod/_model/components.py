@@ -8,7 +8,8 @@ from ppicod._algebra.byte_rows import Arithmetic, arithmetic, padded, reduce_row
 from ppicod._algebra.echelon import pack
 from ppicod._algebra.field import gf
 from ppicod._algebra.mds import is_mds
-from ppicod._model.code import Code, code_entries
+from ppicod._jit.primitives import new_flag
+from ppicod._model.code import Code, code_entries, code_rows
 from ppicod._types import Array
 
 UNSENT, PLAIN = -2, -1  # In place of a component.
@@ -29,7 +30,7 @@ class Components(NamedTuple):
 
 
 def _reduced(rows: Array, columns: Array, values: Array, order: int, stop: Array) -> tuple[Array, Array, Array, Array]:
-    """For these entries: the messages, the independent rows in reduced form, their pivots, and a label a component."""
+    """For these entries: the messages, the rows in reduced form, their pivots or -1, and a label a component."""
     messages = np.unique(columns)
     rows = np.cumsum(np.diff(rows, prepend=-1) > 0) - 1
     block = np.zeros((rows[-1] + 1 if len(rows) else 0, padded(len(messages))), np.uint8)
@@ -37,7 +38,23 @@ def _reduced(rows: Array, columns: Array, values: Array, order: int, stop: Array
     pivots, labels = np.full(len(block), -1), np.arange(len(messages))
     if len(block):
         reduce_rows(arithmetic(order), block, pivots, labels, stop)
-    return messages, block[pivots >= 0], pivots[pivots >= 0], labels
+    return messages, block, pivots, labels
+
+
+def decoding_order(code: Code) -> int:
+    """The field to decode in. A binary matrix decodes the same over every field of characteristic 2."""
+    return 2 if code.field % 2 == 0 and code_entries(code)[2].max(initial=0) <= 1 else code.field
+
+
+def independent_rows(code: Code) -> Code:
+    """The code without the rows that earlier rows imply."""
+    rows, columns, values = code_entries(code)
+    # A row with a message of its own is independent of all others.
+    has_own = np.bincount(rows, np.bincount(columns)[columns] == 1, code.length) > 0
+    doubtful = ~has_own[rows]
+    pivots = _reduced(rows[doubtful], columns[doubtful], values[doubtful], decoding_order(code), new_flag())[2]
+    kept = np.union1d(np.flatnonzero(has_own), np.unique(rows[doubtful])[pivots >= 0])
+    return code if len(kept) == code.length else code_rows(code, kept)
 
 
 def split_code(code: Code, message_count: int, stop: Array) -> tuple[Components, Array]:
@@ -47,12 +64,12 @@ def split_code(code: Code, message_count: int, stop: Array) -> tuple[Components,
     dimensions if it is not, which selects the kernel. The result is unfinished once `stop` is raised.
     """
     rows, columns, values = code_entries(code)
-    # A binary matrix decodes the same over every field of characteristic 2.
-    order = 2 if code.field % 2 == 0 and values.max(initial=0) <= 1 else code.field
+    order = decoding_order(code)
     component, place = np.full((2, message_count), UNSENT, np.int32)
     component[columns[np.bincount(rows, minlength=1)[rows] == 1]] = PLAIN
     coded = component[columns] != PLAIN
     messages, block, pivots, labels = _reduced(rows[coded], columns[coded], values[coded], order, stop)
+    block, pivots = block[pivots >= 0], pivots[pivots >= 0]
     row_of = np.full(len(messages), -1)
     row_of[pivots] = np.arange(len(pivots))
     alone = np.bincount(labels, minlength=1)[labels] == 1

@@ -1,6 +1,7 @@
 """What receivers get from a code."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,23 +9,72 @@ from ppicod._jit.primitives import new_flag
 from ppicod._model.code import Code, code_entries, code_from_entries, code_support
 from ppicod._model.components import split_code
 from ppicod._model.decoding_kernels import EXTRA_ROWS, Choice, Scratch, choose_dense, choose_sparse
+from ppicod._model.peeling import choose_by_peeling, graph_of
 from ppicod._model.ranks import DenseRanks, RankMatrix
+from ppicod._model.shortlists import has_shortlists, shortlists
 from ppicod._model.sparse_ranks import SparseRanks
 from ppicod._slices import row_slices
 from ppicod._types import Array
 
 _SLICE_WORK = 1 << 23  # Steps between looks at the stop flag: some hundredths of a second.
+_CALL_WORK = 100_000  # The Python around a kernel.
+_STEP_BYTES = 8  # Eliminating with this much more of a tail takes about another nanosecond.
+_FEW_CELLS = 1 << 14  # Either way takes no time here, and elimination alone is less to compile.
+_HEAVY, _HEAVY_DEGREE = 0.3, 3  # Rows with this share of the messages, each in more than this many, do not peel.
+_LONG = 64  # With more coded rows, elimination takes longer than sorting the wishes does.
+_COLUMNS_PER_ENTRY = 32
 
 
-def choose(matrix: RankMatrix, code: Code, demand: int, only: Array | None = None, stop: Array | None = None) -> Choice:
+class Decoded(NamedTuple):
+    messages: Array  # Receivers × demand. -1 where a receiver is short,
+    ranks: Array  # and inf there.
+    work: int  # Roughly, the nanoseconds that it took.
+
+
+def choose(
+    matrix: RankMatrix, code: Code, demand: int, only: Array | None = None, stop: Array | None = None
+) -> Decoded:
     """Each receiver's best decodable messages, from those in its row of `only` if that is given.
 
-    Receivers that are not reached before `stop` is raised get none.
+    Receivers that are not reached before `stop` is raised are left short.
     """
-    (receiver_count, message_count), stop = matrix.shape, new_flag() if stop is None else stop
+    count, stop = matrix.shape[0], new_flag() if stop is None else stop
+    choice = _new_choice(
+        np.empty((count, 0), np.int32) if only is None else np.array(only, np.int32, order="C"), demand
+    )
+    if not suits_peeling(matrix, code) or not (lists := shortlists(matrix, stop)):
+        return Decoded(choice.messages, choice.ranks, _eliminate(matrix, code, choice, stop))
+    left, work = choose_by_peeling(matrix, lists, graph_of(code, matrix.shape[1]), choice, stop)
+    if len(left) and not stop[0]:
+        rest = _new_choice(choice.allowed[left], demand)
+        work += _eliminate(matrix.take(left), code, rest, stop)
+        choice.messages[left], choice.ranks[left] = rest.messages, rest.ranks
+    return Decoded(choice.messages, choice.ranks, work + _CALL_WORK)
+
+
+def _new_choice(allowed: Array, demand: int) -> Choice:
+    return Choice(np.full((len(allowed), demand), -1, np.int32), np.full((len(allowed), demand), np.inf), allowed)
+
+
+def suits_peeling(matrix: RankMatrix, code: Code) -> bool:
+    """Whether peeling should be the faster way. Both are exact."""
+    if matrix.cell_count <= _FEW_CELLS:
+        return False
+    rows, messages, _ = code_entries(code)
+    weights = np.bincount(rows, minlength=1)
+    coded, entries = int((weights > 1).sum()), int(weights[weights > 1].sum())
+    support = np.count_nonzero(np.bincount(messages[weights[rows] > 1]))
+    if entries > _HEAVY * coded * support and entries > _HEAVY_DEGREE * support:
+        return False
+    if isinstance(matrix, SparseRanks):  # Elimination looks only at a receiver's entries, and peeling at every column.
+        return coded > _LONG or support <= _COLUMNS_PER_ENTRY * matrix.entry_count // matrix.shape[0]
+    return coded > _LONG or has_shortlists(matrix)
+
+
+def _eliminate(matrix: RankMatrix, code: Code, choice: Choice, stop: Array) -> int:
+    """Fill the choice by elimination in each component of the code. Returns an estimate of the work."""
+    receiver_count, message_count = matrix.shape
     components, tails = split_code(code, message_count, stop)
-    allowed = np.empty((receiver_count, 0), np.int32) if only is None else np.array(only, np.int32, order="C")
-    choice = Choice(np.full((receiver_count, demand), -1, np.int32), np.full((receiver_count, demand), np.inf), allowed)
     size, rank = len(components.members) + 1, int(components.rank[components.first_tail >= 0].max(initial=0))
     scratch = Scratch(
         lacked=np.empty(size, np.int64),
@@ -48,7 +98,9 @@ def choose(matrix: RankMatrix, code: Code, demand: int, only: Array | None = Non
             choose_sparse(lists, components, tails, part, scratch)
         else:
             choose_dense(matrix.dense[rows], components, tails, part, scratch)
-    return choice
+    visits = min(len(components.support), matrix.entry_count // receiver_count)
+    steps = min(len(tails), visits) * rank * (1 + tails.nbytes // (_STEP_BYTES * len(tails) or 1))
+    return 2 * _CALL_WORK + receiver_count * (30 + 3 * visits + steps // 2)
 
 
 def all_decodable(matrix: RankMatrix, code: Code) -> Iterator[tuple[Array, Array]]:

@@ -32,6 +32,7 @@ class Outcome:
     slack: float
     unserved: Array
     load: int  # Its bytes, or its length if the messages have no sizes.
+    work: int  # Of evaluating it.
     _choice: Array | None = None
     _statistics: Statistics | None = None
 
@@ -46,13 +47,13 @@ class Outcome:
         sizes: Array | None = None,
     ) -> "Outcome":
         """Each receiver takes its best, from those in its row of `only` if that is given."""
-        messages, ranks, _ = choose(matrix, code, goal.demand, only, stop)
+        messages, ranks, work = choose(matrix, code, goal.demand, only, stop)
         if len(unserved := np.flatnonzero(messages[:, -1] < 0)):
-            return cls(code, np.inf, 0.0, unserved, code_load(code, sizes))
+            return cls(code, np.inf, 0.0, unserved, code_load(code, sizes), work)
         kept = messages if only is not None or messages.size <= _KEPT_CHOICES else None
         first = np.count_nonzero(ranks[:, 0] == matrix.best_ranks)
         statistics = Statistics(float(ranks.mean()), int(first) / len(ranks))
-        return cls(code, *goal.value_and_slack(ranks), unserved, code_load(code, sizes), kept, statistics)
+        return cls(code, *goal.value_and_slack(ranks), unserved, code_load(code, sizes), work, kept, statistics)
 
     def choice(self, problem: Problem, goal: Goal) -> Array:
         return choose(rank_matrix(problem), self.code, goal.demand).messages if self._choice is None else self._choice

@@ -34,6 +34,10 @@ class RankMatrix(ABC):
         """Some rows and distinct columns as a dense matrix, which must not be written to."""
 
     @abstractmethod
+    def take(self, receivers: Array) -> "RankMatrix":
+        """Only these receivers, which are in order."""
+
+    @abstractmethod
     def at(self, choice: Array) -> Array:
         """The cells of the messages in row i of `choice`, for each receiver i."""
 
@@ -117,6 +121,9 @@ class DenseRanks(RankMatrix):
             if isinstance(receivers, slice)
             else self._cells[np.ix_(receivers, messages)]
         )
+
+    def take(self, receivers: Array) -> "DenseRanks":
+        return DenseRanks(self._cells[receivers])
 
     def at(self, choice: Array) -> Array:
         return np.take_along_axis(self._cells, choice, axis=1)

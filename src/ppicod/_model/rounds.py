@@ -29,4 +29,4 @@ def ranks_after(ranks: RankMatrix, roster: Roster, code: Code) -> tuple[RankMatr
             cells[pairs] = np.inf
         after = DenseRanks(cells)
     left = np.flatnonzero(after.wanted_counts)
-    return after.take(left) if isinstance(after, SparseRanks) else DenseRanks(after.block(left)), left
+    return after.take(left), left

@@ -70,8 +70,7 @@ class SparseRanks(RankMatrix):
         return block
 
     def take(self, receivers: Array) -> "SparseRanks":
-        """Only these receivers, which are in order."""
-        kept = np.isin(np.arange(self.shape[0]), receivers).repeat(self._sizes)
+        kept = self._entries(receivers)[1]
         starts, lists = np.append(0, self._sizes[receivers].cumsum()), self.lists
         return SparseRanks(
             Lists(starts, lists.messages[kept], lists.values[kept], lists.otherwise[receivers]), self.shape[1]
@@ -85,7 +84,7 @@ class SparseRanks(RankMatrix):
                 cells[rows.start + owners[found], t] = values[found]
         return cells
 
-    def _row_counts(self, flags: Array) -> Array:
+    def row_counts(self, flags: Array) -> Array:
         """How many of each receiver's entries are flagged."""
         counts, filled = np.zeros(self.shape[0], np.int64), self._sizes > 0
         counts[filled] = np.add.reduceat(flags, self.lists.starts[:-1][filled], dtype=np.int32)
@@ -96,13 +95,13 @@ class SparseRanks(RankMatrix):
         if messages is not None:
             inside[messages] = True
         listed, holds_rest = inside[self.lists.messages], self.lists.otherwise == np.inf
-        counts = self._row_counts(listed & (self.lists.values == np.inf))
-        return counts + holds_rest * (inside.sum() - self._row_counts(listed)) if holds_rest.any() else counts
+        counts = self.row_counts(listed & (self.lists.values == np.inf))
+        return counts + holds_rest * (inside.sum() - self.row_counts(listed)) if holds_rest.any() else counts
 
     @cached_property
     def listed_ranks(self) -> Array:
         """How many of each receiver's entries are ranks."""
-        return self._row_counts(self.lists.values < np.inf)
+        return self.row_counts(self.lists.values < np.inf)
 
     def _count_wanted(self) -> Array:
         counts: Array = self.listed_ranks + np.isfinite(self.lists.otherwise) * (self.shape[1] - self._sizes)

@@ -10,7 +10,8 @@ import numpy as np
 
 from ppicod._errors import CheckError, InputError
 from ppicod._jit.primitives import new_flag
-from ppicod._model.code import Code, code_entries, code_from_entries, independent_rows, plain_code, stacked
+from ppicod._model.code import Code, code_entries, code_from_entries, plain_code, stacked
+from ppicod._model.components import independent_rows
 from ppicod._model.evaluation import Outcome, fitting_code
 from ppicod._model.front import Front, Point, roster_of, witness_of
 from ppicod._model.problem import Problem, first_choices

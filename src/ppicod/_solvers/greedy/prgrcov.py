@@ -9,7 +9,8 @@ from ppicod._checks import check_integer, check_range
 from ppicod._errors import InputError
 from ppicod._jit.primitives import new_flag
 from ppicod._jit.random import new_stream
-from ppicod._model.code import Code, code_from_entries, independent_rows
+from ppicod._model.code import Code, code_from_entries
+from ppicod._model.components import independent_rows
 from ppicod._model.evaluation import Outcome
 from ppicod._model.front import Point
 from ppicod._model.goal import Goal

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ppicod._model.code import Code, independent_rows
+from ppicod._model.code import Code
+from ppicod._model.components import independent_rows
 from ppicod._solvers.engine.run import Run
 from ppicod._types import Array
 

@@ -1,0 +1,128 @@
+"""The ranks of a problem in the form that long codes and the search need: sorted wishes, and holdings as bits."""
+
+import threading
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ppicod._jit.decorators import kernel
+from ppicod._model.ranks import RankMatrix
+from ppicod._model.sparse_ranks import Lists, SparseRanks
+from ppicod._slices import row_slices
+from ppicod._types import Array
+
+MOST_WISHES = 12_000_000  # Taken from a dense matrix. More would cost the search seconds to arrange, and gigabytes.
+LEAST_WISHES = 24  # For each receiver, however many there are.
+_BITS_PER_ENTRY = 96  # Of a sparse list. Holdings are kept as bits if that takes no more room.
+_MESSAGE_BITS = (1 << 20) - 1  # Enough for any message.
+
+Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+
+
+class Shortlists(NamedTuple):
+    """A *wish* is a message that a receiver ranks. Receiver i has those from starts[i] to ends[i], best first."""
+
+    starts: Array
+    ends: Array
+    messages: Array
+    ranks: Array
+    beyond: Array  # A typical rank of what it wants beyond its list, or inf if the list has everything.
+    held: Array  # A row of packed bits for each receiver. It has no rows where that would be too large.
+
+
+_KNOWN: WeakKeyDictionary[RankMatrix, Shortlists] = WeakKeyDictionary()
+_LOCK = threading.Lock()
+
+
+def _best_first(block: Array, depth: int) -> Array:
+    """The first columns of a stable argsort of each row.
+
+    One sort of keys that carry the column in their last bits is ten times faster, and right unless ranks nearly tie.
+    """
+    keys = (block + 0.0).view(np.int64)  # Adding 0 turns -0 into 0.
+    if (keys & _MESSAGE_BITS).any():
+        ordered = np.sort(block, axis=1)
+        is_near = (ordered.view(np.int64)[:, 1:] ^ ordered.view(np.int64)[:, :-1]).view(np.uint64) <= _MESSAGE_BITS
+        if (is_near & (ordered[:, 1:] != ordered[:, :-1])).any():
+            return np.argsort(block, axis=1, kind="stable")[:, :depth]
+    if keys.min() < 0:
+        keys ^= (keys >> 63) & np.iinfo(np.int64).max
+    keys &= ~_MESSAGE_BITS
+    keys |= np.arange(block.shape[1])
+    if 2 * depth < block.shape[1]:
+        keys.partition(depth, axis=1)
+        keys = keys[:, :depth]
+    keys.sort(axis=1)
+    return keys[:, :depth] & _MESSAGE_BITS
+
+
+def _of_dense(matrix: RankMatrix, stop: Array, mapper: Mapper) -> Shortlists:
+    (count, width), wanted = matrix.shape, matrix.wanted_counts
+    sizes = wanted if wanted.sum() <= MOST_WISHES else np.minimum(wanted, max(MOST_WISHES // count, LEAST_WISHES))
+    ends = sizes.cumsum()
+    lists = Shortlists(
+        ends - sizes, ends, np.empty(ends[-1], np.int32), np.empty(ends[-1]), np.full(count, np.inf),
+        np.empty((count, -(-width // 64) * 8), np.uint8),
+    )  # fmt: skip
+
+    def fill(rows: slice) -> None:
+        if stop[0]:
+            return
+        block, room = matrix.block(rows), slice(lists.starts[rows.start], ends[rows.stop - 1])
+        lists.held[rows] = 0
+        lists.held[rows, : -(-width // 8)] = np.packbits(block == np.inf, axis=1, bitorder="little")
+        order = _best_first(block := np.fmin(block, np.inf), int(sizes[rows].max()))
+        listed, ranks = np.arange(order.shape[1]) < sizes[rows, None], np.take_along_axis(block, order, axis=1)
+        lists.messages[room], lists.ranks[room] = order[listed], ranks[listed]
+        if (left := wanted[rows] - sizes[rows]).any():
+            rest = block.sum(axis=1, where=block < np.inf) - ranks.sum(axis=1, where=listed)
+            lists.beyond[rows] = np.where(left, np.maximum(rest / np.maximum(left, 1), ranks[:, -1]), np.inf)
+
+    list(mapper(fill, row_slices(count, width)))
+    return lists
+
+
+@kernel
+def _pack_held(lists: Lists, receivers: Array, held: Array) -> None:
+    for k in range(len(receivers)):
+        i = receivers[k]
+        holds_rest = lists.otherwise[i] == np.inf
+        for byte in range(held.shape[1]):
+            held[k, byte] = 255 * holds_rest
+        for e in range(lists.starts[i], lists.starts[i + 1]):
+            j = lists.messages[e]
+            held[k, j >> 3] ^= ((lists.values[e] == np.inf) != holds_rest) << (j & 7)
+
+
+def packed_holdings(matrix: SparseRanks, receivers: Array) -> Array:
+    """A row of whole 64-bit words for each of these receivers. The bits after the last message mean nothing."""
+    held = np.empty((len(receivers), -(-matrix.shape[1] // 64) * 8), np.uint8)
+    _pack_held(matrix.lists, receivers, held)
+    return held
+
+
+def _of_sparse(matrix: SparseRanks) -> Shortlists:
+    starts, messages, values, otherwise = matrix.lists
+    beyond = np.where(matrix.wanted_counts > matrix.listed_ranks, otherwise, np.inf)
+    kept = matrix.shape[0] if matrix.cell_count <= _BITS_PER_ENTRY * matrix.entry_count else 0
+    held = packed_holdings(matrix, np.arange(kept))
+    return Shortlists(starts[:-1], starts[:-1] + matrix.listed_ranks, messages, values, beyond, held)
+
+
+def has_shortlists(matrix: RankMatrix) -> bool:
+    return matrix in _KNOWN
+
+
+def shortlists(matrix: RankMatrix, stop: Array, mapper: Mapper = map) -> Shortlists | None:
+    """They are made once for each matrix. None if `stop` was raised first."""
+    if matrix in _KNOWN:
+        return _KNOWN[matrix]
+    with _LOCK:
+        if matrix not in _KNOWN:
+            lists = _of_sparse(matrix) if isinstance(matrix, SparseRanks) else _of_dense(matrix, stop, mapper)
+            if stop[0]:
+                return None
+            _KNOWN[matrix] = lists
+        return _KNOWN[matrix]
