@@ -14,11 +14,12 @@ from numba.extending import intrinsic
 from ppicod._errors import InputError
 from ppicod._jit.cache import remove_outdated, source_digest
 from ppicod._jit.clock import compilation
-from ppicod._jit.internals import guard_cache, ignore_literals, supported
+from ppicod._jit.internals import guard_cache, ignore_literals, linking_only, supported
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", **supported(_nrt=False, no_cfunc_wrapper=True)}
+_LINKING_ONLY = linking_only()
 event.register("numba:compile", compilation)
 
 
@@ -43,7 +44,9 @@ def kernel(function: F) -> F:
 
 def helper(function: F, inline: bool = False) -> F:
     """Compile a function that only kernels call."""
-    compiled = numba.njit(**supported(no_cpython_wrapper=True, forceinline=inline), **_OPTIONS)(function)
+    compiled = numba.njit(**supported(no_cpython_wrapper=True, forceinline=inline), **_LINKING_ONLY, **_OPTIONS)(
+        function
+    )
     ignore_literals(compiled)
     return cast(F, compiled)
 
@@ -51,6 +54,11 @@ def helper(function: F, inline: bool = False) -> F:
 def inlined(function: F) -> F:
     """A helper for inner loops, where passing arrays would cost more than its body."""
     return helper(function, inline=True)
+
+
+def macro(function: F) -> F:
+    """A helper that is pasted into its callers. Only such a one may return a view of an array."""
+    return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
 
 
 def primitive(definition: Callable[..., Any], prefer_literal: bool = False) -> Callable[..., Any]:

@@ -23,6 +23,49 @@ def ignore_literals(compiled: Any) -> None:
         compiled.get_call_template = lambda args, *rest: resolve(tuple(map(widen, args)), *rest)
 
 
+def linking_only() -> dict[str, Any]:
+    """Options of `njit` for a function that only kernels call.
+
+    Left alone, Numba optimises each such function and turns it into machine code together with all that it calls, and
+    then does both again for each caller. With these options that happens once, for the whole kernel.
+    """
+    try:
+        compiler, library = (
+            import_module("numba.core.compiler").Compiler,
+            import_module("numba.core.codegen").JITCodeLibrary,
+        )
+    except (ImportError, AttributeError):
+        return {}
+    if not all(hasattr(library, name) for name in ("_optimize_final_module", "_finalize_final_module", "codegen")):
+        return {}
+
+    class Generator:
+        def __init__(self, real: Any) -> None:
+            self._real = real
+
+        def __getattr__(self, name: str) -> Any:
+            return getattr(self._real, name)
+
+        def set_env(self, *_: Any) -> None:
+            """There is no machine code to point at its Python environment."""
+
+    class Unbuilt(library):  # type: ignore[misc,valid-type]
+        codegen = property(lambda self: Generator(self._codegen))
+
+        def _optimize_final_module(self) -> None:
+            pass
+
+        def _finalize_final_module(self) -> None:
+            self._finalized = True
+
+    class Compiler(compiler):  # type: ignore[misc,valid-type]
+        def compile_extra(self, function: Any) -> Any:
+            self.state.library = Unbuilt(self.state.targetctx.codegen(), function.__qualname__)
+            return super().compile_extra(function)
+
+    return {"pipeline_class": Compiler}
+
+
 class _GuardedCache:
     """A cache whose every fault is a miss."""
 
