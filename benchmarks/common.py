@@ -61,4 +61,14 @@ def score(front, reference):
 
 
 def pairs(front):
-    return [(point.length, point.satisfaction) for point in front.points]
+    return [(point.length if point.bytes is None else point.bytes, point.satisfaction) for point in front.points]
+
+
+def epsilon(front, reference):
+    """The multiplicative ε-indicator, as the mean and the worst over the points of the reference.
+
+    At each, it is the least factor by which its cost and its satisfaction must both grow before the front has a point
+    that is as good.
+    """
+    factors = [min(max(cost / goal[0], value / goal[1]) for cost, value in front) for goal in reference]
+    return fmean(factors), max(factors)
