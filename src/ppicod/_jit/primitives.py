@@ -11,6 +11,7 @@ from ppicod._types import Array
 
 # Inside a kernel, int() keeps the width and sign of a byte, so that -int(byte) is no 64-bit mask.
 to_int64 = cast(Callable[[Any], int], np.int64)
+to_float32 = cast(Callable[[Any], float], np.float32)
 
 
 @primitive

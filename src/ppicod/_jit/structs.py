@@ -98,7 +98,6 @@ class _Attributes(AttributeTemplate):  # type: ignore[misc]
         return kind.fields[name][0] if name in kind.fields else None
 
 
-@unbox(StructType)
 def _unbox(_kind: StructType, struct: Any, c: Any) -> Any:
     address = c.pyapi.object_getattr_string(struct, "address")
     pointer = c.builder.bitcast(c.pyapi.long_as_voidptr(address), _WORD.as_pointer())
@@ -117,7 +116,6 @@ def _constant(builder: Any, table: Any, place: int, content: Any) -> Any:
     return value
 
 
-@lower_getattr_generic(StructType)
 def _get(context: Any, builder: Any, owner: StructType, table: Any, name: str) -> Any:
     kind, place = owner.fields[name]
     if isinstance(kind, StructType):
@@ -142,9 +140,13 @@ def _get(context: Any, builder: Any, owner: StructType, table: Any, name: str) -
     return array._getvalue()  # noqa: SLF001 - the documented way
 
 
-@lower_setattr_generic(StructType)
 def _set(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
     kind, place = signature.args[0].fields[name]
     assert isinstance(kind, types.Number), name
     value = context.cast(builder, args[1], signature.args[1], kind)
     builder.store(value, _cell(builder, args[0], place, value.type))
+
+
+unbox(StructType)(_unbox)
+lower_getattr_generic(StructType)(_get)
+lower_setattr_generic(StructType)(_set)

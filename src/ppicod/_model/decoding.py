@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ppicod._algebra.byte_rows import Arithmetic
 from ppicod._jit.primitives import new_flag
 from ppicod._model.code import Code, code_entries, code_from_entries, code_support
 from ppicod._model.components import split_code
@@ -18,7 +19,7 @@ from ppicod._types import Array
 
 _SLICE_WORK = 1 << 23  # Steps between looks at the stop flag: some hundredths of a second.
 _CALL_WORK = 100_000  # The Python around a kernel.
-_STEP_BYTES = 8  # Eliminating with this much more of a tail takes about another nanosecond.
+_SMALL_CORE = 1500  # The work for a core that is always worth peeling, since giving up has a cost too.
 _FEW_CELLS = 1 << 14  # Either way takes no time here, and elimination alone is less to compile.
 _HEAVY, _HEAVY_DEGREE = 0.3, 3  # Rows with this share of the messages, each in more than this many, do not peel.
 _LONG = 64  # With more coded rows, elimination takes longer than sorting the wishes does.
@@ -44,12 +45,22 @@ def choose(
     )
     if not suits_peeling(matrix, code) or not (lists := shortlists(matrix, stop)):
         return Decoded(choice.messages, choice.ranks, _eliminate(matrix, code, choice, stop))
-    left, work = choose_by_peeling(matrix, lists, graph_of(code, matrix.shape[1]), choice, stop)
+    graph = graph_of(code, matrix.shape[1])
+    each = _elimination_work(matrix, lists.held_share, len(graph.row_starts) - 1, len(graph.message), graph.field)
+    left, work = choose_by_peeling(matrix, lists, graph, choice, max(each, _SMALL_CORE), stop)
     if len(left) and not stop[0]:
+        left = left if 2 * len(left) < count else np.arange(count)  # Copying most of them would gain nothing.
         rest = _new_choice(choice.allowed[left], demand)
-        work += _eliminate(matrix.take(left), code, rest, stop)
+        work += _eliminate(matrix.take(left) if len(left) < count else matrix, code, rest, stop)
         choice.messages[left], choice.ranks[left] = rest.messages, rest.ranks
     return Decoded(choice.messages, choice.ranks, work + _CALL_WORK)
+
+
+def _elimination_work(matrix: RankMatrix, held_share: float, rank: int, support: int, field: Arithmetic) -> int:
+    """For one receiver and one component: the tails that it lacks are eliminated on the pivots that it holds."""
+    tails, pivots = max(0, support - rank) * (1 - held_share), rank * held_share
+    step = 1 + rank // 32 if len(field.inverse) == 2 else 4 + rank // 3
+    return int(4 * min(support, matrix.entry_count // matrix.shape[0]) + tails * min(tails, pivots) * step)
 
 
 def _new_choice(allowed: Array, demand: int) -> Choice:
@@ -63,7 +74,7 @@ def suits_peeling(matrix: RankMatrix, code: Code) -> bool:
     rows, messages, _ = code_entries(code)
     weights = np.bincount(rows, minlength=1)
     coded, entries = int((weights > 1).sum()), int(weights[weights > 1].sum())
-    support = np.count_nonzero(np.bincount(messages[weights[rows] > 1]))
+    support = int(np.count_nonzero(np.bincount(messages[weights[rows] > 1])))
     if entries > _HEAVY * coded * support and entries > _HEAVY_DEGREE * support:
         return False
     if isinstance(matrix, SparseRanks):  # Elimination looks only at a receiver's entries, and peeling at every column.
@@ -98,9 +109,9 @@ def _eliminate(matrix: RankMatrix, code: Code, choice: Choice, stop: Array) -> i
             choose_sparse(lists, components, tails, part, scratch)
         else:
             choose_dense(matrix.dense[rows], components, tails, part, scratch)
-    visits = min(len(components.support), matrix.entry_count // receiver_count)
-    steps = min(len(tails), visits) * rank * (1 + tails.nbytes // (_STEP_BYTES * len(tails) or 1))
-    return 2 * _CALL_WORK + receiver_count * (30 + 3 * visits + steps // 2)
+    visits, tails_each = min(len(components.support), matrix.entry_count // receiver_count), len(tails) / 2
+    steps = tails_each * min(tails_each, rank / 2) * (1 + rank // 32 if tails.ndim == 2 else 4 + rank // 3)
+    return 2 * _CALL_WORK + int(receiver_count * (40 + 5 * visits + 20 * tails_each + steps))
 
 
 def all_decodable(matrix: RankMatrix, code: Code) -> Iterator[tuple[Array, Array]]:

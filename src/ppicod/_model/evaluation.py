@@ -11,7 +11,6 @@ from ppicod._model.code import Code
 from ppicod._model.decoding import all_decodable, choose
 from ppicod._model.front import Point, Statistics
 from ppicod._model.goal import EXACT_WHOLES, Goal
-from ppicod._model.loads import code_load
 from ppicod._model.problem import Problem, check_problem, first_choices, rank_matrix
 from ppicod._model.ranks import RankMatrix
 from ppicod._model.roster import Roster
@@ -31,7 +30,7 @@ class Outcome:
     satisfaction: float  # inf if anyone is left short.
     slack: float
     unserved: Array
-    load: int  # Its bytes, or its length if the messages have no sizes.
+    load: int  # Its length, or its bytes in a run with sizes.
     work: int  # Of evaluating it.
     _choice: Array | None = None
     _statistics: Statistics | None = None
@@ -44,16 +43,15 @@ class Outcome:
         code: Code,
         only: Array | None = None,
         stop: Array | None = None,
-        sizes: Array | None = None,
     ) -> "Outcome":
         """Each receiver takes its best, from those in its row of `only` if that is given."""
         messages, ranks, work = choose(matrix, code, goal.demand, only, stop)
         if len(unserved := np.flatnonzero(messages[:, -1] < 0)):
-            return cls(code, np.inf, 0.0, unserved, code_load(code, sizes), work)
+            return cls(code, np.inf, 0.0, unserved, code.length, work)
         kept = messages if only is not None or messages.size <= _KEPT_CHOICES else None
         first = np.count_nonzero(ranks[:, 0] == matrix.best_ranks)
         statistics = Statistics(float(ranks.mean()), int(first) / len(ranks))
-        return cls(code, *goal.value_and_slack(ranks), unserved, code_load(code, sizes), work, kept, statistics)
+        return cls(code, *goal.value_and_slack(ranks), unserved, code.length, work, kept, statistics)
 
     def choice(self, problem: Problem, goal: Goal) -> Array:
         return choose(rank_matrix(problem), self.code, goal.demand).messages if self._choice is None else self._choice

@@ -49,22 +49,24 @@ def _new_lanes(graph: Graph) -> Lanes:
 
 
 def choose_by_peeling(
-    matrix: RankMatrix, lists: Shortlists, graph: Graph, choice: Choice, stop: Array
+    matrix: RankMatrix, lists: Shortlists, graph: Graph, choice: Choice, most_work: int, stop: Array
 ) -> tuple[Array, int]:
     """Fill the choice. Returns the work done, after the receivers that this cannot settle.
 
-    Those are the ones that need more than their shortlists, or more room.
+    Those are the ones that need more than their shortlists, or more than `most_work` each.
     """
     waiting = np.empty(matrix.shape[0], np.int64)
     count, work = take_plain(lists, graph, choice, waiting)
     waiting = waiting[:count]
     if count and len(lists.held):
-        work += take_coded(lists, graph, choice, waiting, lists.held, waiting, _new_lanes(graph), stop)
+        work += take_coded(lists, graph, choice, waiting, lists.held, waiting, _new_lanes(graph), most_work, stop)
     elif count:
         assert isinstance(matrix, SparseRanks)
         lanes = _new_lanes(graph)
         for part in (waiting[rows] for rows in row_slices(count, 1, LANES) if not stop[0]):
             held = packed_holdings(matrix, part)
-            work += held.size // 16 + take_coded(lists, graph, choice, part, held, np.arange(len(part)), lanes, stop)
+            work += held.size // 16 + take_coded(
+                lists, graph, choice, part, held, np.arange(len(part)), lanes, most_work, stop
+            )
     short = np.flatnonzero(choice.messages[:, -1] < 0)
     return short[(lists.beyond[short] < np.inf) | (choice.ranks[short, -1] == -np.inf)], work

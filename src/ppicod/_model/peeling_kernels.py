@@ -24,6 +24,7 @@ from ppicod._types import Array
 
 WORDS = 8
 LANES = 64 * WORDS
+_ROW_WORK = 80  # Of writing out a row of a core.
 
 
 class Graph(NamedTuple):
@@ -171,18 +172,24 @@ def _walk(lists: Shortlists, graph: Graph, choice: Choice, i: int, lanes: Lanes,
 
 
 @helper
-def _list_core(graph: Graph, lanes: Lanes, lane: int) -> tuple[int, int]:
-    height = width = 0
+def _list_rows(lanes: Lanes, lane: int) -> int:
+    height = 0
     for r in range(len(lanes.in_core)):
-        lanes.core_rows[height] = r
+        put(lanes.core_rows, height, r)
         height += _has(lanes.in_core, r, lane)
+    return height
+
+
+@helper
+def _list_columns(graph: Graph, lanes: Lanes, lane: int, height: int) -> int:
+    width = 0
     for r in lanes.core_rows[:height]:
         for e in range(graph.row_starts[r], graph.row_starts[r + 1]):
             c = get(graph.row_columns, e)
             if _has(lanes.unknown, c, lane) and lanes.place[c] < 0:
                 lanes.place[c], lanes.core_columns[width], lanes.owner[width] = width, c, -1
                 width += 1
-    return height, width
+    return width
 
 
 @helper
@@ -218,13 +225,15 @@ def _reduce_elements(field: Arithmetic, lanes: Lanes, row: int, size: int) -> tu
 
 
 @helper
-def _eliminate(graph: Graph, lanes: Lanes, lane: int, height: int, width: int) -> int:
-    """Step 3: the targets in the row space of the core become known. Returns the work done, or -1 without room."""
-    is_binary, rank, work = len(graph.field.inverse) == 2, 0, 0
-    size = -(-width // LANES) * WORDS if is_binary else -(-width // BYTE_LANES) * BYTE_LANES // 8  # In words.
-    if (height + 1) * size > len(lanes.words):
+def _eliminate(graph: Graph, lanes: Lanes, lane: int, most_work: int) -> int:
+    """Step 3: the targets in the row space of the core become known. Returns the work done, or -1 if too large."""
+    height, is_binary = _list_rows(lanes, lane), len(graph.field.inverse) == 2
+    if height * (_ROW_WORK + height * (1 if is_binary else 4)) > most_work:
         return -1
-    for k in range(height + width):
+    width, rank, work = _list_columns(graph, lanes, lane, height), 0, 0
+    size = -(-width // LANES) * WORDS if is_binary else -(-width // BYTE_LANES) * BYTE_LANES // 8  # In words.
+    fits = (height + 1) * size <= len(lanes.words)
+    for k in range((height + width) * fits):
         c = lanes.core_columns[max(0, k - height)]
         if k >= height and not _has(lanes.target, c, lane):
             continue
@@ -241,47 +250,50 @@ def _eliminate(graph: Graph, lanes: Lanes, lane: int, height: int, width: int) -
         first, effort = (
             _reduce_bits(lanes, rank, size) if is_binary else _reduce_elements(graph.field, lanes, rank, 8 * size)
         )
-        work += 40 + effort
+        work += _ROW_WORK + effort
         if k < height and first >= 0:
             lanes.owner[first], rank = rank, rank + 1
         elif k >= height and first < 0:
             lanes.unknown[c, lane >> 6] ^= 1 << (lane & 63)
-    return work
+    for c in lanes.core_columns[:width]:
+        lanes.place[c] = -1
+    return work if fits else -1
 
 
 @kernel
 def take_coded(
-    lists: Shortlists,
-    graph: Graph,
-    choice: Choice,
-    receivers: Array,
-    held: Array,
-    rows: Array,
-    lanes: Lanes,
-    stop: Array,
-) -> int:
+    lists: Shortlists, graph: Graph, choice: Choice, receivers: Array, held: Array, rows: Array, lanes: Lanes,
+    most_work: int, stop: Array,
+) -> int:  # fmt: skip
     """Give these receivers, whose holdings are in those `rows` of `held`, their best wishes. Returns the work done.
 
-    One whose core is too large for the room, or that is not reached before `stop`, is left without its last message.
+    One whose core would take more than `most_work`, or more room than there is, is given up: its last rank becomes
+    -inf. So are all the rest, once that has happened to most of a batch. After `stop`, the rest are left short.
     """
-    work, pass_work = 0, len(graph.row_columns) + 2 * len(graph.message)
+    work, pass_work, given_up = 0, len(graph.row_columns) + 2 * len(graph.message), 0
     for start in range(0, len(receivers), LANES):
         batch, has_targets = receivers[start : start + LANES], False
+        if 2 * given_up > LANES:
+            for i in receivers[start:]:
+                choice.messages[i, -1], choice.ranks[i, -1] = -1, -np.inf
+            break
         _load_lanes(graph, held, rows[start : start + LANES], lanes)
         work += pass_work * _peel(graph, lanes, stop) + len(batch) * (40 + len(graph.message) // 8)
         for lane in range(0 if stopped(stop) else len(batch)):
             has_targets |= _walk(lists, graph, choice, batch[lane], lanes, lane)
-        work += pass_work * _prune(graph, lanes, stop) if has_targets else 0
+        work, given_up = work + (pass_work * _prune(graph, lanes, stop) if has_targets else 0), 0
         for lane in range(len(batch) if has_targets else 0):
             if stopped(stop):
                 choice.messages[batch[lane], -1] = -1
             elif _has(lanes.suspects, 0, lane):
-                height, width = _list_core(graph, lanes, lane)
-                effort = _eliminate(graph, lanes, lane, height, width)
-                for c in lanes.core_columns[:width]:
-                    lanes.place[c] = -1
-                _walk(lists, graph, choice, batch[lane], lanes, lane)
+                effort = _eliminate(graph, lanes, lane, most_work)
                 work += len(lanes.in_core) + max(0, effort)
                 if effort < 0:
-                    choice.messages[batch[lane], -1], choice.ranks[batch[lane], -1] = -1, -np.inf
+                    choice.messages[batch[lane], -1], choice.ranks[batch[lane], -1], given_up = (
+                        -1,
+                        -np.inf,
+                        given_up + 1,
+                    )
+                else:
+                    _walk(lists, graph, choice, batch[lane], lanes, lane)
     return work

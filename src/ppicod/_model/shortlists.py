@@ -13,9 +13,10 @@ from ppicod._model.sparse_ranks import Lists, SparseRanks
 from ppicod._slices import row_slices
 from ppicod._types import Array
 
-MOST_WISHES = 12_000_000  # Taken from a dense matrix. More would cost the search seconds to arrange, and gigabytes.
-LEAST_WISHES = 24  # For each receiver, however many there are.
+MOST_WISHES = 2_000_000  # Taken from a dense matrix. More would cost the search seconds to arrange, and gigabytes.
+LEAST_WISHES = 16  # For each receiver, however many there are.
 _BITS_PER_ENTRY = 96  # Of a sparse list. Holdings are kept as bits if that takes no more room.
+_SAMPLE_CELLS = 1 << 18
 _MESSAGE_BITS = (1 << 20) - 1  # Enough for any message.
 
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
@@ -30,13 +31,14 @@ class Shortlists(NamedTuple):
     ranks: Array
     beyond: Array  # A typical rank of what it wants beyond its list, or inf if the list has everything.
     held: Array  # A row of packed bits for each receiver. It has no rows where that would be too large.
+    held_share: float = 0.0  # Of all the cells, from a sample.
 
 
 _KNOWN: WeakKeyDictionary[RankMatrix, Shortlists] = WeakKeyDictionary()
 _LOCK = threading.Lock()
 
 
-def _best_first(block: Array, depth: int) -> Array:
+def best_first(block: Array, depth: int) -> Array:
     """The first columns of a stable argsort of each row.
 
     One sort of keys that carry the column in their last bits is ten times faster, and right unless ranks nearly tie.
@@ -73,7 +75,7 @@ def _of_dense(matrix: RankMatrix, stop: Array, mapper: Mapper) -> Shortlists:
         block, room = matrix.block(rows), slice(lists.starts[rows.start], ends[rows.stop - 1])
         lists.held[rows] = 0
         lists.held[rows, : -(-width // 8)] = np.packbits(block == np.inf, axis=1, bitorder="little")
-        order = _best_first(block := np.fmin(block, np.inf), int(sizes[rows].max()))
+        order = best_first(block := np.fmin(block, np.inf), int(sizes[rows].max()))
         listed, ranks = np.arange(order.shape[1]) < sizes[rows, None], np.take_along_axis(block, order, axis=1)
         lists.messages[room], lists.ranks[room] = order[listed], ranks[listed]
         if (left := wanted[rows] - sizes[rows]).any():
@@ -124,5 +126,6 @@ def shortlists(matrix: RankMatrix, stop: Array, mapper: Mapper = map) -> Shortli
             lists = _of_sparse(matrix) if isinstance(matrix, SparseRanks) else _of_dense(matrix, stop, mapper)
             if stop[0]:
                 return None
-            _KNOWN[matrix] = lists
+            sample = matrix.block(slice(None, None, 1 + matrix.cell_count // _SAMPLE_CELLS))
+            _KNOWN[matrix] = lists._replace(held_share=float((sample == np.inf).mean()))
         return _KNOWN[matrix]

@@ -28,7 +28,7 @@ METHODS = {
     "grcov": Method("greedy.prgrcov", "grcov", ("polish",)),
     "codes": Method("enumeration.codes", "all_codes"),
     "decodings": Method("enumeration.decodings", "all_decodings", takes_sizes=False),
-    "uncoded": Method("uncoded.selection", "uncoded", dense=False),
+    "uncoded": Method("strategies", "uncoded", dense=False),
     "bingreedy": Method("greedy.bingreedy", "bingreedy", ("polish",), any_demand=False),
     "delgreedy": Method("greedy.delgreedy", "delgreedy", ("polish",), any_demand=False),
     "maxdegree": Method("greedy.maxdegree", "maxdegree", ("polish",)),

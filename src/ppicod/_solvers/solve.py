@@ -181,8 +181,8 @@ def _stays_complete(precision: Precision, points: list[Point]) -> bool:
 
 
 def _front(run: Run, method: str, kept_loads: Iterable[int] = ()) -> Front:
-    archive, goal = run.archive, run.goal
-    roster, points = replace(roster_of(run.problem), sizes=run.options.sizes), []
+    archive, goal, options = run.archive, run.goal, run.options
+    roster, points = replace(roster_of(run.problem), sizes=options.sizes), []
     precision = Precision(run)
     for outcome in _thinned(archive, kept_loads):
         bound = precision.true_bound(outcome, archive.lower_bound(outcome.load))
@@ -198,12 +198,12 @@ def _front(run: Run, method: str, kept_loads: Iterable[int] = ()) -> Front:
         )
     uncoded = tuple((outcome.load, integer_if_whole(outcome.satisfaction)) for outcome in run.uncoded.outcomes)
     uncoded = uncoded if METHODS[method].has_baseline else ()
-    shortest, witness = max(0 if run.in_bytes else archive.least_load, run.witnessed[0]), run.witnessed[1]
+    shortest, witness = max(archive.least_load * (options.sizes is None), run.witnessed[0]), run.witnessed[1]
     if points and shortest > min(point.length for point in points):
         raise RuntimeError("A bug in ppicod: a code is shorter than a proved bound.")
     return Front(
-        tuple(points), complete, method, run.options.seed, goal.field, goal.objective, goal.demand,
-        run.options.max_length, roster, _uncoded=uncoded, length_lower_bound=shortest,
-        _witness=witness if shortest == run.witnessed[0] else None, _compact=run.options.compact,
-        sizes=tuple(run.sizes.tolist()) if run.in_bytes else None, max_bytes=run.options.max_bytes,
+        tuple(points), complete, method, options.seed, goal.field, goal.objective, goal.demand,
+        options.max_length, roster, _uncoded=uncoded, length_lower_bound=shortest,
+        _witness=witness if shortest == run.witnessed[0] else None, _compact=options.compact,
+        sizes=None if options.sizes is None else tuple(options.sizes.tolist()), max_bytes=options.max_bytes,
     )  # fmt: skip

@@ -11,7 +11,6 @@ import numpy as np
 from ppicod._errors import CheckError, InputError
 from ppicod._jit.primitives import new_flag
 from ppicod._model.code import Code, code_entries, code_from_entries, plain_code, stacked
-from ppicod._model.components import independent_rows
 from ppicod._model.evaluation import Outcome, fitting_code
 from ppicod._model.front import Front, Point, roster_of, witness_of
 from ppicod._model.problem import Problem, first_choices
@@ -96,7 +95,7 @@ class Starts:
                 repaired += 1
             if run.abort[0]:
                 return
-            outcome = run.confirm(code if run.in_bytes else independent_rows(code), flag=new_flag())
+            outcome = run.confirm(run.cost.cheapest(code), flag=new_flag(), as_written=True)
             run.archive.add(outcome)
             self.loads |= {outcome.load} if outcome else set()
             heavy += outcome is None
@@ -105,7 +104,7 @@ class Starts:
                 "%s of `start` left a receiver out, so plain messages were added.", format_count(repaired, "code")
             )
         if heavy and heavy == len(self._codes):
-            _log.warning("No code of `start` is within `%s`.", "max_bytes" if run.in_bytes else "max_length")
+            _log.warning("No code of `start` is within `%s`.", run.cost.limit_option)
 
     def offer_witnesses(self, run: Run) -> None:
         """Each bounds the length by what it shows for this problem."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import awkward, best_within, pairs
+from support import best_within, pairs
 from synthetic import dense
 
 import ppicod
@@ -11,7 +11,7 @@ from ppicod._algebra.low_density import sparse_pattern
 from ppicod._model.goal import Goal
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Options, Run
-from ppicod._solvers.search.blocks.search import BlockSearch
+from ppicod._solvers.search.base import Aim, Part
 from ppicod._solvers.search.ensembles import EnsembleSearch
 
 
@@ -32,18 +32,6 @@ def test_a_field_reaches_what_is_proved_for_its_subfield(small, large):
     assert all(best_within(pairs(front), length) <= value for length, value in pairs(proved))
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_the_block_kernel_knows_the_true_cost_of_its_codes(seed):
-    ranks = awkward(6 * seed, 100, 14).ranks[:32]
-    run = Run(ppicod.Problem(ranks, missing="unwanted"), Goal([3, 8, 256][seed % 3]), Options())
-    search = BlockSearch(run, np.arange(run.message_count))
-    search.round(1)
-    ((_, cost, blocks, _),) = search._job(9, Budget(10**9, 3000), np.random.default_rng(seed))
-    outcome = run.confirm(search._code(blocks))
-    assert outcome.load <= 9
-    assert outcome.satisfaction == run.archive.ideal + cost * search._unit
-
-
 def test_blocks_gain_near_the_long_end():
     problem = dense("random-3000x40")
     values = [best_within(pairs(ppicod.solve(problem, "search", field=q, iterations=8000)), 19) for q in (2, 256)]
@@ -56,8 +44,9 @@ def test_random_codes_beat_plain_messages_on_receivers_outside_the_sample(goal):
     run = Run(problem, goal, Options(max_length=25))
     run.offer(ppicod.Code(np.eye(24, 60), goal.field))
     plain = run.archive.value(25)
-    for _ in range(3):
-        EnsembleSearch(run, np.arange(60), {}).round(10**8)
+    run.useful_messages, search = np.arange(60), EnsembleSearch(run)
+    for rng in map(np.random.default_rng, range(6)):
+        search.record(search.plan(Aim(Part.MIDDLE, 25, [25]), run.archive.copy(), rng)(Budget(10**7, 10**6), rng))
     assert run.archive.value(25) < (0.85 if goal.sums else 1) * plain
 
 

@@ -76,7 +76,7 @@ def test_the_search_solves_index_coding():
 
 
 def test_large_problems_are_searched_through_a_part(monkeypatch):
-    for name in ("_CELLS", "_SAMPLE_CELLS", "_MERGED_CELLS"):
+    for name in ("MOST_CELLS", "_SAMPLE_CELLS", "_MERGED_CELLS"):
         monkeypatch.setattr(subproblem, name, 1000)
     monkeypatch.setattr(subproblem, "MOST_USEFUL", 16)
     problem = ppicod.generate("grouped", receivers=3000, messages=60, known=20)

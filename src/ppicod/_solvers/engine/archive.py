@@ -3,15 +3,25 @@
 Codes are compared by their *load*, which is their length unless the messages have sizes.
 """
 
+import copy
 import math
 from bisect import bisect_left, bisect_right
+from functools import cache
+from itertools import pairwise
 from operator import attrgetter
 
 from ppicod._model.evaluation import Outcome
 
-BYTE_SPACING = 24  # In bytes, the searches aim at loads one part in this apart.
 _LOAD = attrgetter("load")
-_SHORTER_CODE = 0.05  # A code lighter than any before it counts as this much relative gain.
+_END = 0.1  # Moving an end of the front counts as much as the same relative gain along this share of it.
+
+
+@cache
+def _ladder(spacing: int, bits: int) -> list[int]:
+    loads = [1]
+    while loads[-1] >> bits == 0:
+        loads.append(loads[-1] + 1 + loads[-1] // spacing)
+    return loads
 
 
 class ParetoArchive:
@@ -21,7 +31,7 @@ class ParetoArchive:
         self._enough = min(max_load, enough)  # Plain messages reach s* at this load.
         self.outcomes: list[Outcome] = []  # By increasing load, each better than the one before.
         self._bounds: list[tuple[int, float]] = []  # Likewise. No code within the load beats the value.
-        self.progress = 0.0  # The relative gains of all the codes that were kept, added up.
+        self.progress = 0.0  # The gains of all the codes that were kept, added up.
 
     def best(self, load: int) -> Outcome | None:
         """The best code of at most this load."""
@@ -37,20 +47,38 @@ class ParetoArchive:
         """What a gain is measured against: the satisfaction itself, unless ranks are zero or negative."""
         return satisfaction - self.ideal + abs(self.ideal) or 1.0
 
-    def add(self, outcome: Outcome | None) -> bool:
-        """Keep the outcome if nothing known is as light and as good."""
+    def copy(self) -> "ParetoArchive":
+        """It shares the lists, which are replaced and never changed."""
+        return copy.copy(self)
+
+    def add(self, outcome: Outcome | None, replaces_tie: bool = False) -> bool:
+        """Keep the outcome if nothing known is as light and as good. Replacing ties lets a search cross a plateau."""
         if outcome is None or outcome.satisfaction == math.inf or outcome.load > self.max_load:
             return False
         rival, outcomes = self.best(outcome.load), self.outcomes
-        if rival and rival.meets(outcome.satisfaction):
+        is_tie = rival and (rival.load, rival.satisfaction) == (outcome.load, outcome.satisfaction)
+        if rival and rival.meets(outcome.satisfaction) and not (is_tie and replaces_tie):
             return False
-        gain = (rival.satisfaction - outcome.satisfaction) / self.scale(rival.satisfaction) if rival else _SHORTER_CODE
-        self.progress += gain
         start = end = bisect_left(outcomes, outcome.load, key=_LOAD)
         while end < len(outcomes) and outcome.meets(outcomes[end].satisfaction):
             end += 1
+        self.progress += self._gain(outcome, outcomes[start : end + 1])
         self.outcomes = [*outcomes[:start], outcome, *outcomes[end:]]  # One assignment, since other threads read it.
         return True
+
+    def _gain(self, outcome: Outcome, later: list[Outcome]) -> float:
+        """The mean relative gain along the front, by the logarithm of the load. `later` ends at the next better."""
+        if not self.outcomes:
+            return 0.0
+        first, last, load = self.outcomes[0].load, self.useful_load, outcome.load
+        gain = _END * math.log((max(load, last if outcome.meets(self.ideal) else first) + 1) / (load + 1))
+        for low, high in pairwise(
+            [load, *(other.load for other in later), *[last] * all(outcome.meets(o.satisfaction) for o in later)]
+        ):
+            if first <= low < high and (value := self.value(low)) > outcome.satisfaction:
+                share = math.log((high + 1) / (low + 1)) / math.log((max(last, high) + 1) / (first + 1))
+                gain += share * (value - outcome.satisfaction) / self.scale(value)
+        return gain
 
     def lower_bound(self, load: int) -> float:
         """No code of at most this load does better. inf means that there is no such code."""
@@ -78,20 +106,19 @@ class ParetoArchive:
         return best.meets(bound) if best else bound == math.inf
 
     @property
+    def reaches_ideal(self) -> bool:
+        return any(outcome.meets(self.ideal) for outcome in self.outcomes[-1:])
+
+    @property
     def useful_load(self) -> int:
         """The greatest load that can still matter."""
-        outcomes = self.outcomes
-        reached = outcomes and outcomes[-1].meets(self.ideal)
-        return min(outcomes[-1].load, self._enough) if reached else self._enough
+        return min(self.outcomes[-1].load, self._enough) if self.reaches_ideal else self._enough
 
     def open_loads(self, spacing: int = 1 << 12) -> list[int]:
         """Loads that are not proved. Past `spacing`, only those at the ends and some about one part in that apart."""
         first, last = self.least_load, self.useful_load
         loads = [last - 1, last, *(outcome.load + step for outcome in self.outcomes[:1] for step in (-1, 0, 1))]
-        load = 1
-        while load < last:
-            loads.append(load)
-            load += 1 + load // spacing
+        loads += (ladder := _ladder(spacing, last.bit_length()))[bisect_left(ladder, first) : bisect_left(ladder, last)]
         return [load for load in sorted({first, *loads}) if first <= load <= last and not self.is_proved(load)]
 
     def open_steps(self) -> list[int]:
@@ -102,4 +129,5 @@ class ParetoArchive:
 
     @property
     def complete(self) -> bool:
-        return not self.open_steps()
+        last = self.useful_load
+        return self.is_proved(last) and all(self.is_proved(o.load - 1) for o in self.outcomes if 0 < o.load <= last)

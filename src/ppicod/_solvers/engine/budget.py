@@ -1,15 +1,9 @@
 """Work is counted, not timed, so that runs repeat exactly. A unit is a few nanoseconds."""
 
 import math
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
-
-from ppicod._solvers.engine.run import Run
-
-T = TypeVar("T")
 
 
 @dataclass
@@ -34,18 +28,6 @@ class Budget:
 
     def settle(self, part: "Budget") -> None:
         self.spend(-part.work, -part.moves)
-
-
-def run_jobs(
-    run: Run, jobs: Sequence[Callable[[Budget, np.random.Generator], list[T]]], work: int, *stream: int
-) -> tuple[list[T], int]:
-    """Give each job this much work and a share of the moves left. Returns what they found, and the work done."""
-    jobs = jobs[: max(1, run.moves_left)]
-    moves = max(1, run.moves_left // max(1, len(jobs)))
-    budgets = [Budget(work, moves) for _ in jobs]
-    results = run.map(lambda k: [] if run.stopped else jobs[k](budgets[k], run.rng(*stream, k)), range(len(jobs)))
-    run.moves_left -= max(1, sum(moves - budget.moves for budget in budgets))
-    return [item for result in results for item in result], sum(work - budget.work for budget in budgets)
 
 
 def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:

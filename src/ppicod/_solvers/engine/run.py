@@ -3,28 +3,29 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
-from typing import Any, TypeVar
+from functools import cached_property
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from ppicod._checks import MAX_BYTES
 from ppicod._jit.primitives import new_flag
-from ppicod._model.code import Code, plain_code
+from ppicod._model.code import Code, code_entries, plain_code
 from ppicod._model.evaluation import Outcome
 from ppicod._model.goal import Goal
-from ppicod._model.loads import cheapest_basis, code_load
 from ppicod._model.problem import Problem, first_choices, rank_matrix
-from ppicod._model.ranks import RankMatrix
 from ppicod._model.witness import Witness
 from ppicod._solvers.engine.archive import ParetoArchive
+from ppicod._solvers.engine.budget import Budget
+from ppicod._solvers.engine.cost_functions import Bytes, CostFunction
 from ppicod._types import Array
 
 T = TypeVar("T")
 R = TypeVar("R")
 
-_CONFIRM_WORK = 120_000  # The Python around an evaluation.
+_CONFIRM_WORK, _CONFIRM_ROW_WORK = 200_000, 400  # The Python around an evaluation, and for each row.
+_NANOSECONDS = 3  # In a unit of work.
 
 
 @dataclass(frozen=True)
@@ -46,12 +47,10 @@ class Stream(IntEnum):
     """The independent random streams of a run. The greedy methods use the seed alone."""
 
     DENSE_CODES = 1
-    ROUND = 3
-    JOB = 4
-    COVERS = 5
-    PLAIN = 6
-    ENSEMBLES = 7
-    BLOCKS = 8
+    SEARCH = 2
+    PLAIN = 3
+    GREEDY = 4
+    NULL_SPACE = 5
     MAIS = 9
 
 
@@ -66,20 +65,20 @@ class Run:
         self.problem, self.goal, self.options = problem, goal, options
         self.ranks = rank_matrix(problem)
         self.receiver_count, self.message_count = self.ranks.shape
-        self.in_bytes = options.sizes is not None
-        self.sizes = np.ones(self.message_count, np.int64) if options.sizes is None else options.sizes
-        self._least_loads = np.sort(self.sizes).cumsum()  # Of one independent row, of two, and so on.
         self.favourites = np.unique(first_choices(problem, goal.demand))  # Sent uncoded, these reach s*.
         most = 2 * self.receiver_count * goal.demand  # No method sends more, even unpolished.
-        limit = min(options.max_length or most, most)
-        if self.in_bytes:
-            limit = MAX_BYTES if options.max_bytes is None else options.max_bytes
-        limits = goal.ideal(problem), limit, int(self.sizes[self.favourites].sum())
+        self.cost = (
+            CostFunction(np.ones(self.message_count, np.int64), min(options.max_length or most, most))
+            if options.sizes is None
+            else Bytes(options.sizes, options.max_bytes)
+        )
+        limits = goal.ideal(problem), self.cost.limit, int(self.cost.sizes[self.favourites].sum())
         self.archive, self.uncoded = ParetoArchive(*limits), ParetoArchive(*limits)  # The second is of plain messages.
         self.witnessed: tuple[int, Witness | None] = 0, None  # The best bound on the length that has a short argument.
         self.bound_length(goal.demand)
         self.length_is_bounded = False
-        self.moves_left = options.iterations or 2**62
+        self.hints: dict[int, Code] = {}  # By load: binary codes that are not the best, but may be worth annealing.
+        self._shared: dict[object, Any] = {}
         self.stop = new_flag()  # Time is up, or Ctrl-C.
         self.abort = new_flag()  # Ctrl-C only. Work on the first valid code watches this one.
         self.stage = "starting"
@@ -88,6 +87,36 @@ class Run:
     @property
     def stopped(self) -> bool:
         return bool(self.stop[0])
+
+    @property
+    def shortest_length(self) -> int:
+        """Of the codes so far, or more than any code needs."""
+        return min((outcome.code.length for outcome in self.archive.outcomes), default=self.message_count + 1)
+
+    @cached_property
+    def held_share(self) -> float:
+        return float(self.ranks.held_counts().mean()) / self.message_count
+
+    @cached_property
+    def lacked_favourites(self) -> Array:
+        """How many of the messages that someone likes best each receiver lacks."""
+        return len(self.favourites) - self.ranks.held_counts(self.favourites)
+
+    @cached_property
+    def useful_messages(self) -> Array:
+        """Those worth sending, from the most useful: by how many of the best plain codes so far have them."""
+        counts = np.bincount(first_choices(self.problem, self.goal.demand).ravel(), minlength=self.message_count)
+        score = counts / np.maximum(self.cost.sizes, 0.5)
+        score /= 2 * score.max()
+        for outcome in self.uncoded.outcomes:
+            score[code_entries(outcome.code)[1]] += 1
+        return np.argsort(-score, kind="stable")[: np.count_nonzero(score)]
+
+    def shared(self, make: Callable[..., T], *arguments: Any) -> T:
+        """The one thing that `make` gives for this run, which is made when it is first asked for."""
+        if make not in self._shared:
+            self._shared[make] = make(self, *arguments)
+        return cast(T, self._shared[make])
 
     def rng(self, *keys: int) -> np.random.Generator:
         return np.random.default_rng([self.options.seed, *keys])
@@ -103,34 +132,30 @@ class Run:
         code: Code,
         only: Array | None = None,
         flag: Array | None = None,
-        ranks: RankMatrix | None = None,
         as_written: bool = False,
+        budget: Budget | None = None,
     ) -> Outcome | None:
         """Evaluate a code exactly. None if it costs too much, or `flag` (by default, `stop`) was raised.
 
-        With sizes, the outcome has the cheapest basis of the code, unless it must stay `as_written`.
+        The outcome may have a cheaper basis of the code, unless it must stay `as_written`.
         """
         watched = self.stop if flag is None else flag
-        if self.in_bytes and not as_written and not watched[0]:
-            code = cheapest_basis(code, self.sizes)
-        if code_load(code, self.options.sizes) > self.archive.max_load or watched[0]:
+        sent = code if as_written or watched[0] else self.cost.cheaper(code)
+        if (load := self.cost.load(sent)) > self.archive.max_load or watched[0]:
             return None
-        only = None if self.options.compact else only
-        outcome = Outcome.of(ranks or self.ranks, self.goal, code, only, watched, self.options.sizes)
-        return None if watched[0] and len(outcome.unserved) else outcome
+        outcome = Outcome.of(self.ranks, self.goal, code, None if self.options.compact else only, watched)
+        if budget:
+            budget.spend((outcome.work + _CONFIRM_WORK + _CONFIRM_ROW_WORK * code.length) // _NANOSECONDS)
+        return None if watched[0] and len(outcome.unserved) else replace(outcome, code=sent, load=load)
 
-    def longest_within(self, load: int) -> int:
-        """The most independent rows that this load allows."""
-        return int(self._least_loads.searchsorted(load, "right"))
+    @property
+    def confirm_work(self) -> int:
+        """Roughly what `confirm` costs for a sparse code."""
+        return _CONFIRM_WORK + 30 * self.receiver_count
 
     def bound_within(self, length: int, value: float) -> None:
         """Record that no code of at most this length beats the value."""
-        heavier = self._least_loads[length] if length < self.message_count else self.archive.max_load + 1
-        self.archive.raise_lower_bound(int(heavier) - 1, value)
-
-    def confirm_work(self, length: int) -> int:
-        """Roughly what `confirm` costs for a sparse code."""
-        return _CONFIRM_WORK + self.receiver_count * (10 + 4 * length)
+        self.archive.raise_lower_bound(self.cost.heaviest_of(length), value)
 
     def bound_length(self, length: int, witness: Witness | None = None) -> None:
         """Record that no code at all is shorter."""
@@ -142,7 +167,12 @@ class Run:
         """Confirm a code and record it, whatever the time."""
         self.archive.add(self.confirm(code, flag=new_flag(), as_written=as_written))
 
-    def offer_favourites(self) -> None:
-        outcome = self.confirm(plain_code(self.favourites, self.message_count, self.goal.field), flag=new_flag())
+    def offer_plain(self, outcome: Outcome | None) -> None:
+        """Record the outcome of plain messages."""
         self.archive.add(outcome)
         self.uncoded.add(outcome)
+
+    def offer_favourites(self) -> None:
+        self.offer_plain(
+            self.confirm(plain_code(self.favourites, self.message_count, self.goal.field), flag=new_flag())
+        )

@@ -59,7 +59,7 @@ def _scan_piece(run: Run, costs: Costs, lacked: Array, cutoff: float, piece: lis
 
 
 def _refuse_if_hopeless(run: Run) -> None:
-    message_count, order, longest = run.message_count, run.goal.field, run.longest_within(run.archive.useful_load)
+    message_count, order, longest = run.message_count, run.goal.field, run.cost.longest_within(run.archive.useful_load)
     if message_count <= 62:
         total = sum(count_subspaces(message_count, length, order) for length in range(1, longest + 1))
         size = format_magnitude(total)
@@ -75,12 +75,12 @@ def _refuse_if_hopeless(run: Run) -> None:
 
 def _by_pivots(run: Run, costs: Costs) -> None:
     """In bytes. With the columns in order of falling size, all forms with the same pivots cost the same."""
-    archive, order = run.archive, np.argsort(-run.sizes, kind="stable")
+    archive, order = run.archive, np.argsort(-run.cost.sizes, kind="stable")
     ordered = replace(costs, cost=np.ascontiguousarray(costs.cost[:, order]))
     lacked = costs.lacks[:, order] @ (1 << np.arange(run.message_count))
-    lengths = range(run.goal.demand, run.longest_within(archive.useful_load) + 1)
+    lengths = range(run.goal.demand, run.cost.longest_within(archive.useful_load) + 1)
     for span in (span for k in lengths for piece in _pieces(run.message_count, k, run.goal.field) for span in piece):
-        if (load := int(run.sizes[order[list(span[0])]].sum())) <= archive.useful_load:
+        if (load := int(run.cost.sizes[order[list(span[0])]].sum())) <= archive.useful_load:
             rival = archive.best(load)
             cutoff = costs.below(costs.total(rival.choice(run.problem, run.goal))) if rival else math.inf
             if (winner := _scan_piece(run, ordered, lacked, cutoff, [span])) is not None:
@@ -98,7 +98,7 @@ def all_codes(run: Run) -> None:
     costs = Costs.of_all(run.problem, run.goal, archive.ideal, MAX_CELLS)
     assert costs is not None
     lacked = costs.lacks @ (1 << np.arange(run.message_count))
-    if run.in_bytes:
+    if not run.cost.counts_rows:
         _by_pivots(run, costs)
         return
     length = run.goal.demand

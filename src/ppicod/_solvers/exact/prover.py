@@ -60,13 +60,12 @@ class Prover:
 
     @cached_property
     def _binary_tree(self) -> BinaryTree | None:
-        return (
-            BinaryTree(self._costs) if BinaryTree.suits(self._costs, self._field) and not self._run.in_bytes else None
-        )
+        suits = BinaryTree.suits(self._costs, self._field) and self._run.cost.counts_rows
+        return BinaryTree(self._costs) if suits else None
 
     @cached_property
     def _general_tree(self) -> GeneralTree:
-        return GeneralTree(self._costs, self._field, self._run.sizes)
+        return GeneralTree(self._costs, self._field, self._run.cost.sizes)
 
     def _tree(self, load: int) -> SearchTree | None:
         if load not in self._trees:
@@ -80,9 +79,8 @@ class Prover:
 
     def open_loads(self) -> list[int]:
         archive, loads = self._run.archive, []
-        candidates = archive.open_steps() if self._run.in_bytes else range(1, archive.useful_load + 1)
-        for load in candidates[:_MOST_LOADS]:
-            if load not in self._exhausted and not archive.is_proved(load):
+        for load in self._run.cost.loads_to_prove(archive)[:_MOST_LOADS]:
+            if load not in self._exhausted:
                 if not self.fits(load):
                     break
                 loads.append(load)
@@ -95,9 +93,7 @@ class Prover:
             # Lighter loads get more: they are the likelier to finish, and they cut off the heavier ones.
             place = min(range(len(loads)), key=lambda k: (deepenings[k].work + _LEAST_BUDGET) * (k + 1) ** 2)
             before = deepenings[place].work
-            self._run.stage = (
-                f"proving {loads[place]:,} bytes" if self._run.in_bytes else f"proving length {loads[place]}"
-            )
+            self._run.stage = f"proving {self._run.cost.describe(loads[place])}"
             self._round(loads[place], deepenings[place])
             self.work += deepenings[place].work - before
             work -= deepenings[place].work - before

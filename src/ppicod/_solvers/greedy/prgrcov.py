@@ -16,6 +16,7 @@ from ppicod._model.front import Point
 from ppicod._model.goal import Goal
 from ppicod._model.limits import MAX_RANK
 from ppicod._model.problem import Problem, check_problem, first_choices, rank_matrix
+from ppicod._model.ranks import RankMatrix
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.greedy.prgrcov_graph import build_graph
 from ppicod._solvers.greedy.prgrcov_kernel import cover, new_work
@@ -74,9 +75,9 @@ def thresholds(problem: Problem, demand: int, eta: Any) -> Array:
     return values
 
 
-def eta_grid(ranks: Array, least: Array, size: int = _GRID_SIZE) -> list[Array]:
+def eta_grid(ranks: RankMatrix, least: Array) -> list[Array]:
     """No threshold, each receiver's best, and common thresholds between them, denser at the strict end."""
-    sample = ranks[:: max(1, ranks.size >> 18)]
+    sample, size = ranks.block(slice(None, None, max(1, ranks.cell_count >> 18))), _GRID_SIZE
     levels = np.unique(sample[np.isfinite(sample) & (sample > least.min())])[:-1]
     if len(levels) > size - 2:
         # Evenly in the logarithm of how many messages a typical receiver accepts.
@@ -131,7 +132,7 @@ def _finish(found: tuple[Code, Array], polish: bool) -> tuple[Code, Array | None
 def attempt(
     run: Run, alpha: float, eta: Array, rng: np.random.Generator, flag: Array, as_written: bool = False
 ) -> Outcome | None:
-    found = greedy_cover(run.problem.ranks, run.goal, alpha, eta, rng, flag)
+    found = greedy_cover(run.ranks.block(slice(None)), run.goal, alpha, eta, rng, flag)
     return found and run.confirm(*_finish(found, run.options.polish), flag, as_written=as_written)
 
 
@@ -148,7 +149,7 @@ def sweep(run: Run) -> None:
     problem, demand = run.problem, run.goal.demand
     alphas = [check_range("`alpha`", alpha, 0, 1) for alpha in run.options.alphas] or ALPHAS
     etas = [thresholds(problem, demand, eta) for eta in run.options.etas]
-    settings = [(a, e) for a in alphas for e in etas or eta_grid(problem.ranks, least_eta(problem, demand))]
+    settings = [(a, e) for a in alphas for e in etas or eta_grid(run.ranks, least_eta(problem, demand))]
 
     def one(k: int) -> Outcome | None:
         run.stage = f"PrGrCov, setting {k + 1} of {len(settings)}"

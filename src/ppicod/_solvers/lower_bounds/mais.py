@@ -4,13 +4,15 @@ A vertex is a message that a receiver must decode, or, for a receiver with a cho
 has an arc to each vertex with a message that the receiver holds, or that is in its own set.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ppicod._jit.random import new_stream
 from ppicod._model.witness import MAIS, Step, Witness
-from ppicod._solvers.engine.budget import Budget, log_uniform, run_jobs
+from ppicod._solvers.engine.budget import Budget, log_uniform
 from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.lower_bounds.mais_kernel import longest_chain
 from ppicod._types import Array
@@ -28,9 +30,9 @@ class MaisParameters:
 _MAIS = MaisParameters()
 
 
-class MaisSearch:
+class MaisGraph:
     def __init__(self, run: Run) -> None:
-        self._run, self._rounds, demand, counts = run, 0, run.goal.demand, run.ranks.wanted_counts
+        self._run, demand, counts = run, run.goal.demand, run.ranks.wanted_counts
         # The fewer messages a receiver wants, the more it says.
         receivers = np.argsort(counts, kind="stable")[
             : min(_MAIS.most_vertices, 1 + _MAIS.most_cells // run.message_count)
@@ -55,32 +57,27 @@ class MaisSearch:
         np.fill_diagonal(self._arcs, 0)
         self._back = np.ascontiguousarray(self._arcs.T)
         self._mutual_share = (self._arcs & self._back).sum() / max(1, self._arcs.sum())  # Those make most moves cheap.
-        self.least_work = _MAIS.jobs * len(owners) * (len(owners) // 4 + _MAIS.first_moves * self._move_work())
+        self.least_work = len(owners) * (len(owners) // 4 + _MAIS.first_moves * self._move_work())
 
     def _move_work(self) -> int:
         return 8 + (self._run.witnessed[0] + len(self._arcs) // 8) // int(1 + 16 * self._mutual_share)
 
-    def _job(self, budget: Budget, rng: np.random.Generator) -> list[Array]:
-        archive, count = self._run.archive, len(self._arcs)
-        enough = min((outcome.code.length for outcome in archive.outcomes), default=1 << 62)
-        best, moves = np.empty(count, np.int64), budget.work // self._move_work()
+    def job(self) -> Callable[[Budget, np.random.Generator], list[Array]]:
+        """It looks for a chain, and stops early at one that proves the shortest code so far."""
+        return partial(self._search, self._run.shortest_length, self._move_work())
+
+    def _search(self, enough: int, move_work: int, budget: Budget, rng: np.random.Generator) -> list[Array]:
+        best = np.empty(count := len(self._arcs), np.int64)
         size = longest_chain(
-            self._arcs, self._back, self._weight, log_uniform(rng, *_MAIS.temperature), moves, enough,
-            np.empty((4, count + 2), np.int64), best, new_stream(rng), self._run.stop,
+            self._arcs, self._back, self._weight, log_uniform(rng, *_MAIS.temperature), budget.work // move_work,
+            enough, np.empty((4, count + 2), np.int64), best, new_stream(rng), self._run.stop,
         )  # fmt: skip
         budget.spend(budget.work)
         return [best[:size]]
 
-    def round(self, work: int) -> int:
-        run, self._rounds = self._run, self._rounds + 1
-        if any(outcome.code.length <= run.witnessed[0] for outcome in run.archive.outcomes):
-            return 100 * work  # The bound is tight, so it need not be asked again for long.
-        run.stage, moves_left = "the MAIS bound", run.moves_left
-        chains, done = run_jobs(run, [self._job] * _MAIS.jobs, work // _MAIS.jobs, Stream.MAIS, self._rounds)
-        run.moves_left = moves_left
+    def record(self, chains: list[Array]) -> None:
         for chain in chains:
-            run.bound_length(int(self._weight[chain].sum()), Witness(MAIS, tuple(map(self._step, chain))))
-        return done
+            self._run.bound_length(int(self._weight[chain].sum()), Witness(MAIS, tuple(map(self._step, chain))))
 
     def _step(self, vertex: int) -> Step:
         problem, messages = self._run.problem, self._messages[self._starts[vertex] : self._starts[vertex + 1]]
@@ -88,6 +85,8 @@ class MaisSearch:
 
 
 def mais(run: Run) -> None:
-    search = MaisSearch(run)
-    if search.is_useful:
-        search.round(search.least_work)
+    graph = MaisGraph(run)
+    run.stage, job = "the MAIS bound", graph.job()
+    streams = (run.rng(Stream.MAIS, k) for k in range(_MAIS.jobs * graph.is_useful))
+    for chains in run.map(lambda rng: [] if run.stopped else job(Budget(graph.least_work, 0), rng), streams):
+        graph.record(chains)

@@ -22,7 +22,7 @@ _CELLS = 1 << 19  # Larger problems are bounded through a sample of their receiv
 def bound_length(run: Run) -> None:
     """Record the best bound on the length, unless that has been done or it is known to be tight."""
     for bound in () if run.length_is_bounded else LENGTH_BOUNDS:
-        if not run.stopped and all(outcome.code.length > run.witnessed[0] for outcome in run.archive.outcomes):
+        if not run.stopped and run.shortest_length > run.witnessed[0]:
             bound(run)
     run.length_is_bounded = True
 
@@ -36,7 +36,7 @@ def apply_lower_bounds(run: Run) -> None:
     run.stage = "lower bounds"
     receivers = np.arange(0, receiver_count, -(-receiver_count * run.message_count // _CELLS))
     costs = Costs.of(run.problem, run.goal, archive.ideal, receivers, np.ones(len(receivers)))
-    longest = run.longest_within(archive.useful_load)
+    longest = run.cost.longest_within(archive.useful_load)
     extra = np.max([bound(costs, longest, run) for bound in LOWER_BOUNDS], axis=0)
     for length in np.flatnonzero(extra).tolist():
         run.bound_within(length, costs.lower_bound(costs.least + extra[length]))

@@ -19,11 +19,13 @@ from ppicod._model.code import Code, code_entries, code_from_entries, plain_code
 from ppicod._model.decoding import choose
 from ppicod._model.evaluation import Outcome
 from ppicod._model.ranks import DenseRanks
-from ppicod._solvers.engine.archive import BYTE_SPACING
-from ppicod._solvers.engine.budget import Budget, log_uniform, run_jobs
-from ppicod._solvers.engine.run import Run, Stream
-from ppicod._solvers.search.turns import Turns
-from ppicod._solvers.uncoded.completion import complete
+from ppicod._model.shortlists import shortlists
+from ppicod._solvers.engine.archive import ParetoArchive
+from ppicod._solvers.engine.budget import Budget, log_uniform
+from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.base import Aim, Job, Part, Search
+from ppicod._solvers.search.completion import completed
+from ppicod._solvers.search.dense_codes import dense_code
 from ppicod._types import Array
 
 
@@ -45,14 +47,16 @@ class EnsembleParameters:
     sample_cells: int = 1 << 21
     most_entries: int = 1 << 16  # Of a code. Denser ones take too long to evaluate.
     draws: int = 10  # For one length, at least.
-    jobs: int = 8
-    remoteness: float = 10.0  # Spreads the first turns over the whole front, in case time runs out.
-    spacing: int = 32  # On a long front, lengths one part in this apart get turns.
-    call_work: int = 300_000  # The Python around an evaluation, during which other threads wait.
-    weak_step: float = 0.7  # A row usually gains more than this share of the cost for each row,
-    weak_weight: float = 3.0  # so a length that gains less gets this many turns.
+    spacing: int = 24  # A shape that gains is tried at loads one part in this apart,
+    spread_share: float = 2.0  # for this many times the work of the job to either side,
+    spread_steps: int = 6  # each with this small a part of it,
+    spread_misses: int = 2  # or until this many in a row have gained nothing.
+    jobs_per_sample: int = 16
+    call_work: int = 200_000  # The Python around a draw, during which other threads wait.
+    crowded: int = 25  # Receivers for each message, with which the search has its full promise.
+    long_code: int = 200  # It has half of that with this many rows, since its codes are then slow to evaluate.
+    large_field: float = 0.05  # What the choice of coefficients adds to that on a small problem.
     most_unserved: int = 16  # A code that leaves out more is not worth mending.
-    most_added: int = 4  # Plain messages, to fill a hole in the front from the code before it.
     tolerance: float = 0.02  # A draw this near the best code is worth annealing, or judging on everyone.
     local_rate: float = 0.4  # The share of jobs that change the best code instead, in a field with a choice.
 
@@ -68,63 +72,77 @@ class Finding(NamedTuple):
     start: Code | None  # A binary code for the row search.
 
 
-class EnsembleSearch:
-    def __init__(self, run: Run, order: Array, starts: dict[int, Code]) -> None:
-        """`order` has the messages from the most useful. Promising binary codes are left in `starts`."""
-        self._run, self._order, self._starts, self._rounds = run, order, starts, 0
-        size = min(_ENSEMBLES.sample_receivers, max(64, _ENSEMBLES.sample_cells // run.message_count))
-        self._size, self._is_sample = min(size, run.receiver_count), size < run.receiver_count
-        self._shapes: dict[tuple[bool, int], Ensemble] = {}  # By whether the coefficients are generic, and by length.
-        self._turns = Turns()
+def _gains(front: ParetoArchive, finding: Finding) -> bool:
+    return sum(map(front.add, finding.outcomes)) > 0
+
+
+class EnsembleSearch(Search):
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        self._size = min(
+            run.receiver_count, _ENSEMBLES.sample_receivers, max(64, _ENSEMBLES.sample_cells // run.message_count)
+        )
+        self._shapes: dict[tuple[bool, int], Ensemble] = {}  # By whether the coefficients are generic, and by load.
         self._wins = {True: 1, False: 1}  # Of generic and of binary codes.
-        self.least_work = _ENSEMBLES.jobs * _ENSEMBLES.draws * (2 * _ENSEMBLES.call_work + 100 * self._size)
+        self._jobs = 0
 
-    def _work(self, code: Code, receiver_count: int) -> int:
-        """Roughly, of evaluating the code."""
-        _, columns, values = code_entries(code)
-        elimination = code.length**2 // (4 if values.max(initial=0) > 1 else 12)
-        return _ENSEMBLES.call_work + receiver_count * (10 + min(len(columns), 3 * code.length) * 2 + elimination)
+    def start(self) -> None:
+        self.run.stage = "a dense code"
+        self.run.archive.add(dense_code(self.run))
 
-    def round(self, work: int) -> int:
-        run, self._rounds = self._run, self._rounds + 1
-        run.stage = f"random codes, round {self._rounds}"
-        rng = run.rng(Stream.ENSEMBLES, self._rounds)
-        block = run.ranks.block(np.sort(rng.choice(run.receiver_count, self._size, replace=False)))
-        self._sample, self._lacked = DenseRanks(block), (block != np.inf).mean(axis=0)[self._order].cumsum()
-        self._penalty = 2 * self._sample.extremes()[1] - self._sample.best_ranks
-        first = run.archive.outcomes[0].load - 1 if run.archive.outcomes else 0
-        spacing = BYTE_SPACING if run.in_bytes else _ENSEMBLES.spacing
-        spaced = [load for load in run.archive.open_loads(spacing) if load >= max(1, first)]
-        loads = []
-        for _ in range(_ENSEMBLES.jobs if spaced else 0):
-            self._turns.take(load := spaced[self._turns.next(spaced, self._weight)])
-            loads.append(load)
-        jobs = [partial(self._job, load) for load in sorted(loads, reverse=True)]
-        findings, done = run_jobs(run, jobs, work // _ENSEMBLES.jobs, Stream.ENSEMBLES, self._rounds)
-        for load, generic, ensemble, outcomes, start in findings:
+    def promise(self, aim: Aim) -> float:
+        """The more receivers there are for each message, the less a code can be fitted to them."""
+        run = self.run
+        crowding = min(1.0, run.receiver_count / run.message_count / _ENSEMBLES.crowded)
+        by_field = _ENSEMBLES.large_field * (run.goal.field > 2) * (run.ranks.cell_count < _ENSEMBLES.sample_cells)
+        length = self.length_at(aim)
+        return (
+            (crowding + by_field)
+            / (1 + (length / _ENSEMBLES.long_code) ** 4)
+            * min(1.0, 4 * run.held_share) ** 2
+            * (aim.part is Part.MIDDLE)
+        )
+
+    def least_work(self, aim: Aim) -> int:
+        each = 50 + 8 * self.length_at(aim)  # The work for a receiver.
+        return _ENSEMBLES.draws * (_ENSEMBLES.call_work + each * self._size) + each * self.run.receiver_count // 2
+
+    def plan(self, aim: Aim, front: ParetoArchive, rng: np.random.Generator) -> Job:
+        run = self.run
+        if self._jobs % _ENSEMBLES.jobs_per_sample == 0:
+            self._sampler = _Sampler(run, np.sort(rng.choice(run.receiver_count, self._size, replace=False)))
+        self._jobs += 1
+        generic = run.goal.field > 2 and rng.random() * sum(self._wins.values()) < self._wins[True]
+        known = [load for is_generic, load in self._shapes if is_generic == generic]
+        nearest = min(known, key=lambda load: abs(load - aim.load), default=None)
+        shape = Ensemble(*_ENSEMBLES.first) if nearest is None else self._shapes[generic, nearest]
+        return partial(self._sampler.job, aim.load, generic, shape, front)
+
+    def record(self, found: list[Finding]) -> None:
+        for load, generic, ensemble, outcomes, hint in found:
             for outcome in outcomes:
-                self._wins[generic] += run.archive.add(outcome)
+                self._wins[generic] += self.run.archive.add(outcome)
             if ensemble:
                 failed = any(len(outcome.unserved) > _ENSEMBLES.most_unserved for outcome in outcomes)
                 self._shapes[generic, load] = ensemble._replace(light=ensemble.light + failed)
-            if start is not None:
-                self._starts[load] = start
-        return done
+            if hint is not None:
+                self.run.hints[load] = hint
 
-    def _weight(self, load: int) -> float:
-        """Higher for a load that gains little on the one before, or on plain messages; and far from those tried."""
-        archive = self._run.archive
-        step = 1 + load // BYTE_SPACING * self._run.in_bytes
-        before, now = archive.value(load - step), archive.value(load)
-        is_flat = (before - now) * load / step < _ENSEMBLES.weak_step * (now - archive.ideal)
-        is_weak = is_flat or now == self._run.uncoded.value(load)
-        distance = min((abs(math.log(load / tried)) for tried in self._turns.taken), default=0.0)
-        return (_ENSEMBLES.weak_weight if is_weak and now < math.inf else 1.0) * (1 + _ENSEMBLES.remoteness * distance)
+
+class _Sampler:
+    """Draws codes, and scores them on some receivers."""
+
+    def __init__(self, run: Run, receivers: Array) -> None:
+        self._run, self._order, self._size = run, run.useful_messages, len(receivers)
+        self._is_sample, block = len(receivers) < run.receiver_count, run.ranks.block(receivers)
+        self._sample, self._lacked = DenseRanks(block), (block != np.inf).mean(axis=0)[self._order].cumsum()
+        self._penalty = 2 * self._sample.extremes()[1] - self._sample.best_ranks
+        shortlists(self._sample, run.stop)
 
     def _score(self, code: Code, budget: Budget) -> tuple[float, bool]:
         """The sample's total rank, with a penalty for those left out; and whether there are none."""
-        budget.spend(self._work(code, self._size) + _ENSEMBLES.call_work, 1)  # Drawing it costs as much again.
-        ranks = choose(self._sample, code, self._run.goal.demand, stop=self._run.stop).ranks
+        _, ranks, work = choose(self._sample, code, self._run.goal.demand, stop=self._run.stop)
+        budget.spend(work // 2 + _ENSEMBLES.call_work, 1)
         paid = np.minimum(ranks, self._penalty[:, None]) - self._sample.best_ranks[:, None]
         total = (
             paid.sum() if self._run.goal.sums else paid.size * ranks.max(where=ranks < np.inf, initial=0) + paid.mean()
@@ -142,11 +160,11 @@ class EnsembleSearch:
 
         def load_of(length: int) -> int:
             return int(
-                np.sort(self._run.sizes[self._order[: self._support_size(ensemble, length) + 1]])[-length:].sum()
+                np.sort(self._run.cost.sizes[self._order[: self._support_size(ensemble, length) + 1]])[-length:].sum()
             )
 
         lengths = range(1, len(self._order) + 1)
-        return max(1, bisect_right(lengths, load, key=load_of) if self._run.in_bytes else min(load, len(lengths)))
+        return max(1, bisect_right(lengths, load, key=load_of))
 
     def _draw(self, ensemble: Ensemble, load: int, order: int, rng: np.random.Generator) -> Code:
         length = self._length(ensemble, load)
@@ -175,13 +193,33 @@ class EnsembleSearch:
             max(0, ensemble.light + int(rng.choice([-1, 0, 0, 0, 0, 1, 2]))),
         )
 
-    def _job(self, load: int, budget: Budget, rng: np.random.Generator) -> list[Finding]:
-        run, rival = self._run, self._run.archive.best(load)
-        generic = run.goal.field > 2 and rng.random() * sum(self._wins.values()) < self._wins[True]
-        if rival and (rival.load == load or run.in_bytes) and generic and rng.random() < _ENSEMBLES.local_rate:
+    def job(
+        self, load: int, generic: bool, shape: Ensemble, front: ParetoArchive, budget: Budget, rng: np.random.Generator
+    ) -> list[Finding]:
+        """Tune the shape at one load. If it gains there, it probably does to either side, with less tuning."""
+        rival, work = front.best(load), budget.work
+        if rival and generic and rng.random() < _ENSEMBLES.local_rate:
             return self._change(rival.code, budget, rng)
-        known = [k for is_generic, k in self._shapes if is_generic == generic]
-        best = self._shapes[generic, min(known, key=lambda k: abs(k - load))] if known else Ensemble(*_ENSEMBLES.first)
+        found = [first := self._tune(load, generic, shape, front, budget, rng)]
+        for direction in (1, -1) if _gains(front, first) else ():
+            other, shape, misses, floor = load, first.ensemble or shape, 0, budget.work - _ENSEMBLES.spread_share * work
+            while (
+                misses < _ENSEMBLES.spread_misses and budget.work > floor and budget.moves > 0 and not self._run.stopped
+            ):
+                other += direction * (1 + other // _ENSEMBLES.spacing)
+                if not front.best(other) or other >= front.useful_load:
+                    break
+                part = Budget(work // _ENSEMBLES.spread_steps, budget.moves)
+                budget.spend(part.work, part.moves)
+                found.append(self._tune(other, generic, shape, front, part, rng))
+                budget.settle(part)
+                shape, misses = found[-1].ensemble or shape, 0 if _gains(front, found[-1]) else misses + 1
+        return found
+
+    def _tune(
+        self, load: int, generic: bool, best: Ensemble, front: ParetoArchive, budget: Budget, rng: np.random.Generator
+    ) -> Finding:
+        run, rival = self._run, front.best(load)
         lowest, winner, serves, ensemble = math.inf, None, False, best
         while winner is None or not (budget.spent or run.stopped):
             code = self._draw(ensemble, load, run.goal.field if generic else 2, rng)
@@ -194,13 +232,9 @@ class EnsembleSearch:
         is_promising, outcomes = lowest < target + margin, []
         if serves and lowest < target + margin * self._is_sample / 2:
             outcomes = self._confirm(winner, budget)
-        if rival and rival.load < load and not run.in_bytes:
-            extended = self._extended(rival.code, load)
-            if not outcomes or len(outcomes[0].unserved) or self._score(extended, budget)[0] < lowest:
-                outcomes += self._confirm(extended, budget)
         # A start that leaves many out would use up a turn of the row search in vain.
         repairable = not self._is_sample or (outcomes and len(outcomes[0].unserved) <= _ENSEMBLES.most_unserved)
-        return [Finding(load, generic, best, outcomes, winner if is_promising and repairable and not generic else None)]
+        return Finding(load, generic, best, outcomes, winner if is_promising and repairable and not generic else None)
 
     def _with_plain(self, code: Code, messages: Array) -> Code:
         run = self._run
@@ -208,24 +242,14 @@ class EnsembleSearch:
             [code, plain_code(messages, run.message_count, run.goal.field)], run.message_count, run.goal.field
         )
 
-    def _extended(self, code: Code, length: int) -> Code:
-        """The code with plain messages, chosen greedily on the sample, up to this length."""
-        paid = np.minimum(choose(self._sample, code, self._run.goal.demand).ranks[:, -1], self._penalty)[:, None]
-        ranks, added = np.fmin(self._sample.block(slice(None), self._order), np.inf), []
-        for _ in range(min(length - code.length, _ENSEMBLES.most_added)):
-            added.append(j := int(np.maximum(paid - ranks, 0).sum(axis=0).argmax()))
-            paid = np.minimum(paid, ranks[:, j, None])
-        return self._with_plain(code, self._order[np.unique(added)])
-
     def _confirm(self, code: Code, budget: Budget) -> list[Outcome]:
         """The code's outcome; and if it leaves a few out, that with plain messages for them."""
         run = self._run
-        budget.spend(self._work(code, run.receiver_count))
-        if (outcome := run.confirm(code)) is None:
+        if (outcome := run.confirm(code, budget=budget)) is None:
             return []
         if 0 < len(outcome.unserved) <= _ENSEMBLES.most_unserved:
-            added = complete(run, np.empty(0, np.int64), outcome.unserved, run.stop)
-            return [outcome, *(self._confirm(self._with_plain(code, added), budget) if added is not None else ())]
+            mended = completed(run, code, outcome.unserved, run.stop)
+            return [outcome, *(self._confirm(mended, budget) if mended else ())]
         return [outcome]
 
     def _change(self, code: Code, budget: Budget, rng: np.random.Generator) -> list[Finding]:

@@ -1,1 +1,1 @@
-"""Simulated annealing over disjoint MDS blocks."""
+"""One search over blocks: plain messages, sums, cycles and MDS blocks."""

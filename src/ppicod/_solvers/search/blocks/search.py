@@ -1,194 +1,205 @@
-"""Drives the annealing of MDS blocks over the loads of a front. It is for a demand of 1."""
+"""The search over blocks, and the same search restricted to plain messages."""
 
 import math
-from bisect import bisect_right
-from dataclasses import dataclass
+from collections import defaultdict
 from functools import partial
 
 import numpy as np
 
-from ppicod._jit.random import new_stream
-from ppicod._model.achievability import mds_code
-from ppicod._model.code import Code, stacked
 from ppicod._model.evaluation import Outcome
-from ppicod._slices import row_slices
-from ppicod._solvers.engine.archive import BYTE_SPACING
-from ppicod._solvers.engine.budget import Budget, log_uniform, run_jobs
-from ppicod._solvers.engine.run import Run, Stream
-from ppicod._solvers.search.blocks.kernel import (
-    HELD,
-    LANES,
-    LARGEST_COST,
-    UNSENT,
-    UNWANTED,
-    BlockInstance,
-    Blocks,
-    BlockState,
-    anneal_blocks,
-)
-from ppicod._solvers.search.turns import Turns
+from ppicod._model.shortlists import shortlists
+from ppicod._solvers.engine.archive import ParetoArchive
+from ppicod._solvers.engine.budget import Budget, log_uniform
+from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.base import Aim, Job, Part, Search
+from ppicod._solvers.search.blocks.annealer import Annealer
+from ppicod._solvers.search.blocks.block_rows import most_rows
+from ppicod._solvers.search.blocks.codes import NO_BLOCKS, sums_of
+from ppicod._solvers.search.blocks.depths import Depths
+from ppicod._solvers.search.blocks.greedy import greedy_candidates
+from ppicod._solvers.search.blocks.holdings import NO_HOLDINGS, holdings_of
+from ppicod._solvers.search.blocks.jobs import BlockJob, Finding
+from ppicod._solvers.search.blocks.parameters import BLOCKS
+from ppicod._solvers.search.blocks.pool import Pool
+from ppicod._solvers.search.blocks.workshop import Candidate, Workshop
 from ppicod._types import Array
 
 
-@dataclass(frozen=True)
-class BlockParameters:
-    most_receivers: int = 1 << 17
-    most_messages: int = 512
-    most_cells: int = 1 << 25
-    blocks: int = 8  # Many small blocks are the row search's business.
-    jobs: int = 4
-    moves_per_iteration: int = 16  # That many take about as long as one move of the row search.
-    least_moves: int = 300
-    temperature: tuple[float, float] = (0.02, 0.6)  # Times the mean cost and the root of the number of receivers.
-    penalty: tuple[float, float] = (1, 30)  # Times the worst cost.
-    restart_rate: float = 0.3
-    steepness: int = 3  # For `max`, the sum of this power of the costs stands in for the largest.
-    focus: float = 0.02  # A load whose blocks are this much worse than the best code gets a quarter of the turns.
+def _coarse_to_fine(count: int) -> list[int]:
+    """The places in a list: its ends, its middle, the middles of its halves, and so on."""
+
+    def spacing(place: int) -> int:
+        return place & -place if 0 < place < count - 1 else count
+
+    return sorted(range(count), key=spacing, reverse=True)
 
 
-_BLOCKS = BlockParameters()
-Found = tuple[
-    int, float, Blocks, Outcome | None
-]  # The load, the cost, the blocks, and their outcome if it was worth finding.
+class BlockSearch(Search):
+    job_share = 1 / 100
 
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        self.pace = BLOCKS.pace * (1 + min(1.5, (run.receiver_count + run.message_count) / BLOCKS.cached_size))
+        self._regroups: dict[int, list[int]] = defaultdict(lambda: [0, 0])  # By span: the tries, and those that gained.
+        self.pool, self._covers = Pool(), dict[Part, Annealer]()
+        self._shop: Workshop | None = None  # Until it has started.
 
-def _copied(blocks: Blocks) -> Blocks:
-    return Blocks(blocks.block.copy(), blocks.rows.copy())
+    def _front(self) -> ParetoArchive:
+        """What its codes must beat."""
+        return self.run.archive
 
+    def start(self) -> None:
+        run = self.run
+        run.stage = "greedy blocks"
+        if lists := shortlists(run.ranks, run.stop, run.map):
+            self.pool = run.shared(PlainSearch).pool
+            holdings = holdings_of(run.ranks, lists.held, run.held_share)
+            self._begin(Workshop(run, run.shared(Depths, lists), holdings, run.goal.field, run.stop), BLOCKS.first_work)
 
-class BlockSearch:
-    def __init__(self, run: Run, order: Array) -> None:
-        """`order` has the messages from the most useful."""
-        order = order[: _BLOCKS.most_messages]
-        by_size = np.argsort(-run.sizes[order], kind="stable")
-        self._run, self._messages, self._useful, self._rounds = run, order[by_size], by_size.argsort(), 0
-        self._best: dict[int, tuple[float, Blocks]] = {}
-        self._turns = Turns()
-        self.least_work = (
-            _BLOCKS.jobs * _BLOCKS.least_moves * (2000 + run.receiver_count * len(self._messages) // LANES // 2)
-        )
+    def _begin(self, shop: Workshop, work: float) -> None:
+        """Evaluate the greedy front, within this work. The order leaves a whole front whenever that ends."""
+        self._shop = shop
+        for candidate in greedy_candidates(shop):
+            self.pool = self.pool.adding(candidate)
+        hopeful = self._worth_evaluating()
+        waiting, batch = [hopeful[k] for k in _coarse_to_fine(len(hopeful))], 8
+        while waiting and work > 0 and not shop.stop[0]:
+            budgets = [Budget(0, 0) for _ in waiting[:batch]]
+            for outcome in self.run.map(lambda pair: shop.confirm(*pair), zip(waiting, budgets, strict=False)):
+                self._add(outcome)
+            waiting, work = waiting[batch:], work + sum(budget.work for budget in budgets)
+
+    def _worth_evaluating(self) -> list[Candidate]:
+        """Those in the pool that beat the front, without the steps of a long one that gain next to nothing."""
+        front, kept = self._front(), list[Candidate]()
+        hopeful = [candidate for candidate in self.pool.candidates if candidate.estimate < front.value(candidate.load)]
+        step = BLOCKS.step * (len(hopeful) > BLOCKS.many_points)
+        for candidate in hopeful:
+            if (
+                not kept
+                or candidate is hopeful[-1]
+                or kept[-1].estimate - candidate.estimate >= step * front.scale(candidate.estimate)
+            ):
+                kept.append(candidate)
+        return kept
+
+    def _add(self, outcome: Outcome | None) -> None:
+        self.run.archive.add(outcome)
+
+    def _behind(self, load: int) -> float:
+        """How much worse its own best is than the best of all, as a share of the satisfaction."""
+        value = self.run.archive.value(load)
+        return max(0.0, self.pool.estimate(load) - value) / self.run.archive.scale(value)
+
+    def _lag(self, aim: Aim) -> float:
+        """The same between the ends of the front. At an end, it is the share by which its load is behind."""
+        if aim.part is Part.MIDDLE:
+            return self._behind(aim.load)
+        candidates = self.pool.candidates
+        own = candidates[0 if aim.part is Part.SHORT_END else -1].load if candidates else 0
+        return max(0, own - aim.load - 2) / (own + 1)
+
+    def promise(self, aim: Aim) -> float:
+        if not self._shop:
+            return 0.0
+        untried = self._regroup_rate(aim.load) * (self.run.goal.field > 2 and self.run.goal.sums)
+        return max(BLOCKS.least_promise, untried, self._nearness(aim))
+
+    def _nearness(self, aim: Aim) -> float:
+        return 1 / (1 + min(1.0, self._lag(aim)) ** 2 / BLOCKS.lag**2)
+
+    def _shorter_length(self) -> int:
+        return sum(outcome.code.length - 1 for outcome in self._front().outcomes[:1])
+
+    def least_work(self, aim: Aim) -> int:
+        assert self._shop
+        near, depths = self.pool.near(aim.load), self._shop.depths
+        rows, wishes = near.block_count if near else 0, depths.sizes
+        if aim.part is Part.SHORT_END:
+            count = depths.count - int(wishes[depths.easy_receivers(self._shorter_length())].sum())
+        else:  # About as many count as lie between one block's message and the next.
+            count = min(depths.count, 2 * len(wishes) + 2 * depths.count // (rows + 1))
+        return BLOCKS.least_work + BLOCKS.work_per_wish * count + BLOCKS.work_per_block * min(rows, BLOCKS.many_blocks)
+
+    def _choose_start(self, aim: Aim, front: ParetoArchive, rng: np.random.Generator) -> Array:
+        assert self._shop
+        steps = 1 if aim.part is not Part.MIDDLE or not self.run.goal.sums else int(rng.choice([0, 0, 1, -1, 2, -2]))
+        near, best = self.pool.near(aim.load, steps), front.best(aim.load) or next(iter(front.outcomes), None)
+        rows = best.code.length if best else 0
+        if near is None or rng.random() * rows < BLOCKS.restart_rate:
+            return NO_BLOCKS
+        if best and rng.random() < BLOCKS.borrow_rate:
+            return sums_of(best.code)
+        if aim.part is Part.MIDDLE and self.run.goal.sums and rng.random() < BLOCKS.heavier_rate:
+            near = self.pool.near(int(aim.load * (1 + BLOCKS.heavier_reach * rng.random())), 1) or near
+        plain = self.run.shared(PlainSearch).pool.near(near.load)
+        return (plain if plain and plain.load <= near.load and plain.estimate < near.estimate else near).written
 
     @staticmethod
-    def suits(run: Run) -> bool:
-        fits = run.receiver_count <= _BLOCKS.most_receivers and run.ranks.cell_count <= _BLOCKS.most_cells
-        return fits and run.goal.demand == 1 and run.goal.field > 2
+    def _span(load: int) -> int:
+        return int(math.log(load + 1, BLOCKS.regroup_span))
 
-    def _prepare(self) -> None:
-        run, count = self._run, self._run.receiver_count
-        base = run.ranks.best_ranks if run.goal.sums else np.full(count, run.archive.ideal)
-        worst = float((run.ranks.extremes()[1] - base).max()) or 1.0
-        self._unit = 2.0 ** math.ceil(
-            math.log2(worst / LARGEST_COST)
-        )  # A power of two, so that whole ranks stay exact.
-        self._worst = worst / self._unit
-        cost = np.zeros((-(-count // LANES) * LANES, len(self._messages)), np.uint16)
-        for rows in row_slices(*cost[:count].shape):
-            ranks = run.ranks.block(rows, self._messages)
-            share = np.maximum(ranks - base[rows, None], 0) / worst
-            scaled = np.rint(self._worst * (share if run.goal.sums else share**_BLOCKS.steepness))
-            cost[rows] = np.nan_to_num(scaled, nan=UNWANTED, posinf=HELD)
-        cost[count:] = cost[0]  # Padding repeats a receiver, so that it asks for nothing new.
-        groups = np.ascontiguousarray(cost.reshape(-1, LANES, len(self._messages)).transpose(0, 2, 1))
-        self._instance = BlockInstance(groups, run.sizes[self._messages], run.goal.field + 1)
-        self._lacked = (cost[:4096] != HELD).mean(axis=0)
+    def _regroup_rate(self, load: int) -> float:
+        tries, gains = self._regroups[self._span(load)]
+        return (gains + 0.5) / (tries + 1) / (1 + (self.run.goal.field == 2))
 
-    def round(self, work: int) -> int:
-        run, self._rounds = self._run, self._rounds + 1
-        run.stage = f"MDS blocks, round {self._rounds}"
-        if self._rounds == 1:
-            self._prepare()
-        spacing, most = BYTE_SPACING if run.in_bytes else 1 << 12, self._instance.size.sum()
-        first = run.archive.outcomes[0].load if run.archive.outcomes else 0
-        loads = [load for load in run.archive.open_loads(spacing) if first <= load < most][::-1]
-        jobs = []
-        for _ in range(_BLOCKS.jobs if loads else 0):
-            self._turns.take(load := loads[self._turns.next(loads, self._promise)])
-            jobs.append(partial(self._job, load))
-        found, done = run_jobs(run, jobs, work // _BLOCKS.jobs, Stream.BLOCKS, self._rounds)
-        for load, cost, blocks, outcome in found:
-            run.archive.add(outcome)
-            if load not in self._best or cost < self._best[load][0]:
-                self._best[load] = cost, blocks
-        return done
+    def _block_rows(self, aim: Aim, rng: np.random.Generator) -> int:
+        """For blocks of one size that fill the load: as large as the field allows, or the best with a spare member."""
+        run, best = self.run, self.run.archive.best(aim.load)
+        length = best.code.length * aim.load / max(1, best.load) if best else 1
+        rows = min(length, most_rows(run.held_share, run.goal.field)) * log_uniform(rng, 0.5, 2.0)
+        return max(1, math.ceil(length / math.ceil(length / rows)) - int(rng.choice([0, 0, 1, 2])))
 
-    def _excess(self, load: int, cost: float) -> float:
-        """How much worse than the best code that cost is, as a share of the satisfaction."""
-        archive = self._run.archive
-        value = archive.value(load)
-        if value == math.inf or not self._run.goal.sums:
-            return 0.0
-        return (archive.ideal + cost * self._unit - value) / archive.scale(value)
+    def plan(self, aim: Aim, front: ParetoArchive, rng: np.random.Generator) -> Job:
+        shop, front = self._shop, self._front().copy()
+        assert shop
+        job = BlockJob(shop, aim, self._choose_start(aim, front, rng), self.pool, front)
+        if aim.part is not Part.MIDDLE:
+            earlier = self._covers.pop(aim.part, None) if rng.random() < BLOCKS.resume_rate else None
+            if aim.part is Part.LONG_END or shop.depths.has_no_choice:
+                return partial(job.cover, shop.depths.first_choices(), front.ideal, earlier)
+            return partial(job.cover, shop.depths.of_the_choosy(self._shorter_length()), math.inf, earlier)
+        if not self.run.goal.sums:
+            return job.tighten
+        base = front.best(int(aim.load * (1 - BLOCKS.extend_reach * rng.random())) - 1)
+        if base and shop.field and rng.random() < BLOCKS.extend_rate * min(1.0, self._behind(base.load) / BLOCKS.lag):
+            return partial(job.extend, base)
+        if shop.field and rng.random() < self._regroup_rate(aim.load):
+            self._regroups[self._span(aim.load)][0] += 1
+            job = BlockJob(shop, aim, NO_BLOCKS, self.pool, front, self._block_rows(aim, rng))
+        near: list[Candidate | None] = [self.pool.near(aim.load, steps) for steps in (-2, 0)]
+        regret = max(candidate.regret if candidate else math.inf for candidate in near)
+        return partial(job.improve, shop.depths.near_best(regret * rng.uniform(*BLOCKS.reach)))
 
-    def _promise(self, load: int) -> float:
-        """A load that has not been tried is judged by the nearest that has."""
-        if not self._best:
-            return 1.0
-        near = min(self._best, key=lambda other: abs(other - load))
-        return 1 / (1 + min(1.0, max(0.0, self._excess(near, self._best[near][0]))) / _BLOCKS.focus) ** 2
+    def record(self, found: list[Finding]) -> None:
+        for candidate, outcome, unfinished, regrouped in found:
+            if regrouped and outcome and outcome.satisfaction < self.run.archive.value(outcome.load):
+                self._regroups[self._span(outcome.load)][1] += 1
+            self._covers.update([unfinished] if unfinished else [])
+            self.pool = self.pool.adding(candidate) if candidate else self.pool
+            self._add(outcome)
 
-    def _fresh(self, load: int, rng: np.random.Generator) -> Blocks:
-        """One large block of the most useful messages, with perhaps a small one beside it."""
-        block, rows, start = np.full(len(self._messages), UNSENT), np.zeros(_BLOCKS.blocks, np.int64), 0
-        rows[1] = rng.integers(load // 4 + 1)
-        rows[0] = load - rows[1]
-        for b, fill in enumerate((rng.uniform(0.7, 1.0), rng.uniform(0.4, 1.0))):
-            size = max(rows[b], int(self._lacked[start:].cumsum().searchsorted(fill * rows[b])))
-            size = min(size, max(self._instance.largest_block, rows[b] + 1))
-            block[start : start + size], start = b, start + size
-        return Blocks(block, rows)
 
-    def _by_size(self, load: int, rng: np.random.Generator) -> Blocks:
-        """The most useful messages that fit, cut into blocks of like size."""
-        cuts, fill = np.sort(rng.random(rng.integers(_BLOCKS.blocks // 2 + 1))), rng.uniform(0.7, 1.0)
+class PlainSearch(BlockSearch):
+    """Its moves are several times cheaper, and its codes also make the front of plain messages."""
 
-        def blocks_of(count: int) -> tuple[int, Blocks]:
-            block, rows, total = np.full(len(self._messages), UNSENT), np.zeros(_BLOCKS.blocks, np.int64), 0
-            for b, members in enumerate(np.split(np.sort(self._useful[:count]), (cuts * count).astype(int))):
-                rows[b] = min(len(members), math.ceil(self._lacked[members].sum() / fill))
-                rows[b] = len(members) - 1 if len(members) > self._instance.largest_block else rows[b]
-                block[members], total = b, total + int(self._instance.size[members[: rows[b]]].sum())
-            return total, Blocks(block, rows)
+    def _front(self) -> ParetoArchive:
+        return self.run.uncoded
 
-        return blocks_of(bisect_right(range(1, len(self._messages) + 1), load, key=lambda count: blocks_of(count)[0]))[
-            1
-        ]
+    def start(self) -> None:
+        """Only Ctrl-C stops this while there is no code at all."""
+        run = self.run
+        run.stage, stop = "greedy plain messages", run.stop if run.archive.outcomes else run.abort
+        if lists := shortlists(run.ranks, stop, run.map):
+            self._begin(Workshop(run, run.shared(Depths, lists), NO_HOLDINGS, 0, stop), math.inf)
+        if self._shop:
+            self._shop.stop = run.stop
 
-    def _job(self, load: int, budget: Budget, rng: np.random.Generator) -> list[Found]:
-        run, count = self._run, len(self._instance.cost) * LANES
-        if self._best and rng.random() > _BLOCKS.restart_rate:
-            aim = load + rng.integers(-1, 2) * (1 + load // BYTE_SPACING * run.in_bytes)
-            start = self._best[min(self._best, key=lambda other: abs(other - aim))][1]
-        else:
-            start = self._by_size(load, rng) if run.in_bytes else self._fresh(load, rng)
-        state = BlockState(
-            current=_copied(start),
-            trial=_copied(start),
-            best=_copied(start),
-            paid=np.empty((_BLOCKS.blocks + 2, count), np.uint16),
-            slot=np.arange(_BLOCKS.blocks + 2),
-            members=np.empty(len(self._messages) + 1, np.int64),
-            stream=new_stream(rng),
-        )
-        mean = (
-            min((run.archive.value(load) - run.archive.ideal) / self._unit / count, self._worst)
-            if run.goal.sums
-            else self._worst / 50
-        )
-        temperature = log_uniform(rng, *_BLOCKS.temperature) * mean * math.sqrt(count)
-        penalty = log_uniform(rng, *_BLOCKS.penalty) * self._worst
-        moves = min(budget.moves, 1 << 40) * _BLOCKS.moves_per_iteration
-        cost, made, done = anneal_blocks(
-            self._instance, state, load, penalty, temperature, moves, budget.work, run.stop
-        )
-        budget.spend(done, made // _BLOCKS.moves_per_iteration)
-        # The padding and the rounding of costs can each hide a small gain.
-        outcome = run.confirm(self._code(state.best)) if self._excess(load, cost) < LANES / count else None
-        return [(load, cost, state.best, outcome)] if cost < math.inf else []
+    def least_work(self, aim: Aim) -> int:
+        return int(BLOCKS.plain_work * super().least_work(aim))
 
-    def _code(self, blocks: Blocks) -> Code:
-        run = self._run
-        parts = (
-            mds_code(self._messages[blocks.block == b], int(blocks.rows[b]), run.message_count, run.goal.field)
-            for b in np.flatnonzero(blocks.rows)
-        )
-        return stacked([part for part in parts if part], run.message_count, run.goal.field)
+    def _add(self, outcome: Outcome | None) -> None:
+        self.run.offer_plain(outcome)
+
+    def promise(self, aim: Aim) -> float:
+        return self._nearness(aim) ** 2 / 2 if self._shop else 0.0

@@ -36,19 +36,15 @@ class RowParameters:
     restart_moves: int = 4  # For each row. A job that cannot afford them does not restart.
     short_restart_chance: float = 0.5  # Added for the shortest code, which is the hardest to change,
     short_restart_decay: float = 0.6  # and this much of that for each row more.
-    short_bias: float = 0.8  # A length gets turns in proportion to this negative power of it,
-    waiting_weight: float = 2.0  # times this while a start that may fill a hole in the front is waiting.
-    cover_rate: float = 0.1  # Jobs that look for a shorter code at either end.
-    short_cover_work: int = 3  # At the short end they get this many times the work, since each starts anew.
+    tighten_rate: float = 0.7  # For `max`, the share of jobs that lower the worst rank directly.
+    short_cover_work: int = 3  # Jobs at the short end get this many times the work, since each starts anew.
     leap_rate: float = 0.5  # The share that start from nothing at the lower bound, or between it and the shortest code.
-    spacing: int = 64  # On a long front, lengths one part in this apart get turns.
-    freezing_share: float = 4.0  # A length waits until its set-up costs at most this many times the work of a job.
+    freezing_share: int = 4  # A job's set-up would take at most this many times its work if the rows were dense.
     price_span: float = 1.2  # The slope of the front is taken this factor to either side of a load,
     price_share: Range = (0.2, 1.1)  # and this share of it is charged, so that rows make room for each other.
-    row_share: Range = (1.0, 3.0)  # Of an equal part of the budget: the most for one row of a cheap cover.
-    jobs: int = 16  # In a round,
-    least_jobs: int = 4  # or at first this many,
-    heavy_move: int = 500_000  # and of one length each, if a move takes this much work.
+    heavy_move: int = 500_000  # A job has one load if a move takes this much work.
+    jobs_per_sample: int = 8
+    long_code: int = 100  # With this many rows, the search has half its promise.
 
     def restarts(self, excess: int, rng: np.random.Generator) -> bool:
         """For a code with this many rows more than the shortest."""

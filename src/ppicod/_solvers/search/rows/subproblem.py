@@ -1,17 +1,21 @@
 """The part of a problem that the search looks at: all of it, unless it is very large."""
 
+import threading
+
 import numpy as np
 
 from ppicod._algebra.echelon import pack
 from ppicod._model.code import Code, code_block, code_on
+from ppicod._model.shortlists import best_first
 from ppicod._slices import row_slices
 from ppicod._solvers.engine.costs import merge_equal
 from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.rows.annealer import Annealer
 from ppicod._solvers.search.rows.gains import SearchInstance
 from ppicod._solvers.search.rows.tableau import LANES
 from ppicod._types import Array
 
-_CELLS = 13_000_000  # Beyond this, the receivers are sampled.
+MOST_CELLS = 13_000_000  # Beyond this, the receivers are sampled.
 _SAMPLE_CELLS = 4_000_000
 _MERGED_CELLS = 1 << 20  # A larger problem is searched for equal receivers only while they keep turning up.
 _LEAST_RECEIVERS = 256
@@ -20,7 +24,7 @@ _STEEPNESS = 3  # For `max`, the sum of this power of the costs guides the first
 _CEILING = 1e24  # Costs are single precision, and their sums must stay finite.
 
 
-def useful_messages(run: Run) -> Array:
+def searched_messages(run: Run) -> Array:
     """Everyone's first choices, and the other messages that help most. The rest are never sent."""
     if run.message_count <= MOST_USEFUL:
         return np.arange(run.message_count)
@@ -31,7 +35,7 @@ def useful_messages(run: Run) -> Array:
         best = block.min(axis=1, keepdims=True)
         spread = block.max(axis=1, keepdims=True, where=wanted, initial=-np.inf) - best
         appeal += (1 / (1 + 8 * (block - best) / np.where(spread > 0, spread, 1))).sum(axis=0)
-    appeal /= np.maximum(run.sizes, 0.5)
+    appeal /= np.maximum(run.cost.sizes, 0.5)
     appeal[run.favourites] = np.inf
     size = max(MOST_USEFUL, len(run.favourites) + MOST_USEFUL // 8)
     return np.sort(np.argsort(-appeal, kind="stable")[:size])
@@ -46,7 +50,7 @@ def _receivers(run: Run, messages: Array, hard: Array, rng: np.random.Generator)
     count, size = run.receiver_count, sample_size(messages)
     if merged := merge_equal(run.ranks, max(_LEAST_RECEIVERS, _MERGED_CELLS // run.message_count)):
         return *merged, False
-    if count <= max(size, _CELLS // len(messages)):
+    if count <= max(size, MOST_CELLS // len(messages)):
         return np.arange(count), np.ones(count), False
     drawn = np.setdiff1d(rng.choice(count, max(size - len(hard), size // 2), replace=False), hard)
     return np.append(drawn, hard), np.append(np.full(len(drawn), count / len(drawn)), np.ones(len(hard))), True
@@ -68,7 +72,7 @@ class Subproblem:
             if not run.stopped:
                 block = run.ranks.block(receivers[rows], messages)
                 lacked[rows], block = pack(block != np.inf), np.fmin(block, np.inf)
-                order[rows] = np.argsort(block, axis=1, kind="stable")
+                order[rows] = best_first(block, len(messages))
                 self._ranks[rows] = np.take_along_axis(block, order[rows], axis=1)
 
         list(run.map(arrange, row_slices(*shape, 1 << 18)))
@@ -93,6 +97,15 @@ class Subproblem:
             order, cost, wanted, lacked, (worst + np.median(worst) / 2 + 1).astype(np.float32)
         )
         self.least = float(cost[:, :demand].sum(dtype=np.float64))
+        self._local = threading.local()
+        self.typical_lack, self.most_lack = np.quantile(run.lacked_favourites, [0.5, 1])
+
+    def annealer(self) -> Annealer:
+        """That of the calling thread."""
+        if not hasattr(self._local, "annealer"):
+            self._local.annealer = Annealer(self.instance, self._run.goal.demand, self._run.stop)
+        annealer: Annealer = self._local.annealer
+        return annealer
 
     def _costs(self, ranks: Array, rows: slice) -> Array:
         if self._run.goal.sums:

@@ -6,7 +6,7 @@ from support import REFERENCE, awkward, best_within, instance, pairs
 from synthetic import greedy_plain_front, wishes
 
 import ppicod
-from ppicod._solvers.uncoded import wishes as wish_lists
+from ppicod._model import shortlists
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -42,8 +42,8 @@ def test_wish_lists_get_a_whole_front_that_beats_plain_greedy_choice(method):
 
 
 def test_short_lists_of_a_large_matrix_still_serve_everyone(monkeypatch):
-    monkeypatch.setattr(wish_lists, "_MOST_WISHES", 0)
-    monkeypatch.setattr(wish_lists, "_LEAST_WISHES", 3)
+    monkeypatch.setattr(shortlists, "MOST_WISHES", 0)
+    monkeypatch.setattr(shortlists, "LEAST_WISHES", 3)
     problem = instance("random-200x50")
     front = ppicod.solve(problem, "uncoded")
     ppicod.verify(problem, front)

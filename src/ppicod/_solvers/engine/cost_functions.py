@@ -1,0 +1,69 @@
+"""What a code costs to send, which is called its *load*: its length, or its bytes if the messages have sizes."""
+
+import numpy as np
+
+from ppicod._checks import MAX_BYTES
+from ppicod._model.code import Code
+from ppicod._model.components import independent_rows
+from ppicod._model.loads import cheapest_basis, code_load
+from ppicod._solvers.engine.archive import ParetoArchive
+from ppicod._types import Array
+
+
+class CostFunction:
+    """A row costs the size of its largest member. This class counts rows, so every size is 1."""
+
+    limit_option = "max_length"
+    stated_sizes: Array | None = None
+
+    def __init__(self, sizes: Array, limit: int) -> None:
+        self.sizes, self.limit = sizes, limit
+        self.is_uniform = bool(sizes.min() == sizes.max() > 0)
+        self.counts_rows = self.is_uniform and int(sizes[0]) == 1
+        self._least_loads = np.sort(sizes).cumsum()  # Of one independent row, of two, and so on.
+
+    def load(self, code: Code) -> int:
+        return code_load(code, self.stated_sizes)
+
+    def cheapest(self, code: Code) -> Code:
+        """The same row space at the least load."""
+        return independent_rows(code)
+
+    def cheaper(self, code: Code) -> Code:
+        """The same, as far as it is worth the time for every code that a search proposes."""
+        return code
+
+    def longest_within(self, load: int) -> int:
+        """The most independent rows that this load allows."""
+        return int(self._least_loads.searchsorted(load, "right"))
+
+    def heaviest_of(self, length: int) -> int:
+        """The greatest load that allows no more independent rows than this."""
+        return int(self._least_loads[length]) - 1 if length < len(self.sizes) else self.limit
+
+    def loads_to_prove(self, archive: ParetoArchive) -> list[int]:
+        """Proving each of these proves the whole front."""
+        return archive.open_loads()
+
+    def describe(self, load: int) -> str:
+        return f"length {load}"
+
+
+class Bytes(CostFunction):
+    limit_option = "max_bytes"
+
+    def __init__(self, sizes: Array, limit: int | None) -> None:
+        super().__init__(sizes, MAX_BYTES if limit is None else limit)
+        self.stated_sizes = sizes
+
+    def cheapest(self, code: Code) -> Code:
+        return cheapest_basis(code, self.sizes)
+
+    def cheaper(self, code: Code) -> Code:
+        return self.cheapest(code)
+
+    def loads_to_prove(self, archive: ParetoArchive) -> list[int]:
+        return archive.open_steps()
+
+    def describe(self, load: int) -> str:
+        return f"{load:,} bytes"

@@ -1,0 +1,30 @@
+"""The best plain messages of a small problem, from trying every set of them."""
+
+import numpy as np
+
+from ppicod._jit.primitives import new_flag
+from ppicod._model.code import plain_code
+from ppicod._solvers.engine.run import Run
+
+_MOST_CELLS = 1 << 22  # Sets times receivers times the demand: some hundredths of a second, with nothing to compile.
+
+
+def are_few(run: Run) -> bool:
+    return run.receiver_count * run.goal.demand << min(run.message_count, 64) <= _MOST_CELLS
+
+
+def offer_best_subsets(run: Run) -> None:
+    """Set number s has message j if bit j of s is set, so each message doubles the table."""
+    ranks, demand = np.fmin(run.ranks.block(slice(None)), np.inf), run.goal.demand
+    taken = np.full((demand, 1 << run.message_count, run.receiver_count), np.inf)  # Each receiver's best, in order.
+    loads = np.zeros(1 << run.message_count, np.int64)
+    for j, rank in enumerate(ranks.T):
+        without, within = slice(1 << j), slice(1 << j, 2 << j)
+        loads[within] = loads[without] + run.cost.sizes[j]
+        for place in taken:
+            place[within], rank = np.minimum(place[without], rank), np.maximum(place[without], rank)
+    values = taken.sum(axis=(0, 2)) if run.goal.sums else taken[-1].max(axis=1)
+    order = np.lexsort((values, loads))
+    for subset in order[values[order] < np.minimum.accumulate(np.append(np.inf, values[order][:-1]))].tolist():
+        messages = np.flatnonzero(subset >> np.arange(run.message_count) & 1)
+        run.offer_plain(run.confirm(plain_code(messages, run.message_count, run.goal.field), flag=new_flag()))

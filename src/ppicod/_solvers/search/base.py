@@ -1,0 +1,65 @@
+"""What the scheduler needs of a search."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ppicod._solvers.engine.archive import ParetoArchive
+from ppicod._solvers.engine.budget import Budget
+from ppicod._solvers.engine.run import Run
+
+Job = Callable[[Budget, np.random.Generator], list[Any]]
+
+
+class Part(Enum):
+    """The parts of a front at which a job can aim."""
+
+    SHORT_END = auto()  # Serve everyone within the load, which no code does yet.
+    MIDDLE = auto()  # Improve the satisfaction within the load.
+    LONG_END = auto()  # Reach s* within the load, which no code does yet.
+
+
+class Aim(NamedTuple):
+    part: Part
+    load: int
+    ladder: list[int]  # The loads at which the front could have a point worth finding, in order.
+
+
+class Search(ABC):
+    """Jobs run in threads, and must not read anything that changes. So `plan` gives each a copy of what it needs."""
+
+    job_share = 1 / 300  # A job grows by this share of all the work so far: early answers fast, and late ones slowly.
+
+    pace = 1.0  # How long a unit of its work takes, beside one of the row search.
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+
+    def start(self) -> None:  # noqa: B027 - not every search has first codes
+        """Offer the codes that need no search."""
+
+    def length_at(self, aim: Aim) -> int:
+        """About how many rows a good code has there."""
+        archive = self.run.archive
+        best = archive.best(aim.load) or next(iter(archive.outcomes), None)
+        return best.code.length if best else self.run.cost.longest_within(aim.load)
+
+    @abstractmethod
+    def promise(self, aim: Aim) -> float:
+        """The share of the work that it deserves there while nothing gains, from 0 to 1."""
+
+    @abstractmethod
+    def least_work(self, aim: Aim) -> int:
+        """For a job that is worth its set-up."""
+
+    @abstractmethod
+    def plan(self, aim: Aim, front: ParetoArchive, rng: np.random.Generator) -> Job:
+        """`front` is a copy of the archive, which the job may keep."""
+
+    def record(self, found: list[Any]) -> None:
+        """Take in what a job returned: by default, outcomes."""
+        for outcome in found:
+            self.run.archive.add(outcome)

@@ -1,0 +1,48 @@
+"""From blocks to a code, and back."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ppicod._model.achievability import mds_code
+from ppicod._model.code import Code, code_entries, code_from_entries, stacked
+from ppicod._solvers.search.blocks.draft import MOST_MEMBERS
+from ppicod._types import Array
+
+NO_BLOCKS = np.empty(0, np.int32)
+
+
+class Blocks(NamedTuple):
+    """Blocks that serve everyone, as far as the wishes tell. Receivers that combine them can only do better."""
+
+    load: int
+    cost: float
+    written: Array  # For each block the complements of its rows and of its size, and then its members.
+
+
+def code_of(written: Array, message_count: int, field: int) -> Code:
+    heads = np.flatnonzero(written < 0)[::2]
+    rows, sizes, members = ~written[heads], ~written[heads + 1], written[written >= 0]
+    is_sum = rows == 1
+    summed, length = members[is_sum.repeat(sizes)], int(is_sum.sum())
+    sums = code_from_entries(
+        np.arange(length).repeat(sizes[is_sum]), summed, np.ones(len(summed)), (length, message_count), field
+    )
+    others = (
+        mds_code(written[head + 2 : head + 2 + ~written[head + 1]], int(~written[head]), message_count, field)
+        for head in heads[~is_sum]
+    )
+    return sums if is_sum.all() else stacked([sums, *filter(None, others)], message_count, field)
+
+
+def with_plain(written: Array, message: int) -> Array:
+    return np.append(written, np.array([~1, ~1, message], np.int32))
+
+
+def sums_of(code: Code) -> Array:
+    """Each row as a block of its own."""
+    rows, messages, _ = code_entries(code)
+    sizes = np.bincount(rows)
+    sizes, messages = sizes[(sizes > 0) & (sizes <= MOST_MEMBERS)], messages[sizes[rows] <= MOST_MEMBERS]
+    heads = np.column_stack([np.full(len(sizes), ~1), ~sizes]).ravel()
+    return np.insert(messages, (sizes.cumsum() - sizes).repeat(2), heads).astype(np.int32)

@@ -1,0 +1,124 @@
+"""The wishes of a problem, listed only as deep as a job needs. The lists are kept for later jobs."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from ppicod._model.shortlists import Shortlists
+from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.blocks.parameters import BLOCKS
+from ppicod._solvers.search.blocks.wishes import Wishes, list_wishes, wish_counts
+from ppicod._types import Array
+
+_SPARE_WISHES = 2  # That a receiver keeps beyond its demand, however much worse they are.
+_SAMPLE = 1000  # Receivers from which the typical step between ranks is taken,
+_FIRST_STEPS = 8  # and their wishes, for each place of the demand.
+_LEVELS = 100_003  # In a sample of the ranks. As a stride, this prime goes through all places in the lists.
+_UNCHOOSY = 16
+_MOST_WAYS = 10**300  # That a double can hold.
+_RISK = 0.2  # The expected number of receivers that are left out of a cover and then turn out to be short.
+
+
+def _typical_step(lists: Shortlists, best: Array, demand: int) -> float:
+    some = np.flatnonzero(lists.ends - lists.starts > 1)[:_SAMPLE]
+    depths = np.minimum(lists.ends[some] - lists.starts[some], _FIRST_STEPS * demand) - 1
+    steps = (lists.ranks[lists.starts[some] + depths] - best[some]) / depths
+    if not steps.any():  # The first wishes tie.
+        steps = np.append(lists.ranks[lists.ends[some] - 1] - best[some], (lists.beyond - best)[:_SAMPLE]) / 4
+    steps = steps[(steps > 0) & (steps < np.inf)]
+    return float(np.median(steps)) if len(steps) else 1.0
+
+
+class Depths:
+    def __init__(self, run: Run, lists: Shortlists) -> None:
+        self._run, self.lists, self._best = run, lists, run.ranks.best_ranks
+        self.sizes = lists.ends - lists.starts
+        self.count = int(self.sizes.sum())
+        self._floor = float(self._best.sum()) * run.goal.demand
+        self.unit = _typical_step(lists, self._best, run.goal.demand)  # Of a cost, in ranks.
+        self._easy: dict[int, Array] = {}
+        self._kept: dict[object, Wishes] = {}
+
+    def satisfaction(self, cost: float) -> float:
+        return self._floor + cost * self.unit
+
+    def _listed(self, kind: str, weight: float, limits: Array, least: int, ignored: Array | None = None) -> Wishes:
+        """Within one kind, the limits only rise together, so the number of wishes tells the lists apart."""
+        sizes, falls_back = (
+            wish_counts(self.lists, limits, least),
+            (self.lists.beyond <= limits) & (self.lists.beyond < np.inf),
+        )
+        fallback = np.where(falls_back, self.lists.beyond, np.inf)
+        if ignored is not None:
+            sizes[ignored], fallback[ignored] = 0, self._best[ignored]
+        kept, key = dict(self._kept), (kind, int(sizes.sum()), int((fallback < np.inf).sum()))
+        kept[key] = (
+            kept.pop(key)
+            if key in kept
+            else list_wishes(self.lists, self._run.message_count, self._best, weight, sizes, fallback)
+        )
+        while (
+            len(kept) > 1 and sum(len(other.cost) + len(other.fallback) for other in kept.values()) > BLOCKS.kept_wishes
+        ):
+            del kept[next(iter(kept))]
+        self._kept = kept  # One assignment, since other threads use it.
+        return kept[key]
+
+    def near_best(self, regret: float) -> Wishes:
+        """Those up to about this far from each receiver's best rank, with their costs."""
+        if 0 < regret < math.inf:  # A few depths serve all jobs.
+            regret = self.unit * 2 ** (math.ceil(2 * math.log2(regret / self.unit)) / 2)
+        return self._listed("costs", 1 / self.unit, self._best + regret, self._run.goal.demand + _SPARE_WISHES)
+
+    def within(self, limit: float) -> Wishes:
+        """Those of at most this rank, all alike."""
+        return self._listed("within", 0.0, np.full(len(self._best), limit), 0)
+
+    def easy_receivers(self, length: int) -> Array:
+        """Those who want so much that this many plain messages would very probably serve them all.
+
+        The few that want most are not among them: they hold least, so they make sure that enough messages are plain.
+        """
+        if length not in self._easy:
+            run, share = self._run, self._run.ranks.wanted_counts / self._run.message_count
+            spare = run.goal.demand - 1  # A receiver is short if it wants none of the messages but some that many.
+            chance = min(math.comb(length, spare), _MOST_WAYS) * (1 - share) ** max(0, length - spare) + (
+                length <= spare
+            )
+            order = np.argsort(chance, kind="stable")
+            self._easy = {length: order[_UNCHOOSY : max(_UNCHOOSY, int(chance[order].cumsum().searchsorted(_RISK)))]}
+        return self._easy[length]
+
+    def of_the_choosy(self, length: int) -> Wishes:
+        """All wishes alike, but none of the easy receivers'."""
+        return self._listed("choosy", 0.0, np.full(len(self._best), np.inf), 0, self.easy_receivers(length))
+
+    def first_choices(self) -> Wishes:
+        """Those that s* allows, all alike."""
+        run, lists = self._run, self.lists
+        if not run.goal.sums:
+            return self.within(run.archive.ideal)
+        limits, last = lists.beyond.copy(), lists.starts + run.goal.demand - 1
+        limits[last < lists.ends] = lists.ranks[last[last < lists.ends]]
+        # A wish that ties with the last of its demand must not stand in for a better one.
+        limits[(limits > self._best) & (last < lists.ends)] = -np.inf
+        return self._listed("first", 0.0, limits, run.goal.demand)
+
+    @cached_property
+    def levels(self) -> Array:
+        """For `max`: s* and the ranks above it, in order and with repeats, or a sample of them."""
+        lists, ideal = self.lists, self._run.archive.ideal
+        places = np.arange(min(len(lists.ranks), _LEVELS)) * _LEVELS % max(1, len(lists.ranks))
+        ranks = np.append(lists.ranks[places], lists.beyond[:_LEVELS])
+        return np.sort(np.append(ranks[(ranks > ideal) & (ranks < np.inf)], ideal))
+
+    def level_below(self, value: float) -> float:
+        """The last of those that is at most this value."""
+        return float(self.levels[max(0, int(self.levels.searchsorted(value, "right")) - 1)])
+
+    @cached_property
+    def has_no_choice(self) -> bool:
+        """Whether any code that serves everyone reaches s*."""
+        lowest, highest = self._run.ranks.extremes()
+        return bool(((lowest == highest) | (self._run.ranks.wanted_counts == self._run.goal.demand)).all())

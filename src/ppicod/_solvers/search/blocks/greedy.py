@@ -1,0 +1,147 @@
+"""The first front of a block search, from greedy passes."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ppicod._solvers.engine.budget import Budget
+from ppicod._solvers.engine.run import Stream
+from ppicod._solvers.search.blocks.annealer import Annealer
+from ppicod._solvers.search.blocks.block_rows import best_rows, most_rows
+from ppicod._solvers.search.blocks.codes import NO_BLOCKS, with_plain
+from ppicod._solvers.search.blocks.parameters import BLOCKS
+from ppicod._solvers.search.blocks.wishes import Wishes
+from ppicod._solvers.search.blocks.workshop import Candidate, Workshop
+
+_SHALLOWER = 3  # The wishes are listed again when the worst regret has fallen by this factor.
+
+
+def _with_one_more(shop: Workshop, annealer: Annealer, last: Candidate) -> list[Candidate]:
+    """With each plain message that gains more than all smaller ones. A greedy pass takes only the best for its size."""
+    sizes, gains = shop.run.cost.sizes, annealer.gains
+    by_size = np.argsort(sizes, kind="stable")
+    by_size = by_size[: sizes[by_size].searchsorted(last.load, "right")]
+    records = by_size[gains[by_size] > np.maximum.accumulate(np.append(0, gains[by_size][:-1]))]
+    return [
+        Candidate(
+            last.load + int(sizes[j]),
+            last.estimate - gains[j] * shop.depths.unit,
+            last.regret,
+            with_plain(last.written, j),
+        )
+        for j in records.tolist()
+    ]
+
+
+def _growing(shop: Workshop, wishes: Wishes, severity: float, rows: int = 1) -> list[Candidate]:
+    """Add the best block again and again, and keep the blocks at every worthwhile step."""
+    run, budget, found = shop.run, Budget(0, 0), list[Candidate]()
+    rng, regret, others = run.rng(Stream.GREEDY), math.inf, list[Candidate]()
+    annealer, parameters = shop.annealer(wishes, NO_BLOCKS, severity, rng), shop.parameters(False, rng)
+    parameters.rows, enough = rows, int(run.cost.sizes[run.favourites].sum())
+    while not shop.stop[0] and (not found or annealer.load < run.archive.max_load) and annealer.load <= 2 * enough:
+        before = annealer.cost
+        blocks = annealer.anneal(annealer.load + 1 + annealer.load // BLOCKS.spacing, parameters, -1, budget)
+        is_last, value = annealer.cost >= before, shop.depths.satisfaction(annealer.cost)
+        if blocks and (is_last or not found or found[-1].estimate - value >= BLOCKS.step * run.archive.scale(value)):
+            found.append(candidate := shop.candidate(annealer, blocks))
+            if not run.cost.is_uniform and candidate.block_count < BLOCKS.spacing // 2:
+                others += _with_one_more(shop, annealer, candidate)
+            if _SHALLOWER * candidate.regret < regret:
+                regret = candidate.regret
+                if len((shallower := shop.depths.near_best(regret)).cost) < len(wishes.cost) // 2:
+                    annealer = shop.annealer(wishes := shallower, candidate.written, severity, rng)
+        if is_last:
+            break
+    return found + others
+
+
+def _shrinking(shop: Workshop, wishes: Wishes) -> list[Candidate]:
+    """Give everyone their first choices, and then drop the weakest block again and again while everyone is served."""
+    run, budget = shop.run, Budget(0, 0)
+    rng = run.rng(Stream.GREEDY)
+    if not (
+        whole := shop.cover(
+            shop.annealer(shop.depths.first_choices(), NO_BLOCKS, 1.0, rng), run.archive.ideal, budget, rng
+        )
+    ):
+        return []
+    annealer, parameters = (
+        shop.annealer(wishes, whole.written, shop.run.receiver_count, rng),
+        shop.parameters(False, rng),
+    )
+    found, load = [shop.improve(annealer, whole.load, parameters, 0, budget) or whole], whole.load
+    while not shop.stop[0] and (load := load - 1 - load // BLOCKS.spacing) > whole.load // 2:
+        if not (candidate := shop.improve(annealer, load, parameters, 0, budget)):
+            break
+        if candidate.estimate - found[-1].estimate >= BLOCKS.step * run.archive.scale(candidate.estimate):
+            found.append(candidate)
+    return found
+
+
+def _in_one_piece(shop: Workshop) -> list[Candidate]:
+    """MDS blocks as large as the field allows. They gain most near the long end, so this works down from there."""
+    run, budget, found = shop.run, Budget(BLOCKS.mds_work, 1), list[Candidate]()
+    rng, misses = run.rng(Stream.GREEDY), 0
+    length = min(int(run.lacked_favourites.max()), len(run.favourites))
+    typical, parameters = float(run.cost.sizes[run.favourites].mean()), shop.parameters(False, rng)
+    while (
+        not budget.spent
+        and not shop.stop[0]
+        and misses < BLOCKS.spread_misses
+        and (length := length - 1 - length // BLOCKS.mds_spacing) > 1
+    ):
+        parameters.rows = math.ceil(length / math.ceil(length / most_rows(run.held_share, shop.field)))
+        wishes = shop.depths.near_best(2 * found[-1].regret if found else math.inf)
+        annealer = shop.annealer(wishes, NO_BLOCKS, run.receiver_count, rng)
+        candidate = shop.improve(annealer, int(length * typical), parameters, 0, budget)
+        gains = candidate and candidate.estimate < run.archive.value(candidate.load)
+        found, misses = [*found, *filter(None, [candidate])], 0 if gains else misses + 1
+    return found
+
+
+def _covering(shop: Workshop, limit: float) -> list[Candidate]:
+    if shop.stop[0]:
+        return []
+    rng = shop.run.rng(Stream.GREEDY)
+    candidate = shop.cover(shop.annealer(shop.depths.within(limit), NO_BLOCKS, 1.0, rng), limit, Budget(0, 0), rng)
+    return [candidate] if candidate else []
+
+
+def _limits(shop: Workshop) -> list[float]:
+    """For `max`: s*, the worst rank, and ranks between them that are spread evenly in the logarithm of their place."""
+    ranks, ideal = shop.depths.levels, shop.run.archive.ideal
+    places = np.geomspace(
+        min(1, shop.run.receiver_count / max(1, len(shop.depths.lists.ranks))), 1, BLOCKS.first_limits
+    )
+    between = np.unique(ranks[((len(ranks) - 1) * places).astype(int)]).tolist()
+    return sorted({float(shop.run.ranks.extremes()[1].max()), ideal, *between}, reverse=True)
+
+
+def _severities(shop: Workshop, wishes: Wishes) -> list[float]:
+    """Plain messages are quick, so they get more passes. With deep lists, the passes would differ only at first."""
+    count = (1 if len(wishes.cost) > BLOCKS.deep * len(wishes.fallback) else 2) * (1 if shop.field else 2)
+    return [1 + shop.run.receiver_count**power / 2 for power in BLOCKS.severity_powers[:count]]
+
+
+def greedy_candidates(shop: Workshop) -> list[Candidate]:
+    run, found, passes = shop.run, [], list[Callable[[], list[Candidate]]]()
+    if not run.goal.sums:
+        passes += [partial(_covering, shop, limit) for limit in _limits(shop)]
+    else:
+        severities = _severities(shop, wishes := shop.depths.near_best(math.inf))
+        if not shop.field:
+            passes.append(partial(_shrinking, shop, shop.depths.near_best(0.0)))
+        else:
+            found = _shrinking(shop, shop.depths.near_best(0.0))
+            if (rows := best_rows(run.held_share)) > 1:
+                passes.append(partial(_growing, shop, wishes, severities[0], rows))
+            if shop.field > 2 and run.lacked_favourites.max() <= BLOCKS.mds_reach * shop.field:
+                passes.append(partial(_in_one_piece, shop))
+            # A sum gains where most is held, or where it can be fitted to a few receivers, as at the long end.
+            if run.held_share <= 1 / 2 and found and found[0].load > (1 - BLOCKS.least_yield) * run.uncoded.useful_load:
+                severities = []
+        passes += [partial(_growing, shop, wishes, severity) for severity in severities]
+    return found + [candidate for more in run.map(lambda one: one(), passes) for candidate in more]

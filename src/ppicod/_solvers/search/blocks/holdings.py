@@ -1,0 +1,100 @@
+"""Who holds what, in the form that is quickest to go through. That follows from the problem, not its storage."""
+
+import numpy as np
+
+from ppicod._jit.decorators import helper, inlined, kernel
+from ppicod._jit.primitives import get, lowest_bit, to_int64
+from ppicod._jit.random import random_below
+from ppicod._jit.structs import Struct
+from ppicod._jit.vectors import load, mask_bits
+from ppicod._model.ranks import RankMatrix
+from ppicod._model.sparse_ranks import SparseRanks
+from ppicod._slices import row_slices
+from ppicod._solvers.search.blocks.lists import by_message
+from ppicod._types import Array
+
+BITS, HELD_LISTS, LACKED_LISTS = range(3)
+_RARE = 1 / 48  # Going through a list of this share of the cells takes as long as going through their bits.
+
+
+class Holdings(Struct):
+    form: int
+    held: Array  # As bits: a row of words for each receiver,
+    lacked_by: Array  # and for each message.
+    starts: Array  # As lists of the rarer kind of cell: the messages of each receiver,
+    messages: Array
+    receiver_starts: Array  # and the receivers of each message.
+    receivers: Array
+
+
+@kernel
+def _turn(held: Array, lacked_by: Array, gathered: Array) -> None:
+    for w in range(lacked_by.shape[1]):
+        for j in range(len(lacked_by)):
+            for k in range(0 if j & 7 else 64):
+                gathered[k] = held[64 * w + k, j >> 3] if 64 * w + k < len(held) else 255
+            lacked_by[j, w] = mask_bits(load(gathered, 0, 64) & (1 << (j & 7)) == 0)
+
+
+def _rare_cells(ranks: RankMatrix, held: Array, form: int) -> tuple[Array, Array]:
+    """For each receiver how many there are, and their messages."""
+    if len(held):
+        parts = (
+            np.unpackbits(held[rows], 1, ranks.shape[1], "little") == (form == HELD_LISTS)
+            for rows in row_slices(*ranks.shape)
+        )
+        found = [(part.sum(axis=1), (np.flatnonzero(part) % ranks.shape[1]).astype(np.int32)) for part in parts]
+        return np.concatenate([sizes for sizes, _ in found]), np.concatenate([messages for _, messages in found])
+    assert isinstance(ranks, SparseRanks)
+    is_rare = (ranks.lists.values == np.inf) == (form == HELD_LISTS)
+    return ranks.row_counts(is_rare), ranks.lists.messages[is_rare]
+
+
+def _holdings(form: int, **arrays: Array) -> Holdings:
+    """Those that the form does not use are empty."""
+    bits, starts = np.empty((0, 0), np.int64), np.empty(0, np.int64)
+    empty = {"held": bits, "lacked_by": bits, "starts": starts, "receiver_starts": starts}
+    empty |= {"messages": np.empty(0, np.int32), "receivers": np.empty((0, 1), np.int32)}
+    return Holdings(form=form, **(empty | arrays))
+
+
+NO_HOLDINGS = _holdings(BITS)  # Enough for plain messages.
+
+
+def holdings_of(ranks: RankMatrix, held: Array, held_share: float) -> Holdings:
+    """`held` has the packed bits, or no rows. Then what is not listed counts as lacked, unless everyone holds it."""
+    if len(held) and _RARE < held_share < 1 - _RARE:
+        lacked_by = np.empty((ranks.shape[1], -(-len(held) // 64)), np.int64)
+        _turn(held, lacked_by, np.empty(64, np.uint8))
+        return _holdings(BITS, held=held.view("<i8"), lacked_by=lacked_by)
+    holds_rest = isinstance(ranks, SparseRanks) and (ranks.lists.otherwise == np.inf).all()
+    form = LACKED_LISTS if (held_share > 0.5 if len(held) else holds_rest) else HELD_LISTS
+    sizes, messages = _rare_cells(ranks, held, form)
+    starts = np.append(0, sizes.cumsum())
+    receiver_starts, receivers = by_message(starts, messages, ranks.shape[1], False)
+    return _holdings(form, starts=starts, messages=messages, receiver_starts=receiver_starts, receivers=receivers)
+
+
+@inlined
+def holds(holdings: Holdings, i: int, j: int) -> bool:
+    if holdings.form == BITS:
+        return bool(get(holdings.held, i * holdings.held.shape[1] + (j >> 6)) >> (j & 63) & 1)
+    is_listed = False
+    for e in range(holdings.starts[i], holdings.starts[i + 1]):
+        is_listed |= get(holdings.messages, e) == j
+    return is_listed == (holdings.form == HELD_LISTS)
+
+
+@helper
+def random_held(holdings: Holdings, i: int, message_count: int, stream: Array) -> int:
+    """A message that the receiver very probably holds, if it holds any."""
+    j = random_below(stream, message_count)
+    if holdings.form == HELD_LISTS:
+        size = holdings.starts[i + 1] - holdings.starts[i]
+        return to_int64(holdings.messages[holdings.starts[i] + random_below(stream, size)] if size else j)
+    for step in range(holdings.held.shape[1] + 1 if holdings.form == BITS else 0):
+        w = ((j >> 6) + step) % holdings.held.shape[1]
+        word = holdings.held[i, w] & (-1 if step else -1 << (j & 63))
+        if word and 64 * w + lowest_bit(word) < message_count:
+            return to_int64(64 * w + lowest_bit(word))
+    return j

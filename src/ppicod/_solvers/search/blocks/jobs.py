@@ -1,0 +1,159 @@
+"""The jobs of a block search: improving the ranks at a load, and serving everyone at a lower load."""
+
+import math
+from bisect import bisect_left, bisect_right
+from typing import NamedTuple
+
+import numpy as np
+
+from ppicod._model.code import stacked
+from ppicod._model.decoding import choose
+from ppicod._model.evaluation import Outcome
+from ppicod._solvers.engine.archive import ParetoArchive
+from ppicod._solvers.engine.budget import Budget, log_uniform
+from ppicod._solvers.search.base import Aim, Part
+from ppicod._solvers.search.blocks.anneal import Parameters
+from ppicod._solvers.search.blocks.annealer import Annealer
+from ppicod._solvers.search.blocks.codes import NO_BLOCKS, code_of, sums_of
+from ppicod._solvers.search.blocks.parameters import BLOCKS
+from ppicod._solvers.search.blocks.pool import Pool
+from ppicod._solvers.search.blocks.wishes import Wishes
+from ppicod._solvers.search.blocks.workshop import Candidate, Workshop
+from ppicod._types import Array
+
+
+class Finding(NamedTuple):
+    candidate: Candidate | None  # For the pool.
+    outcome: Outcome | None
+    unfinished: tuple[Part, Annealer] | None = None  # A cover that a later job may take further.
+    regrouped: bool = False  # Whether it came straight from a start with larger blocks.
+
+
+class BlockJob:
+    def __init__(self, shop: Workshop, aim: Aim, start: Array, pool: Pool, front: ParetoArchive, rows: int = 1) -> None:
+        """It fills the `start` up with blocks of this many rows."""
+        self._shop, self._aim, self._start, self._pool, self._front = shop, aim, start, pool, front
+        self._rows, self._found = rows, list[Finding]()
+
+    def _may_gain(self, load: int, estimate: float, hope: float) -> bool:
+        """Whether a code may add to the front more than its evaluation costs, if it beats its estimate by the hope."""
+        front = self._front
+        if front.best(load) is None or estimate == math.inf:
+            return front.best(load) is None
+        least = BLOCKS.least_gain * self._shop.run.confirm_work * (estimate > front.ideal)
+        return estimate + (least - hope) * front.scale(estimate) < front.value(load)
+
+    def _offer(self, candidate: Candidate | None, budget: Budget) -> bool:
+        """Returns whether the candidate is better than any in the pool."""
+        if candidate is None or candidate.estimate > (rival := self._pool.estimate(candidate.load)):
+            return False
+        hope = BLOCKS.hope * bool(self._shop.field) * (candidate.estimate < rival)
+        outcome = (
+            self._shop.confirm(candidate, budget) if self._may_gain(candidate.load, candidate.estimate, hope) else None
+        )
+        self._pool = self._pool.adding(candidate)
+        self._front.add(outcome)
+        self._found.append(Finding(candidate, outcome, regrouped=self._rows > 1 and not self._found))
+        return candidate.estimate < rival
+
+    def _next_load(self, load: int, direction: int) -> int | None:
+        """The next on the ladder, or the one after it where the front is nearly flat."""
+        ladder, front = self._aim.ladder, self._front
+        place = bisect_right(ladder, load) if direction > 0 else bisect_left(ladder, load) - 1
+        if not 0 <= place < len(ladder):
+            return None
+        further = ladder[min(max(place + direction, 0), len(ladder) - 1)]
+        return (
+            further
+            if abs(further - load) * BLOCKS.spacing <= 4 * load and len(front.outcomes) > BLOCKS.many_points
+            else ladder[place]
+        )
+
+    def _spread(self, annealer: Annealer, parameters: Parameters, load: int, direction: int, budget: Budget) -> None:
+        """Carry a gain along the front, for as long as it is one."""
+        misses = 0
+        while misses < BLOCKS.spread_misses and not budget.spent and not self._shop.stop[0]:
+            if (other := self._next_load(load, direction)) is None:
+                return
+            candidate = self._shop.improve(annealer, other, parameters, budget.work // BLOCKS.spread_steps, budget)
+            misses = 0 if self._offer(candidate, budget) else misses + 1
+            load = min(other, candidate.load) if candidate and direction < 0 else other
+
+    def _severity(self, wishes: Wishes, rng: np.random.Generator) -> float:
+        """Serving the last receiver can take a row, so the penalty goes by what a row is worth near this load."""
+        front, load = self._front, self._aim.load
+        if not (best := front.best(load)):
+            return 1.0
+        rows = 1 + best.code.length // 8
+        worth = (best.satisfaction - front.value(load + rows * best.load // best.code.length + 1)) / rows
+        typical = float(wishes.cost[wishes.starts[1:1000] - 1].mean()) + 1 if len(wishes.cost) else 1.0
+        return 1 + log_uniform(rng, *BLOCKS.severity) * worth / self._shop.depths.unit / typical
+
+    def improve(self, wishes: Wishes, budget: Budget, rng: np.random.Generator) -> list[Finding]:
+        """For `sum`: anneal at the aim's load. If that gains, go on briefly at the loads to either side."""
+        shop, load, work = self._shop, self._aim.load, budget.work
+        annealer, parameters = (
+            shop.annealer(wishes, self._start, self._severity(wishes, rng), rng),
+            shop.parameters(False, rng),
+        )
+        parameters.rows = self._rows
+        best = shop.improve(annealer, load, parameters, work, budget)
+        gains = self._offer(best, budget)
+        parameters.start_temperature, parameters.rows = parameters.end_temperature, 1
+        for direction in (1,) if best is None else (-1, 1) if gains else (-1,) * (best.load < load):
+            extra = Budget(int(BLOCKS.spread_share * work), budget.moves)
+            self._spread(annealer, parameters, best.load if best else load, direction, extra)
+            budget.spend(int(BLOCKS.spread_share * work) - extra.work, budget.moves - extra.moves)
+            if best and gains and direction < 0:
+                annealer = shop.annealer(wishes, best.written, annealer.severity, rng)
+        return self._found
+
+    def extend(self, base: Outcome, budget: Budget, rng: np.random.Generator) -> list[Finding]:
+        """For `sum`: add blocks to a code of any kind, which stays as it is, for as long as that gains."""
+        shop, run, misses = self._shop, self._shop.run, 0
+        given = choose(run.ranks, base.code, run.goal.demand, stop=shop.stop)
+        budget.spend(given.work)
+        if shop.stop[0]:
+            return []
+        wishes = shop.depths.near_best(float((given.ranks[:, -1] - run.ranks.best_ranks).max()))
+        annealer, parameters = shop.annealer(wishes, NO_BLOCKS, 1.0, rng, given.messages), shop.parameters(False, rng)
+        load, work = base.load, max(0, budget.work) // BLOCKS.spread_steps
+        while misses < BLOCKS.spread_misses and not shop.stop[0] and (other := self._next_load(load, 1)):
+            load, misses = other, misses + (other >= self._aim.load or budget.spent)
+            added = shop.improve(annealer, load - base.load, parameters, work, budget)
+            if added and self._may_gain(base.load + added.load, added.estimate, 0.0):
+                parts = base.code, code_of(added.written, run.message_count, run.goal.field)
+                outcome = run.confirm(stacked(parts, run.message_count, run.goal.field), budget=budget)
+                misses *= budget.spent or not self._front.add(outcome)
+                self._found.append(Finding(None, outcome))
+        return self._found
+
+    def cover(
+        self, wishes: Wishes, estimate: float, earlier: Annealer | None, budget: Budget, rng: np.random.Generator
+    ) -> list[Finding]:
+        """Serve everyone from these wishes at a lower load. An `earlier` annealer knows who is hard to serve."""
+        annealer = earlier or self._shop.annealer(wishes, self._start, 1.0, rng)
+        candidate, outcome = self._shop.cover(annealer, estimate, budget, rng), None
+        rival = self._pool.estimate(candidate.load) if candidate else 0.0
+        if candidate is None or (rival < math.inf and rival <= estimate):
+            return [Finding(None, None, (self._aim.part, annealer))]
+        outcome = self._shop.confirm(candidate, budget)
+        if outcome and outcome.load > candidate.load:  # Some were missing from the wishes, and needed plain messages.
+            candidate = candidate._replace(load=outcome.load, written=sums_of(outcome.code))
+        if outcome:
+            candidate = candidate._replace(estimate=max(estimate, outcome.satisfaction))
+        return [Finding(candidate, outcome, (self._aim.part, annealer))]
+
+    def tighten(self, budget: Budget, rng: np.random.Generator) -> list[Finding]:
+        """For `max`: cover within a lower limit on the rank, and go on lowering it while the load allows."""
+        shop, load, start, front = self._shop, self._aim.load, self._start, self._front
+        while not budget.spent and not shop.stop[0] and front.ideal < (value := front.value(load)) < math.inf:
+            limit = shop.depths.level_below(value - (value - front.ideal) * log_uniform(rng, 0.002, 0.1))
+            budget.spend(10 * len((wishes := shop.depths.within(limit)).cost))
+            self._offer(
+                candidate := shop.cover(shop.annealer(wishes, start, 1.0, rng), limit, budget, rng, enough=load), budget
+            )
+            if candidate is None or front.value(load) >= value:
+                break
+            start = candidate.written
+        return self._found

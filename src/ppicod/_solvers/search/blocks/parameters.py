@@ -1,0 +1,84 @@
+"""The tuning of the block search. No single setting suits every problem and load, so each job draws its own."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ppicod._solvers.engine.budget import log_uniform
+from ppicod._solvers.search.blocks.anneal import Parameters
+
+Range = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class BlockParameters:
+    temperature: Range = (0.01, 0.08)
+    cover_temperature: Range = (0.02, 0.2)
+    plain_temperature: Range = (0.03, 0.5)  # Plain messages have few good neighbours, far apart.
+    cooling: float = 0.25  # The end temperature as a share of that.
+    penalty_growth: Range = (4, 30)  # In the logarithm, for a receiver that stays short for a whole job.
+    severity: Range = (0.002, 0.3)  # At first, being short costs this share of what a row is worth, beyond the ranks.
+    cover_growth: Range = (0.001, 0.04)  # In steps for each move, where all that counts is to serve everyone.
+    price_share: Range = (0.4, 1.0)  # Of the worth of a byte. Below 1, the load stays near the budget.
+    shares: tuple[float, ...] = (3, 2, 1, 1, 0.3, 0.05)  # Of the work for each kind of move, in the order of `moves`,
+    cover_shares: tuple[float, ...] = (1, 4, 0.15, 0.2, 0.05, 0.1)  # the same for serving everyone,
+    plain_shares: tuple[float, ...] = (0, 0, 1, 1, 0, 0)  # and for plain messages.
+    share_spread: float = 0.7  # In the logarithm, from job to job.
+
+    # The penalties of the greedy passes rise as these powers of the receivers. High ones suit the short end.
+    severity_powers: tuple[float, ...] = (1, 0, 0.3, 0.5)
+    deep: int = 32  # With this many wishes each, nearly everyone is served at once, and both passes would be alike.
+    least_yield: float = 0.005  # That blocks of several rows must promise beyond plain messages, for a greedy pass.
+    mds_work: int = 200_000_000  # For the first codes of large MDS blocks,
+    mds_spacing: int = 24  # at lengths one part in this apart,
+    mds_reach: int = 2  # unless someone lacks more first choices than this many times the order of the field.
+    first_work: int = 500_000_000  # For evaluating the first coded front, which better ones will soon replace.
+    step: float = 0.003  # Between the points of a greedy front, as a share of the satisfaction.
+    spacing: int = 128  # Its loads are at least one part in this apart.
+    first_limits: int = 12  # For `max`, the greedy covers.
+    reach: Range = (1.1, 1.6)  # A job looks at wishes up to this many times the worst regret near its load.
+    kept_wishes: int = 30_000_000  # In the lists that are kept for later jobs.
+    hope: float = 0.06  # Receivers that combine blocks rarely gain more than this share of the satisfaction.
+    least_gain: float = 1e-11  # As a share of the satisfaction, for each unit of work that an evaluation takes.
+    lag: float = 0.03  # Where the search is this far behind the best code, its promise halves,
+    least_promise: float = 0.15  # but stays above this.
+    restart_rate: float = 0.5  # Over the number of rows: the share of jobs that start from nothing.
+    resume_rate: float = 0.85  # The share of covers that go on where the last one stopped.
+    borrow_rate: float = 0.1  # The share that start from the best code of any search.
+    regroup_span: float = (
+        1.25  # Starting anew with larger blocks is tried as often as it gains within this ratio of loads.
+    )
+    heavier_rate: float = 0.25  # The share that cut down a code that is heavier,
+    heavier_reach: float = 0.3  # by up to this share. It has better ranks than one that was made to serve everyone.
+    extend_rate: float = 0.6  # The share that add to another search's code, where that is well ahead.
+    extend_reach: float = 0.15  # That code is lighter than the aim by up to this share.
+    spread_share: float = 1.2  # Of a job's work: the most for the loads to either side, beyond that work,
+    spread_steps: int = 12  # at this many loads,
+    spread_misses: int = 3  # or until this many in a row have gained nothing.
+    many_points: int = 150
+    pace: float = 0.5  # On a small problem. It doubles
+    cached_size: int = 9000  # with this many receivers and messages, which outgrow the cache.
+    least_work: int = 5_000_000
+    work_per_wish: int = 60
+    work_per_block: int = 80_000
+    many_blocks: int = 3000  # With more, each matters too little to deserve that.
+    plain_work: float = 0.12  # A job on plain messages needs this share of all that.
+
+    def draw(self, field: int, shrinks: bool, is_uniform: bool, rng: np.random.Generator) -> Parameters:
+        """`field` is 0 for plain messages. Where all rows cost the same, the budget leaves nothing to price."""
+        temperature = log_uniform(
+            rng, *(self.cover_temperature if shrinks else self.temperature if field else self.plain_temperature)
+        )
+        shares = np.array((self.cover_shares if shrinks else self.shares) if field else self.plain_shares, float)
+        return Parameters(
+            field=field,
+            shrinks=shrinks,
+            start_temperature=temperature,
+            end_temperature=temperature * (1 if shrinks else self.cooling),
+            penalty_growth=log_uniform(rng, *(self.cover_growth if shrinks else self.penalty_growth)),
+            price_share=0.0 if is_uniform else rng.uniform(*self.price_share),
+            shares=shares * rng.lognormal(0, self.share_spread, len(shares)),
+        )
+
+
+BLOCKS = BlockParameters()

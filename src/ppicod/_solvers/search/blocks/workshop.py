@@ -1,0 +1,83 @@
+"""What the jobs of a block search have in common: the way from wishes to blocks, and from blocks to an outcome."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ppicod._model.evaluation import Outcome
+from ppicod._solvers.engine.budget import Budget
+from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.blocks.anneal import Parameters
+from ppicod._solvers.search.blocks.annealer import Annealer
+from ppicod._solvers.search.blocks.codes import Blocks, code_of
+from ppicod._solvers.search.blocks.depths import Depths
+from ppicod._solvers.search.blocks.holdings import Holdings
+from ppicod._solvers.search.blocks.parameters import BLOCKS
+from ppicod._solvers.search.blocks.wishes import Wishes
+from ppicod._solvers.search.completion import completed
+from ppicod._types import Array
+
+
+class Candidate(NamedTuple):
+    """Blocks that serve everyone, as far as the wishes tell."""
+
+    load: int
+    estimate: float  # Of the satisfaction. Receivers that combine blocks may do better.
+    regret: float  # About the furthest that anyone is from its best rank.
+    written: Array
+
+    @property
+    def block_count(self) -> int:
+        return int(np.count_nonzero(self.written < 0)) // 2
+
+
+class Workshop:
+    def __init__(self, run: Run, depths: Depths, holdings: Holdings, field: int, stop: Array) -> None:
+        """`field` is 0 for plain messages."""
+        self.run, self.depths, self.field, self.stop, self._holdings = run, depths, field, stop, holdings
+
+    def parameters(self, shrinks: bool, rng: np.random.Generator) -> Parameters:
+        return BLOCKS.draw(self.field, shrinks, self.run.cost.is_uniform, rng)
+
+    def annealer(
+        self, wishes: Wishes, start: Array, severity: float, rng: np.random.Generator, given: Array | None = None
+    ) -> Annealer:
+        run = self.run
+        given = np.empty((0, run.goal.demand), np.int32) if given is None else given
+        return Annealer(wishes, self._holdings, run.cost.sizes, given, start, severity, rng, self.stop)
+
+    def improve(
+        self, annealer: Annealer, load: int, parameters: Parameters, work: int, budget: Budget
+    ) -> Candidate | None:
+        """For `sum`: the best within this load."""
+        blocks = annealer.anneal(load, parameters, work, budget)
+        return blocks and self.candidate(annealer, blocks)
+
+    def candidate(self, annealer: Annealer, blocks: Blocks) -> Candidate:
+        depths = self.depths
+        return Candidate(
+            blocks.load, depths.satisfaction(blocks.cost), annealer.worst_cost * depths.unit, blocks.written
+        )
+
+    def cover(
+        self, annealer: Annealer, estimate: float, budget: Budget, rng: np.random.Generator, enough: int = 0
+    ) -> Candidate | None:
+        """The lightest blocks that give everyone enough of its wishes, which would be worth the estimate."""
+        work = max(0, budget.work)
+        if not (blocks := annealer.anneal(1 << 62, self.parameters(True, rng), work, budget, enough)):
+            return None
+        return Candidate(blocks.load, estimate, 0.0 if estimate == self.run.archive.ideal else math.inf, blocks.written)
+
+    def confirm(self, candidate: Candidate, budget: Budget) -> Outcome | None:
+        """The outcome, with plain messages added for any receivers whose wishes hid that they are short."""
+        run, spent = self.run, Budget(0, 0)
+        outcome = run.confirm(
+            code_of(candidate.written, run.message_count, run.goal.field), flag=self.stop, budget=spent
+        )
+        if outcome and len(outcome.unserved):
+            spent.spend(100 * len(outcome.unserved))
+            code = completed(run, outcome.code, outcome.unserved, self.stop)
+            outcome = None if code is None else run.confirm(code, flag=self.stop, budget=spent)
+        budget.spend(int(-spent.work / BLOCKS.pace))
+        return outcome

@@ -1,0 +1,29 @@
+"""Plain messages for the receivers that a code leaves short."""
+
+import numpy as np
+
+from ppicod._model.code import Code, code_entries, plain_code, stacked
+from ppicod._slices import row_slices
+from ppicod._solvers.engine.run import Run
+from ppicod._types import Array
+
+
+def _short_of(run: Run, receivers: Array, messages: Array) -> Array:
+    parts = (receivers[rows] for rows in row_slices(len(receivers), len(messages) + 32, 1 << 20))
+    return np.concatenate(
+        [part[np.isfinite(run.ranks.block(part, messages)).sum(axis=1) < run.goal.demand] for part in parts]
+    )
+
+
+def completed(run: Run, code: Code, waiting: Array, stop: Array) -> Code | None:
+    """The code with a greedy choice of plain messages, until the `waiting` receivers have enough. None if stopped."""
+    rows, columns, _ = code_entries(code)
+    messages = np.unique(columns[np.bincount(rows, minlength=1)[rows] == 1])
+    plain = len(messages)
+    while len(waiting := _short_of(run, waiting, messages)):
+        if stop[0]:
+            return None
+        worth = run.ranks.wisher_counts(waiting) / np.maximum(run.cost.sizes, 0.5)
+        worth[messages] = -1
+        messages = np.append(messages, worth.argmax())
+    return stacked([code, plain_code(messages[plain:], run.message_count, code.field)], run.message_count, code.field)

@@ -1,1 +1,0 @@
-"""Short codes that reach s*, for problems like classic index coding."""

@@ -1,0 +1,155 @@
+"""The jobs of the row search: improving the ranks at some loads, and serving everyone at a lower load."""
+
+import math
+
+import numpy as np
+
+from ppicod._model.code import Code
+from ppicod._model.evaluation import Outcome
+from ppicod._solvers.engine.archive import ParetoArchive
+from ppicod._solvers.engine.budget import Budget
+from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.dense_codes import random_dense
+from ppicod._solvers.search.rows.anneal import Tariff
+from ppicod._solvers.search.rows.annealer import FREE, row_loads
+from ppicod._solvers.search.rows.parameters import ROWS
+from ppicod._solvers.search.rows.subproblem import Subproblem
+from ppicod._solvers.search.rows.tableau import WINDOW
+from ppicod._types import Array
+
+
+class RowJob:
+    def __init__(
+        self, run: Run, subproblem: Subproblem, move_work: int, binary: ParetoArchive, front: ParetoArchive
+    ) -> None:
+        """It starts from the `binary` codes, and tries to add to the `front`."""
+        self._run, self._subproblem, self._move_work, self._binary, self._front = (
+            run,
+            subproblem,
+            move_work,
+            binary,
+            front,
+        )
+        self._sizes = run.cost.sizes[subproblem.messages].astype(float)
+        self._found: list[Outcome] = []
+
+    def _start(self, load: int) -> Array:
+        """The rows of the best code of about this load."""
+        best = self._binary.best(load) or next(iter(self._binary.outcomes or self._front.outcomes), None)
+        return self._subproblem.rows(best.code if best else Code(np.zeros((0, self._run.message_count))))
+
+    def _row_load(self, rows: Array) -> float:
+        """Of a typical row."""
+        return max(1.0, float(np.mean(row_loads(rows, self._sizes) if rows.any() else self._sizes)))
+
+    def _fitted(self, rows: Array, load: int, price: float, rng: np.random.Generator) -> tuple[Array, int, Tariff]:
+        """Rows to start from, their number to end with, and what they may cost."""
+        if self._run.cost.is_uniform:  # The kernel drops the weakest rows itself.
+            return rows, self._run.cost.longest_within(load), FREE
+        rows = rows[rng.permutation(len(rows))]
+        kept = rows[(row_loads(rows, self._sizes).cumsum() <= load) & rows.any(axis=1)]
+        length = max(len(kept) + int(rng.integers(3)), int(load / self._row_load(rows)) - 1, self._run.goal.demand)
+        return kept, min(length, len(self._sizes)), Tariff(self._sizes, float(load), price)
+
+    def _price(self, load: int, rng: np.random.Generator) -> float:
+        """What to charge for a unit of load, in the units of the search: a share of the slope of the front there."""
+        front = self._front
+        low, high = max(front.outcomes[0].load, int(load / ROWS.price_span)), int(load * ROWS.price_span) + 1
+        slope = (front.value(low) - front.value(high)) / max(1, high - low) / self._subproblem.unit
+        return slope * rng.uniform(*ROWS.price_share) * self._run.goal.sums
+
+    def _is_dense(self, rows: Array) -> bool:
+        heavy = rows.sum() > len(rows) * max(6, len(self._run.favourites) // 4)
+        return bool(heavy and len(rows) >= self._subproblem.typical_lack - 2)
+
+    def _confirm(self, rows: Array, budget: Budget) -> Outcome | None:
+        if outcome := self._run.confirm(self._subproblem.code(rows), budget=budget):
+            self._found.append(outcome)
+        return outcome
+
+    def sweep(
+        self, loads: list[int], hints: dict[int, Code], budget: Budget, rng: np.random.Generator
+    ) -> list[Outcome]:
+        """Anneal at each of these loads in turn, upwards or downwards."""
+        rows = None
+        for k, load in enumerate(loads[:: rng.choice([1, -1])]):
+            if self._run.stopped or budget.moves <= 0:
+                break
+            if load in hints:
+                rows = self._subproblem.rows(hints[load])
+            elif rows is None or rng.random() > ROWS.follow_rate:
+                rows = self._start(load)
+                if k == 0 and rng.random() < ROWS.neighbour_rate:
+                    rows = self._start(load + int(rng.integers(-2, 3) * self._row_load(rows)))
+            affordable = budget.work > ROWS.restart_moves * len(rows) * self._move_work
+            if affordable and load not in hints and ROWS.restarts(len(rows) - self._front.outcomes[0].code.length, rng):
+                rows = rows[: int(rng.integers(0, len(rows)))] if len(rows) > WINDOW else rows[:0]
+            part = budget.share(len(loads) - k)
+            if not self._run.goal.sums and rng.random() < ROWS.tighten_rate:
+                self._tighten(load, rows, part, rng)
+            else:
+                rows = self._improve(load, rows, part, rng)
+            budget.settle(part)
+        return self._found
+
+    def _improve(self, load: int, rows: Array, budget: Budget, rng: np.random.Generator) -> Array:
+        """Anneal at one load, and evaluate what may be better than the best known. Returns the best rows."""
+        subproblem = self._subproblem
+        rows, length, tariff = self._fitted(rows, load, self._price(load, rng), rng)
+        parameters = ROWS.for_ranks(length, self._is_dense(rows), rng)
+        result = subproblem.annealer().anneal(
+            subproblem.instance, rows, length, parameters, subproblem.least, budget, rng, tariff
+        )
+        if result.cost == math.inf:
+            return result.last
+        used = int(row_loads(result.best, self._sizes).sum())
+        rival = self._binary.best(used) if self._run.goal.sums and not subproblem.is_sample else None
+        if rival is None or result.cost - tariff.price * used < subproblem.total(rival.satisfaction) * (1 + 1e-6):
+            self._confirm(result.best, budget)
+        return result.best
+
+    def _satisfy(
+        self, load: int, limit: float | Array, rows: Array, budget: Budget, rng: np.random.Generator
+    ) -> Array | None:
+        """Rows that give everyone messages within the limit, found by raising the weight of those left out."""
+        instance = self._subproblem.cover_instance(limit)
+        rows, length, tariff = self._fitted(rows, load, 0.0, rng)
+        parameters = ROWS.for_cover(length, len(instance.order), self._is_dense(rows), rng)
+        result = self._subproblem.annealer().anneal(instance, rows, length, parameters, 0.0, budget, rng, tariff)
+        return result.best if result.cost == 0 else None
+
+    def shorten(self, load: int, budget: Budget, rng: np.random.Generator) -> list[Outcome]:
+        """A code with a structure can be easier to find than one a row shorter than the best, so some jobs leap."""
+        least = self._front.least_load
+        leaps = least < load and self._run.goal.demand < least and rng.random() < ROWS.leap_rate
+        return self.cover(
+            int(rng.choice([least, int(rng.integers(least, load))])) if leaps else load, math.inf, budget, rng, leaps
+        )
+
+    def cover(
+        self, load: int, limit: float | Array, budget: Budget, rng: np.random.Generator, afresh: bool = False
+    ) -> list[Outcome]:
+        """Look for ever lighter codes that give everyone messages within the limit."""
+        run, rows = self._run, self._start(load + int(rng.integers(2)))
+        length = min(len(self._sizes), int(load / self._row_load(rows)))
+        if length >= self._subproblem.most_lack - 1 and rng.random() < 0.5:
+            rows = self._subproblem.rows(random_dense(run, length, 2, rng))
+        elif afresh or (length <= WINDOW and rng.random() < 0.5):
+            rows = rows[:0]
+        while (
+            run.cost.longest_within(load) and not budget.spent and not run.stopped and not self._front.is_proved(load)
+        ):
+            if (better := self._satisfy(load, limit, rows, budget, rng)) is None:
+                break
+            self._confirm(better, budget)
+            rows, load = better, int(row_loads(better, self._sizes).sum()) - 1
+        return self._found
+
+    def _tighten(self, load: int, rows: Array, budget: Budget, rng: np.random.Generator) -> None:
+        """For `max`: lower the worst rank, in steps that double while they succeed."""
+        levels, value, step = self._subproblem.levels, self._front.value(load), 1
+        while not budget.spent and (level := int(np.searchsorted(levels, value))) > 0:
+            better = self._satisfy(load, levels[max(0, level - step)], rows, budget, rng)
+            if better is None or not (outcome := self._confirm(better, budget)) or outcome.satisfaction >= value:
+                break
+            rows, value, step = better, outcome.satisfaction, 2 * step

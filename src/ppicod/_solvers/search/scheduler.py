@@ -1,0 +1,224 @@
+"""Shares the work between the searches and along the front.
+
+The front is cut into *stretches*: its two ends, and ranges of loads between them. Each stretch gets a fixed share of
+the work. Within one, each search gets a share by its promise there and by what it has gained there lately.
+
+Jobs run in threads, but a job is always planned from the results of the same earlier ones. So the outcome does not
+depend on the number of threads, and yet none waits for the others at the end of a round.
+"""
+
+import math
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ppicod._solvers.engine.archive import ParetoArchive
+from ppicod._solvers.engine.budget import Budget
+from ppicod._solvers.engine.run import Run, Stream
+from ppicod._solvers.search.base import Aim, Part, Search
+
+
+@dataclass(frozen=True)
+class SchedulerParameters:
+    stretch: float = 1.5  # The ratio of the last load of a stretch to its first.
+    spacing: int = 128  # On a long front, loads one part in this apart are worth a point.
+    end_share: float = 0.07  # For each end, beside 1 for the middle,
+    row_share: float = 0.8  # and this over the rows for the short end, where one row fewer can be a large gain.
+    by_count: float = 0.25  # This much of the middle goes by the number of loads, and the rest by their ratio.
+    boost: float = 1.0  # A stretch that gains at the mean rate gets this much more than one that gains nothing,
+    most_boost: float = 4.0  # and a faster one up to this many times that.
+    by_gain: float = 0.7  # Of a stretch's work. The rest goes by promise, since gains are few and uneven.
+    memory: float = 0.2  # A gain is mostly forgotten when the work on its stretch has grown by this share.
+    bump: float = 0.01  # A load that is this much worse than its neighbours suggest gets twice the turns,
+    most_turns: float = 4.0  # and a worse one up to this many times.
+    least_pending: int = 4  # Jobs under way. With few, each builds on the latest results;
+    most_pending: int = 16  # with many, more cores are busy,
+    jobs_per_pending: int = 100  # which matters more the longer a run is.
+    most_work: int = 2_000_000_000  # In a job, so that even a long run reports now and then.
+    overhead: int = 100_000  # The work of planning and recording a job.
+
+
+_SCHEDULER = SchedulerParameters()
+Stretch = Part | int
+
+
+@dataclass
+class _Account:
+    """Of one search on one stretch."""
+
+    credit: float = 0.0  # The work that it is owed.
+    recent_work: float = 0.0
+    recent_gain: float = 0.0
+
+
+class _Option(NamedTuple):
+    name: str
+    stretch: Stretch
+    loads: list[int]
+    share: float
+    work: int  # Of its next job.
+
+
+class _Pending(NamedTuple):
+    option: _Option
+    allowed: Budget
+    left: Budget
+    result: Callable[[], list[Any]]
+    future: Future[list[Any]] | None
+
+
+class Scheduler:
+    def __init__(
+        self,
+        run: Run,
+        archive: ParetoArchive,
+        searches: dict[str, Search],
+        stream: Stream,
+        moves: int | None,
+        work: float = math.inf,
+    ) -> None:
+        """It ends when these `moves` or this `work` are used up."""
+        self._most_work = work
+        self._run, self._archive, self._searches, self._stream = run, archive, searches, stream
+        self._accounts: dict[tuple[str, Stretch], _Account] = defaultdict(_Account)
+        self._stretch_work, self._turns = Counter[Stretch](), Counter[tuple[str, int]]()
+        self._pending: deque[_Pending] = deque()
+        self._options: list[_Option] = []
+        self._ladder: list[int] = []
+        self._jobs = self.work = 0
+        self.moves_left = moves or 2**62
+
+    def step(self) -> int:
+        """Record the oldest job, after starting as many as may be under way. Returns its work, or 0 at the end."""
+        most = min(_SCHEDULER.most_pending, _SCHEDULER.least_pending + self._jobs // _SCHEDULER.jobs_per_pending)
+        if self._archive.complete:
+            self._abandon()
+            return 0
+        while len(self._pending) < most and self.moves_left > 0 and not self._run.stopped:
+            if self._jobs % most == 0 or not self._pending:
+                self._options = self._list_options()
+            promised = self.work + sum(pending.option.work for pending in self._pending)
+            if not (options := [option for option in self._options if promised + option.work / 2 <= self._most_work]):
+                break
+            self._start_job(min(options, key=self._wait), most - len(self._pending))
+        return self._record_job() if self._pending else 0
+
+    def _abandon(self) -> None:
+        while self._pending:
+            if future := self._pending.pop().future:
+                future.cancel()
+
+    def _stretches(self) -> dict[Stretch, tuple[list[int], float]]:
+        """The loads of each, and its share of the work."""
+        archive = self._archive
+        first = archive.outcomes[0].load if archive.outcomes else archive.useful_load + 1
+        self._ladder = [load for load in archive.open_loads(_SCHEDULER.spacing) if load >= first]
+        stretches: dict[Stretch, tuple[list[int], float]] = {}
+        for number, group in groupby(self._ladder, lambda load: int(math.log(load + 0.5, _SCHEDULER.stretch))):
+            loads, span = list(group), (self._ladder[-1] + 1, max(first, 1))
+            by_ratio = math.log((loads[-1] + 1.01) / max(loads[0], 1)) / math.log((span[0] + 0.01) / span[1])
+            by_count = (loads[-1] + 1 - loads[0]) / (span[0] - first)
+            stretches[number] = loads, by_ratio + _SCHEDULER.by_count * (by_count - by_ratio)
+        last = archive.useful_load - archive.reaches_ideal
+        for part, load in ((Part.SHORT_END, first - 1), (Part.LONG_END, last)):
+            if load >= (first if part is Part.LONG_END else 0) and not archive.is_proved(load):
+                rows = archive.outcomes[0].code.length if archive.outcomes and part is Part.SHORT_END else math.inf
+                stretches[part] = [load], _SCHEDULER.end_share + _SCHEDULER.row_share / (rows + 2)
+        return stretches
+
+    def _aim(self, stretch: Stretch, load: int) -> Aim:
+        return Aim(stretch if isinstance(stretch, Part) else Part.MIDDLE, load, self._ladder)
+
+    @staticmethod
+    def _rate(accounts: list[_Account]) -> float:
+        return sum(account.recent_gain for account in accounts) / (
+            sum(account.recent_work for account in accounts) or 1
+        )
+
+    def _parts(self, stretch: Stretch, aim: Aim) -> dict[str, float]:
+        """Each search's share of the work on a stretch."""
+        promises = {name: promise for name, search in self._searches.items() if (promise := search.promise(aim))}
+        rates = {name: self._rate([self._accounts[name, stretch]]) for name in promises}
+        by_gain = _SCHEDULER.by_gain * any(rates.values())
+        return {
+            name: (1 - by_gain) * promise / sum(promises.values()) + by_gain * rates[name] / (sum(rates.values()) or 1)
+            for name, promise in promises.items()
+        }
+
+    def _list_options(self) -> list[_Option]:
+        options, stretches = [], self._stretches()
+        rates = {
+            stretch: self._rate([self._accounts[name, stretch] for name in self._searches]) for stretch in stretches
+        }
+        mean_rate = sum(rates[stretch] * share for stretch, (_, share) in stretches.items())
+        for stretch, (loads, share) in stretches.items():
+            boost = 1 + _SCHEDULER.boost * min(_SCHEDULER.most_boost, rates[stretch] / (mean_rate or 1))
+            aim = self._aim(stretch, loads[len(loads) // 2])
+            for name, part in self._parts(stretch, aim).items():
+                search = self._searches[name]
+                work = int(search.pace * search.least_work(aim)) + min(
+                    _SCHEDULER.most_work, int(search.job_share * self.work)
+                )
+                options.append(_Option(name, stretch, loads, share * boost * part, work))
+        total = sum(option.share for option in options)
+        return [option._replace(share=option.share / total) for option in options]
+
+    def _wait(self, option: _Option) -> float:
+        """The work until its job is half paid for, so that long jobs wait for short ones."""
+        return (option.work / 2 - self._accounts[option.name, option.stretch].credit) / option.share
+
+    def _next_load(self, option: _Option, rng: np.random.Generator) -> int:
+        """The one that has had the fewest turns, where a bump in the front counts as fewer."""
+        archive, best, fewest = self._archive, option.loads[0], math.inf
+        for k in rng.permutation(len(option.loads))[:8]:
+            step = 1 + (load := option.loads[k]) // _SCHEDULER.spacing
+            before, now, after = (archive.value(load + shift) for shift in (-step, 0, step))
+            bump = (now - (before + after) / 2) / archive.scale(now) if before < math.inf else 0.0
+            weight = min(_SCHEDULER.most_turns, 1 + max(0.0, bump) / _SCHEDULER.bump)
+            if (turns := (self._turns[option.name, load] + 0.5) / weight) < fewest:
+                best, fewest = load, turns
+        self._turns[option.name, best] += 1
+        return best
+
+    def _pay(self, option: _Option, work: float) -> None:
+        self._accounts[option.name, option.stretch].credit -= work
+        for other in self._options:
+            self._accounts[other.name, other.stretch].credit += other.share * work
+
+    def _start_job(self, option: _Option, free_places: int) -> None:
+        run, self._jobs = self._run, self._jobs + 1
+        run.stage, rng = f"{option.name}, round {self._jobs}", run.rng(self._stream, self._jobs)
+        aim = self._aim(option.stretch, self._next_load(option, rng))
+        job = self._searches[option.name].plan(aim, self._archive.copy(), rng)
+        moves = max(1, self.moves_left // (free_places + 1))
+        work = int(option.work / self._searches[option.name].pace)
+        allowed, left = Budget(work, moves), Budget(work, moves)
+        self.moves_left -= moves
+        self._pay(option, option.work)
+
+        def attempt() -> list[Any]:
+            return [] if run.stopped else job(left, rng)
+
+        future = run.pool.submit(attempt) if run.options.jobs > 1 else None
+        self._pending.append(_Pending(option, allowed, left, future.result if future else attempt, future))
+
+    def _record_job(self) -> int:
+        option, allowed, left, result, _ = self._pending.popleft()
+        before = self._archive.progress
+        self._searches[option.name].record(result())
+        work = int((allowed.work - left.work) * self._searches[option.name].pace) + _SCHEDULER.overhead
+        self.work, self.moves_left = self.work + work, self.moves_left + min(left.moves, allowed.moves - 1)
+        self._pay(option, work - option.work)
+        self._stretch_work[option.stretch] += work
+        account = self._accounts[option.name, option.stretch]
+        kept = math.exp(-work / (_SCHEDULER.memory * self._stretch_work[option.stretch]))
+        for other in (self._accounts[name, option.stretch] for name in self._searches):
+            other.recent_work, other.recent_gain = kept * other.recent_work, kept * other.recent_gain
+        account.recent_work += work
+        account.recent_gain += self._archive.progress - before
+        return work

@@ -1,0 +1,21 @@
+"""The table of searches, in the order in which they offer their first codes."""
+
+from collections.abc import Callable
+
+from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.base import Search
+from ppicod._solvers.search.blocks.search import BlockSearch
+from ppicod._solvers.search.bound_search import BoundSearch
+from ppicod._solvers.search.ensembles import EnsembleSearch
+from ppicod._solvers.search.null_space import NullSpaceSearch
+from ppicod._solvers.search.published import PrGrCovSweep
+from ppicod._solvers.search.rows.search import RowSearch
+
+SEARCHES: dict[str, Callable[[Run], Search]] = {
+    "blocks": BlockSearch,
+    "PrGrCov": PrGrCovSweep,
+    "random codes": EnsembleSearch,
+    "rows": RowSearch,
+    "null space": NullSpaceSearch,
+    "the MAIS bound": BoundSearch,
+}

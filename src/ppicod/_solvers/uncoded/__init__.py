@@ -1,1 +1,0 @@
-"""The baseline without coding: a choice of plain messages."""

@@ -1,0 +1,89 @@
+"""The kernel of the block search, against a plain count of what its blocks deliver."""
+
+import numpy as np
+import pytest
+
+import ppicod
+from ppicod._model.goal import Goal
+from ppicod._model.shortlists import shortlists
+from ppicod._solvers.engine.budget import Budget
+from ppicod._solvers.engine.run import Options, Run
+from ppicod._solvers.search.blocks import holdings
+from ppicod._solvers.search.blocks.codes import NO_BLOCKS, code_of, sums_of
+from ppicod._solvers.search.blocks.depths import Depths
+from ppicod._solvers.search.blocks.workshop import Workshop
+
+
+def workshop(seed, form, monkeypatch):
+    rng, demand, field = np.random.default_rng(seed), 1 + seed % 3, [2, 5, 256, 16][seed % 4]
+    ranks = rng.integers(1, 12, (150, 70)).astype(float)
+    chance = rng.random(ranks.shape)
+    chance[np.arange(150)[:, None], rng.random(ranks.shape).argsort(axis=1)[:, :demand]] = 0.85
+    ranks[chance < rng.uniform(0.2, 0.8)], ranks[chance > 0.9] = np.inf, np.nan
+    sizes = rng.integers(0, 50, 70) if seed % 5 < 2 else None
+    run = Run(ppicod.Problem(ranks, missing="unwanted"), Goal(field, "sum", demand), Options(sizes=sizes))
+    lists = shortlists(run.ranks, run.stop)
+    monkeypatch.setattr(holdings, "_RARE", 0 if form == holdings.BITS else 1)
+    held = holdings.holdings_of(run.ranks, lists.held, 0.9 if form == holdings.LACKED_LISTS else 0.1)
+    assert held.form == form
+    return Workshop(run, Depths(run, lists), held, field, run.stop), ranks, rng
+
+
+def blocks_in(written):
+    end = 0
+    while end < len(written):
+        rows, size = ~written[end], ~written[end + 1]
+        yield rows, written[end + 2 : (end := end + 2 + size)]
+
+
+def counted(ranks, written, demand):
+    delivered = np.zeros(ranks.shape, bool)
+    for rows, members in blocks_in(written):
+        delivered[:, members] |= ((ranks[:, members] != np.inf).sum(axis=1) <= rows)[:, None]
+    return np.sort(np.where(delivered, np.fmin(ranks, np.inf), np.inf), axis=1)[:, :demand].sum()
+
+
+@pytest.mark.parametrize("form", [holdings.BITS, holdings.HELD_LISTS, holdings.LACKED_LISTS])
+@pytest.mark.parametrize("seed", range(12))
+def test_the_kernel_knows_what_its_blocks_cost_and_deliver(seed, form, monkeypatch):
+    shop, ranks, rng = workshop(seed, form, monkeypatch)
+    run, whole = shop.run, int(shop.run.cost.sizes.sum())
+    annealer = shop.annealer(shop.depths.near_best(np.inf), NO_BLOCKS, 1.0, rng)
+    for load in (whole // 2, 2 * whole // 3, 3 * whole // 5):
+        parameters = shop.parameters(False, rng)
+        parameters.rows = 1 + seed % 5
+        found = shop.improve(annealer, load, parameters, 3_000_000, Budget(0, 10**6))
+        outcome = run.confirm(code_of(found.written, 70, run.goal.field))
+        assert found.estimate == pytest.approx(counted(ranks, found.written, run.goal.demand), rel=1e-6)
+        assert found.load == sum(np.sort(run.cost.sizes[m])[-rows:].sum() for rows, m in blocks_in(found.written))
+        assert outcome.load <= found.load <= load
+        assert outcome.satisfaction <= found.estimate + 1e-3
+
+
+@pytest.mark.parametrize("form", [holdings.BITS, holdings.HELD_LISTS, holdings.LACKED_LISTS])
+@pytest.mark.parametrize("seed", range(6))
+def test_covers_give_everyone_their_first_choices(seed, form, monkeypatch):
+    shop, ranks, rng = workshop(seed, form, monkeypatch)
+    greedy, annealed = (
+        shop.cover(shop.annealer(shop.depths.first_choices(), NO_BLOCKS, 1.0, rng), 0.0, Budget(work, 10**6), rng)
+        for work in (0, 10**7)
+    )
+    assert counted(ranks, annealed.written, shop.run.goal.demand) == shop.run.archive.ideal
+    assert annealed.load < greedy.load
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_blocks_add_to_what_receivers_are_given(seed, monkeypatch):
+    shop, _, rng = workshop(seed, holdings.BITS, monkeypatch)
+    run, base = shop.run, ppicod.prgrcov(shop.run.problem, demand=shop.run.goal.demand)
+    given = np.array([[run.problem.messages.index(name) for name in names] for names in base.decodes], np.int32)
+    annealer = shop.annealer(shop.depths.near_best(np.inf), NO_BLOCKS, 1.0, rng, given)
+    added = shop.improve(annealer, 4 * int(run.cost.sizes.mean()), shop.parameters(False, rng), 10**6, Budget(0, 10**6))
+    both = np.vstack([base.code.matrix, code_of(added.written, 70, run.goal.field).matrix])
+    whole = ppicod.evaluate(run.problem, both, run.goal.field, demand=run.goal.demand)
+    assert whole.satisfaction - 1e-3 <= added.estimate < base.satisfaction
+
+
+def test_a_code_of_sums_is_the_same_after_a_round_trip():
+    matrix = np.random.default_rng(0).random((9, 12)) < 0.6
+    assert code_of(sums_of(code := ppicod.Code(matrix)), 12, 2) == code
