@@ -44,14 +44,13 @@ def choose(
         np.empty((count, 0), np.int32) if only is None else np.array(only, np.int32, order="C"), demand
     )
     if not suits_peeling(matrix, code) or not (lists := shortlists(matrix, stop)):
-        return Decoded(choice.messages, choice.ranks, _eliminate(matrix, code, choice, stop))
+        return Decoded(choice.messages, choice.ranks, _eliminate(matrix, np.arange(count), code, choice, stop))
     graph = graph_of(code, matrix.shape[1])
     each = _elimination_work(matrix, lists.held_share, len(graph.row_starts) - 1, len(graph.message), graph.field)
     left, work = choose_by_peeling(matrix, lists, graph, choice, max(each, _SMALL_CORE), stop)
     if len(left) and not stop[0]:
-        left = left if 2 * len(left) < count else np.arange(count)  # Copying most of them would gain nothing.
         rest = _new_choice(choice.allowed[left], demand)
-        work += _eliminate(matrix.take(left) if len(left) < count else matrix, code, rest, stop)
+        work += _eliminate(matrix, left, code, rest, stop)
         choice.messages[left], choice.ranks[left] = rest.messages, rest.ranks
     return Decoded(choice.messages, choice.ranks, work + _CALL_WORK)
 
@@ -82,9 +81,11 @@ def suits_peeling(matrix: RankMatrix, code: Code) -> bool:
     return coded > _LONG or has_shortlists(matrix)
 
 
-def _eliminate(matrix: RankMatrix, code: Code, choice: Choice, stop: Array) -> int:
-    """Fill the choice by elimination in each component of the code. Returns an estimate of the work."""
-    receiver_count, message_count = matrix.shape
+def _eliminate(matrix: RankMatrix, receivers: Array, code: Code, choice: Choice, stop: Array) -> int:
+    """Fill the choice of these receivers by elimination in each component. Returns an estimate of the work."""
+    receiver_count, message_count, entries = len(receivers), matrix.shape[1], matrix.entry_count // matrix.shape[0]
+    if isinstance(matrix, SparseRanks) and receiver_count < matrix.shape[0]:
+        matrix = matrix.take(receivers)
     components, tails = split_code(code, message_count, stop)
     size, rank = len(components.members) + 1, int(components.rank[components.first_tail >= 0].max(initial=0))
     scratch = Scratch(
@@ -96,7 +97,7 @@ def _eliminate(matrix: RankMatrix, code: Code, choice: Choice, stop: Array) -> i
         lacks=np.empty(message_count, bool),
         solved_for=np.empty(len(components.rank), np.int32),
     )
-    work = min(len(components.support), matrix.entry_count // receiver_count) + 1 + rank * tails.nbytes // 32
+    work = min(len(components.support), entries) + 1 + rank * tails.nbytes // 32
     for rows in row_slices(receiver_count, work, _SLICE_WORK):
         if stop[0]:
             break
@@ -108,8 +109,8 @@ def _eliminate(matrix: RankMatrix, code: Code, choice: Choice, stop: Array) -> i
             )
             choose_sparse(lists, components, tails, part, scratch)
         else:
-            choose_dense(matrix.dense[rows], components, tails, part, scratch)
-    visits, tails_each = min(len(components.support), matrix.entry_count // receiver_count), len(tails) / 2
+            choose_dense(matrix.dense, receivers[rows], components, tails, part, scratch)
+    visits, tails_each = min(len(components.support), entries), len(tails) / 2
     steps = tails_each * min(tails_each, rank / 2) * (1 + rank // 32 if tails.ndim == 2 else 4 + rank // 3)
     return 2 * _CALL_WORK + int(receiver_count * (40 + 5 * visits + 20 * tails_each + steps))
 

@@ -152,22 +152,25 @@ def _consider(choice: Choice, i: int, j: int, rank: float) -> None:
 
 
 @kernel
-def choose_dense(ranks: Array, code: Components, tails: Array, choice: Choice, scratch: Scratch) -> None:
-    for i in range(len(ranks)):
+def choose_dense(
+    all_ranks: Array, receivers: Array, code: Components, tails: Array, choice: Choice, scratch: Scratch
+) -> None:
+    for i in range(len(receivers)):
+        ranks = all_ranks[receivers[i]]
         for j in code.plain:
-            _consider(choice, i, j, ranks[i, j])
+            _consider(choice, i, j, ranks[j])
         for c in range(len(code.rank)):
             count = 0
             for place in range(code.first[c], code.first[c + 1]):
                 scratch.lacked[count] = place
-                count += ranks[i, code.members[place]] != np.inf
+                count += ranks[code.members[place]] != np.inf
             is_mds = code.first_tail[c] < 0
             if not is_mds:
                 _solve(code, tails, c, count, scratch)
             for k in range(0 if is_mds and count > code.rank[c] else count):
                 place = scratch.lacked[k]
                 j = to_int64(code.members[place])
-                _consider(choice, i, j, ranks[i, j] if is_mds or scratch.decodable[place] else np.inf)
+                _consider(choice, i, j, ranks[j] if is_mds or scratch.decodable[place] else np.inf)
 
 
 @helper

@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 
 from ppicod._errors import InputError
-from ppicod._solvers.engine.run import Run, Stream
+from ppicod._solvers.engine.run import Run
 from ppicod._solvers.enumeration import subsets
 from ppicod._solvers.exact.prover import MAX_CELLS, Prover
 from ppicod._solvers.exact.tasks import MEMORY_LIMIT
@@ -13,8 +13,7 @@ from ppicod._solvers.exact.tower import FieldTower
 from ppicod._solvers.greedy.prgrcov import attempt_grcov
 from ppicod._solvers.lower_bounds.table import apply_lower_bounds
 from ppicod._solvers.search.blocks.search import PlainSearch
-from ppicod._solvers.search.scheduler import Scheduler
-from ppicod._solvers.search.table import SEARCHES
+from ppicod._solvers.search.team import Team, baseline
 
 
 @dataclass(frozen=True)
@@ -38,46 +37,30 @@ class ProofParameters:
 
 
 _PROOFS = ProofParameters()
-_LEAST_PLAIN_WORK, _MOST_PLAIN_WORK = 20_000_000, 400_000_000  # Up to about a second on one core,
-_PLAIN_WORK_PER_WISH, _PLAIN_WORK_PER_ROW = 700, 150_000  # so that a short time limit still goes to coding.
 
 
-def _first_codes(run: Run, may_code: bool = True) -> PlainSearch:
+def _first_codes(run: Run, may_code: bool = True) -> None:
     """A valid code, even if that overruns the time limit; and the greedy front of plain messages."""
     run.stage = "first codes"
     run.offer_favourites()
-    plain = run.shared(PlainSearch)
     if subsets.are_few(run):
         subsets.offer_best_subsets(run)
     if may_code and not run.archive.outcomes and run.ranks.cell_count == run.ranks.entry_count:
         run.archive.add(attempt_grcov(run, run.abort))
     if not subsets.are_few(run):
-        plain.start()
-    return plain
-
-
-def _improve_plain(run: Run, plain: PlainSearch) -> None:
-    """The same work under every method, so that none can end behind `uncoded`."""
-    wishes = int(run.ranks.wanted_counts.sum())
-    work = min(
-        _MOST_PLAIN_WORK, _LEAST_PLAIN_WORK + _PLAIN_WORK_PER_WISH * wishes + _PLAIN_WORK_PER_ROW * len(run.favourites)
-    )
-    _alternate(Scheduler(run, run.uncoded, {"plain messages": plain}, Stream.PLAIN, None, work), None, 0.0)
+        run.shared(PlainSearch).start()
 
 
 def uncoded(run: Run) -> None:
-    _improve_plain(run, _first_codes(run, may_code=False))
+    _first_codes(run, may_code=False)
+    baseline(run).finish()
 
 
-def _scheduler(run: Run, plain: PlainSearch) -> Scheduler:
-    """Of all the searches, after their first codes, the baseline without coding and the cheap bounds."""
-    searches = {name: make(run) for name, make in SEARCHES.items()}
-    for one in searches.values():
-        if not run.stopped:
-            one.start()
-    _improve_plain(run, plain)
+def _team(run: Run) -> Team:
+    """The searches, after their first codes and the cheap bounds."""
+    team = Team(run)
     apply_lower_bounds(run)
-    return Scheduler(run, run.archive, searches | {"plain messages": plain}, Stream.SEARCH, run.options.iterations)
+    return team
 
 
 def _tower(run: Run, cells: int, largest_node: float) -> FieldTower | None:
@@ -85,29 +68,30 @@ def _tower(run: Run, cells: int, largest_node: float) -> FieldTower | None:
     return FieldTower(prover, run.goal.field) if prover else None
 
 
-def _alternate(scheduler: Scheduler, prover: FieldTower | None, share: float) -> None:
-    while work := scheduler.step():
+def _alternate(team: Team, prover: FieldTower | None, share: float) -> None:
+    while work := team.step():
         if prover:
             prover.advance(share * work)
 
 
 def search(run: Run) -> None:
-    _alternate(_scheduler(run, _first_codes(run)), None, 0.0)
+    _first_codes(run)
+    _alternate(_team(run), None, 0.0)
 
 
-def _proved_quickly(run: Run, prover: FieldTower | None, plain: PlainSearch) -> bool:
+def _proved_quickly(run: Run, prover: FieldTower | None) -> bool:
     if prover and run.ranks.cell_count <= _PROOFS.quick_cells:
         prover.advance(_PROOFS.quick_work)
     if run.archive.complete:
-        _improve_plain(run, plain)
+        baseline(run).finish()
     return run.archive.complete
 
 
 def auto(run: Run) -> None:
-    plain = _first_codes(run)
+    _first_codes(run)
     prover = None if run.stopped else _tower(run, _PROOFS.auto_cells, _PROOFS.auto_node)
-    if not _proved_quickly(run, prover, plain):
-        _alternate(_scheduler(run, plain), prover, _PROOFS.auto_share(run.message_count))
+    if not _proved_quickly(run, prover):
+        _alternate(_team(run), prover, _PROOFS.auto_share(run.message_count))
 
 
 def exact(run: Run) -> None:
@@ -116,12 +100,12 @@ def exact(run: Run) -> None:
         _too_large(run, f"The problem has more than {MAX_CELLS:,} cells in distinct rows", "use `method='auto'`")
     if prover and run.options.time_limit is None:
         prover.top.deepens = False
-    plain = _first_codes(run)
-    if _proved_quickly(run, prover, plain) or run.stopped:
+    _first_codes(run)
+    if _proved_quickly(run, prover) or run.stopped:
         return
     # Good codes first: they prune the proofs, and are the answer if time runs out.
-    scheduler = _scheduler(run, plain)
-    while scheduler.work < _PROOFS.warm_up_work and scheduler.step():
+    team = _team(run)
+    while team.work < _PROOFS.warm_up_work and team.step():
         pass
     loads = run.cost.loads_to_prove(run.archive)
     if prover and (beyond := [load for load in loads if not prover.top.fits(load)]) and not run.stopped:
@@ -131,7 +115,7 @@ def exact(run: Run) -> None:
             f"{MEMORY_LIMIT >> 20} MiB",
             "use `method='auto'`" + f", or `{run.cost.limit_option}={beyond[0] - 1}`" * (beyond[0] > 1),
         )
-    _alternate(scheduler, prover, _PROOFS.exact_share)
+    _alternate(team, prover, _PROOFS.exact_share)
 
 
 def _too_large(run: Run, cause: str, remedy: str) -> None:

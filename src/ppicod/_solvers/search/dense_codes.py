@@ -8,7 +8,7 @@ from ppicod._model.evaluation import Outcome
 from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.methods import DEFAULT_TIME_LIMIT
 
-_EFFORT = 1_500_000_000  # Steps of elimination that are allowed for each second of the time limit.
+_EFFORT = 1_000_000_000  # Steps of elimination that are allowed for each second of the time limit.
 _DENSE_CELLS = 1 << 22  # Of the largest dense code.
 
 
@@ -26,7 +26,7 @@ def _is_lighter(run: Run, length: int) -> bool:
 def _is_affordable(run: Run, length: int, order: int) -> bool:
     """Whether checking a random dense code leaves time for the search."""
     unknowns = float(run.lacked_favourites.mean()) * (1 - length / len(run.favourites))
-    steps = run.receiver_count * length * unknowns**2 / (4 if order == 2 else 1)
+    steps = run.receiver_count * length * unknowns**2 / (32 if order == 2 else 3)
     return steps <= _EFFORT * max(DEFAULT_TIME_LIMIT, run.options.time_limit or 0)
 
 

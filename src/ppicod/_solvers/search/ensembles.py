@@ -55,7 +55,7 @@ class EnsembleParameters:
     call_work: int = 200_000  # The Python around a draw, during which other threads wait.
     crowded: int = 25  # Receivers for each message, with which the search has its full promise.
     long_code: int = 200  # It has half of that with this many rows, since its codes are then slow to evaluate.
-    large_field: float = 0.05  # What the choice of coefficients adds to that on a small problem.
+    large_field: float = 0.2  # What the choice of coefficients adds to that on a small problem.
     most_unserved: int = 16  # A code that leaves out more is not worth mending.
     tolerance: float = 0.02  # A draw this near the best code is worth annealing, or judging on everyone.
     local_rate: float = 0.4  # The share of jobs that change the best code instead, in a field with a choice.

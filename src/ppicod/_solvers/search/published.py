@@ -13,7 +13,6 @@ from ppicod._solvers.greedy.prgrcov import ALPHAS, attempt, eta_grid, least_eta
 from ppicod._solvers.search.base import Aim, Job, Part, Search
 from ppicod._types import Array
 
-_FIRST = 2  # Settings that are run at once: GrCov, and first choices alone. They give the two ends of its front.
 _WORK_PER_CELL = 12
 _PROMISE = 0.15  # A small problem gets the whole sweep from that, and a large one loses little to it.
 
@@ -34,10 +33,11 @@ class PrGrCovSweep(Search):
         return [(alpha, eta) for alpha in ALPHAS for eta in etas]
 
     def start(self) -> None:
+        """The first setting is GrCov, which gives the short end of its front."""
         run = self.run
         if self._stored_share * _WORK_PER_CELL >= 1:
-            run.stage, self._done = "PrGrCov", _FIRST
-            self.record(list(run.map(self._attempt, self._settings[:_FIRST])))
+            run.stage, self._done = "GrCov", 1
+            run.archive.add(self._attempt(self._settings[0]))
 
     def promise(self, aim: Aim) -> float:
         is_open = aim.part is Part.MIDDLE and self._stored_share and self._done < len(self._settings)

@@ -36,7 +36,7 @@ class SchedulerParameters:
     memory: float = 0.2  # A gain is mostly forgotten when the work on its stretch has grown by this share.
     bump: float = 0.01  # A load that is this much worse than its neighbours suggest gets twice the turns,
     most_turns: float = 4.0  # and a worse one up to this many times.
-    least_pending: int = 4  # Jobs under way. With few, each builds on the latest results;
+    least_pending: int = 6  # Jobs under way. With few, each builds on the latest results;
     most_pending: int = 16  # with many, more cores are busy,
     jobs_per_pending: int = 100  # which matters more the longer a run is.
     most_work: int = 2_000_000_000  # In a job, so that even a long run reports now and then.
@@ -87,6 +87,7 @@ class Scheduler:
         self._run, self._archive, self._searches, self._stream = run, archive, searches, stream
         self._accounts: dict[tuple[str, Stretch], _Account] = defaultdict(_Account)
         self._stretch_work, self._turns = Counter[Stretch](), Counter[tuple[str, int]]()
+        self._freshness: dict[Stretch, float] = defaultdict(float)  # Of the last gain there: 1 at first, and fading.
         self._pending: deque[_Pending] = deque()
         self._options: list[_Option] = []
         self._ladder: list[int] = []
@@ -107,6 +108,13 @@ class Scheduler:
                 break
             self._start_job(min(options, key=self._wait), most - len(self._pending))
         return self._record_job() if self._pending else 0
+
+    def finish(self) -> None:
+        while self.step():
+            pass
+
+    def add(self, name: str, search: Search) -> None:
+        self._searches = self._searches | {name: search}
 
     def _abandon(self) -> None:
         while self._pending:
@@ -143,8 +151,8 @@ class Scheduler:
     def _parts(self, stretch: Stretch, aim: Aim) -> dict[str, float]:
         """Each search's share of the work on a stretch."""
         promises = {name: promise for name, search in self._searches.items() if (promise := search.promise(aim))}
-        rates = {name: self._rate([self._accounts[name, stretch]]) for name in promises}
-        by_gain = _SCHEDULER.by_gain * any(rates.values())
+        rates = {name: self._rate([self._accounts[name, stretch]]) * math.sqrt(promises[name]) for name in promises}
+        by_gain = _SCHEDULER.by_gain * self._freshness[stretch] * any(rates.values())
         return {
             name: (1 - by_gain) * promise / sum(promises.values()) + by_gain * rates[name] / (sum(rates.values()) or 1)
             for name, promise in promises.items()
@@ -219,6 +227,9 @@ class Scheduler:
         kept = math.exp(-work / (_SCHEDULER.memory * self._stretch_work[option.stretch]))
         for other in (self._accounts[name, option.stretch] for name in self._searches):
             other.recent_work, other.recent_gain = kept * other.recent_work, kept * other.recent_gain
+        self._freshness[option.stretch] = (
+            1.0 if self._archive.progress > before else kept * self._freshness[option.stretch]
+        )
         account.recent_work += work
         account.recent_gain += self._archive.progress - before
         return work

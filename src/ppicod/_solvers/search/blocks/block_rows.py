@@ -1,8 +1,12 @@
-"""How many rows a block should have where it cannot be fitted to the receivers."""
+"""Blocks that gain without being fitted to the receivers, and how many rows they should have."""
 
 import numpy as np
 
+from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.blocks.codes import sparing_rows
 from ppicod._solvers.search.blocks.parameters import BLOCKS
+from ppicod._solvers.search.blocks.pool import Pool
+from ppicod._solvers.search.blocks.workshop import Candidate
 
 
 def best_rows(held_share: float) -> int:
@@ -19,3 +23,25 @@ def best_rows(held_share: float) -> int:
 def most_rows(held_share: float, field: int) -> float:
     """Of a useful MDS block: a typical receiver lacks that many of as many members as the field allows."""
     return max(best_rows(held_share), (field + 1) * (1 - held_share))
+
+
+def unfitted_blocks(run: Run, plain: Pool) -> list[Candidate]:
+    """The plain messages of each candidate, by size, as blocks that each spare a row. The estimates are guesses."""
+    rows, found, ideal = best_rows(run.held_share), list[Candidate](), run.archive.ideal
+    last = 0
+    for candidate in plain.candidates if rows > 1 and run.goal.sums else ():
+        messages = candidate.written[candidate.written >= 0]
+        messages, count = (
+            messages[np.argsort(-run.cost.sizes[messages], kind="stable")],
+            max(1, round(len(messages) / (rows + 1))),
+        )
+        is_apart = candidate.load > last + last // BLOCKS.unfitted_spacing
+        if is_apart and len(messages) >= 3 * count:
+            last = candidate.load
+            spared = sum(int(run.cost.sizes[part[-1]]) for part in np.array_split(messages, count))
+            reach = 1 - (1 - run.held_share) ** (len(messages) / count - 1)
+            estimate = ideal + (candidate.estimate - ideal) / reach + (1 - reach) * abs(ideal)
+            found.append(
+                Candidate(candidate.load - spared, estimate, 2 * candidate.regret, sparing_rows(messages, count))
+            )
+    return found

@@ -39,6 +39,12 @@ def with_plain(written: Array, message: int) -> Array:
     return np.append(written, np.array([~1, ~1, message], np.int32))
 
 
+def sparing_rows(messages: Array, count: int) -> Array:
+    """These messages as so many blocks of neighbours, each with one row fewer than it has members."""
+    parts = np.array_split(messages, count)
+    return np.concatenate([np.append([~(len(part) - 1), ~len(part)], part) for part in parts]).astype(np.int32)
+
+
 def sums_of(code: Code) -> Array:
     """Each row as a block of its own."""
     rows, messages, _ = code_entries(code)

@@ -35,12 +35,12 @@ def _with_one_more(shop: Workshop, annealer: Annealer, last: Candidate) -> list[
     ]
 
 
-def _growing(shop: Workshop, wishes: Wishes, severity: float, rows: int = 1) -> list[Candidate]:
+def _growing(shop: Workshop, wishes: Wishes, severity: float) -> list[Candidate]:
     """Add the best block again and again, and keep the blocks at every worthwhile step."""
     run, budget, found = shop.run, Budget(0, 0), list[Candidate]()
     rng, regret, others = run.rng(Stream.GREEDY), math.inf, list[Candidate]()
     annealer, parameters = shop.annealer(wishes, NO_BLOCKS, severity, rng), shop.parameters(False, rng)
-    parameters.rows, enough = rows, int(run.cost.sizes[run.favourites].sum())
+    enough = int(run.cost.sizes[run.favourites].sum())
     while not shop.stop[0] and (not found or annealer.load < run.archive.max_load) and annealer.load <= 2 * enough:
         before = annealer.cost
         blocks = annealer.anneal(annealer.load + 1 + annealer.load // BLOCKS.spacing, parameters, -1, budget)
@@ -88,7 +88,7 @@ def _in_one_piece(shop: Workshop) -> list[Candidate]:
     length = min(int(run.lacked_favourites.max()), len(run.favourites))
     typical, parameters = float(run.cost.sizes[run.favourites].mean()), shop.parameters(False, rng)
     while (
-        not budget.spent
+        budget.work > BLOCKS.mds_work_per_cell * run.receiver_count * length
         and not shop.stop[0]
         and misses < BLOCKS.spread_misses
         and (length := length - 1 - length // BLOCKS.mds_spacing) > 1
@@ -120,9 +120,9 @@ def _limits(shop: Workshop) -> list[float]:
     return sorted({float(shop.run.ranks.extremes()[1].max()), ideal, *between}, reverse=True)
 
 
-def _severities(shop: Workshop, wishes: Wishes) -> list[float]:
+def _severities(shop: Workshop) -> list[float]:
     """Plain messages are quick, so they get more passes. With deep lists, the passes would differ only at first."""
-    count = (1 if len(wishes.cost) > BLOCKS.deep * len(wishes.fallback) else 2) * (1 if shop.field else 2)
+    count = (1 if shop.run.ranks.wanted_counts.mean() > BLOCKS.deep else 2) * (1 if shop.field else 2)
     return [1 + shop.run.receiver_count**power / 2 for power in BLOCKS.severity_powers[:count]]
 
 
@@ -131,17 +131,19 @@ def greedy_candidates(shop: Workshop) -> list[Candidate]:
     if not run.goal.sums:
         passes += [partial(_covering, shop, limit) for limit in _limits(shop)]
     else:
-        severities = _severities(shop, wishes := shop.depths.near_best(math.inf))
+        severities, wishes = _severities(shop), shop.depths.near_best(math.inf)
         if not shop.field:
             passes.append(partial(_shrinking, shop, shop.depths.near_best(0.0)))
         else:
             found = _shrinking(shop, shop.depths.near_best(0.0))
-            if (rows := best_rows(run.held_share)) > 1:
-                passes.append(partial(_growing, shop, wishes, severities[0], rows))
             if shop.field > 2 and run.lacked_favourites.max() <= BLOCKS.mds_reach * shop.field:
                 passes.append(partial(_in_one_piece, shop))
             # A sum gains where most is held, or where it can be fitted to a few receivers, as at the long end.
-            if run.held_share <= 1 / 2 and found and found[0].load > (1 - BLOCKS.least_yield) * run.uncoded.useful_load:
+            if (
+                (run.held_share <= 1 / 2 or best_rows(run.held_share) > 1)
+                and found
+                and found[0].load > (1 - BLOCKS.least_yield) * run.uncoded.useful_load
+            ):
                 severities = []
         passes += [partial(_growing, shop, wishes, severity) for severity in severities]
     return found + [candidate for more in run.map(lambda one: one(), passes) for candidate in more]

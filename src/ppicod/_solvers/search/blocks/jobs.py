@@ -30,10 +30,19 @@ class Finding(NamedTuple):
 
 
 class BlockJob:
-    def __init__(self, shop: Workshop, aim: Aim, start: Array, pool: Pool, front: ParetoArchive, rows: int = 1) -> None:
+    def __init__(
+        self,
+        shop: Workshop,
+        aim: Aim,
+        start: Array,
+        pool: Pool,
+        front: ParetoArchive,
+        rows: int = 1,
+        regroups: bool = False,
+    ) -> None:
         """It fills the `start` up with blocks of this many rows."""
         self._shop, self._aim, self._start, self._pool, self._front = shop, aim, start, pool, front
-        self._rows, self._found = rows, list[Finding]()
+        self._rows, self._regroups, self._found = rows, regroups, list[Finding]()
 
     def _may_gain(self, load: int, estimate: float, hope: float) -> bool:
         """Whether a code may add to the front more than its evaluation costs, if it beats its estimate by the hope."""
@@ -53,7 +62,7 @@ class BlockJob:
         )
         self._pool = self._pool.adding(candidate)
         self._front.add(outcome)
-        self._found.append(Finding(candidate, outcome, regrouped=self._rows > 1 and not self._found))
+        self._found.append(Finding(candidate, outcome, regrouped=self._regroups and not self._found))
         return candidate.estimate < rival
 
     def _next_load(self, load: int, direction: int) -> int | None:

@@ -28,11 +28,13 @@ class BlockParameters:
     # The penalties of the greedy passes rise as these powers of the receivers. High ones suit the short end.
     severity_powers: tuple[float, ...] = (1, 0, 0.3, 0.5)
     deep: int = 32  # With this many wishes each, nearly everyone is served at once, and both passes would be alike.
-    least_yield: float = 0.005  # That blocks of several rows must promise beyond plain messages, for a greedy pass.
+    least_yield: float = 0.005  # That blocks of several rows must promise beyond plain messages.
+    unfitted_spacing: int = 48  # Those are tried at loads one part in this apart.
     mds_work: int = 200_000_000  # For the first codes of large MDS blocks,
+    mds_work_per_cell: int = 60  # each of which takes about this much for each receiver and row,
     mds_spacing: int = 24  # at lengths one part in this apart,
     mds_reach: int = 2  # unless someone lacks more first choices than this many times the order of the field.
-    first_work: int = 500_000_000  # For evaluating the first coded front, which better ones will soon replace.
+    first_work: int = 300_000_000  # For evaluating the first coded front, which better ones will soon replace.
     step: float = 0.003  # Between the points of a greedy front, as a share of the satisfaction.
     spacing: int = 128  # Its loads are at least one part in this apart.
     first_limits: int = 12  # For `max`, the greedy covers.
@@ -44,7 +46,7 @@ class BlockParameters:
     least_promise: float = 0.15  # but stays above this.
     restart_rate: float = 0.5  # Over the number of rows: the share of jobs that start from nothing.
     resume_rate: float = 0.85  # The share of covers that go on where the last one stopped.
-    borrow_rate: float = 0.1  # The share that start from the best code of any search.
+    borrow_rate: float = 0.2  # The share that start from the best code of any search.
     regroup_span: float = (
         1.25  # Starting anew with larger blocks is tried as often as it gains within this ratio of loads.
     )

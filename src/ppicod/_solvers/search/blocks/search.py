@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -13,7 +14,7 @@ from ppicod._solvers.engine.budget import Budget, log_uniform
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.base import Aim, Job, Part, Search
 from ppicod._solvers.search.blocks.annealer import Annealer
-from ppicod._solvers.search.blocks.block_rows import most_rows
+from ppicod._solvers.search.blocks.block_rows import best_rows, most_rows, unfitted_blocks
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, sums_of
 from ppicod._solvers.search.blocks.depths import Depths
 from ppicod._solvers.search.blocks.greedy import greedy_candidates
@@ -23,6 +24,8 @@ from ppicod._solvers.search.blocks.parameters import BLOCKS
 from ppicod._solvers.search.blocks.pool import Pool
 from ppicod._solvers.search.blocks.workshop import Candidate, Workshop
 from ppicod._types import Array
+
+_BATCH = 16  # Evaluations between looks at the work that they have taken.
 
 
 def _coarse_to_fine(count: int) -> list[int]:
@@ -57,17 +60,31 @@ class BlockSearch(Search):
             self._begin(Workshop(run, run.shared(Depths, lists), holdings, run.goal.field, run.stop), BLOCKS.first_work)
 
     def _begin(self, shop: Workshop, work: float) -> None:
-        """Evaluate the greedy front, within this work. The order leaves a whole front whenever that ends."""
-        self._shop = shop
+        """Evaluate the greedy front within this work, and as much again for its unfitted blocks."""
+        self._shop, plain = shop, self.pool
         for candidate in greedy_candidates(shop):
             self.pool = self.pool.adding(candidate)
-        hopeful = self._worth_evaluating()
-        waiting, batch = [hopeful[k] for k in _coarse_to_fine(len(hopeful))], 8
+        guesses = [
+            guess for guess in unfitted_blocks(self.run, plain) if guess.estimate < self.pool.estimate(guess.load)
+        ]
+        for guess, outcome in self._evaluate(shop, guesses, work):
+            if outcome and outcome.load <= guess.load:
+                self.pool = self.pool.adding(guess._replace(estimate=outcome.satisfaction))
+        list(self._evaluate(shop, self._worth_evaluating(), work))
+
+    def _evaluate(
+        self, shop: Workshop, candidates: list[Candidate], work: float
+    ) -> Iterator[tuple[Candidate, Outcome | None]]:
+        """In an order that leaves a whole front whenever the work or the time ends."""
+        waiting = [candidates[k] for k in _coarse_to_fine(len(candidates))]
         while waiting and work > 0 and not shop.stop[0]:
-            budgets = [Budget(0, 0) for _ in waiting[:batch]]
-            for outcome in self.run.map(lambda pair: shop.confirm(*pair), zip(waiting, budgets, strict=False)):
+            batch, waiting = [(candidate, Budget(0, 0)) for candidate in waiting[:_BATCH]], waiting[_BATCH:]
+            for (candidate, budget), outcome in zip(
+                batch, self.run.map(lambda job: shop.confirm(*job), batch), strict=True
+            ):
                 self._add(outcome)
-            waiting, work = waiting[batch:], work + sum(budget.work for budget in budgets)
+                work += budget.work
+                yield candidate, outcome
 
     def _worth_evaluating(self) -> list[Candidate]:
         """Those in the pool that beat the front, without the steps of a long one that gain next to nothing."""
@@ -128,7 +145,9 @@ class BlockSearch(Search):
         rows = best.code.length if best else 0
         if near is None or rng.random() * rows < BLOCKS.restart_rate:
             return NO_BLOCKS
-        if best and rng.random() < BLOCKS.borrow_rate:
+        if best and rng.random() < BLOCKS.borrow_rate * (
+            near.estimate > best.satisfaction or aim.part is not Part.MIDDLE
+        ):
             return sums_of(best.code)
         if aim.part is Part.MIDDLE and self.run.goal.sums and rng.random() < BLOCKS.heavier_rate:
             near = self.pool.near(int(aim.load * (1 + BLOCKS.heavier_reach * rng.random())), 1) or near
@@ -142,6 +161,12 @@ class BlockSearch(Search):
     def _regroup_rate(self, load: int) -> float:
         tries, gains = self._regroups[self._span(load)]
         return (gains + 0.5) / (tries + 1) / (1 + (self.run.goal.field == 2))
+
+    def _unfitted(self, load: int) -> Array:
+        """Blocks that each spare a row, from the best plain messages that would then fit; or none."""
+        rows = best_rows(self.run.held_share)
+        plain = self.run.shared(PlainSearch).pool.near(load + max(1, round(load / rows)))
+        return next((guess.written for guess in unfitted_blocks(self.run, Pool((plain,) if plain else ()))), NO_BLOCKS)
 
     def _block_rows(self, aim: Aim, rng: np.random.Generator) -> int:
         """For blocks of one size that fill the load: as large as the field allows, or the best with a spare member."""
@@ -166,7 +191,8 @@ class BlockSearch(Search):
             return partial(job.extend, base)
         if shop.field and rng.random() < self._regroup_rate(aim.load):
             self._regroups[self._span(aim.load)][0] += 1
-            job = BlockJob(shop, aim, NO_BLOCKS, self.pool, front, self._block_rows(aim, rng))
+            start = self._unfitted(aim.load) if rng.random() < 1 / 2 else NO_BLOCKS
+            job = BlockJob(shop, aim, start, self.pool, front, 1 if len(start) else self._block_rows(aim, rng), True)
         near: list[Candidate | None] = [self.pool.near(aim.load, steps) for steps in (-2, 0)]
         regret = max(candidate.regret if candidate else math.inf for candidate in near)
         return partial(job.improve, shop.depths.near_best(regret * rng.uniform(*BLOCKS.reach)))

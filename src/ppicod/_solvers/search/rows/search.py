@@ -1,5 +1,6 @@
 """The search over binary rows, as the scheduler sees it."""
 
+import math
 from functools import cached_property, partial
 
 import numpy as np
@@ -43,7 +44,10 @@ class RowSearch(Search):
         """It falls with the rows, of which only a window moves, and with the cells, each of which has a word."""
         width = len(self._messages)
         fit = min(1.0, MOST_CELLS / (self.run.receiver_count * width)) * max(0.0, 1 - width / MOST_MESSAGES)
-        return fit * min(1.0, 4 * self.run.held_share) / (1 + (self.length_at(aim) / ROWS.long_code) ** 2)
+        crowding = math.sqrt(
+            min(1.0, self.run.receiver_count / width)
+        )  # With few receivers, sums can be fitted to them.
+        return fit * crowding * min(1.0, 4 * self.run.held_share) / (1 + (self.length_at(aim) / ROWS.long_code) ** 2)
 
     def least_work(self, aim: Aim) -> int:
         receivers = min(self.run.receiver_count, 4 * sample_size(self._messages))
