@@ -12,7 +12,7 @@ from ppicod._model.goal import Goal
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.search.base import Aim, Part
-from ppicod._solvers.search.ensembles import EnsembleSearch
+from ppicod._solvers.search.ensembles.search import EnsembleSearch
 
 
 @pytest.mark.parametrize("order", [q for q in ORDERS if len(subfields(q)) > 1])

@@ -33,6 +33,7 @@ class Search(ABC):
 
     job_share = 1 / 300  # A job grows by this share of all the work so far: early answers fast, and late ones slowly.
 
+    overrun = 1.0  # How many times its work a job usually takes, since one that gains goes on.
     pace = 1.0  # How long a unit of its work takes, beside one of the row search.
 
     def __init__(self, run: Run) -> None:
@@ -49,7 +50,7 @@ class Search(ABC):
 
     @abstractmethod
     def promise(self, aim: Aim) -> float:
-        """The share of the work that it deserves there while nothing gains, from 0 to 1."""
+        """Its weight there while nothing gains. The block search has 1 where its codes are the best, and 0 is never."""
 
     @abstractmethod
     def least_work(self, aim: Aim) -> int:

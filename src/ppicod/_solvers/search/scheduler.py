@@ -29,6 +29,7 @@ class SchedulerParameters:
     spacing: int = 128  # On a long front, loads one part in this apart are worth a point.
     end_share: float = 0.07  # For each end, beside 1 for the middle,
     row_share: float = 0.8  # and this over the rows for the short end, where one row fewer can be a large gain.
+    near_end: float = 0.1  # The long end is worth a try if the front comes within this share of s*.
     by_count: float = 0.25  # This much of the middle goes by the number of loads, and the rest by their ratio.
     boost: float = 1.0  # A stretch that gains at the mean rate gets this much more than one that gains nothing,
     most_boost: float = 4.0  # and a faster one up to this many times that.
@@ -132,11 +133,18 @@ class Scheduler:
             by_ratio = math.log((loads[-1] + 1.01) / max(loads[0], 1)) / math.log((span[0] + 0.01) / span[1])
             by_count = (loads[-1] + 1 - loads[0]) / (span[0] - first)
             stretches[number] = loads, by_ratio + _SCHEDULER.by_count * (by_count - by_ratio)
+        if first and not archive.is_proved(first - 1):
+            rows = archive.outcomes[0].code.length if archive.outcomes else 0
+            stretches[Part.SHORT_END] = [first - 1], _SCHEDULER.end_share + _SCHEDULER.row_share / (rows + 2)
+        # Under a limit on the load, s* may be out of reach.
         last = archive.useful_load - archive.reaches_ideal
-        for part, load in ((Part.SHORT_END, first - 1), (Part.LONG_END, last)):
-            if load >= (first if part is Part.LONG_END else 0) and not archive.is_proved(load):
-                rows = archive.outcomes[0].code.length if archive.outcomes and part is Part.SHORT_END else math.inf
-                stretches[part] = [load], _SCHEDULER.end_share + _SCHEDULER.row_share / (rows + 2)
+        value = archive.value(archive.useful_load)
+        if (
+            last >= first
+            and not archive.is_proved(last)
+            and value - archive.ideal <= _SCHEDULER.near_end * archive.scale(value)
+        ):
+            stretches[Part.LONG_END] = [last], _SCHEDULER.end_share
         return stretches
 
     def _aim(self, stretch: Stretch, load: int) -> Aim:
@@ -151,7 +159,11 @@ class Scheduler:
     def _parts(self, stretch: Stretch, aim: Aim) -> dict[str, float]:
         """Each search's share of the work on a stretch."""
         promises = {name: promise for name, search in self._searches.items() if (promise := search.promise(aim))}
-        rates = {name: self._rate([self._accounts[name, stretch]]) * math.sqrt(promises[name]) for name in promises}
+        tried = {
+            name: self._rate([account]) for name in promises if (account := self._accounts[name, stretch]).recent_work
+        }
+        hoped = max(tried.values(), default=0.0)  # For one that has not been tried here.
+        rates = {name: tried.get(name, hoped) * math.sqrt(promise) for name, promise in promises.items()}
         by_gain = _SCHEDULER.by_gain * self._freshness[stretch] * any(rates.values())
         return {
             name: (1 - by_gain) * promise / sum(promises.values()) + by_gain * rates[name] / (sum(rates.values()) or 1)
@@ -169,7 +181,7 @@ class Scheduler:
             aim = self._aim(stretch, loads[len(loads) // 2])
             for name, part in self._parts(stretch, aim).items():
                 search = self._searches[name]
-                work = int(search.pace * search.least_work(aim)) + min(
+                work = int(search.overrun * search.pace * search.least_work(aim)) + min(
                     _SCHEDULER.most_work, int(search.job_share * self.work)
                 )
                 options.append(_Option(name, stretch, loads, share * boost * part, work))
@@ -202,9 +214,9 @@ class Scheduler:
         run, self._jobs = self._run, self._jobs + 1
         run.stage, rng = f"{option.name}, round {self._jobs}", run.rng(self._stream, self._jobs)
         aim = self._aim(option.stretch, self._next_load(option, rng))
-        job = self._searches[option.name].plan(aim, self._archive.copy(), rng)
+        job = (search := self._searches[option.name]).plan(aim, self._archive.copy(), rng)
         moves = max(1, self.moves_left // (free_places + 1))
-        work = int(option.work / self._searches[option.name].pace)
+        work = int(option.work / search.pace / search.overrun)
         allowed, left = Budget(work, moves), Budget(work, moves)
         self.moves_left -= moves
         self._pay(option, option.work)

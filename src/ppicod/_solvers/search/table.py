@@ -6,7 +6,7 @@ from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.base import Search
 from ppicod._solvers.search.blocks.search import BlockSearch
 from ppicod._solvers.search.bound_search import BoundSearch
-from ppicod._solvers.search.ensembles import EnsembleSearch
+from ppicod._solvers.search.ensembles.search import EnsembleSearch
 from ppicod._solvers.search.null_space import NullSpaceSearch
 from ppicod._solvers.search.published import PrGrCovSweep
 from ppicod._solvers.search.rows.search import RowSearch

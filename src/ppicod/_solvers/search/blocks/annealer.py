@@ -17,6 +17,7 @@ from ppicod._types import Array
 MOVES_PER_ITERATION = 16  # That many take about as long as one move of the row search.
 _NOISE = np.random.default_rng(0).gumbel(size=1 << 12).astype(np.float32)
 _CALL_WORK = 60_000  # The Python around a call of the kernel.
+_MEAN_MEMBERS = 64  # Room in the best blocks for each block that there could be. Few codes have nearly that many.
 _REPEATS = 6  # Room for each wish to be delivered this many times.
 
 
@@ -103,7 +104,7 @@ class Annealer:
             picker=Picker(
                 inverse_size=inverse, scans=np.zeros(2, SCAN), lanes=np.empty(PICK_LANES), stream=new_stream(rng)
             ),
-            best=np.empty(heap_room, np.int32),
+            best=np.empty(min(heap_room, _MEAN_MEMBERS * block_room), np.int32),
             spent=rng.random(MOVE_KINDS) * _CALL_WORK,
         )
         load_blocks(wishes, holdings, self._state, given, start)

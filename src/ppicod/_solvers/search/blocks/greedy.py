@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ppicod._solvers.engine.budget import Budget
-from ppicod._solvers.engine.run import Stream
+from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.search.blocks.annealer import Annealer
 from ppicod._solvers.search.blocks.block_rows import best_rows, most_rows
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, with_plain
@@ -126,6 +126,13 @@ def _severities(shop: Workshop) -> list[float]:
     return [1 + shop.run.receiver_count**power / 2 for power in BLOCKS.severity_powers[:count]]
 
 
+def _sums_may_gain(run: Run, long_end: list[Candidate]) -> bool:
+    """They do where most is held, or where they can be fitted to a few receivers. That is easiest at the long end."""
+    if run.held_share > 1 / 2 and best_rows(run.held_share) == 1:
+        return True
+    return any(first.load <= (1 - BLOCKS.least_yield) * run.uncoded.useful_load for first in long_end[:1])
+
+
 def greedy_candidates(shop: Workshop) -> list[Candidate]:
     run, found, passes = shop.run, [], list[Callable[[], list[Candidate]]]()
     if not run.goal.sums:
@@ -138,12 +145,6 @@ def greedy_candidates(shop: Workshop) -> list[Candidate]:
             found = _shrinking(shop, shop.depths.near_best(0.0))
             if shop.field > 2 and run.lacked_favourites.max() <= BLOCKS.mds_reach * shop.field:
                 passes.append(partial(_in_one_piece, shop))
-            # A sum gains where most is held, or where it can be fitted to a few receivers, as at the long end.
-            if (
-                (run.held_share <= 1 / 2 or best_rows(run.held_share) > 1)
-                and found
-                and found[0].load > (1 - BLOCKS.least_yield) * run.uncoded.useful_load
-            ):
-                severities = []
+            severities = severities if _sums_may_gain(run, found) else []
         passes += [partial(_growing, shop, wishes, severity) for severity in severities]
     return found + [candidate for more in run.map(lambda one: one(), passes) for candidate in more]

@@ -38,7 +38,7 @@ def _coarse_to_fine(count: int) -> list[int]:
 
 
 class BlockSearch(Search):
-    job_share = 1 / 100
+    job_share, overrun = 1 / 60, 2.0
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)

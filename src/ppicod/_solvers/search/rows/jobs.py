@@ -9,7 +9,7 @@ from ppicod._model.evaluation import Outcome
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.search.dense_codes import random_dense
+from ppicod._solvers.search.ensembles.dense_codes import random_dense
 from ppicod._solvers.search.rows.anneal import Tariff
 from ppicod._solvers.search.rows.annealer import FREE, row_loads
 from ppicod._solvers.search.rows.parameters import ROWS

@@ -44,6 +44,7 @@ class RowParameters:
     price_share: Range = (0.2, 1.1)  # and this share of it is charged, so that rows make room for each other.
     heavy_move: int = 500_000  # A job has one load if a move takes this much work.
     jobs_per_sample: int = 8
+    crowded: int = 10  # Receivers for each message, beyond which the promise of the search grows no more.
     long_code: int = 100  # With this many rows, the search has half its promise.
 
     def restarts(self, excess: int, rng: np.random.Generator) -> bool:

@@ -44,9 +44,8 @@ class RowSearch(Search):
         """It falls with the rows, of which only a window moves, and with the cells, each of which has a word."""
         width = len(self._messages)
         fit = min(1.0, MOST_CELLS / (self.run.receiver_count * width)) * max(0.0, 1 - width / MOST_MESSAGES)
-        crowding = math.sqrt(
-            min(1.0, self.run.receiver_count / width)
-        )  # With few receivers, sums can be fitted to them.
+        # With few receivers, sums can be fitted to them. With many, the gain is in what they get by combining rows.
+        crowding = math.sqrt(min(ROWS.crowded, self.run.receiver_count / width))
         return fit * crowding * min(1.0, 4 * self.run.held_share) / (1 + (self.length_at(aim) / ROWS.long_code) ** 2)
 
     def least_work(self, aim: Aim) -> int:

@@ -1,0 +1,112 @@
+"""The jobs of the search for random codes. They score codes on a sample, and judge the winners on everyone.
+
+A few numbers give the shape of a code, so they can be tuned on the sample without fitting it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ppicod._model.code import Code
+from ppicod._model.decoding import choose
+from ppicod._model.evaluation import Outcome
+from ppicod._model.ranks import DenseRanks
+from ppicod._model.shortlists import shortlists
+from ppicod._solvers.engine.archive import ParetoArchive
+from ppicod._solvers.engine.budget import Budget
+from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.completion import completed
+from ppicod._solvers.search.ensembles.drawing import Drawer, Ensemble, Kind
+from ppicod._solvers.search.ensembles.parameters import ENSEMBLES
+from ppicod._types import Array
+
+
+class Finding(NamedTuple):
+    load: int
+    kind: Kind
+    ensemble: Ensemble
+    outcomes: list[Outcome]
+    hint: Code | None = None  # A binary code for the row search.
+
+
+def _gains(front: ParetoArchive, finding: Finding) -> bool:
+    return sum(map(front.add, finding.outcomes)) > 0
+
+
+class Sample:
+    def __init__(self, run: Run, receivers: Array) -> None:
+        self._run, self._is_part, block = run, len(receivers) < run.receiver_count, run.ranks.block(receivers)
+        self._ranks, self._drawer = DenseRanks(block), Drawer(run, (block != np.inf).mean(axis=0))
+        self._penalty = 2 * self._ranks.extremes()[1] - self._ranks.best_ranks
+        shortlists(self._ranks, run.stop)  # Now, so that the work of a job does not depend on which came first.
+
+    def _score(self, code: Code, budget: Budget) -> tuple[float, bool]:
+        """The total rank, with a penalty for those left out; and whether there are none."""
+        _, ranks, work = choose(self._ranks, code, self._run.goal.demand, stop=self._run.stop)
+        budget.spend(work // 2 + ENSEMBLES.call_work, 1)
+        paid = np.minimum(ranks, self._penalty[:, None]) - self._ranks.best_ranks[:, None]
+        total = (
+            paid.sum() if self._run.goal.sums else paid.size * ranks.max(where=ranks < np.inf, initial=0) + paid.mean()
+        )
+        return float(total), bool(ranks.max() < np.inf)
+
+    def _confirm(self, code: Code, budget: Budget) -> list[Outcome]:
+        """The code's outcome; and if it leaves a few out, that with plain messages for them."""
+        run = self._run
+        if (outcome := run.confirm(code, budget=budget)) is None:
+            return []
+        if 0 < len(outcome.unserved) <= ENSEMBLES.most_unserved:
+            mended = completed(run, code, outcome.unserved, run.stop)
+            return [outcome, *(self._confirm(mended, budget) if mended else ())]
+        return [outcome]
+
+    def _tune(
+        self, load: int, kind: Kind, best: Ensemble, front: ParetoArchive, budget: Budget, rng: np.random.Generator
+    ) -> Finding:
+        lowest, winner, serves, ensemble = math.inf, None, False, best
+        while winner is None or not (budget.spent or self._run.stopped):
+            total, valid = self._score(code := self._drawer.draw(kind, ensemble, load, rng), budget)
+            # A code that fails some of a sample would fail too many of all the receivers to be mended.
+            if valid > serves if self._is_part and valid != serves else total < lowest:
+                lowest, winner, serves, best = total, code, valid, ensemble
+            ensemble = best.varied(rng)
+        target = self._score(rival.code, budget)[0] if (rival := front.best(load)) else math.inf
+        margin = ENSEMBLES.tolerance * (lowest + abs(self._ranks.best_ranks.sum()))
+        outcomes = self._confirm(winner, budget) if serves and lowest < target + margin * self._is_part / 2 else []
+        if any(len(outcome.unserved) > ENSEMBLES.most_unserved for outcome in outcomes):
+            return Finding(load, kind, best._replace(light=best.light + 1), outcomes)
+        is_hint = kind is Kind.BINARY and lowest < target + margin and (outcomes or not self._is_part)
+        return Finding(load, kind, best, outcomes, winner if is_hint else None)
+
+    def draw(
+        self, load: int, kind: Kind, shape: Ensemble, front: ParetoArchive, budget: Budget, rng: np.random.Generator
+    ) -> list[Finding]:
+        """Tune the shape at one load. If it gains there, it probably does to either side, with less tuning."""
+        work, found = budget.work, [first := self._tune(load, kind, shape, front, budget, rng)]
+        for direction in (1, -1) if _gains(front, first) else ():
+            other, shape, misses, floor = load, first.ensemble, 0, budget.work - ENSEMBLES.spread_share * work
+            while (
+                misses < ENSEMBLES.spread_misses and budget.work > floor and budget.moves > 0 and not self._run.stopped
+            ):
+                other += direction * (1 + other // ENSEMBLES.spacing)
+                if not front.best(other) or other >= front.useful_load:
+                    break
+                part = Budget(work // ENSEMBLES.spread_steps, budget.moves)
+                budget.spend(part.work, part.moves)
+                found.append(self._tune(other, kind, shape, front, part, rng))
+                budget.settle(part)
+                shape, misses = found[-1].ensemble, 0 if _gains(front, found[-1]) else misses + 1
+        return found
+
+    def change(self, best: Outcome, budget: Budget, rng: np.random.Generator) -> list[Finding]:
+        """Climb from a code by new coefficients: all at once and then, unless that would fit a sample, singly."""
+        code, change = best.code, self._drawer.with_new_coefficients
+        start = lowest = self._score(code, budget)[0]
+        while not budget.spent and not self._run.stopped:
+            total, valid = self._score(trial := change(code, rng), budget)
+            code, lowest = (trial, total) if valid and total <= lowest else (code, lowest)
+            if self._is_part:
+                break
+            change = self._drawer.with_one_change
+        return [Finding(best.load, Kind.CHANGED, Ensemble(), self._confirm(code, budget) if lowest < start else [])]

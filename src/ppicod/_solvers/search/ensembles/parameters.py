@@ -1,0 +1,30 @@
+"""The tuning of the search for random codes."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class EnsembleParameters:
+    first_fill: float = 0.8  # Near the threshold of peeling, as low-density codes are,
+    first_unknowns: float = 2.6  # and so is this.
+    fill_step: float = 0.04
+    unknowns_step: float = 0.35  # In the logarithm.
+    sample_receivers: int = 3000
+    sample_cells: int = 1 << 21
+    most_entries: int = 1 << 16  # Of a code. Denser ones take too long to evaluate.
+    draws: int = 10  # For one load, at least.
+    spacing: int = 24  # A shape that gains is tried at loads one part in this apart,
+    spread_share: float = 2.0  # for this many times the work of the job to either side,
+    spread_steps: int = 6  # each with this small a part of it,
+    spread_misses: int = 2  # or until this many in a row have gained nothing.
+    span: float = 1.3  # A kind of code is tried as often as it gains within this ratio of loads.
+    jobs_per_sample: int = 16
+    call_work: int = 200_000  # The Python around a draw, during which other threads wait.
+    many_cells: int = 4_000_000  # With this many, the search has its full promise.
+    long_code: int = 200  # It halves with this many rows, since its codes are then slow to evaluate.
+    large_field: float = 0.2  # What the choice of coefficients adds to the promise on a small problem.
+    most_unserved: int = 16  # A code that leaves out more is not worth mending.
+    tolerance: float = 0.02  # A draw this near the best code is worth annealing, or judging on everyone.
+
+
+ENSEMBLES = EnsembleParameters()

@@ -1,0 +1,80 @@
+"""The search for random codes, as the scheduler sees it."""
+
+import math
+from collections import Counter
+from functools import partial
+
+import numpy as np
+
+from ppicod._solvers.engine.archive import ParetoArchive
+from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.base import Aim, Job, Part, Search
+from ppicod._solvers.search.ensembles.dense_codes import dense_code
+from ppicod._solvers.search.ensembles.drawing import Ensemble, Kind
+from ppicod._solvers.search.ensembles.jobs import Finding, Sample
+from ppicod._solvers.search.ensembles.parameters import ENSEMBLES
+
+_LEAST_SAMPLE = 64
+
+
+def _span(load: int) -> int:
+    return int(math.log(load + 1, ENSEMBLES.span))
+
+
+class EnsembleSearch(Search):
+    overrun = 2.0
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        self._size = min(
+            run.receiver_count,
+            ENSEMBLES.sample_receivers,
+            max(_LEAST_SAMPLE, ENSEMBLES.sample_cells // run.message_count),
+        )
+        self._shapes: dict[Kind, dict[int, Ensemble]] = {kind: {} for kind in Kind}  # By load.
+        self._tries, self._gains = Counter[tuple[Kind, int]](), Counter[tuple[Kind, int]]()  # By span.
+        self._jobs = 0
+
+    def start(self) -> None:
+        self.run.stage = "a dense code"
+        self.run.archive.add(dense_code(self.run))
+
+    def promise(self, aim: Aim) -> float:
+        """The more receivers there are for each message, and the more cells, the less a code can be fitted to them."""
+        run = self.run
+        crowding = math.sqrt(
+            run.receiver_count / run.message_count * min(1.0, run.ranks.cell_count / ENSEMBLES.many_cells)
+        )
+        by_field = ENSEMBLES.large_field * (run.goal.field > 2) * (self._size == run.receiver_count)
+        shortness = 1 / (1 + (self.length_at(aim) / ENSEMBLES.long_code) ** 4)
+        return (crowding + by_field) * shortness * min(1.0, 4 * run.held_share) ** 2 * (aim.part is Part.MIDDLE)
+
+    def least_work(self, aim: Aim) -> int:
+        each = 50 + 8 * self.length_at(aim)  # The work for a receiver.
+        return ENSEMBLES.draws * (ENSEMBLES.call_work + each * self._size) + each * self.run.receiver_count // 2
+
+    def _choose_kind(self, aim: Aim, rng: np.random.Generator) -> Kind:
+        """Each in proportion to the share of its tries that gained near this load."""
+        run, span = self.run, _span(aim.load)
+        kinds = [Kind.BINARY, *[Kind.GENERIC, Kind.CHANGED] * (run.goal.field > 2)]
+        kinds += [Kind.MDS] * (2 < self.length_at(aim) < run.goal.field * (1 - run.held_share))
+        rates = np.array([(self._gains[kind, span] + 0.5) / (self._tries[kind, span] + 1) for kind in kinds])
+        self._tries[kind := kinds[rng.choice(len(kinds), p=rates / rates.sum())], span] += 1
+        return kind
+
+    def plan(self, aim: Aim, front: ParetoArchive, rng: np.random.Generator) -> Job:
+        run, kind = self.run, self._choose_kind(aim, rng)
+        if self._jobs % ENSEMBLES.jobs_per_sample == 0:
+            self._sample = Sample(run, np.sort(rng.choice(run.receiver_count, self._size, replace=False)))
+        self._jobs += 1
+        if kind is Kind.CHANGED and (best := front.best(aim.load)):
+            return partial(self._sample.change, best)
+        nearest = min(shapes := self._shapes[kind], key=lambda load: abs(load - aim.load), default=0)
+        return partial(self._sample.draw, aim.load, kind, shapes.get(nearest, Ensemble()), front)
+
+    def record(self, found: list[Finding]) -> None:
+        for load, kind, ensemble, outcomes, hint in found:
+            self._gains[kind, _span(load)] += sum(map(self.run.archive.add, outcomes)) > 0
+            self._shapes[kind][load] = ensemble
+            if hint is not None:
+                self.run.hints[load] = hint
