@@ -16,3 +16,9 @@ for name in ("random-60x8", "random-1000x40", "random-30000x60"):
         name,
         *(f"{fmean(within(front, k) / within(fronts[0], k) for k in lengths):.3f}, {front[-1][0]}" for front in fronts),
     )
+
+SEEDS = range(60)
+header("problem", f"GF(4) has the better proved front, of {len(SEEDS)}")
+for name in ("random-20x8", "random-60x8"):
+    both = [[pairs(ppicod.solve(dense(name, seed), "exact", field=order)) for order in (2, 4)] for seed in SEEDS]
+    row(name, sum(binary != larger for binary, larger in both))
