@@ -9,6 +9,7 @@ _PLAIN = "plain messages"
 _LEAST_WORK, _MOST_WORK = 20_000_000, 400_000_000  # Of the baseline: up to about a second on one core.
 _WORK_PER_WISH, _WORK_PER_ROW = 700, 150_000
 _BASELINE_SHARE = 0.15  # Beside the other searches. That finishes it within half the default time limit.
+_LEADING_SHARE = 10.0  # The same where plain messages make most of the first front, so that coding gains little.
 
 
 def baseline(run: Run) -> Scheduler:
@@ -27,6 +28,9 @@ class Team:
         self._run, self._baseline = run, baseline(run)
         self._scheduler = Scheduler(run, run.archive, searches, Stream.SEARCH, run.options.iterations)
         self._has_baseline = False
+        outcomes = run.archive.outcomes
+        plain = sum(run.uncoded.value(outcome.load) <= outcome.satisfaction for outcome in outcomes)
+        self._share = _LEADING_SHARE if 2 * plain > len(outcomes) > 1 else _BASELINE_SHARE
 
     @property
     def work(self) -> int:
@@ -35,7 +39,7 @@ class Team:
     def step(self) -> int:
         """Record one job, and the baseline's share. Returns the work of that job, or 0 at the end."""
         work = self._scheduler.step()
-        while not self._has_baseline and (not work or self._baseline.work < _BASELINE_SHARE * self.work):
+        while not self._has_baseline and (not work or self._baseline.work < self._share * self.work):
             if not self._baseline.step():
                 self._has_baseline = True
                 self._scheduler.add(_PLAIN, self._run.shared(PlainSearch))

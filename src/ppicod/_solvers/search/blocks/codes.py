@@ -20,17 +20,23 @@ class Blocks(NamedTuple):
     written: Array  # For each block the complements of its rows and of its size, and then its members.
 
 
+def unpacked(written: Array) -> tuple[Array, Array, Array]:
+    """The rows and the size of each block, and all the members."""
+    heads = ~written[written < 0]
+    return heads[::2], heads[1::2], written[written >= 0]
+
+
 def code_of(written: Array, message_count: int, field: int) -> Code:
-    heads = np.flatnonzero(written < 0)[::2]
-    rows, sizes, members = ~written[heads], ~written[heads + 1], written[written >= 0]
+    rows, sizes, members = unpacked(written)
     is_sum = rows == 1
     summed, length = members[is_sum.repeat(sizes)], int(is_sum.sum())
     sums = code_from_entries(
         np.arange(length).repeat(sizes[is_sum]), summed, np.ones(len(summed)), (length, message_count), field
     )
+    ends = sizes.cumsum()
     others = (
-        mds_code(written[head + 2 : head + 2 + ~written[head + 1]], int(~written[head]), message_count, field)
-        for head in heads[~is_sum]
+        mds_code(members[ends[b] - sizes[b] : ends[b]], int(rows[b]), message_count, field)
+        for b in np.flatnonzero(~is_sum)
     )
     return sums if is_sum.all() else stacked([sums, *filter(None, others)], message_count, field)
 

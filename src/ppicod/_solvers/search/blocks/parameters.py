@@ -41,6 +41,7 @@ class BlockParameters:
     reach: Range = (1.1, 1.6)  # A job looks at wishes up to this many times the worst regret near its load.
     kept_wishes: int = 30_000_000  # In the lists that are kept for later jobs.
     hope: float = 0.06  # Receivers that combine blocks rarely gain more than this share of the satisfaction.
+    most_evaluation: int = 500_000_000  # Nanoseconds. A code that would take longer to evaluate is passed over.
     least_gain: float = 1e-11  # As a share of the satisfaction, for each unit of work that an evaluation takes.
     lag: float = 0.03  # Where the search is this far behind the best code, its promise halves,
     least_promise: float = 0.15  # but stays above this.

@@ -120,7 +120,9 @@ class BlockSearch(Search):
         if not self._shop:
             return 0.0
         untried = self._regroup_rate(aim.load) * (self.run.goal.field > 2 and self.run.goal.sums)
-        return max(BLOCKS.least_promise, untried, self._nearness(aim))
+        plain = self.run.uncoded.value(aim.load + 1)  # Where that is as good, its cheaper moves get further.
+        is_plain = len(self.run.archive.outcomes) > 1 and plain <= self.run.archive.value(aim.load + 1)
+        return max(BLOCKS.least_promise, untried, 0.0 if is_plain else self._nearness(aim))
 
     def _nearness(self, aim: Aim) -> float:
         return 1 / (1 + min(1.0, self._lag(aim)) ** 2 / BLOCKS.lag**2)
@@ -228,4 +230,4 @@ class PlainSearch(BlockSearch):
         self.run.offer_plain(outcome)
 
     def promise(self, aim: Aim) -> float:
-        return self._nearness(aim) ** 2 / 2 if self._shop else 0.0
+        return self._nearness(aim) ** 2 if self._shop else 0.0

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ppicod._model.decoding import elimination_work
 from ppicod._model.evaluation import Outcome
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.blocks.anneal import Parameters
 from ppicod._solvers.search.blocks.annealer import Annealer
-from ppicod._solvers.search.blocks.codes import Blocks, code_of
+from ppicod._solvers.search.blocks.codes import Blocks, code_of, unpacked
 from ppicod._solvers.search.blocks.depths import Depths
 from ppicod._solvers.search.blocks.holdings import Holdings
 from ppicod._solvers.search.blocks.parameters import BLOCKS
@@ -52,7 +53,18 @@ class Workshop:
     ) -> Candidate | None:
         """For `sum`: the best within this load."""
         blocks = annealer.anneal(load, parameters, work, budget)
-        return blocks and self.candidate(annealer, blocks)
+        return self.candidate(annealer, blocks) if blocks and self._is_affordable(blocks.written) else None
+
+    def _is_affordable(self, written: Array) -> bool:
+        """An MDS block is judged by counting. But one that shares a message with another must be eliminated with it."""
+        rows, sizes, members = unpacked(written)
+        is_coded, is_mds = (sizes > 1).repeat(sizes), ((rows > 1) & (sizes > rows + 1)).repeat(sizes)
+        uses = np.bincount(members[is_coded], minlength=self.run.message_count)
+        if not (uses[members[is_mds]] > 1).any():
+            return True
+        run, rank = self.run, int(rows[sizes > 1].sum())
+        each = elimination_work(run.ranks, run.held_share, rank, int(np.count_nonzero(uses)), is_binary=False)
+        return run.receiver_count * each <= BLOCKS.most_evaluation
 
     def candidate(self, annealer: Annealer, blocks: Blocks) -> Candidate:
         depths = self.depths
