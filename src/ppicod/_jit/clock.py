@@ -6,7 +6,7 @@ from typing import Any
 
 from numba.core import event
 
-_NOTICE = "Compiling kernels that have not run here before. This can take 20 seconds."
+_NOTICE = "Compiling kernels that have not run here before. This can take half a minute."
 
 
 class Compilation:
