@@ -51,6 +51,7 @@ class Stream(IntEnum):
     PLAIN = 3
     GREEDY = 4
     NULL_SPACE = 5
+    RANDOM_CODES = 6
     MAIS = 9
 
 

@@ -1,7 +1,8 @@
 """Shares the work between the searches and along the front.
 
-The front is cut into *stretches*: its two ends, and ranges of loads between them. Each stretch gets a fixed share of
-the work. Within one, each search gets a share by its promise there and by what it has gained there lately.
+The front is cut into *stretches*: its two ends, and ranges of loads between them. A stretch gets more of the
+work the shorter its codes are, the more it has gained lately, and the further it is above the hull of the front.
+Within one, each search gets a share by its promise there and by what it has gained there lately.
 
 Jobs run in threads, but a job is always planned from the results of the same earlier ones. So the outcome does not
 depend on the number of threads, and yet none waits for the others at the end of a round.
@@ -13,6 +14,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass
 from itertools import groupby
+from statistics import fmean
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +23,7 @@ from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.search.base import Aim, Part, Search
+from ppicod._solvers.search.hull import bumps
 
 
 @dataclass(frozen=True)
@@ -35,8 +38,8 @@ class SchedulerParameters:
     most_boost: float = 4.0  # and a faster one up to this many times that.
     by_gain: float = 0.7  # Of a stretch's work. The rest goes by promise, since gains are few and uneven.
     memory: float = 0.2  # A gain is mostly forgotten when the work on its stretch has grown by this share.
-    bump: float = 0.01  # A load that is this much worse than its neighbours suggest gets twice the turns,
-    most_turns: float = 4.0  # and a worse one up to this many times.
+    bump: float = 0.02  # A load that is this far above the convex hull of the front gets twice the work,
+    most_urgency: float = 5.0  # and a worse one up to this many times.
     least_pending: int = 6  # Jobs under way. With few, each builds on the latest results;
     most_pending: int = 16  # with many, more cores are busy,
     jobs_per_pending: int = 100  # which matters more the longer a run is.
@@ -92,6 +95,7 @@ class Scheduler:
         self._pending: deque[_Pending] = deque()
         self._options: list[_Option] = []
         self._ladder: list[int] = []
+        self._bumps: dict[int, float] = {}
         self._jobs = self.work = 0
         self.moves_left = moves or 2**62
 
@@ -127,12 +131,16 @@ class Scheduler:
         archive = self._archive
         first = archive.outcomes[0].load if archive.outcomes else archive.useful_load + 1
         self._ladder = [load for load in archive.open_loads(_SCHEDULER.spacing) if load >= first]
+        self._bumps = bumps(archive, self._ladder)
         stretches: dict[Stretch, tuple[list[int], float]] = {}
         for number, group in groupby(self._ladder, lambda load: int(math.log(load + 0.5, _SCHEDULER.stretch))):
             loads, span = list(group), (self._ladder[-1] + 1, max(first, 1))
             by_ratio = math.log((loads[-1] + 1.01) / max(loads[0], 1)) / math.log((span[0] + 0.01) / span[1])
             by_count = (loads[-1] + 1 - loads[0]) / (span[0] - first)
-            stretches[number] = loads, by_ratio + _SCHEDULER.by_count * (by_count - by_ratio)
+            urgency = fmean(map(self._urgency, loads))
+            stretches[number] = loads, urgency * (by_ratio + _SCHEDULER.by_count * (by_count - by_ratio))
+        middle = sum(share for _, share in stretches.values())
+        stretches = {number: (loads, share / middle) for number, (loads, share) in stretches.items()}
         if first and not archive.is_proved(first - 1):
             rows = archive.outcomes[0].code.length if archive.outcomes else 0
             stretches[Part.SHORT_END] = [first - 1], _SCHEDULER.end_share + _SCHEDULER.row_share / (rows + 2)
@@ -192,18 +200,15 @@ class Scheduler:
         """The work until its job is half paid for, so that long jobs wait for short ones."""
         return (option.work / 2 - self._accounts[option.name, option.stretch].credit) / option.share
 
+    def _urgency(self, load: int) -> float:
+        return min(_SCHEDULER.most_urgency, 1 + self._bumps.get(load, 0.0) / _SCHEDULER.bump)
+
     def _next_load(self, option: _Option, rng: np.random.Generator) -> int:
-        """The one that has had the fewest turns, where a bump in the front counts as fewer."""
-        archive, best, fewest = self._archive, option.loads[0], math.inf
-        for k in rng.permutation(len(option.loads))[:8]:
-            step = 1 + (load := option.loads[k]) // _SCHEDULER.spacing
-            before, now, after = (archive.value(load + shift) for shift in (-step, 0, step))
-            bump = (now - (before + after) / 2) / archive.scale(now) if before < math.inf else 0.0
-            weight = min(_SCHEDULER.most_turns, 1 + max(0.0, bump) / _SCHEDULER.bump)
-            if (turns := (self._turns[option.name, load] + 0.5) / weight) < fewest:
-                best, fewest = load, turns
-        self._turns[option.name, best] += 1
-        return best
+        """The one that has had the fewest turns for its urgency."""
+        loads: list[int] = [option.loads[k] for k in rng.permutation(len(option.loads))]
+        load = min(loads, key=lambda load: (self._turns[option.name, load] + 0.5) / self._urgency(load))
+        self._turns[option.name, load] += 1
+        return load
 
     def _pay(self, option: _Option, work: float) -> None:
         self._accounts[option.name, option.stretch].credit -= work

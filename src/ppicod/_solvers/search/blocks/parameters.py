@@ -13,7 +13,7 @@ Range = tuple[float, float]
 @dataclass(frozen=True)
 class BlockParameters:
     temperature: Range = (0.01, 0.08)
-    cover_temperature: Range = (0.02, 0.2)
+    cover_temperature: Range = (0.02, 0.1)
     plain_temperature: Range = (0.03, 0.5)  # Plain messages have few good neighbours, far apart.
     cooling: float = 0.25  # The end temperature as a share of that.
     penalty_growth: Range = (4, 30)  # In the logarithm, for a receiver that stays short for a whole job.
@@ -69,9 +69,8 @@ class BlockParameters:
 
     def draw(self, field: int, shrinks: bool, is_uniform: bool, rng: np.random.Generator) -> Parameters:
         """`field` is 0 for plain messages. Where all rows cost the same, the budget leaves nothing to price."""
-        temperature = log_uniform(
-            rng, *(self.cover_temperature if shrinks else self.temperature if field else self.plain_temperature)
-        )
+        coded = self.cover_temperature if shrinks else self.temperature
+        temperature = log_uniform(rng, *(coded if field else self.plain_temperature))
         shares = np.array((self.cover_shares if shrinks else self.shares) if field else self.plain_shares, float)
         return Parameters(
             field=field,

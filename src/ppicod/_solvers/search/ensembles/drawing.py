@@ -35,7 +35,7 @@ class Ensemble(NamedTuple):
     def varied(self, rng: np.random.Generator) -> "Ensemble":
         return Ensemble(
             max(ENSEMBLES.fill_step, self.fill + ENSEMBLES.fill_step * rng.normal()),
-            max(0.5, self.unknowns * math.exp(ENSEMBLES.unknowns_step * rng.normal())),
+            max(0.5, self.unknowns * math.exp(ENSEMBLES.unknowns_step * rng.laplace())),
             max(0, self.light + int(rng.choice([-1, 0, 0, 0, 0, 1, 2]))),
         )
 

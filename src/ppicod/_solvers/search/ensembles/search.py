@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 from ppicod._solvers.engine.archive import ParetoArchive
-from ppicod._solvers.engine.run import Run
+from ppicod._solvers.engine.budget import Budget
+from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.search.base import Aim, Job, Part, Search
 from ppicod._solvers.search.ensembles.dense_codes import dense_code
 from ppicod._solvers.search.ensembles.drawing import Ensemble, Kind
@@ -36,8 +37,25 @@ class EnsembleSearch(Search):
         self._jobs = 0
 
     def start(self) -> None:
-        self.run.stage = "a dense code"
-        self.run.archive.add(dense_code(self.run))
+        """A dense code; and where they promise much, codes drawn from two loads outwards, which soon fill the front."""
+        run = self.run
+        run.stage = "random codes"
+        run.archive.add(dense_code(run))
+        loads = [outcome.load for outcome in run.archive.outcomes]
+        aims = [
+            Aim(Part.MIDDLE, round(loads[0] + place * (loads[-1] - loads[0])), [])
+            for place in ENSEMBLES.first_places
+            if loads
+        ]
+        jobs = []
+        for k, aim in enumerate(
+            aim for aim in aims if self.promise(aim) >= ENSEMBLES.first_promise and not run.stopped
+        ):
+            kind = Kind.MDS if k and Kind.MDS in self._kinds(aim) else Kind.BINARY
+            job = self._job(aim.load, kind, run.archive.copy(), rng := run.rng(Stream.RANDOM_CODES, k))
+            jobs.append(partial(job, Budget(self.least_work(aim), 1 << 30), rng))
+        for found in run.map(lambda job: job(), jobs):
+            self.record(found)
 
     def promise(self, aim: Aim) -> float:
         """The more receivers there are for each message, and the more cells, the less a code can be fitted to them."""
@@ -53,24 +71,30 @@ class EnsembleSearch(Search):
         each = 50 + 8 * self.length_at(aim)  # The work for a receiver.
         return ENSEMBLES.draws * (ENSEMBLES.call_work + each * self._size) + each * self.run.receiver_count // 2
 
+    def _kinds(self, aim: Aim) -> list[Kind]:
+        run = self.run
+        has_mds = 2 < self.length_at(aim) < run.goal.field * (1 - run.held_share)
+        return [Kind.BINARY, *[Kind.GENERIC, Kind.CHANGED] * (run.goal.field > 2), *[Kind.MDS] * has_mds]
+
     def _choose_kind(self, aim: Aim, rng: np.random.Generator) -> Kind:
         """Each in proportion to the share of its tries that gained near this load."""
-        run, span = self.run, _span(aim.load)
-        kinds = [Kind.BINARY, *[Kind.GENERIC, Kind.CHANGED] * (run.goal.field > 2)]
-        kinds += [Kind.MDS] * (2 < self.length_at(aim) < run.goal.field * (1 - run.held_share))
+        kinds, span = self._kinds(aim), _span(aim.load)
         rates = np.array([(self._gains[kind, span] + 0.5) / (self._tries[kind, span] + 1) for kind in kinds])
         self._tries[kind := kinds[rng.choice(len(kinds), p=rates / rates.sum())], span] += 1
         return kind
 
     def plan(self, aim: Aim, front: ParetoArchive, rng: np.random.Generator) -> Job:
-        run, kind = self.run, self._choose_kind(aim, rng)
+        return self._job(aim.load, self._choose_kind(aim, rng), front, rng)
+
+    def _job(self, load: int, kind: Kind, front: ParetoArchive, rng: np.random.Generator) -> Job:
+        run = self.run
         if self._jobs % ENSEMBLES.jobs_per_sample == 0:
             self._sample = Sample(run, np.sort(rng.choice(run.receiver_count, self._size, replace=False)))
         self._jobs += 1
-        if kind is Kind.CHANGED and (best := front.best(aim.load)):
+        if kind is Kind.CHANGED and (best := front.best(load)):
             return partial(self._sample.change, best)
-        nearest = min(shapes := self._shapes[kind], key=lambda load: abs(load - aim.load), default=0)
-        return partial(self._sample.draw, aim.load, kind, shapes.get(nearest, Ensemble()), front)
+        nearest = min(shapes := self._shapes[kind], key=lambda other: abs(other - load), default=0)
+        return partial(self._sample.draw, load, kind, shapes.get(nearest, Ensemble()), front)
 
     def record(self, found: list[Finding]) -> None:
         for load, kind, ensemble, outcomes, hint in found:
