@@ -119,6 +119,11 @@ class Run:
             self._shared[make] = make(self, *arguments)
         return cast(T, self._shared[make])
 
+    def close(self) -> None:
+        """What is shared points back at the run, and would keep its memory until the garbage collector came by."""
+        self.pool.shutdown(cancel_futures=True)
+        self._shared.clear()
+
     def rng(self, *keys: int) -> np.random.Generator:
         return np.random.default_rng([self.options.seed, *keys])
 

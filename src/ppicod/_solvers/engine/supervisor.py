@@ -22,7 +22,7 @@ def supervise(run: Run, work: Callable[[Run], None], began: float, report: Calla
             failures.append(failure)
             run.stop[0] = run.abort[0] = 1
         finally:
-            run.pool.shutdown(cancel_futures=True)
+            run.close()
             finished.set()
 
     limit = run.options.time_limit

@@ -1,7 +1,7 @@
 """The first front of a block search, from greedy passes."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -15,6 +15,7 @@ from ppicod._solvers.search.blocks.parameters import BLOCKS
 from ppicod._solvers.search.blocks.wishes import Wishes
 from ppicod._solvers.search.blocks.workshop import Candidate, Workshop
 
+_FIRST_PASSES = 2
 _SHALLOWER = 3  # The wishes are listed again when the worst regret has fallen by this factor.
 
 
@@ -133,18 +134,21 @@ def _sums_may_gain(run: Run, long_end: list[Candidate]) -> bool:
     return any(first.load <= (1 - BLOCKS.least_yield) * run.uncoded.useful_load for first in long_end[:1])
 
 
-def greedy_candidates(shop: Workshop) -> list[Candidate]:
+def greedy_rounds(shop: Workshop) -> Iterator[list[Candidate]]:
+    """The candidates of the first passes, and then those of any others, so that a first front need not wait for all."""
     run, found, passes = shop.run, [], list[Callable[[], list[Candidate]]]()
     if not run.goal.sums:
         passes += [partial(_covering, shop, limit) for limit in _limits(shop)]
     else:
         severities, wishes = _severities(shop), shop.depths.near_best(math.inf)
-        if not shop.field:
-            passes.append(partial(_shrinking, shop, shop.depths.near_best(0.0)))
-        else:
+        if shop.field:
             found = _shrinking(shop, shop.depths.near_best(0.0))
             if shop.field > 2 and run.lacked_favourites.max() <= BLOCKS.mds_reach * shop.field:
                 passes.append(partial(_in_one_piece, shop))
             severities = severities if _sums_may_gain(run, found) else []
         passes += [partial(_growing, shop, wishes, severity) for severity in severities]
-    return found + [candidate for more in run.map(lambda one: one(), passes) for candidate in more]
+        if not shop.field:
+            passes.append(lambda: _shrinking(shop, shop.depths.near_best(0.0)))
+    for some in (passes[:_FIRST_PASSES], passes[_FIRST_PASSES:]):
+        yield found + [candidate for more in run.map(lambda one: one(), some) for candidate in more]
+        found = []

@@ -48,9 +48,7 @@ class BlockParameters:
     restart_rate: float = 0.5  # Over the number of rows: the share of jobs that start from nothing.
     resume_rate: float = 0.85  # The share of covers that go on where the last one stopped.
     borrow_rate: float = 0.2  # The share that start from the best code of any search.
-    regroup_span: float = (
-        1.25  # Starting anew with larger blocks is tried as often as it gains within this ratio of loads.
-    )
+    regroup_span: float = 1.25  # Larger blocks are tried anew as often as they gain within this ratio of loads.
     heavier_rate: float = 0.25  # The share that cut down a code that is heavier,
     heavier_reach: float = 0.3  # by up to this share. It has better ranks than one that was made to serve everyone.
     extend_rate: float = 0.6  # The share that add to another search's code, where that is well ahead.
@@ -58,12 +56,12 @@ class BlockParameters:
     spread_share: float = 1.2  # Of a job's work: the most for the loads to either side, beyond that work,
     spread_steps: int = 12  # at this many loads,
     spread_misses: int = 3  # or until this many in a row have gained nothing.
-    many_points: int = 150
+    many_points: int = 150  # A front with more can do with every other load.
     pace: float = 0.5  # On a small problem. It doubles
     cached_size: int = 9000  # with this many receivers and messages, which outgrow the cache.
-    least_work: int = 5_000_000
-    work_per_wish: int = 60
-    work_per_block: int = 80_000
+    least_work: int = 5_000_000  # Of a job: enough to repay its set-up,
+    work_per_wish: int = 60  # which goes through the wishes a few times,
+    work_per_block: int = 80_000  # and for some ten moves a block.
     many_blocks: int = 3000  # With more, each matters too little to deserve that.
     plain_work: float = 0.12  # A job on plain messages needs this share of all that.
 

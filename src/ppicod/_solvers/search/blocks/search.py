@@ -17,7 +17,7 @@ from ppicod._solvers.search.blocks.annealer import Annealer
 from ppicod._solvers.search.blocks.block_rows import best_rows, most_rows, unfitted_blocks
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, sums_of
 from ppicod._solvers.search.blocks.depths import Depths
-from ppicod._solvers.search.blocks.greedy import greedy_candidates
+from ppicod._solvers.search.blocks.greedy import greedy_rounds
 from ppicod._solvers.search.blocks.holdings import NO_HOLDINGS, holdings_of
 from ppicod._solvers.search.blocks.jobs import BlockJob, Finding
 from ppicod._solvers.search.blocks.parameters import BLOCKS
@@ -62,8 +62,11 @@ class BlockSearch(Search):
     def _begin(self, shop: Workshop, work: float) -> None:
         """Evaluate the greedy front within this work, and as much again for its unfitted blocks."""
         self._shop, plain = shop, self.pool
-        for candidate in greedy_candidates(shop):
-            self.pool = self.pool.adding(candidate)
+        for candidates in greedy_rounds(shop):
+            for candidate in candidates:
+                self.pool = self.pool.adding(candidate)
+            if len(self._front().outcomes) <= 1:  # One batch now, in case time runs out.
+                list(self._evaluate(shop, self._worth_evaluating(), 1))
         guesses = [
             guess for guess in unfitted_blocks(self.run, plain) if guess.estimate < self.pool.estimate(guess.load)
         ]
