@@ -35,7 +35,7 @@ for seed in arguments.seeds:
     points = {point for front in fronts for point in front}
     best = [(cost, value) for cost, value in points if value == within(points, cost) < within(points, cost - 1)]
     row(f"{seed}: {text.partition(',')[0]}", *("{:.3f} / {:.3f}".format(*epsilon(front, best)) for front in fronts))
-for family, *sizes in (("neighbours", 60, 29), ("permutation", 200)):
+for family, *sizes in (("neighbours", 40, 3), ("permutation", 200)):
     problem = index_coding.shuffled(getattr(index_coding, family)(*sizes)[0])
     cells = (f"{front[0].length} ≥ {front.length_lower_bound}" for front in fronts_of(problem))
     row(f"{family} {', '.join(map(str, sizes))}", *cells)

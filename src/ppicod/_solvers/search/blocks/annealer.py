@@ -58,8 +58,8 @@ def _new_draft(sizes: Array, count: int) -> Draft:
         candidates=np.empty(len(sizes) + 2, np.int32),
         gain=np.zeros(len(sizes), np.float32),
         kept=np.zeros(_padded(len(sizes), 64), np.float32),
-        queue=np.empty(2 * count + 1, np.int32),
-        amounts=np.empty(2 * count + 1, np.float32),
+        queue=np.empty(4 * count + 1, np.int32),
+        amounts=np.empty(4 * count + 1, np.float32),
         noise=_NOISE,
     )
 
@@ -138,6 +138,7 @@ class Annealer:
         """The best blocks within this load that serve everyone, after a greedy fit and this much work."""
         state = self._state
         state.spent[parameters.shares == 0], moves = np.inf, min(budget.moves, 1 << 50)
+        state.draft.breaks_ties = parameters.shrinks
         work = work if moves > 0 else min(0, work)
         anneal(
             self._wishes, self._holdings, state, parameters, load, enough, work, moves * MOVES_PER_ITERATION, self._stop

@@ -20,6 +20,7 @@ from ppicod._types import Array
 MOST_MEMBERS = 60_000  # Counts are 16 bits.
 _MANY_MEMBERS = 48  # From here on, scoring again for each new member would take longer than it is worth,
 _NEAR_BEST = 0.7  # so all that score this share of the best are added together.
+_MOST_FORESEEN = 512  # With more active receivers, gains rarely tie, and weighing them all would take long.
 _LEAST_GAIN = 1e-3  # Less is what rounding leaves of a gain that has been taken out again.
 
 
@@ -44,6 +45,8 @@ class Draft(Struct):
     queued: int = 0
     value: float = 0.0  # What it saves the receivers in all,
     at_stake: float = 0.0  # and those at stake.
+    breaks_ties: bool = False  # Whether, of equal gains, to take the one that leaves most receivers clear.
+    foresight: float = 0.0  # For that, the share of its possible gain with which a clear receiver counts as at stake.
 
 
 @helper
@@ -105,6 +108,13 @@ def _bar(coverage: Coverage, i: int) -> float:
 
 
 @inlined
+def _stake(draft: Draft, i: int, amount: float) -> None:
+    put(draft.queue, draft.queued, i)
+    put(draft.amounts, draft.queued, amount)
+    draft.queued += amount != 0
+
+
+@inlined
 def _offer(wishes: Wishes, coverage: Coverage, draft: Draft, i: int, sign: int, lists: bool) -> None:
     """Add a clear receiver to the gains, or take it out. It `lists` new candidates if asked."""
     bar, start, end = _bar(coverage, i), get(wishes.starts, i), get(wishes.starts, i + 1)
@@ -118,13 +128,8 @@ def _offer(wishes: Wishes, coverage: Coverage, draft: Draft, i: int, sign: int, 
         e += 1
     coverage.work += 9 + e - start
     draft.candidate_count = listed
-
-
-@inlined
-def _stake(draft: Draft, i: int, amount: float) -> None:
-    put(draft.queue, draft.queued, i)
-    put(draft.amounts, draft.queued, amount)
-    draft.queued += amount != 0
+    if draft.foresight and e > start:
+        _stake(draft, i, sign * draft.foresight * (bar - get(wishes.cost, start)))
 
 
 @helper
@@ -234,6 +239,8 @@ def open_draft(wishes: Wishes, holdings: Holdings, coverage: Coverage, draft: Dr
 
 @helper
 def _score_all(wishes: Wishes, holdings: Holdings, coverage: Coverage, draft: Draft) -> None:
+    looks_ahead = draft.breaks_ties and 0 < draft.active_count <= _MOST_FORESEEN
+    draft.foresight = 0.5 / draft.active_count if looks_ahead else 0.0
     for i in draft.active[: draft.active_count]:
         if lacked_members(holdings, draft, i) < draft.rows:
             _offer(wishes, coverage, draft, i, 1, True)
