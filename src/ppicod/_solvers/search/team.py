@@ -6,7 +6,7 @@ from ppicod._solvers.search.scheduler import Scheduler
 from ppicod._solvers.search.table import SEARCHES
 
 _PLAIN = "plain messages"
-_LEAST_WORK, _MOST_WORK = 20_000_000, 400_000_000  # Of the baseline: up to about a second on one core.
+_LEAST_WORK, _MOST_WORK = 60_000_000, 400_000_000  # Of the baseline: up to about a second on one core.
 _WORK_PER_WISH, _WORK_PER_ROW = 700, 150_000
 _BASELINE_SHARE = 0.15  # Beside the other searches. That finishes it within half the default time limit.
 _LEADING_SHARE = 10.0  # The same where plain messages make most of the first front, so that coding gains little.

@@ -21,7 +21,7 @@ class BlockParameters:
     cover_growth: Range = (0.001, 0.04)  # In steps for each move, where all that counts is to serve everyone.
     price_share: Range = (0.4, 1.0)  # Of the worth of a byte. Below 1, the load stays near the budget.
     shares: tuple[float, ...] = (3, 2, 1, 1, 0.3, 0.05)  # Of the work for each kind of move, in the order of `moves`,
-    cover_shares: tuple[float, ...] = (1, 4, 0.15, 0.2, 0.05, 0.1)  # the same for serving everyone,
+    cover_shares: tuple[float, ...] = (1, 4, 0.15, 0.2, 0.05, 0.6)  # the same for serving everyone,
     plain_shares: tuple[float, ...] = (0, 0, 1, 1, 0, 0)  # and for plain messages.
     share_spread: float = 0.7  # In the logarithm, from job to job.
 
