@@ -12,13 +12,15 @@ Range = tuple[float, float]
 
 @dataclass(frozen=True)
 class RowParameters:
-    temperature: Range = (0.012, 0.07)
+    temperature: Range = (0.015, 0.08)
+    short_temperature: float = (
+        2.5  # Over the length: the top of that range for short codes, whose optima are far apart.
+    )
     cooling: float = 0.5  # The end temperature as a share of that.
     patient_rate: float = 0.2  # The share of jobs whose tabu search takes a second step without a gain.
-    restart_rate: float = 0.4
-    perturbation_rate: float = 0.35
+    restart_rate: Range = (0.4, 0.8)  # Light rows are best built anew, and heavy ones changed.
     mixing_rate: float = 0.2
-    penalty_growth: Range = (0.3, 20)
+    penalty_growth: Range = (0.05, 10)
     penalty_decay: float = 0.99
     sparsity_penalty: Range = (0, 15)  # Divided by the length: a short code has no room for heavy rows.
     fitting_rate: float = 0.9  # For dense codes, which let nearly everyone decode everything.
@@ -55,13 +57,14 @@ class RowParameters:
 
     def for_ranks(self, length: int, dense: bool, rng: np.random.Generator) -> AnnealingParameters:
         """For lowering the total of the ranks."""
-        temperature = log_uniform(rng, *self.temperature)
+        coldest, hottest = self.temperature
+        temperature = log_uniform(rng, coldest, max(hottest, self.short_temperature / length))
         return AnnealingParameters(
             start_temperature=temperature,
             end_temperature=temperature * self.cooling,
             patience=1 + int(rng.random() < self.patient_rate),
-            restart_rate=self.restart_rate,
-            perturbation_rate=self.perturbation_rate,
+            restart_rate=rng.uniform(*self.restart_rate),
+            perturbation_rate=0.35,
             mixing_rate=self.mixing_rate,
             penalty_growth=log_uniform(rng, *self.penalty_growth),
             penalty_decay=self.penalty_decay,
@@ -80,7 +83,6 @@ class RowParameters:
             else round(log_uniform(rng, *self.cover_patience) * max(1, receiver_count / self.cover_receivers)),
             restart_rate=self.cover_restart_rate,
             penalty_growth=log_uniform(rng, *self.cover_penalty_growth),
-            sparsity_penalty=parameters.sparsity_penalty,
         )
 
 
