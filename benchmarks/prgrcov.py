@@ -8,6 +8,7 @@ from common import header, peak_bytes, row, seconds
 import ppicod
 from ppicod._jit.primitives import new_flag
 from ppicod._model.goal import Goal
+from ppicod._model.ranks import DenseRanks
 from ppicod._solvers.greedy.prgrcov import greedy_cover
 
 SETTINGS = (
@@ -49,7 +50,7 @@ def dense(ranks, alpha, eta):
 
 def compiled(ranks, alpha, eta):
     limits = np.full(len(ranks), float(eta))
-    return greedy_cover(ranks, Goal(), alpha, limits, np.random.default_rng(0), new_flag())[0].length
+    return greedy_cover(DenseRanks(ranks), Goal(), alpha, limits, np.random.default_rng(0), new_flag())[0].length
 
 
 def problem(n, m):

@@ -28,7 +28,7 @@ _GRID_SIZE = 12
 
 
 def greedy_cover(
-    ranks: Array, goal: Goal, alpha: float, eta: Array, rng: np.random.Generator, stop: Array
+    ranks: RankMatrix, goal: Goal, alpha: float, eta: Array, rng: np.random.Generator, stop: Array
 ) -> tuple[Code, Array] | None:
     """One run: the code and the messages that it assigns. None if it was stopped."""
     receiver_count, message_count = ranks.shape
@@ -118,7 +118,7 @@ def prgrcov(
     goal = Goal(field, objective, demand)
     limits = thresholds(check_problem(problem), goal.demand, eta)
     rng = np.random.default_rng([check_integer("`seed`", seed, 0)])
-    found = greedy_cover(problem.ranks, goal, check_range("`alpha`", alpha, 0, 1), limits, rng, new_flag())
+    found = greedy_cover(rank_matrix(problem), goal, check_range("`alpha`", alpha, 0, 1), limits, rng, new_flag())
     assert found is not None
     code, only = _finish(found, polish)
     outcome = Outcome.of(rank_matrix(problem), goal, code, only)
@@ -132,7 +132,7 @@ def _finish(found: tuple[Code, Array], polish: bool) -> tuple[Code, Array | None
 def attempt(
     run: Run, alpha: float, eta: Array, rng: np.random.Generator, flag: Array, as_written: bool = False
 ) -> Outcome | None:
-    found = greedy_cover(run.ranks.block(slice(None)), run.goal, alpha, eta, rng, flag)
+    found = greedy_cover(run.ranks, run.goal, alpha, eta, rng, flag)
     return found and run.confirm(*_finish(found, run.options.polish), flag, as_written=as_written)
 
 

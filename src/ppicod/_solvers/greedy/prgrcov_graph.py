@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ppicod._jit.decorators import inlined, kernel
+from ppicod._model.ranks import RankMatrix
+from ppicod._slices import row_slices
 from ppicod._types import Array
 
 # A cell is 1 if lacked but rejected. An accepted one is ACCEPTED plus its rank, if that is small and whole.
@@ -17,7 +19,7 @@ _LANES = 16  # Rows are padded with held messages, so that vector loops have no 
 
 
 class Graph(NamedTuple):
-    ranks: Array
+    ranks: Array  # It has no rows if the cells hold them all.
     cells: Array
     accepted: Array  # Each receiver's accepted messages, if they fit.
     sizes: Array  # How many it accepts.
@@ -25,15 +27,27 @@ class Graph(NamedTuple):
     weighted: bool  # False when α = 1, where ranks play no part.
 
 
-def build_graph(ranks: Array, eta: Array, weighted: bool) -> Graph:
-    receiver_count, message_count = ranks.shape
-    arrays = (
-        np.zeros((receiver_count, -(-message_count // _LANES) * _LANES), np.uint16),
-        np.empty((receiver_count, message_count // 24), np.int32),
+def build_graph(matrix: RankMatrix, eta: Array, weighted: bool) -> Graph:
+    """A sparse matrix is spelled out a few rows at a time, unless the cells cannot hold its ranks."""
+    receiver_count, message_count = matrix.shape
+    graph = Graph(
+        ranks=_read_only(np.empty((0, message_count))),
+        cells=np.zeros((receiver_count, -(-message_count // _LANES) * _LANES), np.uint16),
+        accepted=np.empty((receiver_count, message_count // 24), np.int32),
+        sizes=np.empty(receiver_count, np.int32),
+        whole=np.empty(receiver_count, bool),
+        weighted=weighted,
     )
-    graph = Graph(ranks, *arrays, np.empty(receiver_count, np.int32), np.empty(receiver_count, bool), weighted)
-    _fill(graph, eta)
-    return graph
+    for rows in row_slices(*matrix.shape, 1 << 18):
+        cells, accepted, sizes, whole = graph.cells[rows], graph.accepted[rows], graph.sizes[rows], graph.whole[rows]
+        _fill(Graph(_read_only(matrix.block(rows)), cells, accepted, sizes, whole, weighted), eta[rows])
+    return graph if graph.whole.all() else graph._replace(ranks=_read_only(matrix.block(slice(None))))
+
+
+def _read_only(array: Array) -> Array:
+    """So that dense and sparse problems share one compiled kernel."""
+    array.flags.writeable = False
+    return array
 
 
 @kernel
