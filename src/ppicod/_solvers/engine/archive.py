@@ -47,6 +47,11 @@ class ParetoArchive:
         """What a gain is measured against: the satisfaction itself, unless ranks are zero or negative."""
         return satisfaction - self.ideal + abs(self.ideal) or 1.0
 
+    def lag(self, satisfaction: float, load: int) -> float:
+        """How much worse that is than the best within this load, as a share of the satisfaction."""
+        value = self.value(load)
+        return (satisfaction - value) / self.scale(value) if satisfaction > value else 0.0
+
     def copy(self) -> "ParetoArchive":
         """It shares the lists, which are replaced and never changed."""
         return copy.copy(self)

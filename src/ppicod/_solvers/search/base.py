@@ -13,6 +13,13 @@ from ppicod._solvers.engine.run import Run
 
 Job = Callable[[Budget, np.random.Generator], list[Any]]
 
+_NEAR = 0.03
+
+
+def nearness(lag: float) -> float:
+    """From 1 down to 0, for codes that are this far behind the best. A search seldom makes up much more than 3 %."""
+    return 1 / (1 + (min(1.0, lag) / _NEAR) ** 2)
+
 
 class Part(Enum):
     """The parts of a front at which a job can aim."""

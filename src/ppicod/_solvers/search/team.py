@@ -1,15 +1,16 @@
 """All the searches together, with the baseline of plain messages beside them."""
 
 from ppicod._solvers.engine.run import Run, Stream
+from ppicod._solvers.search.base import nearness
 from ppicod._solvers.search.blocks.search import PlainSearch
 from ppicod._solvers.search.scheduler import Scheduler
 from ppicod._solvers.search.table import SEARCHES
 
 _PLAIN = "plain messages"
-_LEAST_WORK, _MOST_WORK = 60_000_000, 400_000_000  # Of the baseline: up to about a second on one core.
-_WORK_PER_WISH, _WORK_PER_ROW = 700, 150_000
-_BASELINE_SHARE = 0.15  # Beside the other searches. That finishes it within half the default time limit.
-_LEADING_SHARE = 10.0  # The same where plain messages make most of the first front, so that coding gains little.
+_LEAST_WORK, _MOST_WORK = 130_000_000, 800_000_000  # Of the baseline: up to about two seconds on two cores.
+_WORK_PER_WISH, _WORK_PER_ROW = 1400, 300_000
+_LEAST_SHARE = 0.03  # Of the work, beside the other searches, where coding is far ahead at every load.
+_NEAR_SHARE = 0.3  # More where plain messages come near at some load. That finishes it within the default time limit.
 
 
 def baseline(run: Run) -> Scheduler:
@@ -28,9 +29,14 @@ class Team:
         self._run, self._baseline = run, baseline(run)
         self._scheduler = Scheduler(run, run.archive, searches, Stream.SEARCH, run.options.iterations)
         self._has_baseline = False
-        outcomes = run.archive.outcomes
-        plain = sum(run.uncoded.value(outcome.load) <= outcome.satisfaction for outcome in outcomes)
-        self._share = _LEADING_SHARE if 2 * plain > len(outcomes) > 1 else _BASELINE_SHARE
+        self._share = self._baseline_share()
+
+    def _baseline_share(self) -> float:
+        """It comes first where coding gains little at most loads."""
+        archive, plain = self._run.archive, self._run.uncoded
+        near = [nearness(archive.lag(plain.value(outcome.load), outcome.load)) for outcome in archive.outcomes]
+        mostly = sum(near) / (len(near) + 1)
+        return _LEAST_SHARE + _NEAR_SHARE * max(near, default=1.0) + (mostly / (1 - mostly)) ** 2
 
     @property
     def work(self) -> int:
@@ -40,6 +46,7 @@ class Team:
         """Record one job, and the baseline's share. Returns the work of that job, or 0 at the end."""
         work = self._scheduler.step()
         while not self._has_baseline and (not work or self._baseline.work < self._share * self.work):
+            self._share = self._baseline_share()
             if not self._baseline.step():
                 self._has_baseline = True
                 self._scheduler.add(_PLAIN, self._run.shared(PlainSearch))

@@ -14,7 +14,7 @@ Range = tuple[float, float]
 class BlockParameters:
     temperature: Range = (0.01, 0.08)
     cover_temperature: Range = (0.02, 0.1)
-    plain_temperature: Range = (0.03, 0.5)  # Plain messages have few good neighbours, far apart.
+    plain_temperature: Range = (0.03, 1.5)  # Plain messages have few good neighbours, far apart.
     cooling: float = 0.25  # The end temperature as a share of that.
     penalty_growth: Range = (4, 30)  # In the logarithm, for a receiver that stays short for a whole job.
     severity: Range = (0.002, 0.3)  # At first, being short costs this share of what a row is worth, beyond the ranks.
@@ -43,8 +43,7 @@ class BlockParameters:
     hope: float = 0.06  # Receivers that combine blocks rarely gain more than this share of the satisfaction.
     most_evaluation: int = 500_000_000  # Nanoseconds. A code that would take longer to evaluate is passed over.
     least_gain: float = 1e-11  # As a share of the satisfaction, for each unit of work that an evaluation takes.
-    lag: float = 0.03  # Where the search is this far behind the best code, its promise halves,
-    least_promise: float = 0.15  # but stays above this.
+    least_promise: float = 0.15  # However far it is behind the best code.
     restart_rate: float = 0.5  # Over the number of rows: the share of jobs that start from nothing.
     resume_rate: float = 0.85  # The share of covers that go on where the last one stopped.
     borrow_rate: float = 0.2  # The share that start from the best code of any search.

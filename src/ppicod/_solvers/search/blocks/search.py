@@ -12,7 +12,7 @@ from ppicod._model.shortlists import shortlists
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import Budget, log_uniform
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.search.base import Aim, Job, Part, Search
+from ppicod._solvers.search.base import Aim, Job, Part, Search, nearness
 from ppicod._solvers.search.blocks.annealer import Annealer
 from ppicod._solvers.search.blocks.block_rows import best_rows, most_rows, unfitted_blocks
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, sums_of
@@ -108,8 +108,7 @@ class BlockSearch(Search):
 
     def _behind(self, load: int) -> float:
         """How much worse its own best is than the best of all, as a share of the satisfaction."""
-        value = self.run.archive.value(load)
-        return max(0.0, self.pool.estimate(load) - value) / self.run.archive.scale(value)
+        return self.run.archive.lag(self.pool.estimate(load), load)
 
     def _lag(self, aim: Aim) -> float:
         """The same between the ends of the front. At an end, it is the share by which its load is behind."""
@@ -125,10 +124,7 @@ class BlockSearch(Search):
         untried = self._regroup_rate(aim.load) * (self.run.goal.field > 2 and self.run.goal.sums)
         plain = self.run.uncoded.value(aim.load + 1)  # Where that is as good, its cheaper moves get further.
         is_plain = len(self.run.archive.outcomes) > 1 and plain <= self.run.archive.value(aim.load + 1)
-        return max(BLOCKS.least_promise, untried, 0.0 if is_plain else self._nearness(aim))
-
-    def _nearness(self, aim: Aim) -> float:
-        return 1 / (1 + min(1.0, self._lag(aim)) ** 2 / BLOCKS.lag**2)
+        return max(BLOCKS.least_promise, untried, 0.0 if is_plain else nearness(self._lag(aim)))
 
     def _shorter_length(self) -> int:
         return sum(outcome.code.length - 1 for outcome in self._front().outcomes[:1])
@@ -192,7 +188,7 @@ class BlockSearch(Search):
         if not self.run.goal.sums:
             return job.tighten
         base = front.best(int(aim.load * (1 - BLOCKS.extend_reach * rng.random())) - 1)
-        if base and shop.field and rng.random() < BLOCKS.extend_rate * min(1.0, self._behind(base.load) / BLOCKS.lag):
+        if base and shop.field and rng.random() < BLOCKS.extend_rate * (1 - nearness(self._behind(base.load))):
             return partial(job.extend, base)
         if shop.field and rng.random() < self._regroup_rate(aim.load):
             self._regroups[self._span(aim.load)][0] += 1
@@ -214,6 +210,8 @@ class BlockSearch(Search):
 class PlainSearch(BlockSearch):
     """Its moves are several times cheaper, and its codes also make the front of plain messages."""
 
+    job_share = 1 / 200
+
     def _front(self) -> ParetoArchive:
         return self.run.uncoded
 
@@ -233,4 +231,4 @@ class PlainSearch(BlockSearch):
         self.run.offer_plain(outcome)
 
     def promise(self, aim: Aim) -> float:
-        return self._nearness(aim) ** 2 if self._shop else 0.0
+        return nearness(self._lag(aim)) ** 2 if self._shop else 0.0
