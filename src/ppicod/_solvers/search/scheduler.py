@@ -37,6 +37,8 @@ class SchedulerParameters:
     boost: float = 1.0  # A stretch that gains at the mean rate gets this much more than one that gains nothing,
     most_boost: float = 4.0  # and a faster one up to this many times that.
     by_gain: float = 0.7  # Of a stretch's work. The rest goes by promise, since gains are few and uneven.
+    trust: float = 0.05  # A search keeps its promise until it has had this share of the work for nothing.
+    elsewhere: float = 0.1
     memory: float = 0.2  # A gain is mostly forgotten when the work on its stretch has grown by this share.
     bump: float = 0.02  # A load that is this far above the convex hull of the front gets twice the work,
     most_urgency: float = 5.0  # and a worse one up to this many times.
@@ -58,6 +60,8 @@ class _Account:
     credit: float = 0.0  # The work that it is owed.
     recent_work: float = 0.0
     recent_gain: float = 0.0
+    work: float = 0.0
+    gain: float = 0.0
 
 
 class _Option(NamedTuple):
@@ -105,14 +109,19 @@ class Scheduler:
         if self._archive.complete:
             self._abandon()
             return 0
-        while len(self._pending) < most and self.moves_left > 0 and not self._run.stopped:
+        while self._has_room(most) and self.moves_left > 0 and not self._run.stopped:
             if self._jobs % most == 0 or not self._pending:
                 self._options = self._list_options()
             promised = self.work + sum(pending.option.work for pending in self._pending)
             if not (options := [option for option in self._options if promised + option.work / 2 <= self._most_work]):
                 break
-            self._start_job(min(options, key=self._wait), most - len(self._pending))
+            self._start_job(min(options, key=self._wait), max(1, most - len(self._pending)))
         return self._record_job() if self._pending else 0
+
+    def _has_room(self, most: int) -> bool:
+        """For another job. While a long one runs, a second core needs as much work from the others."""
+        works = [pending.option.work for pending in self._pending]
+        return len(works) < most or (len(works) < 4 * most and sum(works) < 3 * max(works))
 
     def finish(self) -> None:
         while self.step():
@@ -164,9 +173,22 @@ class Scheduler:
             sum(account.recent_work for account in accounts) or 1
         )
 
+    def _merits(self, stretch: Stretch) -> dict[str, float]:
+        """Each search's share of all the gains over its share of the work. Other stretches count, but less."""
+        works, gains = defaultdict[str, float](float), defaultdict[str, float](float)
+        for (name, other), account in self._accounts.items():
+            weight = 1.0 if other == stretch else _SCHEDULER.elsewhere
+            works[name] += weight * account.work
+            gains[name] += weight * account.gain
+        work, gain, trust = sum(works.values()) or 1, sum(gains.values()) or 1, _SCHEDULER.trust
+        return {name: (gains[name] / gain + trust) / (works[name] / work + trust) for name in self._searches}
+
     def _parts(self, stretch: Stretch, aim: Aim) -> dict[str, float]:
         """Each search's share of the work on a stretch."""
-        promises = {name: promise for name, search in self._searches.items() if (promise := search.promise(aim))}
+        merits = self._merits(stretch)
+        promises = {
+            name: promise * merits[name] for name, search in self._searches.items() if (promise := search.promise(aim))
+        }
         tried = {
             name: self._rate([account]) for name in promises if (account := self._accounts[name, stretch]).recent_work
         }
@@ -247,6 +269,7 @@ class Scheduler:
         self._freshness[option.stretch] = (
             1.0 if self._archive.progress > before else kept * self._freshness[option.stretch]
         )
+        account.work, account.gain = account.work + work, account.gain + self._archive.progress - before
         account.recent_work += work
         account.recent_gain += self._archive.progress - before
         return work
