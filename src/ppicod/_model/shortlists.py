@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ppicod._jit.decorators import kernel
-from ppicod._model.ranks import RankMatrix
+from ppicod._model.ranks import DenseRanks, RankMatrix
 from ppicod._model.sparse_ranks import Lists, SparseRanks
 from ppicod._slices import row_slices
 from ppicod._types import Array
@@ -60,9 +60,10 @@ def best_first(block: Array, depth: int) -> Array:
     return keys[:, :depth] & _MESSAGE_BITS
 
 
-def _of_dense(matrix: RankMatrix, stop: Array, mapper: Mapper) -> Shortlists:
+def _of_dense(matrix: RankMatrix, stop: Array, mapper: Mapper, may_cut: bool = True) -> Shortlists:
     (count, width), wanted = matrix.shape, matrix.wanted_counts
-    sizes = wanted if wanted.sum() <= MOST_WISHES else np.minimum(wanted, max(MOST_WISHES // count, LEAST_WISHES))
+    is_cut = may_cut and wanted.sum() > MOST_WISHES
+    sizes = np.minimum(wanted, max(MOST_WISHES // count, LEAST_WISHES)) if is_cut else wanted
     ends = sizes.cumsum()
     lists = Shortlists(
         ends - sizes, ends, np.empty(ends[-1], np.int32), np.empty(ends[-1]), np.full(count, np.inf),
@@ -84,6 +85,12 @@ def _of_dense(matrix: RankMatrix, stop: Array, mapper: Mapper) -> Shortlists:
 
     list(mapper(fill, row_slices(count, width)))
     return lists
+
+
+def lists_on(matrix: RankMatrix, messages: Array, stop: Array, mapper: Mapper) -> Shortlists | None:
+    """All the wishes for these messages, and no others, without the holdings. None if `stop` was raised first."""
+    lists = _of_dense(DenseRanks(matrix.block(slice(None), messages)), stop, mapper, may_cut=False)
+    return None if stop[0] else lists._replace(messages=messages.astype(np.int32)[lists.messages], held=lists.held[:0])
 
 
 @kernel

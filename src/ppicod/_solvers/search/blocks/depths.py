@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ppicod._model.shortlists import Shortlists
+from ppicod._model.shortlists import Shortlists, lists_on
 from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.appeal import most_appealing
 from ppicod._solvers.search.blocks.parameters import BLOCKS
 from ppicod._solvers.search.blocks.wishes import Wishes, list_wishes, wish_counts
 from ppicod._types import Array
@@ -122,3 +123,14 @@ class Depths:
         """Whether any code that serves everyone reaches s*."""
         lowest, highest = self._run.ranks.extremes()
         return bool(((lowest == highest) | (self._run.ranks.wanted_counts == self._run.goal.demand)).all())
+
+
+def narrow_depths(run: Run, depths: Depths) -> Depths | None:
+    """Where the lists of `depths` are cut: whole lists of about as many wishes, on the messages that suit a short code.
+
+    A short code gives most receivers something far down their lists, which cut lists cannot tell apart.
+    """
+    count = run.message_count * depths.count // int(run.ranks.wanted_counts.sum())
+    messages = most_appealing(run, count, run.useful_messages[: count // 2])
+    lists = lists_on(run.ranks, messages, run.stop, run.map)
+    return Depths(run, lists) if lists and (lists.ends - lists.starts >= run.goal.demand).all() else None

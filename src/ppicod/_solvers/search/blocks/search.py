@@ -16,7 +16,7 @@ from ppicod._solvers.search.base import Aim, Job, Part, Search, nearness
 from ppicod._solvers.search.blocks.annealer import Annealer
 from ppicod._solvers.search.blocks.block_rows import best_rows, most_rows, unfitted_blocks
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, sums_of
-from ppicod._solvers.search.blocks.depths import Depths
+from ppicod._solvers.search.blocks.depths import Depths, narrow_depths
 from ppicod._solvers.search.blocks.greedy import greedy_rounds
 from ppicod._solvers.search.blocks.holdings import NO_HOLDINGS, holdings_of
 from ppicod._solvers.search.blocks.jobs import BlockJob, Finding
@@ -176,9 +176,19 @@ class BlockSearch(Search):
         rows = min(length, most_rows(run.held_share, run.goal.field)) * log_uniform(rng, 0.5, 2.0)
         return max(1, math.ceil(length / math.ceil(length / rows)) - int(rng.choice([0, 0, 1, 2])))
 
-    def plan(self, aim: Aim, front: ParetoArchive, rng: np.random.Generator) -> Job:
-        shop, front = self._shop, self._front().copy()
+    def _shop_for(self, aim: Aim, rng: np.random.Generator) -> Workshop:
+        """With narrow lists, about as often as the code there leaves a receiver beyond the end of its cut list."""
+        shop, run = self._shop, self.run
         assert shop
+        listed = shop.depths.count / int(run.ranks.wanted_counts.sum())
+        reached = listed * (1 - run.held_share) * self.length_at(aim) / run.goal.demand  # Wishes, for each receiver.
+        is_cut = listed < 1 and run.ranks.entry_count == run.ranks.cell_count
+        if is_cut and aim.part is not Part.LONG_END and rng.random() < 0.9 * math.exp(-reached / BLOCKS.narrow):
+            return shop.with_depths(run.shared(narrow_depths, shop.depths) or shop.depths)
+        return shop
+
+    def plan(self, aim: Aim, front: ParetoArchive, rng: np.random.Generator) -> Job:
+        shop, front = self._shop_for(aim, rng), self._front().copy()
         job = BlockJob(shop, aim, self._choose_start(aim, front, rng), self.pool, front)
         if aim.part is not Part.MIDDLE:
             earlier = self._covers.pop(aim.part, None) if rng.random() < BLOCKS.resume_rate else None

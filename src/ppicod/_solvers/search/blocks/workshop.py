@@ -38,6 +38,9 @@ class Workshop:
         """`field` is 0 for plain messages."""
         self.run, self.depths, self.field, self.stop, self._holdings = run, depths, field, stop, holdings
 
+    def with_depths(self, depths: Depths) -> "Workshop":
+        return Workshop(self.run, depths, self._holdings, self.field, self.stop)
+
     def parameters(self, shrinks: bool, rng: np.random.Generator) -> Parameters:
         return BLOCKS.draw(self.field, shrinks, self.run.cost.is_uniform, rng)
 

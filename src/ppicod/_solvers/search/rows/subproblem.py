@@ -10,6 +10,7 @@ from ppicod._model.shortlists import best_first
 from ppicod._slices import row_slices
 from ppicod._solvers.engine.costs import merge_equal
 from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.appeal import most_appealing
 from ppicod._solvers.search.rows.annealer import Annealer
 from ppicod._solvers.search.rows.gains import SearchInstance
 from ppicod._solvers.search.rows.tableau import LANES
@@ -28,17 +29,7 @@ def searched_messages(run: Run) -> Array:
     """Everyone's first choices, and the other messages that help most. The rest are never sent."""
     if run.message_count <= MOST_USEFUL:
         return np.arange(run.message_count)
-    sample = run.ranks.block(slice(None, None, max(1, run.ranks.cell_count // _SAMPLE_CELLS)))
-    appeal = np.zeros(run.message_count)
-    for rows in row_slices(*sample.shape):
-        block, wanted = np.fmin(sample[rows], np.inf), np.isfinite(sample[rows])
-        best = block.min(axis=1, keepdims=True)
-        spread = block.max(axis=1, keepdims=True, where=wanted, initial=-np.inf) - best
-        appeal += (1 / (1 + 8 * (block - best) / np.where(spread > 0, spread, 1))).sum(axis=0)
-    appeal /= np.maximum(run.cost.sizes, 0.5)
-    appeal[run.favourites] = np.inf
-    size = max(MOST_USEFUL, len(run.favourites) + MOST_USEFUL // 8)
-    return np.sort(np.argsort(-appeal, kind="stable")[:size])
+    return most_appealing(run, max(MOST_USEFUL, len(run.favourites) + MOST_USEFUL // 8), run.favourites)
 
 
 def sample_size(messages: Array) -> int:
