@@ -32,6 +32,7 @@ class SchedulerParameters:
     spacing: int = 128  # On a long front, loads one part in this apart are worth a point.
     end_share: float = 0.07  # For each end, beside 1 for the middle,
     row_share: float = 0.8  # and this over the rows for the short end, where one row fewer can be a large gain.
+    wide: float = 8.0  # The middle has less if the last load of the front is under this many times the first.
     near_end: float = 0.1  # The long end is worth a try if the front comes within this share of s*.
     by_count: float = 0.25  # This much of the middle goes by the number of loads, and the rest by their ratio.
     boost: float = 1.0  # A stretch that gains at the mean rate gets this much more than one that gains nothing,
@@ -41,6 +42,7 @@ class SchedulerParameters:
     elsewhere: float = 0.1
     memory: float = 0.2  # A gain is mostly forgotten when the work on its stretch has grown by this share.
     bump: float = 0.02  # A load that is this far above the convex hull of the front gets twice the work,
+    first: float = 0.125
     most_urgency: float = 5.0  # and a worse one up to this many times.
     least_pending: int = 6  # Jobs under way. With few, each builds on the latest results;
     most_pending: int = 16  # with many, more cores are busy,
@@ -141,6 +143,10 @@ class Scheduler:
         first = archive.outcomes[0].load if archive.outcomes else archive.useful_load + 1
         self._ladder = [load for load in archive.open_loads(_SCHEDULER.spacing) if load >= first]
         self._bumps = bumps(archive, self._ladder)
+        if len(archive.outcomes) > 1:
+            self._bumps[first] = _SCHEDULER.first * archive.lag(
+                archive.outcomes[0].satisfaction, archive.outcomes[1].load
+            )
         stretches: dict[Stretch, tuple[list[int], float]] = {}
         for number, group in groupby(self._ladder, lambda load: int(math.log(load + 0.5, _SCHEDULER.stretch))):
             loads, span = list(group), (self._ladder[-1] + 1, max(first, 1))
@@ -149,7 +155,8 @@ class Scheduler:
             urgency = fmean(map(self._urgency, loads))
             stretches[number] = loads, urgency * (by_ratio + _SCHEDULER.by_count * (by_count - by_ratio))
         middle = sum(share for _, share in stretches.values())
-        stretches = {number: (loads, share / middle) for number, (loads, share) in stretches.items()}
+        extent = min(1.0, math.log((archive.useful_load + 2) / (first + 1)) / math.log(_SCHEDULER.wide))
+        stretches = {number: (loads, extent * share / middle) for number, (loads, share) in stretches.items()}
         if first and not archive.is_proved(first - 1):
             rows = archive.outcomes[0].code.length if archive.outcomes else 0
             stretches[Part.SHORT_END] = [first - 1], _SCHEDULER.end_share + _SCHEDULER.row_share / (rows + 2)
