@@ -1,9 +1,11 @@
-"""Work is counted, not timed, so that runs repeat exactly. A unit is a few nanoseconds."""
+"""Work is counted, not timed, so that runs repeat exactly."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
+
+NANOSECONDS = 3  # In a unit of work, roughly.
 
 
 @dataclass

@@ -17,7 +17,7 @@ from ppicod._model.goal import Goal
 from ppicod._model.problem import Problem, first_choices, rank_matrix
 from ppicod._model.witness import Witness
 from ppicod._solvers.engine.archive import ParetoArchive
-from ppicod._solvers.engine.budget import Budget
+from ppicod._solvers.engine.budget import NANOSECONDS, Budget
 from ppicod._solvers.engine.cost_functions import Bytes, CostFunction
 from ppicod._types import Array
 
@@ -25,7 +25,6 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 _CONFIRM_WORK, _CONFIRM_ROW_WORK = 200_000, 400  # The Python around an evaluation, and for each row.
-_NANOSECONDS = 3  # In a unit of work.
 
 
 @dataclass(frozen=True)
@@ -151,7 +150,7 @@ class Run:
             return None
         outcome = Outcome.of(self.ranks, self.goal, code, None if self.options.compact else only, watched)
         if budget:
-            budget.spend((outcome.work + _CONFIRM_WORK + _CONFIRM_ROW_WORK * code.length) // _NANOSECONDS)
+            budget.spend((outcome.work + _CONFIRM_WORK + _CONFIRM_ROW_WORK * code.length) // NANOSECONDS)
         return None if watched[0] and len(outcome.unserved) else replace(outcome, code=sent, load=load)
 
     @property

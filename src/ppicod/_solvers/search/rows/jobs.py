@@ -5,14 +5,16 @@ import math
 import numpy as np
 
 from ppicod._model.code import Code
+from ppicod._model.decoding import choose
 from ppicod._model.evaluation import Outcome
 from ppicod._solvers.engine.archive import ParetoArchive
-from ppicod._solvers.engine.budget import Budget
+from ppicod._solvers.engine.budget import NANOSECONDS, Budget
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.ensembles.dense_codes import random_dense
 from ppicod._solvers.search.rows.anneal import Tariff
 from ppicod._solvers.search.rows.annealer import FREE, row_loads
 from ppicod._solvers.search.rows.parameters import ROWS
+from ppicod._solvers.search.rows.signs import signed
 from ppicod._solvers.search.rows.subproblem import Subproblem
 from ppicod._solvers.search.rows.tableau import WINDOW
 from ppicod._types import Array
@@ -63,9 +65,26 @@ class RowJob:
         return bool(heavy and len(rows) >= self._subproblem.typical_lack - 2)
 
     def _confirm(self, rows: Array, budget: Budget) -> Outcome | None:
-        if outcome := self._run.confirm(self._subproblem.code(rows), budget=budget):
+        run = self._run
+        outcome = run.confirm(self._subproblem.code(rows, run.goal.field), budget=budget)
+        if outcome and run.goal.field % 2:
+            outcome = self._with_signs(outcome, self._subproblem.code(rows, 2), budget)
+        if outcome:
             self._found.append(outcome)
         return outcome
+
+    def _with_signs(self, outcome: Outcome, binary: Code, budget: Budget) -> Outcome:
+        """For an odd field: the better of an outcome and that of its code with signs, if it lost a gain there."""
+        run = self._run
+        messages, ranks, work = choose(run.ranks, binary, run.goal.demand, stop=run.stop)
+        budget.spend(work // NANOSECONDS)
+        best = min(outcome.satisfaction, self._front.value(outcome.load))
+        if (messages < 0).any() or run.goal.value_and_slack(ranks)[0] >= best:
+            return outcome
+        code, work = signed(run.ranks, binary, messages, run.goal.field)
+        budget.spend(work)
+        other = code and run.confirm(code, budget=budget)
+        return other if other and other.satisfaction < outcome.satisfaction else outcome
 
     def sweep(
         self, loads: list[int], hints: dict[int, Code], budget: Budget, rng: np.random.Generator

@@ -124,6 +124,6 @@ class Subproblem:
         rows[:, np.searchsorted(self.messages, columns[inside])] = block[:, inside] != 0
         return rows
 
-    def code(self, rows: Array) -> Code:
+    def code(self, rows: Array, field: int) -> Code:
         block = rows[rows.any(axis=1), : len(self.messages)]
-        return code_on(self.messages, block, self._run.message_count, self._run.goal.field)
+        return code_on(self.messages, block, self._run.message_count, field)
