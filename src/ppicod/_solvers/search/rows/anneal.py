@@ -21,7 +21,12 @@ from ppicod._solvers.search.rows.tableau import Tableau, replace_row
 from ppicod._types import Array
 
 _SPREAD_MEMORY = 32  # Moves over which the spread of a row's gain is averaged.
-_LONGEST_PERTURBED = 16  # A heavier row is far from any that a fresh start could reach.
+_RESTART_RATE = 0.65  # The share of moves that build the row anew from one message,
+_LIGHT = 5  # if it has at most this many. A fresh start seldom leads to a heavier row that is as good.
+_PERTURBATION_RATE = 0.35  # The share that start with a random change,
+_LONGEST_PERTURBED = 16  # unless the row is heavier than this.
+_MIXING_RATE = 0.2  # The share that first add the row to another.
+_PENALTY_DECAY = 0.99  # In each move, for a receiver that is served.
 _LONGEST_SEARCH = 300  # Work for each receiver, after which even a patient tabu search ends.
 _TENURE = 2  # A flip stands for this many steps, and up to as many again.
 
@@ -32,11 +37,7 @@ class AnnealingParameters(NamedTuple):
     start_temperature: float
     end_temperature: float
     patience: int  # Tabu steps without a better candidate before the move ends.
-    restart_rate: float  # The share of moves that build the row from one message,
-    perturbation_rate: float  # and that start with a random change.
-    mixing_rate: float  # The share that first add the row to another.
     penalty_growth: float  # Of an unserved receiver, each move.
-    penalty_decay: float  # Of a served one.
     sparsity_penalty: float  # For each message in a row, in units of the temperature. Sparse rows combine better.
     fitting_rate: float  # The share of moves that start by solving linear equations, which suits dense codes.
 
@@ -135,12 +136,13 @@ def _perturb(
     """Where the tabu search starts: the row itself, a fitted row, one message, or the row with one change."""
     candidate, members, style = state.candidate, state.members, random_share(state.stream)
     size, changes, afresh = _list_members(candidate, members), 0, False
+    restart_rate = _RESTART_RATE * (_LIGHT / max(size, _LIGHT)) ** 2
     place = random_below(state.stream, size + 1)
     message = members[place] if place < size else random_below(state.stream, columns)
     if random_share(state.stream) < parameters.fitting_rate:
         changes = fit_row(words, table, state.system, members, state.stream)
-    elif size <= _LONGEST_PERTURBED and style < parameters.restart_rate + parameters.perturbation_rate:
-        afresh = style < parameters.restart_rate
+    elif size <= _LONGEST_PERTURBED and style < restart_rate + _PERTURBATION_RATE:
+        afresh = style < restart_rate
         for k in range(size if afresh else 0):
             candidate[members[k]], state.tabu[members[k]] = 0, _TENURE + 1
         members[0], changes, state.tabu[message] = message, 1, 0 if afresh and place < size else _TENURE + 1
@@ -281,9 +283,7 @@ def anneal(
     best, spread, made, row, began = np.inf, 0.0, 0, live - 1, counts.work
     cooling = parameters.end_temperature / parameters.start_temperature
     while True:
-        total, own, latest = _drop(
-            instance, tableau, table, state, row, parameters.penalty_growth, parameters.penalty_decay
-        )
+        total, own, latest = _drop(instance, tableau, table, state, row, parameters.penalty_growth, _PENALTY_DECAY)
         for load in state.loads:
             total += state.tariff.price * load
         if total < best:
@@ -301,7 +301,7 @@ def anneal(
         row = random_below(state.stream, live)
         if made < min(vacant, live):
             row = live - 1 - made
-        elif random_share(state.stream) < parameters.mixing_rate:
+        elif random_share(state.stream) < _MIXING_RATE:
             other = _mix(state, row, live)
             if other >= 0:
                 _commit(tableau, table, state, other, state.replacement)

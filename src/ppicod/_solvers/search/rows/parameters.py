@@ -18,16 +18,12 @@ class RowParameters:
     )
     cooling: float = 0.5  # The end temperature as a share of that.
     patient_rate: float = 0.2  # The share of jobs whose tabu search takes a second step without a gain.
-    restart_rate: Range = (0.4, 0.8)  # Light rows are best built anew, and heavy ones changed.
-    mixing_rate: float = 0.2
     penalty_growth: Range = (0.05, 10)
-    penalty_decay: float = 0.99
     sparsity_penalty: Range = (0, 15)  # Divided by the length: a short code has no room for heavy rows.
     fitting_rate: float = 0.9  # For dense codes, which let nearly everyone decode everything.
     cover_temperature: Range = (0.02, 0.07)
     cover_patience: Range = (3, 40)
     cover_receivers: int = 500  # With more, the patience grows: a move visits everyone, but a step only those left out.
-    cover_restart_rate: float = 0.5
     cover_penalty_growth: Range = (0.01, 0.2)
 
     least_moves: int = 50  # That a length is given at a time.
@@ -63,11 +59,7 @@ class RowParameters:
             start_temperature=temperature,
             end_temperature=temperature * self.cooling,
             patience=1 + int(rng.random() < self.patient_rate),
-            restart_rate=rng.uniform(*self.restart_rate),
-            perturbation_rate=0.35,
-            mixing_rate=self.mixing_rate,
             penalty_growth=log_uniform(rng, *self.penalty_growth),
-            penalty_decay=self.penalty_decay,
             sparsity_penalty=0.0 if dense else rng.uniform(*self.sparsity_penalty) / max(length, 4),
             fitting_rate=self.fitting_rate * dense,
         )
@@ -81,7 +73,6 @@ class RowParameters:
             patience=2
             if dense
             else round(log_uniform(rng, *self.cover_patience) * max(1, receiver_count / self.cover_receivers)),
-            restart_rate=self.cover_restart_rate,
             penalty_growth=log_uniform(rng, *self.cover_penalty_growth),
         )
 
