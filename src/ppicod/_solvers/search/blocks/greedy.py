@@ -16,6 +16,7 @@ from ppicod._solvers.search.blocks.wishes import Wishes
 from ppicod._solvers.search.blocks.workshop import Candidate, Workshop
 
 _FIRST_PASSES = 2
+_MDS_MISSES = 3  # Lengths in a row without a gain.
 _SHALLOWER = 3  # The wishes are listed again when the worst regret has fallen by this factor.
 
 
@@ -91,7 +92,7 @@ def _in_one_piece(shop: Workshop) -> list[Candidate]:
     while (
         budget.work > BLOCKS.mds_work_per_cell * run.receiver_count * length
         and not shop.stop[0]
-        and misses < BLOCKS.spread_misses
+        and misses < _MDS_MISSES
         and (length := length - 1 - length // BLOCKS.mds_spacing) > 1
     ):
         parameters.rows = math.ceil(length / math.ceil(length / most_rows(run.held_share, shop.field)))

@@ -1,7 +1,8 @@
 """The jobs of a block search: improving the ranks at a load, and serving everyone at a lower load."""
 
 import math
-from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from ppicod._solvers.search.blocks.parameters import BLOCKS
 from ppicod._solvers.search.blocks.pool import Pool
 from ppicod._solvers.search.blocks.wishes import Wishes
 from ppicod._solvers.search.blocks.workshop import Candidate, Workshop
+from ppicod._solvers.search.spreading import neighbours, spread
 from ppicod._types import Array
 
 
@@ -65,28 +67,13 @@ class BlockJob:
         self._found.append(Finding(candidate, outcome, regrouped=self._regroups and not self._found))
         return candidate.estimate < rival
 
-    def _next_load(self, load: int, direction: int) -> int | None:
-        """The next on the ladder, or the one after it where the front is nearly flat."""
-        ladder, front = self._aim.ladder, self._front
-        place = bisect_right(ladder, load) if direction > 0 else bisect_left(ladder, load) - 1
-        if not 0 <= place < len(ladder):
-            return None
-        further = ladder[min(max(place + direction, 0), len(ladder) - 1)]
-        return (
-            further
-            if abs(further - load) * BLOCKS.spacing <= 4 * load and len(front.outcomes) > BLOCKS.many_points
-            else ladder[place]
-        )
+    def _neighbours(self, load: int, direction: int) -> Iterator[int]:
+        """A front with many points can do with every other load."""
+        spacing = BLOCKS.spacing // 2 if len(self._front.outcomes) > BLOCKS.many_points else 4 * BLOCKS.spacing
+        return neighbours(self._aim.ladder, load, direction, spacing)
 
-    def _spread(self, annealer: Annealer, parameters: Parameters, load: int, direction: int, budget: Budget) -> None:
-        """Carry a gain along the front, for as long as it is one."""
-        misses = 0
-        while misses < BLOCKS.spread_misses and not budget.spent and not self._shop.stop[0]:
-            if (other := self._next_load(load, direction)) is None:
-                return
-            candidate = self._shop.improve(annealer, other, parameters, budget.work // BLOCKS.spread_steps, budget)
-            misses = 0 if self._offer(candidate, budget) else misses + 1
-            load = min(other, candidate.load) if candidate and direction < 0 else other
+    def _gains_at(self, annealer: Annealer, parameters: Parameters, load: int, budget: Budget) -> bool:
+        return self._offer(self._shop.improve(annealer, load, parameters, budget.work, budget), budget)
 
     def _severity(self, wishes: Wishes, rng: np.random.Generator) -> float:
         """Serving the last receiver can take a row, so the penalty goes by what a row is worth near this load."""
@@ -110,31 +97,32 @@ class BlockJob:
         gains = self._offer(best, budget)
         parameters.start_temperature, parameters.rows = parameters.end_temperature, 1
         for direction in (1,) if best is None else (-1, 1) if gains else (-1,) * (best.load < load):
-            extra = Budget(int(BLOCKS.spread_share * work), budget.moves)
-            self._spread(annealer, parameters, best.load if best else load, direction, extra)
-            budget.spend(int(BLOCKS.spread_share * work) - extra.work, budget.moves - extra.moves)
+            loads = self._neighbours(best.load if best else load, direction)
+            spread(partial(self._gains_at, annealer, parameters), loads, work, budget, shop.stop)
             if best and gains and direction < 0:
                 annealer = shop.annealer(wishes, best.written, annealer.severity, rng)
         return self._found
 
     def extend(self, base: Outcome, budget: Budget, rng: np.random.Generator) -> list[Finding]:
         """For `sum`: add blocks to a code of any kind, which stays as it is, for as long as that gains."""
-        shop, run, misses = self._shop, self._shop.run, 0
+        shop, run = self._shop, self._shop.run
+        work = budget.work
         given = choose(run.ranks, base.code, run.goal.demand, stop=shop.stop)
         budget.spend(given.work)
         if shop.stop[0]:
             return []
         wishes = shop.depths.near_best(float((given.ranks[:, -1] - run.ranks.best_ranks).max()))
         annealer, parameters = shop.annealer(wishes, NO_BLOCKS, 1.0, rng, given.messages), shop.parameters(False, rng)
-        load, work = base.load, max(0, budget.work) // BLOCKS.spread_steps
-        while misses < BLOCKS.spread_misses and not shop.stop[0] and (other := self._next_load(load, 1)):
-            load, misses = other, misses + (other >= self._aim.load or budget.spent)
-            added = shop.improve(annealer, load - base.load, parameters, work, budget)
+
+        def gains_at(load: int, part: Budget) -> bool:
+            added, outcome = shop.improve(annealer, load - base.load, parameters, part.work, part), None
             if added and self._may_gain(base.load + added.load, added.estimate, 0.0):
-                parts = base.code, code_of(added.written, run.message_count, run.goal.field)
-                outcome = run.confirm(stacked(parts, run.message_count, run.goal.field), budget=budget)
-                misses *= budget.spent or not self._front.add(outcome)
+                codes = base.code, code_of(added.written, run.message_count, run.goal.field)
+                outcome = run.confirm(stacked(codes, run.message_count, run.goal.field), budget=part)
                 self._found.append(Finding(None, outcome))
+            return self._front.add(outcome) or load < self._aim.load
+
+        spread(gains_at, self._neighbours(base.load, 1), work, budget, shop.stop)
         return self._found
 
     def cover(

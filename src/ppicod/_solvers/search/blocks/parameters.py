@@ -53,9 +53,6 @@ class BlockParameters:
     heavier_reach: float = 0.3  # by up to this share. It has better ranks than one that was made to serve everyone.
     extend_rate: float = 0.6  # The share that add to another search's code, where that is well ahead.
     extend_reach: float = 0.15  # That code is lighter than the aim by up to this share.
-    spread_share: float = 1.2  # Of a job's work: the most for the loads to either side, beyond that work,
-    spread_steps: int = 12  # at this many loads,
-    spread_misses: int = 3  # or until this many in a row have gained nothing.
     many_points: int = 150  # A front with more can do with every other load.
     pace: float = 0.5  # On a small problem. It doubles
     cached_size: int = 9000  # with this many receivers and messages, which outgrow the cache.

@@ -16,9 +16,11 @@ from ppicod._model.shortlists import shortlists
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.base import Aim
 from ppicod._solvers.search.completion import completed
 from ppicod._solvers.search.ensembles.drawing import Drawer, Ensemble, Kind
 from ppicod._solvers.search.ensembles.parameters import ENSEMBLES
+from ppicod._solvers.search.spreading import neighbours, spread
 from ppicod._types import Array
 
 
@@ -80,23 +82,19 @@ class Sample:
         return Finding(load, kind, best, outcomes, winner if is_hint else None)
 
     def draw(
-        self, load: int, kind: Kind, shape: Ensemble, front: ParetoArchive, budget: Budget, rng: np.random.Generator
+        self, aim: Aim, kind: Kind, shape: Ensemble, front: ParetoArchive, budget: Budget, rng: np.random.Generator
     ) -> list[Finding]:
         """Tune the shape at one load. If it gains there, it probably does to either side, with less tuning."""
-        work, found = budget.work, [first := self._tune(load, kind, shape, front, budget, rng)]
-        for direction in (1, -1) if _gains(front, first) else ():
-            other, shape, misses, floor = load, first.ensemble, 0, budget.work - ENSEMBLES.spread_share * work
-            while (
-                misses < ENSEMBLES.spread_misses and budget.work > floor and budget.moves > 0 and not self._run.stopped
-            ):
-                other += direction * (1 + other // ENSEMBLES.spacing)
-                if not front.best(other) or other >= front.useful_load:
-                    break
-                part = Budget(work // ENSEMBLES.spread_steps, budget.moves)
-                budget.spend(part.work, part.moves)
-                found.append(self._tune(other, kind, shape, front, part, rng))
-                budget.settle(part)
-                shape, misses = found[-1].ensemble, 0 if _gains(front, found[-1]) else misses + 1
+        work, found = budget.work, [self._tune(aim.load, kind, shape, front, budget, rng)]
+
+        def gains_at(load: int, part: Budget) -> bool:
+            nearest = min(found, key=lambda finding: abs(finding.load - load))
+            found.append(self._tune(load, kind, nearest.ensemble, front, part, rng))
+            return _gains(front, found[-1])
+
+        for direction in (1, -1) if _gains(front, found[0]) else ():
+            loads = neighbours(aim.ladder, aim.load, direction, ENSEMBLES.spacing)
+            spread(gains_at, loads, work, budget, self._run.stop)
         return found
 
     def change(self, best: Outcome, budget: Budget, rng: np.random.Generator) -> list[Finding]:

@@ -15,10 +15,7 @@ class EnsembleParameters:
     sample_cells: int = 1 << 21
     most_entries: int = 1 << 16  # Of a code. Denser ones take too long to evaluate.
     draws: int = 10  # For one load, at least.
-    spacing: int = 24  # A shape that gains is tried at loads one part in this apart,
-    spread_share: float = 2.0  # for this many times the work of the job to either side,
-    spread_steps: int = 6  # each with this small a part of it,
-    spread_misses: int = 2  # or until this many in a row have gained nothing.
+    spacing: int = 24  # A shape that gains is tried at loads one part in this apart.
     span: float = 1.3  # A kind of code is tried as often as it gains within this ratio of loads.
     jobs_per_sample: int = 16
     call_work: int = 200_000  # The Python around a draw, during which other threads wait.

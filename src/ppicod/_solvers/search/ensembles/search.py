@@ -42,8 +42,9 @@ class EnsembleSearch(Search):
         run.stage = "random codes"
         run.archive.add(dense_code(run))
         loads = [outcome.load for outcome in run.archive.outcomes]
+        ladder = [load for load in run.archive.open_loads() if run.archive.best(load)]
         aims = [
-            Aim(Part.MIDDLE, round(loads[0] + place * (loads[-1] - loads[0])), [])
+            Aim(Part.MIDDLE, round(loads[0] + place * (loads[-1] - loads[0])), ladder)
             for place in ENSEMBLES.first_places
             if loads
         ]
@@ -52,7 +53,7 @@ class EnsembleSearch(Search):
             aim for aim in aims if self.promise(aim) >= ENSEMBLES.first_promise and not run.stopped
         ):
             kind = Kind.MDS if k and Kind.MDS in self._kinds(aim) else Kind.BINARY
-            job = self._job(aim.load, kind, run.archive.copy(), rng := run.rng(Stream.RANDOM_CODES, k))
+            job = self._job(aim, kind, run.archive.copy(), rng := run.rng(Stream.RANDOM_CODES, k))
             jobs.append(partial(job, Budget(self.least_work(aim), 1 << 30), rng))
         for found in run.map(lambda job: job(), jobs):
             self.record(found)
@@ -84,17 +85,17 @@ class EnsembleSearch(Search):
         return kind
 
     def plan(self, aim: Aim, front: ParetoArchive, rng: np.random.Generator) -> Job:
-        return self._job(aim.load, self._choose_kind(aim, rng), front, rng)
+        return self._job(aim, self._choose_kind(aim, rng), front, rng)
 
-    def _job(self, load: int, kind: Kind, front: ParetoArchive, rng: np.random.Generator) -> Job:
-        run = self.run
+    def _job(self, aim: Aim, kind: Kind, front: ParetoArchive, rng: np.random.Generator) -> Job:
+        run, load = self.run, aim.load
         if self._jobs % ENSEMBLES.jobs_per_sample == 0:
             self._sample = Sample(run, np.sort(rng.choice(run.receiver_count, self._size, replace=False)))
         self._jobs += 1
         if kind is Kind.CHANGED and (best := front.best(load)):
             return partial(self._sample.change, best)
         nearest = min(shapes := self._shapes[kind], key=lambda other: abs(other - load), default=0)
-        return partial(self._sample.draw, load, kind, shapes.get(nearest, Ensemble()), front)
+        return partial(self._sample.draw, aim, kind, shapes.get(nearest, Ensemble()), front)
 
     def record(self, found: list[Finding]) -> None:
         for load, kind, ensemble, outcomes, hint in found:

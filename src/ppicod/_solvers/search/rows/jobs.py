@@ -10,6 +10,7 @@ from ppicod._model.evaluation import Outcome
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import NANOSECONDS, Budget
 from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.base import Aim
 from ppicod._solvers.search.ensembles.dense_codes import random_dense
 from ppicod._solvers.search.rows.anneal import Tariff
 from ppicod._solvers.search.rows.annealer import FREE, row_loads
@@ -17,6 +18,7 @@ from ppicod._solvers.search.rows.parameters import ROWS
 from ppicod._solvers.search.rows.signs import signed
 from ppicod._solvers.search.rows.subproblem import Subproblem
 from ppicod._solvers.search.rows.tableau import WINDOW
+from ppicod._solvers.search.spreading import neighbours, spread
 from ppicod._types import Array
 
 
@@ -86,33 +88,38 @@ class RowJob:
         other = code and run.confirm(code, budget=budget)
         return other if other and other.satisfaction < outcome.satisfaction else outcome
 
-    def sweep(
-        self, loads: list[int], hints: dict[int, Code], budget: Budget, rng: np.random.Generator
-    ) -> list[Outcome]:
-        """Anneal at each of these loads in turn, upwards or downwards."""
-        rows = None
-        for k, load in enumerate(loads[:: rng.choice([1, -1])]):
-            if self._run.stopped or budget.moves <= 0:
-                break
-            if load in hints:
-                rows = self._subproblem.rows(hints[load])
-            elif rows is None or rng.random() > ROWS.follow_rate:
-                rows = self._start(load)
-                if k == 0 and rng.random() < ROWS.neighbour_rate:
-                    rows = self._start(load + int(rng.integers(-2, 3) * self._row_load(rows)))
-            affordable = budget.work > ROWS.restart_moves * len(rows) * self._move_work
-            if affordable and load not in hints and ROWS.restarts(len(rows) - self._front.outcomes[0].code.length, rng):
-                rows = rows[: int(rng.integers(0, len(rows)))] if len(rows) > WINDOW else rows[:0]
-            part = budget.share(len(loads) - k)
-            if not self._run.goal.sums and rng.random() < ROWS.tighten_rate:
-                self._tighten(load, rows, part, rng)
-            else:
-                rows = self._improve(load, rows, part, rng)
-            budget.settle(part)
+    def improve(self, aim: Aim, hint: Code | None, budget: Budget, rng: np.random.Generator) -> list[Outcome]:
+        """Anneal at the aim's load. If that gains, go on briefly at the loads to either side."""
+        load, work = aim.load, budget.work
+        start = self._start_near(load, budget, rng) if hint is None else self._subproblem.rows(hint)
+        if not self._run.goal.sums and rng.random() < ROWS.tighten_rate:
+            self._tighten(load, start, budget, rng)
+            return self._found
+        best, gains = self._anneal(load, start, budget, rng)
+        rows = best
+
+        def gains_at(other: int, part: Budget) -> bool:
+            nonlocal rows
+            rows, gained = self._anneal(other, rows, part, rng)
+            return gained
+
+        for direction in (1, -1) if gains else ():
+            spread(gains_at, neighbours(aim.ladder, load, direction), work, budget, self._run.stop)
+            rows = best
         return self._found
 
-    def _improve(self, load: int, rows: Array, budget: Budget, rng: np.random.Generator) -> Array:
-        """Anneal at one load, and evaluate what may be better than the best known. Returns the best rows."""
+    def _start_near(self, load: int, budget: Budget, rng: np.random.Generator) -> Array:
+        """The best rows at this load or at a neighbour. To leave a local optimum, some or all may be discarded."""
+        rows = self._start(load)
+        if rng.random() < ROWS.neighbour_rate:
+            rows = self._start(load + int(rng.integers(-2, 3) * self._row_load(rows)))
+        affordable = budget.work > ROWS.restart_moves * len(rows) * self._move_work
+        if affordable and ROWS.restarts(len(rows) - self._front.outcomes[0].code.length, rng):
+            return rows[: int(rng.integers(0, len(rows)))] if len(rows) > WINDOW else rows[:0]
+        return rows
+
+    def _anneal(self, load: int, rows: Array, budget: Budget, rng: np.random.Generator) -> tuple[Array, bool]:
+        """Returns the best rows at this load, and whether they beat the best binary code."""
         subproblem = self._subproblem
         rows, length, tariff = self._fitted(rows, load, self._price(load, rng), rng)
         parameters = ROWS.for_ranks(length, self._is_dense(rows), rng)
@@ -120,12 +127,11 @@ class RowJob:
             subproblem.instance, rows, length, parameters, subproblem.least, budget, rng, tariff
         )
         if result.cost == math.inf:
-            return result.last
+            return result.last, False
         used = int(row_loads(result.best, self._sizes).sum())
         rival = self._binary.best(used) if self._run.goal.sums and not subproblem.is_sample else None
-        if rival is None or result.cost - tariff.price * used < subproblem.total(rival.satisfaction) * (1 + 1e-6):
-            self._confirm(result.best, budget)
-        return result.best
+        may_tie = rival is None or result.cost - tariff.price * used < subproblem.total(rival.satisfaction) * (1 + 1e-6)
+        return result.best, may_tie and self._binary.add(self._confirm(result.best, budget))
 
     def _satisfy(
         self, load: int, limit: float | Array, rows: Array, budget: Budget, rng: np.random.Generator

@@ -26,10 +26,9 @@ class RowParameters:
     cover_receivers: int = 500  # With more, the patience grows: a move visits everyone, but a step only those left out.
     cover_penalty_growth: Range = (0.01, 0.2)
 
-    least_moves: int = 50  # That a length is given at a time.
-    sweep: int = 3  # Neighbouring lengths in one job. Each may start from what the one before found.
-    follow_rate: float = 0.9  # The share that do so rather than start from their own best code,
-    neighbour_rate: float = 0.5  # and the share of first ones that start from a neighbour's.
+    least_work: int = 500_000  # Of a job, to repay its set-up,
+    least_moves: int = 50  # and for this many moves besides.
+    neighbour_rate: float = 0.6  # The share of jobs that may start from the best code of a load near theirs.
     restart_chance: float = 0.015  # The share of jobs that discard rows, to leave a local optimum.
     restart_moves: int = 4  # For each row. A job that cannot afford them does not restart.
     short_restart_chance: float = 0.5  # Added for the shortest code, which is the hardest to change,
@@ -40,7 +39,6 @@ class RowParameters:
     freezing_share: int = 4  # A job's set-up would take at most this many times its work if the rows were dense.
     price_span: float = 1.2  # The slope of the front is taken this factor to either side of a load,
     price_share: Range = (0.2, 1.1)  # and this share of it is charged, so that rows make room for each other.
-    heavy_move: int = 500_000  # A job has one load if a move takes this much work.
     jobs_per_sample: int = 8
     crowded: int = 10  # Receivers for each message, beyond which the promise of the search grows no more.
     long_code: int = 100  # With this many rows, the search has half its promise.

@@ -23,6 +23,8 @@ def _is_binary(outcome: Outcome) -> bool:
 
 
 class RowSearch(Search):
+    overrun = 1.5
+
     def __init__(self, run: Run) -> None:
         super().__init__(run)
         self._subproblem: Subproblem | None = None
@@ -52,12 +54,8 @@ class RowSearch(Search):
         receivers = min(self.run.receiver_count, 4 * sample_size(self._messages))
         freezing = receivers * -(-len(self._messages) // 64) * max(0, self.length_at(aim) - WINDOW) ** 2 // 4
         arranging = 0 if self._subproblem else 8 * receivers * len(self._messages)
-        moves = ROWS.least_moves * self._sweep_size * (ROWS.short_cover_work if aim.part is Part.SHORT_END else 1)
-        return max(moves * self._move_work, freezing // ROWS.freezing_share, arranging)
-
-    @property
-    def _sweep_size(self) -> int:
-        return ROWS.sweep if self._move_work < ROWS.heavy_move else 1
+        moves = ROWS.least_moves * (ROWS.short_cover_work if aim.part is Part.SHORT_END else 1)
+        return max(ROWS.least_work + moves * self._move_work, freezing // ROWS.freezing_share, arranging)
 
     def plan(self, aim: Aim, front: ParetoArchive, rng: np.random.Generator) -> Job:
         run, self._jobs = self.run, self._jobs + 1
@@ -74,9 +72,7 @@ class RowSearch(Search):
             return partial(job.shorten, aim.load)
         if aim.part is Part.LONG_END:
             return partial(job.cover, aim.load, self._subproblem.first_choices)
-        place = max(0, aim.ladder.index(aim.load) - int(rng.integers(self._sweep_size)))
-        loads = aim.ladder[place : place + self._sweep_size]
-        return partial(job.sweep, loads, {load: run.hints.pop(load) for load in loads if load in run.hints})
+        return partial(job.improve, aim, run.hints.pop(aim.load, None))
 
     def record(self, found: list[Outcome]) -> None:
         for outcome in found:
