@@ -21,6 +21,8 @@ from ppicod._solvers.search.rows.tableau import WINDOW
 from ppicod._solvers.search.spreading import neighbours, spread
 from ppicod._types import Array
 
+_REACH = 2  # In rows, to either side.
+
 
 class RowJob:
     def __init__(
@@ -91,7 +93,7 @@ class RowJob:
     def improve(self, aim: Aim, hint: Code | None, budget: Budget, rng: np.random.Generator) -> list[Outcome]:
         """Anneal at the aim's load. If that gains, go on briefly at the loads to either side."""
         load, work = aim.load, budget.work
-        start = self._start_near(load, budget, rng) if hint is None else self._subproblem.rows(hint)
+        start = self._start_near(load, rng) if hint is None else self._subproblem.rows(hint)
         if not self._run.goal.sums and rng.random() < ROWS.tighten_rate:
             self._tighten(load, start, budget, rng)
             return self._found
@@ -108,15 +110,9 @@ class RowJob:
             rows = best
         return self._found
 
-    def _start_near(self, load: int, budget: Budget, rng: np.random.Generator) -> Array:
-        """The best rows at this load or at a neighbour. To leave a local optimum, some or all may be discarded."""
-        rows = self._start(load)
-        if rng.random() < ROWS.neighbour_rate:
-            rows = self._start(load + int(rng.integers(-2, 3) * self._row_load(rows)))
-        affordable = budget.work > ROWS.restart_moves * len(rows) * self._move_work
-        if affordable and ROWS.restarts(len(rows) - self._front.outcomes[0].code.length, rng):
-            return rows[: int(rng.integers(0, len(rows)))] if len(rows) > WINDOW else rows[:0]
-        return rows
+    def _start_near(self, load: int, rng: np.random.Generator) -> Array:
+        """The best rows at this load or at a neighbour, which is a way out of a local optimum."""
+        return self._start(load + int(rng.integers(-_REACH, _REACH + 1) * self._row_load(self._start(load))))
 
     def _anneal(self, load: int, rows: Array, budget: Budget, rng: np.random.Generator) -> tuple[Array, bool]:
         """Returns the best rows at this load, and whether they beat the best binary code."""

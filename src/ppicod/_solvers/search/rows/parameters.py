@@ -12,7 +12,7 @@ Range = tuple[float, float]
 
 @dataclass(frozen=True)
 class RowParameters:
-    temperature: Range = (0.015, 0.08)
+    temperature: Range = (0.02, 0.09)
     short_temperature: float = (
         2.5  # Over the length: the top of that range for short codes, whose optima are far apart.
     )
@@ -28,11 +28,6 @@ class RowParameters:
 
     least_work: int = 500_000  # Of a job, to repay its set-up,
     least_moves: int = 50  # and for this many moves besides.
-    neighbour_rate: float = 0.6  # The share of jobs that may start from the best code of a load near theirs.
-    restart_chance: float = 0.015  # The share of jobs that discard rows, to leave a local optimum.
-    restart_moves: int = 4  # For each row. A job that cannot afford them does not restart.
-    short_restart_chance: float = 0.5  # Added for the shortest code, which is the hardest to change,
-    short_restart_decay: float = 0.6  # and this much of that for each row more.
     tighten_rate: float = 0.7  # For `max`, the share of jobs that lower the worst rank directly.
     short_cover_work: int = 3  # Jobs at the short end get this many times the work, since each starts anew.
     leap_rate: float = 0.5  # The share that start from nothing at the lower bound, or between it and the shortest code.
@@ -42,12 +37,6 @@ class RowParameters:
     jobs_per_sample: int = 8
     crowded: int = 10  # Receivers for each message, beyond which the promise of the search grows no more.
     long_code: int = 100  # With this many rows, the search has half its promise.
-
-    def restarts(self, excess: int, rng: np.random.Generator) -> bool:
-        """For a code with this many rows more than the shortest."""
-        return rng.random() < self.restart_chance + self.short_restart_chance * self.short_restart_decay ** max(
-            0, excess
-        )
 
     def for_ranks(self, length: int, dense: bool, rng: np.random.Generator) -> AnnealingParameters:
         """For lowering the total of the ranks."""
