@@ -34,12 +34,10 @@ class SchedulerParameters:
     row_share: float = 0.8  # and this over the rows for the short end, where one row fewer can be a large gain.
     wide: float = 8.0  # The middle has less if the last load of the front is under this many times the first.
     near_end: float = 0.1  # The long end is worth a try if the front comes within this share of s*.
-    by_count: float = 0.25  # This much of the middle goes by the number of loads, and the rest by their ratio.
     boost: float = 1.0  # A stretch that gains at the mean rate gets this much more than one that gains nothing,
     most_boost: float = 4.0  # and a faster one up to this many times that.
     by_gain: float = 0.7  # Of a stretch's work. The rest goes by promise, since gains are few and uneven.
     trust: float = 0.05  # A search keeps its promise until it has had this share of the work for nothing.
-    elsewhere: float = 0.1
     memory: float = 0.2  # A gain is mostly forgotten when the work on its stretch has grown by this share.
     bump: float = 0.02  # A load that is this far above the convex hull of the front gets twice the work,
     first: float = 0.125
@@ -62,8 +60,6 @@ class _Account:
     credit: float = 0.0  # The work that it is owed.
     recent_work: float = 0.0
     recent_gain: float = 0.0
-    work: float = 0.0
-    gain: float = 0.0
 
 
 class _Option(NamedTuple):
@@ -97,6 +93,7 @@ class Scheduler:
         self._run, self._archive, self._searches, self._stream = run, archive, searches, stream
         self._accounts: dict[tuple[str, Stretch], _Account] = defaultdict(_Account)
         self._stretch_work, self._turns = Counter[Stretch](), Counter[tuple[str, int]]()
+        self._works, self._gains = defaultdict[str, float](float), defaultdict[str, float](float)  # By search.
         self._freshness: dict[Stretch, float] = defaultdict(float)  # Of the last gain there: 1 at first, and fading.
         self._pending: deque[_Pending] = deque()
         self._options: list[_Option] = []
@@ -149,11 +146,9 @@ class Scheduler:
             )
         stretches: dict[Stretch, tuple[list[int], float]] = {}
         for number, group in groupby(self._ladder, lambda load: int(math.log(load + 0.5, _SCHEDULER.stretch))):
-            loads, span = list(group), (self._ladder[-1] + 1, max(first, 1))
-            by_ratio = math.log((loads[-1] + 1.01) / max(loads[0], 1)) / math.log((span[0] + 0.01) / span[1])
-            by_count = (loads[-1] + 1 - loads[0]) / (span[0] - first)
-            urgency = fmean(map(self._urgency, loads))
-            stretches[number] = loads, urgency * (by_ratio + _SCHEDULER.by_count * (by_count - by_ratio))
+            loads = list(group)
+            ratio = (loads[-1] + 1.01) / max(loads[0], 1)
+            stretches[number] = loads, fmean(map(self._urgency, loads)) * math.log(ratio)
         middle = sum(share for _, share in stretches.values())
         extent = min(1.0, math.log((archive.useful_load + 2) / (first + 1)) / math.log(_SCHEDULER.wide))
         stretches = {number: (loads, extent * share / middle) for number, (loads, share) in stretches.items()}
@@ -180,19 +175,15 @@ class Scheduler:
             sum(account.recent_work for account in accounts) or 1
         )
 
-    def _merits(self, stretch: Stretch) -> dict[str, float]:
-        """Each search's share of all the gains over its share of the work. Other stretches count, but less."""
-        works, gains = defaultdict[str, float](float), defaultdict[str, float](float)
-        for (name, other), account in self._accounts.items():
-            weight = 1.0 if other == stretch else _SCHEDULER.elsewhere
-            works[name] += weight * account.work
-            gains[name] += weight * account.gain
+    def _merits(self) -> dict[str, float]:
+        """Each search's share of all the gains so far, over its share of all the work."""
+        works, gains = self._works, self._gains
         work, gain, trust = sum(works.values()) or 1, sum(gains.values()) or 1, _SCHEDULER.trust
         return {name: (gains[name] / gain + trust) / (works[name] / work + trust) for name in self._searches}
 
     def _parts(self, stretch: Stretch, aim: Aim) -> dict[str, float]:
         """Each search's share of the work on a stretch."""
-        merits = self._merits(stretch)
+        merits = self._merits()
         promises = {
             name: promise * merits[name] for name, search in self._searches.items() if (promise := search.promise(aim))
         }
@@ -276,7 +267,8 @@ class Scheduler:
         self._freshness[option.stretch] = (
             1.0 if self._archive.progress > before else kept * self._freshness[option.stretch]
         )
-        account.work, account.gain = account.work + work, account.gain + self._archive.progress - before
+        self._works[option.name] += work
+        self._gains[option.name] += self._archive.progress - before
         account.recent_work += work
         account.recent_gain += self._archive.progress - before
         return work

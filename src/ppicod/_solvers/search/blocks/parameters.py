@@ -12,7 +12,7 @@ Range = tuple[float, float]
 
 @dataclass(frozen=True)
 class BlockParameters:
-    temperature: Range = (0.01, 0.08)
+    temperature: Range = (0.015, 0.12)
     cover_temperature: Range = (0.02, 0.1)
     plain_temperature: Range = (0.03, 1.5)  # Plain messages have few good neighbours, far apart.
     cooling: float = 0.25  # The end temperature as a share of that.
@@ -23,7 +23,6 @@ class BlockParameters:
     shares: tuple[float, ...] = (3, 2, 1, 1, 0.3, 0.05)  # Of the work for each kind of move, in the order of `moves`,
     cover_shares: tuple[float, ...] = (1, 4, 0.15, 0.2, 0.05, 0.6)  # the same for serving everyone,
     plain_shares: tuple[float, ...] = (0, 0, 1, 1, 0, 0)  # and for plain messages.
-    share_spread: float = 0.7  # In the logarithm, from job to job.
 
     # The penalties of the greedy passes rise as these powers of the receivers. High ones suit the short end.
     severity_powers: tuple[float, ...] = (1, 0, 0.3, 0.5)
@@ -45,12 +44,8 @@ class BlockParameters:
     most_evaluation: int = 500_000_000  # Nanoseconds. A code that would take longer to evaluate is passed over.
     least_gain: float = 1e-11  # As a share of the satisfaction, for each unit of work that an evaluation takes.
     least_promise: float = 0.15  # However far it is behind the best code.
-    restart_rate: float = 0.5  # Over the number of rows: the share of jobs that start from nothing.
-    resume_rate: float = 0.85  # The share of covers that go on where the last one stopped.
-    borrow_rate: float = 0.2  # The share that start from the best code of any search.
+    borrow_rate: float = 0.2  # The share of jobs that start from the best code of any search.
     regroup_span: float = 1.25  # Larger blocks are tried anew as often as they gain within this ratio of loads.
-    heavier_rate: float = 0.25  # The share that cut down a code that is heavier,
-    heavier_reach: float = 0.3  # by up to this share. It has better ranks than one that was made to serve everyone.
     extend_rate: float = 0.6  # The share that add to another search's code, where that is well ahead.
     extend_reach: float = 0.15  # That code is lighter than the aim by up to this share.
     many_points: int = 150  # A front with more can do with every other load.
@@ -74,7 +69,7 @@ class BlockParameters:
             end_temperature=temperature * (1 if shrinks else self.cooling),
             penalty_growth=log_uniform(rng, *(self.cover_growth if shrinks else self.penalty_growth)),
             price_share=0.0 if is_uniform else rng.uniform(*self.price_share),
-            shares=shares * rng.lognormal(0, self.share_spread, len(shares)),
+            shares=shares,
         )
 
 

@@ -38,7 +38,7 @@ def _coarse_to_fine(count: int) -> list[int]:
 
 
 class BlockSearch(Search):
-    job_share, overrun = 1 / 60, 2.0
+    job_share, overrun = 1 / 150, 2.0
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
@@ -143,15 +143,12 @@ class BlockSearch(Search):
         assert self._shop
         steps = 1 if aim.part is not Part.MIDDLE or not self.run.goal.sums else int(rng.choice([0, 0, 1, -1, 2, -2]))
         near, best = self.pool.near(aim.load, steps), front.best(aim.load) or next(iter(front.outcomes), None)
-        rows = best.code.length if best else 0
-        if near is None or rng.random() * rows < BLOCKS.restart_rate:
+        if near is None:
             return NO_BLOCKS
         if best and rng.random() < BLOCKS.borrow_rate * (
             near.estimate > best.satisfaction or aim.part is not Part.MIDDLE
         ):
             return sums_of(best.code)
-        if aim.part is Part.MIDDLE and self.run.goal.sums and rng.random() < BLOCKS.heavier_rate:
-            near = self.pool.near(int(aim.load * (1 + BLOCKS.heavier_reach * rng.random())), 1) or near
         plain = self.run.shared(PlainSearch).pool.near(near.load)
         return (plain if plain and plain.load <= near.load and plain.estimate < near.estimate else near).written
 
@@ -191,7 +188,7 @@ class BlockSearch(Search):
         shop, front = self._shop_for(aim, rng), self._front().copy()
         job = BlockJob(shop, aim, self._choose_start(aim, front, rng), self.pool, front)
         if aim.part is not Part.MIDDLE:
-            earlier = self._covers.pop(aim.part, None) if rng.random() < BLOCKS.resume_rate else None
+            earlier = self._covers.pop(aim.part, None)
             if aim.part is Part.LONG_END or shop.depths.has_no_choice:
                 return partial(job.cover, shop.depths.first_choices(), front.ideal, earlier)
             return partial(job.cover, shop.depths.of_the_choosy(self._shorter_length()), math.inf, earlier)
@@ -219,8 +216,6 @@ class BlockSearch(Search):
 
 class PlainSearch(BlockSearch):
     """Its moves are several times cheaper, and its codes also make the front of plain messages."""
-
-    job_share = 1 / 200
 
     def _front(self) -> ParetoArchive:
         return self.run.uncoded
