@@ -6,11 +6,12 @@ from functools import partial
 
 import numpy as np
 
+from ppicod._model.evaluation import Outcome
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.search.base import Aim, Job, Part, Search
-from ppicod._solvers.search.ensembles.dense_codes import dense_code
+from ppicod._solvers.search.ensembles.dense_codes import dense_code, mds_ladder
 from ppicod._solvers.search.ensembles.drawing import Ensemble, Kind
 from ppicod._solvers.search.ensembles.jobs import Finding, Sample
 from ppicod._solvers.search.ensembles.parameters import ENSEMBLES
@@ -37,10 +38,13 @@ class EnsembleSearch(Search):
         self._jobs = 0
 
     def start(self) -> None:
-        """A dense code; and where they promise much, codes drawn from two loads outwards, which soon fill the front."""
+        """Dense codes; and where they promise much, codes drawn from two loads outwards, which soon fill the front."""
         run = self.run
         run.stage = "random codes"
         run.archive.add(dense_code(run))
+        for code in mds_ladder(run):  # They gain most near the long end.
+            if not run.archive.add(outcome := run.confirm(code)) and not (outcome and self._is_near(outcome)):
+                break
         loads = [outcome.load for outcome in run.archive.outcomes]
         ladder = [load for load in run.archive.open_loads() if run.archive.best(load)]
         aims = [
@@ -57,6 +61,9 @@ class EnsembleSearch(Search):
             jobs.append(partial(job, Budget(self.least_work(aim), 1 << 30), rng))
         for found in run.map(lambda job: job(), jobs):
             self.record(found)
+
+    def _is_near(self, outcome: Outcome) -> bool:
+        return self.run.archive.lag(outcome.satisfaction, outcome.load) < ENSEMBLES.tolerance
 
     def promise(self, aim: Aim) -> float:
         """The more receivers there are for each message, and the more cells, the less a code can be fitted to them."""
