@@ -29,7 +29,7 @@ class ProofParameters:
     least_share: float = 0.02  # down to what still settles the shortest lengths,
     most_share: float = 3.0  # and rises no further than leaves the search enough to find the incumbents.
     exact_share: float = 15.0
-    warm_up_work: int = 20_000_000  # Of search, before `exact` starts to prove.
+    warm_up_work: int = 60_000_000  # Of search, before any bounds, so that a short run has good codes first.
 
     def auto_share(self, message_count: int) -> float:
         """The work on proofs for each unit of search."""
@@ -57,8 +57,10 @@ def uncoded(run: Run) -> None:
 
 
 def _team(run: Run) -> Team:
-    """The searches, after their first codes and the cheap bounds."""
+    """The searches, after their first codes, their first few jobs and the cheap bounds."""
     team = Team(run)
+    while team.work < _PROOFS.warm_up_work and team.step():
+        pass
     apply_lower_bounds(run)
     return team
 
@@ -105,8 +107,6 @@ def exact(run: Run) -> None:
         return
     # Good codes first: they prune the proofs, and are the answer if time runs out.
     team = _team(run)
-    while team.work < _PROOFS.warm_up_work and team.step():
-        pass
     loads = run.cost.loads_to_prove(run.archive)
     if prover and (beyond := [load for load in loads if not prover.top.fits(load)]) and not run.stopped:
         _too_large(
