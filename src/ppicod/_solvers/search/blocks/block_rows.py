@@ -1,12 +1,16 @@
 """Blocks that gain without being fitted to the receivers, and how many rows they should have."""
 
+import math
+
 import numpy as np
 
+from ppicod._solvers.engine.budget import log_uniform
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.search.blocks.codes import sparing_rows
+from ppicod._solvers.search.blocks.codes import NO_BLOCKS, sparing_rows
 from ppicod._solvers.search.blocks.parameters import BLOCKS
 from ppicod._solvers.search.blocks.pool import Pool
 from ppicod._solvers.search.blocks.workshop import Candidate
+from ppicod._types import Array
 
 
 def best_rows(held_share: float) -> int:
@@ -23,6 +27,20 @@ def best_rows(held_share: float) -> int:
 def most_rows(held_share: float, field: int) -> float:
     """Of a useful MDS block: a typical receiver lacks that many of as many members as the field allows."""
     return max(best_rows(held_share), (field + 1) * (1 - held_share))
+
+
+def rows_to_fill(run: Run, load: int, rng: np.random.Generator) -> int:
+    """For blocks of one size that fill the load: as large as the field allows, or the best with a spare member."""
+    best = run.archive.best(load)
+    length = best.code.length * load / max(1, best.load) if best else 1
+    rows = min(length, most_rows(run.held_share, run.goal.field)) * log_uniform(rng, 0.5, 2.0)
+    return max(1, math.ceil(length / math.ceil(length / rows)) - int(rng.choice([0, 0, 1, 2])))
+
+
+def unfitted_within(run: Run, plain: Pool, load: int) -> Array:
+    """Blocks that each spare a row, from the best plain messages that would then fit the load; or none."""
+    near = plain.near(load + max(1, round(load / best_rows(run.held_share))))
+    return next((guess.written for guess in unfitted_blocks(run, Pool((near,) if near else ()))), NO_BLOCKS)
 
 
 def unfitted_blocks(run: Run, plain: Pool) -> list[Candidate]:

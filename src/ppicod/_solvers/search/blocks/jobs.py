@@ -16,6 +16,7 @@ from ppicod._solvers.search.base import Aim, Part
 from ppicod._solvers.search.blocks.anneal import Parameters
 from ppicod._solvers.search.blocks.annealer import Annealer
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, code_of, sums_of
+from ppicod._solvers.search.blocks.depths import Depths
 from ppicod._solvers.search.blocks.parameters import BLOCKS
 from ppicod._solvers.search.blocks.pool import Pool
 from ppicod._solvers.search.blocks.wishes import Wishes
@@ -27,7 +28,7 @@ from ppicod._types import Array
 class Finding(NamedTuple):
     candidate: Candidate | None  # For the pool.
     outcome: Outcome | None
-    unfinished: tuple[Part, Annealer] | None = None  # A cover that a later job may take further.
+    unfinished: tuple[tuple[Part, Depths], Annealer] | None = None  # A cover that a later job may take further.
     regrouped: bool = False  # Whether it came straight from a start with larger blocks.
 
 
@@ -130,16 +131,17 @@ class BlockJob:
     ) -> list[Finding]:
         """Serve everyone from these wishes at a lower load. An `earlier` annealer knows who is hard to serve."""
         annealer = earlier or self._shop.annealer(wishes, self._start, 1.0, rng)
-        candidate, outcome = self._shop.cover(annealer, estimate, budget, rng), None
+        unfinished = (self._aim.part, self._shop.depths), annealer
+        candidate = self._shop.cover(annealer, estimate, budget, rng)
         rival = self._pool.estimate(candidate.load) if candidate else 0.0
         if candidate is None or (rival < math.inf and rival <= estimate):
-            return [Finding(None, None, (self._aim.part, annealer))]
+            return [Finding(None, None, unfinished)]
         outcome = self._shop.confirm(candidate, budget)
         if outcome and outcome.load > candidate.load:  # Some were missing from the wishes, and needed plain messages.
             candidate = candidate._replace(load=outcome.load, written=sums_of(outcome.code))
         if outcome:
             candidate = candidate._replace(estimate=max(estimate, outcome.satisfaction))
-        return [Finding(candidate, outcome, (self._aim.part, annealer))]
+        return [Finding(candidate, outcome, unfinished)]
 
     def tighten(self, budget: Budget, rng: np.random.Generator) -> list[Finding]:
         """For `max`: cover within a lower limit on the rank, and go on lowering it while the load allows."""

@@ -38,14 +38,13 @@ class BlockParameters:
     spacing: int = 128  # Its loads are at least one part in this apart.
     first_limits: int = 12  # For `max`, the greedy covers.
     reach: Range = (1.1, 1.6)  # A job looks at wishes up to this many times the worst regret near its load.
-    narrow: float = 4.0
+    narrow: float = 4.0  # Cut lists are mostly deep enough for a code that delivers this many wishes in each.
     kept_wishes: int = 30_000_000  # In the lists that are kept for later jobs.
     hope: float = 0.06  # Receivers that combine blocks rarely gain more than this share of the satisfaction.
     most_evaluation: int = 500_000_000  # Nanoseconds. A code that would take longer to evaluate is passed over.
     least_gain: float = 1e-11  # As a share of the satisfaction, for each unit of work that an evaluation takes.
     least_promise: float = 0.15  # However far it is behind the best code.
     borrow_rate: float = 0.2  # The share of jobs that start from the best code of any search.
-    regroup_span: float = 1.25  # Larger blocks are tried anew as often as they gain within this ratio of loads.
     extend_rate: float = 0.6  # The share that add to another search's code, where that is well ahead.
     extend_reach: float = 0.15  # That code is lighter than the aim by up to this share.
     many_points: int = 150  # A front with more can do with every other load.
@@ -55,7 +54,7 @@ class BlockParameters:
     work_per_wish: int = 60  # which goes through the wishes a few times,
     work_per_block: int = 80_000  # and for some ten moves a block.
     many_blocks: int = 3000  # With more, each matters too little to deserve that.
-    plain_work: float = 0.12  # A job on plain messages needs this share of all that.
+    plain_work: float = 0.4  # A job on plain messages needs this share of all that.
 
     def draw(self, field: int, shrinks: bool, is_uniform: bool, rng: np.random.Generator) -> Parameters:
         """`field` is 0 for plain messages. Where all rows cost the same, the budget leaves nothing to price."""

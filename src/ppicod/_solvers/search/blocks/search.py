@@ -1,40 +1,26 @@
 """The search over blocks, and the same search restricted to plain messages."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from ppicod._model.evaluation import Outcome
 from ppicod._model.shortlists import shortlists
 from ppicod._solvers.engine.archive import ParetoArchive
-from ppicod._solvers.engine.budget import Budget, log_uniform
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.base import Aim, Job, Part, Search, nearness
 from ppicod._solvers.search.blocks.annealer import Annealer
-from ppicod._solvers.search.blocks.block_rows import best_rows, most_rows, unfitted_blocks
+from ppicod._solvers.search.blocks.block_rows import rows_to_fill, unfitted_within
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, sums_of
 from ppicod._solvers.search.blocks.depths import Depths, narrow_depths
-from ppicod._solvers.search.blocks.greedy import greedy_rounds
+from ppicod._solvers.search.blocks.first_front import first_front
 from ppicod._solvers.search.blocks.holdings import NO_HOLDINGS, holdings_of
 from ppicod._solvers.search.blocks.jobs import BlockJob, Finding
 from ppicod._solvers.search.blocks.parameters import BLOCKS
 from ppicod._solvers.search.blocks.pool import Pool
 from ppicod._solvers.search.blocks.workshop import Candidate, Workshop
+from ppicod._solvers.search.tally import Tally
 from ppicod._types import Array
-
-_BATCH = 16  # Evaluations between looks at the work that they have taken.
-
-
-def _coarse_to_fine(count: int) -> list[int]:
-    """The places in a list: its ends, its middle, the middles of its halves, and so on."""
-
-    def spacing(place: int) -> int:
-        return place & -place if 0 < place < count - 1 else count
-
-    return sorted(range(count), key=spacing, reverse=True)
 
 
 class BlockSearch(Search):
@@ -43,68 +29,17 @@ class BlockSearch(Search):
     def __init__(self, run: Run) -> None:
         super().__init__(run)
         self.pace = BLOCKS.pace * (1 + min(1.5, (run.receiver_count + run.message_count) / BLOCKS.cached_size))
-        self._regroups: dict[int, list[int]] = defaultdict(lambda: [0, 0])  # By span: the tries, and those that gained.
-        self.pool, self._covers = Pool(), dict[Part, Annealer]()
+        self.pool, self._regroups = Pool(), Tally()
+        self._covers: dict[tuple[Part, Depths], Annealer] = {}  # Each knows who is hard to serve, so it goes on.
         self._shop: Workshop | None = None  # Until it has started.
-
-    def _front(self) -> ParetoArchive:
-        """What its codes must beat."""
-        return self.run.archive
 
     def start(self) -> None:
         run = self.run
         run.stage = "greedy blocks"
         if lists := shortlists(run.ranks, run.stop, run.map):
-            self.pool = run.shared(PlainSearch).pool
             holdings = holdings_of(run.ranks, lists.held, run.held_share)
-            self._begin(Workshop(run, run.shared(Depths, lists), holdings, run.goal.field, run.stop), BLOCKS.first_work)
-
-    def _begin(self, shop: Workshop, work: float) -> None:
-        """Evaluate the greedy front within this work, and as much again for its unfitted blocks."""
-        self._shop, plain = shop, self.pool
-        for candidates in greedy_rounds(shop):
-            for candidate in candidates:
-                self.pool = self.pool.adding(candidate)
-            if len(self._front().outcomes) <= 1:  # One batch now, in case time runs out.
-                list(self._evaluate(shop, self._worth_evaluating(), 1))
-        guesses = [
-            guess for guess in unfitted_blocks(self.run, plain) if guess.estimate < self.pool.estimate(guess.load)
-        ]
-        for guess, outcome in self._evaluate(shop, guesses, work):
-            if outcome and outcome.load <= guess.load:
-                self.pool = self.pool.adding(guess._replace(estimate=outcome.satisfaction))
-        list(self._evaluate(shop, self._worth_evaluating(), work))
-
-    def _evaluate(
-        self, shop: Workshop, candidates: list[Candidate], work: float
-    ) -> Iterator[tuple[Candidate, Outcome | None]]:
-        """In an order that leaves a whole front whenever the work or the time ends."""
-        waiting = [candidates[k] for k in _coarse_to_fine(len(candidates))]
-        while waiting and work > 0 and not shop.stop[0]:
-            batch, waiting = [(candidate, Budget(0, 0)) for candidate in waiting[:_BATCH]], waiting[_BATCH:]
-            for (candidate, budget), outcome in zip(
-                batch, self.run.map(lambda job: shop.confirm(*job), batch), strict=True
-            ):
-                self._add(outcome)
-                work += budget.work
-                yield candidate, outcome
-
-    def _worth_evaluating(self) -> list[Candidate]:
-        """Those in the pool that beat the front, without the steps of a long one that gain next to nothing."""
-        front, kept = self._front(), list[Candidate]()
-        hopeful = [candidate for candidate in self.pool.candidates if candidate.estimate < front.value(candidate.load)]
-        step = BLOCKS.step * (len(hopeful) > BLOCKS.many_points)
-        for candidate in hopeful:
-            if (
-                not kept
-                or candidate is hopeful[-1]
-                or kept[-1].estimate - candidate.estimate >= step * front.scale(candidate.estimate)
-            ):
-                kept.append(candidate)
-        return kept
-
-    def _add(self, outcome: Outcome | None) -> None:
-        self.run.archive.add(outcome)
+            self._shop = Workshop(run, run.shared(Depths, lists), holdings, run.goal.field, run.stop)
+            self.pool = first_front(self._shop, run.shared(PlainSearch).pool, BLOCKS.first_work)
 
     def _behind(self, load: int) -> float:
         """How much worse its own best is than the best of all, as a share of the satisfaction."""
@@ -127,7 +62,8 @@ class BlockSearch(Search):
         return max(BLOCKS.least_promise, untried, 0.0 if is_plain else nearness(self._lag(aim)))
 
     def _shorter_length(self) -> int:
-        return sum(outcome.code.length - 1 for outcome in self._front().outcomes[:1])
+        assert self._shop
+        return sum(outcome.code.length - 1 for outcome in self._shop.front.outcomes[:1])
 
     def least_work(self, aim: Aim) -> int:
         assert self._shop
@@ -152,26 +88,9 @@ class BlockSearch(Search):
         plain = self.run.shared(PlainSearch).pool.near(near.load)
         return (plain if plain and plain.load <= near.load and plain.estimate < near.estimate else near).written
 
-    @staticmethod
-    def _span(load: int) -> int:
-        return int(math.log(load + 1, BLOCKS.regroup_span))
-
     def _regroup_rate(self, load: int) -> float:
-        tries, gains = self._regroups[self._span(load)]
-        return (gains + 0.5) / (tries + 1) / (1 + (self.run.goal.field == 2))
-
-    def _unfitted(self, load: int) -> Array:
-        """Blocks that each spare a row, from the best plain messages that would then fit; or none."""
-        rows = best_rows(self.run.held_share)
-        plain = self.run.shared(PlainSearch).pool.near(load + max(1, round(load / rows)))
-        return next((guess.written for guess in unfitted_blocks(self.run, Pool((plain,) if plain else ()))), NO_BLOCKS)
-
-    def _block_rows(self, aim: Aim, rng: np.random.Generator) -> int:
-        """For blocks of one size that fill the load: as large as the field allows, or the best with a spare member."""
-        run, best = self.run, self.run.archive.best(aim.load)
-        length = best.code.length * aim.load / max(1, best.load) if best else 1
-        rows = min(length, most_rows(run.held_share, run.goal.field)) * log_uniform(rng, 0.5, 2.0)
-        return max(1, math.ceil(length / math.ceil(length / rows)) - int(rng.choice([0, 0, 1, 2])))
+        """The share of jobs that start anew with larger blocks. Over GF(2), those can only be cycles."""
+        return self._regroups.rate(load) / (1 + (self.run.goal.field == 2))
 
     def _shop_for(self, aim: Aim, rng: np.random.Generator) -> Workshop:
         """With narrow lists, about as often as the code there leaves a receiver beyond the end of its cut list."""
@@ -185,10 +104,11 @@ class BlockSearch(Search):
         return shop
 
     def plan(self, aim: Aim, front: ParetoArchive, rng: np.random.Generator) -> Job:
-        shop, front = self._shop_for(aim, rng), self._front().copy()
+        shop = self._shop_for(aim, rng)
+        front = shop.front.copy()
         job = BlockJob(shop, aim, self._choose_start(aim, front, rng), self.pool, front)
         if aim.part is not Part.MIDDLE:
-            earlier = self._covers.pop(aim.part, None)
+            earlier = self._covers.pop((aim.part, shop.depths), None)
             if aim.part is Part.LONG_END or shop.depths.has_no_choice:
                 return partial(job.cover, shop.depths.first_choices(), front.ideal, earlier)
             return partial(job.cover, shop.depths.of_the_choosy(self._shorter_length()), math.inf, earlier)
@@ -198,42 +118,39 @@ class BlockSearch(Search):
         if base and shop.field and rng.random() < BLOCKS.extend_rate * (1 - nearness(self._behind(base.load))):
             return partial(job.extend, base)
         if shop.field and rng.random() < self._regroup_rate(aim.load):
-            self._regroups[self._span(aim.load)][0] += 1
-            start = self._unfitted(aim.load) if rng.random() < 1 / 2 else NO_BLOCKS
-            job = BlockJob(shop, aim, start, self.pool, front, 1 if len(start) else self._block_rows(aim, rng), True)
+            self._regroups.count_try(aim.load)
+            plain = self.run.shared(PlainSearch).pool
+            start = unfitted_within(self.run, plain, aim.load) if rng.random() < 1 / 2 else NO_BLOCKS
+            rows = 1 if len(start) else rows_to_fill(self.run, aim.load, rng)
+            job = BlockJob(shop, aim, start, self.pool, front, rows, regroups=True)
         near: list[Candidate | None] = [self.pool.near(aim.load, steps) for steps in (-2, 0)]
         regret = max(candidate.regret if candidate else math.inf for candidate in near)
         return partial(job.improve, shop.depths.near_best(regret * rng.uniform(*BLOCKS.reach)))
 
     def record(self, found: list[Finding]) -> None:
+        assert self._shop
         for candidate, outcome, unfinished, regrouped in found:
             if regrouped and outcome and outcome.satisfaction < self.run.archive.value(outcome.load):
-                self._regroups[self._span(outcome.load)][1] += 1
+                self._regroups.count_gain(outcome.load)
             self._covers.update([unfinished] if unfinished else [])
             self.pool = self.pool.adding(candidate) if candidate else self.pool
-            self._add(outcome)
+            self._shop.record(outcome)
 
 
 class PlainSearch(BlockSearch):
     """Its moves are several times cheaper, and its codes also make the front of plain messages."""
-
-    def _front(self) -> ParetoArchive:
-        return self.run.uncoded
 
     def start(self) -> None:
         """Only Ctrl-C stops this while there is no code at all."""
         run = self.run
         run.stage, stop = "greedy plain messages", run.stop if run.archive.outcomes else run.abort
         if lists := shortlists(run.ranks, stop, run.map):
-            self._begin(Workshop(run, run.shared(Depths, lists), NO_HOLDINGS, 0, stop), math.inf)
-        if self._shop:
+            self._shop = Workshop(run, run.shared(Depths, lists), NO_HOLDINGS, 0, stop)
+            self.pool = first_front(self._shop, Pool(), math.inf)
             self._shop.stop = run.stop
 
     def least_work(self, aim: Aim) -> int:
         return int(BLOCKS.plain_work * super().least_work(aim))
-
-    def _add(self, outcome: Outcome | None) -> None:
-        self.run.offer_plain(outcome)
 
     def promise(self, aim: Aim) -> float:
         return nearness(self._lag(aim)) ** 2 if self._shop else 0.0

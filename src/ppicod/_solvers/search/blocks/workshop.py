@@ -7,6 +7,7 @@ import numpy as np
 
 from ppicod._model.decoding import elimination_work
 from ppicod._model.evaluation import Outcome
+from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.blocks.anneal import Parameters
@@ -37,6 +38,16 @@ class Workshop:
     def __init__(self, run: Run, depths: Depths, holdings: Holdings, field: int, stop: Array) -> None:
         """`field` is 0 for plain messages."""
         self.run, self.depths, self.field, self.stop, self._holdings = run, depths, field, stop, holdings
+
+    @property
+    def front(self) -> ParetoArchive:
+        """What its codes must beat."""
+        return self.run.archive if self.field else self.run.uncoded
+
+    def record(self, outcome: Outcome | None) -> None:
+        self.run.archive.add(outcome)
+        if not self.field:
+            self.run.uncoded.add(outcome)
 
     def with_depths(self, depths: Depths) -> "Workshop":
         return Workshop(self.run, depths, self._holdings, self.field, self.stop)

@@ -16,7 +16,6 @@ class EnsembleParameters:
     most_entries: int = 1 << 16  # Of a code. Denser ones take too long to evaluate.
     draws: int = 10  # For one load, at least.
     spacing: int = 24  # A shape that gains is tried at loads one part in this apart.
-    span: float = 1.3  # A kind of code is tried as often as it gains within this ratio of loads.
     jobs_per_sample: int = 16
     call_work: int = 200_000  # The Python around a draw, during which other threads wait.
     many_cells: int = 4_000_000  # With this many, the search has its full promise.

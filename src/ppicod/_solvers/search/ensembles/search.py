@@ -1,7 +1,6 @@
 """The search for random codes, as the scheduler sees it."""
 
 import math
-from collections import Counter
 from functools import partial
 
 import numpy as np
@@ -15,12 +14,9 @@ from ppicod._solvers.search.ensembles.dense_codes import dense_code, mds_ladder
 from ppicod._solvers.search.ensembles.drawing import Ensemble, Kind
 from ppicod._solvers.search.ensembles.jobs import Finding, Sample
 from ppicod._solvers.search.ensembles.parameters import ENSEMBLES
+from ppicod._solvers.search.tally import Tally
 
 _LEAST_SAMPLE = 64
-
-
-def _span(load: int) -> int:
-    return int(math.log(load + 1, ENSEMBLES.span))
 
 
 class EnsembleSearch(Search):
@@ -34,7 +30,7 @@ class EnsembleSearch(Search):
             max(_LEAST_SAMPLE, ENSEMBLES.sample_cells // run.message_count),
         )
         self._shapes: dict[Kind, dict[int, Ensemble]] = {kind: {} for kind in Kind}  # By load.
-        self._tries, self._gains = Counter[tuple[Kind, int]](), Counter[tuple[Kind, int]]()  # By span.
+        self._tallies = {kind: Tally() for kind in Kind}
         self._jobs = 0
 
     def start(self) -> None:
@@ -86,9 +82,10 @@ class EnsembleSearch(Search):
 
     def _choose_kind(self, aim: Aim, rng: np.random.Generator) -> Kind:
         """Each in proportion to the share of its tries that gained near this load."""
-        kinds, span = self._kinds(aim), _span(aim.load)
-        rates = np.array([(self._gains[kind, span] + 0.5) / (self._tries[kind, span] + 1) for kind in kinds])
-        self._tries[kind := kinds[rng.choice(len(kinds), p=rates / rates.sum())], span] += 1
+        kinds = self._kinds(aim)
+        rates = np.array([self._tallies[kind].rate(aim.load) for kind in kinds])
+        kind: Kind = kinds[rng.choice(len(kinds), p=rates / rates.sum())]
+        self._tallies[kind].count_try(aim.load)
         return kind
 
     def plan(self, aim: Aim, front: ParetoArchive, rng: np.random.Generator) -> Job:
@@ -106,7 +103,8 @@ class EnsembleSearch(Search):
 
     def record(self, found: list[Finding]) -> None:
         for load, kind, ensemble, outcomes, hint in found:
-            self._gains[kind, _span(load)] += sum(map(self.run.archive.add, outcomes)) > 0
+            if sum(map(self.run.archive.add, outcomes)):
+                self._tallies[kind].count_gain(load)
             self._shapes[kind][load] = ensemble
             if hint is not None:
                 self.run.hints[load] = hint
