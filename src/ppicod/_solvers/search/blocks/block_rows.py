@@ -32,7 +32,7 @@ def most_rows(held_share: float, field: int) -> float:
 def rows_to_fill(run: Run, load: int, rng: np.random.Generator) -> int:
     """For blocks of one size that fill the load: as large as the field allows, or the best with a spare member."""
     best = run.archive.best(load)
-    length = best.code.length * load / max(1, best.load) if best else 1
+    length = best.code.length * (load + 1) / (best.load + 1) if best else 1  # Empty files make a load of 0.
     rows = min(length, most_rows(run.held_share, run.goal.field)) * log_uniform(rng, 0.5, 2.0)
     return max(1, math.ceil(length / math.ceil(length / rows)) - int(rng.choice([0, 0, 1, 2])))
 
