@@ -1,5 +1,7 @@
 """All the searches together, with the baseline of plain messages beside them."""
 
+import math
+
 from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.search.base import nearness
 from ppicod._solvers.search.blocks.search import PlainSearch
@@ -11,6 +13,7 @@ _LEAST_WORK, _MOST_WORK = 130_000_000, 800_000_000  # Of the baseline: up to abo
 _WORK_PER_WISH, _WORK_PER_ROW = 1400, 300_000
 _LEAST_SHARE = 0.03  # Of the work, beside the other searches, where coding is far ahead at every load.
 _NEAR_SHARE = 0.3  # More where plain messages come near at some load. That finishes it within the default time limit.
+_HEAD_START = 10_000_000  # So that with a very large share, it is finished before any other job starts.
 
 
 def baseline(run: Run) -> Scheduler:
@@ -42,12 +45,17 @@ class Team:
     def work(self) -> int:
         return self._scheduler.work
 
-    def step(self) -> int:
-        """Record one job, and the baseline's share. Returns the work of that job, or 0 at the end."""
-        work = self._scheduler.step()
-        while not self._has_baseline and (not work or self._baseline.work < self._share * self.work):
-            self._share = self._baseline_share()
+    def _advance_baseline(self, work: float) -> None:
+        """Until it has had its share of this much work. Once it is finished, its search joins the others."""
+        while not self._has_baseline and self._baseline.work < self._share * work:
             if not self._baseline.step():
                 self._has_baseline = True
                 self._scheduler.add(_PLAIN, self._run.shared(PlainSearch))
+            self._share = self._baseline_share()
+
+    def step(self) -> int:
+        """Record one job, and the baseline's share. Returns the work of that job, or 0 at the end."""
+        self._advance_baseline(self.work + _HEAD_START)
+        if not (work := self._scheduler.step()):
+            self._advance_baseline(math.inf)
         return work
