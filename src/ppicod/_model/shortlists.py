@@ -88,9 +88,9 @@ def _of_dense(matrix: RankMatrix, stop: Array, mapper: Mapper, may_cut: bool = T
 
 
 def lists_on(matrix: RankMatrix, messages: Array, stop: Array, mapper: Mapper) -> Shortlists | None:
-    """All the wishes for these messages, and no others, without the holdings. None if `stop` was raised first."""
+    """All the wishes for these messages, and no others; `held` is by their places. None if `stop` was raised first."""
     lists = _of_dense(DenseRanks(matrix.block(slice(None), messages)), stop, mapper, may_cut=False)
-    return None if stop[0] else lists._replace(messages=messages.astype(np.int32)[lists.messages], held=lists.held[:0])
+    return None if stop[0] else lists._replace(messages=messages.astype(np.int32)[lists.messages])
 
 
 @kernel

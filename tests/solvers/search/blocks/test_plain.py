@@ -3,7 +3,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 from support import REFERENCE, awkward, best_within, instance, pairs
-from synthetic import greedy_plain_front, wishes
+from synthetic import dense, greedy_plain_front, wishes
 
 import ppicod
 from ppicod._model import shortlists
@@ -48,3 +48,18 @@ def test_short_lists_of_a_large_matrix_still_serve_everyone(monkeypatch):
     front = ppicod.solve(problem, "uncoded")
     ppicod.verify(problem, front)
     assert front.points[0].length <= 6
+
+
+@pytest.mark.parametrize("objective", ["sum", "max"])
+def test_short_codes_lose_little_to_cut_lists(objective, monkeypatch):
+    """Ten wishes each tell next to nothing about a code of a few rows."""
+    whole = pairs(ppicod.solve(dense("random-400x120"), "uncoded", objective=objective, max_length=9))
+    monkeypatch.setattr(shortlists, "MOST_WISHES", 4000)
+    monkeypatch.setattr(shortlists, "LEAST_WISHES", 3)
+    cut = pairs(ppicod.solve(dense("random-400x120"), "uncoded", objective=objective, max_length=9))
+    assert best_within(cut, 9) <= (1.06 if objective == "sum" else 1.25) * best_within(whole, 9)
+
+
+def test_the_lengths_above_a_shorter_cover_are_filled_in():
+    lengths = [length for length, _ in pairs(ppicod.solve(wishes(3000, 900, seed=4), "uncoded", max_length=60))]
+    assert lengths == list(range(lengths[0], 61))

@@ -17,6 +17,7 @@ _SAMPLE = 1000  # Receivers from which the typical step between ranks is taken,
 _FIRST_STEPS = 8  # and their wishes, for each place of the demand.
 _LEVELS = 100_003  # In a sample of the ranks. As a stride, this prime goes through all places in the lists.
 _UNCHOOSY = 16
+_DEEP_ENOUGH = 5  # Messages of a code in a receiver's list. With fewer on average, some lists have none.
 _MOST_WAYS = 10**300  # That a double can hold.
 _RISK = 0.2  # The expected number of receivers that are left out of a cover and then turn out to be short.
 
@@ -124,13 +125,28 @@ class Depths:
         lowest, highest = self._run.ranks.extremes()
         return bool(((lowest == highest) | (self._run.ranks.wanted_counts == self._run.goal.demand)).all())
 
+    @cached_property
+    def short_length(self) -> float:
+        """Codes up to about this long leave many receivers beyond the end of their lists. It is 0 if none is cut."""
+        run, wanted = self._run, int(self._run.ranks.wanted_counts.sum())
+        if self.count == wanted or run.ranks.entry_count < run.ranks.cell_count:  # What a sparse list omits all ties.
+            return 0.0
+        return _DEEP_ENOUGH * run.goal.demand * wanted / self.count / (1 - run.held_share)
 
-def narrow_depths(run: Run, depths: Depths) -> Depths | None:
-    """Where the lists of `depths` are cut: whole lists of about as many wishes, on the messages that suit a short code.
-
-    A short code gives most receivers something far down their lists, which cut lists cannot tell apart.
-    """
-    count = run.message_count * depths.count // int(run.ranks.wanted_counts.sum())
-    messages = most_appealing(run, count, run.useful_messages[: count // 2])
-    lists = lists_on(run.ranks, messages, run.stop, run.map)
-    return Depths(run, lists) if lists and (lists.ends - lists.starts >= run.goal.demand).all() else None
+    @cached_property
+    def narrow(self) -> "Depths":
+        """For short codes: in place of each cut list, one that is whole on the messages that suit such a code."""
+        run, cut = self._run, self.lists
+        count = run.message_count * self.count // int(run.ranks.wanted_counts.sum())
+        messages = most_appealing(run, count, run.useful_messages[: count // 2])
+        if not (whole := lists_on(run.ranks, messages, run.stop, run.map)):
+            return self
+        stays = (cut.beyond == np.inf) | (whole.ends - whole.starts < run.goal.demand)
+        lists = cut._replace(
+            starts=np.where(stays, cut.starts, whole.starts + len(cut.ranks)),
+            ends=np.where(stays, cut.ends, whole.ends + len(cut.ranks)),
+            messages=np.append(cut.messages, whole.messages),
+            ranks=np.append(cut.ranks, whole.ranks),
+            beyond=np.where(stays, cut.beyond, np.inf),
+        )
+        return Depths(run, lists)

@@ -21,12 +21,18 @@ def first_front(shop: Workshop, plain: Pool, work: float) -> Pool:
         for candidate in candidates:
             pool = pool.adding(candidate)
         if len(shop.front.outcomes) <= 1:  # One batch now, in case time runs out.
-            list(_evaluate(shop, _worth_evaluating(pool, shop.front), 1))
+            pool = _confirmed(shop, pool, 1)
     guesses = [guess for guess in unfitted_blocks(shop.run, plain) if guess.estimate < pool.estimate(guess.load)]
     for guess, outcome in _evaluate(shop, guesses, work):
         if outcome and outcome.load <= guess.load:
             pool = pool.adding(guess._replace(estimate=outcome.satisfaction))
-    list(_evaluate(shop, _worth_evaluating(pool, shop.front), work))
+    return _confirmed(shop, pool, work)
+
+
+def _confirmed(shop: Workshop, pool: Pool, work: float) -> Pool:
+    for candidate, outcome in _evaluate(shop, _worth_evaluating(pool, shop.front), work):
+        if (true := candidate.as_confirmed(outcome)) is not candidate:
+            pool = pool.without(candidate).adding(true)
     return pool
 
 

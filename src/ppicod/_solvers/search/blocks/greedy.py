@@ -37,10 +37,11 @@ def _with_one_more(shop: Workshop, annealer: Annealer, last: Candidate) -> list[
     ]
 
 
-def _growing(shop: Workshop, wishes: Wishes, severity: float) -> list[Candidate]:
+def _growing(shop: Workshop, severity: float, most_blocks: float = math.inf) -> list[Candidate]:
     """Add the best block again and again, and keep the blocks at every worthwhile step."""
     run, budget, found = shop.run, Budget(0, 0), list[Candidate]()
     rng, regret, others = run.rng(Stream.GREEDY), math.inf, list[Candidate]()
+    wishes = shop.depths.near_best(math.inf)
     annealer, parameters = shop.annealer(wishes, NO_BLOCKS, severity, rng), shop.parameters(False, rng)
     enough = int(run.cost.sizes[run.favourites].sum())
     while not shop.stop[0] and (not found or annealer.load < run.archive.max_load) and annealer.load <= 2 * enough:
@@ -55,7 +56,7 @@ def _growing(shop: Workshop, wishes: Wishes, severity: float) -> list[Candidate]
                 regret = candidate.regret
                 if len((shallower := shop.depths.near_best(regret)).cost) < len(wishes.cost) // 2:
                     annealer = shop.annealer(wishes := shallower, candidate.written, severity, rng)
-        if is_last:
+        if is_last or (found and found[-1].block_count >= most_blocks):
             break
     return found + others
 
@@ -135,21 +136,32 @@ def _sums_may_gain(run: Run, long_end: list[Candidate]) -> bool:
     return any(first.load <= (1 - BLOCKS.least_yield) * run.uncoded.useful_load for first in long_end[:1])
 
 
+def _on_narrow_lists(shop: Workshop) -> list[Candidate]:
+    """The short end once more, where the lists are cut."""
+    narrow = shop.with_depths(shop.depths.narrow)
+    if shop.run.goal.sums:
+        return _growing(narrow, shop.run.receiver_count, shop.depths.short_length)
+    return _covering(narrow, math.inf)
+
+
 def greedy_rounds(shop: Workshop) -> Iterator[list[Candidate]]:
     """The candidates of the first passes, and then those of any others, so that a first front need not wait for all."""
     run, found, passes = shop.run, [], list[Callable[[], list[Candidate]]]()
     if not run.goal.sums:
         passes += [partial(_covering, shop, limit) for limit in _limits(shop)]
     else:
-        severities, wishes = _severities(shop), shop.depths.near_best(math.inf)
+        severities = _severities(shop)
+        shop.depths.near_best(math.inf)  # Once, before the passes that share it.
         if shop.field:
             found = _shrinking(shop, shop.depths.near_best(0.0))
             if shop.field > 2 and run.lacked_favourites.max() <= BLOCKS.mds_reach * shop.field:
                 passes.append(partial(_in_one_piece, shop))
             severities = severities if _sums_may_gain(run, found) else []
-        passes += [partial(_growing, shop, wishes, severity) for severity in severities]
+        passes += [partial(_growing, shop, severity) for severity in severities]
         if not shop.field:
             passes.append(lambda: _shrinking(shop, shop.depths.near_best(0.0)))
     for some in (passes[:_FIRST_PASSES], passes[_FIRST_PASSES:]):
         yield found + [candidate for more in run.map(lambda one: one(), some) for candidate in more]
         found = []
+    if shop.depths.short_length and not shop.field and not shop.stop[0]:
+        yield _on_narrow_lists(shop)

@@ -15,7 +15,7 @@ from ppicod._solvers.engine.budget import Budget, log_uniform
 from ppicod._solvers.search.base import Aim, Part
 from ppicod._solvers.search.blocks.anneal import Parameters
 from ppicod._solvers.search.blocks.annealer import Annealer
-from ppicod._solvers.search.blocks.codes import NO_BLOCKS, code_of, sums_of
+from ppicod._solvers.search.blocks.codes import NO_BLOCKS, code_of
 from ppicod._solvers.search.blocks.depths import Depths
 from ppicod._solvers.search.blocks.parameters import BLOCKS
 from ppicod._solvers.search.blocks.pool import Pool
@@ -63,10 +63,12 @@ class BlockJob:
         outcome = (
             self._shop.confirm(candidate, budget) if self._may_gain(candidate.load, candidate.estimate, hope) else None
         )
+        candidate = candidate.as_confirmed(outcome)
+        gains = candidate.estimate < self._pool.estimate(candidate.load)
         self._pool = self._pool.adding(candidate)
         self._front.add(outcome)
         self._found.append(Finding(candidate, outcome, regrouped=self._regroups and not self._found))
-        return candidate.estimate < rival
+        return gains
 
     def _neighbours(self, load: int, direction: int) -> Iterator[int]:
         """A front with many points can do with every other load."""
@@ -133,15 +135,29 @@ class BlockJob:
         annealer = earlier or self._shop.annealer(wishes, self._start, 1.0, rng)
         unfinished = (self._aim.part, self._shop.depths), annealer
         candidate = self._shop.cover(annealer, estimate, budget, rng)
-        rival = self._pool.estimate(candidate.load) if candidate else 0.0
+        rival = max(self._pool.estimate(candidate.load), self._front.value(candidate.load)) if candidate else 0.0
         if candidate is None or (rival < math.inf and rival <= estimate):
             return [Finding(None, None, unfinished)]
         outcome = self._shop.confirm(candidate, budget)
-        if outcome and outcome.load > candidate.load:  # Some were missing from the wishes, and needed plain messages.
-            candidate = candidate._replace(load=outcome.load, written=sums_of(outcome.code))
+        candidate = candidate.as_confirmed(outcome)
         if outcome:
             candidate = candidate._replace(estimate=max(estimate, outcome.satisfaction))
         return [Finding(candidate, outcome, unfinished)]
+
+    def shorten(
+        self, wishes: Wishes, earlier: Annealer | None, budget: Budget, rng: np.random.Generator
+    ) -> list[Finding]:
+        """A cover pays no heed to ranks. So one that shortens the front is improved and added to at once."""
+        shop, work = self._shop, budget.work
+        self._found = self.cover(wishes, math.inf, earlier, budget, rng)
+        if (candidate := self._found[0].candidate) and shop.run.goal.sums and not self._front.best(candidate.load):
+            self._pool = self._pool.adding(candidate)
+            self._front.add(self._found[0].outcome)
+            annealer = shop.annealer(shop.depths.near_best(math.inf), candidate.written, shop.run.receiver_count, rng)
+            loads = neighbours(self._front.open_loads(BLOCKS.spacing), candidate.load - 1, 1)
+            gains_at = partial(self._gains_at, annealer, shop.parameters(False, rng))
+            spread(gains_at, loads, work + BLOCKS.work_per_wish * shop.depths.count, budget, shop.stop)
+        return self._found
 
     def tighten(self, budget: Budget, rng: np.random.Generator) -> list[Finding]:
         """For `max`: cover within a lower limit on the rank, and go on lowering it while the load allows."""

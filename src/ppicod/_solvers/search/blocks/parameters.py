@@ -38,7 +38,6 @@ class BlockParameters:
     spacing: int = 128  # Its loads are at least one part in this apart.
     first_limits: int = 12  # For `max`, the greedy covers.
     reach: Range = (1.1, 1.6)  # A job looks at wishes up to this many times the worst regret near its load.
-    narrow: float = 4.0  # Cut lists are mostly deep enough for a code that delivers this many wishes in each.
     kept_wishes: int = 30_000_000  # In the lists that are kept for later jobs.
     hope: float = 0.06  # Receivers that combine blocks rarely gain more than this share of the satisfaction.
     most_evaluation: int = 500_000_000  # Nanoseconds. A code that would take longer to evaluate is passed over.

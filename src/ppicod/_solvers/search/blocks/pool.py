@@ -24,6 +24,9 @@ class Pool(NamedTuple):
         best = self.near(load)
         return best.estimate if best and best.load <= load else math.inf
 
+    def without(self, candidate: Candidate) -> "Pool":
+        return Pool(tuple(other for other in self.candidates if other is not candidate))
+
     def adding(self, candidate: Candidate) -> "Pool":
         """A tie replaces the older one, so that the search drifts across a plateau."""
         rival = self.near(candidate.load)

@@ -12,7 +12,7 @@ from ppicod._solvers.search.base import Aim, Job, Part, Search, nearness
 from ppicod._solvers.search.blocks.annealer import Annealer
 from ppicod._solvers.search.blocks.block_rows import rows_to_fill, unfitted_within
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, sums_of
-from ppicod._solvers.search.blocks.depths import Depths, narrow_depths
+from ppicod._solvers.search.blocks.depths import Depths
 from ppicod._solvers.search.blocks.first_front import first_front
 from ppicod._solvers.search.blocks.holdings import NO_HOLDINGS, holdings_of
 from ppicod._solvers.search.blocks.jobs import BlockJob, Finding
@@ -93,15 +93,11 @@ class BlockSearch(Search):
         return self._regroups.rate(load) / (1 + (self.run.goal.field == 2))
 
     def _shop_for(self, aim: Aim, rng: np.random.Generator) -> Workshop:
-        """With narrow lists, about as often as the code there leaves a receiver beyond the end of its cut list."""
-        shop, run = self._shop, self.run
+        """With narrow lists for a short code, and ever less often for a longer one."""
+        shop = self._shop
         assert shop
-        listed = shop.depths.count / int(run.ranks.wanted_counts.sum())
-        reached = listed * (1 - run.held_share) * self.length_at(aim) / run.goal.demand  # Wishes, for each receiver.
-        is_cut = listed < 1 and run.ranks.entry_count == run.ranks.cell_count
-        if is_cut and aim.part is not Part.LONG_END and rng.random() < 0.9 * math.exp(-reached / BLOCKS.narrow):
-            return shop.with_depths(run.shared(narrow_depths, shop.depths) or shop.depths)
-        return shop
+        is_short = self.length_at(aim) < shop.depths.short_length * rng.uniform(0.5, 1.5)
+        return shop.with_depths(shop.depths.narrow) if is_short and aim.part is not Part.LONG_END else shop
 
     def plan(self, aim: Aim, front: ParetoArchive, rng: np.random.Generator) -> Job:
         shop = self._shop_for(aim, rng)
@@ -111,7 +107,7 @@ class BlockSearch(Search):
             earlier = self._covers.pop((aim.part, shop.depths), None)
             if aim.part is Part.LONG_END or shop.depths.has_no_choice:
                 return partial(job.cover, shop.depths.first_choices(), front.ideal, earlier)
-            return partial(job.cover, shop.depths.of_the_choosy(self._shorter_length()), math.inf, earlier)
+            return partial(job.shorten, shop.depths.of_the_choosy(self._shorter_length()), earlier)
         if not self.run.goal.sums:
             return job.tighten
         base = front.best(int(aim.load * (1 - BLOCKS.extend_reach * rng.random())) - 1)

@@ -12,7 +12,7 @@ from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.blocks.anneal import Parameters
 from ppicod._solvers.search.blocks.annealer import Annealer
-from ppicod._solvers.search.blocks.codes import Blocks, code_of, unpacked
+from ppicod._solvers.search.blocks.codes import Blocks, code_of, sums_of, unpacked
 from ppicod._solvers.search.blocks.depths import Depths
 from ppicod._solvers.search.blocks.holdings import Holdings
 from ppicod._solvers.search.blocks.parameters import BLOCKS
@@ -32,6 +32,12 @@ class Candidate(NamedTuple):
     @property
     def block_count(self) -> int:
         return int(np.count_nonzero(self.written < 0)) // 2
+
+    def as_confirmed(self, outcome: Outcome | None) -> "Candidate":
+        """With the plain messages that it turned out to need. Without them, it would hide true codes at its load."""
+        if outcome is None or outcome.load <= self.load:
+            return self
+        return Candidate(outcome.load, outcome.satisfaction, self.regret, sums_of(outcome.code))
 
 
 class Workshop:
