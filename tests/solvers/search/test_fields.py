@@ -1,5 +1,7 @@
 """A larger field must gain, and never lose to its subfields."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
 from support import best_within, pairs
@@ -8,11 +10,14 @@ from synthetic import dense
 import ppicod
 from ppicod._algebra.field import ORDERS, embedding, gf, subfields
 from ppicod._algebra.low_density import sparse_pattern
+from ppicod._model.decoding import choose
 from ppicod._model.goal import Goal
+from ppicod._model.ranks import DenseRanks
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.search.base import Aim, Part
 from ppicod._solvers.search.ensembles.search import EnsembleSearch
+from ppicod._solvers.search.rows.signs import signed
 
 
 @pytest.mark.parametrize("order", [q for q in ORDERS if len(subfields(q)) > 1])
@@ -55,3 +60,25 @@ def test_sparse_patterns_are_even(grown):
     rows, columns = sparse_pattern(np.full(30, 4), 40, grown, np.random.default_rng(0))
     assert len(set(zip(rows.tolist(), columns.tolist(), strict=True))) == len(rows) >= 116
     assert np.ptp(np.bincount(columns)) <= 2
+
+
+def test_the_first_codes_have_an_mds_block_at_each_long_length():
+    problem = dense("random-3000x40")
+    front, lacks = ppicod.solve(problem, "search", field=64, iterations=1), np.isfinite(problem.ranks)
+    for length in (17, 18, 19):
+        count = np.count_nonzero(lacks.cumsum(axis=1).max(axis=0) <= length)
+        assert best_within(pairs(front), length) <= 1.01 * problem.ranks[:, :count].min(axis=1).sum()
+
+
+@pytest.mark.parametrize("order", [3, 7, 9])
+def test_signs_keep_what_a_binary_code_of_edges_delivers(order):
+    """With each message in two rows, signs that serve everyone as well always exist. All ones would not do."""
+    rng, matrix = np.random.default_rng(order), np.zeros((6, 15), int)
+    matrix[np.array(list(combinations(range(6), 2))).T, np.arange(15)] = 1
+    cells = np.where(rng.random((200, 15)) < 0.6, np.inf, rng.random((200, 15)))
+    binary = ppicod.Code(matrix[:5])
+    ranks = DenseRanks(cells[choose(DenseRanks(cells), binary, 1).messages[:, 0] >= 0])
+    choice = choose(ranks, binary, 1)
+    code, _ = signed(ranks, binary, choice.messages, order)
+    assert (choose(ranks, code, 1).ranks <= choice.ranks).all()
+    assert (choose(ranks, ppicod.Code(matrix[:5], order), 1).ranks > choice.ranks).any()

@@ -22,6 +22,13 @@ def test_it_is_behind_neither_baseline(seed):
     assert epsilon(pairs(front), pairs(ppicod.solve(problem, "prgrcov", **options)))[1] <= 1
 
 
+@pytest.mark.parametrize("likes", ["random", "lists"])
+def test_it_has_the_codes_of_prgrcov_for_every_threshold_before_it_searches(likes):
+    _, problem, _ = drawn(7, n=600, m=200, share=0.7, holds="uniform", likes=likes)
+    front = pairs(ppicod.solve(problem, "search", iterations=1))
+    assert epsilon(front, pairs(ppicod.solve(problem, "prgrcov", alpha=1)))[1] <= 1
+
+
 def test_coding_pays_on_wish_lists_however_they_are_stored():
     _, ranks, _ = draw(1, n=500, m=300, share=0.2, holds="uniform", likes="lists")
     problems = ppicod.Problem(ranks, missing="unwanted"), stored_sparse(ranks)

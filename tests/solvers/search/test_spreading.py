@@ -1,0 +1,22 @@
+from ppicod._jit.primitives import new_flag
+from ppicod._solvers.engine.budget import Budget
+from ppicod._solvers.search.spreading import neighbours, spread
+
+
+def test_neighbours_keep_their_distance():
+    ladder = list(range(10, 30))
+    assert list(neighbours(ladder, 27, 1)) == [28, 29]
+    assert list(neighbours(ladder, 20, -1, spacing=5)) == [16, 12]
+
+
+def test_a_gain_is_carried_until_three_loads_in_a_row_have_none():
+    tried, budget = [], Budget(0, 1000)
+
+    def gains_at(load, part):
+        tried.append(load)
+        part.spend(7, 1)
+        return load in (1, 4)
+
+    spread(gains_at, range(20), 10**6, budget, new_flag())
+    assert tried == list(range(8))
+    assert budget == Budget(-56, 992)
