@@ -51,7 +51,7 @@ class BlockParameters:
     cached_size: int = 9000  # with this many receivers and messages, which outgrow the cache.
     least_work: int = 5_000_000  # Of a job: enough to repay its set-up,
     work_per_wish: int = 60  # which goes through the wishes a few times,
-    work_per_block: int = 80_000  # and for some ten moves a block.
+    work_per_block: int = 40_000  # and for some five moves a block.
     many_blocks: int = 3000  # With more, each matters too little to deserve that.
     plain_work: float = 0.4  # A job on plain messages needs this share of all that.
 
