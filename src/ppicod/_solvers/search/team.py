@@ -13,6 +13,7 @@ _LEAST_WORK, _MOST_WORK = 130_000_000, 800_000_000  # Of the baseline: up to abo
 _WORK_PER_WISH, _WORK_PER_ROW = 1400, 300_000
 _LEAST_SHARE = 0.03  # Of the work, beside the other searches, where coding is far ahead at every load.
 _NEAR_SHARE = 0.3  # More where plain messages come near at some load. That finishes it within the default time limit.
+_EVEN_ODDS = 8  # It gets as much again as the others where this many loads are near for each that is not.
 _HEAD_START = 10_000_000  # So that with a very large share, it is finished before any other job starts.
 
 
@@ -39,7 +40,7 @@ class Team:
         archive, plain = self._run.archive, self._run.uncoded
         near = [nearness(archive.lag(plain.value(outcome.load), outcome.load)) for outcome in archive.outcomes]
         mostly = sum(near) / (len(near) + 1)
-        return _LEAST_SHARE + _NEAR_SHARE * max(near, default=1.0) + (mostly / (1 - mostly)) ** 2
+        return _LEAST_SHARE + _NEAR_SHARE * max(near, default=1.0) + (mostly / (1 - mostly) / _EVEN_ODDS) ** 2
 
     @property
     def work(self) -> int:

@@ -1,7 +1,7 @@
 """The search over blocks, and the same search restricted to plain messages."""
 
 import math
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -136,6 +136,11 @@ class BlockSearch(Search):
 class PlainSearch(BlockSearch):
     """Its moves are several times cheaper, and its codes also make the front of plain messages."""
 
+    @cached_property
+    def _has_choice(self) -> bool:
+        """Without one, the only plain code is of all that is wanted."""
+        return bool(self.run.ranks.wanted_counts.max() > self.run.goal.demand)
+
     def start(self) -> None:
         """Only Ctrl-C stops this while there is no code at all."""
         run = self.run
@@ -149,4 +154,4 @@ class PlainSearch(BlockSearch):
         return int(BLOCKS.plain_work * super().least_work(aim))
 
     def promise(self, aim: Aim) -> float:
-        return nearness(self._lag(aim)) ** 2 if self._shop else 0.0
+        return nearness(self._lag(aim)) ** 2 if self._shop and self._has_choice else 0.0
