@@ -118,7 +118,7 @@ class RowJob:
         """Returns the best rows at this load, and whether they beat the best binary code."""
         subproblem = self._subproblem
         rows, length, tariff = self._fitted(rows, load, self._price(load, rng), rng)
-        parameters = ROWS.for_ranks(length, self._is_dense(rows), rng)
+        parameters = ROWS.for_ranks(length, budget.work // self._move_work, self._is_dense(rows), rng)
         result = subproblem.annealer().anneal(
             subproblem.instance, rows, length, parameters, subproblem.least, budget, rng, tariff
         )

@@ -13,12 +13,11 @@ Range = tuple[float, float]
 @dataclass(frozen=True)
 class RowParameters:
     temperature: Range = (0.02, 0.09)
-    short_temperature: float = (
-        2.5  # Over the length: the top of that range for short codes, whose optima are far apart.
-    )
+    short_temperature: float = 2.5  # Over the length: a higher top for short codes, whose optima are far apart,
+    hot_moves: int = 1000  # if there are this many moves in which to settle again.
     cooling: float = 0.5  # The end temperature as a share of that.
     patient_rate: float = 0.2  # The share of jobs whose tabu search takes a second step without a gain.
-    penalty_growth: Range = (0.05, 10)
+    penalty_growth: Range = (30, 1500)  # Over all the moves of an anneal.
     sparsity_penalty: Range = (0, 15)  # Divided by the length: a short code has no room for heavy rows.
     fitting_rate: float = 0.9  # For dense codes, which let nearly everyone decode everything.
     cover_temperature: Range = (0.02, 0.07)
@@ -38,22 +37,23 @@ class RowParameters:
     crowded: int = 10  # Receivers for each message, beyond which the promise of the search grows no more.
     long_code: int = 100  # With this many rows, the search has half its promise.
 
-    def for_ranks(self, length: int, dense: bool, rng: np.random.Generator) -> AnnealingParameters:
-        """For lowering the total of the ranks."""
+    def for_ranks(self, length: int, moves: int, dense: bool, rng: np.random.Generator) -> AnnealingParameters:
+        """For lowering the total of the ranks in about this many moves."""
         coldest, hottest = self.temperature
-        temperature = log_uniform(rng, coldest, max(hottest, self.short_temperature / length))
+        hottest = max(hottest, self.short_temperature / length * min(1.0, moves / self.hot_moves))
+        temperature = log_uniform(rng, coldest, hottest)
         return AnnealingParameters(
             start_temperature=temperature,
             end_temperature=temperature * self.cooling,
             patience=1 + int(rng.random() < self.patient_rate),
-            penalty_growth=log_uniform(rng, *self.penalty_growth),
+            penalty_growth=log_uniform(rng, *self.penalty_growth) / max(moves, self.least_moves),
             sparsity_penalty=0.0 if dense else rng.uniform(*self.sparsity_penalty) / max(length, 4),
             fitting_rate=self.fitting_rate * dense,
         )
 
     def for_cover(self, length: int, receiver_count: int, dense: bool, rng: np.random.Generator) -> AnnealingParameters:
         """For serving everyone. The rising penalties keep the search moving, so it does not cool."""
-        parameters, temperature = self.for_ranks(length, dense, rng), log_uniform(rng, *self.cover_temperature)
+        parameters, temperature = self.for_ranks(length, 0, dense, rng), log_uniform(rng, *self.cover_temperature)
         return parameters._replace(
             start_temperature=temperature,
             end_temperature=temperature,
