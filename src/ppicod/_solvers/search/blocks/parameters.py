@@ -38,7 +38,7 @@ class BlockParameters:
     spacing: int = 128  # Its loads are at least one part in this apart.
     first_limits: int = 12  # For `max`, the greedy covers.
     reach: Range = (1.1, 1.6)  # A job looks at wishes up to this many times the worst regret near its load.
-    kept_wishes: int = 30_000_000  # In the lists that are kept for later jobs.
+    kept_wishes: int = 12_000_000  # In the lists that are kept for later jobs.
     hope: float = 0.06  # Receivers that combine blocks rarely gain more than this share of the satisfaction.
     most_evaluation: int = 500_000_000  # Nanoseconds. A code that would take longer to evaluate is passed over.
     least_gain: float = 1e-11  # As a share of the satisfaction, for each unit of work that an evaluation takes.
