@@ -73,6 +73,10 @@ class Depths:
             regret = self.unit * 2 ** (math.ceil(2 * math.log2(regret / self.unit)) / 2)
         return self._listed("costs", 1 / self.unit, self._best + regret, self._run.goal.demand + _SPARE_WISHES)
 
+    def accepted(self, regret: float) -> Wishes:
+        """Only those up to this far from each receiver's best rank, or its demand, with their costs."""
+        return self._listed("accepted", 1 / self.unit, self._best + regret, self._run.goal.demand)
+
     def within(self, limit: float) -> Wishes:
         """Those of at most this rank, all alike."""
         return self._listed("within", 0.0, np.full(len(self._best), limit), 0)

@@ -113,6 +113,29 @@ def _covering(shop: Workshop, limit: float) -> list[Candidate]:
     return [candidate] if candidate else []
 
 
+def _weighted_cover(shop: Workshop, wishes: Wishes, budget: Budget, severity: float) -> Candidate | None:
+    rng, spent = shop.run.rng(Stream.GREEDY), Budget(0, 0)
+    annealer = shop.annealer(wishes, NO_BLOCKS, severity, rng)
+    candidate = shop.improve(annealer, 1 << 62, shop.parameters(True, rng), 0, spent)
+    budget.spend(-spent.work)
+    return candidate
+
+
+def _weighted_covers(shop: Workshop) -> list[Candidate]:
+    """Serve each receiver once, within a limit on its regret, as PrGrCov does. The limit doubles from cover to cover.
+
+    Where most rows serve only a few receivers, that beats serving everyone first and then serving some of them again.
+    """
+    found, work, regret, count = list[Candidate](), BLOCKS.cover_work, shop.depths.unit, 0
+    while work > 0 and count < shop.depths.count and not shop.stop[0]:
+        wishes, budgets = shop.depths.accepted(regret), [Budget(0, 0) for _ in BLOCKS.cover_severities]
+        if len(wishes.cost) > count:
+            jobs = zip(budgets, BLOCKS.cover_severities, strict=True)
+            found += filter(None, shop.run.map(lambda job: _weighted_cover(shop, wishes, *job), jobs))
+        work, regret, count = work + sum(budget.work for budget in budgets), 2 * regret, len(wishes.cost)
+    return found
+
+
 def _limits(shop: Workshop) -> list[float]:
     """For `max`: s*, the worst rank, and ranks between them that are spread evenly in the logarithm of their place."""
     ranks, ideal = shop.depths.levels, shop.run.archive.ideal
@@ -163,5 +186,7 @@ def greedy_rounds(shop: Workshop) -> Iterator[list[Candidate]]:
     for some in (passes[:_FIRST_PASSES], passes[_FIRST_PASSES:]):
         yield found + [candidate for more in run.map(lambda one: one(), some) for candidate in more]
         found = []
+    if shop.field and run.goal.sums and severities:
+        yield _weighted_covers(shop)
     if shop.depths.short_length and not shop.field and not shop.stop[0]:
         yield _on_narrow_lists(shop)
