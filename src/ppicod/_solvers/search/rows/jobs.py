@@ -62,7 +62,7 @@ class RowJob:
         front = self._front
         low, high = max(front.outcomes[0].load, int(load / ROWS.price_span)), int(load * ROWS.price_span) + 1
         slope = (front.value(low) - front.value(high)) / max(1, high - low) / self._subproblem.unit
-        return slope * rng.uniform(*ROWS.price_share) * self._run.goal.sums
+        return slope * rng.uniform(*ROWS.price_share)
 
     def _is_dense(self, rows: Array) -> bool:
         heavy = rows.sum() > len(rows) * max(6, len(self._run.favourites) // 4)
@@ -94,7 +94,7 @@ class RowJob:
         """Anneal at the aim's load. If that gains, go on briefly at the loads to either side."""
         load, work = aim.load, budget.work
         start = self._start_near(load, rng) if hint is None else self._subproblem.rows(hint)
-        if not self._run.goal.sums and rng.random() < ROWS.tighten_rate:
+        if not self._run.goal.sums:
             self._tighten(load, start, budget, rng)
             return self._found
         best, gains = self._anneal(load, start, budget, rng)
@@ -125,7 +125,7 @@ class RowJob:
         if result.cost == math.inf:
             return result.last, False
         used = int(row_loads(result.best, self._sizes).sum())
-        rival = self._binary.best(used) if self._run.goal.sums and not subproblem.is_sample else None
+        rival = None if subproblem.is_sample else self._binary.best(used)
         may_tie = rival is None or result.cost - tariff.price * used < subproblem.total(rival.satisfaction) * (1 + 1e-6)
         return result.best, may_tie and self._binary.add(self._confirm(result.best, budget))
 

@@ -21,13 +21,12 @@ class RowParameters:
     sparsity_penalty: Range = (0, 15)  # Divided by the length: a short code has no room for heavy rows.
     fitting_rate: float = 0.9  # For dense codes, which let nearly everyone decode everything.
     cover_temperature: Range = (0.02, 0.07)
-    cover_patience: Range = (3, 40)
+    cover_patience: Range = (1.5, 30)
     cover_receivers: int = 500  # With more, the patience grows: a move visits everyone, but a step only those left out.
     cover_penalty_growth: Range = (0.01, 0.2)
 
     least_work: int = 500_000  # Of a job, to repay its set-up,
     least_moves: int = 50  # and for this many moves besides.
-    tighten_rate: float = 0.7  # For `max`, the share of jobs that lower the worst rank directly.
     short_cover_work: int = 3  # Jobs at the short end get this many times the work, since each starts anew.
     leap_rate: float = 0.5  # The share that start from nothing at the lower bound, or between it and the shortest code.
     freezing_share: int = 4  # A job's set-up would take at most this many times its work if the rows were dense.

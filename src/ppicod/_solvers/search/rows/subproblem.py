@@ -21,7 +21,6 @@ _SAMPLE_CELLS = 4_000_000
 _MERGED_CELLS = 1 << 20  # A larger problem is searched for equal receivers only while they keep turning up.
 _LEAST_RECEIVERS = 256
 MOST_USEFUL = 1024
-_STEEPNESS = 3  # For `max`, the sum of this power of the costs guides the first approach.
 _CEILING = 1e24  # Costs are single precision, and their sums must stay finite.
 
 
@@ -78,8 +77,7 @@ class Subproblem:
 
         def scale(rows: slice) -> None:
             if not run.stopped:
-                part = self._costs(self._ranks[rows], rows) / self.unit
-                cost[rows] = np.minimum(part if run.goal.sums else part**_STEEPNESS, _CEILING)
+                cost[rows] = np.minimum(self._costs(self._ranks[rows], rows) / self.unit, _CEILING)
 
         list(run.map(scale, row_slices(*shape, 1 << 18)))
         wanted = np.isfinite(self._ranks).sum(axis=1)
@@ -99,10 +97,8 @@ class Subproblem:
         return annealer
 
     def _costs(self, ranks: Array, rows: slice) -> Array:
-        if self._run.goal.sums:
-            costs: Array = (ranks - ranks[:, :1]) * self._weights[rows, None]
-            return costs
-        return np.where(ranks < np.inf, self.levels.searchsorted(ranks), np.inf)
+        costs: Array = (ranks - ranks[:, :1]) * self._weights[rows, None]
+        return costs
 
     def total(self, satisfaction: float) -> float:
         """A `sum` satisfaction in the units of the search instance."""
