@@ -113,12 +113,11 @@ def _covering(shop: Workshop, limit: float) -> list[Candidate]:
     return [candidate] if candidate else []
 
 
-def _weighted_cover(shop: Workshop, wishes: Wishes, budget: Budget, severity: float) -> Candidate | None:
-    rng, spent = shop.run.rng(Stream.GREEDY), Budget(0, 0)
+def _weighted_cover(shop: Workshop, wishes: Wishes, severity: float) -> tuple[Candidate | None, int]:
+    """With the work done."""
+    rng, budget = shop.run.rng(Stream.GREEDY), Budget(0, 0)
     annealer = shop.annealer(wishes, NO_BLOCKS, severity, rng)
-    candidate = shop.improve(annealer, 1 << 62, shop.parameters(True, rng), 0, spent)
-    budget.spend(-spent.work)
-    return candidate
+    return shop.improve(annealer, 1 << 62, shop.parameters(True, rng), 0, budget), -budget.work
 
 
 def _weighted_covers(shop: Workshop) -> list[Candidate]:
@@ -128,11 +127,11 @@ def _weighted_covers(shop: Workshop) -> list[Candidate]:
     """
     found, work, regret, count = list[Candidate](), BLOCKS.cover_work, shop.depths.unit, 0
     while work > 0 and count < shop.depths.count and not shop.stop[0]:
-        wishes, budgets = shop.depths.accepted(regret), [Budget(0, 0) for _ in BLOCKS.cover_severities]
-        if len(wishes.cost) > count:
-            jobs = zip(budgets, BLOCKS.cover_severities, strict=True)
-            found += filter(None, shop.run.map(lambda job: _weighted_cover(shop, wishes, *job), jobs))
-        work, regret, count = work + sum(budget.work for budget in budgets), 2 * regret, len(wishes.cost)
+        wishes = shop.depths.accepted(regret)
+        severities = BLOCKS.cover_severities if len(wishes.cost) > count else ()
+        for candidate, done in shop.run.map(partial(_weighted_cover, shop, wishes), severities):
+            found, work = found + ([candidate] if candidate else []), work - done
+        regret, count = 2 * regret, len(wishes.cost)
     return found
 
 
