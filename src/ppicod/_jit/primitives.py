@@ -50,8 +50,8 @@ def new_flag() -> Array:
     return np.zeros(1, np.uint8)
 
 
-def _element(context: Any, builder: Any, kind: Any, array: Any, offset: Any) -> Any:
-    return builder.gep(context.make_array(kind)(context, builder, array).data, [offset])
+def element_address(context: Any, builder: Any, kind: Any, array: Any, offset: Any) -> Any:
+    return builder.gep(context.data_model_manager[kind].get(builder, array, "data"), [offset])
 
 
 @primitive
@@ -60,7 +60,7 @@ def get(_typing: Any, array: Any, offset: Any) -> Any:
     result = numba.int64 if isinstance(array.dtype, numba.types.Integer) else array.dtype
 
     def emit(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        return context.cast(builder, builder.load(_element(context, builder, array, *args)), array.dtype, result)
+        return context.cast(builder, builder.load(element_address(context, builder, array, *args)), array.dtype, result)
 
     return result(array, numba.int64), emit
 
@@ -70,7 +70,9 @@ def put(_typing: Any, array: Any, offset: Any, value: Any) -> Any:
     """The counterpart of `get`."""
 
     def emit(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        builder.store(context.cast(builder, args[2], value, array.dtype), _element(context, builder, array, *args[:2]))
+        builder.store(
+            context.cast(builder, args[2], value, array.dtype), element_address(context, builder, array, *args[:2])
+        )
         return context.get_dummy_value()
 
     return numba.void(array, numba.int64, value), emit

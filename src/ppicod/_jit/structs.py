@@ -5,6 +5,7 @@ keeps addresses and numbers in a table instead. Its numbers can be changed in a 
 """
 
 from functools import cache
+from itertools import accumulate
 from typing import Any, ClassVar, dataclass_transform
 
 import numpy as np
@@ -122,22 +123,21 @@ def _get(context: Any, builder: Any, owner: StructType, table: Any, name: str) -
         return _constant(builder, table, place, _WORD.as_pointer())
     if not isinstance(kind, types.Array):
         return builder.load(_cell(builder, table, place, context.get_value_type(kind)))
-    array, element = context.make_array(kind)(context, builder), context.get_data_type(kind.dtype)
+    element, model = context.get_data_type(kind.dtype), context.data_model_manager[kind]
     shape = [_constant(builder, table, place + 1 + k, _WORD) for k in range(kind.ndim)]
-    strides, count = [], _WORD(1)
-    array.data, array.itemsize = (
-        _constant(builder, table, place, element.as_pointer()),
-        _WORD(context.get_abi_sizeof(element)),
-    )
-    for extent in reversed(shape):
-        strides.append(builder.mul(count, _WORD(context.get_abi_sizeof(element))))
-        count = builder.mul(count, extent)
-    array.nitems, array.shape, array.strides = (
-        count,
-        cgutils.pack_array(builder, shape),
-        cgutils.pack_array(builder, strides[::-1]),
-    )
-    return array._getvalue()  # noqa: SLF001 - the documented way
+    counts, size = [*accumulate(reversed(shape), builder.mul)], _WORD(context.get_abi_sizeof(element))
+    strides = [*(builder.mul(count, size) for count in reversed(counts[:-1])), size]
+    parts = {
+        "data": _constant(builder, table, place, element.as_pointer()),
+        "itemsize": size,
+        "nitems": counts[-1],
+        "shape": cgutils.pack_array(builder, shape),
+        "strides": cgutils.pack_array(builder, strides),
+    }
+    array = model.get_value_type()(None)  # Filled as a value. Numba's own way, through memory, is slower to compile.
+    for part, value in parts.items():
+        array = model.set(builder, array, value, part)
+    return array
 
 
 def _set(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:

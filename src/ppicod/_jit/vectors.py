@@ -15,6 +15,7 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from ppicod._jit.decorators import primitive
+from ppicod._jit.primitives import element_address
 
 
 class Vector(types.Type):  # type: ignore[misc]
@@ -71,8 +72,8 @@ for _name, _symbol in {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">",
 
 
 def _address(context: Any, builder: Any, array_kind: Any, array: Any, offset: Any, kind: Vector) -> Any:
-    data = context.make_array(array_kind)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [offset]), context.get_value_type(kind).as_pointer())
+    first = element_address(context, builder, array_kind, array, offset)
+    return builder.bitcast(first, context.get_value_type(kind).as_pointer())
 
 
 def _with_lanes(definition: Callable[..., Any]) -> Callable[..., Any]:

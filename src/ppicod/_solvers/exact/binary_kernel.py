@@ -9,12 +9,11 @@ in bytes that are rounded down. A node is cut off when some message has no colum
 message that is nearest to that.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ppicod._jit.decorators import helper, inlined, kernel
 from ppicod._jit.primitives import get, lowest_bit, put, stopped, to_int64
+from ppicod._jit.structs import Struct
 from ppicod._jit.vectors import (
     add_saturated,
     bit_mask,
@@ -39,7 +38,7 @@ _BYTE = 255  # The rise of a column that is ruled out.
 STATE = np.dtype([("alive", "i8"), ("unfixed", "i8"), ("cost", "f8"), ("free", "i4"), ("alive_slots", "i4")])
 
 
-class Tree(NamedTuple):
+class Tree(Struct):
     cost: Array  # Receivers × PLACES,
     message: Array  # as is the message at each place.
     place: Array  # Of each message for each receiver. The last if it is unwanted.
@@ -51,7 +50,7 @@ class Tree(NamedTuple):
     is_whole: bool  # Whether the costs are whole numbers, which bytes can hold exactly.
 
 
-class State(NamedTuple):
+class State(Struct):
     states: Array  # By edge, after its message is fixed; then each receiver's first one. Sets are of places.
     dual: Array
     span: Array

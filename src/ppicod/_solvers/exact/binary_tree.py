@@ -58,8 +58,8 @@ class BinaryTree:
     def explorer(self, load: int) -> Explorer:
         edges, count, width, odd = len(self._receiver), len(self._cost), len(self.order), _odd_sets(load)
         tree = Tree(
-            self._cost, self._message, self._place, self._lacked, self._first, self._receiver.copy(), odd, load,
-            not self.costs.tolerance,
+            cost=self._cost, message=self._message, place=self._place, lacked=self._lacked, first=self._first,
+            receiver=self._receiver.copy(), odd=odd, length=load, is_whole=not self.costs.tolerance,
         )  # fmt: skip
         state = State(
             states=np.zeros(edges + count, STATE),

@@ -3,11 +3,10 @@
 The kernel is bound by memory, so it reads 16-bit cells rather than ranks, and short lists when η is strict.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ppicod._jit.decorators import inlined, kernel
+from ppicod._jit.structs import Struct
 from ppicod._model.ranks import RankMatrix
 from ppicod._slices import row_slices
 from ppicod._types import Array
@@ -18,7 +17,7 @@ _LARGEST = 65000
 _LANES = 16  # Rows are padded with held messages, so that vector loops have no remainder.
 
 
-class Graph(NamedTuple):
+class Graph(Struct):
     ranks: Array  # It has no rows if the cells hold them all.
     cells: Array
     accepted: Array  # Each receiver's accepted messages, if they fit.
@@ -30,24 +29,17 @@ class Graph(NamedTuple):
 def build_graph(matrix: RankMatrix, eta: Array, weighted: bool) -> Graph:
     """A sparse matrix is spelled out a few rows at a time, unless the cells cannot hold its ranks."""
     receiver_count, message_count = matrix.shape
-    graph = Graph(
-        ranks=_read_only(np.empty((0, message_count))),
-        cells=np.zeros((receiver_count, -(-message_count // _LANES) * _LANES), np.uint16),
-        accepted=np.empty((receiver_count, message_count // 24), np.int32),
-        sizes=np.empty(receiver_count, np.int32),
-        whole=np.empty(receiver_count, bool),
-        weighted=weighted,
-    )
+    parts: dict[str, Array] = {
+        "cells": np.zeros((receiver_count, -(-message_count // _LANES) * _LANES), np.uint16),
+        "accepted": np.empty((receiver_count, message_count // 24), np.int32),
+        "sizes": np.empty(receiver_count, np.int32),
+        "whole": np.empty(receiver_count, bool),
+    }
     for rows in row_slices(*matrix.shape, 1 << 18):
-        cells, accepted, sizes, whole = graph.cells[rows], graph.accepted[rows], graph.sizes[rows], graph.whole[rows]
-        _fill(Graph(_read_only(matrix.block(rows)), cells, accepted, sizes, whole, weighted), eta[rows])
-    return graph if graph.whole.all() else graph._replace(ranks=_read_only(matrix.block(slice(None))))
-
-
-def _read_only(array: Array) -> Array:
-    """So that dense and sparse problems share one compiled kernel."""
-    array.flags.writeable = False
-    return array
+        some = {name: array[rows] for name, array in parts.items()}
+        _fill(Graph(ranks=matrix.block(rows), weighted=weighted, **some), eta[rows])
+    ranks = matrix.block(slice(0 if parts["whole"].all() else None))
+    return Graph(ranks=ranks, weighted=weighted, **parts)
 
 
 @kernel

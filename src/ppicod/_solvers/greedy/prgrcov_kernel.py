@@ -5,13 +5,12 @@ accepts (it is *served*), or is lost until the next set. A receiver touches the 
 changes, which is at most twice a set.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ppicod._jit.decorators import helper, kernel
 from ppicod._jit.primitives import stopped
 from ppicod._jit.random import random_below
+from ppicod._jit.structs import Struct
 from ppicod._solvers.greedy.prgrcov_graph import ACCEPTED, HELD, Graph, count_clear, count_move, count_served
 from ppicod._types import Array
 
@@ -19,7 +18,7 @@ from ppicod._types import Array
 _TIE = 1e-12
 
 
-class Work(NamedTuple):
+class Work(Struct):
     gained: Array  # What adding each message does to the number served: for S in row 0, for no set in row 1.
     paid: Array  # Likewise for the sum of their ranks.
     fitness: Array
@@ -30,13 +29,15 @@ class Work(NamedTuple):
 
 
 def new_work(receiver_count: int, message_count: int, stream: Array) -> Work:
-    by_message = (
-        np.empty((2, message_count), np.int32),
-        np.empty((2, message_count)),
-        np.empty(message_count),
-        np.empty(message_count, bool),
+    return Work(
+        gained=np.empty((2, message_count), np.int32),
+        paid=np.empty((2, message_count)),
+        fitness=np.empty(message_count),
+        in_set=np.empty(message_count, bool),
+        lists=np.empty((4, receiver_count), np.int32),
+        rank=np.empty(receiver_count),
+        stream=stream,
     )
-    return Work(*by_message, np.empty((4, receiver_count), np.int32), np.empty(receiver_count), stream)
 
 
 @helper

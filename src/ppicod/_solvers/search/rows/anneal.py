@@ -7,6 +7,7 @@ import numpy as np
 from ppicod._jit.decorators import helper, inlined, kernel
 from ppicod._jit.primitives import stopped, to_int64
 from ppicod._jit.random import random_below, random_share
+from ppicod._jit.structs import Struct
 from ppicod._solvers.search.rows.fitting import System, fit_row
 from ppicod._solvers.search.rows.gains import (
     GainTable,
@@ -42,7 +43,7 @@ class AnnealingParameters(NamedTuple):
     fitting_rate: float  # The share of moves that start by solving linear equations, which suits dense codes.
 
 
-class Tariff(NamedTuple):
+class Tariff(Struct):
     """What rows cost to send. Without sizes, `size` is empty and only the number of rows counts."""
 
     size: Array  # Of each message.
@@ -50,7 +51,7 @@ class Tariff(NamedTuple):
     price: float  # and the cost of a byte within it.
 
 
-class AnnealingState(NamedTuple):
+class AnnealingState(Struct):
     rows: Array  # The rows in the window, a byte a message.
     best: Array
     uses: Array  # In how many rows, frozen ones included, each message is.

@@ -20,7 +20,7 @@ _CALL_WORK = 40_000  # What the Python around one window costs.
 _CACHE_SIZES = (3 << 20, 16 << 20, 32 << 20)  # Work takes about that much longer again for each that the words outgrow.
 _NOISE = np.random.default_rng(0).gumbel(size=1 << 14)
 MOST_MESSAGES = len(_NOISE) // 2
-FREE = Tariff(np.empty(0), 0.0, 0.0)
+FREE = Tariff(size=np.empty(0), budget=0.0, price=0.0)
 
 
 def row_loads(rows: Array, size: Array) -> Array:
@@ -111,7 +111,14 @@ class Annealer:
         scratch = np.empty((width, words), np.int64), np.empty((2, words), np.int64), np.empty(width, np.uint32)
         fresh_words(self._words, instance.lacked, pack(frozen), *scratch, stream, self._stop)
         image, (span, dependent, shared) = np.zeros((len(source), count), np.uint32), np.zeros((3, count), np.uint32)
-        tableau = Tableau(self._words, image, span, dependent, shared, np.empty(3 * count + 3, np.uint32))
+        tableau = Tableau(
+            words=self._words,
+            image=image,
+            span=span,
+            dependent=dependent,
+            shared=shared,
+            pending=np.empty(3 * count + 3, np.uint32),
+        )
         state = AnnealingState(
             rows=np.zeros_like(source),
             best=source[:live].copy(),
@@ -123,7 +130,7 @@ class Annealer:
             noise=_NOISE,
             stream=stream,
             system=self._system,
-            tariff=self._tariff._replace(budget=self._tariff.budget - frozen_load),
+            tariff=Tariff(size=self._tariff.size, budget=self._tariff.budget - frozen_load, price=self._tariff.price),
             loads=np.zeros(len(source)),
         )
         self._table.counts["work"] = _CALL_WORK + count * (words + 2 * int(frozen.sum()) // 3 + 3 * words * len(frozen))

@@ -5,14 +5,13 @@ equations. Near the long end of the front d is 1 or 2, and one row can meet the 
 receivers at once, which single flips would never find.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ppicod._algebra.bitsets import adjoin, residue
 from ppicod._jit.decorators import helper
 from ppicod._jit.primitives import lowest_bit, to_int64
 from ppicod._jit.random import random_below
+from ppicod._jit.structs import Struct
 from ppicod._solvers.search.rows.gains import GainTable
 from ppicod._types import Array
 
@@ -20,7 +19,7 @@ _MOST_EQUATIONS = 4  # Receivers that need more are left to chance.
 _MOST_RECEIVERS = 512
 
 
-class System(NamedTuple):
+class System(Struct):
     """Equations on the changes to the candidate, bit-packed, with the right-hand side as the last bit."""
 
     basis: Array
@@ -32,9 +31,11 @@ class System(NamedTuple):
 def new_system(receiver_count: int, message_count: int) -> System:
     size = message_count // 64 + 1
     return System(
-        np.empty((message_count, size), np.int64), np.empty((3, size), np.int64), np.empty(message_count, np.uint32),
-        np.empty(receiver_count, np.int64),
-    )  # fmt: skip
+        basis=np.empty((message_count, size), np.int64),
+        sets=np.empty((3, size), np.int64),
+        words=np.empty(message_count, np.uint32),
+        queue=np.empty(receiver_count, np.int64),
+    )
 
 
 @helper

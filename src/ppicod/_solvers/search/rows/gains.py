@@ -9,12 +9,12 @@ other message is met only by adding that very message, which is much cheaper to 
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from ppicod._jit.decorators import helper, inlined
 from ppicod._jit.primitives import get, put
+from ppicod._jit.structs import Struct
 from ppicod._jit.vectors import load, spread, store, where
 from ppicod._solvers.search.rows.tableau import LANES, Tableau, word_of
 from ppicod._types import Array
@@ -24,7 +24,7 @@ WISH = np.dtype([("receiver", "u4"), ("message", "u4"), ("word", "u4"), ("gain",
 COUNTS = np.dtype([("listed", "i8"), ("targets", "i8"), ("others", "i8"), ("work", "i8")])
 
 
-class SearchInstance(NamedTuple):
+class SearchInstance(Struct):
     """The problem, in the units of the search."""
 
     order: Array  # Each receiver's messages from the best,
@@ -34,7 +34,7 @@ class SearchInstance(NamedTuple):
     base_penalty: Array  # The least penalty for leaving a receiver short of a message.
 
 
-class GainTable(NamedTuple):
+class GainTable(Struct):
     mask: Array  # By receiver: the bits outside the span of the other rows,
     candidate: Array  # the candidate's word,
     penalty: Array

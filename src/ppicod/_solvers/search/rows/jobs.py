@@ -55,7 +55,7 @@ class RowJob:
         rows = rows[rng.permutation(len(rows))]
         kept = rows[(row_loads(rows, self._sizes).cumsum() <= load) & rows.any(axis=1)]
         length = max(len(kept) + int(rng.integers(3)), int(load / self._row_load(rows)) - 1, self._run.goal.demand)
-        return kept, min(length, len(self._sizes)), Tariff(self._sizes, float(load), price)
+        return kept, min(length, len(self._sizes)), Tariff(size=self._sizes, budget=load, price=price)
 
     def _price(self, load: int, rng: np.random.Generator) -> float:
         """What to charge for a unit of load, in the units of the search: a share of the slope of the front there."""

@@ -82,8 +82,9 @@ class Subproblem:
         list(run.map(scale, row_slices(*shape, 1 << 18)))
         wanted = np.isfinite(self._ranks).sum(axis=1)
         worst = cost[np.arange(len(cost)), wanted - 1]
+        penalty = (worst + np.median(worst) / 2 + 1).astype(np.float32)
         self.instance = SearchInstance(
-            order, cost, wanted, lacked, (worst + np.median(worst) / 2 + 1).astype(np.float32)
+            order=order, sorted_cost=cost, wanted=wanted, lacked=lacked, base_penalty=penalty
         )
         self.least = float(cost[:, :demand].sum(dtype=np.float64))
         self._local = threading.local()
@@ -106,7 +107,9 @@ class Subproblem:
 
     def cover_instance(self, limit: float | Array) -> SearchInstance:
         """The problem of giving everyone messages of a rank within `limit`, never mind which."""
-        return self.instance._replace(
+        return SearchInstance(
+            order=self.instance.order,
+            lacked=self.instance.lacked,
             sorted_cost=np.zeros(self._ranks.shape, np.float32),
             wanted=self.instance.wanted if np.all(limit == np.inf) else (self._ranks <= limit).sum(axis=1),
             base_penalty=np.ones_like(self.instance.base_penalty),

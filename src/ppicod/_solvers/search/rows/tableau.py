@@ -8,12 +8,11 @@ At most `WINDOW` rows take part, which leaves 18 random bits. Any others are *fr
 can collide, so the search only proposes codes, and the evaluator has the last word.
 """
 
-from typing import NamedTuple
-
 from ppicod._algebra.bitsets import adjoin, residue
 from ppicod._jit.decorators import helper, inlined, kernel
 from ppicod._jit.primitives import get, highest_bit, lowest_bit, put, stopped, to_int64
 from ppicod._jit.random import random_word
+from ppicod._jit.structs import Struct
 from ppicod._jit.vectors import bit_mask, load, store, where
 from ppicod._types import Array
 
@@ -21,7 +20,7 @@ WINDOW = 14
 LANES = 64  # Words handled at once. The number of messages is padded to a multiple of it.
 
 
-class Tableau(NamedTuple):
+class Tableau(Struct):
     words: Array  # Receivers × messages.
     image: Array  # Rows × receivers: the word of each row.
     span: Array
