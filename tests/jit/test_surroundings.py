@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numba
 import pytest
+from filelock import FileLock
 from support import COMMAND, FIXTURES, ROOT
 
 import ppicod
@@ -78,11 +79,13 @@ def test_a_cache_that_cannot_be_written(site):
 
 
 def test_without_numbas_private_parts(site):
-    source = (site / "internals.py").read_text()
-    for name in ("CPUTargetOptions", "get_call_template", "load_overload"):
+    for module, name in (
+        ("internals.py", "CPUTargetOptions"), ("internals.py", "get_call_template"),
+        ("internals.py", "resolve_function_type"), ("building.py", "load_overload"),
+    ):  # fmt: skip
+        source = (site / module).read_text()
         assert name in source
-        source = source.replace(name, "gone")
-    (site / "internals.py").write_text(source)
+        (site / module).write_text(source.replace(name, "gone"))
     assert "valid" in run(VERIFY).stdout
 
 
@@ -115,3 +118,49 @@ def test_ctrl_c_does_not_wait_for_the_compiler(tmp_path):
         assert b"Traceback" not in process.stderr.read()
     assert process.returncode == 130
     assert not list(Path(tmp_path).rglob("*.nbc")), "it left before the first kernel was done"
+
+
+def test_the_assistant_compiles_what_is_expected(site):
+    """This process can no longer compile the second kernel, so it must get it from the other."""
+    second = CALLER.partition("@kernel")[2].replace("ask", "later")
+    (site / "caller.py").write_text(f"{CALLER}\n@kernel{second}\ndef rehearse():\n    later(1)\n")
+    script = """if True:
+        from ppicod._jit import caller
+        from ppicod._jit.assistant import assistant
+        assistant.expect([caller.rehearse])
+        caller.ask(1)
+        assistant._processes[0].wait()
+        caller.later._compiler = None
+        print(caller.later(40))
+    """
+    assert run([sys.executable, "-c", script]).stdout == "41\n"
+
+
+def test_a_kernel_that_another_process_is_compiling_is_waited_for(site):
+    run(ASK)
+    (index,), (lock,) = site.rglob("*.nbi"), site.rglob("*.lock")
+    saved = index.read_bytes()
+    index.unlink()
+    cannot_compile = ASK[2].replace("; print", "; ask._compiler = None; print")
+    with FileLock(lock):
+        process = subprocess.Popen([*ASK[:2], cannot_compile], stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+        assert b"ppicod compile" in process.stderr.readline()
+        index.write_bytes(saved)
+    assert process.communicate()[0] == b"41\n"
+
+
+def test_the_clock_stands_still_while_a_kernel_is_loaded(site):
+    run(ASK)
+    script = """if True:
+        import time
+        from ppicod._jit.caller import ask
+        from ppicod._jit.clock import compilation
+        now, load = [0.0], ask._cache._load
+        time.perf_counter = lambda: now[0]
+        def slowly(*key):
+            now[0] += 5
+            return load(*key)
+        ask._cache._load = slowly
+        print(ask(40), now[0], compilation.clock(), compilation.missed)
+    """
+    assert run([sys.executable, "-c", script]).stdout == "41 5.0 0.0 0\n"

@@ -1,48 +1,52 @@
-"""A watch on Numba's compiler."""
+"""A watch on the building of kernels, so that neither compiling nor loading them counts as solving."""
 
 import logging
+import threading
 import time
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from numba.core import event
-
-_NOTICE = "Compiling kernels that have not run here before. This can take half a minute."
+_NOTICE = (
+    "Compiling kernels that have not run here before, which can take a quarter of a minute. "
+    "To build them all ahead of time, run: ppicod compile"
+)
 
 
 class Compilation:
-    """Announces the compilation of our kernels and measures it, so that it does not count as solving."""
-
     def __init__(self) -> None:
-        self._depth = 0  # Numba compiles under one lock, so starts and ends nest.
+        self._lock = threading.Lock()
+        self._threads = 0  # That are building a kernel, or waiting to.
         self._began = self._total = 0.0
-        self._announced = False
+        self.is_announced = False
+        self.missed = 0  # Kernels that were not in the cache,
+        self.unsaved = 0  # and that could not be put there.
 
-    def notify(self, happening: Any) -> None:
-        # Every compilation in the process comes here, and that of a user's code may have no module.
-        function = getattr((happening.data or {}).get("dispatcher"), "py_func", None)
-        if not str(getattr(function, "__module__", "")).startswith("ppicod."):
-            return
-        if happening.is_start:
-            if not self._announced:
-                # At this level it shows even where logging has not been set up.
-                logging.getLogger("ppicod").warning(_NOTICE, extra={"prefix": ""})
-                self._announced = True
-            if self._depth == 0:
-                self._began = time.perf_counter()
-            self._depth += 1
-        else:
-            if self._depth == 1:
-                self._total, self._began = (self._total + time.perf_counter() - self._began, time.perf_counter())
-            self._depth -= 1
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        with self._lock:
+            self._began, self._threads = self._began if self._threads else time.perf_counter(), self._threads + 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._threads -= 1
+                self._total += 0.0 if self._threads else time.perf_counter() - self._began
+
+    def count_miss(self) -> None:
+        self.missed += 1
+        if not self.is_announced:
+            self.is_announced = True
+            # At this level it shows even where logging has not been set up.
+            logging.getLogger("ppicod").warning(_NOTICE, extra={"prefix": ""})
 
     @property
     def is_running(self) -> bool:
-        return self._depth > 0
+        return self._threads > 0
 
     def clock(self) -> float:
-        """Seconds on a clock that stands still during compilation."""
-        return (self._began if self._depth else time.perf_counter()) - self._total
+        """Seconds on a clock that stands still while a kernel is built."""
+        with self._lock:
+            return (self._began if self._threads else time.perf_counter()) - self._total
 
 
-event.Listener.register(Compilation)
 compilation = Compilation()

@@ -8,19 +8,17 @@ from collections.abc import Callable
 from typing import Any, NoReturn, TypeVar, cast
 
 import numba
-from numba.core import event
 from numba.extending import intrinsic
 
 from ppicod._errors import InputError
+from ppicod._jit.building import watch
 from ppicod._jit.cache import remove_outdated, source_digest
-from ppicod._jit.clock import compilation
-from ppicod._jit.internals import guard_cache, ignore_literals, linking_only, supported
+from ppicod._jit.internals import ignore_literals, lean_compiler, supported
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", **supported(_nrt=False, no_cfunc_wrapper=True)}
-_LINKING_ONLY = linking_only()
-event.register("numba:compile", compilation)
+_KERNEL, _HELPER = _OPTIONS | lean_compiler(is_helper=False), _OPTIONS | lean_compiler(is_helper=True)
 
 
 def _refuse(*_arguments: object) -> NoReturn:
@@ -31,22 +29,21 @@ def kernel(function: F) -> F:
     """Compile a function that Python calls."""
     if numba.config.DISABLE_JIT:
         return cast(F, _refuse)
+    stem = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
     try:
         digest = source_digest(function.__module__)
         function.__qualname__ = f"{function.__name__}_{digest}"  # Numba names its cache files after this.
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, **_KERNEL)(function)
+        remove_outdated(compiled.stats.cache_path, stem, digest)
     except (OSError, RuntimeError):  # The sources are missing or have changed, or no cache folder is writable.
-        return cast(F, numba.njit(**_OPTIONS)(function))
-    guard_cache(compiled)
-    remove_outdated(compiled.stats.cache_path, f"{function.__module__.rpartition('.')[2]}.{function.__name__}", digest)
+        compiled = numba.njit(**_KERNEL)(function)
+    watch(compiled, stem)
     return cast(F, compiled)
 
 
 def helper(function: F, inline: bool = False) -> F:
     """Compile a function that only kernels call."""
-    compiled = numba.njit(**supported(no_cpython_wrapper=True, forceinline=inline), **_LINKING_ONLY, **_OPTIONS)(
-        function
-    )
+    compiled = numba.njit(**supported(no_cpython_wrapper=True, forceinline=inline), **_HELPER)(function)
     ignore_literals(compiled)
     return cast(F, compiled)
 
