@@ -19,7 +19,7 @@ from ppicod._types import Array
 _SLICE_WORK = 1 << 23  # Steps between looks at the stop flag: some hundredths of a second.
 _CALL_WORK = 100_000  # The Python around a kernel.
 _SMALL_CORE = 1500  # The work for a core that is always worth peeling, since giving up has a cost too.
-_FEW_CELLS = 1 << 14  # Either way takes no time here, and elimination alone is less to compile.
+FEW_CELLS = 1 << 14  # Either way takes no time here, and elimination alone is less to compile.
 _HEAVY, _HEAVY_DEGREE = 0.3, 3  # Rows with this share of the messages, each in more than this many, do not peel.
 _LONG = 64  # With more coded rows, elimination takes longer than sorting the wishes does.
 _COLUMNS_PER_ENTRY = 32
@@ -69,7 +69,7 @@ def _new_choice(allowed: Array, demand: int) -> Choice:
 
 def suits_peeling(matrix: RankMatrix, code: Code) -> bool:
     """Whether peeling should be the faster way. Both are exact."""
-    if matrix.cell_count <= _FEW_CELLS:
+    if matrix.cell_count <= FEW_CELLS:
         return False
     rows, messages, _ = code_entries(code)
     weights = np.bincount(rows, minlength=1)

@@ -12,6 +12,7 @@ from ppicod._solvers.exact.tasks import MEMORY_LIMIT
 from ppicod._solvers.exact.tower import FieldTower
 from ppicod._solvers.greedy.prgrcov import attempt_grcov
 from ppicod._solvers.lower_bounds.table import apply_lower_bounds
+from ppicod._solvers.rehearsals import prepare
 from ppicod._solvers.search.blocks.search import PlainSearch
 from ppicod._solvers.search.team import Team, baseline
 
@@ -77,6 +78,7 @@ def _alternate(team: Team, prover: FieldTower | None, share: float) -> None:
 
 
 def search(run: Run) -> None:
+    prepare(run, proves=False, searches=True)
     _first_codes(run)
     _alternate(_team(run), None, 0.0)
 
@@ -86,10 +88,13 @@ def _proved_quickly(run: Run, prover: FieldTower | None) -> bool:
         prover.advance(_PROOFS.quick_work)
     if run.archive.complete:
         baseline(run).finish()
+    elif subsets.are_few(run):
+        prepare(run, proves=False, searches=True)
     return run.archive.complete
 
 
 def auto(run: Run) -> None:
+    prepare(run, proves=run.ranks.cell_count <= _PROOFS.auto_cells, searches=not subsets.are_few(run))
     _first_codes(run)
     prover = None if run.stopped else _tower(run, _PROOFS.auto_cells, _PROOFS.auto_node)
     if not _proved_quickly(run, prover):
@@ -97,6 +102,7 @@ def auto(run: Run) -> None:
 
 
 def exact(run: Run) -> None:
+    prepare(run, proves=True, searches=not subsets.are_few(run))
     prover = _tower(run, MAX_CELLS, math.inf)
     if prover is None and len(run.favourites) > run.goal.demand:
         _too_large(run, f"The problem has more than {MAX_CELLS:,} cells in distinct rows", "use `method='auto'`")

@@ -4,6 +4,7 @@ import atexit
 import threading
 from collections.abc import Callable
 
+from ppicod._jit.assistant import assistant
 from ppicod._jit.clock import compilation
 from ppicod._solvers.engine.run import Run
 
@@ -43,6 +44,8 @@ def supervise(run: Run, work: Callable[[Run], None], began: float, report: Calla
                 atexit.register(finished.wait)  # LLVM must not be torn down in mid-work.
                 break
         return True
+    finally:
+        assistant.dismiss()
     if failures:
         raise failures[0]
     return False

@@ -1,0 +1,147 @@
+"""Calls on a tiny problem that between them build every kernel of the solvers and the evaluator, in every variant.
+
+Each reaches its own kernels before any others, so that two processes can work through them side by side.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ppicod._jit.assistant import Rehearsal, assistant
+from ppicod._jit.building import is_built
+from ppicod._jit.clock import compilation
+from ppicod._jit.primitives import new_flag
+from ppicod._model.code import Code
+from ppicod._model.decoding import FEW_CELLS, choose
+from ppicod._model.goal import Goal
+from ppicod._model.problem import Problem
+from ppicod._model.ranks import DenseRanks
+from ppicod._model.sparse_ranks import Lists, SparseRanks
+from ppicod._solvers.engine.budget import Budget
+from ppicod._solvers.engine.run import Options, Run
+from ppicod._solvers.enumeration.codes import all_codes
+from ppicod._solvers.exact.prover import Prover
+from ppicod._solvers.greedy.prgrcov import attempt_grcov
+from ppicod._solvers.lower_bounds.mais import mais
+from ppicod._solvers.search.blocks.anneal import anneal
+from ppicod._solvers.search.blocks.search import BlockSearch
+from ppicod._solvers.search.null_space_kernel import spanning_code
+from ppicod._solvers.search.rows.parameters import ROWS
+from ppicod._solvers.search.rows.subproblem import Subproblem
+
+# Each receiver ranks two of five messages, and holds one.
+_RANKS = np.array([np.roll([1.0, 2.0, np.inf, np.nan, np.nan], shift) for shift in range(5)])
+_BINARY = Code([[1, 0, 1, 1, 0], [0, 1, 1, 1, 1]])
+_TERNARY = Code([[1, 0, 1, 2, 0], [0, 1, 1, 2, 1]], 3)  # It is not MDS, so it must be eliminated.
+
+
+def _run(field: int = 2, demand: int = 1) -> Run:
+    return Run(Problem(_RANKS, missing="unwanted"), Goal(field, demand=demand), Options())
+
+
+def _sparse(count: int) -> SparseRanks:
+    """Receivers that want the first message, and hold the others."""
+    return SparseRanks(
+        Lists(np.arange(count + 1), np.zeros(count, np.int32), np.ones(count), np.full(count, np.inf)), 5
+    )
+
+
+def binary_elimination() -> None:
+    choose(DenseRanks(_RANKS), _BINARY, 1)
+
+
+def general_elimination() -> None:
+    choose(DenseRanks(_RANKS), _TERNARY, 1)
+
+
+def sparse_elimination() -> None:
+    choose(_sparse(1), _BINARY, 1)
+    choose(_sparse(1), _TERNARY, 1)
+
+
+def peeling() -> None:
+    choose(_sparse(FEW_CELLS), _BINARY, 1)
+
+
+def _prove(run: Run) -> None:
+    prover = Prover.of(run)
+    assert prover
+    prover.advance(1)
+
+
+def binary_proofs() -> None:
+    _prove(_run())
+
+
+def general_proofs() -> None:
+    _prove(_run(field=3))
+
+
+def enumeration() -> None:
+    all_codes(_run())
+
+
+def prgrcov() -> None:
+    attempt_grcov(_run(), new_flag())
+
+
+def the_block_search() -> None:
+    BlockSearch(_run()).start()
+
+
+def _anneal_rows(run: Run) -> None:
+    subproblem, rng = Subproblem(run, np.arange(run.message_count), np.empty(0, np.int64), run.rng()), run.rng()
+    parameters = ROWS.for_ranks(_BINARY.length, 1, False, rng)
+    subproblem.annealer().anneal(
+        subproblem.instance, subproblem.rows(_BINARY), _BINARY.length, parameters, 0.0, Budget(1, 1), rng
+    )
+
+
+def the_row_search() -> None:
+    _anneal_rows(_run())
+
+
+def the_row_search_for_larger_demands() -> None:
+    _anneal_rows(_run(demand=2))
+
+
+def the_null_space_search() -> None:
+    spanning_code(np.inf == _RANKS, np.eye(5, 2, dtype=np.uint8), 1, np.random.default_rng(0), new_flag())
+
+
+def the_mais_bound() -> None:
+    mais(_run())
+
+
+REHEARSALS: tuple[Rehearsal, ...] = (
+    binary_elimination, the_block_search, general_elimination, sparse_elimination, peeling, enumeration, the_mais_bound,
+    the_null_space_search, prgrcov, general_proofs, binary_proofs, the_row_search_for_larger_demands, the_row_search,
+)  # fmt: skip
+
+
+def _others_needed(run: Run, proves: bool, searches: bool) -> Iterator[Rehearsal]:
+    """In the order in which the run will reach them."""
+    goal = run.goal
+    is_binary = goal.field % 2 == 0 and goal.sums and goal.demand == 1 and run.cost.counts_rows
+    if searches:
+        yield sparse_elimination if isinstance(run.ranks, SparseRanks) else binary_elimination
+    if searches and run.ranks.cell_count > FEW_CELLS:
+        yield peeling
+    if proves and is_binary:
+        yield binary_proofs
+    if proves and (goal.field > 2 or not is_binary):
+        yield general_proofs
+    if searches:
+        yield prgrcov
+        yield the_row_search if goal.demand == 1 else the_row_search_for_larger_demands
+    if searches and goal.field > 2:
+        yield general_elimination
+
+
+def prepare(run: Run, proves: bool, searches: bool) -> None:
+    """Share between two cores whatever the run has to compile. The block search takes as long as all the rest."""
+    if run.options.jobs > 1:
+        assistant.expect(_others_needed(run, proves, searches))
+        if searches and not is_built(anneal):
+            with compilation.running():
+                the_block_search()
