@@ -1,12 +1,27 @@
+import subprocess
+import sys
 from typing import NamedTuple
 
 import pytest
 from hypothesis import settings
 
 from ppicod._cli.main import run
+from ppicod._jit.clock import compilation
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=300)
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    if not hasattr(config, "workerinput"):  # Once, and not in each worker of a parallel run.
+        subprocess.run([sys.executable, "-m", "ppicod", "compile"], capture_output=True, check=False)
+
+
+@pytest.fixture(autouse=True)
+def nothing_compiles_after_the_command():
+    missed = compilation.missed
+    yield
+    assert compilation.missed == missed or compilation.unsaved, "a kernel, or a variant of one, needs a rehearsal"
 
 
 class Outcome(NamedTuple):

@@ -42,3 +42,8 @@ def combine_symbols(out: Array, inputs: Array, coefficients: Array, field: int) 
         out, inputs, np.argsort(-bits, axis=1, kind="stable"), bits.sum(axis=1),
         *np.array([ones * (field // 2), ones * (CONWAY[field] - field), field.bit_length() - 2], np.uint64),
     )  # fmt: skip
+
+
+def sums_of_symbols() -> None:
+    """The rehearsal of this kernel."""
+    combine_symbols(np.empty(1, np.uint64), np.zeros((1, 1), np.uint64), np.ones(1, np.uint8), 4)

@@ -10,7 +10,7 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from ppicod import __version__
-from ppicod._cli import broadcasting, experimenting, inspecting, solving, terminal
+from ppicod._cli import broadcasting, compiling, experimenting, inspecting, solving, terminal
 from ppicod._errors import CheckError, InputError
 
 _INTERRUPTED = 130
@@ -47,6 +47,7 @@ for _command in (
     experimenting.sweep,
 ):
     app.command(cls=_Command)(_command)
+app.command("compile", cls=_Command)(compiling.compile_kernels)
 
 
 def _version(asked: bool) -> None:

@@ -1,6 +1,7 @@
 """Results to standard output; progress and warnings to standard error. Names are never markup."""
 
 import io
+import itertools
 import logging
 import os
 import re
@@ -109,3 +110,19 @@ def progress(title: str) -> Iterator[Callable[[str], None] | None]:
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as display:
         task = display.add_task(title)
         yield lambda status: display.update(task, description=status)
+
+
+@contextmanager
+def progress_bar(count: int) -> Iterator[Callable[[str], None]]:
+    """For this many steps, each of which is announced as it begins. A log that is no terminal gets a line for each."""
+    begun = itertools.count()
+    if not sys.stderr.isatty():
+        yield lambda step: print_notice(f"[{next(begun) + 1}/{count}] {step}")
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as display:
+        task = display.add_task("", total=count)
+        yield lambda step: display.update(task, description=step, completed=next(begun))

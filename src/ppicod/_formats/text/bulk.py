@@ -63,3 +63,9 @@ class Bulk:
                 self._first[start:stop],
                 self._values[start:stop],
             )
+
+
+def the_reader_of_large_tables() -> None:
+    """The rehearsal of its kernel, on no lines."""
+    text, words = np.frombuffer(bytes(8), np.uint8), np.empty(0, np.int64)
+    parse_lines(text, ord(","), ord("."), words, np.empty(0), np.empty((0, 1)), np.empty(0, bool))
