@@ -171,3 +171,31 @@ def test_compilation_is_announced_and_needs_no_cache_folder():
     result = subprocess.run([*COMMAND, "verify", FILMS, PLAN], env=no_cache, capture_output=True, text=True)
     assert (result.returncode, "valid" in result.stdout) == (0, True)
     assert result.stderr.startswith("Compiling")
+    result = subprocess.run([*COMMAND, "compile"], env=no_cache, capture_output=True, text=True)
+    assert (result.returncode, "set NUMBA_CACHE_DIR" in result.stderr) == (2, True)
+
+
+def test_compile_reports_each_step(cli):
+    status, out, err = cli("compile")
+    assert (status, out) == (0, "Every kernel was compiled already.\n")
+    assert "[4/15] compiling the block search" in err
+
+
+def test_a_run_that_the_clock_ends_says_so_and_claims_nothing_about_coding(cli):
+    problem = INSTANCES / "random-200x50.csv"
+    out = cli("solve", problem, "--time-limit", 0, "-o", "plan.json").out
+    assert (
+        "The time limit of 0 s ended the run. For more, raise --time-limit, or solve again with --start plan.json."
+        in out
+    )
+    assert "gains nothing" not in out + cli("show", "plan.json").out
+    result = cli("solve", problem, "--time-limit", 0, "--json")
+    assert json.loads(result.out)["points"]
+    assert "--start" in result.err
+
+
+def test_a_run_that_ends_by_itself_does_not_blame_the_clock(cli, file):
+    out = cli("solve", file("who,a,b\nAnn,1,2\nBob,2,1\n"), "--time-limit", 600).out
+    assert "time limit" not in out
+    assert "Coding gains nothing over plain messages here." in out
+    assert "time limit" not in cli("solve", INSTANCES / "random-100x30.csv", "--iterations", 1, "--time-limit", 600).out

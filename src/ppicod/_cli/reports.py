@@ -15,7 +15,7 @@ from ppicod._formats.output.tables import (
 )
 from ppicod._model.achievability import bounds
 from ppicod._model.code import code_terms
-from ppicod._model.front import Front, Point, roster_of
+from ppicod._model.front import Front, Point, expired_limit, roster_of
 from ppicod._model.limits import fits_in_full
 from ppicod._model.problem import Problem, rank_matrix
 from ppicod._text import format_count, format_list, format_number
@@ -43,6 +43,14 @@ def print_front(front: Front, whole: bool = False, plan: str | None = None) -> N
         print_result(f"These are {len(shown)} of {count} points. To see all, {remedy}")
     for line in filter(None, (describe_proofs(front), describe_length(front), describe_coding_gain(front))):
         print_result(line)
+
+
+def describe_expiry(front: Front, plan: str | None) -> str | None:
+    """`plan` is where it was saved."""
+    if (limit := expired_limit(front)) is None:
+        return None
+    again = f"solve again with --start {plan}" if plan else "save the plan with -o PLAN and go on from it with --start"
+    return f"The time limit of {limit:g} s ended the run. For more, raise --time-limit, or {again}."
 
 
 def print_witness(front: Front) -> None:

@@ -67,7 +67,7 @@ def solve(
 ) -> None:
     """Find the trade-off between length and satisfaction, with a code for each point."""
     import ppicod
-    from ppicod._cli.reports import print_front
+    from ppicod._cli.reports import describe_expiry, print_front
     from ppicod._formats.output.plan import plan_text
     from ppicod._formats.sidefiles import is_plan
 
@@ -101,10 +101,13 @@ def solve(
             with terminal.progress(f"writing {output}"):
                 front.save(output)
     finally:  # The result is shown even if the disk refuses it.
-        if as_json or output == "-":
+        prints_plan = as_json or output == "-"
+        if prints_plan:
             terminal.print_file(plan_text(front))
         elif front.points:
             print_front(front, plan=output)
+    if expiry := describe_expiry(front, None if output == "-" else output):
+        (terminal.print_notice if prints_plan else terminal.print_result)(expiry)
     if plot is not None and front.points:
         front.plot(plot)
     if interrupted:

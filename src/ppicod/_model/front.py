@@ -198,6 +198,7 @@ class Front:
     _witness: Witness | None = dataclasses.field(default=None, repr=False)
     _states_bound: bool = dataclasses.field(default=True, repr=False)  # Older plans have none.
     _compact: bool = dataclasses.field(default=False, repr=False)  # Whether its plan leaves out the receivers.
+    _expired_limit: float | None = dataclasses.field(default=None, repr=False)  # The time limit, if it ended the run.
 
     def __post_init__(self) -> None:
         baselines = [best_within(self._uncoded, load_of(point)) for point in self.points]
@@ -372,6 +373,10 @@ def is_on_true_front(front: Front, k: int) -> bool:
     if before is None:
         return point.length <= front.length_lower_bound and front.sizes is None
     return load_of(before) == load_of(point) - 1 and before.lower_bound > point.satisfaction
+
+
+def expired_limit(front: Front) -> float | None:
+    return front._expired_limit
 
 
 def is_compact(front: Front) -> bool:

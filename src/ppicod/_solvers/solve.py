@@ -82,8 +82,9 @@ def solve(
         >>> [(point.length, point.satisfaction) for point in front]
         [(1, 3), (2, 2)]
     """
-    began = compilation.clock()
     entry = METHODS[check_choice("`method`", method, METHODS)]
+    method_itself = getattr(import_module(f"ppicod._solvers.{entry.module}"), entry.function)
+    began = compilation.clock()
     goal = Goal(field, objective, demand)
     given = {"alpha": alpha, "eta": eta, "iterations": iterations, "polish": None if polish else False}
     for option, value in given.items():
@@ -115,7 +116,6 @@ def solve(
         compact=bool(compact) or not fits_in_full(*ranks.shape),
     )
     run, starts = Run(problem, goal, options), Starts(start, problem, goal.field)
-    method_itself = getattr(import_module(f"ppicod._solvers.{entry.module}"), entry.function)
 
     def work(run: Run) -> None:
         starts.offer(run)
@@ -125,6 +125,8 @@ def solve(
 
     interrupted = supervise(run, work, began, progress and (lambda run: progress(_status(run))))
     front = _front(run, method, starts.loads)
+    if run.stopped and not interrupted and not front.complete:
+        front = replace(front, _expired_limit=options.time_limit)
     if interrupted:
         raise Interrupted(front)
     return front

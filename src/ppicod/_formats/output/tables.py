@@ -104,4 +104,8 @@ def describe_coding_gain(front: Front) -> str | None:
         parts.append(f"{format_count(saved, unit)} on the {cheapest} code")
     elif (saved := max(uncoded) - ours[-1][0]) > 0 and not parts:
         parts.append(f"{format_count(saved, unit)} at the best satisfaction")
-    return f"Coding gains {' and '.join(parts) or 'nothing over plain messages here'}."
+    if parts:
+        return f"Coding gains {' and '.join(parts)}."
+    if front.complete:
+        return "Coding gains nothing over plain messages here."
+    return "No code that was found beats plain messages, but that does not prove that none does."
