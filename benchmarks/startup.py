@@ -1,24 +1,62 @@
-"""The command's start-up against bare imports, and first-use compilation."""
+"""Whole processes: start-up against bare imports, first-use compilation, and a short time limit."""
 
+import argparse
+import json
 import os
 import sys
 import tempfile
 from functools import partial
+from statistics import fmean
 
-from common import COMMAND, INSTANCES, header, row, run, seconds
+from common import COMMAND, INSTANCES, header, pairs, row, run, seconds, within
+
+import ppicod
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--earlier", metavar="SRC", help="the src folder of an earlier version, to time its first use too")
+earlier = parser.parse_args().earlier
+run([*COMMAND, "compile"])
 
 header("command", "time", "against", "ratio")
 for arguments, module in ((["--help"], "numpy"), (["solve", "--example"], "numba")):
     ours, bare = (
-        seconds(partial(run, c), 15) for c in ([*COMMAND, *arguments], [sys.executable, "-c", f"import {module}"])
+        seconds(partial(run, c), 9) for c in ([*COMMAND, *arguments], [sys.executable, "-c", f"import {module}"])
     )
     row(f"`ppicod {' '.join(arguments)}`", f"{ours:.2f} s", f"`import {module}`, {bare:.2f} s", f"{ours / bare:.1f}×")
 
-header("first use, with an empty cache", "time")
-for label, arguments in (
-    ("a small problem", ["--example"]),
-    ("a problem that needs the search too", [INSTANCES / "random-100x30.csv", "--iterations", "1"]),
-):
+
+def cold_and_warm(arguments, **variables):
     with tempfile.TemporaryDirectory() as cache:
-        call = partial(run, [*COMMAND, "solve", *arguments], env=os.environ | {"NUMBA_CACHE_DIR": cache})
-        row(label, f"{seconds(call):.1f} s")
+        call = partial(run, [*COMMAND, *arguments], env=os.environ | {"NUMBA_CACHE_DIR": cache} | variables)
+        return seconds(call), seconds(call, 3)
+
+
+header("command", "empty cache", "warm", "ratio", *["earlier version", "ratio"] * bool(earlier))
+for label, arguments in (
+    ("`solve --example`", ["solve", "--example"]),
+    ("`solve` with the search", ["solve", INSTANCES / "random-100x30.csv", "--iterations", "1"]),
+    ("`compile`", ["compile"]),
+):
+    (cold, warm), others = cold_and_warm(arguments), ["", ""] * bool(earlier)
+    if earlier and "solve" in arguments:
+        before = cold_and_warm(arguments, PYTHONPATH=earlier)[0]
+        others = [f"{before:.1f} s", f"{cold / before:.2f}"]
+    row(label, f"{cold:.1f} s", f"{warm:.2f} s", f"{cold / warm:.1f}×", *others)
+
+
+def plan(*arguments):
+    return json.loads(run([*COMMAND, "solve", *arguments, "--json"]).stdout)
+
+
+SEEDS = range(5)
+header("problem", "limit", "through the command")
+row("the example", "0.1 s", "proved" if plan("--example", "--time-limit", "0.1")["complete"] else "not proved")
+for name in ("random-200x50", "random-1000x100"):
+    path, ratios = INSTANCES / f"{name}.csv", []
+    ppicod.solve(problem := ppicod.read(path), time_limit=0.5)
+    for seed in SEEDS:
+        warm = pairs(ppicod.solve(problem, time_limit=1, seed=seed))
+        points = plan(path, "--time-limit", "1", "--seed", str(seed))["points"]
+        fresh = [(point["length"], point["satisfaction"]) for point in points]
+        ratios += [within(fresh, length) / value for length, value in warm if length >= fresh[0][0]]
+    row(name, "1 s", f"{fmean(ratios):.3f} of the satisfaction in a warm process")
