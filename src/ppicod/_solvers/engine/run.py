@@ -104,7 +104,11 @@ class Run:
 
     @cached_property
     def useful_messages(self) -> Array:
-        """Those worth sending, from the most useful: by how many of the best plain codes so far have them."""
+        """Those worth sending, from the most useful. Ask only once the first front of plain messages is there."""
+        return self.most_used_messages()
+
+    def most_used_messages(self) -> Array:
+        """By how many of the best plain codes so far have them, and then by how many like them best."""
         counts = np.bincount(first_choices(self.problem, self.goal.demand).ravel(), minlength=self.message_count)
         score = counts / np.maximum(self.cost.sizes, 0.5)
         score /= 2 * score.max()

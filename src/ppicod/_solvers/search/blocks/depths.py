@@ -142,7 +142,7 @@ class Depths:
         """For short codes: in place of each cut list, one that is whole on the messages that suit such a code."""
         run, cut = self._run, self.lists
         count = run.message_count * self.count // int(run.ranks.wanted_counts.sum())
-        messages = most_appealing(run, count, run.useful_messages[: count // 2])
+        messages = most_appealing(run, count, run.most_used_messages()[: count // 2])
         if not (whole := lists_on(run.ranks, messages, run.stop, run.map)):
             return self
         stays = (cut.beyond == np.inf) | (whole.ends - whole.starts < run.goal.demand)
