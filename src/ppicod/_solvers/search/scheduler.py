@@ -2,7 +2,8 @@
 
 The front is cut into *stretches*: its two ends, and ranges of loads between them. A stretch gets more of the
 work the shorter its codes are, the more it has gained lately, and the further it is above the hull of the front.
-Within one, each search gets a share by its promise there and by what it has gained there lately.
+Within one, each search gets a share by its promise there and by what it has gained there lately. A search that takes
+work without gaining anywhere loses some of its promise.
 
 Jobs run in threads, but a job is always planned from the results of the same earlier ones. So the outcome does not
 depend on the number of threads, and yet none waits for the others at the end of a round.
@@ -40,11 +41,13 @@ class SchedulerParameters:
     trust: float = 0.05  # A search keeps its promise until it has had this share of the work for nothing.
     memory: float = 0.2  # A gain is mostly forgotten when the work on its stretch has grown by this share.
     bump: float = 0.02  # A load that is this far above the convex hull of the front gets twice the work,
-    first: float = 0.125
     most_urgency: float = 5.0  # and a worse one up to this many times.
+    first_bump: float = 0.125  # The first point is on the hull, so it counts as above it by this share of its step.
     least_pending: int = 6  # Jobs under way. With few, each builds on the latest results;
     most_pending: int = 16  # with many, more cores are busy,
     jobs_per_pending: int = 100  # which matters more the longer a run is.
+    spare_places: int = 4  # While one job is long, there may be this many times as many,
+    spare_work: int = 3  # until they have this many times its work in all.
     most_work: int = 2_000_000_000  # In a job, so that even a long run reports now and then.
     overhead: int = 100_000  # The work of planning and recording a job.
 
@@ -120,7 +123,9 @@ class Scheduler:
     def _has_room(self, most: int) -> bool:
         """For another job. While a long one runs, a second core needs as much work from the others."""
         works = [pending.option.work for pending in self._pending]
-        return len(works) < most or (len(works) < 4 * most and sum(works) < 3 * max(works))
+        if len(works) < most:
+            return True
+        return len(works) < _SCHEDULER.spare_places * most and sum(works) < _SCHEDULER.spare_work * max(works)
 
     def finish(self) -> None:
         while self.step():
@@ -141,7 +146,7 @@ class Scheduler:
         self._ladder = [load for load in archive.open_loads(_SCHEDULER.spacing) if load >= first]
         self._bumps = bumps(archive, self._ladder)
         if len(archive.outcomes) > 1:
-            self._bumps[first] = _SCHEDULER.first * archive.lag(
+            self._bumps[first] = _SCHEDULER.first_bump * archive.lag(
                 archive.outcomes[0].satisfaction, archive.outcomes[1].load
             )
         stretches: dict[Stretch, tuple[list[int], float]] = {}

@@ -72,8 +72,9 @@ class BlockJob:
 
     def _neighbours(self, load: int, direction: int) -> Iterator[int]:
         """A front with many points can do with every other load."""
-        spacing = BLOCKS.spacing // 2 if len(self._front.outcomes) > BLOCKS.many_points else 4 * BLOCKS.spacing
-        return neighbours(self._aim.ladder, load, direction, spacing)
+        if len(self._front.outcomes) > BLOCKS.many_points:
+            return neighbours(self._aim.ladder, load, direction, BLOCKS.spacing // 2)
+        return neighbours(self._aim.ladder, load, direction)
 
     def _gains_at(self, annealer: Annealer, parameters: Parameters, load: int, budget: Budget) -> bool:
         return self._offer(self._shop.improve(annealer, load, parameters, budget.work, budget), budget)
