@@ -7,6 +7,8 @@ from ppicod._slices import row_slices
 from ppicod._solvers.engine.run import Run
 from ppicod._types import Array
 
+_SAMPLE_CELLS = 1 << 19  # While more are waiting, a sample of them chooses about as well.
+
 
 def _short_of(run: Run, receivers: Array, messages: Array) -> Array:
     parts = (receivers[rows] for rows in row_slices(len(receivers), len(messages) + 32, 1 << 20))
@@ -19,11 +21,13 @@ def completed(run: Run, code: Code, waiting: Array, stop: Array) -> Code | None:
     """The code with a greedy choice of plain messages, until the `waiting` receivers have enough. None if stopped."""
     rows, columns, _ = code_entries(code)
     messages = np.unique(columns[np.bincount(rows, minlength=1)[rows] == 1])
-    plain = len(messages)
+    plain, cells = len(messages), run.ranks.entry_count // run.receiver_count  # Stored for each receiver.
     while len(waiting := _short_of(run, waiting, messages)):
         if stop[0]:
             return None
-        worth = run.ranks.wisher_counts(waiting) / np.maximum(run.cost.sizes, 0.5)
+        worth = run.ranks.wisher_counts(waiting[:: 1 + len(waiting) * cells // _SAMPLE_CELLS]) / np.maximum(
+            run.cost.sizes, 0.5
+        )
         worth[messages] = -1
         messages = np.append(messages, worth.argmax())
     return stacked([code, plain_code(messages[plain:], run.message_count, code.field)], run.message_count, code.field)
