@@ -12,8 +12,8 @@ from ppicod._solvers.search.published import PrGrCovSweep
 from ppicod._solvers.search.rows.search import RowSearch
 
 SEARCHES: dict[str, Callable[[Run], Search]] = {
-    "blocks": BlockSearch,
     "PrGrCov": PrGrCovSweep,
+    "blocks": BlockSearch,
     "random codes": EnsembleSearch,
     "rows": RowSearch,
     "null space": NullSpaceSearch,
