@@ -24,6 +24,12 @@ def nothing_compiles_after_the_command():
     assert compilation.missed == missed or compilation.unsaved, "a kernel, or a variant of one, needs a rehearsal"
 
 
+@pytest.fixture
+def brief_baseline(monkeypatch):
+    """For tests of many runs that do not depend on how good the plain messages are."""
+    monkeypatch.setattr("ppicod._solvers.search.team._MOST_WORK", 25_000_000)
+
+
 class Outcome(NamedTuple):
     status: int
     out: str

@@ -7,6 +7,8 @@ from support import awkward, goal_for
 
 import ppicod
 
+pytestmark = pytest.mark.usefixtures("brief_baseline")
+
 
 def sparse_lists(rng, demand):
     """Lists of any length, with holdings, and each meaning of a gap."""

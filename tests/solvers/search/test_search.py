@@ -16,6 +16,7 @@ from ppicod._solvers.search.rows.annealer import Annealer
 
 @pytest.mark.parametrize("goal", [{}, {"objective": "max"}, {"field": 256}, {"field": 9, "demand": 2}])
 @pytest.mark.parametrize("method", ["search", "auto"])
+@pytest.mark.usefixtures("brief_baseline")
 def test_iterations_give_the_same_bytes_on_any_number_of_cores(method, goal):
     problem = instance("random-100x30")
     plans = [

@@ -44,6 +44,7 @@ def test_receivers_that_hold_all_but_their_wishes_get_a_short_code():
 
 
 @pytest.mark.parametrize("name", table.SEARCHES)
+@pytest.mark.usefixtures("brief_baseline")
 def test_no_search_needs_another(name, monkeypatch):
     monkeypatch.delitem(table.SEARCHES, name)
     problem = ppicod.generate("random", receivers=80, messages=24, known=12, seed=1)
