@@ -106,7 +106,7 @@ def the_row_search_for_larger_demands() -> None:
 
 
 def the_null_space_search() -> None:
-    spanning_code(np.inf == _RANKS, np.eye(5, 2, dtype=np.uint8), 1, np.random.default_rng(0), new_flag())
+    spanning_code(np.isinf(_RANKS), np.eye(5, 2, dtype=np.uint8), 1, np.random.default_rng(0), new_flag())
 
 
 def the_mais_bound() -> None:
