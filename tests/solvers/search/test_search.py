@@ -1,4 +1,5 @@
 import signal
+from functools import partial
 
 import numpy as np
 import pytest
@@ -96,7 +97,11 @@ def test_no_time_at_all_still_gives_a_valid_code(method, cap):
     ppicod.verify(problem, front)
 
 
-def test_ctrl_c_keeps_the_best_so_far():
+def test_ctrl_c_keeps_the_best_so_far(request):
+    # A shell starts a background job with Ctrl-C ignored.
+    request.addfinalizer(
+        partial(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler))
+    )
     problem = instance("random-200x50")
 
     def progress(status):
