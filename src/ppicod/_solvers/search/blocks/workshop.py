@@ -51,9 +51,10 @@ class Workshop:
         return self.run.archive if self.field else self.run.uncoded
 
     def record(self, outcome: Outcome | None) -> None:
-        self.run.archive.add(outcome)
-        if not self.field:
-            self.run.uncoded.add(outcome)
+        if self.field:
+            self.run.archive.add(outcome)
+        else:
+            self.run.offer_plain(outcome)
 
     def with_depths(self, depths: Depths) -> "Workshop":
         return Workshop(self.run, depths, self._holdings, self.field, self.stop)
