@@ -1,5 +1,7 @@
 """The sweep of PrGrCov as a search, so that the default has the very codes of that method."""
 
+import math
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -10,16 +12,32 @@ from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.greedy.prgrcov import ALPHAS, attempt, eta_grid, least_eta
-from ppicod._solvers.search.base import Aim, Job, Part, Search
+from ppicod._solvers.search.base import Aim, Job, Part, Search, nearness
 from ppicod._types import Array
 
 _FIRST_WORK = 500_000_000  # For the settings that come before any search: under a second on two cores.
 _PASSES = 12  # Over the cells, for a code with as many rows as there are messages. A short code takes one.
-_PROMISE = 0.15  # A small problem gets the rest of the sweep from that, and a large one loses little to it.
+_LEAST_PROMISE = 0.15  # A small problem gets the rest of the sweep from that, and a large one loses little to it.
+
+
+@dataclass(eq=False)
+class _Threshold:
+    """One value of η. Its codes are about as long, and about as good, from one α to the next."""
+
+    eta: Array
+    alphas: list[float] = field(default_factory=lambda: list(ALPHAS))  # Those not yet tried.
+    latest: Outcome | None = None
+
+    def distance(self, load: int) -> float:
+        """In the logarithm of the load. One that has no code yet is fairly near to every load."""
+        return abs(math.log((self.latest.load + 1) / (load + 1))) if self.latest else 1.0
+
+
+Finding = tuple[_Threshold, Outcome | None]
 
 
 class PrGrCovSweep(Search):
-    """The settings with α = 1 come first, from the loosest η. They give most of its front, and nearly all its best.
+    """Each η starts with α = 1, which gives most of the method's front. Lower α come first where that is near the best.
 
     PrGrCov goes through every cell, so it gets less work where few are stored. The block search has its rule there.
     """
@@ -30,7 +48,7 @@ class PrGrCovSweep(Search):
         super().__init__(run)
         cells = run.ranks.cell_count
         self._density = min(1.0, _PASSES * run.ranks.entry_count / cells) * (cells <= MAX_CELLS)
-        self._waiting: list[tuple[float, Array]] = []
+        self._thresholds: list[_Threshold] = []
 
     def start(self) -> None:
         run, budget = self.run, Budget(int(_FIRST_WORK * self._density), 1)
@@ -38,30 +56,47 @@ class PrGrCovSweep(Search):
             return
         run.stage = "PrGrCov"
         none, best, *between = eta_grid(run.ranks, least_eta(run.problem, run.goal.demand))
-        self._waiting = [(alpha, eta) for alpha in ALPHAS for eta in (none, *reversed(between), best)]
-        while self._waiting[0][0] == 1 and budget.work > 2 * run.ranks.cell_count and not run.stopped:
-            pair, self._waiting = self._waiting[:2], self._waiting[2:]
-            for outcome in run.map(self._attempt, pair):
-                budget.spend(self._work(outcome))
-                run.archive.add(outcome)
+        waiting = self._thresholds = [_Threshold(eta) for eta in (none, *reversed(between), best)]
+        while waiting and budget.work > 2 * run.ranks.cell_count and not run.stopped:
+            pair, waiting = waiting[:2], waiting[2:]
+            found = list(run.map(lambda threshold: self._attempt(threshold, threshold.alphas.pop(0)), pair))
+            budget.spend(sum(self._work(outcome) for _, outcome in found))
+            self.record(found)
+
+    def _nearest(self, aim: Aim) -> _Threshold | None:
+        waiting = (threshold for threshold in self._thresholds if threshold.alphas)
+        return min(waiting, key=lambda threshold: threshold.distance(aim.load), default=None)
 
     def promise(self, aim: Aim) -> float:
-        return _PROMISE * self._density if aim.part is Part.MIDDLE and self._waiting else 0.0
+        if aim.part is not Part.MIDDLE or not (threshold := self._nearest(aim)):
+            return 0.0
+        latest = threshold.latest
+        near = nearness(self.run.archive.lag(latest.satisfaction, latest.load)) if latest else 0.0
+        return self._density * max(_LEAST_PROMISE, near)
 
     def least_work(self, aim: Aim) -> int:
-        return self.run.confirm_work + _PASSES * self.run.ranks.cell_count // 2
+        threshold = self._nearest(aim)
+        return self._work(threshold and threshold.latest)
 
     def plan(self, aim: Aim, front: ParetoArchive, rng: np.random.Generator) -> Job:
-        return partial(self._job, self._waiting.pop(0) if self._waiting else None)
+        if not (threshold := self._nearest(aim)):  # Another job has taken the last setting since the promise.
+            return lambda budget, rng: []
+        return partial(self._job, threshold, threshold.alphas.pop(0))
 
-    def _attempt(self, setting: tuple[float, Array]) -> Outcome | None:
-        return None if self.run.stopped else attempt(self.run, *setting, self.run.rng(), self.run.stop)
+    def _attempt(self, threshold: _Threshold, alpha: float) -> Finding:
+        run = self.run
+        return threshold, None if run.stopped else attempt(run, alpha, threshold.eta, run.rng(), run.stop)
 
     def _work(self, outcome: Outcome | None) -> int:
         run, length = self.run, outcome.code.length if outcome else self.run.message_count
         return run.confirm_work + run.ranks.cell_count + _PASSES * run.receiver_count * length
 
-    def _job(self, setting: tuple[float, Array] | None, budget: Budget, _: np.random.Generator) -> list[Outcome]:
-        outcome = setting and self._attempt(setting)
-        budget.spend(self._work(outcome) if setting else 0)
-        return [outcome] if outcome else []
+    def _job(self, threshold: _Threshold, alpha: float, budget: Budget, _: np.random.Generator) -> list[Finding]:
+        found = self._attempt(threshold, alpha)
+        budget.spend(self._work(found[1]))
+        return [found]
+
+    def record(self, found: list[Finding]) -> None:
+        for threshold, outcome in found:
+            threshold.latest = outcome
+            self.run.archive.add(outcome)
