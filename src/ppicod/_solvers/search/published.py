@@ -1,6 +1,5 @@
 """The sweep of PrGrCov as a search, so that the default has the very codes of that method."""
 
-import math
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -28,9 +27,12 @@ class _Threshold:
     alphas: list[float] = field(default_factory=lambda: list(ALPHAS))  # Those not yet tried.
     latest: Outcome | None = None
 
-    def distance(self, load: int) -> float:
-        """In the logarithm of the load. One that has no code yet is fairly near to every load."""
-        return abs(math.log((self.latest.load + 1) / (load + 1))) if self.latest else 1.0
+    def promise(self, archive: ParetoArchive, load: int) -> float:
+        """Of its next code, for this load."""
+        if not (latest := self.latest):
+            return _LEAST_PROMISE
+        low, high = sorted([latest.load + 1, load + 1])
+        return max(_LEAST_PROMISE, nearness(archive.lag(latest.satisfaction, latest.load))) * low / high
 
 
 Finding = tuple[_Threshold, Outcome | None]
@@ -63,23 +65,20 @@ class PrGrCovSweep(Search):
             budget.spend(sum(self._work(outcome) for _, outcome in found))
             self.record(found)
 
-    def _nearest(self, aim: Aim) -> _Threshold | None:
+    def _best(self, aim: Aim) -> _Threshold | None:
         waiting = (threshold for threshold in self._thresholds if threshold.alphas)
-        return min(waiting, key=lambda threshold: threshold.distance(aim.load), default=None)
+        return max(waiting, key=lambda threshold: threshold.promise(self.run.archive, aim.load), default=None)
 
     def promise(self, aim: Aim) -> float:
-        if aim.part is not Part.MIDDLE or not (threshold := self._nearest(aim)):
-            return 0.0
-        latest = threshold.latest
-        near = nearness(self.run.archive.lag(latest.satisfaction, latest.load)) if latest else 0.0
-        return self._density * max(_LEAST_PROMISE, near)
+        threshold = self._best(aim) if aim.part is Part.MIDDLE else None
+        return self._density * threshold.promise(self.run.archive, aim.load) if threshold else 0.0
 
     def least_work(self, aim: Aim) -> int:
-        threshold = self._nearest(aim)
-        return self._work(threshold and threshold.latest)
+        threshold = self._best(aim)
+        return self._work(threshold.latest if threshold else None)
 
     def plan(self, aim: Aim, front: ParetoArchive, rng: np.random.Generator) -> Job:
-        if not (threshold := self._nearest(aim)):  # Another job has taken the last setting since the promise.
+        if not (threshold := self._best(aim)):  # Another job has taken the last setting since the promise.
             return lambda budget, rng: []
         return partial(self._job, threshold, threshold.alphas.pop(0))
 
