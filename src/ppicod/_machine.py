@@ -1,9 +1,11 @@
-"""How many cores there are to use."""
+"""How many cores there are to use, and how a process of our own starts sooner."""
 
 import math
 import os
+import sys
 from collections.abc import Iterator
 from pathlib import Path
+from typing import cast
 
 from ppicod._checks import check_integer
 
@@ -37,3 +39,8 @@ def usable_cores(jobs: int | None = None) -> int:
         return check_integer("`jobs`", jobs, 1)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min([cores, *_quotas()])
+
+
+def hide_blas_from_numba() -> None:
+    """Numba imports all of scipy.linalg just to learn whether there is a BLAS, which no kernel uses."""
+    cast(dict[str, None], sys.modules).setdefault("scipy.linalg.cython_blas", None)

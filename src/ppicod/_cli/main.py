@@ -12,6 +12,7 @@ from typer.core import TyperCommand, TyperGroup
 from ppicod import __version__
 from ppicod._cli import broadcasting, compiling, experimenting, inspecting, solving, terminal
 from ppicod._errors import CheckError, InputError
+from ppicod._machine import hide_blas_from_numba
 
 _INTERRUPTED = 130
 
@@ -93,8 +94,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Clean up, and keep results, as for Ctrl-C.
     gc.set_threshold(50_000)  # Loading Numba makes many objects and no garbage.
     if "sweep" not in sys.argv:  # A user's own method may need it.
-        # Numba imports all of scipy.linalg just to learn whether there is a BLAS, which no kernel uses.
-        cast(dict[str, None], sys.modules).setdefault("scipy.linalg.cython_blas", None)
+        hide_blas_from_numba()
     status = run(sys.argv[1:])
     if status == _INTERRUPTED and "ppicod._jit.clock" in sys.modules:
         from ppicod._jit.clock import compilation

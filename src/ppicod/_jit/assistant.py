@@ -15,6 +15,8 @@ from pkgutil import resolve_name
 
 import numba
 
+from ppicod._machine import hide_blas_from_numba
+
 Rehearsal = Callable[[], object]
 
 _PROGRAM = "from ppicod._jit.assistant import assist; assist()"
@@ -58,6 +60,6 @@ assistant = Assistant()
 
 def assist() -> None:
     gc.disable()
-    sys.modules["scipy.linalg.cython_blas"] = None  # type: ignore[assignment]  # As in the command, to start sooner.
+    hide_blas_from_numba()
     for name in sys.argv[1:]:
         resolve_name(name)()
