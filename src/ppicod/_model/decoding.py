@@ -45,9 +45,7 @@ def choose(
     if not suits_peeling(matrix, code) or not (lists := shortlists(matrix, stop)):
         return Decoded(choice.messages, choice.ranks, _eliminate(matrix, np.arange(count), code, choice, stop))
     graph = graph_of(code, matrix.shape[1])
-    each = elimination_work(
-        matrix, lists.held_share, len(graph.row_starts) - 1, len(graph.message), len(graph.field.inverse) == 2
-    )
+    each = elimination_work(matrix, len(graph.row_starts) - 1, len(graph.message), len(graph.field.inverse) == 2)
     left, work = choose_by_peeling(matrix, lists, graph, choice, max(each, _SMALL_CORE), stop)
     if len(left) and not stop[0]:
         rest = _new_choice(choice.allowed[left], demand)
@@ -56,9 +54,9 @@ def choose(
     return Decoded(choice.messages, choice.ranks, work + _CALL_WORK)
 
 
-def elimination_work(matrix: RankMatrix, held_share: float, rank: int, support: int, is_binary: bool) -> int:
+def elimination_work(matrix: RankMatrix, rank: int, support: int, is_binary: bool) -> int:
     """For one receiver and one component: the tails that it lacks are eliminated on the pivots that it holds."""
-    tails, pivots = max(0, support - rank) * (1 - held_share), rank * held_share
+    tails, pivots = max(0, support - rank) * (1 - matrix.held_share), rank * matrix.held_share
     step = 1 + rank // 32 if is_binary else 4 + rank // 3
     return int(4 * min(support, matrix.entry_count // matrix.shape[0]) + tails * min(tails, pivots) * step)
 

@@ -46,6 +46,11 @@ class RankMatrix(ABC):
         """How many of these messages, by default all, each receiver holds."""
 
     @cached_property
+    def held_share(self) -> float:
+        """Of all the cells."""
+        return float(self.held_counts().mean()) / self.shape[1]
+
+    @cached_property
     def wanted_counts(self) -> Array:
         """How many messages each receiver ranks."""
         return self._count_wanted()

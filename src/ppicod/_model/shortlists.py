@@ -16,7 +16,6 @@ from ppicod._types import Array
 MOST_WISHES = 2_000_000  # Taken from a dense matrix. More would cost the search seconds to arrange, and gigabytes.
 LEAST_WISHES = 16  # For each receiver, however many there are.
 _BITS_PER_ENTRY = 96  # Of a sparse list. Holdings are kept as bits if that takes no more room.
-_SAMPLE_CELLS = 1 << 18
 _MESSAGE_BITS = (1 << 20) - 1  # Enough for any message.
 
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
@@ -31,7 +30,6 @@ class Shortlists(NamedTuple):
     ranks: Array
     beyond: Array  # A typical rank of what it wants beyond its list, or inf if the list has everything.
     held: Array  # A row of packed bits for each receiver. It has no rows where that would be too large.
-    held_share: float = 0.0  # Of all the cells, from a sample.
 
 
 _KNOWN: WeakKeyDictionary[RankMatrix, Shortlists] = WeakKeyDictionary()
@@ -133,6 +131,5 @@ def shortlists(matrix: RankMatrix, stop: Array, mapper: Mapper = map) -> Shortli
             lists = _of_sparse(matrix) if isinstance(matrix, SparseRanks) else _of_dense(matrix, stop, mapper)
             if stop[0]:
                 return None
-            sample = matrix.block(slice(None, None, 1 + matrix.cell_count // _SAMPLE_CELLS))
-            _KNOWN[matrix] = lists._replace(held_share=float((sample == np.inf).mean()))
+            _KNOWN[matrix] = lists
         return _KNOWN[matrix]

@@ -49,7 +49,7 @@ def test_random_codes_beat_plain_messages_on_receivers_outside_the_sample(goal):
     run = Run(problem, goal, Options(max_length=25))
     run.offer(ppicod.Code(np.eye(24, 60), goal.field))
     plain = run.archive.value(25)
-    run.useful_messages, search = np.arange(60), EnsembleSearch(run)
+    search = EnsembleSearch(run)
     for rng in map(np.random.default_rng, range(6)):
         search.record(search.plan(Aim(Part.MIDDLE, 25, [25]), run.archive.copy(), rng)(Budget(10**7, 10**6), rng))
     assert run.archive.value(25) < (0.85 if goal.sums else 1) * plain

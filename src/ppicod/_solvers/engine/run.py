@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from ppicod._jit.primitives import new_flag
-from ppicod._model.code import Code, code_entries, plain_code
+from ppicod._model.code import Code, plain_code
 from ppicod._model.evaluation import Outcome
 from ppicod._model.goal import Goal
 from ppicod._model.problem import Problem, first_choices, rank_matrix
@@ -94,27 +94,9 @@ class Run:
         return min((outcome.code.length for outcome in self.archive.outcomes), default=self.message_count + 1)
 
     @cached_property
-    def held_share(self) -> float:
-        return float(self.ranks.held_counts().mean()) / self.message_count
-
-    @cached_property
     def lacked_favourites(self) -> Array:
         """How many of the messages that someone likes best each receiver lacks."""
         return len(self.favourites) - self.ranks.held_counts(self.favourites)
-
-    @cached_property
-    def useful_messages(self) -> Array:
-        """Those worth sending, from the most useful. Ask only once the first front of plain messages is there."""
-        return self.most_used_messages()
-
-    def most_used_messages(self) -> Array:
-        """By how many of the best plain codes so far have them, and then by how many like them best."""
-        counts = np.bincount(first_choices(self.problem, self.goal.demand).ravel(), minlength=self.message_count)
-        score = counts / np.maximum(self.cost.sizes, 0.5)
-        score /= 2 * score.max()
-        for outcome in self.uncoded.outcomes:
-            score[code_entries(outcome.code)[1]] += 1
-        return np.argsort(-score, kind="stable")[: np.count_nonzero(score)]
 
     def shared(self, make: Callable[..., T], *arguments: Any) -> T:
         """The one thing that `make` gives for this run, which is made when it is first asked for."""

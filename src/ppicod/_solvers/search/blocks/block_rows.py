@@ -33,19 +33,19 @@ def rows_to_fill(run: Run, load: int, rng: np.random.Generator) -> int:
     """For blocks of one size that fill the load: as large as the field allows, or the best with a spare member."""
     best = run.archive.best(load)
     length = best.code.length * (load + 1) / (best.load + 1) if best else 1  # Empty files make a load of 0.
-    rows = min(length, most_rows(run.held_share, run.goal.field)) * log_uniform(rng, 0.5, 2.0)
+    rows = min(length, most_rows(run.ranks.held_share, run.goal.field)) * log_uniform(rng, 0.5, 2.0)
     return max(1, math.ceil(length / math.ceil(length / rows)) - int(rng.choice([0, 0, 1, 2])))
 
 
 def unfitted_within(run: Run, plain: Pool, load: int) -> Array:
     """Blocks that each spare a row, from the best plain messages that would then fit the load; or none."""
-    near = plain.near(load + max(1, round(load / best_rows(run.held_share))))
+    near = plain.near(load + max(1, round(load / best_rows(run.ranks.held_share))))
     return next((guess.written for guess in unfitted_blocks(run, Pool((near,) if near else ()))), NO_BLOCKS)
 
 
 def unfitted_blocks(run: Run, plain: Pool) -> list[Candidate]:
     """The plain messages of each candidate, by size, as blocks that each spare a row. The estimates are guesses."""
-    rows, found, ideal = best_rows(run.held_share), list[Candidate](), run.archive.ideal
+    rows, found, ideal = best_rows(run.ranks.held_share), list[Candidate](), run.archive.ideal
     last = 0
     for candidate in plain.candidates if rows > 1 and run.goal.sums else ():
         messages = candidate.written[candidate.written >= 0]
@@ -57,7 +57,7 @@ def unfitted_blocks(run: Run, plain: Pool) -> list[Candidate]:
         if is_apart and len(messages) >= 3 * count:
             last = candidate.load
             spared = sum(int(run.cost.sizes[part[-1]]) for part in np.array_split(messages, count))
-            reach = 1 - (1 - run.held_share) ** (len(messages) / count - 1)
+            reach = 1 - (1 - run.ranks.held_share) ** (len(messages) / count - 1)
             estimate = ideal + (candidate.estimate - ideal) / reach + (1 - reach) * abs(ideal)
             found.append(
                 Candidate(candidate.load - spared, estimate, 2 * candidate.regret, sparing_rows(messages, count))

@@ -7,7 +7,7 @@ import numpy as np
 
 from ppicod._model.shortlists import Shortlists, lists_on
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.search.appeal import most_appealing
+from ppicod._solvers.search.appeal import most_appealing, most_used
 from ppicod._solvers.search.blocks.parameters import BLOCKS
 from ppicod._solvers.search.blocks.wishes import Wishes, list_wishes, wish_counts
 from ppicod._types import Array
@@ -135,14 +135,14 @@ class Depths:
         run, wanted = self._run, int(self._run.ranks.wanted_counts.sum())
         if self.count == wanted or run.ranks.entry_count < run.ranks.cell_count:  # What a sparse list omits all ties.
             return 0.0
-        return _DEEP_ENOUGH * run.goal.demand * wanted / self.count / (1 - run.held_share)
+        return _DEEP_ENOUGH * run.goal.demand * wanted / self.count / (1 - run.ranks.held_share)
 
     @cached_property
     def narrow(self) -> "Depths":
         """For short codes: in place of each cut list, one that is whole on the messages that suit such a code."""
         run, cut = self._run, self.lists
         count = run.message_count * self.count // int(run.ranks.wanted_counts.sum())
-        messages = most_appealing(run, count, run.most_used_messages()[: count // 2])
+        messages = most_appealing(run, count, most_used(run)[: count // 2])
         if not (whole := lists_on(run.ranks, messages, run.stop, run.map)):
             return self
         stays = (cut.beyond == np.inf) | (whole.ends - whole.starts < run.goal.demand)

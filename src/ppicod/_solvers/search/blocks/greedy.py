@@ -96,7 +96,7 @@ def _in_one_piece(shop: Workshop) -> list[Candidate]:
         and misses < _MDS_MISSES
         and (length := length - 1 - length // BLOCKS.mds_spacing) > 1
     ):
-        parameters.rows = math.ceil(length / math.ceil(length / most_rows(run.held_share, shop.field)))
+        parameters.rows = math.ceil(length / math.ceil(length / most_rows(run.ranks.held_share, shop.field)))
         wishes = shop.depths.near_best(2 * found[-1].regret if found else math.inf)
         annealer = shop.annealer(wishes, NO_BLOCKS, run.receiver_count, rng)
         candidate = shop.improve(annealer, int(length * typical), parameters, 0, budget)
@@ -153,7 +153,7 @@ def _severities(shop: Workshop) -> list[float]:
 
 def _sums_may_gain(run: Run, long_end: list[Candidate]) -> bool:
     """They do where most is held, or where they can be fitted to a few receivers. That is easiest at the long end."""
-    if run.held_share > 1 / 2 and best_rows(run.held_share) == 1:
+    if run.ranks.held_share > 1 / 2 and best_rows(run.ranks.held_share) == 1:
         return True
     return any(first.load <= (1 - BLOCKS.least_yield) * run.uncoded.useful_load for first in long_end[:1])
 

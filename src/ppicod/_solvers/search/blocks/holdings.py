@@ -61,14 +61,14 @@ def _holdings(form: int, **arrays: Array) -> Holdings:
 NO_HOLDINGS = _holdings(BITS)  # Enough for plain messages.
 
 
-def holdings_of(ranks: RankMatrix, held: Array, held_share: float) -> Holdings:
+def holdings_of(ranks: RankMatrix, held: Array) -> Holdings:
     """`held` has the packed bits, or no rows. Then what is not listed counts as lacked, unless everyone holds it."""
-    if len(held) and _RARE < held_share < 1 - _RARE:
+    if len(held) and _RARE < ranks.held_share < 1 - _RARE:
         lacked_by = np.empty((ranks.shape[1], -(-len(held) // 64)), np.int64)
         _turn(held, lacked_by, np.empty(64, np.uint8))
         return _holdings(BITS, held=held.view("<i8"), lacked_by=lacked_by)
     holds_rest = isinstance(ranks, SparseRanks) and (ranks.lists.otherwise == np.inf).all()
-    form = LACKED_LISTS if (held_share > 0.5 if len(held) else holds_rest) else HELD_LISTS
+    form = LACKED_LISTS if (ranks.held_share > 0.5 if len(held) else holds_rest) else HELD_LISTS
     sizes, messages = _rare_cells(ranks, held, form)
     starts = np.append(0, sizes.cumsum())
     receiver_starts, receivers = by_message(starts, messages, ranks.shape[1], False)

@@ -37,7 +37,7 @@ class BlockSearch(Search):
         run = self.run
         run.stage = "greedy blocks"
         if lists := shortlists(run.ranks, run.stop, run.map):
-            holdings = holdings_of(run.ranks, lists.held, run.held_share)
+            holdings = holdings_of(run.ranks, lists.held)
             self._shop = Workshop(run, run.shared(Depths, lists), holdings, run.goal.field, run.stop)
             self.pool = first_front(self._shop, run.shared(PlainSearch).pool, BLOCKS.first_work)
 

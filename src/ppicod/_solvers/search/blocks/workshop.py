@@ -84,7 +84,7 @@ class Workshop:
         if not (uses[members[is_mds]] > 1).any():
             return True
         run, rank = self.run, int(rows[sizes > 1].sum())
-        each = elimination_work(run.ranks, run.held_share, rank, int(np.count_nonzero(uses)), is_binary=False)
+        each = elimination_work(run.ranks, rank, int(np.count_nonzero(uses)), is_binary=False)
         return run.receiver_count * each <= BLOCKS.most_evaluation
 
     def candidate(self, annealer: Annealer, blocks: Blocks) -> Candidate:

@@ -67,9 +67,9 @@ def _most_lacked(run: Run, messages: Array) -> Array:
     return most
 
 
-def mds_ladder(run: Run) -> Iterator[Code]:
-    """From the longest: for each length, an MDS block on as many of the most useful messages as everyone can decode."""
-    messages = run.useful_messages[: run.goal.field + 1]
+def mds_ladder(run: Run, useful: Array) -> Iterator[Code]:
+    """From the longest: for each length, an MDS block on as many of the `useful` messages as everyone can decode."""
+    messages = useful[: run.goal.field + 1]
     lacked = _most_lacked(run, messages).tolist() if run.goal.field > 2 else []
     for length, count in reversed({length: k + 1 for k, length in enumerate(lacked)}.items()):
         if 1 < length < count - 1 and (code := mds_code(messages[:count], length, run.message_count, run.goal.field)):

@@ -41,9 +41,9 @@ class Ensemble(NamedTuple):
 
 
 class Drawer:
-    def __init__(self, run: Run, lacked_share: Array) -> None:
-        """`lacked_share` has the share of the receivers that lack each message."""
-        self._run, self._order = run, run.useful_messages
+    def __init__(self, run: Run, useful: Array, lacked_share: Array) -> None:
+        """It draws on the first `useful` messages. `lacked_share` has the share of the receivers that lack each one."""
+        self._run, self._order = run, useful
         self._lacked = lacked_share[self._order].cumsum()
 
     def _coefficients(self, count: int, order: int, rng: np.random.Generator) -> Array:

@@ -37,9 +37,9 @@ def _gains(front: ParetoArchive, finding: Finding) -> bool:
 
 
 class Sample:
-    def __init__(self, run: Run, receivers: Array) -> None:
+    def __init__(self, run: Run, receivers: Array, useful: Array) -> None:
         self._run, self._is_part, block = run, len(receivers) < run.receiver_count, run.ranks.block(receivers)
-        self._ranks, self._drawer = DenseRanks(block), Drawer(run, (block != np.inf).mean(axis=0))
+        self._ranks, self._drawer = DenseRanks(block), Drawer(run, useful, (block != np.inf).mean(axis=0))
         self._penalty = 2 * self._ranks.extremes()[1] - self._ranks.best_ranks
         shortlists(self._ranks, run.stop)  # Now, so that the work of a job does not depend on which came first.
 

@@ -9,6 +9,7 @@ from ppicod._model.evaluation import Outcome
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run, Stream
+from ppicod._solvers.search.appeal import most_used
 from ppicod._solvers.search.base import Aim, Job, Part, Search
 from ppicod._solvers.search.ensembles.dense_codes import dense_code, mds_ladder
 from ppicod._solvers.search.ensembles.drawing import Ensemble, Kind
@@ -31,14 +32,14 @@ class EnsembleSearch(Search):
         )
         self._shapes: dict[Kind, dict[int, Ensemble]] = {kind: {} for kind in Kind}  # By load.
         self._tallies = {kind: Tally() for kind in Kind}
-        self._jobs = 0
+        self._useful, self._jobs = most_used(run), 0
 
     def start(self) -> None:
         """Dense codes; and where they promise much, codes drawn from two loads outwards, which soon fill the front."""
         run = self.run
         run.stage = "random codes"
         run.archive.add(dense_code(run))
-        for code in mds_ladder(run):  # They gain most near the long end.
+        for code in mds_ladder(run, self._useful):  # They gain most near the long end.
             if not run.archive.add(outcome := run.confirm(code)) and not (outcome and self._is_near(outcome)):
                 break
         loads = [outcome.load for outcome in run.archive.outcomes]
@@ -59,7 +60,8 @@ class EnsembleSearch(Search):
             self.record(found)
 
     def _is_near(self, outcome: Outcome) -> bool:
-        return self.run.archive.lag(outcome.satisfaction, outcome.load) < ENSEMBLES.tolerance
+        lag = self.run.archive.lag(outcome.satisfaction, outcome.load)
+        return outcome.satisfaction < math.inf and lag < ENSEMBLES.tolerance
 
     def promise(self, aim: Aim) -> float:
         """The more receivers there are for each message, and the more cells, the less a code can be fitted to them."""
@@ -69,7 +71,7 @@ class EnsembleSearch(Search):
         )
         by_field = ENSEMBLES.large_field * (run.goal.field > 2) * (self._size == run.receiver_count)
         shortness = 1 / (1 + (self.length_at(aim) / ENSEMBLES.long_code) ** 4)
-        return (crowding + by_field) * shortness * min(1.0, 4 * run.held_share) ** 2 * (aim.part is Part.MIDDLE)
+        return (crowding + by_field) * shortness * min(1.0, 4 * run.ranks.held_share) ** 2 * (aim.part is Part.MIDDLE)
 
     def least_work(self, aim: Aim) -> int:
         each = 50 + 8 * self.length_at(aim)  # The work for a receiver.
@@ -77,7 +79,7 @@ class EnsembleSearch(Search):
 
     def _kinds(self, aim: Aim) -> list[Kind]:
         run = self.run
-        has_mds = 2 < self.length_at(aim) < run.goal.field * (1 - run.held_share)
+        has_mds = 2 < self.length_at(aim) < run.goal.field * (1 - run.ranks.held_share)
         return [Kind.BINARY, *[Kind.GENERIC, Kind.CHANGED] * (run.goal.field > 2), *[Kind.MDS] * has_mds]
 
     def _choose_kind(self, aim: Aim, rng: np.random.Generator) -> Kind:
@@ -94,7 +96,7 @@ class EnsembleSearch(Search):
     def _job(self, aim: Aim, kind: Kind, front: ParetoArchive, rng: np.random.Generator) -> Job:
         run, load = self.run, aim.load
         if self._jobs % ENSEMBLES.jobs_per_sample == 0:
-            self._sample = Sample(run, np.sort(rng.choice(run.receiver_count, self._size, replace=False)))
+            self._sample = Sample(run, np.sort(rng.choice(run.receiver_count, self._size, replace=False)), self._useful)
         self._jobs += 1
         if kind is Kind.CHANGED and (best := front.best(load)):
             return partial(self._sample.change, best)

@@ -48,7 +48,9 @@ class RowSearch(Search):
         fit = min(1.0, MOST_CELLS / (self.run.receiver_count * width)) * max(0.0, 1 - width / MOST_MESSAGES)
         # With few receivers, sums can be fitted to them. With many, the gain is in what they get by combining rows.
         crowding = math.sqrt(min(ROWS.crowded, self.run.receiver_count / width))
-        return fit * crowding * min(1.0, 4 * self.run.held_share) / (1 + (self.length_at(aim) / ROWS.long_code) ** 2)
+        return (
+            fit * crowding * min(1.0, 4 * self.run.ranks.held_share) / (1 + (self.length_at(aim) / ROWS.long_code) ** 2)
+        )
 
     def least_work(self, aim: Aim) -> int:
         receivers = min(self.run.receiver_count, 4 * sample_size(self._messages))
