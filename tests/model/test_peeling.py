@@ -62,3 +62,21 @@ def test_only_implied_rows_are_dropped(seed):
     rng, field = np.random.default_rng(seed), [2, 3, 4][seed % 3]
     matrix = rng.integers(1, field, (30, 24)) * (rng.random((30, 24)) < 0.08)
     assert (independent_rows(ppicod.Code(matrix, field)).matrix == matrix[eliminate(matrix, gf(field))[1] >= 0]).all()
+
+
+def test_receivers_that_a_stop_cuts_off_are_simply_short(monkeypatch):
+    rng, stop, peel = np.random.default_rng(0), new_flag(), decoding.choose_by_peeling
+
+    def give_up_and_stop(matrix, lists, graph, choice, *_):
+        found = peel(matrix, lists, graph, choice, 0, stop)
+        stop[0] = 1
+        return found
+
+    monkeypatch.setattr(decoding, "suits_peeling", lambda *_: True)
+    monkeypatch.setattr(decoding, "choose_by_peeling", give_up_and_stop)
+    ranks = np.where(rng.random((50, 12)) < 0.3, np.inf, rng.random((50, 12)))
+    decoded = decoding.choose(
+        rank_matrix(ppicod.Problem(ranks)), ppicod.Code(rng.integers(0, 2, (8, 12))), 1, stop=stop
+    )
+    assert (decoded.messages < 0).any()
+    assert (decoded.ranks[decoded.messages < 0] == np.inf).all()

@@ -47,9 +47,9 @@ def choose(
     graph = graph_of(code, matrix.shape[1])
     each = elimination_work(matrix, len(graph.row_starts) - 1, len(graph.message), len(graph.field.inverse) == 2)
     left, work = choose_by_peeling(matrix, lists, graph, choice, max(each, _SMALL_CORE), stop)
-    if len(left) and not stop[0]:
+    if len(left):
         rest = _new_choice(choice.allowed[left], demand)
-        work += _eliminate(matrix, left, code, rest, stop)
+        work += 0 if stop[0] else _eliminate(matrix, left, code, rest, stop)
         choice.messages[left], choice.ranks[left] = rest.messages, rest.ranks
     return Decoded(choice.messages, choice.ranks, work + _CALL_WORK)
 
