@@ -29,7 +29,7 @@ class ProofParameters:
     steepness: int = 6  # Proofs grow exponentially with the messages, so their share falls as this power,
     least_share: float = 0.02  # down to what still settles the shortest lengths,
     most_share: float = 3.0  # and rises no further than leaves the search enough to find the incumbents.
-    exact_share: float = 15.0
+    exact_share: float = 30.0  # For `exact`, where the search only supplies incumbents.
     warm_up_work: int = 60_000_000  # Of search, before any bounds, so that a short run has good codes first.
 
     def auto_share(self, message_count: int) -> float:
