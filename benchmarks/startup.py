@@ -26,9 +26,13 @@ for arguments, module in ((["--help"], "numpy"), (["solve", "--example"], "numba
 
 
 def cold_and_warm(arguments, **variables):
-    with tempfile.TemporaryDirectory() as cache:
-        call = partial(run, [*COMMAND, *arguments], env=os.environ | {"NUMBA_CACHE_DIR": cache} | variables)
-        return seconds(call), seconds(call, 3)
+    """The example is short, so it gets the best of three empty caches."""
+    times = []
+    for _ in range(3 if "--example" in arguments else 1):
+        with tempfile.TemporaryDirectory() as cache:
+            call = partial(run, [*COMMAND, *arguments], env=os.environ | {"NUMBA_CACHE_DIR": cache} | variables)
+            times.append((seconds(call), seconds(call, 3)))
+    return map(min, zip(*times, strict=True))
 
 
 header("command", "empty cache", "warm", "ratio", *["earlier version", "ratio"] * bool(earlier))
@@ -39,7 +43,7 @@ for label, arguments in (
 ):
     (cold, warm), others = cold_and_warm(arguments), ["", ""] * bool(earlier)
     if earlier and "solve" in arguments:
-        before = cold_and_warm(arguments, PYTHONPATH=earlier)[0]
+        before, _ = cold_and_warm(arguments, PYTHONPATH=earlier)
         others = [f"{before:.1f} s", f"{cold / before:.2f}"]
     row(label, f"{cold:.1f} s", f"{warm:.2f} s", f"{cold / warm:.1f}×", *others)
 
