@@ -46,7 +46,7 @@ class Sent:
 
 def _chosen(point: Point) -> Array:
     """The messages that someone takes. For a compact plan, all those in the code."""
-    return np.unique(choice_of(point)) if roster_of(point).receivers else code_support(point.code)
+    return np.setdiff1d(choice_of(point), [-1]) if roster_of(point).receivers else code_support(point.code)
 
 
 def needed_names(point: Point) -> list[str]:

@@ -109,5 +109,6 @@ def advance(
     with terminal.progress(f"writing {output}"):
         terminal.print_file(pieces) if output == "-" else write_text(pieces, output)
     report(f"{len(following.receivers):,} of {format_count(len(problem.receivers), 'receiver')} still want something.")
-    if (fewest := int(rank_matrix(following).wanted_counts.min())) < front.demand:
+    fewest = int(rank_matrix(following).wanted_counts.min())
+    if fewest < front.demand and front.unserved is None:
         report(f"Some want only {fewest} more, so solve the next round with --demand {fewest}.")

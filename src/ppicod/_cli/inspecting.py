@@ -74,6 +74,7 @@ def verify(
     field: Annotated[int | None, typer.Option(metavar="Q", help="The field of --code.", show_default="2")] = None,
     objective: Annotated[str | None, typer.Option(metavar="sum|max", help="For --code.", show_default="sum")] = None,
     demand: Annotated[int | None, typer.Option(metavar="T", help="For --code.", show_default="1")] = None,
+    unserved: options.Unserved = None,
 ) -> None:
     """Recompute every code, choice and value in a plan, or score your own encoding matrix."""
     from ppicod._cli.reports import print_point
@@ -83,7 +84,7 @@ def verify(
     if (plan is None) == (code is None):
         raise InputError("Give a PLAN or --code FILE, but not both.")
     problem = reading.load(path)
-    goal: dict[str, Any] = {"field": field, "objective": objective, "demand": demand}
+    goal: dict[str, Any] = {"field": field, "objective": objective, "demand": demand, "unserved": unserved}
     goal = {key: value for key, value in goal.items() if value is not None}
     if code is not None:
         print_point(ppicod.evaluate(problem, read_code(code, problem), **goal), None)
@@ -91,7 +92,8 @@ def verify(
         front = ppicod.read_plan(plan)
         for key, value in goal.items():
             if getattr(front, key) != value:
-                raise InputError(f"--{key} is {value}, but the plan is for {getattr(front, key)}; drop the flag.")
+                planned = "has none" if getattr(front, key) is None else f"is for {getattr(front, key)}"
+                raise InputError(f"--{key} is {value}, but the plan {planned}; drop the flag.")
         with terminal.progress("verifying"):
             ppicod.verify(problem, front)
         pairs = format_list([f"({load_of(p)}, {format_number(p.satisfaction)})" for p in front.points], 8)

@@ -32,6 +32,9 @@ Example = Annotated[bool, switch("--example", help="Use the small example that c
 Field = Annotated[int, typer.Option(metavar="Q", help="The order of the field: a prime power up to 256.")]
 Objective = Annotated[str, typer.Option(metavar="sum|max", help="Add the ranks decoded, or take the worst.")]
 Demand = Annotated[int, typer.Option(metavar="T", help="Messages that each receiver must decode.")]
+Unserved = Annotated[
+    float | None, typer.Option(metavar="RANK", help="A receiver may go without, which counts as this rank.")
+]
 Seed = Annotated[int, typer.Option(metavar="N", help="The random seed.")]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Cores to use.", show_default="all")]
 Plot = Annotated[str | None, typer.Option(metavar="FIGURE", help="Draw to a .png, .svg or .pdf file.")]

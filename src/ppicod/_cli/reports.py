@@ -15,7 +15,7 @@ from ppicod._formats.output.tables import (
 )
 from ppicod._model.achievability import bounds
 from ppicod._model.code import code_terms
-from ppicod._model.front import Front, Point, expired_limit, roster_of
+from ppicod._model.front import Front, Point, choice_of, expired_limit, roster_of
 from ppicod._model.limits import fits_in_full
 from ppicod._model.problem import Problem, rank_matrix
 from ppicod._text import format_count, format_list, format_number
@@ -85,7 +85,9 @@ def print_point(point: Point, receivers: list[str] | None) -> None:
         print_result(f"{letter}{r} = {_sum(terms, field)}")
     print_result()
     for i, text in recipes.items():
-        print_result(f"{roster.receivers[i]}: {text or ', '.join(point.decodes[i])}")
+        print_result(f"{roster.receivers[i]}: {', '.join(point.decodes[i]) if text is None else text or 'nothing'}")
+    if left_out := _describe_left_out(point):
+        print_result(left_out)
     if not everyone:
         print_result("This plan is compact. For each receiver's choice and recipe, add --problem FILE.")
     elif not receivers and listed != everyone:
@@ -93,6 +95,16 @@ def print_point(point: Point, receivers: list[str] | None) -> None:
     elif None in recipes.values():
         print_result()
         print_result("This plan does not say what the receivers hold. For every recipe, add --problem FILE.")
+
+
+def _describe_left_out(point: Point) -> str | None:
+    roster = roster_of(point)
+    if point.served is None:
+        return None
+    served = f"Served in full: {point.served:,}" + f" of {roster.receiver_count:,}" * bool(roster.receiver_count) + "."
+    if not roster.receivers or not len(left_out := np.flatnonzero(choice_of(point)[:, -1] < 0)):
+        return served
+    return f"{served} Left out: {format_list([roster.receivers[i] for i in left_out.tolist()], _MOST_RECIPES)}."
 
 
 def _recipes(point: Point, i: int, letter: str) -> str | None:

@@ -1,6 +1,8 @@
 """`ppicod solve`."""
 
 import os
+from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any
 
 import typer
@@ -10,6 +12,7 @@ from ppicod._errors import CheckError, InputError, Interrupted
 from ppicod._solvers.methods import METHODS
 
 _TABLE_SUFFIXES = {".tex": "latex", ".csv": "csv", ".md": "markdown", ".txt": "text"}
+_SECOND_LOOK = 2.0  # Seconds for a run without the limit on the cost, which only informs an error.
 
 
 def _eta(text: str, problem: Any) -> Any:
@@ -23,6 +26,29 @@ def _eta(text: str, problem: Any) -> Any:
     return read_eta(text, problem)
 
 
+def _cheapest_load(solver: Callable[..., Any], method: str, time_limit: float | None) -> int:
+    """Of a short run without the limit. `auto` stands in for the methods that might refuse the whole front."""
+    from ppicod._model.front import load_of
+
+    method = "auto" if method in ("exact", "codes", "decodings") else method
+    limit = _SECOND_LOOK if time_limit is None else min(time_limit, _SECOND_LOOK)
+    return load_of(solver(method=method, max_length=None, max_bytes=None, time_limit=limit)[0])
+
+
+def _no_code(front: Any, cheapest: int) -> CheckError:
+    from ppicod._formats.output.tables import format_load
+
+    flag, limit = ("--max-length", front.max_length) if front.sizes is None else ("--max-bytes", front.max_bytes)
+    code = f"code within {format_load(front, limit)} over GF({front.field})"
+    aim = "serves every receiver" if front.unserved is None else "serves anyone"
+    verdict = f"No linear {code} {aim} (proved)" if front.complete else f"No {code} that {aim} was found"
+    if not front.complete and front.sizes is None:
+        verdict += f", though none is ruled out from length {front.length_lower_bound}"
+    remedy = f"raise {flag} to {cheapest}" if cheapest > limit else f"solve without {flag} to get it"
+    others = ", or let some receivers go without, with --unserved RANK" * (front.unserved is None)
+    return CheckError(f"{verdict}. The cheapest found takes {format_load(front, cheapest)}; {remedy}{others}.")
+
+
 @options.reads_problem
 def solve(
     reading: options.Reading,
@@ -32,6 +58,7 @@ def solve(
     field: options.Field = 2,
     objective: options.Objective = "sum",
     demand: options.Demand = 1,
+    unserved: options.Unserved = None,
     max_length: Annotated[int | None, typer.Option(metavar="L", help="Ignore longer codes.")] = None,
     sizes: Annotated[
         str | None,
@@ -81,14 +108,14 @@ def solve(
     problem, interrupted = reading.load(path, example), False
     reading.announce()
     etas = [_eta(text, problem) for text in eta] if eta else None
+    solver = partial(
+        ppicod.solve, problem, method=method, field=field, objective=objective, demand=demand, max_length=max_length,
+        time_limit=time_limit, iterations=iterations, seed=seed, jobs=jobs, alpha=alpha or None, eta=etas,
+        polish=not no_polish, compact=compact, sizes=sizes, max_bytes=max_bytes, start=start, unserved=unserved,
+    )  # fmt: skip
     try:
         with terminal.progress("solving") as progress:
-            front = ppicod.solve(
-                problem, method, field=field, objective=objective, demand=demand, max_length=max_length,
-                time_limit=time_limit, iterations=iterations, seed=seed, jobs=jobs, alpha=alpha or None, eta=etas,
-                polish=not no_polish, progress=progress, compact=compact, sizes=sizes, max_bytes=max_bytes,
-                start=start,
-            )  # fmt: skip
+            front = solver(progress=progress)
     except Interrupted as interruption:
         front, interrupted = interruption.front, True
         terminal.print_notice(
@@ -112,17 +139,6 @@ def solve(
         front.plot(plot)
     if interrupted:
         raise typer.Exit(130)
-    if not front.points and front.max_bytes is not None:
-        verdict = "can serve every receiver (proved)" if front.complete else "that serves every receiver was found"
-        raise CheckError(f"No code of at most {front.max_bytes:,} bytes {verdict}; raise --max-bytes, or drop it.")
     if not front.points:
-        limit = f"of length at most {max_length} over GF({field})"
-        if front.complete:
-            raise CheckError(
-                f"No linear code {limit} serves every receiver (proved); "
-                f"raise --max-length to {front.length_lower_bound} or more."
-            )
-        raise CheckError(
-            f"No code {limit} was found, though none is ruled out from length {front.length_lower_bound}; "
-            f"raise --max-length or --time-limit, or try --method auto."
-        )
+        with terminal.progress("looking beyond the limit"):
+            raise _no_code(front, _cheapest_load(solver, method, time_limit))

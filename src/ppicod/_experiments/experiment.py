@@ -22,7 +22,7 @@ from ppicod._solvers.methods import METHODS
 from ppicod._types import PathLike
 
 MAX_TASKS = 1_000_000
-_GOAL = ("field", "objective", "demand")
+_GOAL = ("field", "objective", "demand", "unserved")
 _SPECIAL = ("alpha", "eta", "iterations", "polish")
 _OPTIONS = (*_GOAL, "max_length", "time_limit", *_SPECIAL)
 

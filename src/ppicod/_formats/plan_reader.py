@@ -84,7 +84,8 @@ def _roster(document: dict[str, Any]) -> Roster:
         check_sparse_size(0, len(messages))
         if set(map(type, messages)) != {str}:
             raise _broken('"messages" must be a list of names')
-        return Roster((), name_all(messages, len(messages), "message"))
+        count = _get(document, "receiver_count", int) if document["version"] > 2 and "receiver_count" in document else 0
+        return Roster((), name_all(messages, len(messages), "message"), stated_count=max(0, count))
     receivers, messages = _get(document, "receivers", list), _get(document, "messages", list)
     check_size(len(receivers), len(messages))
     if not receivers or not messages or set(map(type, chain(receivers, messages))) != {str}:
@@ -124,8 +125,9 @@ def _witness(document: dict[str, Any]) -> Witness | None:
 
 def _front(document: dict[str, Any]) -> Front:
     settings = _get(document, "field", int), _get(document, "objective", str), _get(document, "demand", int)
+    unserved = _get(document, "unserved", float) if document["version"] > 2 else None
     try:
-        goal = Goal(*settings)
+        goal = Goal(*settings, unserved)
     except InputError as error:
         raise _broken(str(error).split(";")[0].replace("`", "")) from None
     roster = _roster(document)
@@ -149,7 +151,7 @@ def _front(document: dict[str, Any]) -> Front:
         "length_lower_bound" in document,
         points and sizes is None and _get(document, "complete", bool),
     )
-    implied = min(point.length for point in points) if is_whole else goal.demand
+    implied = min(point.length for point in points) if is_whole else goal.least_length
     return Front(
         points,
         _get(document, "complete", bool),
@@ -164,6 +166,7 @@ def _front(document: dict[str, Any]) -> Front:
         length_lower_bound=_get(document, "length_lower_bound", int) if states_bound else implied,
         sizes=None if sizes is None else tuple(sizes),
         max_bytes=None if sizes is None or document.get("max_bytes") is None else _get(document, "max_bytes", int),
+        unserved=goal.unserved,
         _witness=_witness(document),
         _states_bound=states_bound,
         _compact=not roster.receivers,
@@ -184,11 +187,17 @@ def _point(
     coded = [len(row) for row in rows if len(row) > 1]
     if len(coded) * max(len(coded), min(sum(coded), len(position))) > 50 * MAX_CELLS:
         raise _broken(f"the code{where} is larger than any problem needs")
-    if len(decodes) != len(roster.receivers) or any(type(d) is not list or len(d) != goal.demand for d in decodes):
-        raise _broken(f'"decodes"{where} must list {goal.demand} for each of the {len(roster.receivers)} receivers')
+    counts = range(goal.demand if goal.unserved is None else 0, goal.demand + 1)
+    if len(decodes) != len(roster.receivers) or any(type(d) is not list or len(d) not in counts for d in decodes):
+        amount = f"{'up to ' * (len(counts) > 1)}{goal.demand}"
+        raise _broken(f'"decodes"{where} must list {amount} for each of the {len(roster.receivers)} receivers')
+    if roster.receivers and goal.demand > len(position):
+        raise _broken('its "demand" is more than its messages')
+    choice = np.full((len(decodes), goal.demand if decodes else 0), -1, np.int32)
+    is_filled = np.arange(choice.shape[1]) < np.array(list(map(len, decodes)))[:, None]
     try:
         columns = np.array([position[name] for row in rows for name in row], np.int64)
-        choice = np.array([position[name] for names in decodes for name in names], np.int32)
+        choice[is_filled] = [position[name] for names in decodes for name in names]
     except KeyError as error:
         raise _broken(f'the message {error}{where} is not in "messages"') from None
     except TypeError:
@@ -199,9 +208,10 @@ def _point(
         _get(entry, "satisfaction", float, where),
         _get(entry, "lower_bound", float, where),
         _get(entry, "optimal", bool, where),
-        choice.reshape(-1, goal.demand) if roster.receivers else None,
+        choice if roster.receivers else None,
         roster,
-        goal.demand,
-        statistics,
-        None if roster.sizes is None else _get(entry, "bytes", int, where),
+        goal,
+        bytes=None if roster.sizes is None else _get(entry, "bytes", int, where),
+        served=None if goal.unserved is None else _get(entry, "served", int, where),
+        **(statistics._asdict() if statistics else {}),
     )

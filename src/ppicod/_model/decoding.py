@@ -27,18 +27,31 @@ _COLUMNS_PER_ENTRY = 32
 
 class Decoded(NamedTuple):
     messages: Array  # Receivers × demand. -1 where a receiver is short,
-    ranks: Array  # and inf there.
+    ranks: Array  # and the fallback there.
     work: int  # Roughly, the nanoseconds that it took.
 
 
 def choose(
-    matrix: RankMatrix, code: Code, demand: int, only: Array | None = None, stop: Array | None = None
+    matrix: RankMatrix,
+    code: Code,
+    demand: int,
+    only: Array | None = None,
+    stop: Array | None = None,
+    fallback: float = np.inf,
 ) -> Decoded:
     """Each receiver's best decodable messages, from those in its row of `only` if that is given.
 
-    Receivers that are not reached before `stop` is raised are left short.
+    None of them has a rank above the `fallback`. Receivers that are not reached before `stop` is raised are left short.
     """
-    count, stop = matrix.shape[0], new_flag() if stop is None else stop
+    decoded = _best_decodable(matrix, code, demand, only, new_flag() if stop is None else stop)
+    if fallback < np.inf:
+        is_empty = decoded.ranks > fallback
+        decoded.messages[is_empty], decoded.ranks[is_empty] = -1, fallback
+    return decoded
+
+
+def _best_decodable(matrix: RankMatrix, code: Code, demand: int, only: Array | None, stop: Array) -> Decoded:
+    count = matrix.shape[0]
     choice = _new_choice(
         np.empty((count, 0), np.int32) if only is None else np.array(only, np.int32, order="C"), demand
     )

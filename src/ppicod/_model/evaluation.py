@@ -11,7 +11,7 @@ from ppicod._model.code import Code
 from ppicod._model.decoding import all_decodable, choose
 from ppicod._model.front import Point, Statistics
 from ppicod._model.goal import EXACT_WHOLES, Goal
-from ppicod._model.problem import Problem, check_problem, first_choices, rank_matrix
+from ppicod._model.problem import Problem, check_problem, rank_matrix
 from ppicod._model.ranks import RankMatrix
 from ppicod._model.roster import Roster
 from ppicod._text import format_count, format_list, integer_if_whole
@@ -29,11 +29,13 @@ class Outcome:
     code: Code
     satisfaction: float  # inf if anyone is left short.
     slack: float
-    unserved: Array
+    short: Array  # The receivers with an empty place that the goal does not allow.
     load: int  # Its length, or its bytes in a run with sizes.
     work: int  # Of evaluating it.
     _choice: Array | None = None
-    _statistics: Statistics | None = None
+    statistics: Statistics | None = None
+    served: int = 0  # The receivers whose places are all filled.
+    gives_nothing: bool = False  # To anyone.
 
     @classmethod
     def of(
@@ -45,16 +47,22 @@ class Outcome:
         stop: Array | None = None,
     ) -> "Outcome":
         """Each receiver takes its best, from those in its row of `only` if that is given."""
-        messages, ranks, work = choose(matrix, code, goal.demand, only, stop)
-        if len(unserved := np.flatnonzero(messages[:, -1] < 0)):
-            return cls(code, np.inf, 0.0, unserved, code.length, work)
+        messages, ranks, work = choose(matrix, code, goal.demand, only, stop, goal.fallback)
+        if len(short := np.flatnonzero(ranks[:, -1] == np.inf)):
+            return cls(code, np.inf, 0.0, short, code.length, work)
         kept = messages if only is not None or messages.size <= _KEPT_CHOICES else None
-        first = np.count_nonzero(ranks[:, 0] == matrix.best_ranks)
+        has_some = messages[:, 0] >= 0
+        first = np.count_nonzero(has_some & (ranks[:, 0] == matrix.best_ranks))
         statistics = Statistics(float(ranks.mean()), int(first) / len(ranks))
-        return cls(code, *goal.value_and_slack(ranks), unserved, code.length, work, kept, statistics)
+        served = int(np.count_nonzero(messages[:, -1] >= 0))
+        return cls(
+            code, *goal.value_and_slack(ranks), short, code.length, work, kept, statistics, served, not has_some.any()
+        )
 
     def choice(self, problem: Problem, goal: Goal) -> Array:
-        return choose(rank_matrix(problem), self.code, goal.demand).messages if self._choice is None else self._choice
+        if self._choice is not None:
+            return self._choice
+        return choose(rank_matrix(problem), self.code, goal.demand, fallback=goal.fallback).messages
 
     def meets(self, value: float) -> bool:
         """Whether the satisfaction is at most `value`, rounding aside."""
@@ -63,7 +71,8 @@ class Outcome:
     def gives_first_choices(self, problem: Problem, goal: Goal) -> bool:
         """Whether everyone has ranks as good as their first choices. No sum is taken, so nothing is rounded."""
         ranks = rank_matrix(problem)
-        return bool((ranks.at(self.choice(problem, goal)) == ranks.at(first_choices(problem, goal.demand))).all())
+        taken, best = self.choice(problem, goal), goal.first_choices(problem)
+        return bool((goal.ranks_of(ranks, taken) == goal.ranks_of(ranks, best)).all())
 
     def point_against_ideal(self, problem: Problem, goal: Goal) -> Point:
         """With s* as its bound. Whole ranks that only round to s* do not meet it."""
@@ -86,9 +95,10 @@ class Outcome:
             optimal,
             self._choice,
             roster,
-            goal.demand,
-            self._statistics,
-            None if roster.sizes is None else self.load,
+            goal,
+            bytes=None if roster.sizes is None else self.load,
+            served=None if goal.unserved is None else self.served,
+            **(self.statistics._asdict() if self.statistics else {}),
         )
 
 
@@ -106,7 +116,13 @@ def fitting_code(problem: Problem, matrix: Any, field: int | None) -> Code:
 
 
 def evaluate(
-    problem: Problem, matrix: Any, field: int | None = None, *, objective: str = "sum", demand: int = 1
+    problem: Problem,
+    matrix: Any,
+    field: int | None = None,
+    *,
+    objective: str = "sum",
+    demand: int = 1,
+    unserved: float | None = None,
 ) -> Point:
     """Score a code, as a `Point`. Raises CheckError if it leaves a receiver with too little to decode.
 
@@ -116,6 +132,7 @@ def evaluate(
         field: Its field: by default the code's own, or 2.
         objective: "sum" adds the ranks decoded, and "max" takes the worst.
         demand: How many messages each receiver must decode.
+        unserved: A receiver may go without, which counts as this rank. Every code is then valid.
 
     Example:
         >>> swap = ppicod.Problem([[1, "has"], ["has", 1]], messages=["a", "b"])
@@ -123,11 +140,11 @@ def evaluate(
         2
     """
     code = fitting_code(problem, matrix, field)
-    goal = Goal(code.field, objective, demand)
-    first_choices(problem, goal.demand)  # Refuses a demand that someone's wishes cannot meet.
+    goal = Goal(code.field, objective, demand, unserved)
+    goal.first_choices(problem)  # Refuses a demand that someone's wishes cannot meet.
     outcome = Outcome.of(problem._matrix, goal, code)
-    if len(outcome.unserved):
-        names = [problem.receivers[i] for i in outcome.unserved.tolist()]
+    if len(outcome.short):
+        names = [problem.receivers[i] for i in outcome.short.tolist()]
         raise CheckError(
             f"The code does not let {format_list(names)} decode {format_count(goal.demand, 'wanted message')}; "
             "add a transmission that serves them."

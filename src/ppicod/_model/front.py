@@ -16,6 +16,7 @@ from ppicod._algebra.field import gf
 from ppicod._checks import check_bytes
 from ppicod._errors import InputError
 from ppicod._model.code import Code, code_block, code_entries, code_rows
+from ppicod._model.goal import Goal
 from ppicod._model.problem import Problem
 from ppicod._model.ranks import DenseRanks
 from ppicod._model.roster import Roster
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
 else:
     _Private = dataclasses.InitVar  # An attribute that is no field, and so no column of a DataFrame of points.
 
-_NOBODY = Roster((), ())
+_NOBODY, _USUAL_GOAL = Roster((), ()), Goal()
 
 Curve: TypeAlias = tuple[tuple[int, float], ...]  # Pairs of a load and a satisfaction, by increasing load.
 
@@ -69,6 +70,7 @@ class Point:
         bytes: Of its transmissions, if it was solved with sizes.
         mean_rank, first_choice_share: Over the receivers. None if a plan does not state them.
         uncoded: The best satisfaction found with plain messages that cost as little, or None.
+        served: How many receivers get their whole demand, if it was solved with `unserved`.
 
     Example:
         >>> swap = ppicod.Problem([[1, "has"], ["has", 1]], messages=["a", "b"])
@@ -83,24 +85,24 @@ class Point:
     optimal: bool
     _choice: _Private[Array | None] = None  # None if each receiver simply takes its best.
     _roster: _Private[Roster] = _NOBODY
-    _demand: _Private[int] = 1
-    _statistics: _Private[Statistics | None] = None
+    _goal: _Private[Goal] = _USUAL_GOAL
     length: int = dataclasses.field(init=False)
     bytes: int | None = None
-    mean_rank: float | None = dataclasses.field(init=False)
-    first_choice_share: float | None = dataclasses.field(init=False)
+    mean_rank: float | None = None
+    first_choice_share: float | None = None
     uncoded: float | None = None
+    served: int | None = None
 
     if not TYPE_CHECKING:
 
-        def __post_init__(self, choice, roster, demand, statistics):
-            vars(self).update(_choice=choice, _roster=roster, _demand=demand, _statistics=statistics)
-            vars(self).update(zip(Statistics._fields, statistics or (None, None), strict=True), length=self.code.length)
+        def __post_init__(self, choice, roster, goal):
+            vars(self).update(_choice=choice, _roster=roster, _goal=goal, length=self.code.length)
 
     @cached_property
     def decodes(self) -> tuple[tuple[str, ...], ...]:
-        """Each receiver's messages."""
-        return tuple(map(tuple, np.array(self._roster.messages, object)[choice_of(self)].tolist()))
+        """Each receiver's messages. With `unserved`, some may have fewer than the demand, or none."""
+        names = np.array([*self._roster.messages, None], object)[choice_of(self)].tolist()
+        return tuple(tuple(filter(None, places)) for places in names)
 
     def dominates(self, other: Point) -> bool:
         """Whether this costs no more and is no worse, and differs in one of the two.
@@ -135,7 +137,8 @@ class Point:
         # One transmission with a single unknown is the usual case, and needs no elimination of the rest.
         simple = (np.bincount(entry_rows, ~held[entry_columns], self.length) == 1)[entry_rows] & ~held[entry_columns]
         recipes = []
-        for j in choice_of(self, slice(i, i + 1))[0]:
+        (choice,) = choice_of(self, slice(i, i + 1))
+        for j in choice[choice >= 0]:
             rows = entry_rows[simple & (entry_columns == j)][:1]
             rows = rows if len(rows) else np.arange(self.length)
             columns, block = code_block(code_rows(self.code, rows))
@@ -172,7 +175,7 @@ class Front:
     Attributes:
         points: Each `Point`.
         complete: Whether these are proved to be the whole Pareto front, within the limit on the cost.
-        method, seed, field, objective, demand, max_length, sizes, max_bytes: As given to `solve`.
+        method, seed, field, objective, demand, max_length, sizes, max_bytes, unserved: As given to `solve`.
         length_lower_bound: No linear code over this field with fewer rows serves everyone.
         receivers, messages: The names.
 
@@ -195,6 +198,7 @@ class Front:
     length_lower_bound: int = 1  # No linear code over this field with fewer rows serves everyone.
     sizes: tuple[int, ...] | None = dataclasses.field(default=None, repr=False)
     max_bytes: int | None = None
+    unserved: float | None = None
     _witness: Witness | None = dataclasses.field(default=None, repr=False)
     _states_bound: bool = dataclasses.field(default=True, repr=False)  # Older plans have none.
     _compact: bool = dataclasses.field(default=False, repr=False)  # Whether its plan leaves out the receivers.
@@ -252,7 +256,8 @@ class Front:
             budget = check_bytes("`bytes`", bytes)
             if not (within := [point for point in self.points if load_of(point) <= budget]):
                 raise InputError(
-                    f"The cheapest point of the plan takes {load_of(self.points[0]):,} bytes; raise `bytes` to that."
+                    f"The cheapest point of the plan takes {load_of(self.points[0]):,} bytes; raise `bytes` to that"
+                    + (", or solve again with `unserved`." if self.unserved is None else ".")
                 )
             return within[-1]
         found = [point for point in self.points if point.length == length]
@@ -336,7 +341,7 @@ def _check_not_compact(point: Point) -> None:
 
 
 def choice_of(point: Point, receivers: slice | None = None) -> Array:
-    """The positions of the messages that these receivers, by default all, take: receivers × demand."""
+    """The messages that these receivers, by default all, take: receivers × demand, -1 if empty."""
     _check_not_compact(point)
     if point._choice is not None:
         return point._choice[receivers or slice(None)]
@@ -344,9 +349,12 @@ def choice_of(point: Point, receivers: slice | None = None) -> Array:
 
     ranks = point._roster.ranks
     assert ranks is not None
-    return choose(
-        ranks if receivers is None else DenseRanks(ranks.block(receivers)), point.code, point._demand
-    ).messages
+    ranks = ranks if receivers is None else DenseRanks(ranks.block(receivers))
+    return choose(ranks, point.code, point._goal.demand, fallback=point._goal.fallback).messages
+
+
+def goal_of(front: Front) -> Goal:
+    return Goal(front.field, front.objective, front.demand, front.unserved)
 
 
 def load_of(point: Point) -> int:
@@ -384,7 +392,9 @@ def is_compact(front: Front) -> bool:
 
 
 def statistics_of(point: Point) -> Statistics | None:
-    return point._statistics
+    if point.mean_rank is None or point.first_choice_share is None:
+        return None
+    return Statistics(point.mean_rank, point.first_choice_share)
 
 
 def with_holdings(point: Point, problem: Problem) -> Point:

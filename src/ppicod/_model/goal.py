@@ -1,4 +1,4 @@
-"""Field, objective and demand: what a code is judged by."""
+"""Field, objective, demand and the rank of going without: what a code is judged by."""
 
 import math
 from dataclasses import dataclass
@@ -6,8 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ppicod._algebra.field import check_order
-from ppicod._checks import check_choice, check_integer
+from ppicod._checks import check_choice, check_integer, check_range
+from ppicod._errors import InputError
+from ppicod._model.limits import MAX_RANK
 from ppicod._model.problem import Problem, first_choices, rank_matrix
+from ppicod._model.ranks import RankMatrix
+from ppicod._text import format_count, integer_if_whole
 from ppicod._types import Array
 
 EXACT_WHOLES = 2.0**53  # A double holds every whole number below this.
@@ -18,11 +22,30 @@ class Goal:
     field: int = 2
     objective: str = "sum"
     demand: int = 1
+    unserved: float | None = None  # What a place of the demand counts as if it stays empty. With None, none may.
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "field", check_order(self.field))
         object.__setattr__(self, "demand", check_integer("`demand`", self.demand, 1))
         check_choice("`objective`", self.objective, ("sum", "max"))
+        if self.unserved is not None:
+            rank = check_range("`unserved`", self.unserved, -MAX_RANK, MAX_RANK)
+            object.__setattr__(self, "unserved", integer_if_whole(rank))
+            if not self.sums:
+                raise InputError(
+                    "`unserved` says nothing with `objective='max'`, since it would be the worst rank of every code "
+                    "that leaves anyone out; drop one of the two."
+                )
+
+    @property
+    def fallback(self) -> float:
+        """The rank of an empty place: inf if there may be none. A message of a worse rank is never taken."""
+        return math.inf if self.unserved is None else float(self.unserved)
+
+    @property
+    def least_length(self) -> int:
+        """Of any code on a front."""
+        return self.demand if self.unserved is None else 1
 
     @property
     def sums(self) -> bool:
@@ -40,9 +63,29 @@ class Goal:
             return float(ranks.sum()), 0.0
         return math.fsum(ranks.ravel().tolist()), 0.0 if is_whole else magnitude * 2.0**-51
 
+    def first_choices(self, problem: Problem) -> Array:
+        """Each receiver's `demand` best messages, best first. A place that no code could fill has -1."""
+        if self.unserved is None:
+            return first_choices(problem, self.demand)
+        matrix = rank_matrix(problem)
+        if self.demand > matrix.shape[1]:
+            raise InputError(
+                f"`demand` is {self.demand}, but the problem has {format_count(matrix.shape[1], 'message')}; lower it."
+            )
+        best = matrix.best(self.demand)
+        is_wanted = np.arange(self.demand) < matrix.wanted_counts[:, None]
+        return np.where(is_wanted & (matrix.at(best) <= self.fallback), best, -1)
+
+    def ranks_of(self, matrix: RankMatrix, choice: Array) -> Array:
+        """What each place of a choice counts as."""
+        return np.where(choice >= 0, matrix.at(choice), self.fallback)
+
+    def best_ranks(self, matrix: RankMatrix) -> Array:
+        """The least that a place of each receiver can count as."""
+        return matrix.best_ranks if self.unserved is None else np.minimum(matrix.best_ranks, self.fallback)
+
     def ideal(self, problem: Problem) -> float:
         """s*: the satisfaction when everyone gets their first choices."""
         matrix = rank_matrix(problem)
-        return self.value_and_slack(
-            matrix.best_ranks if self.demand == 1 else matrix.at(first_choices(problem, self.demand))
-        )[0]
+        ranks = self.best_ranks(matrix) if self.demand == 1 else self.ranks_of(matrix, self.first_choices(problem))
+        return self.value_and_slack(ranks)[0]

@@ -59,8 +59,8 @@ class RankMatrix(ABC):
     def _count_wanted(self) -> Array: ...
 
     @abstractmethod
-    def wisher_counts(self, receivers: Array) -> Array:
-        """How many of these receivers rank each message."""
+    def wisher_counts(self, receivers: Array, worst: float = MAX_RANK) -> Array:
+        """How many of these receivers give each message a rank no worse than this."""
 
     @abstractmethod
     def extremes(self) -> tuple[Array, Array]:
@@ -139,10 +139,10 @@ class DenseRanks(RankMatrix):
     def _count_wanted(self) -> Array:
         return np.concatenate([np.isfinite(self._cells[rows]).sum(axis=1) for rows in row_slices(*self.shape)])
 
-    def wisher_counts(self, receivers: Array) -> Array:
+    def wisher_counts(self, receivers: Array, worst: float = MAX_RANK) -> Array:
         counts = np.zeros(self.shape[1], np.int64)
         for rows in row_slices(len(receivers), self.shape[1]):
-            counts += np.isfinite(self._cells[receivers[rows]]).sum(axis=0)
+            counts += (self._cells[receivers[rows]] <= worst).sum(axis=0)
         return counts
 
     def extremes(self) -> tuple[Array, Array]:

@@ -21,6 +21,12 @@ class Roster:
     stated_holdings: Array | None = None  # From a plan: a row of packed bits per receiver.
     ranks: RankMatrix | None = None  # Where the problem itself is at hand.
     sizes: Array | None = None  # Of the messages, if a plan was made with them.
+    stated_count: int = 0  # Of the receivers, if a compact plan gives it.
+
+    @property
+    def receiver_count(self) -> int:
+        """0 if it is not known."""
+        return len(self.receivers) or self.stated_count
 
     @property
     def knows_holdings(self) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._model.limits import MAX_CELLS
+from ppicod._model.limits import MAX_CELLS, MAX_RANK
 from ppicod._model.ranks import RankMatrix, best_in_rows
 from ppicod._slices import entry_slices, row_slices
 from ppicod._types import Array
@@ -107,12 +107,12 @@ class SparseRanks(RankMatrix):
         counts: Array = self.listed_ranks + np.isfinite(self.lists.otherwise) * (self.shape[1] - self._sizes)
         return counts
 
-    def wisher_counts(self, receivers: Array) -> Array:
+    def wisher_counts(self, receivers: Array, worst: float = MAX_RANK) -> Array:
         counts = np.zeros(self.shape[1])
         for rows in entry_slices(np.append(0, self._sizes[receivers].cumsum()), max(_SLICE, self.shape[1])):
             owners, entries = self._entries(receivers[rows])
-            ranks_rest = np.isfinite(self.lists.otherwise[receivers[rows]])
-            change = np.isfinite(self.lists.values[entries]) - ranks_rest[owners].astype(float)
+            ranks_rest = self.lists.otherwise[receivers[rows]] <= worst
+            change = (self.lists.values[entries] <= worst) - ranks_rest[owners].astype(float)
             counts += np.bincount(self.lists.messages[entries], change, self.shape[1]) + ranks_rest.sum()
         return counts.astype(np.int64)
 

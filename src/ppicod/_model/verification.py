@@ -10,10 +10,10 @@ import numpy as np
 from ppicod._errors import CheckError
 from ppicod._machine import usable_cores
 from ppicod._model.evaluation import Outcome
-from ppicod._model.front import Front, Point, load_of
+from ppicod._model.front import Front, Point, goal_of, load_of, statistics_of
 from ppicod._model.goal import Goal
 from ppicod._model.loads import code_load
-from ppicod._model.problem import Problem, check_problem, first_choices
+from ppicod._model.problem import Problem, check_problem
 from ppicod._model.roster import Roster
 from ppicod._model.witness import witnessed_length
 from ppicod._slices import row_slices
@@ -36,8 +36,8 @@ def verify(problem: Problem, front: Front) -> None:
         >>> ppicod.verify(swap, ppicod.solve(swap))
     """
     check_names(check_problem(problem), front)
-    goal = Goal(front.field, front.objective, front.demand)
-    ideal, slack = goal.value_and_slack(problem._matrix.at(first_choices(problem, goal.demand)))
+    first_choices = (goal := goal_of(front)).first_choices(problem)
+    ideal, slack = goal.value_and_slack(goal.ranks_of(problem._matrix, first_choices))
     _check_holdings(problem, front._roster)
     with ThreadPoolExecutor(usable_cores()) as pool:
         for point, fault in zip(
@@ -52,7 +52,7 @@ def verify(problem: Problem, front: Front) -> None:
     _check_length_bound(problem, front)
     if front.complete:
         last = front.points[-1].satisfaction if front.points else math.inf
-        favourites, sizes = np.unique(first_choices(problem, goal.demand)), front._roster.sizes
+        favourites, sizes = np.unique(first_choices[first_choices >= 0]), front._roster.sizes
         enough, limit = (
             (len(favourites), front.max_length) if sizes is None else (sizes[favourites].sum(), front.max_bytes)
         )
@@ -63,6 +63,8 @@ def verify(problem: Problem, front: Front) -> None:
 
 def _check_length_bound(problem: Problem, front: Front) -> None:
     bound = front.length_lower_bound
+    if front.unserved is not None and bound > 1:
+        raise CheckError(f"The lower bound on the length is {bound}, but with `unserved` one transmission is a code.")
     if (shortest := min((point.length for point in front.points), default=bound)) < bound:
         raise CheckError(f"The lower bound on the length is {bound}, but the plan has a code of length {shortest}.")
     if (
@@ -73,6 +75,11 @@ def _check_length_bound(problem: Problem, front: Front) -> None:
 
 
 def check_names(problem: Problem, front: Front) -> None:
+    if (count := front._roster.stated_count) not in (0, len(problem.receivers)):
+        raise CheckError(
+            f"The plan is for {format_count(count, 'receiver')}, and the problem has {len(problem.receivers):,}. Give "
+            "the problem that the plan was made for, read with the same options."
+        )
     for kind in ("receivers", "messages") if front.receivers else ("messages",):
         if getattr(problem, kind) == getattr(front, kind):
             continue
@@ -107,8 +114,11 @@ def _check_uncoded(problem: Problem, goal: Goal, front: Front, ideal: float, sla
     for (load, value), (heavier, better) in pairwise(front._uncoded):
         if load >= heavier or value <= better:
             raise CheckError(f"The uncoded values at {load:,} and {heavier:,} are unsorted or dominated.")
-    worst, worst_slack = goal.value_and_slack(problem._matrix.extremes()[1].repeat(goal.demand))
-    sizes, rows, slack = front._roster.sizes, max(goal.demand, front.length_lower_bound), slack + worst_slack
+    last_ranks = (
+        problem._matrix.extremes()[1] if goal.unserved is None else np.full(len(problem.receivers), goal.fallback)
+    )
+    worst, worst_slack = goal.value_and_slack(last_ranks.repeat(goal.demand))
+    sizes, rows, slack = front._roster.sizes, max(goal.least_length, front.length_lower_bound), slack + worst_slack
     lightest, limit = (rows, front.max_length) if sizes is None else (np.sort(sizes)[:rows].sum(), front.max_bytes)
     if front.complete:
         lightest = load_of(front.points[0]) if front.points else math.inf
@@ -128,23 +138,34 @@ def _check_uncoded(problem: Problem, goal: Goal, front: Front, ideal: float, sla
 
 
 def _false_statistic(point: Point, outcome: Outcome, receiver_count: int) -> str | None:
-    if point._statistics is None or outcome._statistics is None:
+    if point.served not in (None, outcome.served):
+        return f"it serves {format_count(outcome.served, 'receiver')}, not {point.served:,}"
+    if not (statistics := statistics_of(point)) or not outcome.statistics:
         return None
     names, errors = ("mean rank", "share of first choices"), (2 * outcome.slack / receiver_count, 0.0)
-    for name, error, stated, true in zip(names, errors, point._statistics, outcome._statistics, strict=True):
+    for name, error, stated, true in zip(names, errors, statistics, outcome.statistics, strict=True):
         if not math.isclose(stated, true, rel_tol=1e-12, abs_tol=max(error, 1e-12)):
             return f"the {name} is {format_number(true)}, not {format_number(stated)}"
     return None
+
+
+def _false_choice(problem: Problem, goal: Goal, point: Point, stated: Outcome) -> str | None:
+    failing = stated.short
+    if goal.unserved is not None and point._choice is not None:
+        failing = np.flatnonzero((stated.choice(problem, goal) >= 0).sum(axis=1) < (point._choice >= 0).sum(axis=1))
+    for i in failing[:1]:
+        if point._choice is None:
+            return f"'{problem.receivers[i]}' cannot decode {format_count(goal.demand, 'wanted message')}"
+        return f"'{problem.receivers[i]}' cannot decode {' and '.join(point.decodes[i])}, or does not want it"
+    return "it gives nobody anything" if stated.gives_nothing else None
 
 
 def _fault(problem: Problem, goal: Goal, front: Front, point: Point) -> str | None:
     best = stated = Outcome.of(problem._matrix, goal, point.code)
     if point._choice is not None:
         stated = Outcome.of(problem._matrix, goal, point.code, point._choice)
-    for i in stated.unserved[:1]:
-        if point._choice is None:
-            return f"'{problem.receivers[i]}' cannot decode {format_count(goal.demand, 'wanted message')}"
-        return f"'{problem.receivers[i]}' cannot decode {' and '.join(point.decodes[i])}, or does not want it"
+    if fault := _false_choice(problem, goal, point, stated):
+        return fault
     value, slack = stated.satisfaction, max(stated.slack, best.slack)
     if _exceeds(value, point.satisfaction, slack) or _exceeds(point.satisfaction, value, slack):
         return f"the satisfaction is {format_number(value)}, not {format_number(point.satisfaction)}"

@@ -17,7 +17,7 @@ from ppicod._model.evaluation import Outcome
 from ppicod._model.front import Front, Point, roster_of
 from ppicod._model.goal import Goal
 from ppicod._model.limits import MAX_CELLS, fits_in_full
-from ppicod._model.problem import Problem, check_problem, rank_matrix
+from ppicod._model.problem import Problem, check_problem, first_choices, rank_matrix
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.precision import Precision
 from ppicod._solvers.engine.run import Options, Run
@@ -52,6 +52,7 @@ def solve(
     sizes: Any = None,
     max_bytes: int | str | None = None,
     start: Any = None,
+    unserved: float | None = None,
 ) -> Front:
     """The trade-off between cost and satisfaction, as a `Front` with a verified code for each point.
 
@@ -76,6 +77,7 @@ def solve(
         sizes: The bytes of each message, as a mapping, a list, a folder or a file. The cost is then bytes.
         max_bytes: Ignore codes that cost more.
         start: A `Front`, `Point`, `Code`, matrix or path to start from, or a list of them.
+        unserved: A receiver may go without, which counts as this rank.
 
     Example:
         >>> front = ppicod.solve(ppicod.Problem([[1, 2], [2, 1]]))
@@ -85,7 +87,7 @@ def solve(
     entry = METHODS[check_choice("`method`", method, METHODS)]
     method_itself = getattr(import_module(f"ppicod._solvers.{entry.module}"), entry.function)
     began = compilation.clock()
-    goal = Goal(field, objective, demand)
+    goal = Goal(field, objective, demand, unserved)
     given = {"alpha": alpha, "eta": eta, "iterations": iterations, "polish": None if polish else False}
     for option, value in given.items():
         if value is not None and option not in entry.options:
@@ -95,6 +97,8 @@ def solve(
     if goal.demand > 1 and not entry.any_demand:
         raise InputError(f"`method={method!r}` gives each receiver one message; use `demand=1` or `method='auto'`.")
     ranks = rank_matrix(check_problem(problem))
+    if not entry.leaves_out:
+        first_choices(problem, goal.demand)  # Refuses a demand that someone's wishes cannot meet.
     if entry.dense and ranks.cell_count > MAX_CELLS:
         raise InputError(
             f"`method={method!r}` needs a full matrix, and {ranks.cell_count:,} cells are over the limit of "
@@ -208,4 +212,5 @@ def _front(run: Run, method: str, kept_loads: Iterable[int] = ()) -> Front:
         options.max_length, roster, _uncoded=uncoded, length_lower_bound=shortest,
         _witness=witness if shortest == run.witnessed[0] else None, _compact=options.compact,
         sizes=None if options.sizes is None else tuple(options.sizes.tolist()), max_bytes=options.max_bytes,
+        unserved=goal.unserved,
     )  # fmt: skip

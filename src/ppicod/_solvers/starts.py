@@ -89,8 +89,8 @@ class Starts:
         repaired = heavy = 0
         for code in self._codes:
             run.stage = "starting codes"
-            if len(unserved := Outcome.of(run.ranks, run.goal, code, stop=run.abort).unserved) and not run.abort[0]:
-                wanted = np.unique(first_choices(run.problem, run.goal.demand)[unserved])
+            if len(short := Outcome.of(run.ranks, run.goal, code, stop=run.abort).short) and not run.abort[0]:
+                wanted = np.unique(first_choices(run.problem, run.goal.demand)[short])
                 code = stacked([code, plain_code(wanted, run.message_count, code.field)], run.message_count, code.field)
                 repaired += 1
             if run.abort[0]:
@@ -98,7 +98,7 @@ class Starts:
             outcome = run.confirm(run.cost.cheapest(code), flag=new_flag(), as_written=True)
             run.archive.add(outcome)
             self.loads |= {outcome.load} if outcome else set()
-            heavy += outcome is None
+            heavy += outcome is None and run.cost.load(code) > run.cost.limit
         if repaired:
             _log.warning(
                 "%s of `start` left a receiver out, so plain messages were added.", format_count(repaired, "code")

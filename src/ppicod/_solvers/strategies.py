@@ -43,10 +43,11 @@ _PROOFS = ProofParameters()
 def _first_codes(run: Run, may_code: bool = True) -> None:
     """A valid code, even if that overruns the time limit; and the greedy front of plain messages."""
     run.stage = "first codes"
-    run.offer_favourites()
+    run.offer_ends()
     if subsets.are_few(run):
         subsets.offer_best_subsets(run)
-    if may_code and not run.archive.outcomes and run.ranks.cell_count == run.ranks.entry_count:
+    has_no_code = not run.archive.outcomes and run.goal.unserved is None
+    if may_code and has_no_code and run.ranks.cell_count == run.ranks.entry_count:
         run.archive.add(attempt_grcov(run, run.abort))
     if not subsets.are_few(run):
         run.shared(PlainSearch).start()
@@ -104,7 +105,7 @@ def auto(run: Run) -> None:
 def exact(run: Run) -> None:
     prepare(run, proves=True, searches=not subsets.are_few(run))
     prover = _tower(run, MAX_CELLS, math.inf)
-    if prover is None and len(run.favourites) > run.goal.demand:
+    if prover is None and len(run.favourites) > run.goal.least_length:
         _too_large(run, f"The problem has more than {MAX_CELLS:,} cells in distinct rows", "use `method='auto'`")
     if prover and run.options.time_limit is None:
         prover.top.deepens = False

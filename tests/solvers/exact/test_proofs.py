@@ -50,7 +50,7 @@ def test_a_proof_cut_short_at_any_step_claims_only_what_is_true(seed, monkeypatc
     monkeypatch.setattr(prover, "_OVERHEAD", 1)
     problem, goal, truth = case(seed)
     run = Run(problem, Goal(**goal), Options())
-    run.offer_favourites()
+    run.offer_ends()
     proof = prover.Prover.of(run)
     while run.archive.open_loads():
         proof.advance(1)

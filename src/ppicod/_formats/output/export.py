@@ -34,7 +34,7 @@ def front_text(front: Front, format: str, shown: Sequence[int] | None = None, wi
     shown = range(len(front)) if shown is None else shown
     if (format := check_choice("`format`", format, FORMATS)) != "csv":
         return _marked_up(_rows(front, shown), format, width, stacks_headings=True)
-    columns = ["bytes"] * (front.sizes is not None) + list(_COLUMNS)
+    columns = ["bytes"] * (front.sizes is not None) + list(_COLUMNS) + ["served"] * (front.unserved is not None)
     return csv_text([columns, *([getattr(front[k], name) for name in columns] for k in shown)])
 
 

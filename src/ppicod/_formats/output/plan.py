@@ -19,9 +19,9 @@ from ppicod._model.front import (
 )
 from ppicod._model.roster import Roster
 from ppicod._slices import row_slices
-from ppicod._types import PathLike
+from ppicod._types import Array, PathLike
 
-FORMAT, VERSION = "ppicod-plan", 2
+FORMAT, VERSION = "ppicod-plan", 3
 
 
 def _json(value: object) -> str:
@@ -42,11 +42,28 @@ def _receivers(roster: Roster) -> Iterator[str]:
         yield "]"
 
 
+def _version(front: Front) -> int:
+    """The oldest whose readers would not go wrong."""
+    if front.unserved is not None:
+        return 3
+    return 2 if is_compact(front) or front.sizes is not None else 1
+
+
+def _decodes(quoted: Array, choice: Array) -> str:
+    if choice.shape[1] == 1:
+        return "], [".join(quoted[choice[:, 0]].tolist())
+    return "], [".join(", ".join(filter(None, names)) for names in quoted[choice].tolist())
+
+
 def plan_text(front: Front) -> Iterator[str]:
     """The plan in pieces. It is plain ASCII, so it survives any terminal and carries no escapes."""
     roster, compact = roster_of(front), is_compact(front)
     settings = {key: getattr(front, key) for key in ("method", "seed", "field", "objective", "demand", "max_length")}
-    yield _json({"format": FORMAT, "version": 2 if compact or front.sizes is not None else 1, **settings})[:-1]
+    yield _json({"format": FORMAT, "version": _version(front), **settings})[:-1]
+    if front.unserved is not None:
+        yield _key("unserved", front.unserved)
+        if compact and roster.receiver_count:
+            yield _key("receiver_count", roster.receiver_count)
     yield _key("messages", roster.messages)
     if front.sizes is not None:
         yield _key("sizes", front.sizes) + _key("max_bytes", front.max_bytes)
@@ -65,16 +82,15 @@ def plan_text(front: Front) -> Iterator[str]:
     if statistics and all(statistics):
         yield _key("statistics", statistics)
     yield ',\n "points": ['
-    quoted = np.array([json.dumps(name) for name in roster.messages], object)
+    quoted = np.array([json.dumps(name) for name in roster.messages] + [""], object)  # The last is an empty place.
     keys = ["length", *["bytes"] * (front.sizes is not None), "satisfaction", "lower_bound", "optimal"]
+    keys += ["served"] * (front.unserved is not None)
     for k, point in enumerate(front.points):
         values = {key: getattr(point, key) for key in keys}
         code = _json(code_terms(point.code, roster.messages))
         yield f'{"," if k else ""}\n  {_json(values)[:-1]},\n   "code": {code}'
         if not compact:
-            names = quoted[choice_of(point)]
-            decodes = "], [".join(names[:, 0].tolist() if front.demand == 1 else map(", ".join, names.tolist()))
-            yield f',\n   "decodes": [[{decodes}]]'
+            yield f',\n   "decodes": [[{_decodes(quoted, choice_of(point))}]]'
         yield "}"
     yield "]}\n"
 

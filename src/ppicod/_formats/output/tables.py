@@ -2,7 +2,17 @@
 
 import math
 
-from ppicod._model.front import Front, best_within, is_on_true_front, load_of, statistics_of, uncoded_of, witness_of
+from ppicod._model.front import (
+    Front,
+    Point,
+    best_within,
+    is_on_true_front,
+    load_of,
+    roster_of,
+    statistics_of,
+    uncoded_of,
+    witness_of,
+)
 from ppicod._model.witness import MAIS
 from ppicod._text import format_count, format_list, format_number
 
@@ -17,6 +27,16 @@ def format_load(front: Front, load: int) -> str:
     return f"length {load}" if front.sizes is None else format_count(load, "byte")
 
 
+def _percent(share: float) -> str:
+    """Rounded down, so that 100% means everyone."""
+    return f"{math.floor(100 * share + 1e-9)}%"
+
+
+def _served(point: Point) -> str | None:
+    count = roster_of(point).receiver_count
+    return None if point.served is None else _percent(point.served / count) if count else str(point.served)
+
+
 def _cells(front: Front, k: int) -> dict[str, str | None]:
     point = front.points[k]
     statistics, uncoded = statistics_of(point), point.uncoded
@@ -24,8 +44,9 @@ def _cells(front: Front, k: int) -> dict[str, str | None]:
         "bytes": None if point.bytes is None else str(point.bytes),
         "length": str(point.length),
         "satisfaction": format_value(point.satisfaction),
+        "served": _served(point),
         "mean rank": statistics and f"{statistics.mean_rank:.2f}",
-        "first choice": statistics and f"{math.floor(100 * statistics.first_choice_share + 1e-9)}%",
+        "first choice": statistics and _percent(statistics.first_choice_share),
         "proved": "yes" if is_on_true_front(front, k) else "ranks only" if point.optimal else "no",
         "lower bound": format_value(point.lower_bound),
         "gap": f"{point.satisfaction - point.lower_bound:.6g}",
@@ -45,7 +66,9 @@ def describe_front(front: Front) -> str:
     parts = [format_count(len(front.receivers), "receiver")] * bool(front.receivers)
     parts += [format_count(len(front.messages), "message"), f"GF({front.field})"]
     parts += ["sum of ranks" if front.objective == "sum" else "worst rank"]
-    return ", ".join([*parts, *[f"demand {front.demand}"] * (front.demand > 1), f"method {front.method}"])
+    parts += [f"demand {front.demand}"] * (front.demand > 1)
+    parts += [] if front.unserved is None else [f"unserved at rank {format_value(front.unserved)}"]
+    return ", ".join([*parts, f"method {front.method}"])
 
 
 def describe_proofs(front: Front) -> str:
@@ -58,7 +81,10 @@ def describe_proofs(front: Front) -> str:
     return "Every code is verified. Better ones may exist where a point is not proved."
 
 
-def describe_length(front: Front) -> str:
+def describe_length(front: Front) -> str | None:
+    """None where receivers may go without, since one transmission is then a code."""
+    if front.unserved is not None:
+        return None
     found = min((point.length for point in front.points), default="none")
     scope = (
         "any code"

@@ -34,12 +34,13 @@ class Costs:
     """Costs of some of the receivers. A bound on their total is a bound on the satisfaction of all.
 
     For `sum`, a cost is the weight times the distance from the receiver's best rank. For `max` it counts
-    the distinct ranks above s*, and the total is the largest. It is inf for held and unwanted messages.
+    the distinct ranks above s*, and the total is the largest. It is inf for a message that would not be taken.
     """
 
     goal: Goal
     receivers: Array
     cost: Array
+    fallback: Array  # Of an empty place, for each receiver. inf if there may be none.
     lacks: Array
     ideal: float  # s* of the whole problem.
     least: float  # The total that corresponds to s*.
@@ -51,17 +52,21 @@ class Costs:
     @classmethod
     def of(cls, problem: Problem, goal: Goal, ideal: float, receivers: Array, weights: Array) -> "Costs":
         ranks = rank_matrix(problem).block(receivers)
-        lacks, wanted = ranks != np.inf, np.isfinite(ranks)
-        ranks = np.fmin(ranks, np.inf)
+        lacks, wanted = ranks != np.inf, np.isfinite(ranks) & (ranks <= goal.fallback)
+        ranks = np.where(wanted, ranks, np.inf)
         if not goal.sums:
             levels = np.unique(np.append(ranks[wanted & (ranks > ideal)], ideal))
             cost = np.where(wanted, np.searchsorted(levels, ranks), np.inf)
-            return cls(goal, receivers, cost, lacks, ideal, 0.0, levels, 0.0)
-        cost = (ranks - ranks.min(axis=1, keepdims=True)) * weights[:, None]
-        least = float(np.partition(cost, goal.demand - 1, axis=1)[:, : goal.demand].sum()) if goal.demand > 1 else 0.0
-        is_whole = ideal == round(ideal) and bool((ranks == np.rint(ranks)).all())
-        tolerance = 0.0 if is_whole else (int(lacks.sum()) + 8) * EPSILON
-        return cls(goal, receivers, cost, lacks, ideal, least, np.empty(0), tolerance)
+            return cls(goal, receivers, cost, np.full(len(cost), np.inf), lacks, ideal, 0.0, levels, 0.0)
+        best = ranks.min(axis=1, initial=goal.fallback)
+        cost, fallback, least = (ranks - best[:, None]) * weights[:, None], (goal.fallback - best) * weights, 0.0
+        if goal.demand > 1:
+            lowest = np.partition(cost, goal.demand - 1, axis=1)[:, : goal.demand]
+            least = float(np.minimum(lowest, fallback[:, None]).sum())
+        is_whole = all(np.all(values == np.rint(values)) for values in (ranks, ideal, goal.fallback))
+        terms = int(lacks.sum()) + goal.demand * int(np.isfinite(fallback).sum()) + 8
+        tolerance = 0.0 if is_whole else terms * EPSILON
+        return cls(goal, receivers, cost, fallback, lacks, ideal, least, np.empty(0), tolerance)
 
     @classmethod
     def of_all(cls, problem: Problem, goal: Goal, ideal: float, cells: int) -> "Costs | None":
@@ -69,9 +74,16 @@ class Costs:
         merged = merge_equal(rank_matrix(problem), cells // len(problem.messages))
         return None if merged is None else cls.of(problem, goal, ideal, *merged)
 
+    @property
+    def worst(self) -> Array:
+        """The most that a place of each receiver can cost."""
+        highest = self.cost.max(axis=1, where=self.cost < np.inf, initial=0)
+        return np.where(self.fallback < np.inf, self.fallback, highest)
+
     def total(self, choice: Array) -> float:
         """The cost of a choice made by all the problem's receivers."""
-        paid = np.take_along_axis(self.cost, choice[self.receivers], axis=1)
+        taken = choice[self.receivers]
+        paid = np.where(taken >= 0, np.take_along_axis(self.cost, taken, axis=1), self.fallback[:, None])
         return float(paid.sum() if self.goal.sums else paid.max())
 
     def below(self, total: float) -> float:

@@ -1,21 +1,22 @@
 """How far a proof can be trusted when whole ranks add up to more than a double holds exactly."""
 
 import math
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
 
 from ppicod._model.evaluation import Outcome
 from ppicod._model.goal import EXACT_WHOLES
-from ppicod._model.ranks import RankMatrix
 from ppicod._solvers.engine.costs import EPSILON
 from ppicod._solvers.engine.run import Run
+from ppicod._types import Array
 
 
-def _common_step(ranks: RankMatrix) -> float:
+def _common_step(ranks: Iterable[Array]) -> float:
     """The largest power of two that divides every rank."""
     step = math.inf
-    for values in ranks.stored_values():
+    for values in ranks:
         fractions, exponents = np.frexp(values[np.isfinite(values) & (values != 0)])
         digits = (fractions * EXACT_WHOLES).astype(np.int64)
         step = min(step, float(np.ldexp((digits & -digits) / EXACT_WHOLES, exponents).min(initial=math.inf)))
@@ -27,11 +28,11 @@ class Precision:
 
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._floor = run.goal.value_and_slack(run.ranks.best_ranks)[0] * run.goal.demand  # Costs are counted from it.
+        self._floor = run.goal.value_and_slack(run.best_ranks)[0] * run.goal.demand  # Costs are counted from it.
 
     @cached_property
     def _step(self) -> float:
-        return _common_step(self._run.ranks)
+        return min(_common_step(self._run.ranks.stored_values()), _common_step([np.array([self._run.goal.fallback])]))
 
     def _magnitude(self, satisfaction: float) -> float:
         """The largest number that is met in comparing codes of about this satisfaction."""
@@ -49,5 +50,5 @@ class Precision:
             return bound
         if outcome.gives_first_choices(run.problem, run.goal):
             return outcome.satisfaction
-        additions = int(run.ranks.wanted_counts.sum()) + 8
+        additions = int(np.maximum(run.ranks.wanted_counts, run.goal.demand).sum()) + 8
         return bound - 2 * additions * EPSILON * self._magnitude(outcome.satisfaction)

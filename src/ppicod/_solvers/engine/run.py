@@ -10,15 +10,17 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from ppicod._errors import InputError
 from ppicod._jit.primitives import new_flag
 from ppicod._model.code import Code, plain_code
 from ppicod._model.evaluation import Outcome
 from ppicod._model.goal import Goal
-from ppicod._model.problem import Problem, first_choices, rank_matrix
+from ppicod._model.problem import Problem, rank_matrix
 from ppicod._model.witness import Witness
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import NANOSECONDS, Budget
 from ppicod._solvers.engine.cost_functions import Bytes, CostFunction
+from ppicod._text import format_number
 from ppicod._types import Array
 
 T = TypeVar("T")
@@ -65,7 +67,13 @@ class Run:
         self.problem, self.goal, self.options = problem, goal, options
         self.ranks = rank_matrix(problem)
         self.receiver_count, self.message_count = self.ranks.shape
-        self.favourites = np.unique(first_choices(problem, goal.demand))  # Sent uncoded, these reach s*.
+        first_choices = goal.first_choices(problem)
+        self.favourites = np.unique(first_choices[first_choices >= 0])  # Sent uncoded, these reach s*.
+        if not len(self.favourites):
+            raise InputError(
+                f"`unserved` is {format_number(goal.fallback)}, which is better than every rank, so nobody would take "
+                f"anything; raise it above {format_number(self.ranks.best_ranks.min())}."
+            )
         most = 2 * self.receiver_count * goal.demand  # No method sends more, even unpolished.
         self.cost = (
             CostFunction(np.ones(self.message_count, np.int64), min(options.max_length or most, most))
@@ -74,9 +82,12 @@ class Run:
         )
         limits = goal.ideal(problem), self.cost.limit, int(self.cost.sizes[self.favourites].sum())
         self.archive, self.uncoded = ParetoArchive(*limits), ParetoArchive(*limits)  # The second is of plain messages.
-        self.witnessed: tuple[int, Witness | None] = 0, None  # The best bound on the length that has a short argument.
-        self.bound_length(goal.demand)
-        self.length_is_bounded = False
+        # The best bound on the length that has a short argument. Only a code that must serve everyone has any.
+        self.witnessed: tuple[int, Witness | None] = goal.least_length, None
+        self.length_is_bounded = goal.unserved is not None
+        self.bound_within(goal.least_length - 1, math.inf)
+        if goal.unserved is not None:
+            self.archive.raise_lower_bound(int(self.cost.sizes[self._lightest_wish]) - 1, math.inf)
         self.hints: dict[int, Code] = {}  # By load: binary codes that are not the best, but may be worth annealing.
         self._shared: dict[object, Any] = {}
         self.stop = new_flag()  # Time is up, or Ctrl-C.
@@ -92,6 +103,22 @@ class Run:
     def shortest_length(self) -> int:
         """Of the codes so far, or more than any code needs."""
         return min((outcome.code.length for outcome in self.archive.outcomes), default=self.message_count + 1)
+
+    @cached_property
+    def _lightest_wish(self) -> int:
+        """The smallest message that someone would take. No code that gives anyone anything costs less."""
+        wishers = self.ranks.wisher_counts(np.arange(self.receiver_count), self.goal.fallback)
+        taken = np.flatnonzero(wishers)
+        return int(taken[np.lexsort((-wishers[taken], self.cost.sizes[taken]))[0]])
+
+    @cached_property
+    def best_ranks(self) -> Array:
+        return self.goal.best_ranks(self.ranks)
+
+    @cached_property
+    def all_want_enough(self) -> bool:
+        """Whether each receiver wants as many messages as its demand. Only `unserved` allows fewer."""
+        return self.goal.unserved is None or bool(self.ranks.wanted_counts.min() >= self.goal.demand)
 
     @cached_property
     def lacked_favourites(self) -> Array:
@@ -126,9 +153,9 @@ class Run:
         as_written: bool = False,
         budget: Budget | None = None,
     ) -> Outcome | None:
-        """Evaluate a code exactly. None if it costs too much, or `flag` (by default, `stop`) was raised.
+        """Evaluate a code exactly. None if it costs too much or gives nobody anything, or if `flag` was raised.
 
-        The outcome may have a cheaper basis of the code, unless it must stay `as_written`.
+        That is `stop` by default. The outcome may have a cheaper basis of the code, unless it must stay `as_written`.
         """
         watched = self.stop if flag is None else flag
         sent = code if as_written or watched[0] else self.cost.cheaper(code)
@@ -137,7 +164,8 @@ class Run:
         outcome = Outcome.of(self.ranks, self.goal, code, None if self.options.compact else only, watched)
         if budget:
             budget.spend((outcome.work + _CONFIRM_WORK + _CONFIRM_ROW_WORK * code.length) // NANOSECONDS)
-        return None if watched[0] and len(outcome.unserved) else replace(outcome, code=sent, load=load)
+        may_be_cut_off = watched[0] and outcome.served < self.receiver_count
+        return None if may_be_cut_off or outcome.gives_nothing else replace(outcome, code=sent, load=load)
 
     @property
     def confirm_work(self) -> int:
@@ -150,7 +178,7 @@ class Run:
 
     def bound_length(self, length: int, witness: Witness | None = None) -> None:
         """Record that no code at all is shorter."""
-        if length > self.witnessed[0]:
+        if length > self.witnessed[0] and self.goal.unserved is None:
             self.witnessed = length, witness
             self.bound_within(length - 1, math.inf)
 
@@ -163,7 +191,8 @@ class Run:
         self.archive.add(outcome)
         self.uncoded.add(outcome)
 
-    def offer_favourites(self) -> None:
-        self.offer_plain(
-            self.confirm(plain_code(self.favourites, self.message_count, self.goal.field), flag=new_flag())
-        )
+    def offer_ends(self) -> None:
+        """The plain messages that reach s*; and, if receivers may go without, the cheapest code there is."""
+        ends = [self.favourites] if self.goal.unserved is None else [self.favourites, np.array([self._lightest_wish])]
+        for messages in ends:
+            self.offer_plain(self.confirm(plain_code(messages, self.message_count, self.goal.field), flag=new_flag()))

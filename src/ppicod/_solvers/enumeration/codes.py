@@ -49,7 +49,7 @@ def _scan_piece(run: Run, costs: Costs, lacked: Array, cutoff: float, piece: lis
             first, matrix[slot] = divmod(first, field.order)
         best = np.empty_like(matrix)
         lowest = scan(
-            matrix, np.array(slots, np.int64).reshape(-1, 2), amount, costs.cost, lacked,
+            matrix, np.array(slots, np.int64).reshape(-1, 2), amount, costs.cost, costs.fallback, lacked,
             run.goal.demand, run.goal.sums, cutoff, best, field.subtract, field.multiply,
             np.empty((2, len(pivots)), np.int64), np.empty_like(matrix), run.stop,
         )  # fmt: skip
@@ -78,7 +78,7 @@ def _by_pivots(run: Run, costs: Costs) -> None:
     archive, order = run.archive, np.argsort(-run.cost.sizes, kind="stable")
     ordered = replace(costs, cost=np.ascontiguousarray(costs.cost[:, order]))
     lacked = costs.lacks[:, order] @ (1 << np.arange(run.message_count))
-    lengths = range(run.goal.demand, run.cost.longest_within(archive.useful_load) + 1)
+    lengths = range(run.goal.least_length, run.cost.longest_within(archive.useful_load) + 1)
     for span in (span for k in lengths for piece in _pieces(run.message_count, k, run.goal.field) for span in piece):
         if (load := int(run.cost.sizes[order[list(span[0])]].sum())) <= archive.useful_load:
             rival = archive.best(load)
@@ -94,14 +94,14 @@ def _by_pivots(run: Run, costs: Costs) -> None:
 def all_codes(run: Run) -> None:
     _refuse_if_hopeless(run)
     archive = run.archive
-    run.offer_favourites()
+    run.offer_ends()
     costs = Costs.of_all(run.problem, run.goal, archive.ideal, MAX_CELLS)
     assert costs is not None
     lacked = costs.lacks @ (1 << np.arange(run.message_count))
     if not run.cost.counts_rows:
         _by_pivots(run, costs)
         return
-    length = run.goal.demand
+    length = run.goal.least_length
     while length <= run.archive.useful_load:
         pieces, done = _pieces(run.message_count, length, run.goal.field), 0
         total = count_subspaces(run.message_count, length, run.goal.field)

@@ -55,6 +55,7 @@ def scan(
     slots: Array,
     amount: int,
     cost: Array,
+    fallback: Array,
     lacked: Array,
     demand: int,
     sums: bool,
@@ -84,7 +85,7 @@ def scan(
             else:
                 found = _decodable_general(matrix, lacked[i], work, subtract, multiply)
             for _need in range(demand):
-                cost_paid, taken, rest = np.inf, 0, found
+                cost_paid, taken, rest = fallback[i], 0, found
                 while rest:
                     if cost[i, lowest_bit(rest)] < cost_paid:
                         cost_paid, taken = cost[i, lowest_bit(rest)], rest & -rest

@@ -50,7 +50,7 @@ def _choices(problem: Problem, goal: Goal) -> Iterator[tuple[float, list[Demand]
 def all_decodings(run: Run) -> None:
     archive = run.archive
     total = _count_choices(run.problem, run.goal, run.archive.useful_load)
-    run.offer_favourites()
+    run.offer_ends()
     fitter = Fitter(run.message_count, run.goal.field, lambda: run.stopped)
     for k, (value, demands) in enumerate(_choices(run.problem, run.goal)):
         run.stage = f"{k / total:.0%} of {total:,} decoding choices"
@@ -60,7 +60,7 @@ def all_decodings(run: Run) -> None:
             run.offer(Code(span, run.goal.field))
         if run.stopped:
             return
-    for length in archive.open_loads():
+    for length in archive.open_loads() if run.goal.unserved is None else ():  # Every choice here serves everyone.
         archive.mark_optimal(length)
 
 

@@ -16,7 +16,9 @@ def are_few(run: Run) -> bool:
 def offer_best_subsets(run: Run) -> None:
     """Set number s has message j if bit j of s is set, so each message doubles the table."""
     ranks, demand = np.fmin(run.ranks.block(slice(None)), np.inf), run.goal.demand
-    taken = np.full((demand, 1 << run.message_count, run.receiver_count), np.inf)  # Each receiver's best, in order.
+    taken = np.full(
+        (demand, 1 << run.message_count, run.receiver_count), run.goal.fallback
+    )  # Each one's best, in order.
     loads = np.zeros(1 << run.message_count, np.int64)
     for j, rank in enumerate(ranks.T):
         without, within = slice(1 << j), slice(1 << j, 2 << j)

@@ -29,7 +29,7 @@ from ppicod._jit.vectors import (
 from ppicod._types import Array
 
 SLOTS = 16
-PLACES = 64  # In a receiver's order of preference. The last is no message, and costs inf.
+PLACES = 64  # In a receiver's order of preference. The last is no message, and costs the fallback.
 _END = -(1 << 63)  # Its bit.
 # The kinds of receiver in the rise for a message: those whose best message is fixed; those whose best it is; and those
 # who would give their last slot to it, and so lose another unfixed message that is their best.

@@ -35,11 +35,12 @@ class BinaryTree:
         )
         self._message[:, :width] = preferred = np.argsort(cost, axis=1, kind="stable")
         self._cost[:, :width] = np.take_along_axis(cost, preferred, axis=1)
+        self._cost[:, -1] = costs.fallback
         self._place[:, :width] = np.where(cost < np.inf, preferred.argsort(axis=1), PLACES - 1)
         messages, self._receiver = np.nonzero(lacks.T)
         self._first, self._lacked = messages.searchsorted(np.arange(width + 1)), pack(lacks)[:, 0].copy()
         self._unfixed = pack(np.hstack([self._cost[:, :-1] < np.inf, np.ones((len(cost), 1), bool)]))[:, 0]
-        self.ceiling = 2 * float(cost.max(axis=1, where=cost < np.inf, initial=0).sum()) or 1.0  # Above every total.
+        self.ceiling = 2 * float(costs.worst.sum()) or 1.0  # Above every total.
 
     @staticmethod
     def suits(costs: Costs, field: int) -> bool:

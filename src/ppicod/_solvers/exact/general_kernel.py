@@ -24,7 +24,8 @@ class Tree(NamedTuple):
     first: Array  # The edges of level d are first[d] to first[d + 1].
     before: Array  # The receiver's previous edge. Its initial state follows all the edges.
     cost: Array  # Of each edge; inf if unwanted.
-    later: Array  # The `demand` lowest costs among the receiver's later edges.
+    later: Array  # The `demand` lowest costs among the receiver's later edges, or its fallback.
+    fallback: Array  # By edge: what its receiver pays for an empty place.
     columns: Array  # 0, then one vector on each line, ordered so that those in the first r coordinates lead.
     within: Array  # within[r] columns lie in the first r coordinates, and the next is the unit vector r.
     subtract: Array
@@ -90,7 +91,7 @@ def _best_case(
     """The cost of the best choice from alive slots, `own`, and up to `free` later messages; and its slots."""
     total, relied, ahead = 0.0, 0, 0
     for _ in range(tree.later.shape[1]):
-        lowest = tree.later[edge, ahead] if ahead < free else np.inf
+        lowest = tree.later[edge, ahead] if ahead < free else tree.fallback[edge]
         slot, rest = 0, alive & ~relied
         while rest:
             if slot_cost[state, lowest_bit(rest)] < lowest:

@@ -46,9 +46,10 @@ class GeneralTree:
         levels, receivers = np.nonzero(costs.lacks[:, self.order].T)
         self.first = np.searchsorted(levels, np.arange(len(self.order) + 1))
         self.cost = costs.cost[receivers, self.order[levels]]
+        self.fallback = costs.fallback[receivers]
         self.before, self.later = np.empty(len(levels), np.int64), np.empty((len(levels), demand))
         spans = [slice(*self.first[d : d + 2]) for d in range(len(self.order))]
-        latest, best = len(levels) + np.arange(receiver_count), np.full((receiver_count, demand), np.inf)
+        latest, best = len(levels) + np.arange(receiver_count), costs.fallback[:, None].repeat(demand, axis=1)
         for edges in spans:
             self.before[edges] = latest[receivers[edges]]
             latest[receivers[edges]] = np.arange(edges.start, edges.stop)
@@ -85,7 +86,7 @@ class GeneralTree:
     def tree(self, load: int) -> Tree:
         field = gf(self.field)
         return Tree(
-            self.first, self.before, self.cost, self.later, *_columns(field.order, self._length(load)),
+            self.first, self.before, self.cost, self.later, self.fallback, *_columns(field.order, self._length(load)),
             field.subtract, field.multiply, field.inverse, self._sizes, load,
             (field.order - 1).bit_length(), self.costs.goal.sums,
         )  # fmt: skip

@@ -44,10 +44,10 @@ class Prover:
         self._local = threading.local()
         self.deepens = True  # Whether bounds are wanted on the way. Without them, a proof is about twice as fast.
         self._deepenings: dict[int, Deepening] = {}
-        positive = costs.cost[np.isfinite(costs.cost) & (costs.cost > 0)]
+        every = np.append(costs.cost, costs.fallback)
+        positive = every[np.isfinite(every) & (every > 0)]
         self._step = float(np.quantile(positive, 0.02, method="lower")) if len(positive) else 1.0
-        worst = costs.cost.max(axis=1, where=np.isfinite(costs.cost), initial=0)
-        self._worst = float(worst.sum() * costs.goal.demand if costs.goal.sums else worst.max())
+        self._worst = float(costs.worst.sum() * costs.goal.demand if costs.goal.sums else costs.worst.max())
 
     @classmethod
     def of(cls, run: Run, cells: int = MAX_CELLS, largest_node: float = math.inf) -> "Prover | None":

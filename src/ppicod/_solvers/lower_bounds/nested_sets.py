@@ -14,17 +14,18 @@ _CELLS = 1 << 19
 
 def nested_sets(costs: Costs, longest: int, run: Run) -> Array:
     """For each length, a least extra cost from receivers whose side information contains another's."""
-    decoding = regrets(costs)[0]
+    decoding, _, going_without = regrets(costs)
     spread = slice(None, None, -(-len(decoding) // MOST_NESTED))
-    held, decoding = ~costs.lacks[spread], decoding[spread]
+    held, decoding, going_without = ~costs.lacks[spread], decoding[spread], going_without[spread]
     above = {i: larger[:_NEAREST] for i, larger in enumerate(supersets(held)) if len(larger)}
     # forced[i]: the least cost, from receiver i upwards, of a chain with at most `length` links.
-    forced, extra = np.full(len(held), np.inf), np.zeros(longest + 1)
+    forced, extra = going_without, np.zeros(longest + 1)
     for length in range(1, min(longest, 64) + 1):
         previous, forced = forced, np.zeros(len(held))
         for i, larger in above.items():
             onward = np.where(held[larger], previous[larger, None], 0).max(axis=0)
-            forced[i] = (decoding[i] + onward if costs.goal.sums else np.maximum(decoding[i], onward)).min()
+            chains = decoding[i] + onward if costs.goal.sums else np.maximum(decoding[i], onward)
+            forced[i] = chains.min(initial=going_without[i])
         extra[length] = forced.max()
         if not extra[length] or run.stopped:
             break

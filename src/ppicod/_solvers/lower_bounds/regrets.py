@@ -6,11 +6,12 @@ from ppicod._solvers.engine.costs import Costs
 from ppicod._types import Array
 
 
-def regrets(costs: Costs) -> tuple[Array, Array]:
-    """What it adds at least to decode each message, and what it adds to miss the first choice."""
+def regrets(costs: Costs) -> tuple[Array, Array, Array]:
+    """What it adds at least to decode each message, to miss the first choice, and to leave a place empty."""
     demand = costs.goal.demand
-    padded = np.pad(costs.cost, ((0, 0), (0, 1)), constant_values=np.inf)
+    padded = np.hstack([costs.cost, costs.fallback[:, None].repeat(demand + 1, axis=1)])
     ranked = np.partition(padded, [0, demand - 1, demand], axis=1)
     if not costs.goal.sums:
-        return costs.cost, ranked[:, demand]
-    return np.maximum(costs.cost - ranked[:, demand - 1, None], 0), ranked[:, demand] - ranked[:, 0]
+        return costs.cost, ranked[:, demand], costs.fallback
+    last = ranked[:, demand - 1]
+    return np.maximum(costs.cost - last[:, None], 0), ranked[:, demand] - ranked[:, 0], costs.fallback - last

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ppicod._model.code import code_entries
-from ppicod._model.problem import first_choices
 from ppicod._slices import row_slices
 from ppicod._solvers.engine.run import Run
 from ppicod._types import Array
@@ -34,7 +33,8 @@ def most_appealing(run: Run, count: int, needed: Array) -> Array:
 
 def most_used(run: Run) -> Array:
     """The messages worth sending: by how many of the best plain codes have them, then by how many like them best."""
-    counts = np.bincount(first_choices(run.problem, run.goal.demand).ravel(), minlength=run.message_count)
+    first_choices = run.goal.first_choices(run.problem)
+    counts = np.bincount(first_choices[first_choices >= 0], minlength=run.message_count)
     score = counts / np.maximum(run.cost.sizes, 0.5)
     score /= 2 * score.max()
     for outcome in run.uncoded.outcomes:

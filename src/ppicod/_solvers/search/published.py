@@ -49,7 +49,7 @@ class PrGrCovSweep(Search):
     def __init__(self, run: Run) -> None:
         super().__init__(run)
         cells = run.ranks.cell_count
-        self._density = min(1.0, _PASSES * run.ranks.entry_count / cells) * (cells <= MAX_CELLS)
+        self._density = min(1.0, _PASSES * run.ranks.entry_count / cells) * (cells <= MAX_CELLS and run.all_want_enough)
         self._thresholds: list[_Threshold] = []
 
     def start(self) -> None:

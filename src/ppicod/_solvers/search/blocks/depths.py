@@ -32,9 +32,18 @@ def _typical_step(lists: Shortlists, best: Array, demand: int) -> float:
     return float(np.median(steps)) if len(steps) else 1.0
 
 
+def _capped(lists: Shortlists, fallback: float) -> Shortlists:
+    """Without the wishes that are worse than going without, which is then what lies beyond each list."""
+    if fallback == math.inf:
+        return lists
+    sizes = wish_counts(lists, np.full(len(lists.starts), fallback), 0)
+    return lists._replace(ends=lists.starts + sizes, beyond=np.minimum(lists.beyond, fallback))
+
+
 class Depths:
     def __init__(self, run: Run, lists: Shortlists) -> None:
-        self._run, self.lists, self._best = run, lists, run.ranks.best_ranks
+        self._run, self._best, self._uncapped = run, run.best_ranks, lists
+        self.lists = lists = _capped(lists, run.goal.fallback)
         self.sizes = lists.ends - lists.starts
         self.count = int(self.sizes.sum())
         self._floor = float(self._best.sum()) * run.goal.demand
@@ -45,6 +54,9 @@ class Depths:
     def satisfaction(self, cost: float) -> float:
         return self._floor + cost * self.unit
 
+    def _reaches_fallback(self, limits: Array) -> bool:
+        return bool(limits.max() >= self._run.goal.fallback)
+
     def _listed(self, kind: str, weight: float, limits: Array, least: int, ignored: Array | None = None) -> Wishes:
         """Within one kind, the limits only rise together, so the number of wishes tells the lists apart."""
         sizes, falls_back = (
@@ -52,9 +64,13 @@ class Depths:
             (self.lists.beyond <= limits) & (self.lists.beyond < np.inf),
         )
         fallback = np.where(falls_back, self.lists.beyond, np.inf)
+        if self._run.goal.unserved is not None:
+            # While the limits are far below going without, penalties that rise as needed steer better than that rank.
+            may_go_without = (self.sizes < self._run.goal.demand) | (kind == "costs" and self._reaches_fallback(limits))
+            fallback[may_go_without & ~falls_back] = self._run.goal.fallback
         if ignored is not None:
             sizes[ignored], fallback[ignored] = 0, self._best[ignored]
-        kept, key = dict(self._kept), (kind, int(sizes.sum()), int((fallback < np.inf).sum()))
+        kept, key = dict(self._kept), (kind, int(sizes.sum()), int(falls_back.sum()), int((fallback < np.inf).sum()))
         kept[key] = (
             kept.pop(key)
             if key in kept
@@ -133,19 +149,29 @@ class Depths:
     def short_length(self) -> float:
         """Codes up to about this long leave many receivers beyond the end of their lists. It is 0 if none is cut."""
         run, wanted = self._run, int(self._run.ranks.wanted_counts.sum())
-        if self.count == wanted or run.ranks.entry_count < run.ranks.cell_count:  # What a sparse list omits all ties.
+        if not self._is_cut.any() or run.ranks.entry_count < run.ranks.cell_count:  # What a sparse list omits all ties.
             return 0.0
-        return _DEEP_ENOUGH * run.goal.demand * wanted / self.count / (1 - run.ranks.held_share)
+        return _DEEP_ENOUGH * run.goal.demand * wanted / self._uncapped_count / (1 - run.ranks.held_share)
+
+    @cached_property
+    def _is_cut(self) -> Array:
+        """Whether each receiver would take messages that its list leaves out."""
+        is_cut: Array = (self._uncapped.beyond < np.inf) & (self.lists.ends == self._uncapped.ends)
+        return is_cut
+
+    @property
+    def _uncapped_count(self) -> int:
+        return int((self._uncapped.ends - self._uncapped.starts).sum())
 
     @cached_property
     def narrow(self) -> "Depths":
         """For short codes: in place of each cut list, one that is whole on the messages that suit such a code."""
-        run, cut = self._run, self.lists
-        count = run.message_count * self.count // int(run.ranks.wanted_counts.sum())
+        run, cut = self._run, self._uncapped
+        count = run.message_count * self._uncapped_count // int(run.ranks.wanted_counts.sum())
         messages = most_appealing(run, count, most_used(run)[: count // 2])
         if not (whole := lists_on(run.ranks, messages, run.stop, run.map)):
             return self
-        stays = (cut.beyond == np.inf) | (whole.ends - whole.starts < run.goal.demand)
+        stays = ~self._is_cut | (whole.ends - whole.starts < run.goal.demand)
         lists = cut._replace(
             starts=np.where(stays, cut.starts, whole.starts + len(cut.ranks)),
             ends=np.where(stays, cut.ends, whole.ends + len(cut.ranks)),

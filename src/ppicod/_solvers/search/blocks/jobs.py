@@ -111,11 +111,11 @@ class BlockJob:
         """For `sum`: add blocks to a code of any kind, which stays as it is, for as long as that gains."""
         shop, run = self._shop, self._shop.run
         work = budget.work
-        given = choose(run.ranks, base.code, run.goal.demand, stop=shop.stop)
+        given = choose(run.ranks, base.code, run.goal.demand, stop=shop.stop, fallback=run.goal.fallback)
         budget.spend(given.work)
         if shop.stop[0]:
             return []
-        wishes = shop.depths.near_best(float((given.ranks[:, -1] - run.ranks.best_ranks).max()))
+        wishes = shop.depths.near_best(float((given.ranks[:, -1] - run.best_ranks).max()))
         annealer, parameters = shop.annealer(wishes, NO_BLOCKS, 1.0, rng, given.messages), shop.parameters(False, rng)
 
         def gains_at(load: int, part: Budget) -> bool:

@@ -139,7 +139,7 @@ class PlainSearch(BlockSearch):
     @cached_property
     def _has_choice(self) -> bool:
         """Without one, the only plain code is of all that is wanted."""
-        return bool(self.run.ranks.wanted_counts.max() > self.run.goal.demand)
+        return self.run.goal.unserved is not None or bool(self.run.ranks.wanted_counts.max() > self.run.goal.demand)
 
     def start(self) -> None:
         """Only Ctrl-C stops this while there is no code at all."""

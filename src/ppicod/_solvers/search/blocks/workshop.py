@@ -108,9 +108,9 @@ class Workshop:
         outcome = run.confirm(
             code_of(candidate.written, run.message_count, run.goal.field), flag=self.stop, budget=spent
         )
-        if outcome and len(outcome.unserved):
-            spent.spend(100 * len(outcome.unserved))
-            code = completed(run, outcome.code, outcome.unserved, self.stop)
+        if outcome and len(outcome.short):
+            spent.spend(100 * len(outcome.short))
+            code = completed(run, outcome.code, outcome.short, self.stop)
             outcome = None if code is None else run.confirm(code, flag=self.stop, budget=spent)
         budget.spend(int(-spent.work / BLOCKS.pace))
         return outcome

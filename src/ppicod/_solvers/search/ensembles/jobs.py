@@ -40,17 +40,17 @@ class Sample:
     def __init__(self, run: Run, receivers: Array, useful: Array) -> None:
         self._run, self._is_part, block = run, len(receivers) < run.receiver_count, run.ranks.block(receivers)
         self._ranks, self._drawer = DenseRanks(block), Drawer(run, useful, (block != np.inf).mean(axis=0))
-        self._penalty = 2 * self._ranks.extremes()[1] - self._ranks.best_ranks
+        self._best = run.goal.best_ranks(self._ranks)
+        self._penalty = 2 * self._ranks.extremes()[1] - self._best
         shortlists(self._ranks, run.stop)  # Now, so that the work of a job does not depend on which came first.
 
     def _score(self, code: Code, budget: Budget) -> tuple[float, bool]:
         """The total rank, with a penalty for those left out; and whether there are none."""
-        _, ranks, work = choose(self._ranks, code, self._run.goal.demand, stop=self._run.stop)
+        goal = self._run.goal
+        _, ranks, work = choose(self._ranks, code, goal.demand, stop=self._run.stop, fallback=goal.fallback)
         budget.spend(work // 2 + ENSEMBLES.call_work, 1)
-        paid = np.minimum(ranks, self._penalty[:, None]) - self._ranks.best_ranks[:, None]
-        total = (
-            paid.sum() if self._run.goal.sums else paid.size * ranks.max(where=ranks < np.inf, initial=0) + paid.mean()
-        )
+        paid = np.where(ranks < np.inf, ranks, self._penalty[:, None]) - self._best[:, None]
+        total = paid.sum() if goal.sums else paid.size * ranks.max(where=ranks < np.inf, initial=0) + paid.mean()
         return float(total), bool(ranks.max() < np.inf)
 
     def _confirm(self, code: Code, budget: Budget) -> list[Outcome]:
@@ -58,8 +58,8 @@ class Sample:
         run = self._run
         if (outcome := run.confirm(code, budget=budget)) is None:
             return []
-        if 0 < len(outcome.unserved) <= ENSEMBLES.most_unserved:
-            mended = completed(run, code, outcome.unserved, run.stop)
+        if 0 < len(outcome.short) <= ENSEMBLES.most_short:
+            mended = completed(run, code, outcome.short, run.stop)
             return [outcome, *(self._confirm(mended, budget) if mended else ())]
         return [outcome]
 
@@ -74,9 +74,9 @@ class Sample:
                 lowest, winner, serves, best = total, code, valid, ensemble
             ensemble = best.varied(rng)
         target = self._score(rival.code, budget)[0] if (rival := front.best(load)) else math.inf
-        margin = ENSEMBLES.tolerance * (lowest + abs(self._ranks.best_ranks.sum()))
+        margin = ENSEMBLES.tolerance * (lowest + abs(self._best.sum()))
         outcomes = self._confirm(winner, budget) if serves and lowest < target + margin * self._is_part / 2 else []
-        if any(len(outcome.unserved) > ENSEMBLES.most_unserved for outcome in outcomes):
+        if any(len(outcome.short) > ENSEMBLES.most_short for outcome in outcomes):
             return Finding(load, kind, best._replace(light=best.light + 1), outcomes)
         is_hint = kind is Kind.BINARY and lowest < target + margin and (outcomes or not self._is_part)
         return Finding(load, kind, best, outcomes, winner if is_hint else None)

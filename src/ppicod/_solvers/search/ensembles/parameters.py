@@ -21,7 +21,7 @@ class EnsembleParameters:
     many_cells: int = 4_000_000  # With this many, the search has its full promise.
     long_code: int = 200  # It halves with this many rows, since its codes are then slow to evaluate.
     large_field: float = 0.2  # What the choice of coefficients adds to the promise on a small problem.
-    most_unserved: int = 16  # A code that leaves out more is not worth mending.
+    most_short: int = 16  # A code that leaves out more is not worth mending.
     tolerance: float = 0.02  # A draw this near the best code is worth annealing, or judging on everyone.
 
 

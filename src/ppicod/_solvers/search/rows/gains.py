@@ -31,7 +31,8 @@ class SearchInstance(Struct):
     sorted_cost: Array  # their costs,
     wanted: Array  # and how many of them count.
     lacked: Array  # Bit-packed.
-    base_penalty: Array  # The least penalty for leaving a receiver short of a message.
+    base_penalty: Array  # The least penalty for leaving a receiver short of a message,
+    fallback: Array  # and what that truly costs, which is also the most. inf if it must not be.
 
 
 class GainTable(Struct):
@@ -60,7 +61,7 @@ def list_wishes(
 ) -> float:
     """List the wishes with their costs, start the candidate as the row, and adjust the penalties.
 
-    Returns the cost of the code with the row, which is inf if anyone is short.
+    Returns the cost of the code with the row, which is inf if anyone is short who must not be.
     """
     demand, stride, width = _demand(table.kept), instance.order.shape[1], tableau.words.shape[1]
     total, listed, targets, others = 0.0, 0, 0, len(table.wishes) - 1
@@ -85,7 +86,8 @@ def list_wishes(
                 targets, others = targets + is_target, others - 1 + is_target
         base, penalty = get(instance.base_penalty, i), get(table.penalty, i)
         penalty = penalty + growth * base if decoded < demand else base + decay * (penalty - base)
-        total += float(paid) if decoded == demand else np.inf
+        penalty = min(penalty, get(instance.fallback, i))
+        total += float(paid) + (0.0 if decoded == demand else (demand - decoded) * float(get(instance.fallback, i)))
         for k in range(demand - kept):
             put(table.kept, i * demand + k, penalty)
         gains = get(table.kept, i * demand) > get(instance.sorted_cost, i * stride)

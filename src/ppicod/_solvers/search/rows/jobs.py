@@ -54,7 +54,9 @@ class RowJob:
             return rows, self._run.cost.longest_within(load), FREE
         rows = rows[rng.permutation(len(rows))]
         kept = rows[(row_loads(rows, self._sizes).cumsum() <= load) & rows.any(axis=1)]
-        length = max(len(kept) + int(rng.integers(3)), int(load / self._row_load(rows)) - 1, self._run.goal.demand)
+        length = max(
+            len(kept) + int(rng.integers(3)), int(load / self._row_load(rows)) - 1, self._run.goal.least_length
+        )
         return kept, min(length, len(self._sizes)), Tariff(size=self._sizes, budget=load, price=price)
 
     def _price(self, load: int, rng: np.random.Generator) -> float:
@@ -80,10 +82,10 @@ class RowJob:
     def _with_signs(self, outcome: Outcome, binary: Code, budget: Budget) -> Outcome:
         """For an odd field: the better of an outcome and that of its code with signs, if it lost a gain there."""
         run = self._run
-        messages, ranks, work = choose(run.ranks, binary, run.goal.demand, stop=run.stop)
+        messages, ranks, work = choose(run.ranks, binary, run.goal.demand, stop=run.stop, fallback=run.goal.fallback)
         budget.spend(work // NANOSECONDS)
         best = min(outcome.satisfaction, self._front.value(outcome.load))
-        if (messages < 0).any() or run.goal.value_and_slack(ranks)[0] >= best:
+        if (ranks == np.inf).any() or run.goal.value_and_slack(ranks)[0] >= best:
             return outcome
         code, work = signed(run.ranks, binary, messages, run.goal.field)
         budget.spend(work)

@@ -78,9 +78,9 @@ class RowSearch(Search):
 
     def record(self, found: list[Outcome]) -> None:
         for outcome in found:
-            if len(unserved := outcome.unserved):
+            if len(short := outcome.short):
                 room = sample_size(self._messages) // 2
-                fresh = unserved[:: 1 + len(unserved) * 16 // room]
+                fresh = short[:: 1 + len(short) * 16 // room]
                 self._hard = np.append(np.setdiff1d(fresh, self._hard), self._hard)[:room]
             else:
                 self.run.archive.add(outcome, replaces_tie=True)

@@ -76,7 +76,7 @@ def signed(ranks: RankMatrix, binary: Code, choice: Array, field: int) -> tuple[
     rows, step = [_as_integer(row) for row in block], 1 + len(choice) // _MOST_RECEIVERS
     basis, conflicts, work = Basis(), 0, 0
     for lacks, chosen in zip(ranks.block(slice(None, None, step), messages) != np.inf, choice[::step], strict=True):
-        for column in messages.searchsorted(chosen).tolist():
+        for column in messages.searchsorted(chosen[chosen >= 0]).tolist():
             work += _CALL_WORK + _ENTRY_WORK * entry_count
             if len(added := _rows_to_add(rows, _as_integer(lacks), column)) > 1:
                 larger = _with_equations(basis, _equations(entry_bits, added, lacks), entry_count)

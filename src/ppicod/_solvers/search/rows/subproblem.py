@@ -53,6 +53,7 @@ class Subproblem:
         """`hard` receivers, which earlier codes failed, join the sample if there has to be one."""
         self.messages, self._run, demand = messages, run, run.goal.demand
         receivers, self._weights, self.is_sample = _receivers(run, messages, hard, rng)
+        self._best, fallback = run.best_ranks[receivers], run.goal.fallback
         self.width = -(-len(messages) // LANES) * LANES
         shape = len(receivers), len(messages)
         order, self._ranks = np.zeros(shape, np.uint16), np.zeros(shape)
@@ -61,7 +62,7 @@ class Subproblem:
         def arrange(rows: slice) -> None:
             if not run.stopped:
                 block = run.ranks.block(receivers[rows], messages)
-                lacked[rows], block = pack(block != np.inf), np.fmin(block, np.inf)
+                lacked[rows], block = pack(block != np.inf), np.where(block <= fallback, block, np.inf)
                 order[rows] = best_first(block, len(messages))
                 self._ranks[rows] = np.take_along_axis(block, order[rows], axis=1)
 
@@ -81,12 +82,14 @@ class Subproblem:
 
         list(run.map(scale, row_slices(*shape, 1 << 18)))
         wanted = np.isfinite(self._ranks).sum(axis=1)
-        worst = cost[np.arange(len(cost)), wanted - 1]
-        penalty = (worst + np.median(worst) / 2 + 1).astype(np.float32)
+        empty = self._costs(np.array(fallback), slice(None))[:, 0] / self.unit  # The cost of an empty place.
+        empty = (np.minimum(empty, _CEILING) if fallback < np.inf else empty).astype(np.float32)
+        worst = np.minimum(cost[np.arange(len(cost)), wanted - 1], empty)
+        penalty = np.minimum(worst + np.median(worst) / 2 + 1, empty).astype(np.float32)
         self.instance = SearchInstance(
-            order=order, sorted_cost=cost, wanted=wanted, lacked=lacked, base_penalty=penalty
+            order=order, sorted_cost=cost, wanted=wanted, lacked=lacked, base_penalty=penalty, fallback=empty
         )
-        self.least = float(cost[:, :demand].sum(dtype=np.float64))
+        self.least = float(np.minimum(cost[:, :demand], empty[:, None]).sum(dtype=np.float64))
         self._local = threading.local()
         self.typical_lack, self.most_lack = np.quantile(run.lacked_favourites, [0.5, 1])
 
@@ -98,7 +101,7 @@ class Subproblem:
         return annealer
 
     def _costs(self, ranks: Array, rows: slice) -> Array:
-        costs: Array = (ranks - ranks[:, :1]) * self._weights[rows, None]
+        costs: Array = (ranks - self._best[rows, None]) * self._weights[rows, None]
         return costs
 
     def total(self, satisfaction: float) -> float:
@@ -106,13 +109,20 @@ class Subproblem:
         return self.least + (satisfaction - self._run.archive.ideal) / self.unit
 
     def cover_instance(self, limit: float | Array) -> SearchInstance:
-        """The problem of giving everyone messages of a rank within `limit`, never mind which."""
+        """The problem of giving everyone messages of a rank within `limit`, never mind which.
+
+        It ignores those who want too few for that.
+        """
+        wanted = self.instance.wanted
+        counts = wanted if np.all(limit == np.inf) else np.minimum(wanted, (self._ranks <= limit).sum(axis=1))
+        is_ignored = (wanted < self._run.goal.demand) & (self.instance.fallback < np.inf)
         return SearchInstance(
             order=self.instance.order,
             lacked=self.instance.lacked,
             sorted_cost=np.zeros(self._ranks.shape, np.float32),
-            wanted=self.instance.wanted if np.all(limit == np.inf) else (self._ranks <= limit).sum(axis=1),
-            base_penalty=np.ones_like(self.instance.base_penalty),
+            wanted=counts,
+            base_penalty=(~is_ignored).astype(np.float32),
+            fallback=np.where(is_ignored, 0, np.inf).astype(np.float32),
         )
 
     def rows(self, code: Code) -> Array:
