@@ -6,6 +6,8 @@ from ppicod._algebra.field import Field, gf
 from ppicod._model.code import Code, code_entries, code_from_entries, plain_code, stacked
 from ppicod._types import Array
 
+_SPELLED_CELLS = 1 << 24  # Rows are kept in full only up to this, so that memory follows the entries of a long code.
+
 
 def code_load(code: Code, sizes: Array | None) -> int:
     """In bytes, or in rows if there are no sizes."""
@@ -45,24 +47,27 @@ def _without_clashes(rows: Array, columns: Array, values: Array, field: Field) -
     ends, width = np.append(starts[1:], len(rows)), columns.max(initial=0) + 1
     by_weight = np.argsort(ends[: len(starts)] - starts, kind="stable")
     leads, keepers = np.unique(np.minimum.reduceat(columns, starts)[by_weight], return_index=True)
-    owner, changed = dict(zip(leads.tolist(), by_weight[keepers].tolist(), strict=True)), dict[int, Array]()
+    owner, spelled = dict(zip(leads.tolist(), by_weight[keepers].tolist(), strict=True)), dict[int, Array]()
+    changed: dict[int, tuple[Array, Array]] = {}  # The columns and the values of the rows that have changed.
 
     def spelled_out(k: int) -> Array:
-        if k in changed:
-            return changed[k]
-        row = np.zeros(width, np.uint8)
-        row[columns[starts[k] : ends[k]]] = values[starts[k] : ends[k]]
-        return row
+        if k not in spelled:
+            places, entries = changed.get(k) or (columns[starts[k] : ends[k]], values[starts[k] : ends[k]])
+            spelled[k] = np.zeros(width, np.uint8)
+            spelled[k][places] = entries
+        return spelled[k]
 
     for k in np.delete(by_weight, keepers).tolist():
-        row = changed[k] = spelled_out(k)
+        if len(spelled) * width > _SPELLED_CELLS:
+            spelled.clear()
+        row = spelled_out(k)
         while row[lead := int((row > 0).argmax())] and owner.setdefault(lead, k) != k:
             by = spelled_out(owner[lead])
             factor = field.multiply[row[lead], field.inverse[by[lead]]]
             row[:] = row ^ by if field.order == 2 else field.subtract[row, field.multiply[factor].take(by)]
+        changed[k] = (places := np.flatnonzero(row > 0)), row[places]
     same = ~np.isin(rows, rows[starts[list(changed)]])
     parts = [(rows[same], columns[same], values[same])]
-    for k, row in changed.items():
-        parts.append((np.full(len(entries := np.flatnonzero(row)), rows[starts[k]]), entries, row[entries]))
+    parts += [(np.full(len(places), rows[starts[k]]), places, entries) for k, (places, entries) in changed.items()]
     rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
     return rows, columns, values
