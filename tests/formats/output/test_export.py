@@ -89,3 +89,18 @@ def test_a_narrow_terminal_breaks_no_number(flags, cli):
     os.close(ours)
     assert max(map(len, shown.decode().splitlines())) <= 80
     assert set(re.findall(r"\S+", shown.decode())) == set(whole.split()) != set()
+
+
+def test_sizes_are_readable_and_pick_their_own_row():
+    sizes = [999, 1000, 1_007_558, 1_007_601, 12_345_678, 999_999_999, 5 * 10**14]
+    front = ppicod.solve(ppicod.Problem([list(range(7, 0, -1))]), sizes=sizes)
+    cells = [line.split("|")[1].strip() for line in front.format("markdown").splitlines()[2:]]
+    assert cells == ["999", "1.00 kB", "1.0076 MB", "1.01 MB", "12.4 MB", "1000 MB", "500 TB"]
+    assert [front.at(bytes=cell).bytes for cell in cells] == sizes
+
+
+def test_a_bound_that_is_the_same_in_every_row_is_no_column():
+    front = ppicod.solve(ppicod.generate("random"), "prgrcov")
+    assert len(front) > 1
+    assert "lower bound" not in front.format()
+    assert "lower bound" in ppicod.solve(ppicod.generate("random"), "grcov").format()

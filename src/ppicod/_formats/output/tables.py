@@ -18,6 +18,8 @@ from ppicod._text import format_count, format_list, format_number
 
 Table = dict[str, list[str]]  # The cells under each heading.
 
+_UNITS = ("", "kB", "MB", "GB", "TB")
+
 
 def format_value(value: float) -> str:
     return format_number(value, digits=12)
@@ -25,6 +27,18 @@ def format_value(value: float) -> str:
 
 def format_load(front: Front, load: int) -> str:
     return f"length {load}" if front.sizes is None else format_count(load, "byte")
+
+
+def format_size(size: int, below: float = math.inf) -> str:
+    """Rounded up to three digits, or to as many as keep it `below` the next. As a budget, it then buys just this."""
+    digits = len(str(size))
+    power = min(len(_UNITS) - 1, (digits - 1) // 3)
+    if not power:
+        return str(size)
+    shown = next(n for n in range(3, digits + 1) if n == digits or size + -size % 10 ** (digits - n) < below)
+    whole, part = divmod(size + -size % 10 ** (digits - shown), 1000**power)
+    fraction = f"{part:0{3 * power}}"[: max(0, 3 * power - digits + shown)]
+    return f"{whole}{'.' * bool(fraction)}{fraction} {_UNITS[power]}"
 
 
 def _percent(share: float) -> str:
@@ -39,9 +53,10 @@ def _served(point: Point) -> str | None:
 
 def _cells(front: Front, k: int) -> dict[str, str | None]:
     point = front.points[k]
+    next_load = load_of(front.points[k + 1]) if k + 1 < len(front) else math.inf
     statistics, uncoded = statistics_of(point), point.uncoded
     return {
-        "bytes": None if point.bytes is None else str(point.bytes),
+        "bytes": None if point.bytes is None else format_size(point.bytes, next_load),
         "length": str(point.length),
         "satisfaction": format_value(point.satisfaction),
         "served": _served(point),
@@ -54,10 +69,16 @@ def _cells(front: Front, k: int) -> dict[str, str | None]:
     }
 
 
+def _only_bound(front: Front) -> float | None:
+    """The lower bound, if several points all have the same. It is then s*, or little more."""
+    bounds = {point.lower_bound for point in front.points}
+    return bounds.pop() if len(bounds) == 1 < len(front) else None
+
+
 def front_table(front: Front) -> Table:
     """Columns that would say nothing are left out."""
     rows = [_cells(front, k) for k in range(len(front.points))]
-    hidden = ["lower bound", "gap"] * all(point.optimal for point in front.points)
+    hidden = ["lower bound", "gap"] * (all(point.optimal for point in front.points) or _only_bound(front) is not None)
     shown = [key for key in (rows[0] if rows else ()) if key not in hidden and any(row[key] for row in rows)]
     return {heading: [row[heading] or "-" for row in rows] for heading in shown}
 
@@ -78,7 +99,8 @@ def describe_proofs(front: Front) -> str:
         return f"This is the whole front{scope}, proved."
     if all(point.optimal for point in front.points):
         return "No code that costs as little has better ranks, but the front may have other points."
-    return "Every code is verified. Better ones may exist where a point is not proved."
+    known = "" if (bound := _only_bound(front)) is None else f" The only lower bound is {format_value(bound)}."
+    return f"Every code is verified. Better ones may exist where a point is not proved.{known}"
 
 
 def describe_length(front: Front) -> str | None:
