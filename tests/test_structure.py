@@ -28,6 +28,7 @@ LAYERS = [
     ["_cli"],
     ["__main__", "__init__"],
 ]
+COMMANDS = ("_cli", "_broadcast.portable.program")
 # The methods `save`, `plot` and the like import these when they are called.
 ON_USE = {"_model.front", "_model.problem"}
 
@@ -77,7 +78,7 @@ def test_no_imports_form_a_circle():
 
 
 def test_only_the_command_line_spells_flags():
-    below = {name: path.read_text("utf-8") for name, path in MODULES.items() if not name.startswith("_cli")}
+    below = {name: path.read_text("utf-8") for name, path in MODULES.items() if not name.startswith(COMMANDS)}
     assert [name for name, text in below.items() if re.search(r"(?<![\w-])--[a-z]", text)] == []
 
 

@@ -12,7 +12,7 @@ from support import COMMAND, FIXTURES, INSTANCES, instance
 
 import ppicod
 from ppicod._algebra.field import gf
-from ppicod._broadcast import sender
+from ppicod._broadcast import outline
 
 
 def contents(names, seed=0):
@@ -30,7 +30,7 @@ def folder(path, files):
 
 @pytest.fixture(autouse=True)
 def small_blocks(monkeypatch):
-    monkeypatch.setattr(sender, "block_size", lambda *_: 4096)
+    monkeypatch.setattr(outline, "block_size", lambda *_: 4096)
 
 
 @pytest.mark.parametrize("field", [2, 256])

@@ -11,8 +11,9 @@ import pytest
 from support import COMMAND
 
 import ppicod
-from ppicod._broadcast import blobs, sender
-from ppicod._broadcast.container import read_header, windows_file_name
+from ppicod._broadcast import blobs, outline
+from ppicod._broadcast.outline import pack
+from ppicod._broadcast.portable.header import read_header, windows_file_name
 
 DATA = {
     name: np.random.default_rng(size).bytes(size)
@@ -25,7 +26,7 @@ POINT = ppicod.evaluate(PROBLEM, [[1, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]])
 @pytest.fixture(autouse=True)
 def blob(cli, monkeypatch):
     """A sender with everything, a receiver with b, and their broadcast."""
-    monkeypatch.setattr(sender, "block_size", lambda *_: 4096)
+    monkeypatch.setattr(outline, "block_size", lambda *_: 4096)
     for name, data in [*((f"all/{name}", data) for name, data in DATA.items()), ("have/b", DATA["b"])]:
         Path(name).parent.mkdir(exist_ok=True)
         Path(name).write_bytes(data)
@@ -161,8 +162,8 @@ def test_a_kill_leaves_nothing_under_a_final_name(command):
     ppicod.solve(PROBLEM).save("plan.json")
     Path("new").mkdir()
     script = (
-        "import os; from ppicod._broadcast import blobs, sender; from ppicod._cli.main import main\n"
-        "read = blobs.Blob.read; sender.block_size = lambda *_: 4096\n"
+        "import os; from ppicod._broadcast import blobs, outline; from ppicod._cli.main import main\n"
+        "read = blobs.Blob.read; outline.block_size = lambda *_: 4096\n"
         "blobs.Blob.read = lambda self, at, into: os._exit(9) if at == 8192 else read(self, at, into)\n"
         "main()"
     )
@@ -175,7 +176,7 @@ def test_a_kill_leaves_nothing_under_a_final_name(command):
 def with_first_entry(blob, **changes):
     header = read_header(stream := io.BytesIO(blob))
     return (
-        replace(header, messages=[replace(header.messages[0], **changes), *header.messages[1:]]).pack() + stream.read()
+        pack(replace(header, messages=[replace(header.messages[0], **changes), *header.messages[1:]])) + stream.read()
     )
 
 
@@ -208,10 +209,10 @@ def test_sizes_and_counts_are_checked_first(cli, blob):
     for data, status, word in (
         (with_first_entry(blob, size=10**14), 1, "truncated"),
         (with_first_entry(blob, size=-1), 2, "impossible size"),
-        (replace(header, block=2**40).pack(), 2, "block size"),
-        (replace(header, rows=[[]] * 9000).pack(), 2, "more than 8,192"),
+        (pack(replace(header, block=2**40)), 2, "block size"),
+        (pack(replace(header, rows=[[]] * 9000)), 2, "more than 8,192"),
         (blob[:10] + b"\xff" * 4 + blob[14:], 1, "damaged"),
-        (blob[:9] + b"\x02" + blob[10:], 2, "version 2"),
+        (blob[:9] + b"\x03" + blob[10:], 2, "version 3"),
     ):
         result = decode(cli, data)
         assert (result.status, word in result.err, saved()) == (status, True, "")

@@ -91,3 +91,33 @@ def test_rounds_end(cli):
         assert "still want something" in result.out
         Path("next.csv").replace("now.csv")
     assert (result.status, result.out.startswith("Nobody is left")) == (0, True)
+
+
+@pytest.mark.parametrize("in_bytes", [False, True])
+def test_fit_sends_the_best_point_whose_whole_broadcast_fits(in_bytes, tmp_path):
+    problem = dense("random-40x10")
+    folder = write(library(problem), tmp_path / "library")
+    front = ppicod.solve(problem, "search", sizes=folder if in_bytes else None, unserved=9, iterations=500)
+    totals = [ppicod.encode(point, folder, io.BytesIO()).total for point in front]
+    for budget in {total - less for total in totals for less in (0, 1)} - {min(totals) - 1}:
+        sent = ppicod.encode(front, folder, stream := io.BytesIO(), fit=budget)
+        assert len(stream.getvalue()) == sent.total <= budget
+        assert sent.point is [point for point, total in zip(front, totals, strict=True) if total <= budget][-1]
+    with pytest.raises(ppicod.InputError, match=f"smallest broadcast takes {min(totals):,} bytes"):
+        ppicod.encode(front, folder, tmp_path / "cast", fit=min(totals) - 1)
+    assert not (tmp_path / "cast").exists()
+
+
+@pytest.mark.parametrize("compact", [[], ["--compact"]])
+def test_advance_names_the_reading_flags_that_it_lacks(compact, cli):
+    Path("stars.csv").write_text("user,item,rating\nAnn,Up,5\nAnn,Heat,3\nBob,Heat,4\nBob,Jaws,2\n")
+    Path("seen it.csv").write_text("Ann,Jaws\n")
+    flags = ["--scores", "--missing", "unwanted", "--known", "seen it.csv"]
+    assert cli("solve", "stars.csv", *flags, *compact, "-o", "plan.json").status == 0
+    advance = ["advance", "stars.csv", "plan.json", "--length", 1, "-o", "next.csv"]
+    assert "solved with --missing unwanted --known 'seen it.csv' --scores," in cli(*advance).err
+    assert "solved with --scores," in cli(*advance, *flags[1:]).err
+    assert "solved with --scores," in cli("verify", "stars.csv", "plan.json", *flags[1:]).err
+    assert not Path("next.csv").exists()
+    assert "solved with --known" in cli(*advance, *flags[:3]).err
+    assert cli(*advance, *flags)[::2] == (0, "")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ppicod._broadcast.blobs import Blob
-from ppicod._broadcast.container import Entry, Header, file_key
+from ppicod._broadcast.portable.header import Entry, Header, file_key
 from ppicod._errors import CheckError, InputError
 from ppicod._types import PathLike
 
@@ -35,8 +35,10 @@ def _aliases(name: str) -> set[str]:
     return {file_key(name), file_key(os.path.splitext(name)[0])}
 
 
-def _is_named(name: str, entry: Entry) -> bool:
-    return file_key(name) == file_key(entry.file) or file_key(entry.name) in _aliases(name)
+def _named(names: list[str], twins: dict[int, Entry]) -> set[int]:
+    """Those of the messages that a file of one of these names stands for."""
+    keys, aliases = set(map(file_key, names)), {alias for name in names for alias in _aliases(name)}
+    return {j for j, entry in twins.items() if file_key(entry.file) in keys or file_key(entry.name) in aliases}
 
 
 def recognise(header: Header, files: Iterable[tuple[str, Blob]], pool: Executor, notes: list[str]) -> Holdings:
@@ -61,7 +63,7 @@ def recognise(header: Header, files: Iterable[tuple[str, Blob]], pool: Executor,
     for key, twins in by_hash.items():
         if key in copies:
             # Messages may be equal, as all empty ones are. A file then stands for one of them, not for all.
-            named = {j for j in twins if any(_is_named(name, header.messages[j]) for name, _ in copies[key])}
+            named = _named([name for name, _ in copies[key]], {j: header.messages[j] for j in twins})
             owned |= set(twins) if len(copies[key]) >= len(twins) and key[0] else named
             content |= {j: copies[key][0][1] if key[0] else Blob(b"") for j in twins}
     outdated = [

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import BinaryIO, TypeVar
 
 from ppicod._broadcast.blobs import Blob
-from ppicod._broadcast.container import LOST_BYTES, Header, read_header, windows_file_name
 from ppicod._broadcast.holdings import files_in, recognise
+from ppicod._broadcast.portable.header import LOST_BYTES, Header, local_file_name, read_header
 from ppicod._broadcast.recovery import Recovery, Store
 from ppicod._broadcast.stores import FolderStore, MemoryStore
 from ppicod._errors import CheckError, InputError
@@ -29,14 +29,7 @@ def _quoted(header: Header, messages: Iterable[int]) -> str:
 
 
 def _wanted(header: Header, want: str | Sequence[str] | None) -> set[int]:
-    position = {e.file: j for j, e in enumerate(header.messages)} | {e.name: j for j, e in enumerate(header.messages)}
-    names = [want] if isinstance(want, str) else want or ()
-    for name in names:
-        if name not in position:
-            raise CheckError(
-                f"The broadcast does not carry '{name}'; it has {_quoted(header, range(len(header.messages)))}."
-            )
-    return {position[name] for name in names}
+    return header.positions_of([want] if isinstance(want, str) else list(want or ()))
 
 
 def _receive(
@@ -48,7 +41,7 @@ def _receive(
         held = recognise(header, files, pool, notes)
         recovery = Recovery(header, body, start, held.content, pool)
         targets = wanted or set(range(len(header.messages))) - held.owned
-        coded = sorted(targets & recovery.decodable().keys())
+        coded = sorted(targets & recovery.decodable)
         good = recovery.recover(coded, store)
     for j in sorted(targets & held.content.keys()):
         store.reset(j)
@@ -147,9 +140,7 @@ def decode(
         except OSError as error:
             raise file_error("read", path or "the broadcast", error) from None
         good, faults = _receive(header, body, start, files, wanted, store)
-        names = {j: header.messages[j].file for j in good}
-        if os.name == "nt":
-            names = {j: windows_file_name(name, j) for j, name in names.items()}
+        names = {j: local_file_name(header.messages[j].file, j) for j in good}
         paths = {j: store.publish(j, name, force) for j, name in names.items()}
     if blocked := [names[j] for j, path in paths.items() if path is None]:
         faults.append(

@@ -1,20 +1,21 @@
 """Recovering messages from coded rows that may be cut short or damaged."""
 
 import hashlib
+import math
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
+from contextlib import contextmanager
 from functools import partial
+from itertools import count
 from typing import Protocol
 
-import numpy as np
-
-from ppicod._algebra.echelon import isolate
-from ppicod._algebra.field import gf
 from ppicod._broadcast.blobs import Blob
-from ppicod._broadcast.container import CHECKSUM, Header
-from ppicod._broadcast.stripes import Port, transform
-from ppicod._types import Array
+from ppicod._broadcast.portable.elimination import Elimination, Step, products
+from ppicod._broadcast.portable.header import CHECKSUM, Header
+from ppicod._broadcast.stripes import Input, Stripes
+
+_FEW_TARGETS = 8  # For so few, it costs little to find out whether direct sums beat the steps of the elimination.
 
 
 class Store(Protocol):
@@ -25,42 +26,59 @@ class Store(Protocol):
     def blob(self, j: int) -> Blob: ...
 
 
+def _direct(steps: list[Step], target: Step, field: int) -> Step:
+    """One of the steps as a sum of inputs alone. From a dense code, one message then costs a row and not a matrix."""
+    weights, tables = {target.value: 1}, products(field)
+    for step in reversed(steps):
+        if weight := weights.pop(step.value, 0):
+            for source, factor in zip(step.sources, step.factors.translate(tables[weight]), strict=True):
+                weights[source] = weights.get(source, 0) ^ factor
+    terms = {source: weight for source, weight in weights.items() if weight}
+    return target._replace(sources=list(terms), factors=bytes(terms.values()))
+
+
+def _cheapest_steps(elimination: Elimination, targets: set[int], field: int) -> list[Step]:
+    steps = elimination.steps_for(targets)
+    if len(targets) > _FEW_TARGETS:
+        return steps
+    direct = [_direct(steps, step, field) for step in steps if step.value in targets]
+    return min(direct, steps, key=lambda steps: sum(len(step.sources) * step.size for step in steps))
+
+
 class Recovery:
     """Decodes on trust first, since the hashes have the last word. Checksums are read only after a failure."""
 
     def __init__(self, header: Header, body: Blob, start: int, held: dict[int, Blob], pool: Executor) -> None:
         self._header, self._body, self._start, self._pool = header, body, start, pool
         self._held = dict(held)
-        self._sizes = np.array([entry.size for entry in header.messages], np.int64)
-        self._cache: dict[tuple[bytes, bytes], dict[int, Array]] = {}
+        self._intact = Elimination(header, held, range(len(header.rows)))
+        self.decodable = self._intact.decodable  # What an intact broadcast would yield.
         self.shortfall = start + header.body_size - body.size
         self.damaged: set[int] = set()  # Rows with a block that fails its checksum.
 
-    def _recipes(self, usable: Array, offset: int) -> dict[int, Array]:
-        """For each message that these rows yield at an offset, its coefficients on the rows and messages."""
-        known = self._sizes <= offset  # A message is zero past its end.
-        known[list(self._held)] = True
-        key = usable.tobytes(), known.tobytes()
-        if key not in self._cache:
-            solved = isolate(self._header.matrix * usable[:, None], known, gf(self._header.field))
-            # Only the latest is kept: there could be one for every block.
-            self._cache = {key: {j: np.concatenate(parts) for j, parts in solved.items()}}
-        return self._cache[key]
-
-    def decodable(self) -> dict[int, Array]:
-        """What an intact broadcast would yield."""
-        return self._recipes(np.ones(len(self._header.rows), bool), 0)
-
-    def _present(self, row: int, size: int) -> bool:
-        """Whether the first `size` bytes of a row arrived."""
-        size = min(size, self._header.lengths[row])
-        return not size or self._start + self._header.position(row, size - 1) < self._body.size
+    def _arrived(self, targets: Sequence[int]) -> set[int]:
+        """Those for which no byte is needed from beyond the end of a truncated broadcast."""
+        header, reach = self._header, dict[int, float]()  # How many bytes of each value can be had, if not all.
+        for r, length in enumerate(header.lengths if self.shortfall > 0 else ()):
+            blocks, rest = divmod(
+                max(0, self._body.size - self._start - header.position(r, 0)), header.block + CHECKSUM.size
+            )
+            present: float = blocks * header.block + min(rest, header.block)
+            if present < length:
+                reach[len(header.messages) + r] = present
+        for step in self._intact.steps_for(targets) if reach else ():
+            present = min(reach.get(source, math.inf) for source in step.sources)
+            if step.value not in self.decodable or present < header.messages[step.value].size:
+                reach[step.value] = present
+        return {j for j in targets if j not in reach}
 
     def _read_row(self, row: int, offset: int, into: memoryview) -> None:
         position = self._start + self._header.position(row, offset)
         self._body.read(position, into[: max(0, self._body.size - position)])
 
-    def _decode(self, targets: Sequence[int], recipes_at: Callable[[int], dict[int, Array]], store: Store) -> list[int]:
+    @contextmanager
+    def _decoding(self, targets: set[int], store: Store, good: list[int]) -> Iterator[Stripes]:
+        """Stripes that fill the store. At the end, the targets that have their hashes are added to `good`."""
         header, digests = self._header, {j: hashlib.sha256() for j in targets}
 
         def write(j: int, _offset: int, data: memoryview) -> None:
@@ -69,22 +87,18 @@ class Recovery:
 
         for j in targets:
             store.reset(j)
-        places = [*range(len(header.rows)), *(len(header.rows) + j for j in self._held)]
-        inputs = [Port(length, partial(self._read_row, r)) for r, length in enumerate(header.lengths)]
-        inputs += [Port(blob.size, blob.read) for blob in self._held.values()]
-        nothing = np.zeros(len(header.rows) + len(header.messages), np.uint8)
-
-        def matrix_at(offset: int) -> Array:
-            recipes = recipes_at(offset)
-            return np.array([recipes.get(j, nothing) for j in targets])[:, places]
-
-        outputs = [Port(header.messages[j].size, partial(write, j)) for j in targets]
-        transform(inputs, outputs, matrix_at, header.field, header.block, self._pool)
-        return [j for j in targets if digests[j].hexdigest() == header.messages[j].sha256]
+        inputs = {j: Input(blob.size, blob.read) for j, blob in self._held.items()}
+        for r, length in enumerate(header.lengths):
+            inputs[len(header.messages) + r] = Input(length, partial(self._read_row, r))
+        with Stripes(
+            inputs, {j: partial(write, j) for j in targets}, header.field, header.block, self._pool
+        ) as stripes:
+            yield stripes
+        good += [j for j in targets if digests[j].hexdigest() == header.messages[j].sha256]
 
     def _intact_blocks(self, row: int) -> set[int]:
         header, intact = self._header, set()
-        room = memoryview(bytearray(header.block + CHECKSUM.size))
+        room = memoryview(bytearray(min(header.block, header.lengths[row]) + CHECKSUM.size))
         for offset in range(0, header.lengths[row], header.block):
             piece = room[: min(header.block, header.lengths[row] - offset) + CHECKSUM.size]
             position = self._start + header.position(row, offset)
@@ -97,30 +111,31 @@ class Recovery:
                 self.damaged.add(row)
         return intact
 
+    def _salvage(self, targets: set[int], stripes: Stripes) -> None:
+        """From the intact blocks alone, which may be other rows at each offset. A message is zero past its end."""
+        header, setting, steps = self._header, None, list[Step]()
+        intact = list(self._pool.map(self._intact_blocks, range(len(header.rows))))
+        rows, unknown = list(range(len(header.rows))), set(range(len(header.messages))) - self._held.keys()
+        for offset in count(0, header.block):
+            if not (targets := {j for j in targets if header.messages[j].size > offset}):
+                return
+            rows = [r for r in rows if header.lengths[r] > offset]
+            unknown = {j for j in unknown if header.messages[j].size > offset}
+            if setting != (setting := ([r for r in rows if offset in intact[r]], unknown)):
+                known = {j for r in setting[0] for j, _ in header.rows[r]} - unknown
+                elimination = Elimination(header, known, setting[0])
+                steps = elimination.steps_for(targets := targets & elimination.decodable)
+            stripes.compute(steps, offset)
+
     def recover(self, targets: Sequence[int], store: Store) -> list[int]:
         """Put as many of these decodable messages in the store as possible. Returns those that are right."""
-        header, recipes = self._header, self.decodable()
-        arrived = [
-            j
-            for j in targets
-            if all(
-                self._present(int(r), header.messages[j].size) for r in np.flatnonzero(recipes[j][: len(header.rows)])
-            )
-        ]
-        good = self._decode(arrived, lambda _: recipes, store)
-        if len(good) == len(targets):
-            return good
-        for blob in self._held.values():
-            blob.check_unchanged()
-        # Again from the intact blocks alone, which may be other rows at each offset.
-        self._held |= {j: store.blob(j) for j in good}
-        intact = list(self._pool.map(self._intact_blocks, range(len(header.rows))))
-
-        def recipes_at(offset: int) -> dict[int, Array]:
-            return self._recipes(np.array([offset in blocks for blocks in intact]), offset)
-
-        possible, offset = set(targets) - set(good), 0
-        while unfinished := {j for j in possible if header.messages[j].size > offset}:
-            possible -= unfinished - set(recipes_at(offset))
-            offset += header.block
-        return sorted(good + self._decode(sorted(possible), recipes_at, store))
+        good: list[int] = []
+        with self._decoding(arrived := self._arrived(targets), store, good) as stripes:
+            stripes.compute_all(_cheapest_steps(self._intact, arrived, self._header.field))
+        if lost := set(targets) - set(good):
+            for blob in self._held.values():
+                blob.check_unchanged()
+            self._held |= {j: store.blob(j) for j in good}
+            with self._decoding(lost, store, good) as stripes:
+                self._salvage(lost, stripes)
+        return sorted(good)

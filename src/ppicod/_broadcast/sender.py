@@ -8,23 +8,26 @@ import threading
 import zlib
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 import numpy as np
 
 from ppicod._broadcast.blobs import Blob
-from ppicod._broadcast.container import CHECKSUM, Entry, Header, block_size, check_code, file_key, safe_file_name
-from ppicod._broadcast.stripes import Port, transform
+from ppicod._broadcast.outline import best_that_fits, broadcast_size, check_field, outline, pack
+from ppicod._broadcast.portable.elimination import Step
+from ppicod._broadcast.portable.header import CHECKSUM, Header
+from ppicod._broadcast.stripes import Input, Stripes
+from ppicod._checks import check_bytes
 from ppicod._errors import InputError
 from ppicod._formats.catalogue import find_files
 from ppicod._formats.files import atomic, check_writable, file_error, is_stream
 from ppicod._machine import usable_cores
-from ppicod._model.code import Code, code_block, code_support
-from ppicod._model.front import Point, choice_of, roster_of
-from ppicod._model.loads import cheapest_basis, code_load
+from ppicod._model.code import code_support
+from ppicod._model.front import Front, Point, choice_of, roster_of
+from ppicod._model.loads import code_load
 from ppicod._text import format_count, format_list
 from ppicod._types import Array, PathLike
 
@@ -35,13 +38,14 @@ _SIZE_TOLERANCE = 0.1  # The share of the planned bytes by which the files may d
 class Sent:
     """Sizes in bytes: the whole broadcast, its coded rows alone, and each chosen message sent once.
 
-    `saved` is what another basis of the same code saved on the rows of the plan.
+    `saved` is what another basis of the same code saved on the rows of the plan, and `point` is the one that was sent.
     """
 
     total: int
     coded: int
     uncoded: int
     saved: int = 0
+    point: Point | None = field(default=None, repr=False, compare=False)
 
 
 def _chosen(point: Point) -> Array:
@@ -49,34 +53,42 @@ def _chosen(point: Point) -> Array:
     return np.setdiff1d(choice_of(point), [-1]) if roster_of(point).receivers else code_support(point.code)
 
 
-def needed_names(point: Point) -> list[str]:
-    """The messages in the code, in the order of the problem."""
-    if not isinstance(point, Point):
-        raise InputError(f"Expected a Point, not {type(point).__name__}; pick one with front.at(length).")
-    used = code_support(point.code)
-    check_code(point.code.field, len(used), point.length)
-    if len(absent := np.setdiff1d(_chosen(point), used)):
+def needed_names(points: Sequence[Point]) -> list[str]:
+    """The messages in any of their codes, in the order of the problem."""
+    for point in points:
+        if not isinstance(point, Point):
+            raise InputError(f"Expected a Point, not {type(point).__name__}; pick one with front.at(length).")
+        check_field(point.code.field)
+    used = np.unique(np.concatenate([code_support(point.code) for point in points]))
+    return [roster_of(points[0]).messages[j] for j in used.tolist()]
+
+
+def choices_in(given: Point | Front) -> Sequence[Point]:
+    if not isinstance(given, Front):
+        return [given]
+    return given.points or [given.at()]  # That says why there is nothing to choose.
+
+
+def fitting_point(points: Sequence[Point], paths: Mapping[str, Path], fit: int | str) -> Point:
+    budget = check_bytes("`fit`", fit)
+    return best_that_fits(points, {name: (path.name, Blob(path).size) for name, path in paths.items()}, budget)
+
+
+def _blank_header(point: Point, files: Mapping[str, tuple[str, Blob]]) -> Header:
+    if len(absent := np.setdiff1d(_chosen(point), code_support(point.code))):
         raise InputError(
             f"The plan promises '{roster_of(point).messages[absent[0]]}', which its code does not contain; "
             "check it with ppicod verify."
         )
-    return [roster_of(point).messages[j] for j in used]
+    return outline(point, {name: (file, blob.size) for name, (file, blob) in files.items()})
 
 
-def _blank_header(point: Point, names: Sequence[str], files: Sequence[str], blobs: Sequence[Blob]) -> Header:
-    """The header without its hashes, which is already of the final size."""
-    entries, taken = [], set()
-    for name, file, blob in zip(names, files, blobs, strict=True):
-        unique, copies = safe_file_name(file), 1
-        while file_key(unique) in taken:
-            unique = safe_file_name(f"{(copies := copies + 1)}-{file}")
-        taken.add(file_key(unique))
-        entries.append(Entry(name, unique, blob.size, "0" * 64))
-    code, sizes = Code(code_block(point.code)[1], point.code.field), np.array([blob.size for blob in blobs], np.int64)
-    cheapest = cheapest_basis(code, sizes)
-    matrix = (cheapest if code_load(cheapest, sizes) < code_load(code, sizes) else code).matrix
-    rows = [[[int(j), int(row[j])] for j in np.flatnonzero(row)] for row in matrix]
-    return Header(point.code.field, block_size(len(entries), len(rows)), entries, rows)
+def _steps(header: Header) -> list[Step]:
+    """One for each row."""
+    return [
+        Step(len(header.messages) + r, length, [j for j, _ in row], bytes(factor for _, factor in row))
+        for r, (row, length) in enumerate(zip(header.rows, header.lengths, strict=True))
+    ]
 
 
 def _with_hashes(header: Header, hashes: Sequence[str]) -> Header:
@@ -84,12 +96,15 @@ def _with_hashes(header: Header, hashes: Sequence[str]) -> Header:
 
 
 def _write_file(header: Header, blobs: Sequence[Blob], file: BinaryIO, pool: Executor) -> None:
-    """One pass: each block is read once, hashed, and coded into all its rows. The header goes in last."""
-    start, lock, digests = len(header.pack()), threading.Lock(), [hashlib.sha256() for _ in blobs]
+    """One pass: each block is hashed when it is first read, and coded into all its rows. The header goes in last."""
+    start, lock, digests = len(pack(header)), threading.Lock(), [hashlib.sha256() for _ in blobs]
+    hashed = [0] * len(blobs)
 
     def read(j: int, offset: int, into: memoryview) -> None:
         blobs[j].read(offset, into)
-        digests[j].update(into)
+        if offset == hashed[j]:
+            digests[j].update(into)
+            hashed[j] += len(into)
 
     def write(r: int, offset: int, data: memoryview) -> None:
         checksum = CHECKSUM.pack(zlib.crc32(data))
@@ -98,13 +113,14 @@ def _write_file(header: Header, blobs: Sequence[Blob], file: BinaryIO, pool: Exe
             file.write(data)
             file.write(checksum)
 
-    inputs = [Port(blob.size, partial(read, j)) for j, blob in enumerate(blobs)]
-    outputs = [Port(length, partial(write, r)) for r, length in enumerate(header.lengths)]
-    transform(inputs, outputs, lambda _: header.matrix, header.field, header.block, pool, read_all=True)
+    inputs = {j: Input(blob.size, partial(read, j)) for j, blob in enumerate(blobs)}
+    outputs = {len(blobs) + r: partial(write, r) for r in range(len(header.rows))}
+    with Stripes(inputs, outputs, header.field, header.block, pool) as stripes:
+        stripes.compute_all(_steps(header))
     for blob in blobs:
         blob.check_unchanged()
     file.seek(0)
-    file.write(_with_hashes(header, [digest.hexdigest() for digest in digests]).pack())
+    file.write(pack(_with_hashes(header, [digest.hexdigest() for digest in digests])))
 
 
 def _write_stream(header: Header, blobs: Sequence[Blob], stream: BinaryIO, pool: Executor) -> None:
@@ -122,26 +138,32 @@ def _write_stream(header: Header, blobs: Sequence[Blob], stream: BinaryIO, pool:
     hashes = list(pool.map(Blob.sha256, blobs))
     for blob in blobs:
         blob.check_unchanged()
-    send(_with_hashes(header, hashes).pack())
-    for row, length in zip(header.rows, header.lengths, strict=True):
-        members, matrix = [blobs[j] for j, _ in row], np.array([[value for _, value in row]], np.uint8)
-        inputs = [Port(blob.size, blob.read) for blob in members]
-        transform(inputs, [Port(length, write)], partial(lambda m, _: m, matrix), header.field, header.block, pool)
-        for blob in members:
-            blob.check_unchanged()
+    send(pack(_with_hashes(header, hashes)))
+    inputs, steps = {j: Input(blob.size, blob.read) for j, blob in enumerate(blobs)}, _steps(header)
+    with Stripes(inputs, {step.value: write for step in steps}, header.field, header.block, pool) as stripes:
+        for step in steps:
+            stripes.compute_all([step])
+            for j in step.sources:
+                blobs[j].check_unchanged()
     stream.flush()
 
 
 def encode(
-    point: Point, messages: PathLike | Mapping[str, PathLike], output: PathLike | BinaryIO, *, force: bool = False
+    point: Point | Front,
+    messages: PathLike | Mapping[str, PathLike],
+    output: PathLike | BinaryIO,
+    *,
+    force: bool = False,
+    fit: int | str | None = None,
 ) -> Sent:
     """Write the broadcast for one point, and return an account of the bytes sent.
 
     Args:
-        point: A `Point`.
+        point: A `Point`; or, with `fit`, a `Front` to choose from.
         messages: A folder of files named as the messages (a unique stem counts), or a mapping from names to paths.
         output: A path, or a binary stream.
         force: Replace a file that exists.
+        fit: Send the best point whose whole broadcast has at most this many bytes, such as 1500 or "1.5MB".
 
     Example:
         >>> swap = ppicod.Problem([[1, "has"], ["has", 1]], messages=["a", "b"])
@@ -150,13 +172,16 @@ def encode(
         >>> ppicod.encode(point, ".", "cast.ppic").coded
         6
     """
-    names = needed_names(point)
+    points = cast(Sequence[Point], [point] if fit is None else choices_in(point))
+    names, everyone = needed_names(points), roster_of(points[0]).messages
     if isinstance(messages, Mapping):
         paths = find_files(names, None, messages, remedy="or add its path to the mapping")
     else:
-        paths = find_files(names, messages, {}, roster_of(point).messages, "or pass a mapping from names to paths")
-    blobs = [Blob(path) for path in paths]
-    header = _blank_header(point, names, [path.name for path in paths], blobs)
+        paths = find_files(names, messages, {}, everyone, "or pass a mapping from names to paths")
+    named = dict(zip(names, paths, strict=True))
+    point = points[0] if fit is None else fitting_point(points, named, fit)
+    files = {name: (named[name].name, Blob(named[name])) for name in needed_names([point])}
+    header, blobs = _blank_header(point, files), [blob for _, blob in files.values()]
     with ThreadPoolExecutor(usable_cores()) as pool:
         if isinstance(output, str | os.PathLike):
             check_writable(output, *paths)
@@ -191,7 +216,7 @@ def _account(point: Point, header: Header) -> Sent:
             "solve with `sizes`.",
             format_count(plain, "byte"), f"{coded:,}",
         )  # fmt: skip
-    return Sent(len(header.pack()) + header.body_size, coded, plain, code_load(point.code, sizes) - coded)
+    return Sent(broadcast_size(header), coded, plain, code_load(point.code, sizes) - coded, point)
 
 
 def encode_bytes(point: Point, messages: Mapping[str, bytes]) -> bytes:
@@ -206,11 +231,11 @@ def encode_bytes(point: Point, messages: Mapping[str, bytes]) -> bytes:
         >>> point = ppicod.solve(swap).at(1)
         >>> broadcast = ppicod.encode_bytes(point, {"a": b"one", "b": b"two"})
     """
-    names = needed_names(point)
+    names = needed_names([point])
     if lacking := [name for name in names if not isinstance(messages.get(name), bytes | bytearray | memoryview)]:
         raise InputError(f"There are no bytes for {format_list(lacking)}; give them for every message in the code.")
-    blobs, output = [Blob(bytes(messages[name])) for name in names], io.BytesIO()
+    files, output = {name: (name, Blob(bytes(messages[name]))) for name in names}, io.BytesIO()
     with ThreadPoolExecutor(usable_cores()) as pool:
-        _write_file(header := _blank_header(point, names, names, blobs), blobs, output, pool)
+        _write_file(header := _blank_header(point, files), [blob for _, blob in files.values()], output, pool)
     _account(point, header)
     return output.getvalue()

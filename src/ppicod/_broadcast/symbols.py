@@ -34,16 +34,16 @@ def _horner(out: Array, inputs: Array, plan: Array, counts: Array, tops: int, mo
                     tile[k] ^= left[k]
 
 
-def combine_symbols(out: Array, inputs: Array, coefficients: Array, field: int) -> None:
-    """out = Σ coefficients[j] · inputs[j], on rows of unsigned 64-bit words."""
+def combine_symbols(out: Array, inputs: Array, terms: Array, coefficients: Array, field: int) -> None:
+    """out = Σ coefficients[k] · inputs[terms[k]], on rows of unsigned 64-bit words."""
     ones = (2**64 - 1) // (field - 1)  # The lowest bit of every symbol.
     bits = coefficients >> np.arange(int(coefficients.max()).bit_length())[::-1, None] & 1
     _horner(
-        out, inputs, np.argsort(-bits, axis=1, kind="stable"), bits.sum(axis=1),
+        out, inputs, terms[np.argsort(-bits, axis=1, kind="stable")], bits.sum(axis=1),
         *np.array([ones * (field // 2), ones * (CONWAY[field] - field), field.bit_length() - 2], np.uint64),
     )  # fmt: skip
 
 
 def sums_of_symbols() -> None:
     """The rehearsal of this kernel."""
-    combine_symbols(np.empty(1, np.uint64), np.zeros((1, 1), np.uint64), np.ones(1, np.uint8), 4)
+    combine_symbols(np.empty(1, np.uint64), np.zeros((1, 1), np.uint64), np.zeros(1, np.int64), np.ones(1, np.uint8), 4)

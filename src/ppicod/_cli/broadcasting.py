@@ -1,9 +1,9 @@
-"""`ppicod encode`, `decode` and `advance`."""
+"""`ppicod encode`, `decode`, `decoder` and `advance`."""
 
 import os
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -16,36 +16,47 @@ from ppicod._text import format_count
 _LARGEST_TABLE = 1 << 22  # Cells. The next round of a larger sparse problem is written as a list.
 
 
+def _point_and_files(
+    front: Any, length: int | None, size: str | None, fit: str | None, folder: str | None, table: str | None
+) -> tuple[Any, dict[str, Path]]:
+    """The point that the flags pick, and the path of each message that was considered."""
+    from ppicod._broadcast.sender import choices_in, fitting_point, needed_names
+    from ppicod._formats.catalogue import find_files, read_map
+
+    if folder is None and table is None:
+        raise InputError("Say where the messages are, with --messages DIR or --map FILE.")
+    points = (
+        choices_in(front) if fit is not None and length is None and size is None else [pick_point(front, length, size)]
+    )
+    names = needed_names(points)
+    found = find_files(names, folder, read_map(table, folder, front.messages) if table else {}, front.messages)
+    paths = dict(zip(names, found, strict=True))
+    return points[0] if fit is None else fitting_point(points, paths, fit), paths
+
+
 def encode(
     plan: options.PlanPath,
     output: Annotated[str, options.output(metavar="BROADCAST", help="Where to write; - for standard output.")],
     length: options.Length = None,
     size: options.Bytes = None,
-    messages: Annotated[
-        str | None, typer.Option(metavar="DIR", help="A folder of files named as the messages.")
-    ] = None,
-    table: Annotated[
-        str | None, typer.Option("--map", metavar="FILE", help="Lines of name,path for other file names.")
-    ] = None,
+    fit: options.Fit = None,
+    messages: options.Messages = None,
+    table: options.Map = None,
     force: options.Force = False,
 ) -> None:
     """Encode files into the broadcast for one point of a plan."""
-    from ppicod._broadcast.sender import needed_names
-    from ppicod._formats.catalogue import find_files, read_map
+    from ppicod._formats.output.tables import format_value
 
-    if messages is None and table is None:
-        raise InputError("Say where the messages are, with --messages DIR or --map FILE.")
     if output == "-" and sys.stdout.isatty():
         raise InputError("A broadcast is binary; send standard output to a file or a pipe, or give -o a name.")
     options.check_outputs(output, None, plan, table)
-    front = ppicod.read_plan(plan)
-    point = pick_point(front, length, size)
-    names = needed_names(point)
-    paths = find_files(names, messages, read_map(table, messages, front.messages) if table else {}, front.messages)
     with terminal.progress("encoding"):
-        target = sys.stdout.buffer if output == "-" else output
-        sent = ppicod.encode(point, dict(zip(names, paths, strict=True)), target, force=force)
+        point, paths = _point_and_files(ppicod.read_plan(plan), length, size, fit, messages, table)
+        sent = ppicod.encode(point, paths, sys.stdout.buffer if output == "-" else output, force=force, fit=fit)
     report = terminal.print_notice if output == "-" else terminal.print_result
+    if fit is not None:
+        flag = f"--length {point.length}" if point.bytes is None else f"--bytes {point.bytes}"
+        report(f"The best point that fits is that of {flag}, with satisfaction {format_value(point.satisfaction)}.")
     report(
         f"Sent {format_count(sent.total, 'byte')}: {sent.coded:,} in {format_count(point.length, 'transmission')}, "
         "plus the header and checksums."
@@ -80,6 +91,19 @@ def decode(
             )
 
 
+def decoder(
+    output: Annotated[str, options.output(metavar="FILE", help="Where to write, such as decode.py; - to print it.")],
+) -> None:
+    """Write a decoder for the receivers: one file that needs only Python."""
+    from ppicod._broadcast.standalone import decoder_source
+    from ppicod._formats.files import write_text
+
+    if output == "-":
+        return terminal.print_file([decoder_source()])
+    write_text([decoder_source()], output)
+    terminal.print_result(f"A receiver runs: python {output} BROADCAST --have DIR -o DIR")
+
+
 @options.reads_problem
 def advance(
     reading: options.Reading,
@@ -88,18 +112,32 @@ def advance(
     output: Annotated[str, options.output(metavar="CSV", help="The next problem; - to print it.")],
     length: options.Length = None,
     size: options.Bytes = None,
+    fit: options.Fit = None,
+    messages: options.Messages = None,
+    table: options.Map = None,
 ) -> None:
     """Write the problem of the next round, once one point of a plan has been sent."""
     from ppicod._formats.files import write_text
     from ppicod._formats.output.clean import problem_text
     from ppicod._model.problem import rank_matrix
-    from ppicod._model.verification import check_names
+    from ppicod._model.verification import check_names, check_point
 
     options.check_outputs(output, None, path, plan, reading.known)
-    front, problem = ppicod.read_plan(plan), reading.load(path)
-    check_names(problem, front)
+    if fit is None and (messages or table):
+        raise InputError("--messages and --map only tell --fit which point was sent; add --fit, or drop them.")
+    front = ppicod.read_plan(plan)
+    point = (
+        pick_point(front, length, size)
+        if fit is None
+        else _point_and_files(front, length, size, fit, messages, table)[0]
+    )
+    with reading.as_for(front):
+        check_names(problem := reading.load(path), front)
+        if flags := reading.missing_from(front):  # That is right only for a file that has been cleaned since.
+            check_point(problem, front, point)
+            terminal.print_notice(f"Warning: The plan was solved with {flags}, which this command lacks.")
     with terminal.progress("advancing"):
-        following = problem.after(pick_point(front, length, size))
+        following = problem.after(point)
     report = terminal.print_notice if output == "-" else terminal.print_result
     if following is None:
         stale = f" {output} is from earlier, and was left as it is." if os.path.isfile(output) else ""

@@ -58,7 +58,8 @@ def show(
         from ppicod._model.front import with_holdings
         from ppicod._model.verification import check_names
 
-        check_names(loaded := reading.load(problem), front)
+        with reading.as_for(front):
+            check_names(loaded := reading.load(problem), front)
         point = with_holdings(point, loaded)
     print_point(point, receiver)
 
@@ -83,10 +84,10 @@ def verify(
 
     if (plan is None) == (code is None):
         raise InputError("Give a PLAN or --code FILE, but not both.")
-    problem = reading.load(path)
     goal: dict[str, Any] = {"field": field, "objective": objective, "demand": demand, "unserved": unserved}
     goal = {key: value for key, value in goal.items() if value is not None}
     if code is not None:
+        problem = reading.load(path)
         print_point(ppicod.evaluate(problem, read_code(code, problem), **goal), None)
     elif plan is not None:
         front = ppicod.read_plan(plan)
@@ -94,8 +95,10 @@ def verify(
             if getattr(front, key) != value:
                 planned = "has none" if getattr(front, key) is None else f"is for {getattr(front, key)}"
                 raise InputError(f"--{key} is {value}, but the plan {planned}; drop the flag.")
-        with terminal.progress("verifying"):
-            ppicod.verify(problem, front)
+        with reading.as_for(front):
+            problem = reading.load(path)
+            with terminal.progress("verifying"):
+                ppicod.verify(problem, front)
         pairs = format_list([f"({load_of(p)}, {format_number(p.satisfaction)})" for p in front.points], 8)
         terminal.print_result(
             f"The plan is valid: {format_count(len(front.points), 'point')}{', ' if pairs else ''}{pairs}."

@@ -44,6 +44,7 @@ for _command in (
     experimenting.reproduce,
     broadcasting.encode,
     broadcasting.decode,
+    broadcasting.decoder,
     broadcasting.advance,
     experimenting.sweep,
 ):

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable
-from contextlib import nullcontext
+import shlex
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, fields
 from functools import wraps
 from pathlib import Path
@@ -13,9 +14,10 @@ from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
 import typer
 
 from ppicod._cli import terminal
-from ppicod._errors import InputError
+from ppicod._errors import CheckError, InputError
 
 if TYPE_CHECKING:
+    from ppicod._model.front import Front
     from ppicod._model.problem import Problem
 
 
@@ -42,6 +44,12 @@ Length = Annotated[int | None, typer.Option(metavar="L", help="Which point of th
 Bytes = Annotated[
     str | None, typer.Option("--bytes", metavar="B", help="The best point that costs at most this, such as 1.5MB.")
 ]
+Fit = Annotated[
+    str | None,
+    typer.Option(metavar="B", help="The best point whose whole broadcast, with its header, is at most this."),
+]
+Messages = Annotated[str | None, typer.Option(metavar="DIR", help="A folder of files named as the messages.")]
+Map = Annotated[str | None, typer.Option("--map", metavar="FILE", help="Lines of name,path for other file names.")]
 Force = Annotated[bool, switch("--force", help="Replace existing files.")]
 
 
@@ -104,6 +112,34 @@ class Reading:
         """Say how the problem was read, unless it was plain CSV."""
         if set(self.notes) - _PLAIN:
             terminal.print_notice(f"Read as: {'; '.join(self.notes)}")
+
+    def given(self) -> dict[str, Any]:
+        """The flags that were given, as a plan records them. It keeps no more of a path than the file's name."""
+        given = {
+            f.name: value for f in fields(self) if f.name != "notes" and (value := vars(self)[f.name]) != f.default
+        }
+        return given | ({"known": Path(self.known).name} if self.known else {})
+
+    def missing_from(self, front: Front) -> str:
+        """The flags with which the plan's problem was read, and this one is not. Any file may be `known`."""
+        from ppicod._model.front import reading_of
+
+        given, words = self.given(), []
+        for name, value in reading_of(front).items():
+            if given.get(name) != value and not (name == "known" and self.known):
+                for one in value if isinstance(value, list) else [value]:
+                    words += [f"--{'no-' * (one is False)}{name}", *[str(one)] * (not isinstance(one, bool))]
+        return shlex.join(words)
+
+    @contextmanager
+    def as_for(self, front: Front) -> Iterator[None]:
+        """Around reading a plan's problem and checking it: a fault then names the flags that are missing."""
+        try:
+            yield
+        except (InputError, CheckError) as error:
+            if flags := self.missing_from(front):
+                raise type(error)(f"{error} The plan was solved with {flags}, which this command lacks.") from None
+            raise
 
     def load(self, path: str | None, example: bool = False) -> Problem:
         from ppicod._formats.draft import Hints

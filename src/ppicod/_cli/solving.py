@@ -97,6 +97,7 @@ def solve(
     from ppicod._cli.reports import describe_expiry, print_front
     from ppicod._formats.output.plan import plan_text
     from ppicod._formats.sidefiles import is_plan
+    from ppicod._model.front import with_reading
 
     matrices = [file for file in start or () if not is_plan(file)]  # A plan may be continued in place.
     options.check_outputs(output, plot, path, reading.known, sizes, *eta or (), *matrices)
@@ -123,6 +124,7 @@ def solve(
         )
         if not front.points:
             raise typer.Exit(130) from None
+    front = with_reading(front, reading.given())
     try:
         if output not in (None, "-"):
             with terminal.progress(f"writing {output}"):

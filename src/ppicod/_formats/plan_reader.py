@@ -170,6 +170,7 @@ def _front(document: dict[str, Any]) -> Front:
         _witness=_witness(document),
         _states_bound=states_bound,
         _compact=not roster.receivers,
+        _reading=document["read_with"] if type(document.get("read_with")) is dict else {},
     )
 
 

@@ -7,7 +7,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, NamedTuple, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -203,6 +203,7 @@ class Front:
     _states_bound: bool = dataclasses.field(default=True, repr=False)  # Older plans have none.
     _compact: bool = dataclasses.field(default=False, repr=False)  # Whether its plan leaves out the receivers.
     _expired_limit: float | None = dataclasses.field(default=None, repr=False)  # The time limit, if it ended the run.
+    _reading: dict[str, Any] = dataclasses.field(default_factory=dict, repr=False)  # The options of `read`, if known.
 
     def __post_init__(self) -> None:
         baselines = [best_within(self._uncoded, load_of(point)) for point in self.points]
@@ -385,6 +386,14 @@ def is_on_true_front(front: Front, k: int) -> bool:
 
 def expired_limit(front: Front) -> float | None:
     return front._expired_limit
+
+
+def reading_of(front: Front) -> dict[str, Any]:
+    return front._reading
+
+
+def with_reading(front: Front, options: dict[str, Any]) -> Front:
+    return dataclasses.replace(front, _reading=options)
 
 
 def is_compact(front: Front) -> bool:

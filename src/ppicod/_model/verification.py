@@ -40,12 +40,7 @@ def verify(problem: Problem, front: Front) -> None:
     ideal, slack = goal.value_and_slack(goal.ranks_of(problem._matrix, first_choices))
     _check_holdings(problem, front._roster)
     with ThreadPoolExecutor(usable_cores()) as pool:
-        for point, fault in zip(
-            front.points, pool.map(partial(_fault, problem, goal, front), front.points), strict=True
-        ):
-            if fault:
-                pool.shutdown(cancel_futures=True)
-                raise CheckError(f"Length {point.length}: {fault}.")
+        list(pool.map(partial(_check_one, problem, front), front.points))  # The first fault cancels the rest.
     for shorter, longer in pairwise(front.points):
         if load_of(shorter) >= load_of(longer) or shorter.satisfaction <= longer.satisfaction:
             raise CheckError(f"The points of length {shorter.length} and {longer.length} are unsorted or dominated.")
@@ -59,6 +54,17 @@ def verify(problem: Problem, front: Front) -> None:
         if (limit is None or limit >= enough) and _exceeds(last, ideal, slack):
             raise CheckError(f"The plan is called complete, but it never reaches satisfaction {format_number(ideal)}.")
     _check_uncoded(problem, goal, front, ideal, slack)
+
+
+def check_point(problem: Problem, front: Front, point: Point) -> None:
+    """As `verify`, for the holdings and one point alone."""
+    _check_holdings(problem, front._roster)
+    _check_one(problem, front, point)
+
+
+def _check_one(problem: Problem, front: Front, point: Point) -> None:
+    if fault := _fault(problem, goal_of(front), front, point):
+        raise CheckError(f"Length {point.length}: {fault}.")
 
 
 def _check_length_bound(problem: Problem, front: Front) -> None:

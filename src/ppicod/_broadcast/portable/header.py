@@ -1,33 +1,40 @@
-"""The broadcast format: a header, then the coded rows. docs/broadcast-format.md specifies it."""
+"""Reading and checking the header of a broadcast, which is followed by its coded rows.
+
+In the source of ppicod, docs/broadcast-format.md specifies the format.
+"""
 
 import hashlib
 import json
+import os
 import re
 import struct
 import unicodedata
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
-from typing import Any, BinaryIO
-
-import numpy as np
+from typing import Any, BinaryIO, NamedTuple
 
 from ppicod._errors import CheckError, InputError
-from ppicod._types import Array
 
-MAGIC, VERSION = b"\x89PPIC\r\n\x1a", 1
+MAGIC, VERSION = b"\x89PPIC\r\n\x1a", 2
 LOST_BYTES = (
     "Bytes may be missing, as when a link drops a packet; fetch it again, over a transport that repairs losses."
 )
-FIELDS = (2, 4, 16, 256)
-CHECKSUM = struct.Struct(">I")
-_PREAMBLE = struct.Struct(">8sHI")
+MODULI = {2: 0b11, 4: 0b111, 16: 0b10011, 256: 0b100011101}  # Of the fields whose symbols fill a byte evenly.
+CHECKSUM, PREAMBLE = struct.Struct(">I"), struct.Struct(">8sHI")
 
-MAX_HEADER = 1 << 25
-MAX_COUNT = 8192  # Of messages, and of rows.
-MAX_SIZE = 1 << 48
-_LEAST_BLOCK, _MOST_BLOCK = 1 << 12, 1 << 20
-_MAX_STRIPE = 1 << 26  # A block of every message and row.
+
+class Limits(NamedTuple):
+    header: int  # In bytes.
+    messages: int
+    rows: int
+    stripe: int  # The bytes in one block of every message and row.
+
+
+LIMITS = {1: Limits(1 << 25, 8192, 8192, 1 << 26), 2: Limits(1 << 29, 1 << 20, 1 << 22, 1 << 63)}  # By version.
+MAX_SIZE, LEAST_BLOCK, MOST_BLOCK = 1 << 48, 1 << 12, 1 << 20
+_MOST_MARKS = 1 << 25  # Commas and opening brackets in a header, each of which can make the JSON parser allocate.
 
 _UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f/\\\ud800-\udfff]|\A\.(?=\.?\Z|ppicod-)")
 _UNSAFE_ON_WINDOWS = re.compile(r'[:*?"<>|]|[. ]\Z|\A(?=(con|prn|aux|nul|com\d|lpt\d) *(\.|\Z))', re.IGNORECASE)
@@ -47,14 +54,7 @@ class Header:
     block: int
     messages: list[Entry]
     rows: list[list[list[int]]]  # For each row, [message, coefficient] pairs.
-
-    @cached_property
-    def matrix(self) -> Array:
-        matrix = np.zeros((len(self.rows), len(self.messages)), np.uint8)
-        for r, row in enumerate(self.rows):
-            for j, coefficient in row:
-                matrix[r, j] = coefficient
-        return matrix
+    version: int
 
     @cached_property
     def lengths(self) -> list[int]:
@@ -73,26 +73,19 @@ class Header:
     def body_size(self) -> int:
         return self._starts[-1]
 
-    def pack(self) -> bytes:
-        text = json.dumps(asdict(self), separators=(",", ":")).encode()
-        if len(text) > MAX_HEADER:
-            raise InputError(f"The code needs a header of over {MAX_HEADER >> 20} MiB; choose a shorter `length`.")
-        start = _PREAMBLE.pack(MAGIC, VERSION, len(text)) + text
-        return start + hashlib.sha256(start).digest()
+    def positions_of(self, names: Sequence[str]) -> set[int]:
+        """Of the messages with these names, or else with these file names."""
+        position = {e.file: j for j, e in enumerate(self.messages)} | {e.name: j for j, e in enumerate(self.messages)}
+        for name in names:
+            if name not in position:
+                some = ", ".join(f"'{entry.name}'" for entry in self.messages[:5])
+                more = f" and {len(self.messages) - 5:,} more" if len(self.messages) > 5 else ""
+                raise CheckError(f"The broadcast does not carry '{name}'; it has {some}{more}.")
+        return {position[name] for name in names}
 
 
-def check_code(field: int, messages: int, rows: int) -> None:
-    if field not in FIELDS:
-        raise InputError(
-            f"The code is over GF({field}), whose symbols do not fill a byte evenly; "
-            "solve again with `field` 2, 4, 16 or 256."
-        )
-    if max(messages, rows) > MAX_COUNT:
-        raise InputError(f"A broadcast has at most {MAX_COUNT:,} messages and rows; choose a shorter `length`.")
-
-
-def block_size(messages: int, rows: int) -> int:
-    return max(_LEAST_BLOCK, min(_MOST_BLOCK, 1 << (_MAX_STRIPE // 2 // max(1, messages + rows)).bit_length() - 1))
+def has_too_many_values(text: bytes) -> bool:
+    return sum(map(text.count, (b",", b"[", b"{"))) > _MOST_MARKS
 
 
 def safe_file_name(name: str) -> str:
@@ -109,6 +102,10 @@ def windows_file_name(name: str, position: int) -> str:
     return name if safe == name else f"{position + 1}-{safe}"
 
 
+def local_file_name(name: str, position: int) -> str:
+    return windows_file_name(name, position) if os.name == "nt" else name
+
+
 def file_key(name: str) -> str:
     """Equal for names that some file systems take for the same."""
     return unicodedata.normalize("NFC", name).casefold()
@@ -123,56 +120,60 @@ def _exactly(stream: BinaryIO, size: int) -> bytes:
 
 def read_header(stream: BinaryIO) -> Header:
     """Read and check the header, leaving the stream at the first row."""
-    start = _exactly(stream, _PREAMBLE.size)
+    start = _exactly(stream, PREAMBLE.size)
     if not start or not MAGIC.startswith(start[: len(MAGIC)]):
         raise InputError(
             "This is not a ppicod broadcast, or its start is damaged or missing; give the output of ppicod encode."
         )
     cut_short = CheckError(f"The broadcast is truncated within its header, so nothing can be decoded. {LOST_BYTES}")
-    if len(start) < _PREAMBLE.size:
+    if len(start) < PREAMBLE.size:
         raise cut_short
-    _, version, size = _PREAMBLE.unpack(start)
+    _, version, size = PREAMBLE.unpack(start)
     if version > VERSION:
         raise InputError(
             f"The broadcast has version {version}, and this ppicod reads up to {VERSION}; upgrade ppicod, or "
             "fetch the broadcast again if it is damaged."
         )
-    rest = _exactly(stream, size + 32) if size <= MAX_HEADER else b""
-    if size <= MAX_HEADER and len(rest) < size + 32:
+    is_possible = size <= LIMITS[max(1, version)].header
+    text, digest = (_exactly(stream, size), _exactly(stream, 32)) if is_possible else (b"", b"")
+    if is_possible and len(digest) < 32:
         raise cut_short
-    if hashlib.sha256(start + rest[:size]).digest() != rest[size:]:
+    if hashlib.sha256(start + text).digest() != digest:
         raise CheckError(f"The broadcast's header is damaged, so nothing can be decoded. {LOST_BYTES}")
     try:
-        _require(version == VERSION, "its version is 0")
-        return _parse(json.loads(rest[:size]))
+        _require(version in LIMITS, "its version is 0")
+        _require(not has_too_many_values(text), "its header has too many values")
+        return _parse(json.loads(text), version)
     except InputError:
         raise
     except (ValueError, TypeError, KeyError, RecursionError):
-        raise _refusal("its header is malformed") from None
+        raise refusal("its header is malformed") from None
 
 
-def _refusal(cause: str) -> InputError:
+def refusal(cause: str) -> InputError:
     return InputError(f"The broadcast is refused because {cause}; ask the sender to encode it again.")
 
 
 def _require(holds: object, otherwise: str) -> None:
     if not holds:
-        raise _refusal(otherwise)
+        raise refusal(otherwise)
 
 
 def _within(value: object, low: int, high: int) -> bool:
     return type(value) is int and low <= value <= high
 
 
-def _parse(document: Any) -> Header:
+def _parse(document: Any, version: int) -> Header:
+    limits = LIMITS[version]
     field, block, listed, rows = (document[key] for key in ("field", "block", "messages", "rows"))
-    _require(type(field) is int and field in FIELDS, "its field is not 2, 4, 16 or 256")
+    _require(type(field) is int and field in MODULI, "its field is not 2, 4, 16 or 256")
     _require(type(listed) is type(rows) is list, "its header is malformed")
-    _require(max(len(listed), len(rows)) <= MAX_COUNT, f"it has more than {MAX_COUNT:,} messages or rows")
+    _require(len(listed) <= limits.messages, f"it has more than {limits.messages:,} messages")
+    _require(len(rows) <= limits.rows, f"it has more than {limits.rows:,} rows")
     _require(
-        _within(block, _LEAST_BLOCK, _MOST_BLOCK)
+        _within(block, LEAST_BLOCK, MOST_BLOCK)
         and block % 8 == 0
-        and block * (len(listed) + len(rows)) <= _MAX_STRIPE,
+        and block * (len(listed) + len(rows)) <= limits.stripe,
         "its block size is out of range",
     )
     messages = [Entry(*(entry[key] for key in ("name", "file", "size", "sha256"))) for entry in listed]
@@ -186,4 +187,4 @@ def _parse(document: Any) -> Header:
         fits = all(_within(j, 0, len(messages) - 1) and _within(value, 1, field - 1) for j, value in row)
         _require(type(row) is list and fits and len(dict(row)) == len(row), "its code is malformed")
     _require(len({j for row in rows for j, _ in row}) == len(messages), "it lists a message that no row has")
-    return Header(field, block, messages, rows)
+    return Header(field, block, messages, rows, version)

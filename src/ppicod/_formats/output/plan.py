@@ -11,6 +11,7 @@ from ppicod._model.front import (
     Front,
     choice_of,
     is_compact,
+    reading_of,
     roster_of,
     states_length_bound,
     statistics_of,
@@ -64,6 +65,8 @@ def plan_text(front: Front) -> Iterator[str]:
         yield _key("unserved", front.unserved)
         if compact and roster.receiver_count:
             yield _key("receiver_count", roster.receiver_count)
+    if reading_of(front):
+        yield _key("read_with", reading_of(front))
     yield _key("messages", roster.messages)
     if front.sizes is not None:
         yield _key("sizes", front.sizes) + _key("max_bytes", front.max_bytes)

@@ -1,0 +1,130 @@
+"""The header that a code and its files will have, and so the size of their broadcast before anything is read."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ppicod._broadcast.portable.header import (
+    LEAST_BLOCK,
+    LIMITS,
+    MAGIC,
+    MODULI,
+    MOST_BLOCK,
+    PREAMBLE,
+    Entry,
+    Header,
+    file_key,
+    has_too_many_values,
+    safe_file_name,
+)
+from ppicod._errors import InputError
+from ppicod._model.code import Code, code_entries, code_from_entries
+from ppicod._model.front import Point, roster_of
+from ppicod._model.loads import cheapest_basis, code_load
+from ppicod._text import format_count
+from ppicod._types import Array
+
+Files = Mapping[str, tuple[str, int]]  # The file name and the size of each message.
+
+_LARGE_BLOCK = 1 << 16  # For version 2: long enough to repay opening a file, and a thousand of them fit in memory.
+_ENTRY_BYTES = 100  # That a message takes in the header, at least.
+
+
+def check_field(field: int) -> None:
+    if field not in MODULI:
+        raise InputError(
+            f"The code is over GF({field}), whose symbols do not fill a byte evenly; "
+            "solve again with `field` 2, 4, 16 or 256."
+        )
+
+
+def block_size(messages: int, rows: int) -> int:
+    """For version 1, where a block of every message and row must fit in memory."""
+    share = LIMITS[1].stripe // 2 // max(1, messages + rows)
+    return max(LEAST_BLOCK, min(MOST_BLOCK, 1 << share.bit_length() - 1))
+
+
+def _text(header: Header) -> bytes:
+    messages = [vars(entry) for entry in header.messages]
+    document = {"field": header.field, "block": header.block, "messages": messages, "rows": header.rows}
+    return json.dumps(document, separators=(",", ":")).encode()
+
+
+def pack(header: Header) -> bytes:
+    """All that comes before the rows."""
+    start = PREAMBLE.pack(MAGIC, header.version, len(text := _text(header))) + text
+    return start + hashlib.sha256(start).digest()
+
+
+def broadcast_size(header: Header) -> int:
+    return len(pack(header)) + header.body_size
+
+
+def _is_within_limits(header: Header) -> bool:
+    limits = LIMITS[header.version]
+    if len(header.messages) > limits.messages or len(header.rows) > limits.rows:
+        return False
+    return len(text := _text(header)) <= limits.header and not has_too_many_values(text)
+
+
+def _entries(names: Sequence[str], files: Files) -> list[Entry]:
+    """Without their hashes. Files of one name are told apart by a number."""
+    entries, taken, copies = [], set(), Counter[str]()
+    for name in names:
+        file, size = files[name]
+        unique = safe_file_name(file)
+        while file_key(unique) in taken:
+            copies[file_key(file)] += 1
+            unique = safe_file_name(f"{copies[file_key(file)] + 1}-{file}")
+        taken.add(file_key(unique))
+        entries.append(Entry(name, unique, size, "0" * 64))
+    return entries
+
+
+def _code_to_send(point: Point, files: Files) -> tuple[list[str], Array, Code]:
+    """The messages of the point's code and their sizes; and on just those, the code or a cheaper basis of it."""
+    rows, columns, values = code_entries(point.code)
+    support, places = np.unique(columns, return_inverse=True)
+    names = [roster_of(point).messages[j] for j in support.tolist()]
+    code = code_from_entries(rows, places, values, (point.length, len(names)), point.code.field)
+    cheapest = cheapest_basis(code, sizes := np.array([files[name][1] for name in names], np.int64))
+    return names, sizes, cheapest if code_load(cheapest, sizes) < code_load(code, sizes) else code
+
+
+def outline(point: Point, files: Files) -> Header:
+    """In the oldest version that can hold it. Its hashes are blank, but it is already of the final size."""
+    names, _, code = _code_to_send(point, files)
+    rows: list[list[list[int]]] = [[] for _ in range(code.length)]
+    for r, j, coefficient in zip(*(part.tolist() for part in code_entries(code)), strict=True):
+        rows[r].append([j, coefficient])
+    first = Header(code.field, block_size(len(names), len(rows)), _entries(names, files), rows, version=1)
+    for header in (first, replace(first, block=_LARGE_BLOCK, version=2)):
+        if _is_within_limits(header):
+            return header
+    raise InputError(
+        f"The code has {len(names):,} messages, {len(rows):,} rows and {sum(map(len, rows)):,} entries, which is more "
+        "than the header of a broadcast can hold; choose a shorter `length`."
+    )
+
+
+def best_that_fits(points: Sequence[Point], files: Files, budget: int) -> Point:
+    """Of points that get better one after another, the last whose whole broadcast is within the budget."""
+    floors = []
+    for point in reversed(points):
+        names, sizes, code = _code_to_send(point, files)
+        floors.append((floor := code_load(code, sizes) + _ENTRY_BYTES * len(names), point))
+        if floor <= budget and broadcast_size(outline(point, files)) <= budget:
+            return point
+    smallest = broadcast_size(outline(points[0], files))
+    for floor, point in reversed(floors):
+        if floor < smallest:
+            smallest = min(smallest, broadcast_size(outline(point, files)))
+    others = ", or solve again with `unserved`" * (points[0].served is None)
+    raise InputError(
+        f"The smallest broadcast takes {format_count(smallest, 'byte')} with its header and checksums; raise `fit` "
+        f"to that{others}."
+    )

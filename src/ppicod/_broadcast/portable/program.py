@@ -1,0 +1,173 @@
+"""The command: find the files that are held, carry out the steps a block at a time, and keep what passes its hash."""
+
+import argparse
+import filecmp
+import hashlib
+import os
+import shutil
+import sys
+import tempfile
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import BinaryIO
+
+from ppicod._broadcast.portable.elimination import Elimination, Step, products
+from ppicod._broadcast.portable.header import Header, file_key, local_file_name, read_header
+from ppicod._errors import CheckError, InputError
+
+_SALVAGE = "Fetch the broadcast again, or let ppicod decode save what its intact blocks still give."
+
+
+def _sha256(path: Path) -> str:
+    digest = hashlib.sha256()
+    with open(path, "rb") as file:
+        while piece := file.read(1 << 20):
+            digest.update(piece)
+    return digest.hexdigest()
+
+
+def _files_in(folder: str) -> Iterator[Path]:
+    if not os.path.isdir(folder):
+        raise InputError(f"{folder} is not a folder; give the folder with this receiver's files.")
+    for root, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not name.startswith(".ppicod-")]
+        yield from (path for name in names if (path := Path(root, name)).is_file())
+
+
+def _recognise(header: Header, folder: str | None) -> tuple[dict[int, Path], set[int]]:
+    """A file with the content of each message that is held; and those messages that need no new file.
+
+    Messages may be equal. A file then stands for the one of its own name, unless there are files for them all.
+    """
+    copies: dict[tuple[int, str], list[Path]] = defaultdict(list)
+    twins = Counter((entry.size, entry.sha256) for entry in header.messages)
+    sizes, names = {size for size, _ in twins}, set()
+    for path in () if folder is None else _files_in(folder):
+        if (size := path.stat().st_size) in sizes and os.access(path, os.R_OK):
+            copies[content := (size, _sha256(path))].append(path)
+            names.add((content, file_key(path.name)))
+    held, owned = {}, set()
+    for j, entry in enumerate(header.messages):
+        if found := copies.get(content := (entry.size, entry.sha256)):
+            held[j] = found[0]
+            if (content, file_key(entry.file)) in names or (entry.size and len(found) >= twins[content]):
+                owned.add(j)
+    return held, owned
+
+
+class _Values:
+    """The rows are in the broadcast, and every other value is in a file of its own."""
+
+    def __init__(self, header: Header, broadcast: BinaryIO, held: dict[int, Path], scratch: Path) -> None:
+        self._header, self._broadcast, self._start = header, broadcast, broadcast.tell()
+        self._paths, self._scratch = dict(held), scratch
+        if (shortfall := self._start + header.body_size - broadcast.seek(0, os.SEEK_END)) > 0:
+            raise CheckError(f"The broadcast is truncated by {shortfall:,} bytes. {_SALVAGE}")
+
+    def _read(self, value: int, offset: int, size: int) -> bytes:
+        """At most a block. It is short, or empty, where the value has ended."""
+        header, row = self._header, value - len(self._header.messages)
+        if value in self._paths:
+            with open(self._paths[value], "rb") as file:
+                file.seek(offset)
+                return file.read(size)
+        if row < 0 or offset >= header.lengths[row]:
+            return b""
+        self._broadcast.seek(self._start + header.position(row, offset))
+        return self._broadcast.read(min(size, header.lengths[row] - offset))
+
+    def compute(self, step: Step) -> Path:
+        """A block is multiplied by translating its bytes, and added as one long integer."""
+        tables, block = products(self._header.field), self._header.block
+        with open(path := self._scratch / str(step.value), "xb") as file:
+            for offset in range(0, step.size, block):
+                size, total = min(block, step.size - offset), 0
+                for source, factor in zip(step.sources, step.factors, strict=True):
+                    data = self._read(source, offset, size)
+                    total ^= int.from_bytes(data if factor == 1 else data.translate(tables[factor]), "little")
+                file.write(total.to_bytes(size, "little"))
+        self._paths[step.value] = path
+        return path
+
+
+def _publish(temporary: Path, path: Path) -> bool:
+    """Give a finished file its name. False if a file with other bytes has that name, and so stays."""
+    with open(temporary, "ab") as file:
+        os.fsync(file.fileno())
+    try:
+        os.link(temporary, path)  # Unlike a rename, this never replaces anything.
+    except OSError:
+        if os.path.lexists(path):
+            return path.is_file() and filecmp.cmp(temporary, path, shallow=False)
+        os.rename(temporary, path)  # This disk has no links.
+    return True
+
+
+def _say(line: str, is_error: bool = False) -> None:
+    """Names come from the sender, so a terminal must not obey them."""
+    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
+    stream = sys.stderr if is_error else sys.stdout
+    print(shown.encode(stream.encoding, "backslashreplace").decode(stream.encoding), file=stream)
+
+
+def _recover(header: Header, broadcast: BinaryIO, have: str | None, want: list[str], scratch: Path) -> list[str]:
+    """Write the messages beside the scratch folder. Returns why any are missing."""
+    wanted, (held, owned) = header.positions_of(want), _recognise(header, have)
+    values = _Values(header, broadcast, held, scratch)
+    known = held.keys() | {j for j, entry in enumerate(header.messages) if not entry.size}
+    elimination = Elimination(header, known, range(len(header.rows)))
+    targets = (wanted or set(range(len(header.messages))) - owned) & (known | elimination.decodable)
+    copies = [Step(j, header.messages[j].size, [j], b"\1") for j in targets & known]
+    made = {step.value: values.compute(step) for step in [*elimination.steps_for(targets - known), *copies]}
+    faults = [f"Cannot decode '{header.messages[j].name}' with the files held." for j in sorted(wanted - targets)]
+    for j in sorted(targets):
+        entry, path = header.messages[j], scratch.parent / local_file_name(header.messages[j].file, j)
+        if _sha256(made[j]) != entry.sha256:
+            faults.append(f"Could not recover '{entry.name}': the broadcast is damaged or altered. {_SALVAGE}")
+        elif _publish(made[j], path):
+            _say(f"Recovered {entry.name}: {path} ({entry.size:,} bytes, SHA-256 checked)")
+        else:
+            faults.append(f"Not written, because another file exists under that name: {path}; move it away.")
+    if not targets and not faults:
+        faults.append(f"Nothing to decode: the files held match {len(owned):,} of {len(header.messages):,} messages.")
+    return faults
+
+
+def _decode(source: str, have: str | None, want: list[str], output: str) -> list[str]:
+    with ExitStack() as stack:
+        broadcast: BinaryIO = sys.stdin.buffer if source == "-" else stack.enter_context(open(source, "rb"))
+        header = read_header(broadcast)
+        os.makedirs(output, exist_ok=True)
+        scratch = Path(output, Path(tempfile.mkdtemp(prefix=".ppicod-", dir=output)).name)
+        stack.callback(shutil.rmtree, scratch, ignore_errors=True)
+        if not broadcast.seekable():  # Rows are needed in any order, so a stream waits on disk.
+            stream, broadcast = broadcast, stack.enter_context(open(scratch / "stream", "w+b"))
+            while piece := stream.read(min(header.body_size - broadcast.tell(), 1 << 20)):
+                broadcast.write(piece)
+            broadcast.seek(0)
+        return _recover(header, broadcast, have, want, scratch)
+
+
+def main() -> int:
+    """The exit status is 1 if a message could not be decoded, and 2 for bad input."""
+    parser = argparse.ArgumentParser(description="Recover messages from a ppicod broadcast and this receiver's files.")
+    parser.add_argument("broadcast", metavar="BROADCAST", help="from ppicod encode; - for standard input")
+    parser.add_argument("--have", metavar="DIR", help="this receiver's files, under any names")
+    parser.add_argument("--want", metavar="NAME", action="append", default=[], help="only this message; repeatable")
+    parser.add_argument("-o", "--output", metavar="DIR", required=True, help="the folder for the new files")
+    arguments = parser.parse_args()
+    try:
+        faults = _decode(arguments.broadcast, arguments.have, arguments.want, arguments.output)
+    except (InputError, CheckError) as error:
+        _say(f"Error: {error}", is_error=True)
+        return 1 if isinstance(error, CheckError) else 2
+    except OSError as error:
+        _say(f"Error: {error}; check the path, its permissions and the free space.", is_error=True)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    for fault in faults:
+        _say(f"Error: {fault}", is_error=True)
+    return 1 if faults else 0
