@@ -1,15 +1,16 @@
-"""Encoding and decoding against reading and hashing; the GF(256) kernel against zfec; peak memory."""
+"""Encoding and decoding against reading and hashing; the stand-alone decoder; the GF(256) kernel; peak memory."""
 
 import hashlib
 import os
 import shutil
+import sys
 import tempfile
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import zfec
-from common import INSTANCES, header, peak_bytes, row, seconds
+from common import COMMAND, INSTANCES, header, peak_bytes, row, run, seconds
 
 import ppicod
 from ppicod._broadcast.stripes import combine
@@ -96,6 +97,21 @@ with tempfile.TemporaryDirectory() as scratch:
         synced = fresh(partial(hash_and_sync, written), "plain")
         row(label, f"{1000 / spent:,.0f}", f"{baseline / spent:.2f}×", f"{synced / spent:.2f}×")
     print(f"\n{point.length} rows; {len(os.listdir('have'))} messages held, {len(os.listdir('new'))} recovered.")
+    run([*COMMAND, "decoder", "-o", "decode.py"])
+    header("200 MB of messages, whole processes", "`ppicod decode`", "stand-alone", "ratio")
+    lay_out(2 * 10**8)
+    for field, code in ((2, point.code), (256, ppicod.bounds(problem, field=256).mds)):
+        ppicod.encode(ppicod.evaluate(problem, code), "all", "sent/cast", force=True)
+        full, alone = (
+            fresh(partial(run, [*command, "sent/cast", "--have", "have", "-o", "new"]), "new")
+            for command in ([*COMMAND, "decode"], [sys.executable, "-I", "-S", "decode.py"])
+        )
+        row(
+            f"GF({field}), {code.length} rows",
+            f"{200 / full:,.0f} MB/s",
+            f"{200 / alone:,.0f} MB/s",
+            f"{full / alone:.2f}×",
+        )
     os.chdir(INSTANCES)
 
 inputs = rng.integers(0, 2**64, (8, 1 << 17), dtype=np.uint64)
@@ -109,7 +125,12 @@ matrix = np.array(
     [list(block) for block in encoder.encode([bytes(unit) for unit in np.eye(8, dtype=np.uint8)], [8, 9, 10, 11])],
     np.uint8,
 )
-ours = seconds(lambda: [combine(out, inputs, weights, 256) for out, weights in zip(outputs, matrix, strict=True)], 50)
+ours = seconds(
+    lambda: [
+        combine(out, inputs, range(8), weights.tobytes(), 256) for out, weights in zip(outputs, matrix, strict=True)
+    ],
+    50,
+)
 theirs = seconds(lambda: encoder.encode(blocks, [8, 9, 10, 11]), 50)
 assert [bytes(block) for block in encoder.encode(blocks, [8, 9, 10, 11])] == [out.tobytes() for out in outputs]
 header("GF(256), 8 × 1 MiB in, 4 out, one thread", "zfec", "ppicod", "ratio")

@@ -2,13 +2,10 @@
 
 import argparse
 import json
-import os
-import subprocess
 import tempfile
-import time
 from pathlib import Path
 
-from common import COMMAND, header, row, run, score
+from common import COMMAND, header, measure, row, run, score
 from synthetic import SUITE, parse, write_wishes
 
 RUNS = (
@@ -17,14 +14,6 @@ RUNS = (
     ("wishes-100000x10000", 30),
     ("wishes-1000000x10000", 30),
 )
-
-
-def measure(*arguments):
-    """Seconds and peak gigabytes of one command."""
-    start, process = time.perf_counter(), subprocess.Popen([*COMMAND, *arguments], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0
-    return time.perf_counter() - start, usage.ru_maxrss / 1e6
 
 
 parser = argparse.ArgumentParser()
@@ -39,10 +28,10 @@ for k, (name, limit) in enumerate(RUNS):
             problem = [*files, "--missing", missing]
             if k == 0:
                 run([*COMMAND, "solve", *problem, "--time-limit", "3"])  # Compiles, if it has to.
-            took, memory = measure("solve", *problem, "--time-limit", str(limit), "--compact", "-o", plan)
+            took, memory = measure([*COMMAND, "solve", *problem, "--time-limit", str(limit), "--compact", "-o", plan])
             front = [(point["length"], point["satisfaction"]) for point in json.loads(plan.read_text())["points"]]
             row(
                 name, missing, f"{limit} s", score(front, reference) if reference and missing == "unwanted" else "",
                 len(front), f"{front[0][0]} to {front[-1][0]:,}", f"{took:.1f} s", f"{memory:.2f} GB",
-                f"{measure('verify', *problem, plan)[0]:.1f} s",
+                f"{measure([*COMMAND, 'verify', *problem, plan])[0]:.1f} s",
             )  # fmt: skip

@@ -25,6 +25,18 @@ def run(command, **options):
     return subprocess.run(command, check=True, capture_output=True, text=True, **options)
 
 
+def measure(command):
+    """Its seconds and peak gigabytes. It starts from a small process, whose peak it would otherwise inherit."""
+    script = """
+import os, subprocess, sys, time
+start, process = time.perf_counter(), subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL)
+_, status, usage = os.wait4(process.pid, 0)
+assert status == 0
+print(time.perf_counter() - start, usage.ru_maxrss / 1e6)
+"""
+    return tuple(map(float, run([sys.executable, "-c", script, *command]).stdout.split()))
+
+
 def peak_bytes(work, setup=""):
     """In a fresh process on Linux: the resident memory after `setup`, and its peak during `work`."""
     script = f"""
