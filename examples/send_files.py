@@ -7,7 +7,8 @@ from pathlib import Path
 
 import ppicod
 
-BUDGET = 90_000  # Bytes a round.
+BUDGET = 90_000  # Bytes a round, with the header.
+UNSERVED = 9  # The rank that it counts as if a device gets nothing in a round.
 SIZES = {"news": 12_000, "weather": 3_000, "sport": 14_000, "music": 41_000, "film": 80_000, "map": 38_000}
 PREFERENCES = {  # 1 is best. A device has the files marked "has", and does not want those marked "no".
     "north": [1, 2, "has", "has", 4, 3],
@@ -28,14 +29,12 @@ with tempfile.TemporaryDirectory() as scratch:
 
     problem, rounds = ppicod.Problem(list(PREFERENCES.values()), receivers=PREFERENCES, messages=SIZES), 0
     while problem is not None:
-        # Every device that still wants something gets a file in each round, so the budget may have to give.
-        front = ppicod.solve(problem, sizes=library)
-        point = front.at(bytes=max(BUDGET, front.points[0].bytes))
-        sent = ppicod.encode(point, library, broadcast, force=True)
-        print(f"Round {(rounds := rounds + 1)}: {sent.coded:,} bytes, against {sent.uncoded:,} without coding")
-        for device in problem.receivers:
+        front = ppicod.solve(problem, sizes=library, unserved=UNSERVED)
+        sent = ppicod.encode(front, library, broadcast, fit=BUDGET, force=True)
+        print(f"Round {(rounds := rounds + 1)}: {sent.total:,} bytes, against {sent.uncoded:,} without coding")
+        for device in (device for device, names in zip(problem.receivers, sent.point.decodes, strict=True) if names):
             recovered = ppicod.decode(broadcast, have=Path(scratch, device), output=Path(scratch, device))
             assert all(path.read_bytes() == (library / name).read_bytes() for name, path in recovered.items())
             print(f"  {device} recovered {', '.join(recovered)}")
-        problem = problem.after(point)
+        problem = problem.after(sent.point)
     print("Nobody is left.")
