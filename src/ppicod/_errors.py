@@ -39,6 +39,18 @@ class CheckError(ValueError):
         self.recovered = recovered or {}
 
 
+class FalseClaim(CheckError):
+    """A bound of a plan is false. `better` is a point that refutes it."""
+
+    def __init__(self, message: str, better: Any = None) -> None:
+        super().__init__(message)
+        self.better = better
+
+
+class Unsettled(CheckError):
+    """A bound of a plan was neither proved nor refuted."""
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C arrived during `solve`.
 

@@ -7,7 +7,7 @@ import typer
 import ppicod
 from ppicod._checks import check_choice
 from ppicod._cli import options, terminal
-from ppicod._errors import InputError
+from ppicod._errors import FalseClaim, InputError
 from ppicod._text import format_count, format_list, format_number
 
 
@@ -28,7 +28,7 @@ def show(
         str | None, typer.Option(metavar="FILE", help="For a plan that does not say who holds what.")
     ] = None,
     matrix: Annotated[bool, options.switch("--matrix", "Print the generator matrix of the point.")] = False,
-    form: Annotated[str, typer.Option("--format", metavar="NAME", help="text, csv, latex or markdown.")] = "text",
+    form: options.Format = "text",
     plot: options.Plot = None,
 ) -> None:
     """Print the front of a plan, or one point: its transmissions and recipes, or its matrix."""
@@ -76,6 +76,10 @@ def verify(
     objective: Annotated[str | None, typer.Option(metavar="sum|max", help="For --code.", show_default="sum")] = None,
     demand: Annotated[int | None, typer.Option(metavar="T", help="For --code.", show_default="1")] = None,
     unserved: options.Unserved = None,
+    proofs: Annotated[bool, options.switch("--proofs", "Prove the plan's bounds again.")] = False,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="For --proofs.", show_default="60")
+    ] = None,
 ) -> None:
     """Recompute every code, choice and value in a plan, or score your own encoding matrix."""
     from ppicod._cli.reports import print_point
@@ -84,6 +88,8 @@ def verify(
 
     if (plan is None) == (code is None):
         raise InputError("Give a PLAN or --code FILE, but not both.")
+    if code is not None and (proofs or time_limit is not None):
+        raise InputError("--proofs is for the bounds of a plan, and a matrix claims none; drop it and --time-limit.")
     goal: dict[str, Any] = {"field": field, "objective": objective, "demand": demand, "unserved": unserved}
     goal = {key: value for key, value in goal.items() if value is not None}
     if code is not None:
@@ -95,17 +101,28 @@ def verify(
             if getattr(front, key) != value:
                 planned = "has none" if getattr(front, key) is None else f"is for {getattr(front, key)}"
                 raise InputError(f"--{key} is {value}, but the plan {planned}; drop the flag.")
-        with reading.as_for(front):
-            problem = reading.load(path)
-            with terminal.progress("verifying"):
-                ppicod.verify(problem, front)
+        try:
+            with reading.as_for(front):
+                problem = reading.load(path)
+                with terminal.progress("verifying") as progress:
+                    ppicod.verify(problem, front, proofs=proofs, time_limit=time_limit, progress=progress)
+        except FalseClaim as refutation:
+            print_point(refutation.better, None)
+            raise
         pairs = format_list([f"({load_of(p)}, {format_number(p.satisfaction)})" for p in front.points], 8)
         terminal.print_result(
             f"The plan is valid: {format_count(len(front.points), 'point')}{', ' if pairs else ''}{pairs}."
         )
         if witness_of(front):
             terminal.print_result(f"The witness shows that no code is shorter than {front.length_lower_bound}.")
-        terminal.print_result("Codes, choices and values were recomputed. Proofs of optimality were not repeated.")
+        terminal.print_result(
+            "Codes, choices and values were recomputed. "
+            + (
+                "Every bound that it claims was proved again."
+                if proofs
+                else "Proofs of optimality were not repeated; --proofs does that."
+            )
+        )
 
 
 @options.reads_problem

@@ -20,21 +20,8 @@ from ppicod._slices import row_slices
 from ppicod._text import format_count, format_number, integer_if_whole
 
 
-def verify(problem: Problem, front: Front) -> None:
-    """Raise CheckError unless every code, choice and value in the front is true of the problem.
-
-    Proofs are not repeated: `lower_bound`, `optimal` and `complete` are checked only for consistency. So is
-    `length_lower_bound`, unless the front has a witness for it, which is checked in full. The plain messages behind
-    `uncoded` are not in the front, so only impossible values of it are refused.
-
-    Args:
-        problem: A `Problem`.
-        front: A `Front` for it.
-
-    Example:
-        >>> swap = ppicod.Problem([[1, "has"], ["has", 1]], messages=["a", "b"])
-        >>> ppicod.verify(swap, ppicod.solve(swap))
-    """
+def check_front(problem: Problem, front: Front) -> None:
+    """Raise CheckError unless every code, choice and value is true, and the bounds agree with them."""
     check_names(check_problem(problem), front)
     first_choices = (goal := goal_of(front)).first_choices(problem)
     ideal, slack = goal.value_and_slack(goal.ranks_of(problem._matrix, first_choices))
@@ -51,13 +38,13 @@ def verify(problem: Problem, front: Front) -> None:
         enough, limit = (
             (len(favourites), front.max_length) if sizes is None else (sizes[favourites].sum(), front.max_bytes)
         )
-        if (limit is None or limit >= enough) and _exceeds(last, ideal, slack):
+        if (limit is None or limit >= enough) and exceeds(last, ideal, slack):
             raise CheckError(f"The plan is called complete, but it never reaches satisfaction {format_number(ideal)}.")
     _check_uncoded(problem, goal, front, ideal, slack)
 
 
 def check_point(problem: Problem, front: Front, point: Point) -> None:
-    """As `verify`, for the holdings and one point alone."""
+    """As `check_front`, for the holdings and one point alone."""
     _check_holdings(problem, front._roster)
     _check_one(problem, front, point)
 
@@ -97,7 +84,7 @@ def check_names(problem: Problem, front: Front) -> None:
                 )
 
 
-def _exceeds(value: float, limit: float, slack: float = 0.0) -> bool:
+def exceeds(value: float, limit: float, slack: float = 0.0) -> bool:
     """Beyond rounding. Whole numbers that a double holds exactly get none, unless they are sums of fractions."""
     if not slack and type(integer_if_whole(value)) is type(integer_if_whole(limit)) is int:
         return value > limit
@@ -137,9 +124,9 @@ def _check_uncoded(problem: Problem, goal: Goal, front: Front, ideal: float, sla
             raise CheckError(f"{claim} by the plan's own bounds no code that cheap serves everyone.")
         if limit is not None and load > limit:
             raise CheckError(f"{claim} the plan is limited to {limit:,}.")
-        if _exceeds(bound, value, slack):
+        if exceeds(bound, value, slack):
             raise CheckError(f"{claim} no code that cheap does better than {format_number(bound)}.")
-        if _exceeds(value, worst, slack):
+        if exceeds(value, worst, slack):
             raise CheckError(f"{claim} no code that serves everyone does worse than {format_number(worst)}.")
 
 
@@ -173,12 +160,12 @@ def _fault(problem: Problem, goal: Goal, front: Front, point: Point) -> str | No
     if fault := _false_choice(problem, goal, point, stated):
         return fault
     value, slack = stated.satisfaction, max(stated.slack, best.slack)
-    if _exceeds(value, point.satisfaction, slack) or _exceeds(point.satisfaction, value, slack):
+    if exceeds(value, point.satisfaction, slack) or exceeds(point.satisfaction, value, slack):
         return f"the satisfaction is {format_number(value)}, not {format_number(point.satisfaction)}"
-    if _exceeds(point.lower_bound, best.satisfaction, slack):
+    if exceeds(point.lower_bound, best.satisfaction, slack):
         bound, reached = format_number(point.lower_bound), format_number(best.satisfaction)
         return f"the lower bound is {bound}, but the code reaches {reached}"
-    if point.optimal and _exceeds(value, point.lower_bound, slack):
+    if point.optimal and exceeds(value, point.lower_bound, slack):
         return "it is called optimal, but does not meet its lower bound"
     if front.complete and not point.optimal:
         return "it is not optimal, yet the plan is called complete"

@@ -27,15 +27,15 @@ def _each(start: Any, problem: Problem) -> Iterator[Any]:
         from ppicod._formats.sidefiles import read_start
 
         yield read_start(start, problem)
-    elif isinstance(start, list | tuple) and all(map(_is_whole, start)):
+    elif isinstance(start, list | tuple) and all(map(is_whole_code, start)):
         for part in start:
             yield from _each(part, problem)
     elif start is not None:
         yield start
 
 
-def _is_whole(part: Any) -> bool:
-    """Whether this member of a list is a start of its own, rather than a row of a matrix."""
+def is_whole_code(part: Any) -> bool:
+    """Whether this member of a list is a code of its own, rather than a row of a matrix."""
     if isinstance(part, list | tuple):
         return bool(part) and not np.isscalar(part[0])
     return isinstance(part, Front | Point | Code | str | os.PathLike) or np.ndim(part) == 2

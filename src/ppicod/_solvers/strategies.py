@@ -114,7 +114,7 @@ def exact(run: Run) -> None:
         return
     # Good codes first: they prune the proofs, and are the answer if time runs out.
     team = _team(run)
-    loads = run.cost.loads_to_prove(run.archive)
+    loads = run.loads_to_prove()
     if prover and (beyond := [load for load in loads if not prover.top.fits(load)]) and not run.stopped:
         _too_large(
             run,
@@ -123,6 +123,23 @@ def exact(run: Run) -> None:
             "use `method='auto'`" + f", or `{run.cost.limit_option}={beyond[0] - 1}`" * (beyond[0] > 1),
         )
     _alternate(team, prover, _PROOFS.exact_share)
+
+
+def settle(run: Run) -> None:
+    """As `exact`, but only until no load is left to prove. The searches look for codes that would refute a claim."""
+    prepare(run, proves=True, searches=False)
+    run.offer_ends()
+    prover = _tower(run, MAX_CELLS, math.inf)
+    if prover and run.ranks.cell_count <= _PROOFS.quick_cells:
+        prover.advance(_PROOFS.quick_work)
+    if run.loads_to_prove():
+        apply_lower_bounds(run)
+    if run.loads_to_prove():
+        _first_codes(run)
+        team = Team(run)
+        while run.loads_to_prove() and (work := team.step()):
+            if prover:
+                prover.advance(_PROOFS.exact_share * work)
 
 
 def _too_large(run: Run, cause: str, remedy: str) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -88,6 +88,7 @@ class Run:
         self.bound_within(goal.least_length - 1, math.inf)
         if goal.unserved is not None:
             self.archive.raise_lower_bound(int(self.cost.sizes[self._lightest_wish]) - 1, math.inf)
+        self.loads_to_prove: Callable[[], list[int]] = partial(self.cost.loads_to_prove, self.archive)
         self.hints: dict[int, Code] = {}  # By load: binary codes that are not the best, but may be worth annealing.
         self._shared: dict[object, Any] = {}
         self.stop = new_flag()  # Time is up, or Ctrl-C.

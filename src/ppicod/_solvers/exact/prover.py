@@ -78,8 +78,8 @@ class Prover:
         return self._tree(load) is not None
 
     def open_loads(self) -> list[int]:
-        archive, loads = self._run.archive, []
-        for load in self._run.cost.loads_to_prove(archive)[:_MOST_LOADS]:
+        loads = []
+        for load in self._run.loads_to_prove()[:_MOST_LOADS]:
             if load not in self._exhausted:
                 if not self.fits(load):
                     break

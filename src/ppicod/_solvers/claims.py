@@ -1,0 +1,125 @@
+"""Proving the bounds of a front again. Nothing in the front is trusted but its codes, which are evaluated anew."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+from ppicod._errors import FalseClaim, Unsettled
+from ppicod._jit.clock import compilation
+from ppicod._machine import usable_cores
+from ppicod._model.code import code_terms
+from ppicod._model.evaluation import Outcome
+from ppicod._model.front import Front, goal_of, load_of, roster_of, witness_of
+from ppicod._model.problem import Problem
+from ppicod._model.verification import exceeds
+from ppicod._solvers.engine.precision import Precision
+from ppicod._solvers.engine.run import Options, Run
+from ppicod._solvers.engine.supervisor import supervise
+from ppicod._solvers.strategies import settle
+from ppicod._text import format_count, format_list, format_number
+
+_SHOWN_CLAIMS, _SHOWN_ROWS = 40, 12
+
+
+@dataclass(frozen=True)
+class Claim:
+    """No linear code within this load has a satisfaction below the value. With inf, there is no code at all."""
+
+    key: str  # Of the plan.
+    load: int
+    value: float
+    in_bytes: bool
+
+    def __str__(self) -> str:
+        cost = format_count(self.load, "byte") if self.in_bytes else f"length {self.load}"
+        what = "serves everyone" if self.value == math.inf else f"beats {format_number(self.value)}"
+        return f'"{self.key}" (no code within {cost} {what})'
+
+
+def claims_of(front: Front) -> Iterator[Claim]:
+    in_bytes, before = front.sizes is not None, math.inf
+    if front.length_lower_bound > goal_of(front).least_length:
+        yield Claim("length_lower_bound", front.length_lower_bound - 1, math.inf, in_bytes=False)
+    for point in front.points:
+        if front.complete and load_of(point) > (not in_bytes):
+            yield Claim("complete", load_of(point) - 1, before, in_bytes)
+        yield Claim("optimal" if point.optimal else "lower_bound", load_of(point), point.lower_bound, in_bytes)
+        before = point.satisfaction
+    if front.complete and (limit := front.max_bytes if in_bytes else front.max_length) is not None:
+        yield Claim("complete", limit, before, in_bytes)
+
+
+class _Trial:
+    """One run, for claims that count their loads alike."""
+
+    def __init__(self, problem: Problem, front: Front, claims: list[Claim], time_limit: float) -> None:
+        self._front, self._claims, limit = front, claims, max(claim.load for claim in claims)
+        options = Options(jobs=usable_cores(), time_limit=time_limit, max_length=limit)
+        if claims[0].in_bytes:
+            options = replace(options, max_length=None, sizes=roster_of(front).sizes, max_bytes=limit)
+        self.run = Run(problem, goal_of(front), options)
+        self.run.loads_to_prove = self._open_loads
+        self._precision = Precision(self.run)
+
+    def better_than(self, claim: Claim) -> Outcome | None:
+        best = self.run.archive.best(claim.load)
+        return (
+            best if best and (claim.value == math.inf or exceeds(claim.value, best.satisfaction, best.slack)) else None
+        )
+
+    def is_proved(self, claim: Claim) -> bool:
+        archive = self.run.archive
+        bound, best = archive.lower_bound(min(claim.load, archive.max_load)), archive.best(claim.load)
+        if best is None or claim.value == math.inf:
+            return bound >= claim.value
+        return not exceeds(claim.value, self._precision.true_bound(best, bound), best.slack)
+
+    def _open_loads(self) -> list[int]:
+        """One false claim settles the matter."""
+        if any(map(self.better_than, self._claims)):
+            return []
+        archive, loads = self.run.archive, {claim.load for claim in self._claims if not self.is_proved(claim)}
+        return sorted(load for load in loads if not archive.is_proved(load))
+
+    def work(self, run: Run) -> None:
+        if witness := witness_of(self._front):  # It has been checked in full.
+            run.bound_length(self._front.length_lower_bound, witness)
+        for outcome in run.map(lambda point: run.confirm(point.code, flag=run.abort), self._front.points):
+            run.archive.add(outcome)
+        if self._open_loads():
+            settle(run)
+
+
+def _refutation(claim: Claim, better: Outcome, run: Run) -> FalseClaim:
+    roster = replace(roster_of(run.problem), sizes=run.options.sizes)
+    rows = [
+        " + ".join(name if value == 1 else f"{value}*{name}" for name, value in terms.items())
+        for terms in code_terms(better.code, roster.messages)
+    ]
+    return FalseClaim(
+        f"The claim {claim} is false: a code of {run.cost.describe(better.load)} has satisfaction "
+        f"{format_number(better.satisfaction)}. Its transmissions are {format_list(rows, _SHOWN_ROWS)}. Solve again to "
+        "get a true plan.",
+        better.point(roster, run.goal, run.archive.ideal),
+    )
+
+
+def prove_claims(problem: Problem, front: Front, time_limit: float, progress: Callable[[str], None] | None) -> None:
+    """For a front that has passed the other checks. Raises FalseClaim, or else Unsettled, unless all are proved."""
+    began, claims, unsettled = compilation.clock(), list(claims_of(front)), list[Claim]()
+    for in_bytes in (False, True):
+        if not (some := [claim for claim in claims if claim.in_bytes == in_bytes]):
+            continue
+        trial = _Trial(problem, front, some, time_limit)
+        if supervise(trial.run, trial.work, began, progress and (lambda run: progress(run.stage))):
+            raise KeyboardInterrupt
+        for claim in some:
+            if better := trial.better_than(claim):
+                raise _refutation(claim, better, trial.run)
+        unsettled += [claim for claim in some if not trial.is_proved(claim)]
+    if unsettled:
+        raise Unsettled(
+            f"{len(unsettled):,} of the plan's {format_count(len(claims), 'claim')} could not be settled "
+            f"within {time_limit:g} s: {format_list(unsettled, _SHOWN_CLAIMS)}. Raise `time_limit`, if the problem is "
+            "within the reach of `method='exact'`."
+        )
