@@ -1,4 +1,8 @@
-"""`exact` against OR-Tools CP-SAT on the same fronts, on the same cores.
+"""`exact` against CaDiCaL and OR-Tools CP-SAT on the same fronts.
+
+CaDiCaL gets the formulas of `ppicod cnf`, and is told the front. It only has to find a code at each point, and to
+refute one a rank better and one a row shorter than the first. Writing and loading the formulas is not timed. It uses
+one core, so `exact` is timed on one too. CP-SAT uses them all.
 
 The CP-SAT model, for each length: the code is a matrix in reduced row echelon form, so no code appears
 twice. Every non-zero combination of its rows is an XOR of entries, shared by all receivers. A receiver picks
@@ -14,8 +18,12 @@ from functools import partial
 import numpy as np
 from common import INSTANCES, header, row, seconds
 from ortools.sat.python import cp_model
+from pysat.formula import CNF
+from pysat.solvers import Cadical153
 
 import ppicod
+from ppicod._formats.output.cnf import cnf_text
+from ppicod._model.goal import Goal
 
 
 def echelon_matrix(model, length, width):
@@ -74,24 +82,40 @@ def cp_sat_front(ranks, limit):
     return front[1:]
 
 
+def cadical_seconds(problem, front):
+    questions, spent = [(front[0].length - 1, 10**6, False)] * (front[0].length > 1), 0.0
+    for point in front:
+        questions += [(point.length, point.satisfaction, True), (point.length, point.satisfaction - 1, False)]
+    for length, satisfaction, expected in questions:
+        formula = CNF(from_string="".join(cnf_text(problem, Goal(), length, satisfaction)))
+        with Cadical153(bootstrap_with=formula.clauses) as solver:
+            start = time.perf_counter()
+            assert solver.solve() == expected
+            spent += time.perf_counter() - start
+    return spent
+
+
 parser = argparse.ArgumentParser()
 parser.add_argument("--limit", type=float, default=120, help="seconds for CP-SAT on each problem")
-limit = parser.parse_args().limit
-header("problem", "`exact`", "`auto`", "CP-SAT", "ratio")
+parser.add_argument("--all", action="store_true", help="run CaDiCaL on the largest problem too, which takes minutes")
+arguments = parser.parse_args()
+header("problem", "`exact`, one core", "CaDiCaL", "ratio", "`exact`", "CP-SAT", "ratio")
 for name in ("random-20x8", "random-30x10", "random-20x12", "random-20x14", "random-40x16"):
-    problem = ppicod.read(INSTANCES / f"{name}.csv")
-    front, automatic = ppicod.solve(problem, "exact"), ppicod.solve(problem)
+    problem, is_largest = ppicod.read(INSTANCES / f"{name}.csv"), name == "random-40x16"
+    front = ppicod.solve(problem, "exact")
     assert front.complete
-    ours, auto = (
-        seconds(partial(ppicod.solve, problem, method), 1 if "40" in name else 5) for method in ("exact", "auto")
+    alone, ours = (
+        seconds(partial(ppicod.solve, problem, "exact", jobs=jobs), 1 if is_largest else 5) for jobs in (1, None)
     )
-    rival = ["not run", ""]
+    cadical = cp_sat = ["not run", ""]
+    if arguments.all or not is_largest:
+        cadical = [f"{(spent := cadical_seconds(problem, front)):.2f} s", f"{spent / alone:,.0f}×"]
     if name in ("random-20x8", "random-30x10"):
         start = time.perf_counter()
-        theirs, spent = cp_sat_front(problem.ranks, limit), time.perf_counter() - start
+        theirs, spent = cp_sat_front(problem.ranks, arguments.limit), time.perf_counter() - start
         assert theirs in (None, [(point.length, point.satisfaction) for point in front.points])
-        rival = [
+        cp_sat = [
             f"{spent:.1f} s" + ("" if theirs else ", unfinished"),
             f"{'' if theirs else 'over '}{spent / ours:,.0f}×",
         ]
-    row(name, f"{ours:.3f} s", f"{auto:.3f} s" + ("" if automatic.complete else ", unfinished"), *rival)
+    row(name, f"{alone:.3f} s", *cadical, f"{ours:.3f} s", *cp_sat)
