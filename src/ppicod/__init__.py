@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ppicod._broadcast.receiver import decode, decode_bytes
     from ppicod._broadcast.sender import encode, encode_bytes
     from ppicod._errors import CheckError, InputError, Interrupted
+    from ppicod._experiments.comparing.compare import compare
     from ppicod._experiments.families import generate
     from ppicod._experiments.sweep import sweep
     from ppicod._formats.plan_reader import read_plan
@@ -24,16 +25,17 @@ if TYPE_CHECKING:
     from ppicod._model.evaluation import decodable, evaluate
     from ppicod._model.front import Front, Point
     from ppicod._model.problem import Problem
-    from ppicod._model.verification import verify
     from ppicod._solvers.enumeration.decodings import region
     from ppicod._solvers.greedy.prgrcov import prgrcov
     from ppicod._solvers.minrank import minrank
     from ppicod._solvers.solve import solve
+    from ppicod._solvers.verify import verify
 else:
     _HOMES = {
         "_broadcast.receiver": ("decode", "decode_bytes"),
         "_broadcast.sender": ("encode", "encode_bytes"),
         "_errors": ("CheckError", "InputError", "Interrupted"),
+        "_experiments.comparing.compare": ("compare",),
         "_experiments.families": ("generate",),
         "_experiments.sweep": ("sweep",),
         "_formats.plan_reader": ("read_plan",),
@@ -43,11 +45,11 @@ else:
         "_model.evaluation": ("decodable", "evaluate"),
         "_model.front": ("Front", "Point"),
         "_model.problem": ("Problem",),
-        "_model.verification": ("verify",),
         "_solvers.enumeration.decodings": ("region",),
         "_solvers.minrank": ("minrank",),
         "_solvers.greedy.prgrcov": ("prgrcov",),
         "_solvers.solve": ("solve",),
+        "_solvers.verify": ("verify",),
     }
 
     def __getattr__(name: str) -> object:
@@ -70,6 +72,7 @@ __all__ = [
     "Point",
     "Problem",
     "bounds",
+    "compare",
     "decodable",
     "decode",
     "decode_bytes",

@@ -10,8 +10,8 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from ppicod import __version__
-from ppicod._cli import broadcasting, compiling, experimenting, inspecting, solving, terminal
-from ppicod._errors import CheckError, InputError
+from ppicod._cli import broadcasting, compiling, experimenting, inspecting, refereeing, solving, terminal
+from ppicod._errors import CheckError, InputError, Unsettled
 from ppicod._machine import hide_blas_from_numba
 
 _INTERRUPTED = 130
@@ -39,6 +39,8 @@ for _command in (
     solving.solve,
     inspecting.show,
     inspecting.verify,
+    refereeing.cnf,
+    refereeing.compare,
     inspecting.info,
     experimenting.generate,
     experimenting.reproduce,
@@ -76,7 +78,7 @@ def run(arguments: list[str]) -> int:
         return int(ending.code or 0)
     except (InputError, CheckError) as error:
         terminal.print_notice(f"Error: {error}")
-        return 2 if isinstance(error, InputError) else 1
+        return 2 if isinstance(error, InputError) else 3 if isinstance(error, Unsettled) else 1
     except MemoryError:
         terminal.print_notice("Error: Out of memory; try a smaller problem, --max-length, or fewer --jobs.")
         return 2

@@ -40,6 +40,7 @@ Unserved = Annotated[
 Seed = Annotated[int, typer.Option(metavar="N", help="The random seed.")]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Cores to use.", show_default="all")]
 Plot = Annotated[str | None, typer.Option(metavar="FIGURE", help="Draw to a .png, .svg or .pdf file.")]
+Format = Annotated[str, typer.Option("--format", metavar="NAME", help="text, csv, latex or markdown.")]
 Length = Annotated[int | None, typer.Option(metavar="L", help="Which point of the plan; needed if it has several.")]
 Bytes = Annotated[
     str | None, typer.Option("--bytes", metavar="B", help="The best point that costs at most this, such as 1.5MB.")
@@ -138,7 +139,7 @@ class Reading:
             yield
         except (InputError, CheckError) as error:
             if flags := self.missing_from(front):
-                raise type(error)(f"{error} The plan was solved with {flags}, which this command lacks.") from None
+                error.args = (f"{error} The plan was solved with {flags}, which this command lacks.",)
             raise
 
     def load(self, path: str | None, example: bool = False) -> Problem:

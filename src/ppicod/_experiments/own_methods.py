@@ -65,12 +65,12 @@ def source_of(name: str) -> str:
     return _loaded.get(name.partition(":")[0], ("", ""))[1] if ":" in name else ""
 
 
-def load_function(name: str, folder: str, source: str = "") -> Callable[[Any], Any]:
+def load_function(name: str, folder: str, source: str = "") -> Callable[..., Any]:
     """With a `source`, the module must have that digest."""
     module, _, function = name.partition(":")
     with _lock:
         try:
-            found: Callable[[Any], Any] = getattr(_import(module, folder), function)
+            found: Callable[..., Any] = getattr(_import(module, folder), function)
         except Exception as error:
             raise InputError(
                 f"The method '{name}' cannot be loaded ({describe(error)}); put the module beside the experiment "

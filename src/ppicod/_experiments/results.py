@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -11,13 +12,50 @@ from ppicod._errors import InputError
 from ppicod._experiments.experiment import Experiment
 from ppicod._experiments.tasks import Result, Task
 from ppicod._formats.files import atomic, check_writable, csv_text, file_error, is_standard_output, is_stream, opened
-from ppicod._formats.text.names import escape
+from ppicod._formats.text.names import clean_name, escape
 from ppicod._text import escape_controls
 from ppicod._types import PathLike
 
 FORMAT = "ppicod-sweep-1"
 _POINT = ("length", "satisfaction", "lower_bound", "optimal")
 _TAIL = (*_POINT, "complete", "points", "seconds", "error", "task", "experiment", "format")
+
+
+def _table(data: bytes) -> tuple[list[str], list[list[str]]]:
+    """The header and the rows. Whatever follows the last line end was cut off in mid-write."""
+    text = data[: data.rfind(b"\n") + 1].decode("utf-8-sig", errors="replace")
+    try:
+        header, *rows = [row for row in csv.reader(io.StringIO(text, newline="")) if row] or [[""]]
+    except csv.Error:
+        return [""], []
+    return header, rows
+
+
+def _foreign(header: list[str], rows: list[list[str]]) -> str | None:
+    """Why these are not results that can be read."""
+    if header[-1] != "format":
+        return "is not the results of a sweep"
+    later = (row[-1] for row in rows if row[-1] != FORMAT and row[-1].startswith("ppicod-sweep-"))
+    return next((f"has the format {name}, which needs a later ppicod" for name in later), None)
+
+
+def read_records(path: PathLike) -> list[dict[str, Any]]:
+    """The rows of a results file, with each point as numbers. A task that lacks some of its rows has no point."""
+    with opened(path) as file:
+        header, rows = _table(file.read())
+    if cause := _foreign(header, rows) or ("has no results yet" if not rows else None):
+        raise InputError(f"{path} {cause}; give plans, or the file that ppicod sweep wrote.")
+    try:
+        records: list[dict[str, Any]] = [dict(zip(header, map(clean_name, row), strict=True)) for row in rows]
+        counts = Counter(record["task"] for record in records)
+        for record in records:
+            has_point = record["length"] and counts[record["task"]] == int(record["points"])
+            record["length"] = int(record["length"]) if has_point else None
+            record["satisfaction"] = float(record["satisfaction"]) if has_point else None
+            record["repetition"], record["method"] = int(record["repetition"]), str(record["method"])
+    except (ValueError, KeyError):
+        raise InputError(f"{path} has a damaged row; run the sweep again.") from None
+    return sorted(records, key=lambda record: (len(record["task"]), record["task"]))
 
 
 class ResultsFile:
@@ -45,17 +83,9 @@ class ResultsFile:
     def _load(self, data: bytes) -> None:
         if self._heading.startswith(data):
             return
-        # Whatever follows the last line end was cut off in mid-write.
-        text = data[: data.rfind(b"\n") + 1].decode("utf-8-sig", errors="replace")
-        try:
-            header, *rows = [row for row in csv.reader(io.StringIO(text, newline="")) if row] or [[""]]
-        except csv.Error:
-            header, rows = [""], []
-        if header[-1] != "format":
-            raise self._refusal("is not the results of a sweep")
-        for row in rows:
-            if row[-1] != FORMAT and row[-1].startswith("ppicod-sweep-"):
-                raise self._refusal(f"has the format {row[-1]}, which needs a later ppicod")
+        header, rows = _table(data)
+        if cause := _foreign(header, rows):
+            raise self._refusal(cause)
         if header != self._columns or any(
             len(r) == len(header) and r[-2] != self._experiment.fingerprint for r in rows
         ):

@@ -42,8 +42,8 @@ def _libraries(_modules_loaded: int) -> Any:
 
 def run_task(task: Task) -> Result:
     """Run on one thread: a sweep gets its parallelism from its workers."""
+    from ppicod._experiments.own_fronts import own_front
     from ppicod._jit.clock import compilation
-    from ppicod._model.evaluation import evaluate
     from ppicod._solvers.solve import solve
 
     began = compilation.clock()
@@ -53,7 +53,7 @@ def run_task(task: Task) -> Result:
         with _libraries(len(sys.modules)).limit(limits=1):
             began = compilation.clock()
             if function:
-                points, complete = [evaluate(problem, function(problem), **task.options)], False
+                points, complete = own_front(function, problem, task.options), False
             else:
                 front = solve(problem, task.method, seed=task.seed, jobs=1, **task.options)
                 points, complete = list(front.points), front.complete

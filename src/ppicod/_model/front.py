@@ -310,12 +310,13 @@ class Front:
 
         return front_html(self)
 
-    def plot(self, path: PathLike | None = None, *, ax: Axes | None = None) -> Figure:
+    def plot(self, path: PathLike | None = None, *, ax: Axes | None = None, label: str | None = None) -> Figure:
         """Draw the front, and return the figure.
 
         Args:
             path: A .png, .svg or .pdf file to write it to.
-            ax: Matplotlib axes to draw on, in place of a new figure.
+            ax: Matplotlib axes to draw on, in place of a new figure. The front takes their next colour.
+            label: The front's one entry in the legend, for a figure with several. The baseline is then left out.
 
         Example:
             >>> swap = ppicod.Problem([[1, "has"], ["has", 1]], messages=["a", "b"])
@@ -323,7 +324,7 @@ class Front:
         """
         from ppicod._plotting.front import plot_front
 
-        return plot_front(self, path, ax)
+        return plot_front(self, path, ax, label)
 
 
 # What the rest of the package needs of results.
@@ -360,6 +361,10 @@ def goal_of(front: Front) -> Goal:
 
 def load_of(point: Point) -> int:
     return point.length if point.bytes is None else point.bytes
+
+
+def curve_of(front: Front) -> Curve:
+    return tuple((load_of(point), point.satisfaction) for point in front.points)
 
 
 def uncoded_of(front: Front) -> Curve:

@@ -5,13 +5,13 @@ import logging
 import os
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, ParamSpec, TypeVar
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from ppicod._formats.files import atomic
 from ppicod._formats.output.pictures import picture_format
@@ -21,6 +21,7 @@ from ppicod._types import PathLike
 P = ParamSpec("P")
 T = TypeVar("T")
 BLUE, ORANGE, GREY, RED = "#0072b2", "#e69f00", "#707070", "#d55e00"
+MARKERS = "os^Dv<>p"
 _NO_DATE = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _SAVING: Any = {"svg.hashsalt": "ppicod", "pdf.fonttype": 42, "ps.fonttype": 42}  # Publishers refuse Type 3 fonts.
 
@@ -52,11 +53,21 @@ def literal(name: str, most: int = 40) -> str:
     return (shown if len(shown) <= most else shown[: most - 1] + "…").replace("$", r"\$")
 
 
-def label_trade_off(axes: Axes, objective: str = "sum") -> None:
+def label_trade_off(axes: Axes, objective: str | None = "sum") -> None:
+    meaning = {"sum": "sum of ranks; ", "max": "worst rank; ", None: ""}[objective]
     axes.set_xlabel("length (transmissions)")
-    axes.set_ylabel(f"satisfaction ({'sum of ranks' if objective == 'sum' else 'worst rank'}; lower is better)")
+    axes.set_ylabel(f"satisfaction ({meaning}lower is better)")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.grid(alpha=0.25)
+
+
+def label_bytes(axes: Axes, loads: Sequence[int]) -> None:
+    axes.set_xlabel("bytes sent")
+    if loads and loads[-1] > 8 * loads[0] > 0:
+        axes.set_xscale("log")
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if loads[-1] < 1000 * loads[0] else (1,)))
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.xaxis.set_major_formatter(EngFormatter("B"))
 
 
 def save(figure: Figure, path: PathLike | None) -> Figure:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ppicod._checks import check_choice
 from ppicod._formats.files import csv_text
-from ppicod._formats.output.markup import Rows, as_html, as_latex, as_markdown, as_text
+from ppicod._formats.output.markup import Rows, as_html, marked_up
 from ppicod._formats.output.tables import describe_front, describe_proofs, front_table
 from ppicod._formats.text.names import escape
 from ppicod._model.code import code_block
@@ -16,14 +16,6 @@ _COLUMNS = ("length", "satisfaction", "lower_bound", "optimal", "mean_rank", "fi
 _FULL_MATRIX = 1 << 22  # Cells. A larger one has only the messages that it uses.
 
 
-def _marked_up(rows: Rows, format: str, width: int | None, stacks_headings: bool) -> str:
-    if format == "text":
-        lines = as_text(rows, width, stacks_headings)
-    else:
-        lines = as_latex(rows) if format == "latex" else as_markdown(rows)
-    return "".join(f"{line}\n" for line in lines)
-
-
 def _rows(front: Front, shown: Sequence[int]) -> Rows:
     table = front_table(front) or {"length": [], "satisfaction": []}
     return [list(table), *([column[k] for column in table.values()] for k in shown)]
@@ -33,7 +25,7 @@ def front_text(front: Front, format: str, shown: Sequence[int] | None = None, wi
     """Of the points at the positions `shown`, or all. CSV has their attributes, unrounded."""
     shown = range(len(front)) if shown is None else shown
     if (format := check_choice("`format`", format, FORMATS)) != "csv":
-        return _marked_up(_rows(front, shown), format, width, stacks_headings=True)
+        return marked_up(_rows(front, shown), format, width, stacks_headings=True)
     columns = ["bytes"] * (front.sizes is not None) + list(_COLUMNS) + ["served"] * (front.unserved is not None)
     return csv_text([columns, *([getattr(front[k], name) for name in columns] for k in shown)])
 
@@ -54,4 +46,4 @@ def matrix_text(point: Point, format: str, width: int | None = None) -> str:
     if (format := check_choice("`format`", format, FORMATS)) == "csv":
         return csv_text([map(escape, names)], quote_all=not all(map(str.isalnum, names))) + csv_text(matrix.tolist())
     rows = [["", *names], *([f"T{r}", *map(str, row)] for r, row in enumerate(matrix.tolist(), 1))]
-    return _marked_up(rows, format, width, stacks_headings=False)
+    return marked_up(rows, format, width)

@@ -80,6 +80,14 @@ def as_markdown(rows: Rows) -> list[str]:
     return [f"| {' | '.join(row)} |" for row in (cells[0], ["---:"] * len(cells[0]), *cells[1:])]
 
 
+def marked_up(rows: Rows, format: str, width: int | None = None, stacks_headings: bool = False) -> str:
+    if format == "text":
+        lines = as_text(rows, width, stacks_headings)
+    else:
+        lines = as_latex(rows) if format == "latex" else as_markdown(rows)
+    return "".join(f"{line}\n" for line in lines)
+
+
 def as_html(rows: Rows, caption: str, note: str) -> str:
     top, *body = (
         "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row) + "</tr>"

@@ -6,6 +6,7 @@ from ppicod._model.front import (
     Front,
     Point,
     best_within,
+    curve_of,
     is_on_true_front,
     load_of,
     roster_of,
@@ -139,7 +140,7 @@ def describe_coding_gain(front: Front) -> str | None:
     if not uncoded or not front.points:
         return None
     # On a long front, only loads at which plain messages were tried count, or the gaps would flatter the codes.
-    ours = tuple((load_of(point), point.satisfaction) for point in front.points)
+    ours = curve_of(front)
     tried = uncoded | {load: best_within(uncoded_of(front), load) for load, _ in ours if front.complete}
     pairs = [(load, value, best_within(ours, load)) for load, value in sorted(tried.items()) if value is not None]
     gains = [(value - coded, value, coded, load) for load, value, coded in pairs if coded is not None and coded < value]

@@ -1,0 +1,56 @@
+"""`ppicod cnf` and `compare`."""
+
+from typing import Annotated
+
+import typer
+
+import ppicod
+from ppicod._checks import check_choice
+from ppicod._cli import options, terminal
+from ppicod._errors import InputError
+
+
+@options.reads_problem
+def cnf(
+    reading: options.Reading,
+    length: Annotated[int, typer.Option(metavar="L", help="The most transmissions.")],
+    satisfaction: Annotated[float, typer.Option(metavar="S", help="The worst satisfaction that will do.")],
+    output: Annotated[str, options.output(metavar="FILE", help="Where to write; - to print it.")],
+    path: options.ProblemPath = None,
+    example: options.Example = False,
+    objective: options.Objective = "sum",
+    demand: options.Demand = 1,
+    # These are taken only so that the refusal can give its reason.
+    field: Annotated[int, typer.Option(hidden=True)] = 2,
+    unserved: Annotated[float | None, typer.Option(hidden=True)] = None,
+    sizes: Annotated[str | None, typer.Option(hidden=True)] = None,
+) -> None:
+    """Write DIMACS CNF that is satisfiable exactly when a code over GF(2) is this short and this good."""
+    from ppicod._formats.files import write_text
+    from ppicod._formats.output.cnf import cnf_text
+    from ppicod._model.goal import Goal
+
+    if sizes is not None:
+        raise InputError("A formula counts transmissions, not bytes; drop --sizes.")
+    options.check_outputs(output, None, path, reading.known)
+    problem = reading.load(path, example)
+    reading.announce()
+    text = cnf_text(problem, Goal(field, objective, demand, unserved), length, satisfaction)
+    with terminal.progress(f"writing {output}"):
+        terminal.print_file(text) if output == "-" else write_text(text, output)
+
+
+def compare(
+    paths: Annotated[list[str], typer.Argument(metavar="PLAN...", help="Plans of one problem, or a sweep's results.")],
+    form: options.Format = "text",
+    plot: options.Plot = None,
+) -> None:
+    """Put plans, or the methods of a sweep, side by side at equal cost."""
+    from ppicod._formats.output.export import FORMATS
+
+    form = check_choice("--format", form, FORMATS)
+    options.check_outputs(None, plot, *paths)
+    comparison = ppicod.compare(paths)
+    terminal.print_file([comparison.format(form)])
+    if plot is not None:
+        comparison.plot(plot)

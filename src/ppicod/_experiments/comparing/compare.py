@@ -1,0 +1,115 @@
+"""`compare`: from fronts, plans or the results of a sweep to a `Comparison`."""
+
+import logging
+import os
+from collections.abc import Mapping, Sequence
+from itertools import combinations, permutations
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ppicod._errors import InputError
+from ppicod._experiments.comparing.comparison import Comparison
+from ppicod._experiments.results import read_records
+from ppicod._formats.plan_reader import read_plan
+from ppicod._formats.sidefiles import is_plan
+from ppicod._model.contests import Contest, contests_of
+from ppicod._model.front import Front, best_within, curve_of, load_of, roster_of
+from ppicod._model.roster import Roster
+from ppicod._model.sparse_ranks import same_ranks
+from ppicod._slices import row_slices
+from ppicod._text import format_number
+
+_ROUNDING = 1e-9  # Relative. A code must beat a bound by more than this to contradict it.
+
+
+def _different_rosters(one: Roster, other: Roster) -> str | None:
+    counts = {one.receiver_count, other.receiver_count} - {0}
+    if set(one.messages) != set(other.messages):
+        return "messages"
+    if len(counts) > 1 or (one.receivers and other.receivers and set(one.receivers) != set(other.receivers)):
+        return "receivers"
+    if (one.receivers, one.messages) != (other.receivers, other.messages):
+        return None
+    if one.ranks and other.ranks:
+        return None if same_ranks(one.ranks, other.ranks) else "ranks"
+    for rows in (
+        row_slices(len(one.receivers), len(one.messages)) if one.knows_holdings and other.knows_holdings else ()
+    ):
+        if not np.array_equal(one.holdings(rows), other.holdings(rows)):
+            return "holdings"
+    return None
+
+
+def _difference(one: Front, other: Front) -> str | None:
+    for key in ("objective", "demand", "unserved"):
+        if getattr(one, key) != getattr(other, key):
+            return f"{key} ({getattr(one, key)} and {getattr(other, key)})"
+    sizes = [front.sizes and dict(zip(front.messages, front.sizes, strict=True)) for front in (one, other)]
+    return _different_rosters(roster_of(one), roster_of(other)) or ("sizes" if sizes[0] != sizes[1] else None)
+
+
+def _check_alike(fronts: Mapping[str, Front]) -> None:
+    remedy = "compare only plans of one problem, read and solved with the same options"
+    for (name, one), (other_name, other) in combinations(fronts.items(), 2):
+        if difference := _difference(one, other):
+            raise InputError(f"'{name}' and '{other_name}' differ in their {difference}; {remedy}.")
+    for (name, one), (other_name, other) in permutations(fronts.items(), 2):
+        curve = curve_of(other)
+        for point in one.points if one.field == other.field else ():
+            value = best_within(curve, load_of(point))
+            if value is not None and value < point.lower_bound - _ROUNDING * abs(point.lower_bound):
+                raise InputError(
+                    f"'{other_name}' has satisfaction {format_number(value)} where '{name}' claims a lower bound of "
+                    f"{format_number(point.lower_bound)}, so their ranks differ or one is false; {remedy}."
+                )
+    if len({front.field for front in fronts.values()}) > 1:
+        fields = ", ".join(f"GF({front.field}) for '{name}'" for name, front in fronts.items())
+        logging.getLogger("ppicod").warning("The plans are over different fields: %s.", fields)
+
+
+def _of_plans(given: Mapping[Any, Any]) -> Comparison:
+    fronts = {
+        str(name): read_plan(plan) if isinstance(plan, str | os.PathLike) else plan for name, plan in given.items()
+    }
+    for name, front in fronts.items():
+        if not isinstance(front, Front):
+            raise InputError(f"'{name}' is a {type(front).__name__}; give a Front, or the path of a plan.")
+    _check_alike(fronts)
+    first, curves = next(iter(fronts.values())), {name: [curve_of(front)] for name, front in fronts.items()}
+    return Comparison([Contest({}, curves)], first.objective, first.sizes is not None)
+
+
+def _named(paths: Sequence[Any]) -> dict[str, Any]:
+    """By the names of their files, or by their whole paths where those would clash."""
+    for names in ([Path(path).stem for path in paths], [os.path.splitext(path)[0] for path in paths], paths):
+        if len(set(names)) == len(paths):
+            return dict(zip(map(str, names), paths, strict=True))
+    raise InputError("A plan is given twice; give each once.")
+
+
+def compare(results: Any) -> Comparison:
+    """Put fronts, or the methods of a sweep, side by side at equal cost.
+
+    The result has `format(format)`, `plot(path)` and `epsilon`, and shows as a table in a notebook.
+
+    Args:
+        results: A mapping from names to fronts or paths of plans; a list of such paths; the rows that `sweep` returned;
+            or the path of its results.
+
+    Example:
+        >>> problem = ppicod.Problem([[1, 2], [2, 1]])
+        >>> ppicod.compare({"grcov": ppicod.solve(problem, "grcov"), "exact": ppicod.solve(problem)}).epsilon
+        {'grcov': 1.5, 'exact': 1.0}
+    """
+    given: Any = [results] if isinstance(results, str | os.PathLike) else results
+    if isinstance(given, Mapping) and given:
+        return _of_plans(given)
+    if isinstance(given, Sequence) and given and all(isinstance(path, str | os.PathLike) for path in given):
+        if len(given) > 1 or is_plan(given[0]):
+            return _of_plans(_named(given))
+        return Comparison(contests_of(read_records(given[0])), None, False)
+    if not (isinstance(given, Sequence) and given and all(isinstance(row, Mapping) and "task" in row for row in given)):
+        raise InputError('Expected fronts by name, as in {"mine": front, "exact": other}, or the results of a sweep.')
+    return Comparison(contests_of(given), None, False)

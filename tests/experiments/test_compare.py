@@ -1,0 +1,117 @@
+from math import inf
+from pathlib import Path
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from support import FIXTURES, INSTANCES, instance
+
+import ppicod
+from ppicod._experiments.own_fronts import own_front
+from ppicod._model.contests import Contest, epsilons
+from ppicod._plotting.curves import measured
+
+PROBLEM = ppicod.Problem([[1, 2, 3], [3, 1, 2], [2, 3, 1]])
+
+
+def test_plans_side_by_side(cli):
+    for method in ("exact", "grcov"):
+        ppicod.solve(PROBLEM, method).save(f"{method}.json")
+    ppicod.solve(PROBLEM, "prgrcov", eta="best").save("best.json")
+    plans = ["exact.json", "grcov.json", "best.json"]
+    assert cli("compare", *plans, "--format", "csv").out == "length,exact,grcov,best\n1,6,6,\n2,4,6,\n3,3,6,3\n"
+    text = cli("compare", *plans, "--plot", "figure.png").out
+    assert text.endswith("exact  1.000\ngrcov  2.000\n best  3.000\n")
+    assert Path("figure.png").read_bytes().startswith(b"\x89PNG")
+    assert r"1 & 6 & 6 &  \\" in cli("compare", *plans, "--format", "latex").out
+
+
+def test_bytes_are_the_rows_of_plans_with_sizes():
+    fronts = {name: ppicod.solve(PROBLEM, name, sizes=[5, 7, 20]) for name in ("exact", "uncoded")}
+    assert ppicod.compare(fronts).format("csv").splitlines()[:3] == ["bytes,exact,uncoded", "5,6,6", "12,4,4"]
+
+
+@pytest.mark.parametrize(
+    ("problem", "options", "cause"),
+    [
+        (PROBLEM, {"objective": "max"}, "objective"),
+        (PROBLEM, {"demand": 2}, "demand"),
+        (PROBLEM, {"unserved": 5}, "unserved"),
+        (PROBLEM, {"sizes": [1, 2, 3]}, "sizes"),
+        (ppicod.Problem(PROBLEM.ranks[:2]), {}, "receivers"),
+        (ppicod.Problem(PROBLEM.ranks[:, :2]), {}, "messages"),
+        (ppicod.Problem(np.where(PROBLEM.ranks == 3, inf, PROBLEM.ranks)), {}, "holdings"),
+        (ppicod.Problem(PROBLEM.ranks * 2), {}, "ranks differ"),
+    ],
+)
+def test_plans_of_other_problems_or_goals_are_refused(problem, options, cause, cli):
+    ppicod.solve(PROBLEM).save("a.json")
+    ppicod.solve(problem, **options).save("b.json")
+    result = cli("compare", "a.json", "b.json")
+    assert (result.status, cause in result.err) == (2, True)
+
+
+def test_epsilon_needs_no_positive_ranks():
+    assert epsilons({"a": ((1, -3), (2, -5)), "b": ((1, -3),), "c": ()}) == {"a": 1, "b": 3, "c": inf}
+
+
+def test_a_longer_code_is_not_taken_for_a_better_one():
+    contest = Contest({}, {"exact": [((2, 50), (4, 30)), ((2, 40),)], "naive": [((4, 35),), ()]})
+    assert [measured(contest, name, "satisfaction") for name in contest.curves] == [[30, None], [35, None]]
+
+
+def test_a_sweep_counts_the_runs_without_a_code(tmp_path):
+    experiment = {"family": "random", "repetitions": 8, "methods": ["exact", "grcov"], "grid": {"receivers": [6, 12]}}
+    rows = ppicod.sweep(experiment, path := tmp_path / "results.csv", jobs=1)
+    comparison = ppicod.compare(rows)
+    assert comparison.format() == ppicod.compare(path).format()
+    assert comparison.epsilon["exact"] == 1 < comparison.epsilon["grcov"]
+    header, *lines = (line.split(",") for line in comparison.format("csv").splitlines())
+    assert header[:4] == ["receivers", "length", "exact", "grcov"]
+    for line in lines:
+        cells = dict(zip(header, line, strict=True))
+        own = [row for row in rows if (row["method"], row["receivers"]) == ("grcov", int(cells["receivers"]))]
+        values = [row["satisfaction"] for row in own if row["length"] <= int(cells["length"])]
+        assert int(cells["grcov: runs without a code"]) == 8 - len(values)
+        assert float(cells["grcov"] or inf) == (np.mean(values) if len(values) == 8 else inf)
+    assert "without)" in comparison.format("markdown")
+    assert len(comparison.plot().axes) == 2
+
+
+def test_released_results_and_other_files(cli):
+    assert "ε-indicator" in cli("compare", FIXTURES / "sweep-v1.csv").out
+    assert "not the results of a sweep" in cli("compare", INSTANCES / "random-20x8.csv").err
+
+
+def prefixes(problem, demand):
+    yield from (np.eye(3, dtype=int)[:length] for length in (3, 1, 2, 2))
+    assert demand in (1, 2)
+
+
+@pytest.mark.parametrize(
+    ("method", "options", "expected"),
+    [
+        (lambda problem: [[1, 0, 0], [0, 1, 0]], {}, [(2, 4)]),
+        (lambda problem: [[[1, 0, 0]], np.eye(3)], {}, [(1, 6), (3, 3)]),
+        (prefixes, {}, [(1, 6), (2, 4), (3, 3)]),
+        (prefixes, {"demand": 2}, [(2, 12), (3, 9)]),
+        (lambda problem, *, field: [[field - 1, 0, 0]], {"field": 5}, [(1, 6)]),
+        (lambda problem, **goal: ppicod.solve(problem, **goal), {"objective": "max"}, [(1, 3), (2, 2), (3, 1)]),
+        (lambda *arguments, **keywords: np.eye(3 - len(keywords)), {}, [(3, 3)]),
+    ],
+)
+def test_own_methods_make_fronts(method, options, expected):
+    assert [(point.length, point.satisfaction) for point in own_front(method, PROBLEM, options)] == expected
+
+
+def test_an_own_method_without_a_valid_code_fails():
+    with pytest.raises(ppicod.CheckError, match="does not let"):
+        own_front(lambda problem: iter([[[1, 1, 0]]]), PROBLEM, {})
+
+
+def test_two_fronts_on_one_figure_can_be_told_apart():
+    axes = Figure().subplots()
+    for method in ("exact", "prgrcov"):
+        ppicod.solve(instance("random-20x8"), method).plot(ax=axes, label=method)
+    handles, labels = axes.get_legend_handles_labels()
+    assert (labels, len({handle.get_color() for handle in handles})) == (["exact", "prgrcov"], 2)
