@@ -1,5 +1,6 @@
 """The examples in the README, the docs and examples/ really run, and print what they show."""
 
+import csv
 import os
 import re
 import subprocess
@@ -93,6 +94,8 @@ def test_the_notebook_in_a_real_kernel(tmp_path):
     nbclient.execute(notebook, cwd=str(tmp_path), timeout=300)
     shown = [output.get("data", {}) for cell in cells for output in cell.outputs]
     assert any("first choice</th>" in data.get("text/html", "") for data in shown)
-    assert sum("image/png" in data for data in shown) == 1
+    assert sum("image/png" in data for data in shown) == 2
     assert (tmp_path / "front.tex").read_text().startswith(r"\begin{tabular}")
+    assert "length & pairs & prgrcov & exact" in (tmp_path / "comparison.tex").read_text()
+    assert not any(row["error"] for row in csv.DictReader((tmp_path / "results.csv").read_text().splitlines()))
     assert (tmp_path / "front.pdf").read_bytes().startswith(b"%PDF")

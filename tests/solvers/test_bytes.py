@@ -160,7 +160,12 @@ def test_sizes_come_in_any_form(file, tmp_path):
         ("X1,big\nX2,1\nX3,1\nX4,1\nX5,1\n", [], 2, "Line 1: the size of 'X1' is 'big'"),
         ("X1,1.5\nX2,1\nX3,1\nX4,1\nX5,1\n", [], 2, "whole number"),
         ("X1,5\nX2,5\nX3,5\nX4,5\nX5,5\nX1,6\n", [], 2, "second size"),
-        ("X1,5\nX2,5\nX3,5\nX4,5\nX5,5\n", ["--max-bytes", "4"], 1, "(proved). The cheapest found takes 5 bytes; raise --max-bytes"),
+        (
+            "X1,5\nX2,5\nX3,5\nX4,5\nX5,5\n",
+            ["--max-bytes", "4"],
+            1,
+            "(proved). The cheapest found takes 5 bytes; raise --max-bytes",
+        ),
         ("X1,5\nX2,5\nX3,5\nX4,5\nX5,5\n", ["--max-bytes", "lots"], 2, "--max-bytes is 'lots'"),
         ("X1,5\nX2,5\nX3,5\nX4,5\nX5,5\n", ["--max-length", "2"], 2, "give --max-bytes"),
     ],
