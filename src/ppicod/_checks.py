@@ -28,18 +28,18 @@ def check_choice(option: str, value: object, allowed: Collection[str]) -> str:
     return value
 
 
-_UNITS = {"": 1, "b": 1, "byte": 1, "bytes": 1}
+UNITS = {"": 1, "b": 1, "byte": 1, "bytes": 1}
 for _power, _letter in enumerate("kmgt", 1):
-    _UNITS |= {f"{_letter}b": 1000**_power, f"{_letter}ib": 1024**_power}
-_BYTES = re.compile(r"\s*(\d{1,20}\.?\d{0,20}(?:e\+?\d\d?)?)\s*([a-z]*)\s*", re.ASCII)
+    UNITS |= {f"{_letter}b": 1000**_power, f"{_letter}ib": 1024**_power}
+_BYTES = re.compile(r"\s*(\d{1,20}\.?\d{0,20}(?:e[-+]?\d\d?)?)\s*([a-z]*)\s*", re.ASCII)
 MAX_BYTES = 1 << 62
 
 
 def check_bytes(option: str, value: object) -> int:
     """From a whole number, or text such as 1.5MB or 2GiB. With a unit, a part of a byte is dropped."""
     parts = _BYTES.fullmatch(str(value).lower())
-    if parts and parts[2] in _UNITS:
-        amount = Fraction(parts[1]) * _UNITS[parts[2]]
-        if (amount.denominator == 1 or _UNITS[parts[2]] > 1) and amount <= MAX_BYTES:
+    if parts and parts[2] in UNITS:
+        amount = Fraction(parts[1]) * UNITS[parts[2]]
+        if (amount.denominator == 1 or UNITS[parts[2]] > 1) and amount <= MAX_BYTES:
             return int(amount)
     raise InputError(f"{option} is {value!r}; give a whole number of bytes, not below 0, or one such as 1.5MB or 2GiB.")

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from support import EXAMPLE, FIXTURES
 
 import ppicod
-from ppicod._broadcast.container import MAGIC
+from ppicod._broadcast.portable.header import MAGIC
 from ppicod._formats.draft import LAYOUTS
 
 CELLS = [

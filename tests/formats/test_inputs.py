@@ -17,11 +17,12 @@ REMEDIES = {
     "zero-one-a.txt": (["--layout", "holdings"], "1,inf,1,1\n1,1,inf,1\n1,1,1,inf\ninf,1,1,1\n"),
     "sentinel-a.csv": (["--marker", "99=known"], "receiver,oak,elm,ash\nana,2,inf,1\nbo,inf,1,2\ncy,2,1,inf\n"),
     "graph-a.csv": (["--layout", "arcs"], "receiver,1,2,3\n1,1,inf,inf\n2,no,1,inf\n3,inf,no,1\n"),
+    "market-banner-a.mtx": ([], "receiver,X1,X2,X3\nX1,1,inf,no\nX2,no,1,inf\nX3,inf,no,1\n"),  # Named as with %%.
     "json-a.json": ([], "receiver,oak\nana,1\nbo,2\n"),
 }
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
+@pytest.mark.parametrize("case", [case for case in CASES if "sizes" not in case], ids=lambda case: case["file"])
 def test_each_kind_is_read_rightly_or_doubted(case, cli, file):
     arguments = ["info", INPUTS / case["file"], *(INPUTS / f if f.endswith(".csv") else f for f in case["flags"])]
     remedy, ranks = REMEDIES.get(case["file"], ([], None))
@@ -32,6 +33,13 @@ def test_each_kind_is_read_rightly_or_doubted(case, cli, file):
     assert cli(*arguments, *remedy, "-o", "clean.csv").status == 0
     expected = file(ranks) if ranks else INPUTS / case["expected"]
     assert Path("clean.csv").read_text() == expected.read_text() or ppicod.read("clean.csv") == ppicod.read(expected)
+
+
+@pytest.mark.parametrize("case", [case for case in CASES if "sizes" in case], ids=lambda case: case["file"])
+def test_each_kind_of_sizes(case, cli):
+    assert (
+        json.loads(cli("solve", "--example", "--sizes", INPUTS / case["file"], "--json").out)["sizes"] == case["sizes"]
+    )
 
 
 def test_solve_says_what_it_inferred(cli):

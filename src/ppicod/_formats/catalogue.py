@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from ppicod._errors import InputError
 from ppicod._formats.containers.table import grid_of
@@ -21,10 +22,21 @@ _NAME_ROLES = ("message", "index")
 _PATH_HEADINGS = ("path", "filepath", "filename", "file", "location")
 
 
-def _columns(top: list[str], headings: Sequence[str]) -> tuple[int, int] | None:
-    """The columns of the names and of the values, if this row is their header."""
-    words = [re.sub(r"[\W_]", "", cell.lower()) for cell in top]
-    value = next((words.index(heading) for heading in headings if heading in words), None)
+class NamedValues(NamedTuple):
+    entries: list[tuple[int, str, str]]  # The line, name and value of each.
+    headings: list[str]  # That of the values, and then any titles.
+    is_local: bool  # Whether the file is of a kind in which a comma may be the decimal mark.
+
+
+def _is_path_heading(cell: str) -> bool:
+    return re.sub(r"[\W_]", "", cell.lower()) in _PATH_HEADINGS
+
+
+def _columns(top: list[str], heads_values: Callable[[str], bool]) -> tuple[int, int] | None:
+    """The columns of the names and of the values, if this row is their header. `file` could be either."""
+    value = min(
+        (k for k, cell in enumerate(top) if heads_values(cell)), key=lambda k: role(top[k]) is not None, default=None
+    )
     names = [k for wanted in _NAME_ROLES for k, cell in enumerate(top) if role(cell) == wanted and k != value]
     if value is None or not (names or len(top) == 2):
         return None
@@ -32,14 +44,14 @@ def _columns(top: list[str], headings: Sequence[str]) -> tuple[int, int] | None:
 
 
 def named_values(
-    path: PathLike, names: set[str], headings: Sequence[str], is_value: Callable[[str], bool], what: str
-) -> list[tuple[int, str, str]]:
-    """The line, name and value of each entry. Titles and a header are skipped, and either column may be first."""
+    path: PathLike, names: set[str], heads_values: Callable[[str], bool], is_value: Callable[[str], bool], what: str
+) -> NamedValues:
+    """Titles and a header are skipped, and either column may be first."""
     with grid_of(path, Hints(titles=False)) as grid:
         rows = [(line, cells[grid.left : extent(cells)]) for line, cells in grid.with_corner().rows()]
         start = next((k for k, (_, cells) in enumerate(rows) if names & set(map(clean_name, cells))), 0)
         for k, (_, top) in enumerate(rows[: start + 1]):
-            if (columns := _columns(top, headings)) and not any(map(is_value, top)):
+            if (columns := _columns(top, heads_values)) and not any(map(is_value, top)):
                 body, width = rows[k + 1 :], len(top)
                 break
         else:
@@ -52,15 +64,18 @@ def named_values(
         for line, cells in body:
             if not max(columns) < len(cells) <= width:
                 raise InputError(f"Line {line} must be {what}; quote those that contain the separator.")
-    return [(line, clean_name(cells[columns[0]]), cells[columns[1]].strip()) for line, cells in body]
+    above = [cells for _, cells in reversed(rows[: len(rows) - len(body)])]
+    headings = [cell_at(cells, columns[1]) or cells[0] for cells in above]
+    entries = [(line, clean_name(cells[columns[0]]), cells[columns[1]].strip()) for line, cells in body]
+    return NamedValues(entries, headings, grid.local)
 
 
 def read_map(path: PathLike, folder: PathLike | None, messages: Sequence[str]) -> dict[str, Path]:
     """A table of name, path. Relative paths start from `folder`, or else from the table's own."""
     base, paths = Path(path).parent if folder is None else Path(folder), dict[str, Path]()
     entries = named_values(
-        path, set(messages), _PATH_HEADINGS, lambda cell: os.path.isfile(base / cell.strip()), "a name and a path"
-    )
+        path, set(messages), _is_path_heading, lambda cell: os.path.isfile(base / cell.strip()), "a name and a path"
+    ).entries
     with blamed_on(path):
         for line, name, file in entries:
             if paths.setdefault(name, base / file) != base / file:

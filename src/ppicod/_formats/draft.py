@@ -15,7 +15,7 @@ from ppicod._model.limits import check_size
 from ppicod._model.roster import name_all
 from ppicod._types import Array
 
-LAYOUTS = ("table", "list", "choices", "holdings", "requests", "edges", "arcs", "adjacency")
+LAYOUTS = ("table", "list", "choices", "holdings", "requests", "edges", "arcs", "adjacency", "wants")
 Row = tuple[int, list[str]]  # A line number and its cells.
 
 
@@ -48,10 +48,19 @@ class Hints:
         ):
             if value is not None:
                 check_choice(option, value, allowed)
-        if self.columns is not None and (len(self.columns) != 3 or self.layout not in (None, "list")):
+        if self.columns is not None and (len(self.columns) not in (2, 3) or self.layout not in (None, "list")):
             raise InputError(
-                "`columns` is for a list, and takes three columns: the receiver, the message and the value."
+                "`columns` is for a list, and takes three columns: the receiver, the message and, if any, the value."
             )
+
+    @property
+    def is_edge_list(self) -> bool:
+        return self.layout in ("edges", "arcs")
+
+    def as_numbers(self, matrix: Any) -> Any:
+        """Truth values are 0 and 1 in the layouts that have only those."""
+        has_bits = matrix.dtype == bool and self.layout in ("holdings", "requests", "adjacency")
+        return matrix.astype(np.int8) if has_bits else matrix
 
     @property
     def dropped(self) -> Sequence[str | int]:
@@ -86,7 +95,7 @@ class Draft:
     @classmethod
     def of_array(cls, cells: Array, hints: Hints) -> "Draft":
         """The limits are checked with the rows as receivers, however the file has them."""
-        values, absent = to_matrix(cells.T if hints.transpose else cells)
+        values, absent = to_matrix(hints.as_numbers(cells.T if hints.transpose else cells))
         return cls(values.T, absent.T) if hints.transpose else cls(values, absent)
 
 
@@ -111,7 +120,7 @@ class SparseDraft:
     @classmethod
     def of_matrix(cls, matrix: Any, hints: Hints) -> "SparseDraft":
         """From one of SciPy's. As for an array, the limits and the names go by the problem, not by the file."""
-        matrix = matrix.T if hints.transpose else matrix
+        matrix = hints.as_numbers(matrix.T if hints.transpose else matrix)
         entries, (receiver_count, message_count) = to_entries(matrix), matrix.shape
         draft = cls(entries, name_all(None, receiver_count, "receiver"), name_all(None, message_count, "message"))
         return draft.transposed() if hints.transpose else draft

@@ -21,12 +21,10 @@ from ppicod._formats.layouts.holdings import read_holdings
 from ppicod._formats.layouts.table import frame_layout, interpret
 from ppicod._formats.text.grid import Grid
 from ppicod._model.arrays import is_sparse, to_matrix
-from ppicod._model.frames import is_frame, split_frame
+from ppicod._model.frames import Frame, as_frame, is_frame, split_frame
 from ppicod._model.labels import heads_list
 from ppicod._model.problem import Problem
 from ppicod._text import format_count
-
-_FRAME_HEAD = 200  # Rows.
 
 
 def read(
@@ -50,13 +48,14 @@ def read(
     r"""Load a problem. What cannot be told from the content raises InputError with the keyword that settles it.
 
     Args:
-        source: A path, "-" for standard input, a DataFrame, a SciPy sparse matrix or a NetworkX graph.
+        source: A path, "-" for standard input, a table of pandas, Polars or Arrow, a SciPy sparse matrix or a
+            NetworkX graph.
         missing: What a blank or absent value means: "known", "unwanted" or "last".
         known: What each receiver holds, as a path, a DataFrame or a sparse matrix.
         scores: Higher is better.
         header, names: Whether the first row, and the first column, have names.
         transpose: The rows are messages.
-        layout: "table", "list", "choices", "holdings", "requests", "edges", "arcs" or "adjacency".
+        layout: "table", "list", "choices", "holdings", "requests", "edges", "arcs", "adjacency" or "wants".
         columns: The receiver, the message and the value of a list, by name or number from 1.
         sheet, variable: Which part of a workbook, or of a MATLAB or Octave file.
         encoding: Of the text.
@@ -118,14 +117,14 @@ def _known_contents(
         return nullcontext(SparseDraft.of_matrix((known != 0).astype(np.int8), own))
     if not is_frame(known):
         return contents(known, own)
-    is_numeric = all(kind.kind in "biuf" for kind in known.dtypes) and not heads_list(known.columns)
-    is_matrix = is_numeric and (set(map(str, known.columns)) <= set(messages) or known.shape[1] == len(messages) > 2)
-    return nullcontext(
-        _frame_draft(known.astype(float)) if is_matrix and known.isin([0, 1]).all(axis=None) else frame_grid(known, own)
-    )
+    frame = as_frame(known)
+    has_bits = all(column.dtype != object and np.isin(column, [0, 1]).all() for column in frame.columns)
+    names_messages = set(map(str, frame.headings)) <= set(messages) or frame.shape[1] == len(messages) > 2
+    is_matrix = has_bits and names_messages and not heads_list(frame.headings)
+    return nullcontext(_frame_draft(frame.as_numbers()) if is_matrix else frame_grid(frame, own))
 
 
-def _frame_draft(frame: Any) -> Draft:
+def _frame_draft(frame: Frame) -> Draft:
     cells, rows, columns = split_frame(frame)
     return Draft(*to_matrix(cells), rows, columns)
 
@@ -138,13 +137,15 @@ def _draft(source: Any, hints: Hints) -> Draft | SparseDraft:
         hints.refuse("a sparse matrix", "columns", "header", "names", "sheet", "variable", "drop")
         return interpret(SparseDraft.of_matrix(source, hints), hints)
     if not is_frame(source):
-        may_have_titles = hints.layout not in ("edges", "arcs")  # There, a lone cell is a vertex.
-        with contents(source, replace(hints, titles=may_have_titles)) as found:
+        with contents(
+            source, replace(hints, titles=not hints.is_edge_list)
+        ) as found:  # There, a lone cell is a vertex.
             return interpret(found, hints)
+    frame = as_frame(source)
     if hints.dropped:
-        gone = {named_column(list(map(str, source.columns)), key, "drop") for key in hints.dropped}
-        source, hints = source.iloc[:, [k for k in range(source.shape[1]) if k not in gone]], replace(hints, drop=None)
-    if layout := frame_layout(frame_grid(source.iloc[:_FRAME_HEAD], Hints()) if min(source.shape) else None, hints):
-        return interpret(frame_grid(source, hints), replace(hints, header=True, layout=layout))
-    is_boolean = hints.layout not in (None, "table") and all(kind.kind == "b" for kind in source.dtypes)
-    return interpret(_frame_draft(source.astype(float) if is_boolean else source), hints)
+        gone = {named_column(list(map(str, frame.headings)), key, "drop") for key in hints.dropped}
+        frame, hints = frame.without(gone), replace(hints, drop=None)
+    if layout := frame_layout(frame_grid(frame, Hints()) if min(frame.shape) else None, hints):
+        frame = frame.with_index_first() if layout in ("choices", "wants") else frame
+        return interpret(frame_grid(frame, hints), replace(hints, header=True, layout=layout))
+    return interpret(_frame_draft(frame if hints.layout in (None, "table") else frame.as_numbers()), hints)

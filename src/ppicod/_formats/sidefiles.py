@@ -14,6 +14,7 @@ from ppicod._formats.text.grid import Grid, extent
 from ppicod._formats.text.names import clean_name
 from ppicod._formats.text.numbers import BLANK, Numbers, kind
 from ppicod._model.front import Front, roster_of
+from ppicod._model.labels import heads_names
 from ppicod._model.limits import check_size
 from ppicod._model.problem import Problem
 from ppicod._text import format_list
@@ -53,8 +54,12 @@ def read_code(path: PathLike, problem: Problem) -> Array:
     with blamed_on(path), contents(path, Hints()) as found:
         if not isinstance(found, Grid):
             return _array(found)
-        rows = _cells(found)
+        rows = _cells(found.with_corner())
         top = rows[0][1]
+        if len(rows) > 1 and heads_names(top[0]) and top[0] not in problem.messages:  # The index of pandas or R.
+            rows, top = [(line, cells[1:]) for line, cells in rows], top[1:]
+            if top == list(map(str, range(len(top)))) and not set(top) <= set(problem.messages):
+                return _numbers(rows[1:])
         if not any(kind(cell) == "text" for cell in top) and tuple(top) != problem.messages:
             return _numbers(rows)
         if len(set(top)) < len(top) or len(rows) == 1:

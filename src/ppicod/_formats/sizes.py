@@ -2,23 +2,18 @@
 
 import os
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from ppicod._checks import MAX_BYTES, check_bytes
 from ppicod._errors import InputError
-from ppicod._formats.catalogue import find_files, named_values
-from ppicod._formats.files import blamed_on, file_error
-from ppicod._formats.text.numbers import STORED_NUMBER
+from ppicod._formats.catalogue import find_files
+from ppicod._formats.files import file_error
+from ppicod._formats.size_files import sizes_in, unit_in
 from ppicod._text import format_list
 from ppicod._types import Array, PathLike
-
-_HEADINGS = ("size", "bytes", "filesize", "length", "sizebytes")
-
-
-def _is_size(cell: str) -> bool:
-    return cell.strip().lstrip("-+")[:1].isdigit()
 
 
 def _of_folder(folder: PathLike, messages: tuple[str, ...]) -> list[int]:
@@ -29,21 +24,11 @@ def _of_folder(folder: PathLike, messages: tuple[str, ...]) -> list[int]:
         raise file_error("read", error.filename, error) from None
 
 
-def _of_file(path: PathLike, messages: tuple[str, ...]) -> dict[str, int]:
-    sizes: dict[str, int] = {}
-    entries = named_values(path, set(messages), _HEADINGS, _is_size, "a message and its size")
-    with blamed_on(path):
-        for line, name, cell in entries:
-            size = check_bytes(f"Line {line}: the size of '{name}'", cell.removesuffix(STORED_NUMBER))
-            if sizes.setdefault(name, size) != size:
-                raise InputError(f"Line {line} gives '{name}' a second size; keep one.")
-    return sizes
-
-
 def read_sizes(source: Any, messages: tuple[str, ...]) -> Array:
     """From the messages' folder, a file of message and size, a mapping by name, or a number for each message."""
     if isinstance(source, str | os.PathLike):
-        source = _of_folder(source, messages) if os.path.isdir(source) else _of_file(source, messages)
+        source = _of_folder(source, messages) if os.path.isdir(source) else sizes_in(source, messages)
+    unit = unit_in(str(getattr(source, "name", None) or ""))  # Of a Series.
     if isinstance(source, Mapping) or (hasattr(source, "items") and type(source.index).__name__ != "RangeIndex"):
         named = {str(name): size for name, size in source.items()}
         if lacking := [f"'{name}'" for name in messages if name not in named]:
@@ -55,7 +40,10 @@ def read_sizes(source: Any, messages: tuple[str, ...]) -> Array:
         raise InputError(
             f"`sizes` must be a folder, a file, a mapping by name, or {len(messages):,} numbers: one for each message."
         )
-    sizes = [check_bytes(f"The size of '{name}'", size) for name, size in zip(messages, source, strict=True)]
+    sizes = [
+        check_bytes(f"The size of '{name}'", f"{size}{unit}" if unit and isinstance(size, Real) else size)
+        for name, size in zip(messages, source, strict=True)
+    ]
     if sum(sizes) > MAX_BYTES >> 12:
         raise InputError(f"The sizes add up to more than {MAX_BYTES >> 12:,} bytes; give them in a larger unit.")
     return np.array(sizes, np.int64)

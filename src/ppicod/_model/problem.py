@@ -12,7 +12,7 @@ from ppicod._errors import InputError
 from ppicod._model.arrays import is_sparse, to_entries, to_matrix
 from ppicod._model.cells import fill_missing
 from ppicod._model.entries import Entries, Pairs, ranks_of_entries
-from ppicod._model.frames import is_frame, split_frame
+from ppicod._model.frames import as_frame, is_frame, split_frame
 from ppicod._model.limits import check_sparse_size
 from ppicod._model.ranks import DenseRanks, RankMatrix
 from ppicod._model.roster import Roster, name_all
@@ -28,8 +28,8 @@ class Problem:
 
     Args:
         ranks: Each cell is a rank (lower is better), `inf` or "has" if the receiver has the message, or "no" if it
-            lacks it and will not take it. A DataFrame brings its labels as names. In a SciPy sparse matrix, what is not
-            stored is missing.
+            lacks it and will not take it. A table of pandas, Polars or Arrow brings its labels as names. In a SciPy
+            sparse matrix, what is not stored is missing.
         receivers, messages: The names, by default R1… and X1….
         missing: What NaN and None mean: "known", "unwanted" or "last". Without it they are refused.
 
@@ -47,7 +47,7 @@ class Problem:
         missing: str | None = None,
     ) -> None:
         if is_frame(ranks):
-            ranks, rows, columns = split_frame(ranks)
+            ranks, rows, columns = split_frame(as_frame(ranks))
             receivers = rows if receivers is None else receivers
             messages = columns if messages is None else messages
         if is_sparse(ranks):

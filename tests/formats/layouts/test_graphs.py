@@ -1,9 +1,15 @@
+import json
+import re
+import sys
+from functools import partial
 from math import inf
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from networkx.readwrite.p2g import write_p2g
 from scipy.sparse import csr_array
 
 import ppicod
@@ -75,3 +81,134 @@ def test_titles_headings_and_lone_vertices(content, file):
     problem = ppicod.read(file(content), layout="arcs")
     assert sorted(problem.receivers) == ["a", "b", "c"]
     assert [(problem.receivers[u], problem.messages[v]) for u, v in np.argwhere(problem.known)] == [("a", "b")]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "1->2\n2->3\n",
+        "1 → 2 → 3",
+        "Title of it\n2 <- 1; 3 <- 2\n",
+        "1 -> 2, 2 -> 3",
+        "[(1, 2), (2, 3)]",
+        "E = {(1,2), (2,3)}",
+        "[(1, 2, {'w': 1, 'k': 'a'}), (2, 3, {})]",
+        "1: 2\n2: 3\n3:\n",
+        "{1: [2], 2: [3], 3: []}",
+        "{\n '1': ['2'],\n '2': ['3'],\n}\n",
+        "1,2,{'a': 1, 'b': 2}\n2,3,{}\n",
+        "1 2 0.5\n2 3 1.5\n",
+        "1.0e+00,2.0\n２,3\n",
+        "3 3 2\n1 2\n2 3\n",
+        "3\n2\n1 2\n2 3\n",
+        ",a,b\n0,1,2\n1,2,3\n",
+    ],
+)
+def test_notations(content, file):
+    problem = ppicod.read(file(content), layout="arcs")
+    assert (set(problem.messages), arcs_of(problem)) == (set("123"), {("1", "2"), ("2", "3")})
+
+
+@pytest.mark.parametrize("content", ["1 -- 2\n2 -- 3\n", "1-2\n2-3\n", "1 <-> 2 <-> 3", "{1, 2}, {2, 3}"])
+def test_undirected_notations(content, file):
+    assert ppicod.read(file(content), layout="edges") == BOTH_WAYS
+
+
+@pytest.mark.parametrize(
+    "names", [("Alien: Covenant", "Up (2009)", "Heat"), ("a-1", "a-2", "b:1"), ("10:30", "11:00", "9:15")]
+)
+def test_names_with_punctuation_stay_whole(names, file):
+    assert ppicod.read(file("{0},{1}\n{1},{2}\n{2},{0}\n".format(*names)), layout="arcs").messages == names
+
+
+def test_a_first_line_in_doubt(file, caplog):
+    assert ppicod.read(file("6 3\n0 1\n1 2\n0 2\n"), layout="edges").messages == tuple("012345")
+    with pytest.raises(ppicod.InputError, match="could count"):
+        ppicod.read(path := file("3 2\n1 2\n1 3\n"), layout="edges")
+    assert [ppicod.read(path, layout="edges", header=header).known.sum() for header in (True, False)] == [4, 6]
+    assert len(ppicod.read(file("Left,Right\nAnn,Bob\nBob,Cy\n"), layout="edges").messages) == 5
+    assert "Line 1 (Left, Right) was read as an edge" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["(1 2\n2 3\n", "1 = 2\n", "1,2\n2,3\n3,NaN\n", ",2\n2,3\n3,1\n", "1 -> 2\n2 -> 3\n3 4\n", "0 1 0\n0 0 1\n1 0 0\n"],
+)
+def test_what_is_not_understood_is_no_graph(content, file):
+    with pytest.raises(ppicod.InputError):
+        ppicod.read(file(content), layout="arcs")
+
+
+def arcs_of(problem):
+    return {(problem.receivers[u], problem.messages[v]) for u, v in np.argwhere(problem.known)}
+
+
+def as_json(convert):
+    return lambda graph, path: Path(path).write_text(json.dumps(convert(graph)))
+
+
+def as_p2g(graph, path):
+    with open(path, "wb") as file:
+        write_p2g(graph, file)
+
+
+WRITERS = {
+    "edge list": nx.write_edgelist,
+    "edge list, bare": partial(nx.write_edgelist, data=False),
+    "edge list, commas": partial(nx.write_edgelist, delimiter=","),
+    "weighted edge list": nx.write_weighted_edgelist,
+    "adjacency list": nx.write_adjlist,
+    "multiline adjacency list": nx.write_multiline_adjlist,
+    "GML": nx.write_gml,
+    "GraphML": nx.write_graphml,
+    "GEXF": nx.write_gexf,
+    "Pajek": nx.write_pajek,
+    "graph6": nx.write_graph6,
+    "graph6, bare": partial(nx.write_graph6, header=False),
+    "sparse6": nx.write_sparse6,
+    "sparse6, bare": partial(nx.write_sparse6, header=False),
+    "P2G": as_p2g,
+    "network text": nx.write_network_text,
+    "LaTeX": lambda graph, path: nx.write_latex(graph, path, pos=nx.circular_layout(graph)),
+    "JSON, links": as_json(nx.node_link_data),
+    "JSON, adjacency": as_json(nx.adjacency_data),
+    "JSON, Cytoscape": as_json(nx.cytoscape_data),
+    "DOT": lambda graph, path: Path(path).write_text("strict graph {\n0 -- 1;\n}\n"),
+}
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name", WRITERS)
+def test_each_writer_of_networkx_is_read_or_named(name, tmp_path):
+    read = 0
+    for seed in range(48):
+        rng, directed = np.random.default_rng(seed), seed % 2 and "6" not in name
+        graph = nx.gnm_random_graph(count := int(rng.integers(3, 12)), int(rng.integers(1, 2 * count)), seed, directed)
+        if seed % 3 and "6" not in name:
+            labels = rng.permutation(count).tolist() if seed % 3 == 1 else [f"n{k}" for k in range(count)]
+            graph = nx.relabel_nodes(graph, dict(enumerate(labels)))
+        for u, v in graph.edges if seed % 4 > 1 else ():
+            graph[u][v].update(weight=int(rng.integers(1, 9)) if seed % 8 > 3 else rng.random(), kind="wifi, 5: GHz")
+        WRITERS[name](graph, path := str(tmp_path / "graph.txt"))
+        try:
+            problem = ppicod.read(path, layout="arcs" if directed else "edges")
+        except ppicod.InputError as error:
+            assert name.split(",")[0] in str(error) or "could count" in str(error), seed
+            continue
+        vertices = {str(v) for v in graph if graph.degree(v) or "edge list" not in name}
+        arcs = {(str(u), str(v)) for u, v in graph.to_directed().edges}
+        assert (set(problem.messages), arcs_of(problem)) == (vertices, arcs), seed
+        read += 1
+    assert read >= 40 or not re.match("edge|adjacency|weighted|GML|GraphML|Pajek|graph6", name)
+
+
+@pytest.mark.parametrize("write", [nx.write_edgelist, partial(nx.write_edgelist, data=False), nx.write_adjlist])
+def test_vertices_that_are_tuples(write, tmp_path):
+    write(graph := nx.grid_2d_graph(2, 3), tmp_path / "lattice")
+    assert arcs_of(ppicod.read(tmp_path / "lattice", layout="edges")) == arcs_of(ppicod.read(graph))
+
+
+def test_without_networkx_the_format_is_named(file, monkeypatch):
+    monkeypatch.setitem(sys.modules, "networkx", None)
+    with pytest.raises(ppicod.InputError, match="GML needs NetworkX"):
+        ppicod.read(file("graph [\n]\n"))

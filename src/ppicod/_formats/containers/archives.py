@@ -1,6 +1,7 @@
 """gzip, and a zip with one file."""
 
 import gzip
+import re
 import tempfile
 import zipfile
 import zlib
@@ -17,6 +18,8 @@ MAX_UNPACKED = 1 << 31
 GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
 _GREATEST_RATIO = 1032  # That deflate can reach.
 _PIECE, _IN_MEMORY = 1 << 22, 1 << 26
+# Hidden files, and those that a file manager leaves behind.
+_CLUTTER = re.compile(r"(?:^|[/\\])(?:\.(?!\.?[/\\])|__MACOSX[/\\]|(?:thumbs\.db|desktop\.ini)$)", re.IGNORECASE)
 _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype", "content.xml", "xl/workbook.xml"}
 
 
@@ -54,11 +57,7 @@ def _zip(source: Source) -> tuple[str, Iterator[bytes]] | None:
         return None  # The reader of workbooks says what is wrong with it.
     if _WORKBOOK_PARTS & set(archive.namelist()):
         return None
-    files = [
-        entry
-        for entry in archive.infolist()
-        if not entry.is_dir() and not entry.filename.startswith(("__MACOSX/", "."))
-    ]
+    files = [entry for entry in archive.infolist() if not entry.is_dir() and not _CLUTTER.search(entry.filename)]
     if len(files) != 1:
         raise InputError(
             f"The archive has {len(files)} files ({format_list([f.filename for f in files])}); "

@@ -1,5 +1,6 @@
 """The Matrix Market format."""
 
+import logging
 import re
 
 import numpy as np
@@ -11,13 +12,13 @@ from ppicod._formats.draft import Draft, Hints, SparseDraft
 from ppicod._model.limits import check_size
 
 _BANNER = re.compile(
-    r"%%matrixmarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|pattern)\s+(general|symmetric)\s*"
+    r"%%?matrixmarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|pattern)\s+(general|symmetric)\s*"
 )
 _WHAT = "The Matrix Market file"
 
 
 def recognise(source: Source) -> bool:
-    return source.start.lower().startswith("%%matrixmarket")
+    return source.start.lower().startswith(("%%matrixmarket", "%matrixmarket"))
 
 
 def read(source: Source, hints: Hints) -> Draft | SparseDraft:
@@ -35,6 +36,8 @@ def read(source: Source, hints: Hints) -> Draft | SparseDraft:
     rows, columns, *count = map(int, sizes)
     is_symmetric, width = banner[3] == "symmetric", 2 if banner[2] == "pattern" else 3
     hints.notes.append("a Matrix Market file")
+    if not source.start.startswith("%%"):
+        logging.getLogger("ppicod").warning("The banner has only one %, but the file was read as Matrix Market.")
     if count:
         triples = parse_numbers(lines, count[0] * width, _WHAT).reshape(-1, width)
         triples = np.pad(triples, ((0, 0), (0, 3 - width)), constant_values=1)

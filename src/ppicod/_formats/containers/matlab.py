@@ -7,6 +7,7 @@ module, with the file on standard input and the list of variables and one matrix
 import io
 import json
 import math
+import re
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -24,10 +25,13 @@ from ppicod._model.limits import MAX_CELLS, check_size
 
 _NUMERIC = {"double", "single", *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64))}
 _MATRICES = {*_NUMERIC, "logical", "sparse"}
+_ASCII = re.compile(rb"[-+.,\s0-9eEInfNa]+")  # What save -ascii writes, under any name.
 
 
 def recognise(source: Source) -> bool:
-    return source.suffix == ".mat" or source.magic.startswith((b"MATLAB 5", b"MATLAB 7"))
+    return (source.suffix == ".mat" and not _ASCII.fullmatch(source.magic)) or source.magic.startswith(
+        (b"MATLAB 5", b"MATLAB 7")
+    )
 
 
 def _ask(data: bytes, name: str | None) -> io.BytesIO:

@@ -36,7 +36,7 @@ def _amount(metadata: dict[str, str], key: str) -> int:
 
 
 def _order(line: int, text: str, message_count: int) -> tuple[int, dict[int, int]]:
-    """How many voters gave this order, and the rank of each alternative in it."""
+    """How many voters gave this order, and the rank of each alternative in it by its number."""
     voters, colon, order = re.sub(r"\s*([:,{}])\s*", r"\1", text).partition(":")
     if not colon or not _NUMBER.fullmatch(voters) or not _ORDER.fullmatch(order):
         raise InputError(f"Line {line} is not a PrefLib order; write it like '3: 1, {{2, 4}}, 3'.")
@@ -44,11 +44,11 @@ def _order(line: int, text: str, message_count: int) -> tuple[int, dict[int, int
     places = [members for tied, alone in _PLACE.findall(order) if (members := re.findall("[0-9]+", tied or alone))]
     for rank, members in enumerate(places, 1):
         for member in members:
-            if len(member) > 9 or not 1 <= int(member) <= message_count or int(member) - 1 in ranks:
+            if len(member) > 9 or int(member) > message_count or int(member) in ranks:
                 raise InputError(
                     f"Line {line} has alternative {member[:20]}; use each of 1 to {message_count} at most once."
                 )
-            ranks[int(member) - 1] = rank
+            ranks[int(member)] = rank
     return int(voters), ranks
 
 
@@ -96,10 +96,15 @@ def read(source: Source, hints: Hints) -> SparseDraft:
         )
     sizes = np.repeat([len(ranks) for _, ranks in orders], [voters for voters, _ in orders])
     listed = np.concatenate([np.tile(np.array(list(ranks), np.int32), voters) for voters, ranks in orders])
+    first = 0 if "ALTERNATIVE NAME 0" in metadata or (listed == 0).any() else 1  # Some files count from 0.
+    if (listed := listed - first).max(initial=0) >= message_count or (
+        not first and f"ALTERNATIVE NAME {message_count}" in metadata
+    ):
+        raise InputError(f"The file has both alternative 0 and alternative {message_count}; use 1 to {message_count}.")
     values = np.concatenate([np.tile(np.array(list(ranks.values()), float), voters) for voters, ranks in orders])
     entries = Entries(Pairs(np.arange(receiver_count, dtype=np.int32).repeat(sizes), listed), values)
     hints.notes.append(
         f"PrefLib orders: {format_count(receiver_count, 'voter')} in {format_count(len(orders), 'line')}"
     )
-    names = [clean_name(metadata.get(f"ALTERNATIVE NAME {j + 1}", "")) or f"X{j + 1}" for j in range(message_count)]
+    names = [clean_name(metadata.get(f"ALTERNATIVE NAME {j + first}", "")) or f"X{j + 1}" for j in range(message_count)]
     return SparseDraft(entries, name_all(None, receiver_count, "receiver"), names)

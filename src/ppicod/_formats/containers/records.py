@@ -31,4 +31,4 @@ def read(source: Source, hints: Hints) -> Grid:
     keys = list(dict.fromkeys(chain.from_iterable(records)))
     rows = (["" if (value := record.get(key)) is None else str(value) for key in keys] for record in records)
     hints.notes.append("JSON records")
-    return find_grid(enumerate(chain([keys], rows)), hints.notes, titles=False)
+    return find_grid(enumerate(chain([keys], rows)), hints.notes, titles=False, comments=False)

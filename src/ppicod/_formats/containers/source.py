@@ -15,18 +15,18 @@ _START_LINES, _START_WIDTH, _MAGIC_BYTES = 64, 4096, 256
 class Source(ExitStack):
     def __init__(self, file: BinaryIO, name: str, hints: Hints) -> None:
         super().__init__()
-        self.file, self.name, self._hints = file, name, hints
+        self.file, self.name, self.hints = file, name, hints
         self.suffix = os.path.splitext(name)[1].lower()
         self.magic = file.read(_MAGIC_BYTES)
         file.seek(0)
 
     @cached_property
     def encoding(self) -> str:
-        return find_encoding(self.file, self._hints)
+        return find_encoding(self.file, self.hints)
 
     def _report(self, share: float) -> None:
-        if self._hints.progress:
-            self._hints.progress(f"reading {os.path.basename(self.name)}: {share:.0%}")
+        if self.hints.progress:
+            self.hints.progress(f"reading {os.path.basename(self.name)}: {share:.0%}")
 
     def lines(self) -> Text:
         """The text from its start. Only the latest of these may be read."""

@@ -10,7 +10,10 @@ from ppicod._errors import InputError
 from ppicod._formats.containers import (
     delimited,
     dimacs,
+    edge_text,
     foreign,
+    graph_files,
+    index_notation,
     market,
     matlab,
     npy,
@@ -27,7 +30,7 @@ from ppicod._formats.draft import Draft, Hints, SparseDraft
 from ppicod._formats.files import blamed_on, opened
 from ppicod._formats.text.grid import Grid
 from ppicod._formats.text.separators import long_cells
-from ppicod._model.frames import is_frame
+from ppicod._model.frames import as_frame, is_frame
 from ppicod._types import PathLike
 
 
@@ -56,8 +59,11 @@ FORMATS = (
         (*_NOT_FOR_TEXT, "scores", "transpose", "layout", "columns", "drop"),
     ),
     Format("a DIMACS file", dimacs.recognise, dimacs.read, (*_NOT_FOR_TEXT, "header", "names")),
+    Format("a graph", graph_files.recognise, graph_files.read, (*_NOT_FOR_ARRAYS, "variable")),
+    Format("index coding", index_notation.recognise, index_notation.read, (*_NOT_FOR_ARRAYS, "variable", "layout")),
     Format("JSON", records.recognise, records.read, _NOT_FOR_TEXT),
     Format("a text file", pasted.recognise, pasted.read, _NOT_FOR_TEXT),
+    Format("a text file", edge_text.recognise, edge_text.read, _NOT_FOR_TEXT),
     Format("a text file", lambda _: True, delimited.read, _NOT_FOR_TEXT),
 )
 
@@ -79,7 +85,7 @@ def contents(path: PathLike, hints: Hints) -> Iterator[Grid | Draft | SparseDraf
 def grid_of(source: Any, hints: Hints) -> Iterator[Grid]:
     """The rows of a side file, which must be text, a workbook or a DataFrame."""
     if is_frame(source):
-        yield frame_grid(source, hints)
+        yield frame_grid(as_frame(source), hints)
         return
     with blamed_on(source), contents(source, hints) as found:
         if not isinstance(found, Grid):

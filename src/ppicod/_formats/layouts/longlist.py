@@ -40,6 +40,8 @@ def _by_headings(grid: Grid) -> Evidence:
         return Evidence.NONE
     if "message" not in roles:
         is_narrow = sum(name != "time" for name in roles[_start(grid) : grid.right]) == 3
+        if not has_value and "key" in roles and grid.right - _start(grid) == 2:
+            return Evidence.DECLARED
         if not has_value or not (is_narrow or "key" in roles):
             return Evidence.NONE
         who = grid.column(roles.index("receiver"), 1)
@@ -95,12 +97,13 @@ def convinces(draft: Draft | SparseDraft) -> bool:
 
 
 def _columns(grid: Grid, hints: Hints) -> Sequence[int]:
+    """Of the receivers, the messages and, if there are any, the values."""
     top, left = grid.head[0][1], _start(grid)
     if hints.columns:
         skipped = int(grid.has_added_corner)  # Columns are counted as the header shows them.
         chosen = [skipped + named_column(top[skipped:], key, "columns") for key in hints.columns]
-        if len(set(chosen)) < 3:
-            raise InputError("`columns` names a column twice; give three different ones.")
+        if len(set(chosen)) < len(chosen):
+            raise InputError("`columns` names a column twice; give different ones.")
         return chosen
     if (
         receiver := column_for(top, "receiver")
@@ -111,11 +114,11 @@ def _columns(grid: Grid, hints: Hints) -> Sequence[int]:
         is_timed = grid.right - left == 4 and all(
             re.fullmatch(r"[0-9]{9,13}", cell.strip()) for cell in grid.column(left + 3, 1)
         )
-        if grid.right - left - is_timed != 3:
+        if grid.right - left - is_timed not in (2, 3):
             raise InputError(
                 f"The list has {grid.right - left} columns and no headings that say which to use; {_CHOOSE}."
             )
-        return range(left, left + 3)
+        return range(left, grid.right - is_timed)
     message, value = (
         column_for(top, "message", "key"),
         column_for(top, *(("score", "value", "rank") if hints.scores else _VALUE_ROLES)),
@@ -125,6 +128,8 @@ def _columns(grid: Grid, hints: Hints) -> Sequence[int]:
         for k, cell in enumerate(top)
         if k not in (receiver, message, value) and not heads_names(cell) and role(cell) != "time"
     ]
+    if message is not None and value is None and not others:
+        return receiver, message
     if len(others) != [message, value].count(None) and None in (message, value):
         raise InputError(
             f"Of the columns {format_list(top, 12)}, none is headed {'item' if value else 'rank, score or value'}; "
@@ -149,10 +154,13 @@ def _check_direction(heading: str, hints: Hints) -> None:
 def read_list(grid: Grid, hints: Hints) -> SparseDraft:
     hints.refuse("a list (choose its columns with `columns`)", "transpose", "drop")
     grid = grid.with_corner()
-    r, m, v = _columns(grid, hints)
-    top = grid.head[0][1]
-    has_header = hints.header
-    if has_header is None:
+    chosen, top, has_header = list(_columns(grid, hints)), grid.head[0][1], hints.header
+    m, v = chosen[1], chosen[-1]
+    if len(chosen) == 2:
+        hints.refuse("a list without values", "scores")
+        is_unlike = kind(cell_at(top, m)) == "text" and not mostly_text(grid.column(m, 1))
+        has_header = (is_unlike or any(role(cell_at(top, k)) for k in chosen)) if has_header is None else has_header
+    elif has_header is None:
         numbered = [cell.strip() for cell in top[:3]] == ["0", "1", "2"]  # As pandas heads unnamed columns.
         if numbered and not mostly_text(grid.column(m, 1)):
             raise InputError("Line 1 (0, 1, 2) could be a header or an entry; give `header=True` or `header=False`.")
@@ -161,7 +169,7 @@ def read_list(grid: Grid, hints: Hints) -> SparseDraft:
         _check_direction(cell_at(top, v), hints)
     receivers, messages, numbers = Register(), Register(), Numbers(hints.decimal, grid.local)
     # The clean form of a large problem says for each receiver what an absent line means.
-    wanted = [r, m, v, 3] if has_header and [cell.strip() for cell in top] == CLEAN_HEADER else [r, m, v]
+    wanted = [*chosen, 3] if has_header and [cell.strip() for cell in top] == CLEAN_HEADER else chosen
     width, parts, count = max(grid.right, extent(top)), [], 0
     try:
         for batch in batches(grid, wanted, has_header, width, max(wanted) + 1):
@@ -187,9 +195,11 @@ def read_list(grid: Grid, hints: Hints) -> SparseDraft:
     if not count:
         raise InputError("The list has a header but no lines under it; add a line per receiver and message.")
     numbers.settle(hints.notes)
-    used = [cell_at(top, k).strip() if has_header else str(k + 1) for k in (r, m, v)]
-    hints.notes.append("a list with receivers in column {}, messages in {} and values in {}".format(*used))
-    lines, rows, columns, values, *rest = map(np.concatenate, zip(*parts, strict=True))
+    used = [cell_at(top, k).strip() if has_header else str(k + 1) for k in chosen]
+    valued = f"values in {used[2]}" if len(used) > 2 else "no values, so that all wishes tie"
+    hints.notes.append(f"a list with receivers in column {used[0]}, messages in {used[1]} and {valued}")
+    lines, rows, columns, *rest = map(np.concatenate, zip(*parts, strict=True))
+    values = rest.pop(0) if rest else np.ones(count)
     entries = Entries(Pairs(rows, columns), np.maximum(values, ABSENT))
     if rest:
         entries.otherwise = _otherwise(entries, rest[0], lines)

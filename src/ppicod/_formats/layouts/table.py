@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ppicod._errors import InputError
 from ppicod._formats.draft import Draft, Hints, SparseDraft
-from ppicod._formats.layouts import choices, graphs, longlist, matrix, zero_one
+from ppicod._formats.layouts import choices, edge_lists, graphs, longlist, matrix, wants, zero_one
 from ppicod._formats.layouts.evidence import Evidence
 from ppicod._formats.text.grid import Grid
 from ppicod._model.labels import heads_list
@@ -25,10 +25,11 @@ class Layout(NamedTuple):
 
 LAYOUTS = {
     "table": Layout("receivers with their ranks", matrix.read_table, convert=lambda draft, _: draft),
+    "wants": Layout("what each receiver wants and has", wants.read_wants, wants.suggest),
     "list": Layout("lines of receiver, message and value", longlist.read_list, longlist.suggest, longlist.convinces),
     "choices": Layout("each receiver's messages from the best", choices.read_choices, choices.suggest),
-    "edges": Layout("the edges of a graph (or `layout='arcs'`, if directed)", graphs.read_edges, graphs.suggest),
-    "arcs": Layout("the arcs of a graph", graphs.read_edges),
+    "edges": Layout("the edges of a graph (or `layout='arcs'`, if directed)", edge_lists.read_edges, graphs.suggest),
+    "arcs": Layout("the arcs of a graph", edge_lists.read_edges),
     "adjacency": Layout("an adjacency matrix", zero_one.read_zero_one, convert=graphs.as_adjacency),
     "holdings": Layout("a 1 for each message held", zero_one.read_zero_one, convert=zero_one.as_pliable),
     "requests": Layout("a 1 for each message lacked", zero_one.read_zero_one, convert=zero_one.as_pliable),
@@ -94,6 +95,9 @@ def frame_layout(head: Grid | None, hints: Hints) -> str | None:
     """The layout of a DataFrame, if it is one that is read from rows of cells rather than as a matrix."""
     if hints.layout or hints.columns:
         return None if LAYOUTS[hints.layout or "list"].convert else hints.layout or "list"
-    if head is None or heads_list(head.head[0][1]):
-        return "list" if head else None
-    return next((name for name in ("list", "choices") if LAYOUTS[name].suggest(head, hints) == Evidence.DECLARED), None)
+    if head is None:
+        return None
+    declared = (
+        name for name in ("wants", "list", "choices") if LAYOUTS[name].suggest(head, hints) == Evidence.DECLARED
+    )
+    return "list" if heads_list(head.head[0][1]) else next(declared, None)

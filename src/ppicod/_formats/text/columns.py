@@ -5,13 +5,15 @@ then worked out once. Regular stretches of text are split by NumPy, and all else
 """
 
 import csv
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ppicod._formats.draft import Row
 from ppicod._formats.text.grid import Grid, cell_at, extent
+from ppicod._model.frames import Frame
 from ppicod._types import Array
 
 _BATCH_ROWS, _BLOCK_CHARACTERS, _FRAME_ROWS = 1 << 12, 1 << 22, 1 << 20
@@ -52,12 +54,14 @@ class RaggedError(ValueError):
     """Its arguments are the line and its number of cells."""
 
 
+def _of_cells(cells: Iterable[str]) -> Column:
+    seen: dict[str, int] = {}
+    codes = [seen.setdefault(cell, len(seen)) for cell in cells]
+    return Column(list(seen), np.array(codes, np.int64))
+
+
 def _of_rows(rows: list[Row], wanted: Sequence[int]) -> Batch:
-    columns = []
-    for k in wanted:
-        seen: dict[str, int] = {}
-        codes = [seen.setdefault(cell_at(cells, k), len(seen)) for _, cells in rows]
-        columns.append(Column(list(seen), np.array(codes, np.int64)))
+    columns = [_of_cells([cell_at(cells, k) for _, cells in rows]) for k in wanted]
     return Batch(np.array([line for line, _ in rows], np.int32), columns)
 
 
@@ -121,15 +125,28 @@ def _of_block(block: str, separator: str, width: int, wanted: Sequence[int], fir
     )
 
 
-def _of_frame(frame: Any, wanted: Sequence[int]) -> Iterator[Batch]:
-    for start in range(0, len(frame), _FRAME_ROWS):
-        part = frame.iloc[start : start + _FRAME_ROWS]
-        filled = np.flatnonzero(part.notna().any(axis=1).to_numpy())
-        columns = []
-        for k in wanted:
-            codes, cells = part.iloc[filled, k].factorize(use_na_sentinel=False)
-            columns.append(Column(["" if gap else str(c) for c, gap in zip(cells, cells.isna(), strict=True)], codes))
-        yield Batch((start + 2 + filled).astype(np.int32), columns)
+def cell_text(value: object) -> str:
+    """A value of a frame as a cell."""
+    return "" if value is None or (isinstance(value, float) and math.isnan(value)) else str(value)
+
+
+def _has_value(values: Array) -> Array:
+    return np.array([value is not None for value in values]) if values.dtype == object else ~np.isnan(values)
+
+
+def _of_values(values: Array) -> Column:
+    if values.dtype == object:
+        return _of_cells(map(cell_text, values.tolist()))
+    distinct, first, codes = np.unique(values, return_index=True, return_inverse=True)
+    order = first.argsort()
+    return Column(list(map(cell_text, distinct[order].tolist())), order.argsort()[codes])
+
+
+def _of_frame(frame: Frame, wanted: Sequence[int]) -> Iterator[Batch]:
+    for start in range(0, frame.shape[0], _FRAME_ROWS):
+        parts = [column[start : start + _FRAME_ROWS] for column in frame.columns]
+        filled = np.flatnonzero(np.any([_has_value(part) for part in parts], axis=0))
+        yield Batch((start + 2 + filled).astype(np.int32), [_of_values(parts[k][filled]) for k in wanted])
 
 
 def _batches(

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain, islice
-from typing import Any
 
 from ppicod._errors import InputError
 from ppicod._formats.draft import Row
 from ppicod._formats.text.numbers import kind
 from ppicod._formats.text.separators import Feed
+from ppicod._model.frames import Frame
 from ppicod._model.labels import heads_list, role
 from ppicod._model.limits import check_size
 from ppicod._text import format_count
@@ -28,7 +28,7 @@ class Grid:
     local: bool  # Semicolons, or text in a workbook: "1.200" may be twelve hundred.
     is_matrix: bool = False  # Pasted source code, whose numbers are never labels.
     feed: Feed | None = None  # The lines behind `rest`, if it comes from delimited text.
-    frame: Any = None  # The DataFrame behind all the rows, if there is one.
+    frame: Frame | None = None  # The DataFrame behind all the rows, if there is one.
     again: Callable[[], "Grid"] | None = None  # Reads the same rows once more. This grid is then finished.
     has_added_corner: bool = False
 
@@ -119,8 +119,12 @@ def _titles(head: list[Row], right: int) -> int:
     return skip
 
 
-def find_grid(rows: Iterable[Row], notes: list[str], separator: str = "", titles: bool = True) -> Grid:
-    content, head, size = _content(rows, separator.startswith(" "), notes), [], 0
+def find_grid(
+    rows: Iterable[Row], notes: list[str], separator: str = "", titles: bool = True, comments: bool = True
+) -> Grid:
+    """Data that was never text has no `comments`."""
+    content = _content(rows, separator.startswith(" "), notes) if comments else (row for row in rows if extent(row[1]))
+    head, size = [], 0
     for row in islice(content, _HEAD_ROWS):
         head.append(row)
         size += len(row[1])

@@ -5,6 +5,8 @@ import unicodedata
 
 # What a spreadsheet takes for a formula, or our own reader for a comment or padding.
 _ACTIVE = re.compile(r"'*([=+\-@#%\s]|//)")
+_MARK = re.compile(r"[,;|\t]")
+_NOTHING = frozenset(["", "-", "−", "–", "—", "∅", "ø", "none", "nan", "n/a", "null"])
 
 
 def escape(name: str) -> str:
@@ -22,3 +24,13 @@ def clean_name(cell: str) -> str:
 def loosely(name: str) -> str:
     """Equal for names that are probably one name typed in two ways."""
     return unicodedata.normalize("NFKC", name).casefold().strip(".,;:!*_ ")
+
+
+def listed_names(text: str, whole: bool = False) -> list[str]:
+    """The names in a list such as `a b`, `a, b` or `{'a', 'b'}`, or none for `-`. With `whole`, spaces part nothing."""
+    text = clean_name(text).rstrip(",;").replace("set()", "")
+    if text[:1] in "[{(" or text[-1:] in "]}" or (text[-1:] == ")" and "(" not in text):
+        text = text.strip("[]{}() ")
+    parts = _MARK.split(text) if whole or _MARK.search(text) else re.findall(r'"[^"]*"|\S+', text)
+    names = (clean_name(part).strip("'\"") for part in parts)
+    return [name for name in names if name.lower() not in _NOTHING]
