@@ -23,7 +23,7 @@ from pysat.solvers import Cadical153
 
 import ppicod
 from ppicod._formats.output.cnf import cnf_text
-from ppicod._model.goal import Goal
+from ppicod._model.problems.goal import Goal
 
 
 def echelon_matrix(model, length, width):

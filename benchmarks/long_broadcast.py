@@ -11,7 +11,7 @@ from common import COMMAND, header, measure, row, run
 from synthetic import write_wishes
 
 import ppicod
-from ppicod._model.problem import rank_matrix
+from ppicod._model.problems.problem import rank_matrix
 
 RECEIVERS, MESSAGES = 200_000, 20_000
 

@@ -7,8 +7,8 @@ from common import header, peak_bytes, row, seconds
 
 import ppicod
 from ppicod._jit.primitives import new_flag
-from ppicod._model.goal import Goal
-from ppicod._model.ranks import DenseRanks
+from ppicod._model.problems.goal import Goal
+from ppicod._model.problems.ranks import DenseRanks
 from ppicod._solvers.greedy.prgrcov import greedy_cover
 
 SETTINGS = (

@@ -30,7 +30,7 @@ LAYERS = [
 ]
 COMMANDS = ("_cli", "_broadcast.portable.program")
 # The methods `save`, `plot` and the like import these when they are called.
-ON_USE = {"_model.front", "_model.problem"}
+ON_USE = {"_model.results.front", "_model.results.point", "_model.problems.problem"}
 
 
 def imports(module, nested):

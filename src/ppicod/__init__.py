@@ -20,11 +20,12 @@ if TYPE_CHECKING:
     from ppicod._experiments.sweep import sweep
     from ppicod._formats.plan_reader import read_plan
     from ppicod._formats.read import read
-    from ppicod._model.achievability import bounds
-    from ppicod._model.code import Code
-    from ppicod._model.evaluation import decodable, evaluate
-    from ppicod._model.front import Front, Point
-    from ppicod._model.problem import Problem
+    from ppicod._model.codes.achievability import bounds
+    from ppicod._model.codes.code import Code
+    from ppicod._model.evaluation.outcome import decodable, evaluate
+    from ppicod._model.problems.problem import Problem
+    from ppicod._model.results.front import Front
+    from ppicod._model.results.point import Point
     from ppicod._solvers.enumeration.decodings import region
     from ppicod._solvers.greedy.prgrcov import prgrcov
     from ppicod._solvers.minrank import minrank
@@ -40,11 +41,12 @@ else:
         "_experiments.sweep": ("sweep",),
         "_formats.plan_reader": ("read_plan",),
         "_formats.read": ("read",),
-        "_model.achievability": ("bounds",),
-        "_model.code": ("Code",),
-        "_model.evaluation": ("decodable", "evaluate"),
-        "_model.front": ("Front", "Point"),
-        "_model.problem": ("Problem",),
+        "_model.codes.achievability": ("bounds",),
+        "_model.codes.code": ("Code",),
+        "_model.evaluation.outcome": ("decodable", "evaluate"),
+        "_model.results.front": ("Front",),
+        "_model.results.point": ("Point",),
+        "_model.problems.problem": ("Problem",),
         "_solvers.enumeration.decodings": ("region",),
         "_solvers.minrank": ("minrank",),
         "_solvers.greedy.prgrcov": ("prgrcov",),

@@ -11,7 +11,7 @@ import ppicod
 from ppicod._algebra.field import gf
 from ppicod._broadcast import outline, stripes
 from ppicod._broadcast.portable import elimination, header
-from ppicod._model.code import code_from_entries
+from ppicod._model.codes.code import code_from_entries
 
 
 @pytest.mark.parametrize("field", [2, 4, 16, 256])

@@ -8,7 +8,7 @@ from support import FIXTURES, INSTANCES, instance
 
 import ppicod
 from ppicod._experiments.own_fronts import own_front
-from ppicod._model.contests import Contest, epsilons
+from ppicod._model.results.contests import Contest, epsilons
 from ppicod._plotting.curves import measured
 
 PROBLEM = ppicod.Problem([[1, 2, 3], [3, 1, 2], [2, 3, 1]])

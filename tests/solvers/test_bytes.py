@@ -14,7 +14,7 @@ from synthetic import dense, greedy_plain_front, sizes, wishes
 import ppicod
 from ppicod._algebra.field import gf
 from ppicod._formats.output.plan import plan_text
-from ppicod._model.loads import cheapest_basis, code_load
+from ppicod._model.codes.costs import cheapest_basis, code_load
 
 
 def in_bytes(front):

@@ -12,9 +12,9 @@ from support import FIXTURES, awkward, best_within, pairs
 from synthetic import wishes
 
 import ppicod
-from ppicod._model.front import load_of
-from ppicod._model.problem import adopt_ranks
-from ppicod._model.sparse_ranks import Lists, SparseRanks
+from ppicod._model.problems.problem import adopt_ranks
+from ppicod._model.problems.sparse_ranks import Lists, SparseRanks
+from ppicod._model.results.point import load_of
 
 pytestmark = pytest.mark.usefixtures("brief_baseline")
 

@@ -22,9 +22,10 @@ from ppicod._broadcast.portable.header import (
     safe_file_name,
 )
 from ppicod._errors import InputError
-from ppicod._model.code import Code, code_entries, code_from_entries
-from ppicod._model.front import Point, roster_of
-from ppicod._model.loads import cheapest_basis, code_load
+from ppicod._model.codes.code import Code, code_entries, code_from_entries
+from ppicod._model.codes.costs import cheapest_basis, code_load
+from ppicod._model.results.front import roster_of
+from ppicod._model.results.point import Point
 from ppicod._text import format_count
 from ppicod._types import Array
 

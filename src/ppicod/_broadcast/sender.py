@@ -25,9 +25,10 @@ from ppicod._errors import InputError
 from ppicod._formats.catalogue import find_files
 from ppicod._formats.files import atomic, check_writable, file_error, is_stream
 from ppicod._machine import usable_cores
-from ppicod._model.code import code_support
-from ppicod._model.front import Front, Point, choice_of, roster_of
-from ppicod._model.loads import code_load
+from ppicod._model.codes.code import code_support
+from ppicod._model.codes.costs import code_load
+from ppicod._model.results.front import Front, roster_of
+from ppicod._model.results.point import Point, choice_of
 from ppicod._text import format_count, format_list
 from ppicod._types import Array, PathLike
 

@@ -119,8 +119,8 @@ def advance(
     """Write the problem of the next round, once one point of a plan has been sent."""
     from ppicod._formats.files import write_text
     from ppicod._formats.output.clean import problem_text
-    from ppicod._model.problem import rank_matrix
-    from ppicod._model.verification import check_names, check_point
+    from ppicod._model.evaluation.verification import check_names, check_point
+    from ppicod._model.problems.problem import rank_matrix
 
     options.check_outputs(output, None, path, plan, reading.known)
     if fit is None and (messages or table):

@@ -55,8 +55,8 @@ def show(
     if point is None:
         return
     if problem is not None:
-        from ppicod._model.front import with_holdings
-        from ppicod._model.verification import check_names
+        from ppicod._model.evaluation.verification import check_names
+        from ppicod._model.results.point import with_holdings
 
         with reading.as_for(front):
             check_names(loaded := reading.load(problem), front)
@@ -84,7 +84,8 @@ def verify(
     """Recompute every code, choice and value in a plan, or score your own encoding matrix."""
     from ppicod._cli.reports import print_point
     from ppicod._formats.sidefiles import read_code
-    from ppicod._model.front import load_of, witness_of
+    from ppicod._model.results.front import witness_of
+    from ppicod._model.results.point import load_of
 
     if (plan is None) == (code is None):
         raise InputError("Give a PLAN or --code FILE, but not both.")

@@ -17,8 +17,8 @@ from ppicod._cli import terminal
 from ppicod._errors import CheckError, InputError
 
 if TYPE_CHECKING:
-    from ppicod._model.front import Front
-    from ppicod._model.problem import Problem
+    from ppicod._model.problems.problem import Problem
+    from ppicod._model.results.front import Front
 
 
 def switch(name: str, help: str) -> Any:
@@ -123,7 +123,7 @@ class Reading:
 
     def missing_from(self, front: Front) -> str:
         """The flags with which the plan's problem was read, and this one is not. Any file may be `known`."""
-        from ppicod._model.front import reading_of
+        from ppicod._model.results.front import reading_of
 
         given, words = self.given(), []
         for name, value in reading_of(front).items():

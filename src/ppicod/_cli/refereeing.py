@@ -28,7 +28,7 @@ def cnf(
     """Write DIMACS CNF that is satisfiable exactly when a code over GF(2) is this short and this good."""
     from ppicod._formats.files import write_text
     from ppicod._formats.output.cnf import cnf_text
-    from ppicod._model.goal import Goal
+    from ppicod._model.problems.goal import Goal
 
     if sizes is not None:
         raise InputError("A formula counts transmissions, not bytes; drop --sizes.")

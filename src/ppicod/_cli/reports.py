@@ -13,11 +13,12 @@ from ppicod._formats.output.tables import (
     describe_witness,
     format_value,
 )
-from ppicod._model.achievability import bounds
-from ppicod._model.code import code_terms
-from ppicod._model.front import Front, Point, choice_of, expired_limit, roster_of
-from ppicod._model.limits import fits_in_full
-from ppicod._model.problem import Problem, rank_matrix
+from ppicod._model.codes.achievability import bounds
+from ppicod._model.codes.code import code_terms
+from ppicod._model.problems.limits import fits_in_full
+from ppicod._model.problems.problem import Problem, rank_matrix
+from ppicod._model.results.front import Front, expired_limit, roster_of
+from ppicod._model.results.point import Point, choice_of
 from ppicod._text import format_count, format_list, format_number
 
 _MOST_ROWS, _SELECTED_ROWS = 64, 32  # A longer front is shown as a selection that fits a screen.

@@ -28,7 +28,7 @@ def _eta(text: str, problem: Any) -> Any:
 
 def _cheapest_load(solver: Callable[..., Any], method: str, time_limit: float | None) -> int:
     """Of a short run without the limit. `auto` stands in for the methods that might refuse the whole front."""
-    from ppicod._model.front import load_of
+    from ppicod._model.results.point import load_of
 
     method = "auto" if method in ("exact", "codes", "decodings") else method
     limit = _SECOND_LOOK if time_limit is None else min(time_limit, _SECOND_LOOK)
@@ -97,7 +97,7 @@ def solve(
     from ppicod._cli.reports import describe_expiry, print_front
     from ppicod._formats.output.plan import plan_text
     from ppicod._formats.sidefiles import is_plan
-    from ppicod._model.front import with_reading
+    from ppicod._model.results.front import with_reading
 
     matrices = [file for file in start or () if not is_plan(file)]  # A plan may be continued in place.
     options.check_outputs(output, plot, path, reading.known, sizes, *eta or (), *matrices)

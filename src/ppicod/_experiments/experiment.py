@@ -17,7 +17,7 @@ from ppicod._experiments.families import FAMILIES, PARAMETERS, generate
 from ppicod._experiments.own_methods import load_function, source_of
 from ppicod._experiments.tasks import Task
 from ppicod._formats.files import blamed_on, opened
-from ppicod._model.goal import Goal
+from ppicod._model.problems.goal import Goal
 from ppicod._solvers.methods import METHODS
 from ppicod._types import PathLike
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from ppicod._checks import check_choice, check_integer, check_range
 from ppicod._errors import InputError
-from ppicod._model.limits import check_size
-from ppicod._model.problem import Problem, adopt_ranks
+from ppicod._model.problems.limits import check_size
+from ppicod._model.problems.problem import Problem, adopt_ranks
 from ppicod._slices import row_slices
 from ppicod._types import Array
 

@@ -6,10 +6,11 @@ from dataclasses import asdict
 from typing import Any
 
 from ppicod._errors import CheckError, InputError
-from ppicod._model.evaluation import evaluate
-from ppicod._model.front import Front, Point
-from ppicod._model.goal import Goal
-from ppicod._model.problem import Problem
+from ppicod._model.evaluation.outcome import evaluate
+from ppicod._model.problems.goal import Goal
+from ppicod._model.problems.problem import Problem
+from ppicod._model.results.front import Front
+from ppicod._model.results.point import Point
 from ppicod._solvers.starts import is_whole_code
 
 

@@ -9,7 +9,7 @@ from ppicod._checks import check_integer
 from ppicod._errors import CheckError
 from ppicod._experiments.sweep import sweep
 from ppicod._formats.files import atomic, csv_text, make_folder
-from ppicod._model.problem import Problem
+from ppicod._model.problems.problem import Problem
 from ppicod._plotting import paper
 from ppicod._plotting.curves import plot_curves
 from ppicod._plotting.graph import plot_graph

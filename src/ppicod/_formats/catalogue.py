@@ -14,7 +14,7 @@ from ppicod._formats.draft import Hints
 from ppicod._formats.files import blamed_on, file_error
 from ppicod._formats.text.grid import cell_at, extent
 from ppicod._formats.text.names import clean_name, loosely
-from ppicod._model.labels import role
+from ppicod._model.problems.labels import role
 from ppicod._text import format_list
 from ppicod._types import PathLike
 

@@ -11,9 +11,9 @@ import numpy as np
 from ppicod._checks import check_choice
 from ppicod._errors import InputError
 from ppicod._formats.draft import Draft, Hints, SparseDraft
-from ppicod._model.cells import KNOWN, UNWANTED
-from ppicod._model.entries import ABSENT
-from ppicod._model.labels import role
+from ppicod._model.problems.cells import KNOWN, UNWANTED
+from ppicod._model.problems.entries import ABSENT
+from ppicod._model.problems.labels import role
 from ppicod._text import format_number
 from ppicod._types import Array
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from ppicod._checks import check_choice
 from ppicod._errors import InputError
-from ppicod._model.arrays import to_entries, to_matrix
-from ppicod._model.cells import MISSING_POLICIES
-from ppicod._model.entries import Entries, Pairs
-from ppicod._model.limits import check_size
-from ppicod._model.roster import name_all
+from ppicod._model.problems.arrays import to_entries, to_matrix
+from ppicod._model.problems.cells import MISSING_POLICIES
+from ppicod._model.problems.entries import Entries, Pairs
+from ppicod._model.problems.limits import check_size
+from ppicod._model.problems.roster import name_all
 from ppicod._types import Array
 
 LAYOUTS = ("table", "list", "choices", "holdings", "requests", "edges", "arcs", "adjacency", "wants")

@@ -6,10 +6,10 @@ import numpy as np
 
 from ppicod._errors import InputError
 from ppicod._formats.draft import Draft, Hints, SparseDraft
-from ppicod._model.cells import KNOWN, fill_missing
-from ppicod._model.entries import ConflictError, Pairs, ranks_of_entries
-from ppicod._model.problem import Problem, adopt_ranks
-from ppicod._model.ranks import DenseRanks, RankMatrix
+from ppicod._model.problems.cells import KNOWN, fill_missing
+from ppicod._model.problems.entries import ConflictError, Pairs, ranks_of_entries
+from ppicod._model.problems.problem import Problem, adopt_ranks
+from ppicod._model.problems.ranks import DenseRanks, RankMatrix
 from ppicod._slices import row_slices
 from ppicod._text import format_count
 from ppicod._types import Array

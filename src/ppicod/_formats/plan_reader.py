@@ -11,12 +11,13 @@ from ppicod._checks import MAX_BYTES
 from ppicod._errors import InputError
 from ppicod._formats.files import blamed_on, opened
 from ppicod._formats.output.plan import FORMAT, VERSION
-from ppicod._model.code import code_from_entries
-from ppicod._model.front import Front, Point, Statistics
-from ppicod._model.goal import Goal
-from ppicod._model.limits import MAX_CELLS, check_size, check_sparse_size
-from ppicod._model.roster import Roster, name_all
-from ppicod._model.witness import MAIS, NESTED, Step, Witness
+from ppicod._model.codes.code import code_from_entries
+from ppicod._model.evaluation.witness import MAIS, NESTED, Step, Witness
+from ppicod._model.problems.goal import Goal
+from ppicod._model.problems.limits import MAX_CELLS, check_size, check_sparse_size
+from ppicod._model.problems.roster import Roster, name_all
+from ppicod._model.results.front import Front
+from ppicod._model.results.point import Point, Statistics
 from ppicod._types import PathLike
 
 _KINDS = {

@@ -20,10 +20,10 @@ from ppicod._formats.layouts.headings import named_column
 from ppicod._formats.layouts.holdings import read_holdings
 from ppicod._formats.layouts.table import frame_layout, interpret
 from ppicod._formats.text.grid import Grid
-from ppicod._model.arrays import is_sparse, to_matrix
-from ppicod._model.frames import Frame, as_frame, is_frame, split_frame
-from ppicod._model.labels import heads_list
-from ppicod._model.problem import Problem
+from ppicod._model.problems.arrays import is_sparse, to_matrix
+from ppicod._model.problems.frames import Frame, as_frame, is_frame, split_frame
+from ppicod._model.problems.labels import heads_list
+from ppicod._model.problems.problem import Problem
 from ppicod._text import format_count
 
 

@@ -13,10 +13,10 @@ from ppicod._formats.plan_reader import read_plan
 from ppicod._formats.text.grid import Grid, extent
 from ppicod._formats.text.names import clean_name
 from ppicod._formats.text.numbers import BLANK, Numbers, kind
-from ppicod._model.front import Front, roster_of
-from ppicod._model.labels import heads_names
-from ppicod._model.limits import check_size
-from ppicod._model.problem import Problem
+from ppicod._model.problems.labels import heads_names
+from ppicod._model.problems.limits import check_size
+from ppicod._model.problems.problem import Problem
+from ppicod._model.results.front import Front, roster_of
 from ppicod._text import format_list
 from ppicod._types import Array, PathLike
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ppicod._errors import InputError
-from ppicod._model.contests import Contest
+from ppicod._model.results.contests import Contest
 from ppicod._plotting.figures import MARKERS, label_bytes, label_trade_off, literal, new_figure, save, without_tex
 from ppicod._plotting.front import use_log_scale_if_wide
 from ppicod._plotting.means import estimate

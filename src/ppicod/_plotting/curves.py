@@ -7,8 +7,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ppicod._model.contests import Contest, contests_of
-from ppicod._model.front import best_within
+from ppicod._model.results.contests import Contest, contests_of
+from ppicod._model.results.curves import best_within
 from ppicod._plotting.contests import plot_contests
 from ppicod._plotting.figures import MARKERS, literal, new_figure, save, without_tex
 from ppicod._plotting.means import estimate

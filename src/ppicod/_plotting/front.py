@@ -6,7 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from ppicod._model.front import Front, load_of, uncoded_of
+from ppicod._model.results.front import Front, uncoded_of
+from ppicod._model.results.point import load_of
 from ppicod._plotting.figures import BLUE, GREY, label_bytes, label_trade_off, literal, new_figure, save, without_tex
 from ppicod._types import PathLike
 

@@ -5,7 +5,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from ppicod._errors import InputError
-from ppicod._model.problem import Problem, rank_matrix
+from ppicod._model.problems.problem import Problem, rank_matrix
 from ppicod._plotting.figures import BLUE, GREY, ORANGE, literal, new_figure, save, without_tex
 from ppicod._text import format_number
 from ppicod._types import Array, PathLike

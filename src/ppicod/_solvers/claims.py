@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 from ppicod._errors import FalseClaim, Unsettled
 from ppicod._jit.clock import compilation
 from ppicod._machine import usable_cores
-from ppicod._model.code import code_terms
-from ppicod._model.evaluation import Outcome
-from ppicod._model.front import Front, goal_of, load_of, roster_of, witness_of
-from ppicod._model.problem import Problem
-from ppicod._model.verification import exceeds
+from ppicod._model.codes.code import code_terms
+from ppicod._model.evaluation.outcome import Outcome
+from ppicod._model.evaluation.verification import exceeds
+from ppicod._model.problems.problem import Problem
+from ppicod._model.results.front import Front, goal_of, roster_of, witness_of
+from ppicod._model.results.point import load_of
 from ppicod._solvers.engine.precision import Precision
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.engine.supervisor import supervise

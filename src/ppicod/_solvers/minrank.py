@@ -6,8 +6,8 @@ import numpy as np
 
 from ppicod._algebra.field import check_order
 from ppicod._errors import InputError
-from ppicod._model.front import roster_of
-from ppicod._model.problem import Problem, check_problem
+from ppicod._model.problems.problem import Problem, check_problem
+from ppicod._model.results.front import roster_of
 from ppicod._solvers.enumeration.fitting import Fitter, held_sets, spans_visited
 from ppicod._solvers.solve import solve
 

@@ -11,12 +11,12 @@ from ppicod._jit.assistant import Rehearsal, assistant
 from ppicod._jit.building import is_built
 from ppicod._jit.clock import compilation
 from ppicod._jit.primitives import new_flag
-from ppicod._model.code import Code
-from ppicod._model.decoding import FEW_CELLS, choose
-from ppicod._model.goal import Goal
-from ppicod._model.problem import Problem
-from ppicod._model.ranks import DenseRanks
-from ppicod._model.sparse_ranks import Lists, SparseRanks
+from ppicod._model.codes.code import Code
+from ppicod._model.evaluation.decoding import FEW_CELLS, choose
+from ppicod._model.problems.goal import Goal
+from ppicod._model.problems.problem import Problem
+from ppicod._model.problems.ranks import DenseRanks
+from ppicod._model.problems.sparse_ranks import Lists, SparseRanks
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.enumeration.codes import all_codes

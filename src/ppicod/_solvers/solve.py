@@ -13,11 +13,12 @@ from ppicod._checks import check_bytes, check_choice, check_integer, check_range
 from ppicod._errors import InputError, Interrupted
 from ppicod._jit.clock import compilation
 from ppicod._machine import usable_cores
-from ppicod._model.evaluation import Outcome
-from ppicod._model.front import Front, Point, roster_of
-from ppicod._model.goal import Goal
-from ppicod._model.limits import MAX_CELLS, fits_in_full
-from ppicod._model.problem import Problem, check_problem, first_choices, rank_matrix
+from ppicod._model.evaluation.outcome import Outcome
+from ppicod._model.problems.goal import Goal
+from ppicod._model.problems.limits import MAX_CELLS, fits_in_full
+from ppicod._model.problems.problem import Problem, check_problem, first_choices, rank_matrix
+from ppicod._model.results.front import Front, roster_of
+from ppicod._model.results.point import Point
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.precision import Precision
 from ppicod._solvers.engine.run import Options, Run

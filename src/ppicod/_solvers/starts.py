@@ -10,11 +10,12 @@ import numpy as np
 
 from ppicod._errors import CheckError, InputError
 from ppicod._jit.primitives import new_flag
-from ppicod._model.code import Code, code_entries, code_from_entries, plain_code, stacked
-from ppicod._model.evaluation import Outcome, fitting_code
-from ppicod._model.front import Front, Point, roster_of, witness_of
-from ppicod._model.problem import Problem, first_choices
-from ppicod._model.witness import Witness, witnessed_length
+from ppicod._model.codes.code import Code, code_entries, code_from_entries, plain_code, stacked
+from ppicod._model.evaluation.outcome import Outcome, fitting_code
+from ppicod._model.evaluation.witness import Witness, witnessed_length
+from ppicod._model.problems.problem import Problem, first_choices
+from ppicod._model.results.front import Front, roster_of, witness_of
+from ppicod._model.results.point import Point
 from ppicod._solvers.engine.run import Run
 from ppicod._text import format_count, format_list
 from ppicod._types import Array

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from ppicod._checks import check_range
 from ppicod._errors import InputError
-from ppicod._model.front import Front
-from ppicod._model.problem import Problem
-from ppicod._model.verification import check_front
+from ppicod._model.evaluation.verification import check_front
+from ppicod._model.problems.problem import Problem
+from ppicod._model.results.front import Front
 
 _TIME_LIMIT = 60.0  # Ample for whatever `auto` has proved in its default time.
 

@@ -11,7 +11,7 @@ from support import INSTANCES, awkward, instance
 
 import ppicod
 from ppicod._formats.output.cnf import cnf_text
-from ppicod._model.goal import Goal
+from ppicod._model.problems.goal import Goal
 
 
 def model(problem, length, satisfaction, **goal):

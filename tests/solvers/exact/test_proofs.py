@@ -7,7 +7,7 @@ import pytest
 from support import REFERENCE, assert_true_claims, awkward, best_within, goal_for, instance, pairs
 
 import ppicod
-from ppicod._model.goal import Goal
+from ppicod._model.problems.goal import Goal
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.exact import binary_tree, general_tree, prover
 from ppicod._solvers.lower_bounds.table import apply_lower_bounds

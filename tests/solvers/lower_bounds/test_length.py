@@ -11,8 +11,8 @@ import pytest
 from support import awkward, goal_for
 
 import ppicod
-from ppicod._model.front import witness_of
-from ppicod._model.goal import Goal
+from ppicod._model.problems.goal import Goal
+from ppicod._model.results.front import witness_of
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.lower_bounds.table import LENGTH_BOUNDS
 from ppicod._solvers.methods import METHODS

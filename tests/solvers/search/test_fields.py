@@ -10,9 +10,9 @@ from synthetic import dense
 import ppicod
 from ppicod._algebra.field import ORDERS, embedding, gf, subfields
 from ppicod._algebra.low_density import sparse_pattern
-from ppicod._model.decoding import choose
-from ppicod._model.goal import Goal
-from ppicod._model.ranks import DenseRanks
+from ppicod._model.evaluation.decoding import choose
+from ppicod._model.problems.goal import Goal
+from ppicod._model.problems.ranks import DenseRanks
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.search.base import Aim, Part

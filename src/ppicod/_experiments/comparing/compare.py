@@ -14,10 +14,12 @@ from ppicod._experiments.comparing.comparison import Comparison
 from ppicod._experiments.results import read_records
 from ppicod._formats.plan_reader import read_plan
 from ppicod._formats.sidefiles import is_plan
-from ppicod._model.contests import Contest, contests_of
-from ppicod._model.front import Front, best_within, curve_of, load_of, roster_of
-from ppicod._model.roster import Roster
-from ppicod._model.sparse_ranks import same_ranks
+from ppicod._model.problems.roster import Roster
+from ppicod._model.problems.sparse_ranks import same_ranks
+from ppicod._model.results.contests import Contest, contests_of
+from ppicod._model.results.curves import best_within
+from ppicod._model.results.front import Front, curve_of, roster_of
+from ppicod._model.results.point import load_of
 from ppicod._slices import row_slices
 from ppicod._text import format_number
 

@@ -14,7 +14,7 @@ from ppicod._formats.output.export import FORMATS
 from ppicod._formats.output.markup import Rows, as_html, as_text, marked_up
 from ppicod._formats.output.tables import format_value
 from ppicod._formats.text.names import escape
-from ppicod._model.contests import Contest, has_low_values, mean_epsilons
+from ppicod._model.results.contests import Contest, has_low_values, mean_epsilons
 from ppicod._text import format_count, integer_if_whole
 from ppicod._types import PathLike
 

@@ -8,7 +8,7 @@ from ppicod._errors import InputError
 from ppicod._formats.containers.source import Source
 from ppicod._formats.draft import Hints, SparseDraft
 from ppicod._formats.layouts.graphs import graph_draft
-from ppicod._model.limits import check_sparse_size
+from ppicod._model.problems.limits import check_sparse_size
 
 _SIZES = re.compile(r"p\s+(?:edges?|col|sp|arcs?)\s+([0-9]{1,12})\s+([0-9]{1,12})\s*")
 _LINK = re.compile(r"([ea])\s+([0-9]{1,12})\s+([0-9]{1,12})(?:\s+\S+)?\s*")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ppicod._formats.draft import Hints
 from ppicod._formats.text.columns import cell_text
 from ppicod._formats.text.grid import Grid, find_grid
-from ppicod._model.frames import Frame
+from ppicod._model.problems.frames import Frame
 
 _BATCH = 256  # Rows. The layout is told from the first few, and a long list is then read by columns.
 

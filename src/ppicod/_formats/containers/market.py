@@ -9,7 +9,7 @@ from ppicod._errors import InputError
 from ppicod._formats.containers.numeric import of_triples, parse_numbers
 from ppicod._formats.containers.source import Source
 from ppicod._formats.draft import Draft, Hints, SparseDraft
-from ppicod._model.limits import check_size
+from ppicod._model.problems.limits import check_size
 
 _BANNER = re.compile(
     r"%%?matrixmarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|pattern)\s+(general|symmetric)\s*"

@@ -20,8 +20,8 @@ from ppicod._errors import InputError
 from ppicod._formats.containers.numeric import of_triples, pick_variable
 from ppicod._formats.containers.source import Source
 from ppicod._formats.draft import Draft, Hints, SparseDraft
-from ppicod._model.arrays import is_sparse
-from ppicod._model.limits import MAX_CELLS, check_size
+from ppicod._model.problems.arrays import is_sparse
+from ppicod._model.problems.limits import MAX_CELLS, check_size
 
 _NUMERIC = {"double", "single", *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64))}
 _MATRICES = {*_NUMERIC, "logical", "sparse"}

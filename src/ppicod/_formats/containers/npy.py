@@ -9,7 +9,7 @@ import numpy as np
 from ppicod._errors import InputError
 from ppicod._formats.containers.source import Source
 from ppicod._formats.draft import Draft, Hints
-from ppicod._model.limits import check_size
+from ppicod._model.problems.limits import check_size
 
 
 def recognise(source: Source) -> bool:

@@ -8,9 +8,9 @@ import numpy as np
 
 from ppicod._errors import InputError
 from ppicod._formats.draft import Hints, SparseDraft
-from ppicod._model.entries import ABSENT, Entries, Pairs
-from ppicod._model.limits import check_sparse_size
-from ppicod._model.roster import name_all
+from ppicod._model.problems.entries import ABSENT, Entries, Pairs
+from ppicod._model.problems.limits import check_sparse_size
+from ppicod._model.problems.roster import name_all
 from ppicod._text import format_list
 from ppicod._types import Array
 

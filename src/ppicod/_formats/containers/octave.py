@@ -10,7 +10,7 @@ from ppicod._errors import InputError
 from ppicod._formats.containers.numeric import of_triples, parse_numbers, pick_variable
 from ppicod._formats.containers.source import Source
 from ppicod._formats.draft import Draft, Hints, SparseDraft
-from ppicod._model.limits import check_size
+from ppicod._model.problems.limits import check_size
 
 _KEY = re.compile(r"[#%] (name|type|rows|columns|ndims|nnz|elements|length): (.*)")
 _NUMERIC = re.compile(r"(global )?((sparse |float |u?int\d+ )?(bool |diagonal )?matrix|(float |u?int\d+ )?scalar|bool)")

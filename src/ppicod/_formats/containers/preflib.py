@@ -10,9 +10,9 @@ from ppicod._errors import InputError
 from ppicod._formats.containers.source import Source
 from ppicod._formats.draft import Hints, SparseDraft
 from ppicod._formats.text.names import clean_name
-from ppicod._model.entries import Entries, Pairs
-from ppicod._model.limits import check_sparse_size
-from ppicod._model.roster import name_all
+from ppicod._model.problems.entries import Entries, Pairs
+from ppicod._model.problems.limits import check_sparse_size
+from ppicod._model.problems.roster import name_all
 from ppicod._text import format_count
 
 SUFFIXES = (".soc", ".soi", ".toc", ".toi")

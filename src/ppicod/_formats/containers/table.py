@@ -30,7 +30,7 @@ from ppicod._formats.draft import Draft, Hints, SparseDraft
 from ppicod._formats.files import blamed_on, opened
 from ppicod._formats.text.grid import Grid
 from ppicod._formats.text.separators import long_cells
-from ppicod._model.frames import as_frame, is_frame
+from ppicod._model.problems.frames import as_frame, is_frame
 from ppicod._types import PathLike
 
 

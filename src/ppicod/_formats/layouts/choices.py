@@ -12,10 +12,10 @@ from ppicod._formats.layouts.register import Register
 from ppicod._formats.text.grid import Grid, cell_at, extent, kinds, mostly_text
 from ppicod._formats.text.names import clean_name
 from ppicod._formats.text.numbers import kind
-from ppicod._model.entries import Entries, Pairs
-from ppicod._model.labels import heads_names, ordinal, role
-from ppicod._model.limits import check_sparse_size
-from ppicod._model.roster import name_all
+from ppicod._model.problems.entries import Entries, Pairs
+from ppicod._model.problems.labels import heads_names, ordinal, role
+from ppicod._model.problems.limits import check_sparse_size
+from ppicod._model.problems.roster import name_all
 
 
 def _ranked_columns(top: list[str]) -> dict[int, int]:

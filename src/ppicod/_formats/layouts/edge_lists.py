@@ -14,8 +14,8 @@ from ppicod._formats.layouts.register import Register, plain_numbers
 from ppicod._formats.text.grid import Grid, cell_at, extent
 from ppicod._formats.text.names import clean_name
 from ppicod._formats.text.numbers import kind
-from ppicod._model.labels import heads_edges
-from ppicod._model.limits import MAX_MESSAGES, check_sparse_size
+from ppicod._model.problems.labels import heads_edges
+from ppicod._model.problems.limits import MAX_MESSAGES, check_sparse_size
 
 _MOST_TITLES = 5
 _SYNTAX = re.compile(r"->|<-|[:;,]$|^[*<{]|[=}]")  # In a name, these are the remains of some notation.

@@ -15,8 +15,8 @@ from ppicod._formats.layouts.evidence import Evidence
 from ppicod._formats.layouts.zero_one import ones_of
 from ppicod._formats.text.grid import Grid, extent, kinds, mostly_text
 from ppicod._formats.text.numbers import kind
-from ppicod._model.entries import Entries, Pairs
-from ppicod._model.labels import heads_edges
+from ppicod._model.problems.entries import Entries, Pairs
+from ppicod._model.problems.labels import heads_edges
 from ppicod._text import format_count
 from ppicod._types import Array
 

@@ -2,7 +2,7 @@
 
 from ppicod._errors import InputError
 from ppicod._formats.text.names import clean_name
-from ppicod._model.labels import heads_names, role
+from ppicod._model.problems.labels import heads_names, role
 from ppicod._text import format_list
 
 

@@ -14,10 +14,10 @@ from ppicod._formats.text.columns import BadCellError, Batch, RaggedError, batch
 from ppicod._formats.text.grid import Grid, cell_at, extent
 from ppicod._formats.text.names import clean_name
 from ppicod._formats.text.numbers import kind
-from ppicod._model.entries import Pairs
-from ppicod._model.labels import heads_list, heads_names, role
-from ppicod._model.limits import check_sparse_size
-from ppicod._model.roster import name_all
+from ppicod._model.problems.entries import Pairs
+from ppicod._model.problems.labels import heads_list, heads_names, role
+from ppicod._model.problems.limits import check_sparse_size
+from ppicod._model.problems.roster import name_all
 from ppicod._text import format_list
 from ppicod._types import Array
 

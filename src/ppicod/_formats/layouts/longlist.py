@@ -13,10 +13,10 @@ from ppicod._formats.layouts.register import Register
 from ppicod._formats.text.columns import BadCellError, RaggedError, batches
 from ppicod._formats.text.grid import Grid, cell_at, extent, kinds, mostly_text
 from ppicod._formats.text.numbers import Numbers, kind
-from ppicod._model.cells import CELL_HELP
-from ppicod._model.entries import ABSENT, Entries, Pairs
-from ppicod._model.labels import heads_list, heads_names, role
-from ppicod._model.limits import check_sparse_size
+from ppicod._model.problems.cells import CELL_HELP
+from ppicod._model.problems.entries import ABSENT, Entries, Pairs
+from ppicod._model.problems.labels import heads_list, heads_names, role
+from ppicod._model.problems.limits import check_sparse_size
 from ppicod._text import format_count, format_list
 from ppicod._types import Array
 

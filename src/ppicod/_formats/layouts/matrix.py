@@ -10,8 +10,8 @@ from ppicod._formats.layouts.matrix_header import tidy, without_dropped
 from ppicod._formats.text.grid import Grid, cell_at, extent, mostly_text
 from ppicod._formats.text.names import clean_name
 from ppicod._formats.text.numbers import BEYOND_ROW, BLANK, Numbers, kind
-from ppicod._model.labels import role
-from ppicod._model.limits import MAX_MESSAGES
+from ppicod._model.problems.labels import role
+from ppicod._model.problems.limits import MAX_MESSAGES
 from ppicod._text import format_count
 from ppicod._types import Array
 

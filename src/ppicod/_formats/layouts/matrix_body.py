@@ -11,8 +11,8 @@ from ppicod._errors import InputError
 from ppicod._formats.draft import Row
 from ppicod._formats.text.grid import Grid, cell_at, extent
 from ppicod._formats.text.numbers import BEYOND_ROW, Numbers, kind
-from ppicod._model.cells import CELL_HELP
-from ppicod._model.limits import MAX_CELLS, MAX_RANK, MAX_RECEIVERS, check_size
+from ppicod._model.problems.cells import CELL_HELP
+from ppicod._model.problems.limits import MAX_CELLS, MAX_RANK, MAX_RECEIVERS, check_size
 from ppicod._text import format_count
 from ppicod._types import Array
 

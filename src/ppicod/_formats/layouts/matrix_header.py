@@ -8,7 +8,7 @@ from ppicod._errors import InputError
 from ppicod._formats.draft import Hints
 from ppicod._formats.layouts.headings import named_column, names_column
 from ppicod._formats.text.grid import Grid, cell_at, extent, kinds, mostly_text
-from ppicod._model.labels import heads_names, ordinal, role
+from ppicod._model.problems.labels import heads_names, ordinal, role
 
 _NAME_HEADINGS = ("receiver", "user", "name", "id", "receiver_id", "user_id", "userid")
 _ASIDES = ("remark", "time", "person", "key", "index", "receiver")  # Roles of columns of text that are not ranks.

@@ -9,7 +9,7 @@ import numpy as np
 from ppicod._errors import InputError
 from ppicod._formats.text.grid import Grid, cell_at, kinds, mostly_text
 from ppicod._formats.text.numbers import kind
-from ppicod._model.labels import heads_names, role
+from ppicod._model.problems.labels import heads_names, role
 from ppicod._text import format_list
 from ppicod._types import Array
 

@@ -7,7 +7,7 @@ from itertools import filterfalse
 from ppicod._errors import InputError
 from ppicod._formats.text.names import clean_name, loosely
 from ppicod._formats.text.numbers import kind
-from ppicod._model.cells import normalise
+from ppicod._model.problems.cells import normalise
 
 
 class Register(dict[str, int]):

@@ -10,7 +10,7 @@ from ppicod._formats.draft import Draft, Hints, SparseDraft
 from ppicod._formats.layouts import choices, edge_lists, graphs, longlist, matrix, wants, zero_one
 from ppicod._formats.layouts.evidence import Evidence
 from ppicod._formats.text.grid import Grid
-from ppicod._model.labels import heads_list
+from ppicod._model.problems.labels import heads_list
 
 AnyDraft = Draft | SparseDraft
 

@@ -13,9 +13,9 @@ from ppicod._formats.layouts.evidence import Evidence
 from ppicod._formats.layouts.register import Register, plain_numbers
 from ppicod._formats.text.grid import Grid, cell_at, extent
 from ppicod._formats.text.names import clean_name, listed_names
-from ppicod._model.entries import Entries, Pairs
-from ppicod._model.labels import heads_names, role
-from ppicod._model.limits import check_sparse_size
+from ppicod._model.problems.entries import Entries, Pairs
+from ppicod._model.problems.labels import heads_names, role
+from ppicod._model.problems.limits import check_sparse_size
 from ppicod._text import format_count
 
 _HEADINGS = (

@@ -11,8 +11,8 @@ from ppicod._formats.draft import Draft, Hints, SparseDraft
 from ppicod._formats.layouts.matrix import read_table
 from ppicod._formats.text.grid import Grid
 from ppicod._formats.text.numbers import kind
-from ppicod._model.entries import ABSENT, Entries, Pairs
-from ppicod._model.labels import heads_names, role
+from ppicod._model.problems.entries import ABSENT, Entries, Pairs
+from ppicod._model.problems.labels import heads_names, role
 
 BITS = {"0": "0", "1": "1", "0.0": "0", "1.0": "1", "false": "0", "true": "1", "no": "0", "yes": "1", "x": "1", "": "0"}
 _NUMERIC_BIT = re.compile(r"[01](\.0*)?([eE][+-]?0+)?")  # As numpy.savetxt writes them.

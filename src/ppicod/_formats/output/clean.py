@@ -9,10 +9,10 @@ import numpy as np
 from ppicod._formats.files import csv_text, write_text
 from ppicod._formats.layouts.longlist import CLEAN_HEADER
 from ppicod._formats.text.names import escape
-from ppicod._model.limits import fits_in_full
-from ppicod._model.problem import Problem, rank_matrix
-from ppicod._model.roster import name_all
-from ppicod._model.sparse_ranks import SparseRanks
+from ppicod._model.problems.limits import fits_in_full
+from ppicod._model.problems.problem import Problem, rank_matrix
+from ppicod._model.problems.roster import name_all
+from ppicod._model.problems.sparse_ranks import SparseRanks
 from ppicod._slices import row_slices
 from ppicod._text import integer_if_whole
 from ppicod._types import Array, PathLike

@@ -14,9 +14,9 @@ import numpy as np
 
 from ppicod._checks import check_integer, check_range
 from ppicod._errors import InputError
-from ppicod._model.goal import Goal
-from ppicod._model.limits import MAX_RANK
-from ppicod._model.problem import Problem, first_choices, rank_matrix
+from ppicod._model.problems.goal import Goal
+from ppicod._model.problems.limits import MAX_RANK
+from ppicod._model.problems.problem import Problem, first_choices, rank_matrix
 from ppicod._text import format_number
 from ppicod._types import Array
 

@@ -7,9 +7,10 @@ from ppicod._formats.files import csv_text
 from ppicod._formats.output.markup import Rows, as_html, marked_up
 from ppicod._formats.output.tables import describe_front, describe_proofs, front_table
 from ppicod._formats.text.names import escape
-from ppicod._model.code import code_block
-from ppicod._model.front import Front, Point, roster_of
-from ppicod._model.limits import check_size
+from ppicod._model.codes.code import code_block
+from ppicod._model.problems.limits import check_size
+from ppicod._model.results.front import Front, roster_of
+from ppicod._model.results.point import Point
 
 FORMATS = ("text", "csv", "latex", "markdown")
 _COLUMNS = ("length", "satisfaction", "lower_bound", "optimal", "mean_rank", "first_choice_share", "uncoded")

@@ -6,19 +6,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from ppicod._formats.files import write_text
-from ppicod._model.code import code_terms
-from ppicod._model.front import (
+from ppicod._model.codes.code import code_terms
+from ppicod._model.problems.roster import Roster
+from ppicod._model.results.front import (
     Front,
-    choice_of,
     is_compact,
     reading_of,
     roster_of,
     states_length_bound,
-    statistics_of,
     uncoded_of,
     witness_of,
 )
-from ppicod._model.roster import Roster
+from ppicod._model.results.point import choice_of, statistics_of
 from ppicod._slices import row_slices
 from ppicod._types import Array, PathLike
 

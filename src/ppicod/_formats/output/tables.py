@@ -2,19 +2,10 @@
 
 import math
 
-from ppicod._model.front import (
-    Front,
-    Point,
-    best_within,
-    curve_of,
-    is_on_true_front,
-    load_of,
-    roster_of,
-    statistics_of,
-    uncoded_of,
-    witness_of,
-)
-from ppicod._model.witness import MAIS
+from ppicod._model.evaluation.witness import MAIS
+from ppicod._model.results.curves import best_within
+from ppicod._model.results.front import Front, curve_of, is_on_true_front, roster_of, uncoded_of, witness_of
+from ppicod._model.results.point import Point, load_of, statistics_of
 from ppicod._text import format_count, format_list, format_number
 
 Table = dict[str, list[str]]  # The cells under each heading.

@@ -13,7 +13,7 @@ import numpy as np
 
 from ppicod._formats.draft import Row
 from ppicod._formats.text.grid import Grid, cell_at, extent
-from ppicod._model.frames import Frame
+from ppicod._model.problems.frames import Frame
 from ppicod._types import Array
 
 _BATCH_ROWS, _BLOCK_CHARACTERS, _FRAME_ROWS = 1 << 12, 1 << 22, 1 << 20

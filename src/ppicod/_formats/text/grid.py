@@ -10,9 +10,9 @@ from ppicod._errors import InputError
 from ppicod._formats.draft import Row
 from ppicod._formats.text.numbers import kind
 from ppicod._formats.text.separators import Feed
-from ppicod._model.frames import Frame
-from ppicod._model.labels import heads_list, role
-from ppicod._model.limits import check_size
+from ppicod._model.problems.frames import Frame
+from ppicod._model.problems.labels import heads_list, role
+from ppicod._model.problems.limits import check_size
 from ppicod._text import format_count
 
 WORKBOOK = "workbook"  # In place of a separator.

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from operator import itemgetter
 
 from ppicod._errors import InputError
-from ppicod._model.cells import normalise, parse_cell
-from ppicod._model.entries import ABSENT
-from ppicod._model.limits import MAX_RANK
+from ppicod._model.problems.cells import normalise, parse_cell
+from ppicod._model.problems.entries import ABSENT
+from ppicod._model.problems.limits import MAX_RANK
 
 # Stand-ins while a table is read. No rank is this low.
 BLANK, NOT_AVAILABLE, BEYOND_ROW = ABSENT, 10 * ABSENT, 100 * ABSENT

@@ -12,7 +12,7 @@ from ppicod._errors import InputError
 from ppicod._formats.draft import Row
 from ppicod._formats.text.encodings import Text
 from ppicod._formats.text.numbers import kind
-from ppicod._model.limits import MAX_MESSAGES, check_sparse_size
+from ppicod._model.problems.limits import MAX_MESSAGES, check_sparse_size
 
 SEPARATORS = {
     "\t": "tabs",

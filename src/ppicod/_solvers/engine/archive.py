@@ -10,7 +10,7 @@ from functools import cache
 from itertools import pairwise
 from operator import attrgetter
 
-from ppicod._model.evaluation import Outcome
+from ppicod._model.evaluation.outcome import Outcome
 
 _LOAD = attrgetter("load")
 _END = 0.1  # Moving an end of the front counts as much as the same relative gain along this share of it.

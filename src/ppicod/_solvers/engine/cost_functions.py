@@ -3,9 +3,9 @@
 import numpy as np
 
 from ppicod._checks import MAX_BYTES
-from ppicod._model.code import Code
-from ppicod._model.components import independent_rows
-from ppicod._model.loads import cheapest_basis, code_load
+from ppicod._model.codes.code import Code
+from ppicod._model.codes.components import independent_rows
+from ppicod._model.codes.costs import cheapest_basis, code_load
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._types import Array
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ppicod._model.goal import Goal
-from ppicod._model.limits import MAX_CELLS
-from ppicod._model.problem import Problem, rank_matrix
-from ppicod._model.ranks import RankMatrix
+from ppicod._model.problems.goal import Goal
+from ppicod._model.problems.limits import MAX_CELLS
+from ppicod._model.problems.problem import Problem, rank_matrix
+from ppicod._model.problems.ranks import RankMatrix
 from ppicod._slices import row_slices
 from ppicod._types import Array
 

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ppicod._model.evaluation import Outcome
-from ppicod._model.goal import EXACT_WHOLES
+from ppicod._model.evaluation.outcome import Outcome
+from ppicod._model.problems.goal import EXACT_WHOLES
 from ppicod._solvers.engine.costs import EPSILON
 from ppicod._solvers.engine.run import Run
 from ppicod._types import Array

@@ -12,11 +12,11 @@ import numpy as np
 
 from ppicod._errors import InputError
 from ppicod._jit.primitives import new_flag
-from ppicod._model.code import Code, plain_code
-from ppicod._model.evaluation import Outcome
-from ppicod._model.goal import Goal
-from ppicod._model.problem import Problem, rank_matrix
-from ppicod._model.witness import Witness
+from ppicod._model.codes.code import Code, plain_code
+from ppicod._model.evaluation.outcome import Outcome
+from ppicod._model.evaluation.witness import Witness
+from ppicod._model.problems.goal import Goal
+from ppicod._model.problems.problem import Problem, rank_matrix
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import NANOSECONDS, Budget
 from ppicod._solvers.engine.cost_functions import Bytes, CostFunction

@@ -11,8 +11,8 @@ import numpy as np
 from ppicod._algebra.echelon import count_subspaces
 from ppicod._algebra.field import gf
 from ppicod._errors import InputError
-from ppicod._model.code import code_on
-from ppicod._model.limits import MAX_CELLS
+from ppicod._model.codes.code import code_on
+from ppicod._model.problems.limits import MAX_CELLS
 from ppicod._solvers.engine.costs import Costs
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.enumeration.codes_kernel import scan

@@ -8,9 +8,9 @@ import numpy as np
 
 from ppicod._checks import check_integer
 from ppicod._errors import InputError
-from ppicod._model.code import Code
-from ppicod._model.goal import Goal
-from ppicod._model.problem import Problem, check_problem, first_choices
+from ppicod._model.codes.code import Code
+from ppicod._model.problems.goal import Goal
+from ppicod._model.problems.problem import Problem, check_problem, first_choices
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.enumeration.fitting import MAX_STEPS, Demand, Fitter, held_sets, spans_visited
 from ppicod._text import format_magnitude, integer_if_whole

@@ -13,7 +13,7 @@ import numpy as np
 
 from ppicod._algebra.echelon import count_subspaces
 from ppicod._algebra.field import gf
-from ppicod._model.problem import Problem
+from ppicod._model.problems.problem import Problem
 
 Row = tuple[int, ...]
 Span = tuple[Row, ...]  # In reduced row echelon form, so that equal spans are equal tuples.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ppicod._jit.primitives import new_flag
-from ppicod._model.code import plain_code
+from ppicod._model.codes.code import plain_code
 from ppicod._solvers.engine.run import Run
 
 _MOST_CELLS = 1 << 22  # Sets times receivers times the demand: some hundredths of a second, with nothing to compile.

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from ppicod._algebra.echelon import pack
-from ppicod._model.code import code_on
+from ppicod._model.codes.code import code_on
 from ppicod._solvers.engine.costs import Costs
 from ppicod._solvers.exact.binary_kernel import PLACES, SLOTS, STATE, State, Tree, explore
 from ppicod._solvers.exact.general_tree import message_order

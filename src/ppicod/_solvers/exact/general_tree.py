@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from ppicod._algebra.field import embedding, gf
-from ppicod._model.code import Code, code_on
+from ppicod._model.codes.code import Code, code_on
 from ppicod._solvers.engine.costs import Costs
 from ppicod._solvers.exact.general_kernel import State, Tree, explore
 from ppicod._solvers.exact.tasks import MEMORY_LIMIT, Explorer, Report, Task

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, Protocol
 
-from ppicod._model.code import Code
+from ppicod._model.codes.code import Code
 from ppicod._types import Array
 
 MEMORY_LIMIT = 256 << 20  # Bytes of tables for each thread.

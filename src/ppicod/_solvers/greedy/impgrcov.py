@@ -7,8 +7,8 @@ a sum therefore involves a class only if it meets that class an odd number of ti
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._model.code import Code
-from ppicod._model.components import independent_rows
+from ppicod._model.codes.code import Code
+from ppicod._model.codes.components import independent_rows
 from ppicod._solvers.engine.run import Run
 from ppicod._types import Array
 

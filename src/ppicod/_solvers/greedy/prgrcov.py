@@ -9,14 +9,14 @@ from ppicod._checks import check_integer, check_range
 from ppicod._errors import InputError
 from ppicod._jit.primitives import new_flag
 from ppicod._jit.random import new_stream
-from ppicod._model.code import Code, code_from_entries
-from ppicod._model.components import independent_rows
-from ppicod._model.evaluation import Outcome
-from ppicod._model.front import Point
-from ppicod._model.goal import Goal
-from ppicod._model.limits import MAX_RANK
-from ppicod._model.problem import Problem, check_problem, first_choices, rank_matrix
-from ppicod._model.ranks import RankMatrix
+from ppicod._model.codes.code import Code, code_from_entries
+from ppicod._model.codes.components import independent_rows
+from ppicod._model.evaluation.outcome import Outcome
+from ppicod._model.problems.goal import Goal
+from ppicod._model.problems.limits import MAX_RANK
+from ppicod._model.problems.problem import Problem, check_problem, first_choices, rank_matrix
+from ppicod._model.problems.ranks import RankMatrix
+from ppicod._model.results.point import Point
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.greedy.prgrcov_graph import build_graph
 from ppicod._solvers.greedy.prgrcov_kernel import cover, new_work

@@ -7,7 +7,7 @@ import numpy as np
 
 from ppicod._jit.decorators import inlined, kernel
 from ppicod._jit.structs import Struct
-from ppicod._model.ranks import RankMatrix
+from ppicod._model.problems.ranks import RankMatrix
 from ppicod._slices import row_slices
 from ppicod._types import Array
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ppicod._model.code import Code
-from ppicod._model.components import independent_rows
+from ppicod._model.codes.code import Code
+from ppicod._model.codes.components import independent_rows
 from ppicod._solvers.engine.run import Run
 from ppicod._types import Array
 

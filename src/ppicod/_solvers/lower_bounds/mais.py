@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from ppicod._jit.random import new_stream
-from ppicod._model.witness import MAIS, Step, Witness
+from ppicod._model.evaluation.witness import MAIS, Step, Witness
 from ppicod._solvers.engine.budget import Budget, log_uniform
 from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.lower_bounds.mais_kernel import longest_chain

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ppicod._model.witness import MOST_NESTED, NESTED, Step, Witness, nesting_depths, supersets
+from ppicod._model.evaluation.witness import MOST_NESTED, NESTED, Step, Witness, nesting_depths, supersets
 from ppicod._solvers.engine.costs import Costs
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.lower_bounds.regrets import regrets

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ppicod._model.witness import MAIS
+from ppicod._model.evaluation.witness import MAIS
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.lower_bounds.mais import MaisGraph
 from ppicod._solvers.search.base import Aim, Job, Part, Search

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ppicod._model.code import Code, code_entries, plain_code, stacked
+from ppicod._model.codes.code import Code, code_entries, plain_code, stacked
 from ppicod._slices import row_slices
 from ppicod._solvers.engine.run import Run
 from ppicod._types import Array

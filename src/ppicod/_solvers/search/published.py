@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from ppicod._model.evaluation import Outcome
-from ppicod._model.limits import MAX_CELLS
+from ppicod._model.evaluation.outcome import Outcome
+from ppicod._model.problems.limits import MAX_CELLS
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run

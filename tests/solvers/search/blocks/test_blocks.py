@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import ppicod
-from ppicod._model.goal import Goal
-from ppicod._model.shortlists import shortlists
+from ppicod._model.problems.goal import Goal
+from ppicod._model.problems.shortlists import shortlists
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.search.blocks import holdings

@@ -6,7 +6,7 @@ from support import REFERENCE, awkward, best_within, instance, pairs
 from synthetic import dense, greedy_plain_front, wishes
 
 import ppicod
-from ppicod._model import shortlists
+from ppicod._model.problems import shortlists
 
 
 @pytest.mark.parametrize("seed", range(30))

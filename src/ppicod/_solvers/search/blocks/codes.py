@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppicod._model.achievability import mds_code
-from ppicod._model.code import Code, code_entries, code_from_entries, stacked
+from ppicod._model.codes.achievability import mds_code
+from ppicod._model.codes.code import Code, code_entries, code_from_entries, stacked
 from ppicod._solvers.search.blocks.draft import MOST_MEMBERS
 from ppicod._types import Array
 

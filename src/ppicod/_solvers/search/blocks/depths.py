@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ppicod._model.shortlists import Shortlists, lists_on
+from ppicod._model.problems.shortlists import Shortlists, lists_on
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.appeal import most_appealing, most_used
 from ppicod._solvers.search.blocks.parameters import BLOCKS

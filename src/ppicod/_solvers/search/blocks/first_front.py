@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ppicod._model.evaluation import Outcome
+from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.search.blocks.block_rows import unfitted_blocks

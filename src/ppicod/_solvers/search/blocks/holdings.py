@@ -7,8 +7,8 @@ from ppicod._jit.primitives import get, lowest_bit, to_int64
 from ppicod._jit.random import random_below
 from ppicod._jit.structs import Struct
 from ppicod._jit.vectors import load, mask_bits
-from ppicod._model.ranks import RankMatrix
-from ppicod._model.sparse_ranks import SparseRanks
+from ppicod._model.problems.ranks import RankMatrix
+from ppicod._model.problems.sparse_ranks import SparseRanks
 from ppicod._slices import row_slices
 from ppicod._solvers.search.blocks.lists import by_message
 from ppicod._types import Array

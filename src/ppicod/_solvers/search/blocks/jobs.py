@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppicod._model.code import stacked
-from ppicod._model.decoding import choose
-from ppicod._model.evaluation import Outcome
+from ppicod._model.codes.code import stacked
+from ppicod._model.evaluation.decoding import choose
+from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import Budget, log_uniform
 from ppicod._solvers.search.base import Aim, Part

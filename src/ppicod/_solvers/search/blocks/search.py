@@ -5,7 +5,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ppicod._model.shortlists import shortlists
+from ppicod._model.problems.shortlists import shortlists
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.base import Aim, Job, Part, Search, nearness

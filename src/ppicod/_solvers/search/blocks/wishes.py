@@ -4,7 +4,7 @@ import numpy as np
 
 from ppicod._jit.decorators import kernel
 from ppicod._jit.structs import Struct
-from ppicod._model.shortlists import Shortlists
+from ppicod._model.problems.shortlists import Shortlists
 from ppicod._solvers.search.blocks.lists import by_message
 from ppicod._types import Array
 

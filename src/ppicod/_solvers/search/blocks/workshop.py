@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppicod._model.decoding import elimination_work
-from ppicod._model.evaluation import Outcome
+from ppicod._model.evaluation.decoding import elimination_work
+from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run

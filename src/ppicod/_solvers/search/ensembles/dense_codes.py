@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ppicod._model.achievability import mds_code
-from ppicod._model.code import Code, code_on
-from ppicod._model.evaluation import Outcome
+from ppicod._model.codes.achievability import mds_code
+from ppicod._model.codes.code import Code, code_on
+from ppicod._model.evaluation.outcome import Outcome
 from ppicod._slices import row_slices
 from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.methods import DEFAULT_TIME_LIMIT

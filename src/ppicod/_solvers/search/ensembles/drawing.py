@@ -9,8 +9,8 @@ import numpy as np
 
 from ppicod._algebra.field import embedding, subfields
 from ppicod._algebra.low_density import sparse_pattern
-from ppicod._model.achievability import mds_code
-from ppicod._model.code import Code, code_entries, code_from_entries, plain_code, stacked
+from ppicod._model.codes.achievability import mds_code
+from ppicod._model.codes.code import Code, code_entries, code_from_entries, plain_code, stacked
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.ensembles.parameters import ENSEMBLES
 from ppicod._types import Array

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppicod._model.code import Code
-from ppicod._model.decoding import choose
-from ppicod._model.evaluation import Outcome
-from ppicod._model.ranks import DenseRanks
-from ppicod._model.shortlists import shortlists
+from ppicod._model.codes.code import Code
+from ppicod._model.evaluation.decoding import choose
+from ppicod._model.evaluation.outcome import Outcome
+from ppicod._model.problems.ranks import DenseRanks
+from ppicod._model.problems.shortlists import shortlists
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run

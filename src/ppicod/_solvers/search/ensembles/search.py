@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ppicod._model.evaluation import Outcome
+from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run, Stream

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ppicod._model.code import Code
-from ppicod._model.decoding import choose
-from ppicod._model.evaluation import Outcome
+from ppicod._model.codes.code import Code
+from ppicod._model.evaluation.decoding import choose
+from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import NANOSECONDS, Budget
 from ppicod._solvers.engine.run import Run

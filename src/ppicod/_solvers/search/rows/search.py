@@ -5,8 +5,8 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ppicod._model.code import code_entries
-from ppicod._model.evaluation import Outcome
+from ppicod._model.codes.code import code_entries
+from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.base import Aim, Job, Part, Search

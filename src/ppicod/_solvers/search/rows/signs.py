@@ -12,8 +12,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ppicod._algebra.field import gf
-from ppicod._model.code import Code, code_block, code_on
-from ppicod._model.ranks import RankMatrix
+from ppicod._model.codes.code import Code, code_block, code_on
+from ppicod._model.problems.ranks import RankMatrix
 from ppicod._types import Array
 
 _MOST_RECEIVERS = 256  # More seldom bring new equations.

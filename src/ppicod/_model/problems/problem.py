@@ -9,18 +9,18 @@ import numpy as np
 
 from ppicod._checks import check_integer
 from ppicod._errors import InputError
-from ppicod._model.arrays import is_sparse, to_entries, to_matrix
-from ppicod._model.cells import fill_missing
-from ppicod._model.entries import Entries, Pairs, ranks_of_entries
-from ppicod._model.frames import as_frame, is_frame, split_frame
-from ppicod._model.limits import check_sparse_size
-from ppicod._model.ranks import DenseRanks, RankMatrix
-from ppicod._model.roster import Roster, name_all
-from ppicod._model.sparse_ranks import same_ranks
+from ppicod._model.problems.arrays import is_sparse, to_entries, to_matrix
+from ppicod._model.problems.cells import fill_missing
+from ppicod._model.problems.entries import Entries, Pairs, ranks_of_entries
+from ppicod._model.problems.frames import as_frame, is_frame, split_frame
+from ppicod._model.problems.limits import check_sparse_size
+from ppicod._model.problems.ranks import DenseRanks, RankMatrix
+from ppicod._model.problems.roster import Roster, name_all
+from ppicod._model.problems.sparse_ranks import same_ranks
 from ppicod._types import Array, PathLike
 
 if TYPE_CHECKING:
-    from ppicod._model.front import Point
+    from ppicod._model.results.point import Point
 
 
 class Problem:
@@ -148,8 +148,8 @@ class Problem:
             >>> swap.after(point) is None
             True
         """
-        from ppicod._model.front import Point
-        from ppicod._model.rounds import ranks_after
+        from ppicod._model.evaluation.rounds import ranks_after
+        from ppicod._model.results.point import Point
 
         if not isinstance(point, Point) or point._roster.messages != self.messages:
             raise InputError("Expected a Point for a problem with these messages; pick one with front.at(length).")

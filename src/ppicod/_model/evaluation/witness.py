@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ppicod._errors import CheckError, InputError
-from ppicod._model.ranks import RankMatrix
-from ppicod._model.roster import Roster
+from ppicod._model.problems.ranks import RankMatrix
+from ppicod._model.problems.roster import Roster
 from ppicod._slices import row_slices
 from ppicod._types import Array
 

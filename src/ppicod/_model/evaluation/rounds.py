@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ppicod._model.code import Code
-from ppicod._model.decoding import all_decodable
-from ppicod._model.entries import Entries, Pairs, ranks_of_entries
-from ppicod._model.limits import check_sparse_size
-from ppicod._model.ranks import DenseRanks, RankMatrix
-from ppicod._model.roster import Roster
-from ppicod._model.sparse_ranks import SparseRanks
+from ppicod._model.codes.code import Code
+from ppicod._model.evaluation.decoding import all_decodable
+from ppicod._model.problems.entries import Entries, Pairs, ranks_of_entries
+from ppicod._model.problems.limits import check_sparse_size
+from ppicod._model.problems.ranks import DenseRanks, RankMatrix
+from ppicod._model.problems.roster import Roster
+from ppicod._model.problems.sparse_ranks import SparseRanks
 from ppicod._types import Array
 
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ppicod._jit.primitives import new_flag
-from ppicod._model.code import Code, code_entries, code_from_entries, code_support
-from ppicod._model.components import split_code
-from ppicod._model.decoding_kernels import EXTRA_ROWS, Choice, Scratch, choose_dense, choose_sparse
-from ppicod._model.peeling import choose_by_peeling, graph_of
-from ppicod._model.ranks import DenseRanks, RankMatrix
-from ppicod._model.shortlists import has_shortlists, shortlists
-from ppicod._model.sparse_ranks import SparseRanks
+from ppicod._model.codes.code import Code, code_entries, code_from_entries, code_support
+from ppicod._model.codes.components import split_code
+from ppicod._model.evaluation.decoding_kernels import EXTRA_ROWS, Choice, Scratch, choose_dense, choose_sparse
+from ppicod._model.evaluation.peeling import choose_by_peeling, graph_of
+from ppicod._model.problems.ranks import DenseRanks, RankMatrix
+from ppicod._model.problems.shortlists import has_shortlists, shortlists
+from ppicod._model.problems.sparse_ranks import SparseRanks
 from ppicod._slices import row_slices
 from ppicod._types import Array
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from ppicod._algebra.field import gf
 from ppicod._algebra.mds import mds_matrix
-from ppicod._model.code import Code, code_from_entries, code_on, plain_code
-from ppicod._model.goal import Goal
-from ppicod._model.problem import Problem, check_problem, first_choices, rank_matrix
+from ppicod._model.codes.code import Code, code_from_entries, code_on, plain_code
+from ppicod._model.problems.goal import Goal
+from ppicod._model.problems.problem import Problem, check_problem, first_choices, rank_matrix
 from ppicod._text import integer_if_whole
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._model.limits import MAX_RANK
+from ppicod._model.problems.limits import MAX_RANK
 from ppicod._slices import row_slices
 from ppicod._types import Array
 

@@ -12,9 +12,9 @@ from synthetic import wishes, write_wishes
 
 import ppicod
 from ppicod._formats.output.clean import problem_text
-from ppicod._model import entries
-from ppicod._model.problem import rank_matrix
-from ppicod._model.sparse_ranks import SparseRanks
+from ppicod._model.problems import entries
+from ppicod._model.problems.problem import rank_matrix
+from ppicod._model.problems.sparse_ranks import SparseRanks
 
 POLICIES = ["known", "unwanted", "last"]
 

@@ -13,8 +13,8 @@ import numpy as np
 from ppicod._algebra.byte_rows import subtract_multiple
 from ppicod._jit.decorators import helper, inlined, kernel
 from ppicod._jit.primitives import lowest_bit, to_int64
-from ppicod._model.components import PLAIN, UNSENT, Components
-from ppicod._model.sparse_ranks import Lists
+from ppicod._model.codes.components import PLAIN, UNSENT, Components
+from ppicod._model.problems.sparse_ranks import Lists
 from ppicod._types import Array
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from ppicod._algebra.field import check_order
 from ppicod._checks import check_choice, check_integer, check_range
 from ppicod._errors import InputError
-from ppicod._model.limits import MAX_RANK
-from ppicod._model.problem import Problem, first_choices, rank_matrix
-from ppicod._model.ranks import RankMatrix
+from ppicod._model.problems.limits import MAX_RANK
+from ppicod._model.problems.problem import Problem, first_choices, rank_matrix
+from ppicod._model.problems.ranks import RankMatrix
 from ppicod._text import format_count, integer_if_whole
 from ppicod._types import Array
 

@@ -9,7 +9,7 @@ from ppicod._algebra.echelon import pack
 from ppicod._algebra.field import gf
 from ppicod._algebra.mds import is_mds
 from ppicod._jit.primitives import new_flag
-from ppicod._model.code import Code, code_entries, code_rows
+from ppicod._model.codes.code import Code, code_entries, code_rows
 from ppicod._types import Array
 
 UNSENT, PLAIN = -2, -1  # In place of a component.

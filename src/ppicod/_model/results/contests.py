@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ppicod._model.front import Curve, best_within
+from ppicod._model.results.curves import Curve, best_within
 
 
 class Contest(NamedTuple):

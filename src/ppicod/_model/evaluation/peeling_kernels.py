@@ -17,9 +17,9 @@ from ppicod._algebra.byte_rows import Arithmetic, subtract_span
 from ppicod._jit.decorators import helper, inlined, kernel
 from ppicod._jit.primitives import get, lowest_bit, put, stopped, to_int64
 from ppicod._jit.vectors import load, mask_bits, spread, store
-from ppicod._model.components import PLAIN, UNSENT
-from ppicod._model.decoding_kernels import Choice
-from ppicod._model.shortlists import Shortlists
+from ppicod._model.codes.components import PLAIN, UNSENT
+from ppicod._model.evaluation.decoding_kernels import Choice
+from ppicod._model.problems.shortlists import Shortlists
 from ppicod._types import Array
 
 WORDS = 8

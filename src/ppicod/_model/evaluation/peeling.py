@@ -3,13 +3,13 @@
 import numpy as np
 
 from ppicod._algebra.byte_rows import arithmetic
-from ppicod._model.code import Code, code_entries
-from ppicod._model.components import PLAIN, UNSENT, decoding_order
-from ppicod._model.decoding_kernels import Choice
-from ppicod._model.peeling_kernels import LANES, WORDS, Graph, Lanes, take_coded, take_plain
-from ppicod._model.ranks import RankMatrix
-from ppicod._model.shortlists import Shortlists, packed_holdings
-from ppicod._model.sparse_ranks import SparseRanks
+from ppicod._model.codes.code import Code, code_entries
+from ppicod._model.codes.components import PLAIN, UNSENT, decoding_order
+from ppicod._model.evaluation.decoding_kernels import Choice
+from ppicod._model.evaluation.peeling_kernels import LANES, WORDS, Graph, Lanes, take_coded, take_plain
+from ppicod._model.problems.ranks import RankMatrix
+from ppicod._model.problems.shortlists import Shortlists, packed_holdings
+from ppicod._model.problems.sparse_ranks import SparseRanks
 from ppicod._slices import row_slices
 from ppicod._types import Array
 

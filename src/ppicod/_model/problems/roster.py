@@ -9,7 +9,7 @@ from numbers import Integral
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._model.ranks import RankMatrix
+from ppicod._model.problems.ranks import RankMatrix
 from ppicod._text import format_list
 from ppicod._types import Array
 

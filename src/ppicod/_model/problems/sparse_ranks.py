@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._model.limits import MAX_CELLS, MAX_RANK
-from ppicod._model.ranks import RankMatrix, best_in_rows
+from ppicod._model.problems.limits import MAX_CELLS, MAX_RANK
+from ppicod._model.problems.ranks import RankMatrix, best_in_rows
 from ppicod._slices import entry_slices, row_slices
 from ppicod._types import Array
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._model.labels import heads_list, heads_names, role
-from ppicod._model.limits import check_size
+from ppicod._model.problems.labels import heads_list, heads_names, role
+from ppicod._model.problems.limits import check_size
 from ppicod._types import Array
 
 _ARROW_INDEX = "__index_level_0__"  # Where Arrow keeps an index of pandas's that has no name.

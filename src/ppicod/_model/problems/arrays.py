@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._model.cells import CELL_HELP, parse_cell
-from ppicod._model.entries import ABSENT, Entries, Pairs
-from ppicod._model.limits import check_size, check_sparse_size
+from ppicod._model.problems.cells import CELL_HELP, parse_cell
+from ppicod._model.problems.entries import ABSENT, Entries, Pairs
+from ppicod._model.problems.limits import check_size, check_sparse_size
 from ppicod._types import Array
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ppicod._algebra.field import Field, gf
-from ppicod._model.code import Code, code_entries, code_from_entries, plain_code, stacked
+from ppicod._model.codes.code import Code, code_entries, code_from_entries, plain_code, stacked
 from ppicod._types import Array
 
 _SPELLED_CELLS = 1 << 24  # Rows are kept in full only up to this, so that memory follows the entries of a long code.

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from ppicod._errors import CheckError, InputError
-from ppicod._model.code import Code
-from ppicod._model.decoding import all_decodable, choose
-from ppicod._model.front import Point, Statistics
-from ppicod._model.goal import EXACT_WHOLES, Goal
-from ppicod._model.problem import Problem, check_problem, rank_matrix
-from ppicod._model.ranks import RankMatrix
-from ppicod._model.roster import Roster
+from ppicod._model.codes.code import Code
+from ppicod._model.evaluation.decoding import all_decodable, choose
+from ppicod._model.problems.goal import EXACT_WHOLES, Goal
+from ppicod._model.problems.problem import Problem, check_problem, rank_matrix
+from ppicod._model.problems.ranks import RankMatrix
+from ppicod._model.problems.roster import Roster
+from ppicod._model.results.point import Point, Statistics
 from ppicod._text import format_count, format_list, integer_if_whole
 from ppicod._types import Array
 

@@ -9,13 +9,14 @@ import numpy as np
 
 from ppicod._errors import CheckError
 from ppicod._machine import usable_cores
-from ppicod._model.evaluation import Outcome
-from ppicod._model.front import Front, Point, goal_of, load_of, statistics_of
-from ppicod._model.goal import Goal
-from ppicod._model.loads import code_load
-from ppicod._model.problem import Problem, check_problem
-from ppicod._model.roster import Roster
-from ppicod._model.witness import witnessed_length
+from ppicod._model.codes.costs import code_load
+from ppicod._model.evaluation.outcome import Outcome
+from ppicod._model.evaluation.witness import witnessed_length
+from ppicod._model.problems.goal import Goal
+from ppicod._model.problems.problem import Problem, check_problem
+from ppicod._model.problems.roster import Roster
+from ppicod._model.results.front import Front, goal_of
+from ppicod._model.results.point import Point, load_of, statistics_of
 from ppicod._slices import row_slices
 from ppicod._text import format_count, format_number, integer_if_whole
 

@@ -8,8 +8,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ppicod._jit.decorators import kernel
-from ppicod._model.ranks import DenseRanks, RankMatrix
-from ppicod._model.sparse_ranks import Lists, SparseRanks
+from ppicod._model.problems.ranks import DenseRanks, RankMatrix
+from ppicod._model.problems.sparse_ranks import Lists, SparseRanks
 from ppicod._slices import row_slices
 from ppicod._types import Array
 

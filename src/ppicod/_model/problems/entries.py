@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppicod._model.cells import KNOWN, UNWANTED, check_policy, gap_error
-from ppicod._model.limits import MAX_CELLS, check_sparse_size
-from ppicod._model.ranks import DenseRanks, RankMatrix
-from ppicod._model.sparse_ranks import Lists, SparseRanks
+from ppicod._model.problems.cells import KNOWN, UNWANTED, check_policy, gap_error
+from ppicod._model.problems.limits import MAX_CELLS, check_sparse_size
+from ppicod._model.problems.ranks import DenseRanks, RankMatrix
+from ppicod._model.problems.sparse_ranks import Lists, SparseRanks
 from ppicod._slices import entry_slices
 from ppicod._types import Array
 

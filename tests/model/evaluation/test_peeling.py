@@ -8,9 +8,10 @@ import ppicod
 from ppicod._algebra.echelon import eliminate
 from ppicod._algebra.field import gf
 from ppicod._jit.primitives import new_flag
-from ppicod._model import decoding, peeling, shortlists
-from ppicod._model.components import independent_rows
-from ppicod._model.problem import rank_matrix
+from ppicod._model.codes.components import independent_rows
+from ppicod._model.evaluation import decoding, peeling
+from ppicod._model.problems import shortlists
+from ppicod._model.problems.problem import rank_matrix
 
 
 def random_code(rng, width, field):

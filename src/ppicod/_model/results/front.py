@@ -1,169 +1,26 @@
-"""Results: points of the trade-off, and the front that they form."""
+"""The front: the best points that were found, and what is proved about them."""
 
 from __future__ import annotations
 
 import dataclasses
-from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from ppicod._algebra.echelon import isolate
-from ppicod._algebra.field import gf
 from ppicod._checks import check_bytes
 from ppicod._errors import InputError
-from ppicod._model.code import Code, code_block, code_entries, code_rows
-from ppicod._model.goal import Goal
-from ppicod._model.problem import Problem
-from ppicod._model.ranks import DenseRanks
-from ppicod._model.roster import Roster
-from ppicod._model.witness import Witness
+from ppicod._model.evaluation.witness import Witness
+from ppicod._model.problems.goal import Goal
+from ppicod._model.problems.problem import Problem
+from ppicod._model.problems.roster import Roster
+from ppicod._model.results.curves import Curve, best_within
+from ppicod._model.results.point import Point, load_of
 from ppicod._text import format_list
-from ppicod._types import Array, PathLike
+from ppicod._types import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-    _T = TypeVar("_T")
-    _Private: TypeAlias = Annotated[_T, "private"]
-else:
-    _Private = dataclasses.InitVar  # An attribute that is no field, and so no column of a DataFrame of points.
-
-_NOBODY, _USUAL_GOAL = Roster((), ()), Goal()
-
-Curve: TypeAlias = tuple[tuple[int, float], ...]  # Pairs of a load and a satisfaction, by increasing load.
-
-
-def best_within(curve: Curve, load: int) -> float | None:
-    place = bisect_right(curve, load, key=lambda pair: pair[0])
-    return curve[place - 1][1] if place else None
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """`message` is the sum of these multiples of transmissions (numbered from 0) and of held messages."""
-
-    message: str
-    transmissions: dict[int, int]
-    held: dict[str, int]
-
-
-class Statistics(NamedTuple):
-    mean_rank: float
-    first_choice_share: float
-
-
-@dataclass(frozen=True, eq=False)
-class Point:
-    """A code and what it achieves. It comes from a `Front`, `evaluate` or `prgrcov`.
-
-    Attributes:
-        code: The `Code`.
-        length: Its transmissions.
-        satisfaction: The sum of the ranks decoded, or the worst of them. Lower is better.
-        lower_bound: No linear code over the same field that costs as little does better.
-        optimal: Whether the code meets that bound.
-        bytes: Of its transmissions, if it was solved with sizes.
-        mean_rank, first_choice_share: Over the receivers. None if a plan does not state them.
-        uncoded: The best satisfaction found with plain messages that cost as little, or None.
-        served: How many receivers get their whole demand, if it was solved with `unserved`.
-
-    Example:
-        >>> swap = ppicod.Problem([[1, "has"], ["has", 1]], messages=["a", "b"])
-        >>> point = ppicod.solve(swap).at(1)
-        >>> point.satisfaction, point.optimal, point.mean_rank, point.decodes
-        (2, True, 1.0, (('a',), ('b',)))
-    """
-
-    code: Code
-    satisfaction: float
-    lower_bound: float
-    optimal: bool
-    _choice: _Private[Array | None] = None  # None if each receiver simply takes its best.
-    _roster: _Private[Roster] = _NOBODY
-    _goal: _Private[Goal] = _USUAL_GOAL
-    length: int = dataclasses.field(init=False)
-    bytes: int | None = None
-    mean_rank: float | None = None
-    first_choice_share: float | None = None
-    uncoded: float | None = None
-    served: int | None = None
-
-    if not TYPE_CHECKING:
-
-        def __post_init__(self, choice, roster, goal):
-            vars(self).update(_choice=choice, _roster=roster, _goal=goal, length=self.code.length)
-
-    @cached_property
-    def decodes(self) -> tuple[tuple[str, ...], ...]:
-        """Each receiver's messages. With `unserved`, some may have fewer than the demand, or none."""
-        names = np.array([*self._roster.messages, None], object)[choice_of(self)].tolist()
-        return tuple(tuple(filter(None, places)) for places in names)
-
-    def dominates(self, other: Point) -> bool:
-        """Whether this costs no more and is no worse, and differs in one of the two.
-
-        Args:
-            other: Another point.
-
-        Example:
-            >>> swap = ppicod.Problem([[1, "has"], ["has", 1]], messages=["a", "b"])
-            >>> point = ppicod.solve(swap).at(1)
-            >>> point.dominates(ppicod.evaluate(swap, [[1, 0], [0, 1]]))
-            True
-        """
-        mine, theirs = (load_of(self), self.satisfaction), (load_of(other), other.satisfaction)
-        return mine != theirs and mine[0] <= theirs[0] and mine[1] <= theirs[1]
-
-    def recipes(self, receiver: str | int) -> list[Recipe]:
-        """How a receiver computes each of its messages.
-
-        Args:
-            receiver: Its name, or its position from 0.
-
-        Example:
-            >>> swap = ppicod.Problem([[1, "has"], ["has", 1]], messages=["a", "b"])
-            >>> point = ppicod.solve(swap).at(1)
-            >>> point.recipes(0)
-            [Recipe(message='a', transmissions={0: 1}, held={'b': 1})]
-        """
-        _check_not_compact(self)
-        i, names = self._roster.receiver(receiver), self._roster.messages
-        held, (entry_rows, entry_columns, _) = self._roster.held_by(i), code_entries(self.code)
-        # One transmission with a single unknown is the usual case, and needs no elimination of the rest.
-        simple = (np.bincount(entry_rows, ~held[entry_columns], self.length) == 1)[entry_rows] & ~held[entry_columns]
-        recipes = []
-        (choice,) = choice_of(self, slice(i, i + 1))
-        for j in choice[choice >= 0]:
-            rows = entry_rows[simple & (entry_columns == j)][:1]
-            rows = rows if len(rows) else np.arange(self.length)
-            columns, block = code_block(code_rows(self.code, rows))
-            solved = {columns[k]: v for k, v in isolate(block, held[columns], gf(self.code.field)).items()}
-            if j not in solved:
-                raise InputError(
-                    f"The plan does not show how '{self._roster.receivers[i]}' decodes '{names[j]}'; "
-                    "give what the receivers hold with `problem`, or check the plan with ppicod verify."
-                )
-            of_rows, of_known = solved[j]
-            recipes.append(
-                Recipe(
-                    names[j],
-                    {int(rows[r]): int(of_rows[r]) for r in np.flatnonzero(of_rows)},
-                    {names[columns[k]]: int(of_known[k]) for k in np.flatnonzero(of_known)},
-                )
-            )
-        return recipes
-
-    def __repr__(self) -> str:
-        size = "" if self.bytes is None else f"bytes={self.bytes}, "
-        return (
-            f"Point(length={self.length}, {size}satisfaction={self.satisfaction}, "
-            f"lower_bound={self.lower_bound}, optimal={self.optimal})"
-        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -327,40 +184,15 @@ class Front:
         return plot_front(self, path, ax, label)
 
 
-# What the rest of the package needs of results.
+# What the rest of the package needs of a front.
 
 
 def roster_of(owner: Problem | Point | Front) -> Roster:
     return owner._roster
 
 
-def _check_not_compact(point: Point) -> None:
-    if not point._roster.receivers:
-        raise InputError(
-            "A compact plan does not list the receivers; get their choices from the problem, with "
-            "ppicod.evaluate(problem, point.code)."
-        )
-
-
-def choice_of(point: Point, receivers: slice | None = None) -> Array:
-    """The messages that these receivers, by default all, take: receivers × demand, -1 if empty."""
-    _check_not_compact(point)
-    if point._choice is not None:
-        return point._choice[receivers or slice(None)]
-    from ppicod._model.decoding import choose  # Loads Numba, which showing a plan does not need.
-
-    ranks = point._roster.ranks
-    assert ranks is not None
-    ranks = ranks if receivers is None else DenseRanks(ranks.block(receivers))
-    return choose(ranks, point.code, point._goal.demand, fallback=point._goal.fallback).messages
-
-
 def goal_of(front: Front) -> Goal:
     return Goal(front.field, front.objective, front.demand, front.unserved)
-
-
-def load_of(point: Point) -> int:
-    return point.length if point.bytes is None else point.bytes
 
 
 def curve_of(front: Front) -> Curve:
@@ -403,14 +235,3 @@ def with_reading(front: Front, options: dict[str, Any]) -> Front:
 
 def is_compact(front: Front) -> bool:
     return front._compact
-
-
-def statistics_of(point: Point) -> Statistics | None:
-    if point.mean_rank is None or point.first_choice_share is None:
-        return None
-    return Statistics(point.mean_rank, point.first_choice_share)
-
-
-def with_holdings(point: Point, problem: Problem) -> Point:
-    """The point with what the problem's receivers hold, for a plan that does not say."""
-    return dataclasses.replace(point, _roster=dataclasses.replace(problem._roster, sizes=point._roster.sizes))

@@ -1,0 +1,1 @@
+"""Linear codes: their entries, their components, what they cost, and those that are known to reach s*."""

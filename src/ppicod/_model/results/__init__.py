@@ -1,0 +1,1 @@
+"""Points and fronts, and how several fronts compare."""
