@@ -12,7 +12,7 @@ from common import epsilon, header, pairs, row, within
 from drawn_shapes import drawn
 
 import ppicod
-from ppicod._solvers.search.table import SEARCHES
+from ppicod._solvers.search.registry import SEARCHES
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("seeds", nargs="*", type=int, default=[9, 12, 25, 26, 27], help="of the shapes")

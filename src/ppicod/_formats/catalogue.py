@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ppicod._errors import InputError
-from ppicod._formats.containers.table import grid_of
+from ppicod._formats.containers.registry import grid_of
 from ppicod._formats.draft import Hints
 from ppicod._formats.files import blamed_on, file_error
 from ppicod._formats.text.grid import cell_at, extent

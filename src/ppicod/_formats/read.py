@@ -10,7 +10,7 @@ import numpy as np
 
 from ppicod._errors import InputError
 from ppicod._formats.containers.frames import frame_grid
-from ppicod._formats.containers.table import contents
+from ppicod._formats.containers.registry import contents
 from ppicod._formats.doubts import apply_markers, markers, warn_of_doubts, without_metadata
 from ppicod._formats.draft import Draft, Hints, SparseDraft
 from ppicod._formats.files import blamed_on
@@ -18,7 +18,7 @@ from ppicod._formats.finish import finish
 from ppicod._formats.layouts.graphs import is_graph, of_graph
 from ppicod._formats.layouts.headings import named_column
 from ppicod._formats.layouts.holdings import read_holdings
-from ppicod._formats.layouts.table import frame_layout, interpret
+from ppicod._formats.layouts.registry import frame_layout, interpret
 from ppicod._formats.text.grid import Grid
 from ppicod._model.problems.arrays import is_sparse, to_matrix
 from ppicod._model.problems.frames import Frame, as_frame, is_frame, split_frame

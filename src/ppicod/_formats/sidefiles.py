@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._formats.containers.table import contents
+from ppicod._formats.containers.registry import contents
 from ppicod._formats.draft import Draft, Hints, SparseDraft
 from ppicod._formats.files import blamed_on, opened
 from ppicod._formats.plan_reader import read_plan

@@ -1,4 +1,4 @@
-"""The table of methods. It imports none of them, so each is loaded only when used."""
+"""The registry of methods. It imports none of them, so each is loaded only when used."""
 
 from typing import NamedTuple
 

@@ -23,7 +23,7 @@ from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.precision import Precision
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.engine.supervisor import supervise
-from ppicod._solvers.lower_bounds.table import bound_length
+from ppicod._solvers.lower_bounds.registry import bound_length
 from ppicod._solvers.methods import METHODS
 from ppicod._solvers.starts import Starts
 from ppicod._text import format_count, format_number, integer_if_whole

@@ -11,7 +11,7 @@ from ppicod._solvers.exact.prover import MAX_CELLS, Prover
 from ppicod._solvers.exact.tasks import MEMORY_LIMIT
 from ppicod._solvers.exact.tower import FieldTower
 from ppicod._solvers.greedy.prgrcov import attempt_grcov
-from ppicod._solvers.lower_bounds.table import apply_lower_bounds
+from ppicod._solvers.lower_bounds.registry import apply_lower_bounds
 from ppicod._solvers.rehearsals import prepare
 from ppicod._solvers.search.blocks.search import PlainSearch
 from ppicod._solvers.search.team import Team, baseline

@@ -10,7 +10,7 @@ import ppicod
 from ppicod._model.problems.goal import Goal
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.exact import binary_tree, general_tree, prover
-from ppicod._solvers.lower_bounds.table import apply_lower_bounds
+from ppicod._solvers.lower_bounds.registry import apply_lower_bounds
 from ppicod._solvers.solve import _front
 
 

@@ -14,7 +14,7 @@ import ppicod
 from ppicod._model.problems.goal import Goal
 from ppicod._model.results.front import witness_of
 from ppicod._solvers.engine.run import Options, Run
-from ppicod._solvers.lower_bounds.table import LENGTH_BOUNDS
+from ppicod._solvers.lower_bounds.registry import LENGTH_BOUNDS
 from ppicod._solvers.methods import METHODS
 from ppicod._solvers.solve import _front
 

@@ -7,7 +7,7 @@ from drawn_shapes import draw, drawn, stored_sparse
 from scipy.sparse import csr_array
 
 import ppicod
-from ppicod._solvers.search import table
+from ppicod._solvers.search import registry as table
 
 
 @pytest.mark.parametrize("seed", range(100, 112))

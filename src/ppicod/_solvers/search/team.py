@@ -5,8 +5,8 @@ import math
 from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.search.base import nearness
 from ppicod._solvers.search.blocks.search import PlainSearch
+from ppicod._solvers.search.registry import SEARCHES
 from ppicod._solvers.search.scheduler import Scheduler
-from ppicod._solvers.search.table import SEARCHES
 
 _PLAIN = "plain messages"
 _LEAST_WORK, _MOST_WORK = 130_000_000, 800_000_000  # Of the baseline: up to about two seconds on two cores.

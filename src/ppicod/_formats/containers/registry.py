@@ -1,4 +1,4 @@
-"""The table of file formats, which are told from the content."""
+"""The registry of file formats, which are told from the content."""
 
 import os
 from collections.abc import Callable, Iterator

@@ -1,4 +1,4 @@
-"""The tables of lower bounds."""
+"""The registries of lower bounds."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""The table of layouts. Each is a hypothesis: its first rows suggest it, and reading the whole file checks it."""
+"""The registry of layouts. Each is a hypothesis: its first rows suggest it, and reading the whole file checks it."""
 
 import logging
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The table of searches, in the order in which they offer their first codes."""
+"""The registry of searches, in the order in which they offer their first codes."""
 
 from collections.abc import Callable
 
