@@ -22,7 +22,7 @@ from pysat.formula import CNF
 from pysat.solvers import Cadical153
 
 import ppicod
-from ppicod._formats.output.cnf import cnf_text
+from ppicod._formats.write.cnf import cnf_text
 from ppicod._model.problems.goal import Goal
 
 

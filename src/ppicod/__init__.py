@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from ppicod._experiments.comparing.compare import compare
     from ppicod._experiments.families import generate
     from ppicod._experiments.sweep import sweep
-    from ppicod._formats.plan_reader import read_plan
-    from ppicod._formats.read import read
+    from ppicod._formats.read.plans import read_plan
+    from ppicod._formats.read.problems import read
     from ppicod._model.codes.achievability import bounds
     from ppicod._model.codes.code import Code
     from ppicod._model.evaluation.outcome import decodable, evaluate
@@ -39,8 +39,8 @@ else:
         "_experiments.comparing.compare": ("compare",),
         "_experiments.families": ("generate",),
         "_experiments.sweep": ("sweep",),
-        "_formats.plan_reader": ("read_plan",),
-        "_formats.read": ("read",),
+        "_formats.read.plans": ("read_plan",),
+        "_formats.read.problems": ("read",),
         "_model.codes.achievability": ("bounds",),
         "_model.codes.code": ("Code",),
         "_model.evaluation.outcome": ("decodable", "evaluate"),

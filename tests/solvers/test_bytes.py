@@ -13,7 +13,7 @@ from synthetic import dense, greedy_plain_front, sizes, wishes
 
 import ppicod
 from ppicod._algebra.field import gf
-from ppicod._formats.output.plan import plan_text
+from ppicod._formats.write.plan import plan_text
 from ppicod._model.codes.costs import cheapest_basis, code_load
 
 

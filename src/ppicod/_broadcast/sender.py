@@ -22,8 +22,8 @@ from ppicod._broadcast.portable.header import CHECKSUM, Header
 from ppicod._broadcast.stripes import Input, Stripes
 from ppicod._checks import check_bytes
 from ppicod._errors import InputError
-from ppicod._formats.catalogue import find_files
 from ppicod._formats.files import atomic, check_writable, file_error, is_stream
+from ppicod._formats.read.side_files.catalogue import find_files
 from ppicod._machine import usable_cores
 from ppicod._model.codes.code import code_support
 from ppicod._model.codes.costs import code_load

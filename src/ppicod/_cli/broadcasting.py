@@ -21,7 +21,7 @@ def _point_and_files(
 ) -> tuple[Any, dict[str, Path]]:
     """The point that the flags pick, and the path of each message that was considered."""
     from ppicod._broadcast.sender import choices_in, fitting_point, needed_names
-    from ppicod._formats.catalogue import find_files, read_map
+    from ppicod._formats.read.side_files.catalogue import find_files, read_map
 
     if folder is None and table is None:
         raise InputError("Say where the messages are, with --messages DIR or --map FILE.")
@@ -45,7 +45,7 @@ def encode(
     force: options.Force = False,
 ) -> None:
     """Encode files into the broadcast for one point of a plan."""
-    from ppicod._formats.output.tables import format_value
+    from ppicod._formats.write.tables import format_value
 
     if output == "-" and sys.stdout.isatty():
         raise InputError("A broadcast is binary; send standard output to a file or a pipe, or give -o a name.")
@@ -118,7 +118,7 @@ def advance(
 ) -> None:
     """Write the problem of the next round, once one point of a plan has been sent."""
     from ppicod._formats.files import write_text
-    from ppicod._formats.output.clean import problem_text
+    from ppicod._formats.write.clean import problem_text
     from ppicod._model.evaluation.verification import check_names, check_point
     from ppicod._model.problems.problem import rank_matrix
 

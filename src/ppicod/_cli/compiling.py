@@ -7,7 +7,7 @@ from ppicod._errors import InputError
 def compile_kernels() -> None:
     """Build every kernel now, so that no later run has to."""
     from ppicod._broadcast.symbols import sums_of_symbols
-    from ppicod._formats.text.bulk import the_reader_of_large_tables
+    from ppicod._formats.read.text.bulk import the_reader_of_large_tables
     from ppicod._jit.assistant import assistant
     from ppicod._jit.clock import compilation
     from ppicod._machine import usable_cores

@@ -29,7 +29,7 @@ def generate(
     output: Annotated[str, options.output(metavar="CSV", help="Where to write.", show_default="standard output")] = "-",
 ) -> None:
     """Write a synthetic problem as CSV."""
-    from ppicod._formats.output.clean import problem_text
+    from ppicod._formats.write.clean import problem_text
 
     options.check_outputs(output, None)
     problem = ppicod.generate(

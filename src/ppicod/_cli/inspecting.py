@@ -33,7 +33,7 @@ def show(
 ) -> None:
     """Print the front of a plan, or one point: its transmissions and recipes, or its matrix."""
     from ppicod._cli.reports import print_front, print_point, print_witness
-    from ppicod._formats.output.export import FORMATS, front_text, matrix_text
+    from ppicod._formats.write.export import FORMATS, front_text, matrix_text
 
     form = check_choice("--format", form, FORMATS)
     if receiver and (matrix or form != "text"):
@@ -83,7 +83,7 @@ def verify(
 ) -> None:
     """Recompute every code, choice and value in a plan, or score your own encoding matrix."""
     from ppicod._cli.reports import print_point
-    from ppicod._formats.sidefiles import read_code
+    from ppicod._formats.read.side_files.codes_and_etas import read_code
     from ppicod._model.results.front import witness_of
     from ppicod._model.results.point import load_of
 
@@ -141,7 +141,7 @@ def info(
 ) -> None:
     """Say how a file was read and what its bounds are; draw its bipartite graph."""
     from ppicod._cli.reports import print_problem
-    from ppicod._formats.output.clean import problem_text
+    from ppicod._formats.write.clean import problem_text
 
     options.check_outputs(output, plot, path, reading.known)
     problem = reading.load(path, example)

@@ -143,8 +143,8 @@ class Reading:
             raise
 
     def load(self, path: str | None, example: bool = False) -> Problem:
-        from ppicod._formats.draft import Hints
-        from ppicod._formats.read import read_with
+        from ppicod._formats.read.draft import Hints
+        from ppicod._formats.read.problems import read_with
 
         if (path is None) != example:
             raise InputError("Give a PROBLEM file or --example, but not both.")
@@ -187,7 +187,7 @@ def output(metavar: str, help: str, **settings: Any) -> Any:
 
 def check_outputs(output: str | None, plot: str | None, *inputs: str | None) -> None:
     from ppicod._formats.files import check_writable
-    from ppicod._formats.output.pictures import picture_format
+    from ppicod._formats.write.pictures import picture_format
 
     if plot is not None:
         picture_format(plot)

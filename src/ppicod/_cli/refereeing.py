@@ -27,7 +27,7 @@ def cnf(
 ) -> None:
     """Write DIMACS CNF that is satisfiable exactly when a code over GF(2) is this short and this good."""
     from ppicod._formats.files import write_text
-    from ppicod._formats.output.cnf import cnf_text
+    from ppicod._formats.write.cnf import cnf_text
     from ppicod._model.problems.goal import Goal
 
     if sizes is not None:
@@ -46,7 +46,7 @@ def compare(
     plot: options.Plot = None,
 ) -> None:
     """Put plans, or the methods of a sweep, side by side at equal cost."""
-    from ppicod._formats.output.export import FORMATS
+    from ppicod._formats.write.export import FORMATS
 
     form = check_choice("--format", form, FORMATS)
     options.check_outputs(None, plot, *paths)

@@ -4,8 +4,8 @@ import numpy as np
 
 from ppicod._cli.terminal import as_flags, print_result, symbol, table_width
 from ppicod._errors import InputError
-from ppicod._formats.output.export import front_text
-from ppicod._formats.output.tables import (
+from ppicod._formats.write.export import front_text
+from ppicod._formats.write.tables import (
     describe_coding_gain,
     describe_front,
     describe_length,

@@ -16,7 +16,7 @@ _SECOND_LOOK = 2.0  # Seconds for a run without the limit on the cost, which onl
 
 
 def _eta(text: str, problem: Any) -> Any:
-    from ppicod._formats.sidefiles import read_eta
+    from ppicod._formats.read.side_files.codes_and_etas import read_eta
 
     try:
         return text if text == "best" else float(text)
@@ -36,7 +36,7 @@ def _cheapest_load(solver: Callable[..., Any], method: str, time_limit: float | 
 
 
 def _no_code(front: Any, cheapest: int) -> CheckError:
-    from ppicod._formats.output.tables import format_load
+    from ppicod._formats.write.tables import format_load
 
     flag, limit = ("--max-length", front.max_length) if front.sizes is None else ("--max-bytes", front.max_bytes)
     code = f"code within {format_load(front, limit)} over GF({front.field})"
@@ -95,8 +95,8 @@ def solve(
     """Find the trade-off between length and satisfaction, with a code for each point."""
     import ppicod
     from ppicod._cli.reports import describe_expiry, print_front
-    from ppicod._formats.output.plan import plan_text
-    from ppicod._formats.sidefiles import is_plan
+    from ppicod._formats.read.side_files.codes_and_etas import is_plan
+    from ppicod._formats.write.plan import plan_text
     from ppicod._model.results.front import with_reading
 
     matrices = [file for file in start or () if not is_plan(file)]  # A plan may be continued in place.

@@ -12,7 +12,7 @@ from ppicod._errors import InputError
 from ppicod._experiments.experiment import Experiment
 from ppicod._experiments.tasks import Result, Task
 from ppicod._formats.files import atomic, check_writable, csv_text, file_error, is_standard_output, is_stream, opened
-from ppicod._formats.text.names import clean_name, escape
+from ppicod._formats.read.text.names import clean_name, escape
 from ppicod._text import escape_controls
 from ppicod._types import PathLike
 

@@ -12,7 +12,7 @@ from ppicod._experiments.executors import on_executor, on_local_cores
 from ppicod._experiments.experiment import load_experiment
 from ppicod._experiments.results import ResultsFile
 from ppicod._formats.files import check_writable
-from ppicod._formats.output.pictures import picture_format
+from ppicod._formats.write.pictures import picture_format
 from ppicod._machine import usable_cores
 from ppicod._types import PathLike
 

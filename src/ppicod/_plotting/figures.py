@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from ppicod._formats.files import atomic
-from ppicod._formats.output.pictures import picture_format
+from ppicod._formats.write.pictures import picture_format
 from ppicod._text import escape_controls, format_list
 from ppicod._types import PathLike
 

@@ -148,7 +148,7 @@ def _sizes(
         raise InputError("With `sizes` the cost is bytes; give `max_bytes` in place of `max_length`.")
     if not METHODS[method].takes_sizes:
         raise InputError(f"`method={method!r}` counts only transmissions; drop `sizes`, or use `method='exact'`.")
-    from ppicod._formats.sizes import read_sizes
+    from ppicod._formats.read.side_files.sizes import read_sizes
 
     return read_sizes(sizes, problem.messages)
 

@@ -25,7 +25,7 @@ _log = logging.getLogger("ppicod")
 
 def _each(start: Any, problem: Problem) -> Iterator[Any]:
     if isinstance(start, str | os.PathLike):
-        from ppicod._formats.sidefiles import read_start
+        from ppicod._formats.read.side_files.codes_and_etas import read_start
 
         yield read_start(start, problem)
     elif isinstance(start, list | tuple) and all(map(is_whole_code, start)):

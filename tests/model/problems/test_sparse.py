@@ -11,7 +11,7 @@ from support import awkward, goal_for, pairs
 from synthetic import wishes, write_wishes
 
 import ppicod
-from ppicod._formats.output.clean import problem_text
+from ppicod._formats.write.clean import problem_text
 from ppicod._model.problems import entries
 from ppicod._model.problems.problem import rank_matrix
 from ppicod._model.problems.sparse_ranks import SparseRanks

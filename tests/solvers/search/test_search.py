@@ -6,7 +6,7 @@ import pytest
 from support import REFERENCE, awkward, best_within, instance, pairs
 
 import ppicod
-from ppicod._formats.output.plan import plan_text
+from ppicod._formats.write.plan import plan_text
 from ppicod._model.problems.goal import Goal
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Options, Run

@@ -12,8 +12,8 @@ import numpy as np
 from ppicod._errors import InputError
 from ppicod._experiments.comparing.comparison import Comparison
 from ppicod._experiments.results import read_records
-from ppicod._formats.plan_reader import read_plan
-from ppicod._formats.sidefiles import is_plan
+from ppicod._formats.read.plans import read_plan
+from ppicod._formats.read.side_files.codes_and_etas import is_plan
 from ppicod._model.problems.roster import Roster
 from ppicod._model.problems.sparse_ranks import same_ranks
 from ppicod._model.results.contests import Contest, contests_of

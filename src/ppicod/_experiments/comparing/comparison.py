@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 from ppicod._checks import check_choice
 from ppicod._formats.files import csv_text
-from ppicod._formats.output.export import FORMATS
-from ppicod._formats.output.markup import Rows, as_html, as_text, marked_up
-from ppicod._formats.output.tables import format_value
-from ppicod._formats.text.names import escape
+from ppicod._formats.read.text.names import escape
+from ppicod._formats.write.export import FORMATS
+from ppicod._formats.write.markup import Rows, as_html, as_text, marked_up
+from ppicod._formats.write.tables import format_value
 from ppicod._model.results.contests import Contest, has_low_values, mean_epsilons
 from ppicod._text import format_count, integer_if_whole
 from ppicod._types import PathLike

@@ -168,7 +168,7 @@ class Problem:
             >>> ppicod.read("swap.csv") == swap
             True
         """
-        from ppicod._formats.output.clean import write_problem
+        from ppicod._formats.write.clean import write_problem
 
         write_problem(self, path)
 

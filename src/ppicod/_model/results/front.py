@@ -143,7 +143,7 @@ class Front:
             >>> swap = ppicod.Problem([[1, "has"], ["has", 1]], messages=["a", "b"])
             >>> ppicod.solve(swap).save("plan.json")
         """
-        from ppicod._formats.output.plan import write_plan
+        from ppicod._formats.write.plan import write_plan
 
         write_plan(self, path)
 
@@ -158,12 +158,12 @@ class Front:
             >>> ppicod.solve(swap).format("markdown").splitlines()[2]
             '| 1 | 2 | 1.00 | 100% | yes |'
         """
-        from ppicod._formats.output.export import front_text
+        from ppicod._formats.write.export import front_text
 
         return front_text(self, format)
 
     def _repr_html_(self) -> str:
-        from ppicod._formats.output.export import front_html
+        from ppicod._formats.write.export import front_html
 
         return front_html(self)
 

@@ -1,0 +1,88 @@
+"""gzip, and a zip with one file."""
+
+import gzip
+import re
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from typing import BinaryIO, cast
+
+from ppicod._errors import InputError
+from ppicod._formats.read.containers.source import Source
+from ppicod._formats.read.containers.zip_members import member_pieces
+from ppicod._formats.read.draft import Hints
+from ppicod._text import format_list
+
+MAX_UNPACKED = 1 << 31
+GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
+_GREATEST_RATIO = 1032  # That deflate can reach.
+_PIECE, _IN_MEMORY = 1 << 22, 1 << 26
+# Hidden files, and those that a file manager leaves behind.
+_CLUTTER = re.compile(r"(?:^|[/\\])(?:\.(?!\.?[/\\])|__MACOSX[/\\]|(?:thumbs\.db|desktop\.ini)$)", re.IGNORECASE)
+_WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype", "content.xml", "xl/workbook.xml"}
+
+
+def _check(size: int) -> None:
+    if size > MAX_UNPACKED:
+        raise InputError(
+            f"It unpacks to more than the limit of {MAX_UNPACKED >> 30} GiB; unpack it yourself if it is meant to."
+        )
+
+
+def may_exceed_limit(file: BinaryIO) -> bool:
+    """Whether a deflated file is large enough to unpack to more than the limit."""
+    return file.seek(0, 2) * _GREATEST_RATIO > MAX_UNPACKED
+
+
+def _gzip(source: Source) -> tuple[str, Iterator[bytes]]:
+    def pieces() -> Iterator[bytes]:
+        source.file.seek(0)
+        stream = gzip.GzipFile(fileobj=source.file)
+        while piece := stream.read(_PIECE):
+            yield piece
+
+    if may_exceed_limit(source.file):
+        # The last four bytes give the size only modulo 4 GiB, so it is counted before anything is stored.
+        size = 0
+        for piece in pieces():
+            _check(size := size + len(piece))
+    return source.name.removesuffix(".gz"), pieces()
+
+
+def _zip(source: Source) -> tuple[str, Iterator[bytes]] | None:
+    try:
+        archive = source.enter_context(zipfile.ZipFile(source.file))
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        return None  # The reader of workbooks says what is wrong with it.
+    if _WORKBOOK_PARTS & set(archive.namelist()):
+        return None
+    files = [entry for entry in archive.infolist() if not entry.is_dir() and not _CLUTTER.search(entry.filename)]
+    if len(files) != 1:
+        raise InputError(
+            f"The archive has {len(files)} files ({format_list([f.filename for f in files])}); "
+            "unpack it, and name the one to read."
+        )
+    _check(files[0].file_size)  # No more than that is ever read.
+    return files[0].filename, member_pieces(archive, files[0])
+
+
+def unpacked(source: Source, hints: Hints) -> Source:
+    """The file inside, or the source itself if it is no archive."""
+    try:
+        inner = (
+            _gzip(source) if source.magic.startswith(GZIP) else _zip(source) if source.magic.startswith(ZIP) else None
+        )
+        if inner is None:
+            source.file.seek(0)
+            return source
+        file = source.enter_context(tempfile.SpooledTemporaryFile(_IN_MEMORY))  # noqa: SIM115 - source closes it
+        for piece in inner[1]:
+            file.write(piece)
+    except InputError:
+        raise
+    except (EOFError, OSError, zlib.error, zipfile.BadZipFile, RuntimeError, ValueError) as error:
+        raise InputError(f"The archive cannot be unpacked ({error}); fetch it again, or unpack it yourself.") from None
+    hints.notes.append("unpacked")
+    file.seek(0)
+    return source.enter_context(Source(cast(BinaryIO, file), inner[0], hints))

@@ -1,0 +1,127 @@
+"""Text that is said to be edges or arcs: in cells, or in one of the notations in which people write graphs."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple, cast
+
+from ppicod._errors import InputError
+from ppicod._formats.read.containers.source import Source
+from ppicod._formats.read.draft import Hints, Row, SparseDraft
+from ppicod._formats.read.layouts.edge_lists import of_rows
+from ppicod._formats.read.text.encodings import Text
+from ppicod._formats.read.text.grid import Grid, find_grid
+from ppicod._formats.read.text.names import listed_names
+from ppicod._formats.read.text.separators import SEPARATORS, sniff
+
+_DATA = re.compile(r"""(?<=[^\s:=>])[\s,;|]+"?\{(?:["'].*)?\}"?(?=[\s,;|]*$)""")  # NetworkX's, at the end of a line.
+_INNER_DATA = re.compile(r",\s*\{(?:['\"][^{}]*)?\}(?=\))")
+_ARROW = re.compile(r"(<-+>|<=>|↔|-+>|=>|→|<-+|←|--|[–—]|\s-\s|(?<=\d)-(?=\d))")
+_GROUP = re.compile(r"[(\[{]([^()\[\]{}]+)[)\]}]")
+_FILLER = re.compile(r"(?:\w+\s*=)?[\s,;.$\\()\[\]{}]*")
+_SIGNATURE = re.compile(r"^# GMT ", re.MULTILINE)  # NetworkX puts this above an adjacency list.
+
+
+def _arrows(text: str) -> Iterator[list[str]]:
+    """As in `a -> b -> c; d -> e, f`. A line without a head, or with two, goes both ways."""
+    for statement in re.split(rf";|,(?=[^,;]*?{_ARROW.pattern})", text)[::2]:
+        parts = _ARROW.split(statement)
+        groups = [listed_names(part, whole=len(parts) > 1) for part in parts[::2]]
+        yield from ([name] for name in groups[0])
+        for tails, arrow, heads in zip(groups, parts[1::2], groups[1:], strict=False):
+            points_on, points_back = arrow[-1] in ">→", arrow[0] in "<←"
+            yield from ([u, v] for u in tails for v in heads if points_on or not points_back)
+            yield from ([v, u] for u in tails for v in heads if points_back or not points_on)
+
+
+def _neighbours(text: str) -> Iterator[list[str]]:
+    """As in `a: b c`, or a dictionary of lists."""
+    for entry in re.split(r"(?<=[\]})]),(?=[^,]*:)", text):
+        vertex, _, others = entry.partition(":")
+        for u in listed_names(re.sub(r"^\w+\s*=", "", vertex), whole=True):
+            yield from ([u], *([u, v] for v in listed_names(others)))
+
+
+def _pairs(text: str) -> Iterator[list[str]]:
+    """As in `(a, b), (b, c)`. What follows the second vertex is data."""
+    return (listed_names(group)[:2] for group in _GROUP.findall(text))
+
+
+def _is_groups(text: str) -> bool:
+    return bool(_GROUP.search(text) and _FILLER.fullmatch(_GROUP.sub("", text)))
+
+
+class Notation(NamedTuple):
+    name: str
+    fits: Callable[[str], object]  # Whether a line is in it.
+    split: Callable[[str], Iterable[list[str]]]  # A line into pairs and lone vertices.
+
+
+def _has_arrows(text: str) -> bool:
+    """A bare dash must be all that joins the line, since it is also part of many names."""
+    marks = set(_ARROW.findall(text))
+    return bool(
+        marks - {"-", " - ", "–", "—"} or (marks and re.fullmatch(r"\w+\s*[-–—]\s*\w+(?:[,;]\s*\d+-\d+)*;?", text))
+    )
+
+
+_NOTATIONS = (
+    Notation("arrows", _has_arrows, _arrows),
+    Notation("adjacency lists", re.compile(r"[^,;\t:]+:(?:[^:]*$|\s*[\[{(])").match, _neighbours),
+    Notation("pairs in brackets", _is_groups, _pairs),
+)
+
+
+def _bare(line: str) -> str:
+    return _INNER_DATA.sub("", _DATA.sub("", line)) if "{" in line else line
+
+
+def _statements(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
+    for line, text in enumerate(lines, 1):
+        if not _FILLER.fullmatch(text := _bare(text).strip()) and not text.startswith(("#", "%", "//", "```")):
+            yield line, text[1:-1] if re.fullmatch(r'"[^"]*"', text) else text
+
+
+def _in_notation(notation: Notation, lines: Iterable[str], notes: list[str]) -> Iterator[Row]:
+    has_begun = False
+    for line, text in _statements(lines):
+        if notation.fits(text):
+            has_begun = True
+            yield from ((line, cells) for cells in notation.split(text))
+        elif not has_begun:
+            notes.append(f"line {line} skipped as a title")
+        elif len(names := listed_names(text.rstrip(";"))) == 1:
+            yield line, names
+        else:
+            raise InputError(f"Line {line} is not written like the others, as {notation.name}; correct it.")
+
+
+def _has_tuples(sample: list[str]) -> bool:
+    """Whether the brackets are the vertices themselves, such as those of a lattice."""
+    if not sample or not all(map(_is_groups, sample)):
+        return False
+    counts = {len(_GROUP.findall(text)) for text in sample}
+    return len(sample) > 1 and (counts == {2} or any(re.search(r"\)\s+\(", text) for text in sample))
+
+
+def recognise(source: Source) -> bool:
+    return source.hints.is_edge_list
+
+
+def read(source: Source, hints: Hints) -> Grid | SparseDraft:
+    sample = [text for _, text in _statements(source.start.splitlines())]
+    is_adjacency = bool(_SIGNATURE.search(source.start))
+    if _has_tuples(sample):
+        rows = ((line, [group[0] for group in _GROUP.finditer(text)]) for line, text in _statements(source.lines()))
+        return of_rows(list(rows), hints, is_adjacency)
+    joined = [text for text in sample if len(listed_names(text)) > 1] or sample
+    body = joined[len(joined) == 2 and not re.search(r"[,;\t:>]", joined[0]) :]  # A title must not outvote one line.
+    for notation in () if is_adjacency else _NOTATIONS:
+        if 2 * sum(bool(notation.fits(text)) for text in body) > len(body):
+            hints.notes.append(notation.name)
+            return of_rows(list(_in_notation(notation, source.lines(), hints.notes)), hints, is_adjacency=False)
+    if is_adjacency:
+        rows = ((line, listed_names(text)) for line, text in _statements(source.lines()))
+        return of_rows(list(rows), hints, is_adjacency=True)
+    feed = sniff(cast(Text, map(_bare, source.lines())))  # The grid gets no feed, so nothing asks for blocks of it.
+    hints.notes.append(f"cells separated by {SEPARATORS[feed.separator]}")
+    return find_grid(feed.rows(), hints.notes, feed.separator, titles=False)

@@ -1,0 +1,104 @@
+"""The file formats of graph software. NetworkX reads some of them, and the rest are named, with the way in."""
+
+import logging
+import re
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from ppicod._errors import InputError
+from ppicod._formats.read.containers.source import Source
+from ppicod._formats.read.draft import Hints, SparseDraft
+from ppicod._formats.read.layouts.graphs import of_graph
+
+_WAY_IN = "pass the graph to ppicod.read, or save it with networkx.write_adjlist"
+
+
+class GraphFormat(NamedTuple):
+    name: str
+    start: str  # A pattern for the first lines.
+    loader: str  # The function of NetworkX that loads it, if there is one.
+    parse: Callable[[Any, str], Any] | None = None  # From NetworkX and the text.
+    needs_layout: bool = False  # Whether its start could as well be that of a table.
+
+
+def _gml(networkx: Any, text: str) -> Any:
+    try:
+        return networkx.parse_gml(text)
+    except networkx.NetworkXError:  # Not every vertex has a label of its own.
+        return networkx.parse_gml(text, label=None)
+
+
+def _pajek(networkx: Any, text: str) -> Any:
+    if re.findall(r"(?im)^\*(?!network|vertices)(\w+)", text.lower()) not in (["edges"], ["arcs"]):
+        raise ValueError("NetworkX reads only one section, of *Edges or of *Arcs")
+    return networkx.parse_pajek(text)
+
+
+def _graph6(networkx: Any, text: str) -> Any:
+    if len(text.split()) > 1:
+        raise ValueError("it has several graphs")
+    return networkx.from_graph6_bytes(text.strip().encode())
+
+
+_COMMENTS = r"\A(?:\s*+(?:#|%|//).*+\n|\s*+/\*(?s:.*?)\*/)*+\s*"
+_FORMATS = (
+    GraphFormat("GML", rf"{_COMMENTS}(?:(?:Creator|Version)\b.*\s*)*graph\s*\[", "read_gml", _gml),
+    GraphFormat("GraphML", r"\A\s*<(?s:.*)(?<=<)graphml\b", "read_graphml", lambda nx, text: nx.parse_graphml(text)),
+    GraphFormat("Pajek", rf"{_COMMENTS}\*(?i:network|vertices)\b", "read_pajek", _pajek),
+    GraphFormat("graph6", r"\A>>graph6<<", "read_graph6", _graph6),
+    GraphFormat("graph6", r"\A[?-~]+\s*\Z", "read_graph6", _graph6, needs_layout=True),
+    GraphFormat("sparse6", r"\A(?:>>sparse6<<|:[?-~]+\s*\Z)", "read_sparse6"),
+    GraphFormat("GEXF", r"\A\s*<(?s:.*)(?<=<)gexf\b", "read_gexf"),
+    GraphFormat("DOT", rf'{_COMMENTS}(?:strict\s+)?(?:di)?graph\b\s*(?:\w+|".*")?\s*\{{', "nx_pydot.read_dot"),
+    GraphFormat("LEDA", rf"{_COMMENTS}LEDA\.GRAPH", "read_leda"),
+    GraphFormat(
+        "a graph in JSON",
+        r'\A\s*\{\s*"(?:directed|multigraph|nodes|data|elements|id)"',
+        "node_link_graph, or its kin,",
+        needs_layout=True,
+    ),
+    GraphFormat(
+        "a multiline adjacency list",
+        rf"{_COMMENTS}(?:[^\n{{]+ 0\n)*+[^\n{{]+ \d+\n(?:[^\s,]+|\(.*\)) \{{|^# GMT .*\n#.*\n(?:.+ 0\n)+\Z",
+        "read_multiline_adjlist",
+        needs_layout=True,
+    ),
+    GraphFormat("P2G", r"\A.*\n\d+ \d+\n\S+\n(?:\d+ )*\n\S+\n(?:\d+ )*\n", "readwrite.p2g.read_p2g", needs_layout=True),
+    GraphFormat("a drawing in network text", r"\A(?:╙|╟|\+--)", "", needs_layout=True),
+    GraphFormat("a drawing in LaTeX (TikZ)", r"\\begin\{tikzpicture\}", ""),
+)
+
+
+def _format_of(source: Source) -> GraphFormat | None:
+    start, is_graph = source.start.replace("\r\n", "\n"), source.hints.is_edge_list or source.suffix == ".g6"
+    possible = (entry for entry in _FORMATS if is_graph or not entry.needs_layout)
+    return next((entry for entry in possible if re.search(entry.start, start, re.MULTILINE)), None)
+
+
+def recognise(source: Source) -> bool:
+    return _format_of(source) is not None
+
+
+def read(source: Source, hints: Hints) -> SparseDraft:
+    entry = _format_of(source)
+    assert entry
+    if entry.parse is None:
+        way = f"load it with networkx.{entry.loader} and " if entry.loader else ""
+        raise InputError(f"This is {entry.name}, which is not read; {way}{_WAY_IN}.")
+    try:
+        networkx = import_module("networkx")
+    except ImportError:
+        raise InputError(f"Reading {entry.name} needs NetworkX; run: pip install networkx") from None
+    text = "".join(source.lines())
+    try:
+        graph = entry.parse(networkx, text)
+    except Exception as error:  # Its parsers raise whatever a faulty file leads them to.
+        raise InputError(
+            f"This {entry.name} file cannot be read ({str(error)[:200]}); correct it, or give a list of edges."
+        ) from None
+    hints.notes.append(entry.name)
+    if hints.is_edge_list and graph.is_directed() != (hints.layout == "arcs"):
+        kind = "directed" if graph.is_directed() else "undirected"
+        logging.getLogger("ppicod").warning("The file says that the graph is %s, and it was read so.", kind)
+    return of_graph(graph, hints)

@@ -1,0 +1,135 @@
+"""Numbers that are probably not ranks: markers, side information, and columns about the receivers."""
+
+import logging
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ppicod._checks import check_choice
+from ppicod._errors import InputError
+from ppicod._formats.read.draft import Draft, Hints, SparseDraft
+from ppicod._model.problems.cells import KNOWN, UNWANTED
+from ppicod._model.problems.entries import ABSENT
+from ppicod._model.problems.labels import role
+from ppicod._text import format_number
+from ppicod._types import Array
+
+_MEANINGS = {"known": KNOWN, "unwanted": UNWANTED, "missing": ABSENT, "rank": None}
+_SAMPLE = 1 << 17  # Cells. What is frequent enough to matter shows in these.
+_OUT_OF_SCALE, _FAR_OUT = 2, 20  # Times the largest rank in the other columns.
+_SMALL = 5  # A scale reaches at least this far, whatever a few rows show.
+_ABOUT_RECEIVERS = ("time", "person", "key", "index", "receiver")
+_log = logging.getLogger("ppicod")
+
+
+def markers(hints: Hints) -> dict[float, str]:
+    given = [hints.marker] if isinstance(hints.marker, str) else hints.marker or {}
+    pairs = given.items() if isinstance(given, Mapping) else [str(text).partition("=")[::2] for text in given]
+    try:
+        found = {float(value): meaning for value, meaning in pairs}
+    except (TypeError, ValueError):
+        found = {math.nan: ""}
+    if not all(map(math.isfinite, found)):
+        raise InputError(f"`marker` is {hints.marker!r}; give a number and its meaning, as in 99=known.")
+    return {
+        value: check_choice(f"The meaning of `marker` {value:g}", meaning, _MEANINGS)
+        for value, meaning in found.items()
+    }
+
+
+def apply_markers(draft: Draft | SparseDraft, hints: Hints) -> None:
+    values = draft.values if isinstance(draft, Draft) else draft.entries.values
+    for value, meaning in markers(hints).items():
+        if (replacement := _MEANINGS[meaning]) is not None:
+            values[found := values == value] = replacement
+            if isinstance(draft, Draft) and meaning == "missing":
+                draft.absent |= found
+            hints.notes.append(f"{format_number(value)} as {meaning} in {int(found.sum()):,} cells")
+
+
+def _sample(draft: Draft | SparseDraft) -> tuple[Array, Array, bool]:
+    """The receiver and the number in some cells, and whether all of those cells are numbers."""
+    if isinstance(draft, SparseDraft):
+        owners, values = draft.entries.cells.receivers[:_SAMPLE], draft.entries.values[:_SAMPLE]
+    else:
+        rows = slice(None, None, 1 + draft.values.size // _SAMPLE)
+        cells = np.where(draft.absent[rows], ABSENT, draft.values[rows])
+        owners, values = np.arange(len(cells)).repeat(cells.shape[1]), cells.ravel()
+    is_number = np.isfinite(values) & (values > ABSENT)
+    return owners[is_number], values[is_number], bool(np.isfinite(values).all())
+
+
+def _likely_marker(owners: Array, values: Array, message_count: int) -> float | None:
+    levels = np.unique(values)
+    for value, nearest in ((levels[0], levels[1]), (levels[-1], levels[-2])) if len(levels) > 1 else ():
+        is_round = re.fullmatch(r"-?(9+8?|10{2,})", format_number(value))
+        if is_round and abs(value) > max(message_count, _OUT_OF_SCALE * abs(nearest)):
+            return float(value)
+    if len(levels) > 1 and levels[0] <= 0 and (levels[1] >= 1 or levels[0] == -1 <= levels[1] - 1):
+        # Ranks from 0 have the lowest once for each receiver.
+        counts = np.bincount(owners[values == levels[0]], minlength=owners.max() + 1)[np.unique(owners)]
+        return float(levels[0]) if levels[0] < 0 or (counts != 1).any() else None
+    return None
+
+
+def warn_of_doubts(draft: Draft | SparseDraft, hints: Hints) -> None:
+    if hints.layout not in (None, "table", "list") or (
+        isinstance(draft, SparseDraft) and draft.entries.otherwise is not None
+    ):
+        return
+    owners, values, all_numbers = _sample(draft)
+    if isinstance(draft, Draft) and all_numbers and np.unique(values).tolist() == [0, 1] and not hints.scores:
+        if hints.layout is None and not hints.marker:
+            _log.warning(
+                "Every cell is 0 or 1, and they were read as ranks. For side information, give `layout='holdings'` "
+                "(1 is held) or `layout='requests'` (1 is lacked); for a graph, `layout='adjacency'`."
+            )
+        return
+    count = (
+        draft.values.shape[1]
+        if isinstance(draft, Draft)
+        else min(len(draft.messages), np.bincount(owners, minlength=1).max())
+    )
+    if (value := _likely_marker(owners, values, count)) is not None and value not in markers(hints):
+        _log.warning(
+            "%s was read as a %s, but looks like a marker. Say what it means with `marker`: %s=known, =unwanted, "
+            "=missing or =rank.", format_number(value), "score" if hints.scores else "rank", format_number(value),
+        )  # fmt: skip
+
+
+def without_metadata(draft: Draft, hints: Hints) -> Draft:
+    """Skip a column whose heading and numbers both say that it is about the receiver. Warn if only one does."""
+    if draft.messages is None or hints.transpose or len(draft.messages) < 2:
+        return draft
+    rows = slice(None, None, 1 + draft.values.size // _SAMPLE)
+    cells = np.abs(np.where(draft.absent[rows] | np.isinf(draft.values[rows]), np.nan, draft.values[rows]))
+    lowest, highest = np.fmin.reduce(cells, axis=0), np.fmax.reduce(cells, axis=0, initial=0)
+    is_about = np.array([role(name) in _ABOUT_RECEIVERS for name in draft.messages]) & ~np.isinf(
+        draft.values[rows]
+    ).any(axis=0)
+    usual = max(1.0, float(np.median(highest[~is_about]))) if not is_about.all() else math.inf
+    is_skipped = (
+        is_about & (lowest > _OUT_OF_SCALE * max(usual, highest[~is_about].max(initial=_SMALL))) & (not hints.header)
+    )
+    for j in np.flatnonzero(is_skipped).tolist():
+        _log.warning(
+            "The column '%s' was skipped, as it has no ranks. To keep it, give `header=True`.", draft.messages[j]
+        )
+        hints.notes.append(f"the column '{draft.messages[j]}' skipped")
+    for j in np.flatnonzero((is_about | (lowest > _FAR_OUT * usual)) & ~is_skipped)[:3].tolist():
+        _log.warning(
+            "The column '%s' was read as a message. If it is about the receivers, leave it out with `drop`.",
+            draft.messages[j],
+        )
+    if not is_skipped.any():
+        return draft
+    kept = np.flatnonzero(~is_skipped).tolist()
+    return replace(
+        draft,
+        values=draft.values.take(kept, axis=1),
+        absent=draft.absent[:, kept],
+        messages=[draft.messages[j] for j in kept],
+    )

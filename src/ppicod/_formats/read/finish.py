@@ -1,0 +1,70 @@
+"""From a draft to a problem: holdings, scores and gaps."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ppicod._errors import InputError
+from ppicod._formats.read.draft import Draft, Hints, SparseDraft
+from ppicod._model.problems.cells import KNOWN, fill_missing
+from ppicod._model.problems.entries import ConflictError, Pairs, ranks_of_entries
+from ppicod._model.problems.problem import Problem, adopt_ranks
+from ppicod._model.problems.ranks import DenseRanks, RankMatrix
+from ppicod._slices import row_slices
+from ppicod._text import format_count
+from ppicod._types import Array
+
+Names = tuple[str, ...]
+
+
+def finish(draft: Draft | SparseDraft, receivers: Names, messages: Names, held: Pairs | None, hints: Hints) -> Problem:
+    """A held message counts as held whatever value it had."""
+    if isinstance(draft, Draft):
+        ranks, gaps = _dense(draft, receivers, messages, held, hints)
+    else:
+        ranks, gaps = _sparse(draft, receivers, messages, held, hints)
+    if hints.scores:
+        hints.notes.append("scores turned into ranks")
+    if gaps:
+        hints.notes.append(f"{format_count(gaps, 'missing value')} taken as {hints.missing}")
+    return adopt_ranks(ranks, receivers, messages)
+
+
+def _dense(draft: Draft, receivers: Names, messages: Names, held: Pairs | None, hints: Hints) -> tuple[RankMatrix, int]:
+    if held is not None:
+        draft.values[held], draft.absent[held] = KNOWN, False
+    for rows in row_slices(*draft.values.shape) if hints.scores else ():
+        _rank_scores(draft.values[rows], draft.absent[rows])
+    fill_missing(draft.values, draft.absent, hints.missing, receivers, messages)
+    return DenseRanks(draft.values), int(draft.absent.sum())
+
+
+def _sparse(
+    draft: SparseDraft, receivers: Names, messages: Names, held: Pairs | None, hints: Hints
+) -> tuple[RankMatrix, int]:
+    entries = draft.entries
+    if held is not None:
+        entries = replace(
+            entries, held=Pairs(*map(np.append, entries.held, held)) if len(entries.held.receivers) else held
+        )
+    try:
+        return ranks_of_entries(entries, receivers, messages, hints.missing, hints.scores)
+    except ConflictError as conflict:
+        first, second = conflict.args
+        where = "Two entries" if draft.lines is None else f"Lines {draft.lines[first]} and {draft.lines[second]}"
+        raise InputError(
+            f"{where} give '{receivers[entries.cells.receivers[first]]}' different values for "
+            f"'{messages[entries.cells.messages[first]]}'; keep one."
+        ) from None
+
+
+def _rank_scores(values: Array, absent: Array) -> None:
+    """In each row, the highest score becomes 1, the next different one 2, and so on."""
+    scored = np.isfinite(values) & ~absent
+    keys = np.where(scored, -values, np.inf)
+    order = np.argsort(keys, axis=1)
+    ordered = np.take_along_axis(keys, order, axis=1)
+    steps = np.ones(values.shape)
+    steps[:, 1:] = ordered[:, 1:] != ordered[:, :-1]
+    np.put_along_axis(keys, order, steps.cumsum(axis=1), axis=1)
+    np.copyto(values, keys, where=scored)

@@ -1,0 +1,172 @@
+"""Rows of vertices as a graph. Any two cells could be an edge, so the result is asked whether it is plausible."""
+
+import logging
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from ppicod._errors import InputError
+from ppicod._formats.read.draft import Hints, Row, SparseDraft
+from ppicod._formats.read.layouts.graphs import graph_draft
+from ppicod._formats.read.layouts.register import Register, plain_numbers
+from ppicod._formats.read.text.grid import Grid, cell_at, extent
+from ppicod._formats.read.text.names import clean_name
+from ppicod._formats.read.text.numbers import kind
+from ppicod._model.problems.labels import heads_edges
+from ppicod._model.problems.limits import MAX_MESSAGES, check_sparse_size
+
+_MOST_TITLES = 5
+_SYNTAX = re.compile(r"->|<-|[:;,]$|^[*<{]|[=}]")  # In a name, these are the remains of some notation.
+_log = logging.getLogger("ppicod")
+
+
+def _under_known_headings(grid: Grid) -> list[Row] | None:
+    """The two ends of each edge, source first, if headings name them."""
+    for k, (_, cells) in enumerate(grid.head[:_MOST_TITLES]):
+        # pandas and R write row numbers first: under a blank heading, or under none.
+        left = grid.left + (not cell_at(cells, grid.left).strip())
+        shift = len(cells) == grid.right - 1 and all(len(row) == grid.right for _, row in grid.head[k + 1 :])
+        for step in (1, -1):
+            pair = cells[left : left + 2][::step]
+            if heads_edges(pair) and ((k, step) == (0, 1) or len(pair[0]) > 2):  # Otherwise u,v is just an edge.
+                rows = list(grid.rows(k + 1))
+                _check_widths(rows, extent(cells) + shift)
+                return [(line, _filled(row[left + shift : left + shift + 2][::step])) for line, row in rows]
+    return None
+
+
+def _check_widths(rows: list[Row], width: int) -> None:
+    for line, cells in rows:
+        if extent(cells) > width:
+            raise InputError(f"Line {line} has more cells than the header; quote names that contain the separator.")
+
+
+def _filled(cells: list[str]) -> list[str]:
+    return [clean_name(cell) for cell in cells[: extent(cells)]]
+
+
+def _vertices(rows: Iterable[Row]) -> set[str]:
+    return {name for _, cells in rows for name in cells[:2]}
+
+
+def _style(name: str) -> tuple[bool, ...]:
+    return kind(name) == "number", name[:1].isupper(), any(map(str.isdigit, name))
+
+
+def _is_heading(first: Row, rest: list[Row]) -> bool:
+    """It names no vertex of the other lines, and is spelled unlike them all. The former alone is a doubt."""
+    (line, cells), others = first, _vertices(rest)
+    if not rest or "text" not in map(kind, cells) or others & set(cells[:2]):
+        return False
+    styles, shown = set(map(_style, others)), ", ".join(cells[:2])
+    if all(is_number for is_number, *_ in styles):
+        return True
+    if len(cells) > 1 and not styles & set(map(_style, cells[:2])):
+        _log.warning("Line %d (%s) was read as headings. If it is an edge, give `header=False`.", line, shown)
+        return True
+    if len(cells) == 1 or len(others) < sum(len(row[:2]) for _, row in rest):  # The others are not all apart, too.
+        what = "an edge that touches no other" if len(cells) > 1 else "a vertex with no edge"
+        _log.warning(
+            "Line %d (%s) was read as %s. If it is a title or headings, give `header=True`.", line, shown, what
+        )
+    return False
+
+
+def _counted(rows: list[Row], header: bool | None) -> list[Row] | None:
+    """If the rows start with the numbers of vertices and edges: those after them, and any vertex that has no edge."""
+    size = 2 if len(rows) > 2 and len(rows[0][1]) == len(rows[1][1]) == 1 else 1
+    top, rest = [cell for _, cells in rows[:size] for cell in cells], rows[size:]
+    names, line = _vertices(rest), rows[0][0]
+    if not rest or len(top) > 3 or not all(name.isdecimal() and len(name) < 10 for name in [*top, *names]):
+        return None
+    count, edges, labels = int(top[0]), int(top[-1]), set(map(int, names))
+    if any(len(cells) < 2 for _, cells in rest) or not max(labels) + (0 in labels) <= count <= MAX_MESSAGES:
+        return None
+    if len(top) > 1 and len(rest) not in (edges, 2 * edges) and not header:
+        if edges > count == len(labels):
+            _log.warning("Line %d was read as an edge. If it counts the vertices and edges, give `header=True`.", line)
+        return None
+    if header is None and len(top) == len(rows[0][1]) == 2 and count != edges and {count, edges} <= labels:
+        raise InputError(
+            f"Line {line} ({count}, {edges}) could count the vertices and edges, or be an edge; give `header=True` or "
+            "`header=False`."
+        )
+    if header is None and len(top) == 1 and count != len(labels):
+        if count == len(rest):
+            _log.warning("Line %d was read as the number of edges. If it is a vertex, give `header=False`.", line)
+        return rest if count == len(rest) else None
+    if header is None:
+        _log.warning("Line %d was read as counts, not as vertices. If that is wrong, give `header=False`.", line)
+    first = int(0 not in labels)
+    return rest + [(line, [str(label)]) for label in range(first, first + count) if label not in labels]
+
+
+def _is_adjacency(rows: list[Row]) -> bool:
+    """Whether what follows two vertices is more vertices, rather than data. Raises if that cannot be told."""
+    if not (wide := [(line, cells) for line, cells in rows if len(cells) > 2]):
+        return False
+    ends, firsts = _vertices(rows), {cells[0] for _, cells in rows}
+    further, widths = {cell for _, cells in wide for cell in cells[2:]}, {len(cells) for _, cells in rows}
+    if ends | further <= {"0", "1"}:
+        raise InputError("Every cell is 0 or 1, as in an adjacency matrix; give `layout='adjacency'`.")
+    kinds = [{(kind(name), name.isdecimal()) for name in names} for names in (ends, further)]
+    if not kinds[1] <= kinds[0]:
+        return False
+    if len(firsts) == len(rows) and len(widths) > 1 and (max(widths) > 3 or ends | further <= firsts):
+        return True
+    if len(firsts) < len(rows) and max(widths) == 3:  # An adjacency list would have each vertex first only once.
+        _log.warning("The third cell of each line was read as a weight, and ignored.")
+        return False
+    raise InputError(
+        f"Line {wide[0][0]} has more than two cells, so this may be an adjacency list or a weighted edge list; put a "
+        "colon after the first vertex of each line, or head the columns source,target,weight."
+    )
+
+
+def _check_name(line: int, name: str) -> None:
+    if _SYNTAX.search(name) or any(name.count(opening) != name.count(closing) for opening, closing in ("()", "[]")):
+        raise InputError(
+            f"Line {line} would give a vertex called '{name[:60]}', so its notation was not understood; write each "
+            "edge as two names, or head the columns source,target if the names are right."
+        )
+
+
+def of_rows(rows: list[Row], hints: Hints, is_adjacency: bool, trusts_names: bool = False) -> SparseDraft:
+    """A row has one vertex, or two and perhaps data; or, in an adjacency list, a vertex and all its neighbours."""
+    vertices, pairs = Register(), list[tuple[int, int]]()
+    rows = rows if is_adjacency else [(line, cells[:2]) for line, cells in rows]
+    plain = plain_numbers((name for _, cells in rows for name in cells if name), "vertex")
+    for line, cells in rows:
+        names = [plain.get(name, name) for name in cells]
+        for name in () if trusts_names else (name for name in names if name not in vertices):
+            _check_name(line, name)
+        try:
+            ends = [vertices[name] for name in names]
+        except ValueError:
+            raise InputError(f"Line {line} lacks a vertex; fill it in or remove the line.") from None
+        pairs += [(ends[0], end) for end in ends[1:]]
+        check_sparse_size(len(vertices.names), len(vertices.names), len(pairs))
+    if not pairs and vertices:
+        _log.warning("No line has two vertices, so the graph has no edges. Write an edge as in a,b or a -> b.")
+    tails, heads = np.array(pairs, np.int32).reshape(-1, 2).T
+    return graph_draft(vertices.listed("vertex name"), tails, heads, hints.layout == "arcs", hints)
+
+
+def read_edges(grid: Grid, hints: Hints) -> SparseDraft:
+    if all(len(cells) == 1 for _, cells in grid.head):  # Among many lone vertices, spaces do not pass for a separator.
+        grid = replace(grid.edited(lambda cells: "".join(cells).split()), left=0, right=2)
+    if hints.header is not False and (named := _under_known_headings(grid)) is not None:
+        return of_rows(named, hints, is_adjacency=False, trusts_names=True)
+    top = grid.head[0][1][grid.left :]
+    has_index = not top[0].strip() and extent(top) > 2 and hints.header is not False
+    rows = [(line, _filled(cells[grid.left + has_index :])) for line, cells in grid.rows()]
+    if hints.header is not False and (counted := _counted(rows, hints.header)) is not None:
+        hints.notes.append("a line of counts")
+        rows = counted
+    elif hints.header or has_index or (hints.header is None and _is_heading(rows[0], rows[1:])):
+        hints.notes.append(f"line {rows[0][0]} as headings")
+        if (width := len(rows.pop(0)[1])) > 2 and all(len(cells) <= width for _, cells in rows):
+            return of_rows(rows, hints, is_adjacency=False, trusts_names=True)
+    return of_rows(rows, hints, _is_adjacency(rows), trusts_names=grid.frame is not None)

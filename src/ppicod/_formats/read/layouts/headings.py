@@ -1,0 +1,49 @@
+"""Finding columns by their headings."""
+
+from ppicod._errors import InputError
+from ppicod._formats.read.text.names import clean_name
+from ppicod._model.problems.labels import heads_names, role
+from ppicod._text import format_list
+
+
+def named_column(top: list[str], key: str | int, option: str) -> int:
+    headings = [clean_name(cell).casefold() for cell in top]
+    wanted = str(key).strip().casefold()
+    if headings.count(wanted) == 1 and not wanted.isdecimal():
+        return headings.index(wanted)
+    if wanted.isdecimal() and len(wanted) < 9 and 1 <= int(wanted) <= len(top):
+        return int(wanted) - 1
+    raise InputError(f"`{option}` has '{key}', which is not exactly one column; choose from {format_list(top, 12)}.")
+
+
+def column_for(top: list[str], *roles: str) -> int | None:
+    """The column with the first of these roles that any has."""
+    for wanted in roles:
+        found = [k for k, cell in enumerate(top) if role(cell) == wanted]
+        # An id and a name for the same thing: the id is the one that is sure to be unique.
+        ids = [k for k in found if top[k].strip().lower().endswith("id")]
+        if len(found) > 1 and len(ids) != 1:
+            raise InputError(
+                f"The columns {format_list([top[k] for k in found])} could each be the {wanted}; "
+                "rename or remove all but one."
+            )
+        if found:
+            return (ids or found)[0]
+    return None
+
+
+def names_column(headings: list[str], is_text: list[bool]) -> int | None:
+    """Of the columns of text, the one whose heading best says that it names the receivers."""
+
+    def merit(k: int) -> int:
+        heading = headings[k].lower()
+        says = [
+            role(heading) == "receiver",
+            "name" in heading,
+            "mail" in heading,
+            heads_names(heading),
+            role(headings[k]) == "key",
+        ]
+        return len(says) - says.index(True) if any(says) else -1 if role(heading) else 0
+
+    return max((k for k, text in enumerate(is_text) if text and merit(k) >= 0), key=merit, default=None)

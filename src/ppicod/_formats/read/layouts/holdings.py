@@ -1,0 +1,212 @@
+"""The `known` file: what each receiver holds, as pairs, as a row of messages each, or as a matrix of 0 and 1."""
+
+import logging
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ppicod._errors import InputError
+from ppicod._formats.read.draft import Draft, Hints, SparseDraft
+from ppicod._formats.read.layouts.headings import column_for
+from ppicod._formats.read.layouts.zero_one import BITS, are_bits, ones_of, read_zero_one
+from ppicod._formats.read.text.columns import BadCellError, Batch, RaggedError, batches, unfolded_batches
+from ppicod._formats.read.text.grid import Grid, cell_at, extent
+from ppicod._formats.read.text.names import clean_name
+from ppicod._formats.read.text.numbers import kind
+from ppicod._model.problems.entries import Pairs
+from ppicod._model.problems.labels import heads_list, heads_names, role
+from ppicod._model.problems.limits import check_sparse_size
+from ppicod._model.problems.roster import name_all
+from ppicod._text import format_list
+from ppicod._types import Array
+
+_MOST_TITLES = 20
+_NOTHING = -2  # In place of a message, for a blank cell.
+
+
+def _without_titles(grid: Grid, receivers: Container[str]) -> Grid:
+    """From the header, or else from the first row that is more than a lone cell that no receiver is called."""
+    for k, (_, cells) in enumerate(grid.head[:_MOST_TITLES]):
+        filled = [cell for cell in cells if cell.strip()]
+        if clean_name(filled[0]) in receivers or (len(filled) > 1 and any(map(role, filled[:3]))):
+            titles = [row for _, row in grid.head[:k]]
+            is_header = clean_name(filled[0]) not in receivers
+            start = (
+                k
+                if is_header
+                else next((t for t, row in enumerate(titles) if sum(bool(c.strip()) for c in row) > 1), k)
+            )
+            head = grid.head[start:]
+            return replace(grid, head=head, right=max(extent(row) for _, row in head))
+    return grid
+
+
+def _is_matrix(grid: Grid, receivers: Sequence[str], messages: Sequence[str]) -> bool:
+    """Whether there is a bit for each message, where the same cells could not as well be the names of messages."""
+    top, body = grid.head[0][1][grid.left :], [cells[grid.left :] for _, cells in grid.head[1:]]
+    if not all(are_bits(cells[1:]) for cells in body) or heads_list(top) or len(top) < 2:
+        return False
+    headings = [clean_name(cell) for cell in top[1:] if cell.strip()]
+    if (
+        body
+        and len(headings) > 1
+        and clean_name(top[0]) not in receivers
+        and not are_bits(top)
+        and set(headings) <= set(messages)
+    ):
+        return True
+    cells = [[cell.strip() for cell in row[1:] if cell.strip()] for row in [top, *body]]
+    could_be_names = (
+        all(len(set(row)) == len(row) and set(row) <= set(messages) for row in cells)
+        and clean_name(top[0]) in receivers
+    )
+    is_wide = len(top) in (len(messages), len(messages) + 1) or len(top) > 3
+    return is_wide and not could_be_names and (bool(body) or are_bits(top[1:])) and any(cells[-1:] + cells[1:])
+
+
+def _with_messages_alone(grid: Grid, messages: Sequence[str], notes: list[str]) -> Grid:
+    """Under a header that names every message: the receivers first, and no column about anything else."""
+    top, named = [clean_name(cell) for cell in grid.head[0][1]], set(messages)
+    who = next((k for k, name in enumerate(top) if name and name not in named and heads_names(name)), None)
+    kept = [k for k, name in enumerate(top) if name in named]
+    if who is None or len(kept) != len(named) or len(kept) < 2 or [who, *kept] == list(range(grid.left, len(top))):
+        return grid
+    notes.extend(f"the column '{name}' of `known` ignored" for name in top if name and name not in {*named, top[who]})
+    return replace(grid.edited(lambda row: [cell_at(row, k) for k in (who, *kept)]), left=0, right=len(kept) + 1)
+
+
+def _batches(grid: Grid, receivers: Container[str], notes: list[str]) -> Iterator[Batch]:
+    """Of receivers, messages that they hold, and perhaps whether they do."""
+    top, corner = grid.head[0][1], clean_name(cell_at(grid.head[0][1], grid.left))
+    roles, width = [role(cell) for cell in top], max(len(cells) for _, cells in grid.head)
+    has_header = (
+        any(roles[grid.left : grid.left + 2])
+        and corner not in receivers
+        and (roles[grid.left] is not None or not corner)
+    )
+    if heads_list(top) or (has_header and {*roles} & {"key", "rank", "score", "value", "time", "flag"}):
+        who = column_for(top, "receiver", "index")
+        others = [k for k, cell in enumerate(top) if k != who and cell.strip() and roles[k] in (None, "key")]
+        what, flag = column_for(top, "message"), column_for(top, "flag")
+        what = others[0] if what is None and others else what
+        if who is None or what is None:
+            raise InputError(f"The columns are {format_list(top, 12)}; head one receiver and one message.")
+        unused = [top[k].strip() for k in range(len(top)) if k not in (who, what, flag) and top[k].strip()]
+        if unused or flag is not None or what != who + 1 or who != grid.left:
+            notes.extend(f"the column '{heading}' of `known` ignored" for heading in unused)
+            yield from _checked(batches(grid, [who, what] if flag is None else [who, what, flag], True, width, 0))
+            return
+    owners = grid.column(grid.left, has_header)
+    if (
+        len({extent(cells) for _, cells in grid.head}) == 1
+        and grid.right - grid.left > 2
+        and (
+            len(set(owners)) < len(owners)
+            or (has_header and not any(map(str.isdigit, top[grid.left + 1])))
+            or all(kind(cell) == "number" for cell in grid.column(grid.right - 1, has_header))
+        )
+    ):
+        logging.getLogger("ppicod").warning(
+            "Every column of `known` after the first was read as messages held. If one is something else, head the "
+            "columns as in receiver,message,rating."
+        )
+    yield from unfolded_batches(grid, has_header)
+
+
+def _checked(found: Iterator[Batch]) -> Iterator[Batch]:
+    try:
+        yield from found
+    except RaggedError as bad:
+        raise InputError(
+            f"Line {bad.args[0]} has more cells than the header; quote names that contain the separator."
+        ) from None
+
+
+def _truth(cell: str) -> bool:
+    if kind(cell) != "missing" and not are_bits([cell]):
+        raise ValueError(cell)
+    return BITS.get(cell.strip().lower(), cell.strip()[:1]) == "1"
+
+
+def _is_held(batch: Batch) -> Array:
+    try:
+        return batch.decode(2, _truth, bool)
+    except BadCellError as bad:
+        line, cell = bad.args
+        raise InputError(f"Line {line} has '{cell.strip()[:60]}' for whether it is held; write 1 or 0.") from None
+
+
+def _of_matrix(draft: Draft | SparseDraft, receivers: Sequence[str], messages: Sequence[str]) -> Pairs:
+    """Its rows and columns go by their names, or else by their positions."""
+    places = []
+    sides = zip(
+        draft.names(), (draft.receivers, draft.messages), (receivers, messages), ("receiver", "message"), strict=True
+    )
+    for theirs, given, ours, what in sides:
+        position = {name: k for k, name in enumerate(ours)}
+        if given is None or tuple(theirs) == name_all(None, len(theirs), what):
+            if len(theirs) != len(ours):
+                raise InputError(
+                    f"The matrix of 0 and 1 is for {len(theirs):,} {what}s, and the problem has {len(ours):,}; "
+                    "name them, or give one each."
+                )
+            position = {name: k for k, name in enumerate(theirs)}
+        if strangers := [name for name in theirs if name not in position]:
+            raise InputError(
+                f"The matrix of 0 and 1 has the {what} '{strangers[0]}', which is not in the problem "
+                f"({format_list(ours)}); correct it."
+            )
+        places.append(np.array([position[name] for name in theirs]))
+    return Pairs(*(place[side] for place, side in zip(places, ones_of(draft, "a matrix of holdings"), strict=True)))
+
+
+def read_holdings(
+    found: Grid | Draft | SparseDraft, receivers: Sequence[str], messages: list[str], may_add: bool, notes: list[str]
+) -> Pairs:
+    """With `may_add`, messages of a list that are new are appended to `messages`."""
+    if not isinstance(found, Grid):
+        return _of_matrix(found, receivers, messages)
+    grid = _without_titles(found, set(receivers))
+    if any(map(role, grid.head[0][1][:2])) and clean_name(grid.head[0][1][grid.left]) not in receivers:
+        grid = grid.with_corner()
+    grid = _with_messages_alone(grid, messages, notes)
+    if _is_matrix(grid, receivers, messages):
+        notes.append("`known` as a matrix of 0 and 1")
+        return _of_matrix(read_zero_one(grid, Hints()), receivers, messages)
+    pairs = _of_lists(grid, receivers, messages, may_add, notes)
+    if not len(pairs.receivers) and grid.right - grid.left < 2:
+        raise InputError("It has only one column, so nobody holds anything; give lines of receiver,message.")
+    return pairs
+
+
+def _of_lists(grid: Grid, receivers: Sequence[str], messages: list[str], may_add: bool, notes: list[str]) -> Pairs:
+    rows, columns = ({name: k for k, name in enumerate(names)} for names in (receivers, messages))
+
+    def row(cell: str) -> int:
+        return rows[cell] if cell in rows and cell[0] != "'" else rows.get(clean_name(cell), -1)
+
+    def column(cell: str) -> int:
+        if may_add and (name := clean_name(cell)):
+            columns.setdefault(name, len(columns))
+        return columns.get(name, -1) if (name := clean_name(cell)) else _NOTHING
+
+    parts, count = [], 0
+    for batch in _batches(grid, rows, notes):
+        pairs = np.array([batch.decode(0, row, np.int32), batch.decode(1, column, np.int32)])
+        if len(batch.columns) > 2:
+            pairs[1, ~_is_held(batch)] = _NOTHING
+        for k in np.flatnonzero((pairs.min(axis=0) < 0) & (pairs[1] != _NOTHING))[:1]:
+            side = int(pairs[0, k] >= 0)
+            name = clean_name(batch.columns[side].cells[batch.columns[side].codes[k]])
+            raise InputError(
+                f"Line {batch.lines[k]} has the {('receiver', 'message')[side]} '{name}', which is not in the problem "
+                f"({format_list((receivers, messages)[side])}); correct the name or remove it. "
+                "A header must read receiver,message."
+            )
+        parts.append(pairs.compress(pairs[1] != _NOTHING, axis=1))
+        check_sparse_size(len(rows), len(columns), count := count + parts[-1].shape[1])
+    if added := list(columns)[len(messages) :]:
+        logging.getLogger("ppicod").warning("Held, but ranked by nobody: %s.", format_list(added))
+        messages += added
+    return Pairs(*np.hstack(parts))

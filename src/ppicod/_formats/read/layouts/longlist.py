@@ -1,0 +1,219 @@
+"""A list with a line for each receiver, message and value."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ppicod._errors import InputError
+from ppicod._formats.read.draft import Draft, Hints, SparseDraft
+from ppicod._formats.read.layouts.evidence import Evidence
+from ppicod._formats.read.layouts.headings import column_for, named_column
+from ppicod._formats.read.layouts.register import Register
+from ppicod._formats.read.text.columns import BadCellError, RaggedError, batches
+from ppicod._formats.read.text.grid import Grid, cell_at, extent, kinds, mostly_text
+from ppicod._formats.read.text.numbers import Numbers, kind
+from ppicod._model.problems.cells import CELL_HELP
+from ppicod._model.problems.entries import ABSENT, Entries, Pairs
+from ppicod._model.problems.labels import heads_list, heads_names, role
+from ppicod._model.problems.limits import check_sparse_size
+from ppicod._text import format_count, format_list
+from ppicod._types import Array
+
+CLEAN_HEADER = ["receiver", "message", "rank", "otherwise"]
+_CHOOSE = "choose them with `columns`: the receiver, the message and the value"
+_VALUE_ROLES = ("rank", "score", "value")
+_WIDEST, _WIDEST_BARE = 8, 4  # A list without telling headings has few columns, and one of numbers alone fewer.
+_FEWEST_LINES = 4  # Fewer lines of numbers are no evidence of a list.
+
+
+def _start(grid: Grid) -> int:
+    """The first column, past any row numbers under a blank heading."""
+    top = grid.head[0][1]
+    return grid.left + (not cell_at(top, grid.left).strip() and grid.right - grid.left > 3)
+
+
+def _by_headings(grid: Grid) -> Evidence:
+    roles = [role(cell) for cell in grid.head[0][1]]
+    has_value = any(name in roles for name in _VALUE_ROLES)
+    if "receiver" not in roles or not ("message" in roles or "key" in roles or has_value):
+        return Evidence.NONE
+    if "message" not in roles:
+        is_narrow = sum(name != "time" for name in roles[_start(grid) : grid.right]) == 3
+        if not has_value and "key" in roles and grid.right - _start(grid) == 2:
+            return Evidence.DECLARED
+        if not has_value or not (is_narrow or "key" in roles):
+            return Evidence.NONE
+        who = grid.column(roles.index("receiver"), 1)
+        has_text = any(
+            mostly_text(grid.column(k, 1)) for k, name in enumerate(roles) if name is None and k >= _start(grid)
+        )
+        return Evidence.DECLARED if "key" in roles or has_text or len(set(who)) < len(who) else Evidence.RIVAL
+    # A table may have a message that is called "film".
+    who, what = (grid.column(roles.index(name), 1) for name in ("receiver", "message"))
+    found = kinds(what)
+    if found["word"] and not found["text"]:
+        return Evidence.NONE
+    return Evidence.DECLARED if found["text"] or len(set(who)) < len(who) or has_value else Evidence.EQUAL
+
+
+def _by_cells(grid: Grid, hints: Hints) -> Evidence:
+    top, left = grid.head[0][1], _start(grid)
+    if not 3 <= grid.right - left <= _WIDEST or role(cell_at(top, left + 1)) in ("receiver", "index", "person"):
+        return Evidence.NONE
+    skip = int(kind(cell_at(top, left + 2)) == "text")
+    first, second, third = (grid.column(left + k, skip) for k in range(3))
+    repeats = len(set(first)) < len(first)
+    if mostly_text(second) and len(second) > 1:
+        is_form = role(cell_at(top, left)) == "time" or (grid.right - left > 3 and not repeats and skip)
+        return Evidence.NONE if is_form or mostly_text(third) else Evidence.LIKELY
+    are_ids = all(cell.strip().isdecimal() for cell in second) and set(kinds(first)) <= {"number", "text"}
+    if not are_ids or len(set(zip(first, second, strict=True))) <= 0.9 * len(first):
+        return Evidence.NONE
+    if skip and role(cell_at(top, left + 2)) in _VALUE_ROLES and (repeats or role(cell_at(top, left + 1)) == "key"):
+        return Evidence.DECLARED
+    if left > grid.left and skip:  # A DataFrame of three messages, with its index.
+        return Evidence.NONE
+    places = [str(k + 1) for k in range(grid.right - left)]
+    rankings = all(sorted(cell.strip() for cell in cells[left : grid.right]) == places for _, cells in grid.head[skip:])
+    if len(first) < _FEWEST_LINES or rankings or grid.right - left > _WIDEST_BARE or hints.names is not None:
+        return Evidence.NONE
+    return Evidence.EQUAL if repeats else Evidence.RIVAL
+
+
+def suggest(grid: Grid, hints: Hints) -> Evidence:
+    grid = grid.with_corner()
+    return (hints.header is not False and len(grid.head) > 1 and _by_headings(grid)) or _by_cells(grid, hints)
+
+
+def convinces(draft: Draft | SparseDraft) -> bool:
+    """Whether nearly every line is a pair of its own, and someone or something has several."""
+    assert isinstance(draft, SparseDraft)
+    receivers, messages = draft.entries.cells
+    pairs = len(np.unique(receivers.astype(np.int64) * len(draft.messages) + messages))
+    are_named = not str(draft.receivers[0]).isdecimal()  # A name each, with a whole rank beside it, is any table.
+    has_several = len(draft.receivers) < pairs or (len(draft.messages) < pairs and not are_named)
+    return pairs > 0.9 * len(receivers) and (has_several or pairs < _FEWEST_LINES)
+
+
+def _columns(grid: Grid, hints: Hints) -> Sequence[int]:
+    """Of the receivers, the messages and, if there are any, the values."""
+    top, left = grid.head[0][1], _start(grid)
+    if hints.columns:
+        skipped = int(grid.has_added_corner)  # Columns are counted as the header shows them.
+        chosen = [skipped + named_column(top[skipped:], key, "columns") for key in hints.columns]
+        if len(set(chosen)) < len(chosen):
+            raise InputError("`columns` names a column twice; give different ones.")
+        return chosen
+    if (
+        receiver := column_for(top, "receiver")
+        if hints.header is not False and (heads_list(top) or kind(cell_at(top, left + 2)) == "text")
+        else None
+    ) is None:
+        # A fourth column of seconds since 1970 is how MovieLens ends its lines.
+        is_timed = grid.right - left == 4 and all(
+            re.fullmatch(r"[0-9]{9,13}", cell.strip()) for cell in grid.column(left + 3, 1)
+        )
+        if grid.right - left - is_timed not in (2, 3):
+            raise InputError(
+                f"The list has {grid.right - left} columns and no headings that say which to use; {_CHOOSE}."
+            )
+        return range(left, grid.right - is_timed)
+    message, value = (
+        column_for(top, "message", "key"),
+        column_for(top, *(("score", "value", "rank") if hints.scores else _VALUE_ROLES)),
+    )
+    others = [
+        k
+        for k, cell in enumerate(top)
+        if k not in (receiver, message, value) and not heads_names(cell) and role(cell) != "time"
+    ]
+    if message is not None and value is None and not others:
+        return receiver, message
+    if len(others) != [message, value].count(None) and None in (message, value):
+        raise InputError(
+            f"Of the columns {format_list(top, 12)}, none is headed {'item' if value else 'rank, score or value'}; "
+            f"{_CHOOSE}."
+        )
+    return receiver, others.pop(0) if message is None else message, others.pop(0) if value is None else value
+
+
+def _check_direction(heading: str, hints: Hints) -> None:
+    if role(heading) == "score" and not hints.scores:
+        raise InputError(
+            f"The column '{heading.strip()}' suggests that higher is better, but lower ranks are better; "
+            "give `scores=True`, or rename the column to 'rank' if it holds ranks."
+        )
+    if role(heading) == "rank" and hints.scores:
+        raise InputError(
+            f"The column '{heading.strip()}' suggests that lower is better; drop `scores=True`, or rename the column "
+            "to 'score'."
+        )
+
+
+def read_list(grid: Grid, hints: Hints) -> SparseDraft:
+    hints.refuse("a list (choose its columns with `columns`)", "transpose", "drop")
+    grid = grid.with_corner()
+    chosen, top, has_header = list(_columns(grid, hints)), grid.head[0][1], hints.header
+    m, v = chosen[1], chosen[-1]
+    if len(chosen) == 2:
+        hints.refuse("a list without values", "scores")
+        is_unlike = kind(cell_at(top, m)) == "text" and not mostly_text(grid.column(m, 1))
+        has_header = (is_unlike or any(role(cell_at(top, k)) for k in chosen)) if has_header is None else has_header
+    elif has_header is None:
+        numbered = [cell.strip() for cell in top[:3]] == ["0", "1", "2"]  # As pandas heads unnamed columns.
+        if numbered and not mostly_text(grid.column(m, 1)):
+            raise InputError("Line 1 (0, 1, 2) could be a header or an entry; give `header=True` or `header=False`.")
+        has_header = kind(cell_at(top, v)) == "text" or numbered
+    if has_header:
+        _check_direction(cell_at(top, v), hints)
+    receivers, messages, numbers = Register(), Register(), Numbers(hints.decimal, grid.local)
+    # The clean form of a large problem says for each receiver what an absent line means.
+    wanted = [*chosen, 3] if has_header and [cell.strip() for cell in top] == CLEAN_HEADER else chosen
+    width, parts, count = max(grid.right, extent(top)), [], 0
+    try:
+        for batch in batches(grid, wanted, has_header, width, max(wanted) + 1):
+            try:
+                cells = [
+                    batch.decode(k, register.__getitem__, np.int32) for k, register in enumerate((receivers, messages))
+                ]
+            except BadCellError as bad:
+                raise InputError(
+                    f"Line {bad.args[0]} lacks a receiver or a message; fill it in or remove the line."
+                ) from None
+            parts.append(
+                [batch.lines, *cells, *(batch.decode(k, numbers.__getitem__, float) for k in range(2, len(wanted)))]
+            )
+            check_sparse_size(len(receivers.names), len(messages.names), count := count + len(batch.lines))
+    except RaggedError as bad:
+        raise InputError(
+            f"Line {bad.args[0]} has {format_count(bad.args[1], 'cell')} where the list has {width}; give a receiver, "
+            "a message and a value, and quote names and numbers that contain the separator."
+        ) from None
+    except BadCellError as bad:
+        raise InputError(f"Line {bad.args[0]}, column {v + 1} is '{bad.args[1].strip()[:60]}'; {CELL_HELP}.") from None
+    if not count:
+        raise InputError("The list has a header but no lines under it; add a line per receiver and message.")
+    numbers.settle(hints.notes)
+    used = [cell_at(top, k).strip() if has_header else str(k + 1) for k in chosen]
+    valued = f"values in {used[2]}" if len(used) > 2 else "no values, so that all wishes tie"
+    hints.notes.append(f"a list with receivers in column {used[0]}, messages in {used[1]} and {valued}")
+    lines, rows, columns, *rest = map(np.concatenate, zip(*parts, strict=True))
+    values = rest.pop(0) if rest else np.ones(count)
+    entries = Entries(Pairs(rows, columns), np.maximum(values, ABSENT))
+    if rest:
+        entries.otherwise = _otherwise(entries, rest[0], lines)
+    return SparseDraft(entries, receivers.listed("receiver"), messages.listed("message"), lines, is_partial=True)
+
+
+def _otherwise(entries: Entries, stated: Array, lines: Array) -> Array:
+    owners = entries.cells.receivers
+    otherwise = np.empty(owners.max() + 1)
+    otherwise[owners] = stated
+    differs = (otherwise[owners] != stated) & ~(np.isnan(stated) & np.isnan(otherwise[owners]))
+    for k in np.flatnonzero(differs | (stated <= ABSENT) | ((entries.values > stated) & (entries.values < np.inf)))[:1]:
+        raise InputError(
+            f"Line {lines[k]}: 'otherwise' must be the same on all the lines of a receiver, and be inf, no, or a "
+            "rank no better than its others; correct it."
+        )
+    return otherwise

@@ -1,0 +1,99 @@
+"""The rows of a table as numbers."""
+
+import struct
+from array import array
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ppicod._errors import InputError
+from ppicod._formats.read.draft import Row
+from ppicod._formats.read.text.grid import Grid, cell_at, extent
+from ppicod._formats.read.text.numbers import BEYOND_ROW, Numbers, kind
+from ppicod._model.problems.cells import CELL_HELP
+from ppicod._model.problems.limits import MAX_CELLS, MAX_RANK, MAX_RECEIVERS, check_size
+from ppicod._text import format_count
+from ppicod._types import Array
+
+_BULK_FROM = 1 << 22  # Bytes of values. Below it, loading the compiled parser costs more than it saves.
+
+
+@dataclass
+class Body:
+    """The rows under the header. The first column is kept as text until its meaning is known."""
+
+    lines: Array
+    first: list[str]
+    values: Array  # Column 0 is room for `first`.
+
+    def keep(self, rows: slice) -> None:
+        self.lines, self.first, self.values = self.lines[rows], self.first[rows], self.values[rows]
+
+
+def _bad_cell(line: int, column: int, cell: str, label: str = "", remedy: str = "") -> InputError:
+    where = f"Line {line}, column {column + 1}" + (f" ({label.strip()})" if label.strip() else "")
+    if kind(cell) == "number":
+        remedy = f"numbers must lie within ±{MAX_RANK:g} and agree on the decimal mark; see `decimal`"
+        return InputError(f"{where} is '{cell.strip()[:60]}'; {remedy}.")
+    return InputError(f"{where} is '{cell.strip()[:60]}', which is not a rank; {CELL_HELP}{remedy}.")
+
+
+def ragged(line: int, cells: int, expected: int) -> InputError:
+    return InputError(
+        f"Line {line} has {format_count(cells, 'cell')} where the table has {expected}; give every row one cell per "
+        "message, and quote names that contain the separator."
+    )
+
+
+def read_body(
+    grid: Grid, rows: Iterator[Row], left: int, right: int, numbers: Numbers, header: list[str] | None
+) -> Body:
+    width = right - left
+    pack, store, lines, first = struct.Struct(f"{width}d").pack, bytearray(), array("q"), []
+    most = min(MAX_RECEIVERS, MAX_CELLS // max(1, width - 1))
+    feed = grid.feed if grid.feed and len(grid.feed.separator) == 1 and left == 0 and width > 1 else None
+    plain_runs: Callable[[], Iterable[tuple[range, list[str], Array]]] = list
+    for line, row in rows:
+        if (len(row) > right and extent(row) > right) or (left and "".join(row[:left]).strip() and header is None):
+            raise ragged(line, extent(row), right)
+        cells = row[left:right] or [""]
+        first.append(cells[0])
+        cells[0] = "0"
+        try:
+            store += pack(*numbers.row(cells), *[BEYOND_ROW] * (width - len(cells)))
+        except ValueError:
+            for k, cell in enumerate(cells):
+                try:
+                    numbers[cell]
+                except ValueError:
+                    remedy = ", or give `header=True` if this row has the names" if not lines and not header else ""
+                    remedy += ", or give `drop` if the column has no ranks, or `layout='choices'` for ballots" * (
+                        not lines
+                    )
+                    raise _bad_cell(line, left + k, cell, cell_at(header or [], k), remedy) from None
+        lines.append(line)
+        for numbered, names, values in plain_runs():
+            lines.extend(numbered)
+            first += names
+            store += values.data
+            if len(lines) > most + 1:
+                break
+        if len(lines) > most + 1:
+            check_size(len(lines), width - 1)
+        if feed and len(store) > _BULK_FROM and line > grid.head[-1][0]:
+            from ppicod._formats.read.text.bulk import Bulk
+
+            plain_runs, feed = Bulk(feed, numbers, width).runs, None
+    return Body(np.array(lines), first, np.frombuffer(store).reshape(-1, width))
+
+
+def first_values(body: Body, numbers: Numbers, left: int) -> Array:
+    values = np.empty(len(body.first))
+    for i, cell in enumerate(body.first):
+        try:
+            values[i] = numbers[cell]
+        except ValueError:
+            remedy = ", or give `names=True` if this column has the receivers" + ("" if i else ", or `header=True`")
+            raise _bad_cell(body.lines[i], left, cell, remedy=remedy) from None
+    return values

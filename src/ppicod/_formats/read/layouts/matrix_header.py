@@ -1,0 +1,133 @@
+"""From a table as people keep it to one header over a column of names and columns of ranks."""
+
+import logging
+from collections.abc import Collection
+from dataclasses import replace
+
+from ppicod._errors import InputError
+from ppicod._formats.read.draft import Hints
+from ppicod._formats.read.layouts.headings import named_column, names_column
+from ppicod._formats.read.text.grid import Grid, cell_at, extent, kinds, mostly_text
+from ppicod._model.problems.labels import heads_names, ordinal, role
+
+_NAME_HEADINGS = ("receiver", "user", "name", "id", "receiver_id", "user_id", "userid")
+_ASIDES = ("remark", "time", "person", "key", "index", "receiver")  # Roles of columns of text that are not ranks.
+_MOST_HEADERS = 3
+
+
+def _with_corner(grid: Grid, hints: Hints) -> Grid:
+    """R, and a printed DataFrame, leave out the corner."""
+    (line, top), left, below = grid.head[0], grid.left, grid.column(grid.left, 1)
+    if not below or len(top) != min(len(row) for _, row in grid.head[1:]) - 1 or extent(top) != grid.right - 1:
+        return grid
+    counts = [cell.strip() for cell in below[:3]] in (list("012")[: len(below)], list("123")[: len(below)])
+    if not (hints.names or mostly_text(below) or mostly_text(grid.column(left + 1, 1)) or (counts and len(below) > 2)):
+        raise InputError(
+            f"The header on line {line} is one cell short; add the missing name, or give `names=True` if the first "
+            "column has the receivers."
+        )
+    return replace(grid, head=[(line, [*top[:left], "", *top[left:]]), *grid.head[1:]])
+
+
+def _has_ranks(cells: list[str]) -> bool:
+    found = kinds(cells)
+    return found["number"] + found["word"] > 0 or any(map(ordinal, cells))
+
+
+def _with_one_header(grid: Grid, hints: Hints) -> Grid:
+    """Survey tools put the question, or the option, in a second row. That names the columns if the first does not."""
+    for _ in range(_MOST_HEADERS - 1):
+        if (
+            len(grid.head) < 3
+            or _has_ranks(grid.head[1][1][grid.left + 1 :])
+            or not _has_ranks(grid.head[-1][1][grid.left + 1 :])
+        ):
+            break
+        (line, top), (other_line, second) = grid.head[:2]
+        ranked = [k for k, cell in enumerate(grid.head[-1][1]) if k > grid.left and _has_ranks([cell])]
+        if sum(kinds([cell_at(second, k)])["text"] for k in ranked) < max(2, len(ranked) / 2 + 1):
+            break
+        if len({cell_at(top, k).strip() for k in ranked} - {""}) < len(ranked):
+            top = [
+                cell_at(second, k) if k in ranked or not cell_at(top, k).strip() else top[k]
+                for k in range(max(len(top), len(second)))
+            ]
+        logging.getLogger("ppicod").warning("Line %d has no ranks, so it was taken for a second header.", other_line)
+        hints.notes.append("a second header")
+        grid = replace(grid, head=[(line, top), *grid.head[2:]])
+    return grid
+
+
+def _rearranged(grid: Grid, columns: Collection[int], names: int | None = None) -> Grid:
+    """Without these columns, and with that of the names moved to the front."""
+
+    def edit(cells: list[str]) -> list[str]:
+        cells = [*cells, *[""] * (max(columns, default=0) + 1 - len(cells))]
+        if names is not None and names < len(cells):
+            cells.insert(grid.left, cells.pop(names))
+        gone = {k + (names is not None and k < names) for k in columns}
+        return [cell for k, cell in enumerate(cells) if k not in gone]
+
+    return replace(grid.edited(edit), right=grid.right - len(columns)) if columns or names is not None else grid
+
+
+def without_dropped(grid: Grid, hints: Hints) -> Grid:
+    return _rearranged(grid, {named_column(grid.head[0][1], key, "drop") for key in hints.dropped})
+
+
+def _with_names_first(grid: Grid, hints: Hints) -> Grid:
+    top, left = grid.head[0][1], grid.left
+    if len(top) > 1024:  # Asides stand at the ends of a table this wide.
+        columns = [*range(left, left + 64), *range(len(top) - 64, len(top))]
+    else:
+        columns = list(range(left, len(top)))
+    columns = [k for k in columns if k < left + 16 or role(top[k])]
+    is_text = {k: mostly_text(cells := grid.column(k, 1)) and not any(map(ordinal, cells)) for k in columns}
+    first_is_aside = role(top[left]) in ("time", "person", "key") or (heads_names(top[left]) and not is_text[left])
+    names = left
+    if hints.names is not False:
+        texts = names_column(top, [is_text.get(k, False) for k in range(len(top))])
+        is_form = role(cell_at(top, left + 1)) == "time" and len({*grid.column(texts or 0)}) == len(grid.head)
+        is_better = texts == left + 1 or is_form or role(top[left]) not in ("receiver", "index")
+        if first_is_aside and texts is not None and is_better:
+            names = texts
+        elif first_is_aside and (
+            role(second := cell_at(top, left + 1)) == "receiver" or (is_text[left] and role(second) == "index")
+        ):
+            names = left + 1
+        elif not heads_names(top[left]) and not is_text[left]:
+            names = next((k for k in columns[1:] if top[k].strip().lower() in _NAME_HEADINGS), left)
+    is_blank = {k: not _has_ranks(grid.column(k, 1)) for k in columns if role(top[k]) == "remark"}
+    asides = {
+        k
+        for k in columns[1:]
+        if k != names and ((is_text[k] and (role(top[k]) in _ASIDES or "name" in top[k].lower())) or is_blank.get(k))
+    }
+    if names != left and first_is_aside and (is_text[left] or heads_names(top[left])):
+        asides.add(left)
+    hints.notes.extend(
+        f"the column '{top[k].strip()}' skipped" if top[k].strip() else "row numbers skipped" for k in sorted(asides)
+    )
+    if names == left + 1 and asides == {left}:
+        return replace(grid, left=names)
+    return _rearranged(grid, asides, names if names != left else None)
+
+
+def _with_ordinals_as_numbers(grid: Grid, hints: Hints) -> Grid:
+    start = grid.left + (not all(ordinal(cell) or not cell.strip() for cell in grid.column(grid.left, 1)))
+    if not any(
+        ordinal(cell)
+        for _, cells in grid.head[1:]
+        for cell in cells[start : start + 64]
+        if cell[-1:].isalpha() or cell[:1].isalpha()
+    ):
+        return grid
+    hints.refuse("cells such as '1st choice', where lower is better", "scores")
+    hints.notes.append("cells such as '1st choice' as ranks")
+    return grid.edited(lambda cells: [*cells[:start], *(str(ordinal(cell) or cell) for cell in cells[start:])], 1)
+
+
+def tidy(grid: Grid, hints: Hints) -> Grid:
+    """For a grid whose first row is a header."""
+    grid = without_dropped(_with_one_header(_with_corner(grid, hints), hints), hints)
+    return _with_ordinals_as_numbers(_with_names_first(grid, hints), hints)

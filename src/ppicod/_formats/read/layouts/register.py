@@ -1,0 +1,57 @@
+"""Numbers for the names in a file."""
+
+import logging
+from collections.abc import Iterable
+from itertools import filterfalse
+
+from ppicod._errors import InputError
+from ppicod._formats.read.text.names import clean_name, loosely
+from ppicod._formats.read.text.numbers import kind
+from ppicod._model.problems.cells import normalise
+
+
+class Register(dict[str, int]):
+    """Numbers the names in the order in which they appear. Looking up a blank raises ValueError."""
+
+    def __init__(self) -> None:
+        self.names: dict[str, int] = {}
+
+    def __missing__(self, cell: str) -> int:
+        if not (name := clean_name(cell)):
+            raise ValueError(cell)
+        position = self[cell] = self.names.setdefault(name, len(self.names))
+        return position
+
+    def listed(self, what: str) -> list[str]:
+        spellings: dict[str, str] = {}
+        for name in filterfalse(str.isdecimal, self.names):
+            if (other := spellings.setdefault(loosely(name), name)) != name:
+                logging.getLogger("ppicod").warning("'%s' and '%s' were read as different %ss.", other, name, what)
+                break
+        return list(self.names)
+
+
+def _whole(name: str) -> str | None:
+    try:
+        value = float(normalise(name).replace(",", "."))
+    except ValueError:
+        return None
+    return str(int(value)) if value.is_integer() and abs(value) < 2**53 else None
+
+
+def plain_numbers(names: Iterable[str], what: str) -> dict[str, str]:
+    """Where things are numbered: the plain spelling of each number that is written otherwise, as 1.0 or 1e+00 is.
+
+    A stray word among the numbers draws a warning, and a gap or a spreadsheet's error is refused.
+    """
+    distinct = dict.fromkeys(names)
+    odd = {name: _whole(name) for name in distinct if not (name.isascii() and name.isdecimal())}
+    strays = [name for name, number in odd.items() if number is None]
+    if 3 * len(strays) > len(distinct) or any(kind(name) == "number" for name in strays):
+        return {}
+    for name in strays:
+        if kind(name) != "text" or name.startswith("#"):
+            raise InputError(f"'{name}' stands where a {what}'s number should; correct it or remove that line.")
+    for name in strays[:1]:
+        logging.getLogger("ppicod").warning("'%s' was read as a %s, though the others are numbers.", name, what)
+    return {name: number for name, number in odd.items() if number is not None}

@@ -1,0 +1,103 @@
+"""The registry of layouts. Each is a hypothesis: its first rows suggest it, and reading the whole file checks it."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from ppicod._errors import InputError
+from ppicod._formats.read.draft import Draft, Hints, SparseDraft
+from ppicod._formats.read.layouts import choices, edge_lists, graphs, longlist, matrix, wants, zero_one
+from ppicod._formats.read.layouts.evidence import Evidence
+from ppicod._formats.read.text.grid import Grid
+from ppicod._model.problems.labels import heads_list
+
+AnyDraft = Draft | SparseDraft
+
+
+class Layout(NamedTuple):
+    meaning: str
+    read: Callable[[Grid, Hints], AnyDraft]
+    suggest: Callable[[Grid, Hints], Evidence] = lambda _grid, _hints: Evidence.NONE
+    convinces: Callable[[AnyDraft], bool] = lambda _draft: True  # For a layout that was no more than a guess.
+    convert: Callable[[AnyDraft, Hints], AnyDraft] | None = None  # For one that any matrix can have, in any format.
+
+
+LAYOUTS = {
+    "table": Layout("receivers with their ranks", matrix.read_table, convert=lambda draft, _: draft),
+    "wants": Layout("what each receiver wants and has", wants.read_wants, wants.suggest),
+    "list": Layout("lines of receiver, message and value", longlist.read_list, longlist.suggest, longlist.convinces),
+    "choices": Layout("each receiver's messages from the best", choices.read_choices, choices.suggest),
+    "edges": Layout("the edges of a graph (or `layout='arcs'`, if directed)", edge_lists.read_edges, graphs.suggest),
+    "arcs": Layout("the arcs of a graph", edge_lists.read_edges),
+    "adjacency": Layout("an adjacency matrix", zero_one.read_zero_one, convert=graphs.as_adjacency),
+    "holdings": Layout("a 1 for each message held", zero_one.read_zero_one, convert=zero_one.as_pliable),
+    "requests": Layout("a 1 for each message lacked", zero_one.read_zero_one, convert=zero_one.as_pliable),
+}
+
+
+def _doubt(name: str) -> str:
+    return f"The rows could be {LAYOUTS['table'].meaning}, or {LAYOUTS[name].meaning}"
+
+
+def _try(name: str, grid: Grid, hints: Hints) -> tuple[AnyDraft, list[str]] | InputError:
+    """Reads the whole grid. Returns the draft and the notes on it, or why it does not fit."""
+    try:
+        draft = LAYOUTS[name].read(grid, trial := replace(hints, notes=[]))
+        draft.names()
+    except InputError as error:
+        return error
+    return draft, trial.notes
+
+
+def _infer(grid: Grid, hints: Hints) -> AnyDraft:
+    name = max(LAYOUTS, key=lambda name: LAYOUTS[name].suggest(grid, hints))  # The table, if none is suggested.
+    evidence = LAYOUTS[name].suggest(grid, hints)
+    if evidence == Evidence.DECLARED and name == "edges":
+        raise InputError(
+            "The headings are those of a graph; give `layout='edges'`, or `layout='arcs'` if it is directed."
+        )
+    if evidence in (Evidence.NONE, Evidence.DECLARED) or grid.again is None:
+        return LAYOUTS[name].read(grid, hints)
+    other = _try(name, grid, hints)
+    fits = not isinstance(other, InputError) and (evidence == Evidence.LIKELY or LAYOUTS[name].convinces(other[0]))
+    table = other if fits and evidence == Evidence.LIKELY else _try("table", grid.again(), hints)
+    if fits and table is not other:
+        if evidence == Evidence.EQUAL or (isinstance(table, InputError) and name == "edges"):
+            raise InputError(f"{_doubt(name)}; give `layout='table'` or `layout={name!r}`.")
+        if isinstance(table, InputError):
+            raise InputError(f"{table} If the rows are {LAYOUTS[name].meaning}, give `layout={name!r}`.")
+        logging.getLogger("ppicod").warning(
+            "%s. They were read as `layout='table'`; for the other, give `layout=%r`.", _doubt(name), name
+        )
+    if isinstance(table, InputError):
+        raise other if isinstance(other, InputError) and evidence == Evidence.LIKELY else table
+    hints.notes.extend(table[1])
+    return table[0]
+
+
+def interpret(found: Grid | AnyDraft, hints: Hints) -> AnyDraft:
+    if isinstance(found, Grid) and found.is_matrix:
+        hints = replace(hints, header=bool(hints.header), names=bool(hints.names), layout=hints.layout or "table")
+    name = "list" if hints.columns else hints.layout
+    if name is None:
+        return _infer(found, hints) if isinstance(found, Grid) else found
+    layout = LAYOUTS[name]
+    if not isinstance(found, Grid):
+        is_graph = name in ("edges", "arcs") and isinstance(found, SparseDraft) and found.entries.otherwise is not None
+        if layout.convert is None and not is_graph:
+            raise InputError(f"`layout={name!r}` is for rows of text, and this is a matrix; drop it.")
+    draft = layout.read(found, hints) if isinstance(found, Grid) else found
+    return layout.convert(draft, hints) if layout.convert else draft
+
+
+def frame_layout(head: Grid | None, hints: Hints) -> str | None:
+    """The layout of a DataFrame, if it is one that is read from rows of cells rather than as a matrix."""
+    if hints.layout or hints.columns:
+        return None if LAYOUTS[hints.layout or "list"].convert else hints.layout or "list"
+    if head is None:
+        return None
+    declared = (
+        name for name in ("wants", "list", "choices") if LAYOUTS[name].suggest(head, hints) == Evidence.DECLARED
+    )
+    return "list" if heads_list(head.head[0][1]) else next(declared, None)

@@ -1,0 +1,219 @@
+"""Loading a plan. docs/plan-format.md specifies the format."""
+
+import json
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from ppicod._checks import MAX_BYTES
+from ppicod._errors import InputError
+from ppicod._formats.files import blamed_on, opened
+from ppicod._formats.write.plan import FORMAT, VERSION
+from ppicod._model.codes.code import code_from_entries
+from ppicod._model.evaluation.witness import MAIS, NESTED, Step, Witness
+from ppicod._model.problems.goal import Goal
+from ppicod._model.problems.limits import MAX_CELLS, check_size, check_sparse_size
+from ppicod._model.problems.roster import Roster, name_all
+from ppicod._model.results.front import Front
+from ppicod._model.results.point import Point, Statistics
+from ppicod._types import PathLike
+
+_KINDS = {
+    int: "a whole number",
+    float: "a number",
+    str: "text",
+    bool: "true or false",
+    list: "a list",
+    dict: "an object",
+}
+
+
+def read_plan(path: PathLike) -> Front:
+    """Load a plan. This checks its form; `verify` checks that it is true.
+
+    Args:
+        path: The file, or "-" for standard input.
+
+    Example:
+        >>> swap = ppicod.Problem([[1, "has"], ["has", 1]], messages=["a", "b"])
+        >>> ppicod.solve(swap).save("plan.json")
+        >>> len(ppicod.read_plan("plan.json"))
+        1
+    """
+    with opened(path) as file:
+        data = file.read()
+    with blamed_on(path):
+        return _front(_document(data))
+
+
+def _broken(cause: str) -> InputError:
+    return InputError(f"The plan is broken: {cause}; write it again with ppicod solve -o.")
+
+
+def _document(data: bytes) -> dict[str, Any]:
+    try:
+        document = json.loads(data)
+    except RecursionError:
+        raise _broken("it is nested far deeper than any plan") from None
+    except ValueError as error:
+        raise _broken(f"it is not JSON ({error})") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise _broken(f'its "format" is not "{FORMAT}"')
+    version = _get(document, "version", int)
+    if version > VERSION:
+        raise InputError(f"The plan has version {version}, and this ppicod reads up to {VERSION}; upgrade ppicod.")
+    if version < 1:
+        raise _broken(f"there is no version {version}")
+    return document
+
+
+def _get(entry: dict[str, Any], key: str, kind: type, where: str = "") -> Any:
+    value = entry.get(key)
+    if kind is float and type(value) in (int, float):
+        if value is not None and -1e300 < value < 1e300:
+            return value
+    elif type(value) is kind:
+        return value
+    raise _broken(f'"{key}"{where} {"must be " + _KINDS[kind] if key in entry else "is missing"}')
+
+
+def _roster(document: dict[str, Any]) -> Roster:
+    if document["version"] > 1 and "receivers" not in document:
+        messages = _get(document, "messages", list)
+        check_sparse_size(0, len(messages))
+        if set(map(type, messages)) != {str}:
+            raise _broken('"messages" must be a list of names')
+        count = _get(document, "receiver_count", int) if document["version"] > 2 and "receiver_count" in document else 0
+        return Roster((), name_all(messages, len(messages), "message"), stated_count=max(0, count))
+    receivers, messages = _get(document, "receivers", list), _get(document, "messages", list)
+    check_size(len(receivers), len(messages))
+    if not receivers or not messages or set(map(type, chain(receivers, messages))) != {str}:
+        raise _broken('"receivers" and "messages" must be lists of names')
+    holdings, size = None, -(-len(messages) // 8)
+    if "holdings" in document:
+        rows = _get(document, "holdings", list)
+        try:
+            if set(map(len, rows)) != {2 * size}:
+                raise ValueError
+            holdings = np.frombuffer(bytes.fromhex("".join(rows)), np.uint8).reshape(len(receivers), size)
+        except (TypeError, ValueError):
+            raise _broken(f'"holdings" must have {2 * size} hexadecimal digits for each receiver') from None
+    return Roster(
+        name_all(receivers, len(receivers), "receiver"), name_all(messages, len(messages), "message"), holdings
+    )
+
+
+def _pairs(document: dict[str, Any], key: str, first: type) -> list[tuple[Any, float]]:
+    """An optional list of pairs of numbers."""
+    pairs = _get(document, key, list) if key in document else []
+    if any(type(pair) is not list or len(pair) != 2 for pair in pairs):
+        raise _broken(f'"{key}" must list pairs of numbers')
+    return [(_get({key: a}, key, first), _get({key: b}, key, float)) for a, b in pairs]
+
+
+def _witness(document: dict[str, Any]) -> Witness | None:
+    """None also for a kind that only a later version knows."""
+    entry = _get(document, "length_witness", dict) if "length_witness" in document else {}
+    if entry.get("kind") not in (MAIS, NESTED):
+        return None
+    steps = _get(entry, "steps", list, ' of "length_witness"')
+    if any(type(step) is not list or set(map(type, step)) != {str} for step in steps):
+        raise _broken('each step of "length_witness" must list a receiver and then messages')
+    return Witness(entry["kind"], tuple(Step(step[0], tuple(step[1:])) for step in steps))
+
+
+def _front(document: dict[str, Any]) -> Front:
+    settings = _get(document, "field", int), _get(document, "objective", str), _get(document, "demand", int)
+    unserved = _get(document, "unserved", float) if document["version"] > 2 else None
+    try:
+        goal = Goal(*settings, unserved)
+    except InputError as error:
+        raise _broken(str(error).split(";")[0].replace("`", "")) from None
+    roster = _roster(document)
+    sizes = _get(document, "sizes", list) if document["version"] > 1 and document.get("sizes") is not None else None
+    if sizes is not None:
+        if len(sizes) != len(roster.messages) or not all(
+            type(size) is int and 0 <= size <= MAX_BYTES for size in sizes
+        ):
+            raise _broken('"sizes" must have a number of bytes for each message')
+        roster = replace(roster, sizes=np.array(sizes, np.int64))
+    position = {name: j for j, name in enumerate(roster.messages)}
+    entries = _get(document, "points", list)
+    statistics = [Statistics(*pair) for pair in _pairs(document, "statistics", float)]
+    if statistics and len(statistics) != len(entries):
+        statistics = []  # Another program has edited the points, and kept a key that it does not know.
+    points = tuple(
+        _point(entry, f" of point {k + 1}", goal, roster, position, statistics[k] if statistics else None)
+        for k, entry in enumerate(entries)
+    )
+    states_bound, is_whole = (
+        "length_lower_bound" in document,
+        points and sizes is None and _get(document, "complete", bool),
+    )
+    implied = min(point.length for point in points) if is_whole else goal.least_length
+    return Front(
+        points,
+        _get(document, "complete", bool),
+        _get(document, "method", str),
+        _get(document, "seed", int),
+        goal.field,
+        goal.objective,
+        goal.demand,
+        None if document.get("max_length") is None else _get(document, "max_length", int),
+        roster,
+        _uncoded=tuple(sorted(_pairs(document, "uncoded", int))),
+        length_lower_bound=_get(document, "length_lower_bound", int) if states_bound else implied,
+        sizes=None if sizes is None else tuple(sizes),
+        max_bytes=None if sizes is None or document.get("max_bytes") is None else _get(document, "max_bytes", int),
+        unserved=goal.unserved,
+        _witness=_witness(document),
+        _states_bound=states_bound,
+        _compact=not roster.receivers,
+        _reading=document["read_with"] if type(document.get("read_with")) is dict else {},
+    )
+
+
+def _point(
+    entry: Any, where: str, goal: Goal, roster: Roster, position: dict[str, int], statistics: Statistics | None
+) -> Point:
+    if not isinstance(entry, dict):
+        raise _broken('each of "points" must be an object')
+    rows, decodes = _get(entry, "code", list, where), _get(entry, "decodes", list, where) if roster.receivers else []
+    if len(rows) != _get(entry, "length", int, where) or set(map(type, rows)) != {dict}:
+        raise _broken(f'"code"{where} must have an object for each of its {entry["length"]} transmissions')
+    values = [value for row in rows for value in row.values()]
+    if not all(type(value) is int and 0 < value < goal.field for value in values):
+        raise _broken(f"the coefficients{where} must be whole numbers from 1 to {goal.field - 1}")
+    coded = [len(row) for row in rows if len(row) > 1]
+    if len(coded) * max(len(coded), min(sum(coded), len(position))) > 50 * MAX_CELLS:
+        raise _broken(f"the code{where} is larger than any problem needs")
+    counts = range(goal.demand if goal.unserved is None else 0, goal.demand + 1)
+    if len(decodes) != len(roster.receivers) or any(type(d) is not list or len(d) not in counts for d in decodes):
+        amount = f"{'up to ' * (len(counts) > 1)}{goal.demand}"
+        raise _broken(f'"decodes"{where} must list {amount} for each of the {len(roster.receivers)} receivers')
+    if roster.receivers and goal.demand > len(position):
+        raise _broken('its "demand" is more than its messages')
+    choice = np.full((len(decodes), goal.demand if decodes else 0), -1, np.int32)
+    is_filled = np.arange(choice.shape[1]) < np.array(list(map(len, decodes)))[:, None]
+    try:
+        columns = np.array([position[name] for row in rows for name in row], np.int64)
+        choice[is_filled] = [position[name] for names in decodes for name in names]
+    except KeyError as error:
+        raise _broken(f'the message {error}{where} is not in "messages"') from None
+    except TypeError:
+        raise _broken(f'"decodes"{where} must hold names of messages') from None
+    owners = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
+    return Point(
+        code_from_entries(owners, columns, np.array(values), (len(rows), len(position)), goal.field),
+        _get(entry, "satisfaction", float, where),
+        _get(entry, "lower_bound", float, where),
+        _get(entry, "optimal", bool, where),
+        choice if roster.receivers else None,
+        roster,
+        goal,
+        bytes=None if roster.sizes is None else _get(entry, "bytes", int, where),
+        served=None if goal.unserved is None else _get(entry, "served", int, where),
+        **(statistics._asdict() if statistics else {}),
+    )

@@ -1,0 +1,151 @@
+"""`read`: from a file or a DataFrame to a Problem."""
+
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ppicod._errors import InputError
+from ppicod._formats.files import blamed_on
+from ppicod._formats.read.containers.frames import frame_grid
+from ppicod._formats.read.containers.registry import contents
+from ppicod._formats.read.doubts import apply_markers, markers, warn_of_doubts, without_metadata
+from ppicod._formats.read.draft import Draft, Hints, SparseDraft
+from ppicod._formats.read.finish import finish
+from ppicod._formats.read.layouts.graphs import is_graph, of_graph
+from ppicod._formats.read.layouts.headings import named_column
+from ppicod._formats.read.layouts.holdings import read_holdings
+from ppicod._formats.read.layouts.registry import frame_layout, interpret
+from ppicod._formats.read.text.grid import Grid
+from ppicod._model.problems.arrays import is_sparse, to_matrix
+from ppicod._model.problems.frames import Frame, as_frame, is_frame, split_frame
+from ppicod._model.problems.labels import heads_list
+from ppicod._model.problems.problem import Problem
+from ppicod._text import format_count
+
+
+def read(
+    source: Any,
+    *,
+    missing: str | None = None,
+    known: Any = None,
+    scores: bool = False,
+    header: bool | None = None,
+    names: bool | None = None,
+    transpose: bool = False,
+    layout: str | None = None,
+    columns: Sequence[str | int] | None = None,
+    sheet: str | int | None = None,
+    variable: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    drop: Sequence[str | int] | None = None,
+    marker: Mapping[float, str] | Sequence[str] | None = None,
+) -> Problem:
+    r"""Load a problem. What cannot be told from the content raises InputError with the keyword that settles it.
+
+    Args:
+        source: A path, "-" for standard input, a table of pandas, Polars or Arrow, a SciPy sparse matrix or a
+            NetworkX graph.
+        missing: What a blank or absent value means: "known", "unwanted" or "last".
+        known: What each receiver holds, as a path, a DataFrame or a sparse matrix.
+        scores: Higher is better.
+        header, names: Whether the first row, and the first column, have names.
+        transpose: The rows are messages.
+        layout: "table", "list", "choices", "holdings", "requests", "edges", "arcs", "adjacency" or "wants".
+        columns: The receiver, the message and the value of a list, by name or number from 1.
+        sheet, variable: Which part of a workbook, or of a MATLAB or Octave file.
+        encoding: Of the text.
+        decimal: "point" or "comma".
+        drop: Columns to leave out, by name or number from 1.
+        marker: What numbers stand for, as in {99: "known"}; or "unwanted", "missing" or "rank".
+
+    Example:
+        >>> _ = Path("stars.csv").write_text("user,item,rating\nAnn,Up,5\nAnn,Heat,3\nBob,Heat,4")
+        >>> ppicod.read("stars.csv", scores=True, missing="known").ranks.tolist()
+        [[1.0, 2.0], [inf, 1.0]]
+    """
+    hints = Hints(
+        missing, scores, header, names, transpose, layout, columns, sheet, variable, encoding, decimal, drop, marker
+    )
+    return read_with(source, hints, known)
+
+
+def read_with(source: Any, hints: Hints, known: Any = None) -> Problem:
+    """As `read`, leaving an account of what was understood in `hints.notes`."""
+    for given in (source,) if known is None else (source, known):
+        if not (
+            is_frame(given)
+            or is_sparse(given)
+            or (is_graph(given) and given is source)
+            or isinstance(given, str | os.PathLike)
+        ):
+            raise InputError(
+                f"Expected a path, a DataFrame, a sparse matrix or a graph, not {type(given).__name__}; "
+                "for an array use ppicod.Problem."
+            )
+    with blamed_on(source):
+        draft = _draft(source, hints)
+        apply_markers(draft, hints)
+        if isinstance(draft, Draft):
+            draft = without_metadata(draft, hints)
+        warn_of_doubts(draft, hints)
+        if hints.transpose:
+            draft = draft.transposed()
+            hints.notes.append("rows are messages")
+        receivers, messages = draft.names()
+    held = None
+    if known is not None:
+        with blamed_on(known), _known_contents(known, messages, hints) as found:
+            may_add = isinstance(draft, SparseDraft) and draft.is_partial
+            held = read_holdings(found, receivers, messages, may_add, hints.notes)
+        hints.notes.append(format_count(len(held.receivers), "holding") + " from `known`")
+    if hints.progress:
+        hints.progress("arranging the ranks")
+    with blamed_on(source):
+        return finish(draft, receivers, tuple(messages), held, hints)
+
+
+def _known_contents(
+    known: Any, messages: list[str], hints: Hints
+) -> AbstractContextManager[Grid | Draft | SparseDraft]:
+    own = Hints(encoding=hints.encoding, titles=False, progress=hints.progress)
+    if is_sparse(known):
+        return nullcontext(SparseDraft.of_matrix((known != 0).astype(np.int8), own))
+    if not is_frame(known):
+        return contents(known, own)
+    frame = as_frame(known)
+    has_bits = all(column.dtype != object and np.isin(column, [0, 1]).all() for column in frame.columns)
+    names_messages = set(map(str, frame.headings)) <= set(messages) or frame.shape[1] == len(messages) > 2
+    is_matrix = has_bits and names_messages and not heads_list(frame.headings)
+    return nullcontext(_frame_draft(frame.as_numbers()) if is_matrix else frame_grid(frame, own))
+
+
+def _frame_draft(frame: Frame) -> Draft:
+    cells, rows, columns = split_frame(frame)
+    return Draft(*to_matrix(cells), rows, columns)
+
+
+def _draft(source: Any, hints: Hints) -> Draft | SparseDraft:
+    markers(hints)  # A fault in them shows before a long read.
+    if is_graph(source):
+        return of_graph(source, hints)
+    if is_sparse(source):
+        hints.refuse("a sparse matrix", "columns", "header", "names", "sheet", "variable", "drop")
+        return interpret(SparseDraft.of_matrix(source, hints), hints)
+    if not is_frame(source):
+        with contents(
+            source, replace(hints, titles=not hints.is_edge_list)
+        ) as found:  # There, a lone cell is a vertex.
+            return interpret(found, hints)
+    frame = as_frame(source)
+    if hints.dropped:
+        gone = {named_column(list(map(str, frame.headings)), key, "drop") for key in hints.dropped}
+        frame, hints = frame.without(gone), replace(hints, drop=None)
+    if layout := frame_layout(frame_grid(frame, Hints()) if min(frame.shape) else None, hints):
+        frame = frame.with_index_first() if layout in ("choices", "wants") else frame
+        return interpret(frame_grid(frame, hints), replace(hints, header=True, layout=layout))
+    return interpret(_frame_draft(frame if hints.layout in (None, "table") else frame.as_numbers()), hints)

@@ -1,0 +1,137 @@
+"""Which of the sender's files is which message."""
+
+import logging
+import os
+import re
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ppicod._errors import InputError
+from ppicod._formats.files import blamed_on, file_error
+from ppicod._formats.read.containers.registry import grid_of
+from ppicod._formats.read.draft import Hints
+from ppicod._formats.read.text.grid import cell_at, extent
+from ppicod._formats.read.text.names import clean_name, loosely
+from ppicod._model.problems.labels import role
+from ppicod._text import format_list
+from ppicod._types import PathLike
+
+_NAME_ROLES = ("message", "index")
+_PATH_HEADINGS = ("path", "filepath", "filename", "file", "location")
+
+
+class NamedValues(NamedTuple):
+    entries: list[tuple[int, str, str]]  # The line, name and value of each.
+    headings: list[str]  # That of the values, and then any titles.
+    is_local: bool  # Whether the file is of a kind in which a comma may be the decimal mark.
+
+
+def _is_path_heading(cell: str) -> bool:
+    return re.sub(r"[\W_]", "", cell.lower()) in _PATH_HEADINGS
+
+
+def _columns(top: list[str], heads_values: Callable[[str], bool]) -> tuple[int, int] | None:
+    """The columns of the names and of the values, if this row is their header. `file` could be either."""
+    value = min(
+        (k for k, cell in enumerate(top) if heads_values(cell)), key=lambda k: role(top[k]) is not None, default=None
+    )
+    names = [k for wanted in _NAME_ROLES for k, cell in enumerate(top) if role(cell) == wanted and k != value]
+    if value is None or not (names or len(top) == 2):
+        return None
+    return names[0] if names else 1 - value, value
+
+
+def named_values(
+    path: PathLike, names: set[str], heads_values: Callable[[str], bool], is_value: Callable[[str], bool], what: str
+) -> NamedValues:
+    """Titles and a header are skipped, and either column may be first."""
+    with grid_of(path, Hints(titles=False)) as grid:
+        rows = [(line, cells[grid.left : extent(cells)]) for line, cells in grid.with_corner().rows()]
+        start = next((k for k, (_, cells) in enumerate(rows) if names & set(map(clean_name, cells))), 0)
+        for k, (_, top) in enumerate(rows[: start + 1]):
+            if (columns := _columns(top, heads_values)) and not any(map(is_value, top)):
+                body, width = rows[k + 1 :], len(top)
+                break
+        else:
+            first = next(
+                (k for k, (_, cells) in enumerate(rows[:start]) if len(cells) == 2 and any(map(is_value, cells))), start
+            )
+            body, width = rows[first:], 2
+            matches = [sum(clean_name(cell_at(cells, k)) in names for _, cells in body) for k in (0, 1)]
+            columns = (1, 0) if matches[1] > matches[0] else (0, 1)
+        for line, cells in body:
+            if not max(columns) < len(cells) <= width:
+                raise InputError(f"Line {line} must be {what}; quote those that contain the separator.")
+    above = [cells for _, cells in reversed(rows[: len(rows) - len(body)])]
+    headings = [cell_at(cells, columns[1]) or cells[0] for cells in above]
+    entries = [(line, clean_name(cells[columns[0]]), cells[columns[1]].strip()) for line, cells in body]
+    return NamedValues(entries, headings, grid.local)
+
+
+def read_map(path: PathLike, folder: PathLike | None, messages: Sequence[str]) -> dict[str, Path]:
+    """A table of name, path. Relative paths start from `folder`, or else from the table's own."""
+    base, paths = Path(path).parent if folder is None else Path(folder), dict[str, Path]()
+    entries = named_values(
+        path, set(messages), _is_path_heading, lambda cell: os.path.isfile(base / cell.strip()), "a name and a path"
+    ).entries
+    with blamed_on(path):
+        for line, name, file in entries:
+            if paths.setdefault(name, base / file) != base / file:
+                raise InputError(f"Line {line} gives '{name}' a second path; keep one.")
+        check_strays(paths, messages)
+    return paths
+
+
+def check_strays(given: Mapping[str, PathLike], messages: Sequence[str]) -> None:
+    """A path under a name that no message has must not let another file go out in its place."""
+    strays = sorted(set(given) - set(messages))
+    unmapped = {loosely(name): name for name in messages if name not in given}
+    for name in strays:
+        if meant := unmapped.get(loosely(name)) or unmapped.get(loosely(Path(name).stem)):
+            raise InputError(f"No message is called '{name}', but one is called '{meant}'; correct the name.")
+    if strays and len(strays) == len(given):
+        raise InputError(
+            f"None of its names ({format_list(strays)}) is a message ({format_list(messages)}); correct them."
+        )
+    if strays and unmapped:
+        logging.getLogger("ppicod").warning(
+            "Not messages of this plan, so ignored in the `map`: %s.", format_list(strays)
+        )
+
+
+def find_files(
+    names: Sequence[str],
+    folder: PathLike | None,
+    given: Mapping[str, PathLike],
+    everyone: Sequence[str] = (),
+    remedy: str = "or list name,path pairs in a file for `map`",
+) -> list[Path]:
+    """For each name: its given path, the file of that name, or the one file with that stem."""
+    exact: dict[str, Path] = {}
+    stems: dict[str, list[Path]] = {}
+    claimed = set(everyone)
+    try:
+        entries = [] if folder is None else sorted(Path(e.path) for e in os.scandir(folder) if e.is_file())
+    except OSError as error:
+        raise file_error("list the folder", folder, error) from None
+    for path in entries:
+        exact[name := unicodedata.normalize("NFC", path.name)] = path
+        if name not in claimed:
+            stems.setdefault(Path(name).stem, []).append(path)
+    found, lacking = [], []
+    for name in names:
+        key = unicodedata.normalize("NFC", name)
+        options = [Path(given[name])] if name in given else [exact[key]] if key in exact else stems.get(key, [])
+        if len(options) > 1:
+            files = format_list([path.name for path in options])
+            raise InputError(f"The message '{name}' could be any of {files}; keep one, {remedy}.")
+        found += options
+        lacking += [] if options else [f"'{name}'"]
+    if lacking:
+        raise InputError(
+            f"There is no file for {format_list(lacking)}{'' if folder is None else f' in {folder}'}; name each file "
+            f"as its message, {remedy}."
+        )
+    return found

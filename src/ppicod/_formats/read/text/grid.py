@@ -1,0 +1,144 @@
+"""Rows of cells from any source, with blank rows, comments and titles set aside."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import chain, islice
+
+from ppicod._errors import InputError
+from ppicod._formats.read.draft import Row
+from ppicod._formats.read.text.numbers import kind
+from ppicod._formats.read.text.separators import Feed
+from ppicod._model.problems.frames import Frame
+from ppicod._model.problems.labels import heads_list, role
+from ppicod._model.problems.limits import check_size
+from ppicod._text import format_count
+
+WORKBOOK = "workbook"  # In place of a separator.
+_HEAD_ROWS, _HEAD_CELLS, _MOST_TITLES = 200, 1 << 18, 20
+
+
+@dataclass
+class Grid:
+    head: list[Row]  # Enough rows to tell the layout from.
+    rest: Iterator[Row]
+    left: int  # The first column in use.
+    right: int  # Where most rows end.
+    local: bool  # Semicolons, or text in a workbook: "1.200" may be twelve hundred.
+    is_matrix: bool = False  # Pasted source code, whose numbers are never labels.
+    feed: Feed | None = None  # The lines behind `rest`, if it comes from delimited text.
+    frame: Frame | None = None  # The DataFrame behind all the rows, if there is one.
+    again: Callable[[], "Grid"] | None = None  # Reads the same rows once more. This grid is then finished.
+    has_added_corner: bool = False
+
+    def rows(self, skip: int = 0) -> Iterator[Row]:
+        return chain(self.head[skip:], self.rest)
+
+    def column(self, k: int, skip: int = 0) -> list[str]:
+        """Column k of the head."""
+        return [cell_at(cells, k) for _, cells in self.head[skip:]]
+
+    def with_corner(self) -> "Grid":
+        """With a blank heading over the row labels, where R and a printed DataFrame leave it out."""
+        (line, top), body = self.head[0], [cells for _, cells in self.head[1:]]
+        is_short = (
+            body and {len(cells) for cells in body} == {len(top) + 1} and any(cells[-1].strip() for cells in body)
+        )
+        if not is_short or len(set(labels := self.column(self.left, 1))) < len(labels):
+            return self
+        head = [(line, [*top[: self.left], "", *top[self.left :]]), *self.head[1:]]
+        return replace(self, head=head, right=len(top) + 1, has_added_corner=True)
+
+    def edited(self, edit: Callable[[list[str]], list[str]], skip: int = 0) -> "Grid":
+        """With the cells of each row but the first `skip` changed. The fast paths would know nothing of that."""
+        head = [*self.head[:skip], *((line, edit(cells)) for line, cells in self.head[skip:])]
+        return replace(self, head=head, rest=((line, edit(cells)) for line, cells in self.rest), feed=None, frame=None)
+
+
+def cell_at(cells: list[str], k: int) -> str:
+    return cells[k] if k < len(cells) else ""
+
+
+def extent(cells: list[str]) -> int:
+    """The length without blank cells at the end."""
+    return next((k for k in range(len(cells), 0, -1) if cells[k - 1].strip()), 0)
+
+
+def kinds(cells: list[str]) -> Counter[str]:
+    return Counter(map(kind, cells))
+
+
+def mostly_text(cells: list[str]) -> bool:
+    found = kinds(cells)
+    return found["text"] > found["number"] + found["word"]
+
+
+def _is_comment(cells: list[str], k: int, first: str) -> bool:
+    if len(cells) > k + 1 and not first[1:2].isspace():
+        found = kinds(cells[k + 1 : k + 50])
+        # A receiver called "#1" has ranks after it, and a corner marked "#" has names.
+        if found["number"] + found["word"] >= max(1, found["text"]) or (first == "#" and found["text"]):
+            return False
+    return not heads_list(cells[:50])
+
+
+def _content(rows: Iterable[Row], spaces: bool, notes: list[str]) -> Iterator[Row]:
+    comments = 0
+    for row in rows:
+        cells, k = row[1], 0
+        while k < len(cells) and not (first := cells[k].strip()):
+            k += 1
+        if k == len(cells) or first.startswith("```"):
+            continue
+        if first.startswith(("#", "%", "//")) and ((spaces and len(first) == 1) or _is_comment(cells, k, first)):
+            comments += 1
+        elif not (first.startswith(("---", ":--")) and re.fullmatch(r"[-:\s]*", "".join(cells))):
+            yield row
+    if comments:
+        notes.append(f"{format_count(comments, 'comment row')} skipped")
+
+
+def _titles(head: list[Row], right: int) -> int:
+    """How many leading rows stand above the table."""
+    skip = 0
+    for k, (line, cells) in enumerate(head[:-1][:_MOST_TITLES]):
+        found, reach = kinds(cells[:200]), extent(cells)
+        ranks = found["number"] + found["word"]
+        if not found["text"] or (reach >= right and ranks):
+            is_header = reach >= right and (mostly_text(cells[1:200]) or role(cells[0]) is not None)
+            return k if is_header else skip
+        if reach == right - 1 > 1 and not ranks and sum(role(cell) is not None for cell in cells[:200]) > 1:
+            return k  # A header without its corner.
+        if reach >= right:
+            # Words across the whole width are the header, unless a gap and another such row follow.
+            if head[k + 1][0] == line + 1 or not mostly_text(head[k + 1][1][1:200]):
+                return k
+        elif skip == k and not ranks and (found["text"] == 1 or reach < right - 1 or cells[reach - 1] == "="):
+            skip += 1
+    return skip
+
+
+def find_grid(
+    rows: Iterable[Row], notes: list[str], separator: str = "", titles: bool = True, comments: bool = True
+) -> Grid:
+    """Data that was never text has no `comments`."""
+    content = _content(rows, separator.startswith(" "), notes) if comments else (row for row in rows if extent(row[1]))
+    head, size = [], 0
+    for row in islice(content, _HEAD_ROWS):
+        head.append(row)
+        size += len(row[1])
+        check_size(1, extent(row[1]) - 2)
+        if size > _HEAD_CELLS and len(head) > 3:
+            break
+    if not head:
+        raise InputError("There is no table in it; give a row per receiver and a column per message.")
+    # Titles and notes have no ranks, and must not outvote a short table.
+    ranked = [cells for _, cells in head if any(kind(cell) in ("number", "word") for cell in cells[:50])]
+    reaches = Counter(map(extent, ranked or [cells for _, cells in head]))
+    right = max(reaches, key=lambda reach: (reaches[reach], reach))
+    if titles and (skip := _titles(head, right)):
+        notes.append(f"{format_count(skip, 'title row')} skipped")
+        del head[:skip]
+    left = min(next(k for k, cell in enumerate(cells) if cell.strip()) for _, cells in head)
+    return Grid(head, content, left, right, separator in (";", WORKBOOK))

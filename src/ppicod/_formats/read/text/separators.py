@@ -1,0 +1,133 @@
+"""Text split into rows of cells, whatever separates them."""
+
+import csv
+import io
+import re
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import islice
+
+from ppicod._errors import InputError
+from ppicod._formats.read.draft import Row
+from ppicod._formats.read.text.encodings import Text
+from ppicod._formats.read.text.numbers import kind
+from ppicod._model.problems.limits import MAX_MESSAGES, check_sparse_size
+
+SEPARATORS = {
+    "\t": "tabs",
+    ";": "semicolons",
+    ",": "commas",
+    "|": "bars",
+    "::": "double colons",
+    " ": "white space",
+    "  ": "wide gaps",
+}
+_LONGEST_CELL = 1 << 24
+_SAMPLE_LINES, _SAMPLE_CHARACTERS, _SAMPLE_CELLS = 100, 1 << 18, 12
+
+
+class Feed:
+    """Lines that are counted as they are taken, so that the fast path can take some and leave the rest."""
+
+    def __init__(self, ahead: Iterable[str], separator: str, text: Text | None = None, taken: int = 0) -> None:
+        self.separator, self.taken = separator, taken
+        self._text, self._lines, self._ahead = text, text or iter(()), deque(ahead)
+
+    def __iter__(self) -> "Feed":
+        return self
+
+    def __next__(self) -> str:
+        line = self._ahead.popleft() if self._ahead else next(self._lines)
+        self.taken += 1
+        return line
+
+    def peek(self, amount: int) -> list[str]:
+        self._ahead.extend(islice(self._lines, max(0, amount - len(self._ahead))))
+        return list(self._ahead)
+
+    def skip(self, amount: int) -> None:
+        for _ in range(amount):
+            next(self)
+
+    def block(self, size: int) -> str:
+        """Many lines as one text, or none while some that were looked at are waiting. They are not yet counted."""
+        return "" if self._ahead or self._text is None else self._text.block(size)
+
+    def put_back(self, block: str) -> None:
+        self._ahead.extend(line.lstrip("\ufeff").rstrip("\x1a") for line in io.StringIO(block, newline=""))
+
+    def rows(self) -> Iterator[Row]:
+        if self.separator == "  ":
+            yield from ((self.taken, re.split(r"\s{2,}|\t", line.strip())) for line in self)
+            return
+        if self.separator == "::":
+            yield from ((self.taken, line.rstrip("\r\n").split("::")) for line in self)
+            return
+        spaced = (line.strip().replace("\t", " ") if '"' in line else " ".join(line.split()) for line in self)
+        reader = csv.reader(spaced if self.separator == " " else self, delimiter=self.separator, skipinitialspace=True)
+        while True:
+            line = self.taken + 1
+            try:
+                cells = next(reader, None)
+            except csv.Error as error:
+                raise InputError(
+                    f"Line {line} cannot be split into cells ({error}); look for an unclosed quote."
+                ) from None
+            if cells is None:
+                return
+            yield line, cells
+
+
+def _merit(sample: list[str], separator: str) -> float:
+    """How much the sample looks like a table when split this way."""
+    rows: list[list[str]] = []
+    with suppress(InputError):
+        rows.extend(cells for _, cells in Feed(sample, separator).rows())
+    if not rows:
+        return 0.0
+    width = Counter(map(len, reversed(rows))).most_common(1)[0][0]
+    if width == 1:
+        return 0.0
+    regular = sum(len(cells) >= width for cells in rows) / len(rows)
+    kinds = [kind(cell) for cells in rows for cell in cells[1:_SAMPLE_CELLS]]
+    kinds = [k for k in kinds if k != "blank"] or ["text"]
+    merit = regular + 2 * (1 - kinds.count("text") / len(kinds))
+    if not separator.startswith(" "):
+        return merit
+    # Names contain spaces more often than anything else, so spaces must earn it.
+    last = sample[-1]
+    if any(mark in last for mark in "\t;,|") and "text" in map(kind, rows[-1][1:_SAMPLE_CELLS]):
+        return 0.0
+    return merit - 0.3
+
+
+def sniff(lines: Text) -> Feed:
+    """Find the separator from the first lines."""
+    head, size = [], 0
+    for line in lines:
+        head.append(line)
+        size += len(line)
+        if len(line) > 2 * MAX_MESSAGES:
+            check_sparse_size(1, max(line.count(mark) for mark in ",;\t") // 4)
+        if len(head) >= _SAMPLE_LINES or (size > _SAMPLE_CHARACTERS and len(head) > 3):
+            break
+    if head and (declared := re.fullmatch(r'"?sep=([\t;,|])"?\s*', head[0], re.IGNORECASE)):
+        return Feed(head[1:], declared[1], lines, 1)
+    sample = [line for line in head if line.strip() and not line.startswith(("# ", "% "))]
+    merits = {separator: _merit(sample, separator) for separator in SEPARATORS}
+    # Where semicolons or tabs split every line, commas are decimal marks or parts of names.
+    separator = max(merits, key=lambda s: merits[s] + 0.25 * (s in ("\t", ";", "::") and merits[s] >= 1))
+    if merits[separator] <= 0:  # Most lines have one cell.
+        separator = next((mark for mark in ",\t;" if any(mark in line for line in sample)), ",")
+    return Feed(head, separator, lines)
+
+
+@contextmanager
+def long_cells() -> Iterator[None]:
+    """Lift the csv module's limit on a cell, which an essay in a column of remarks can pass."""
+    before = csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
+    try:
+        yield
+    finally:
+        csv.field_size_limit(before)

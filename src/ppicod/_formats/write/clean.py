@@ -1,0 +1,81 @@
+"""A problem as clean CSV."""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from ppicod._formats.files import csv_text, write_text
+from ppicod._formats.read.layouts.longlist import CLEAN_HEADER
+from ppicod._formats.read.text.names import escape
+from ppicod._model.problems.limits import fits_in_full
+from ppicod._model.problems.problem import Problem, rank_matrix
+from ppicod._model.problems.roster import name_all
+from ppicod._model.problems.sparse_ranks import SparseRanks
+from ppicod._slices import row_slices
+from ppicod._text import integer_if_whole
+from ppicod._types import Array, PathLike
+
+
+@lru_cache(1 << 16)
+def _cell(rank: float) -> str:
+    return "no" if rank == -math.inf else "inf" if rank == math.inf else repr(integer_if_whole(rank))
+
+
+def _can_go_bare(problem: Problem) -> bool:
+    """Whether the names are the default ones, and no reader could take ranks for ids."""
+    ranks = rank_matrix(problem)
+    return (
+        problem.receivers == name_all(None, ranks.shape[0], "receiver")
+        and problem.messages == name_all(None, ranks.shape[1], "message")
+        and not np.isfinite(ranks.block(slice(1))).all()
+        and not np.isfinite(ranks.block(slice(None), np.zeros(1, int))).all()
+    )
+
+
+def _cells(values: Array) -> Array:
+    levels, codes = np.unique(np.fmax(values, -np.inf), return_inverse=True)
+    return np.array([*map(_cell, levels.tolist())], object)[codes].reshape(values.shape)
+
+
+def _table_text(problem: Problem) -> Iterator[str]:
+    bare, ranks = _can_go_bare(problem), rank_matrix(problem)
+    for rows in row_slices(*ranks.shape):
+        lines = [] if bare or rows.start else [["receiver", *map(escape, problem.messages)]]
+        for name, row in zip(problem.receivers[rows], _cells(ranks.block(rows)).tolist(), strict=True):
+            lines.append(row if bare else [escape(name), *row])
+        # A lone carriage return in a name is quoted only if the writer thinks that it ends lines.
+        yield csv_text(lines, quote_all="\r" in "".join(problem.receivers[rows] + problem.messages))
+
+
+def _list_text(problem: Problem, ranks: SparseRanks) -> Iterator[str]:
+    """The first receiver lists every message and each other at least one, which keeps all the names in order."""
+    receivers, messages = (np.array([*map(escape, names)], object) for names in (problem.receivers, problem.messages))
+    quote_all, otherwise = "\r" in "".join(problem.receivers + problem.messages), _cells(ranks.lists.otherwise)
+
+    def text(owners: Array, columns: Array, values: Array) -> str:
+        return csv_text(
+            zip(receivers[owners], messages[columns], _cells(values), otherwise[owners], strict=True), quote_all
+        )
+
+    yield csv_text([CLEAN_HEADER])
+    yield text(np.zeros(len(messages), int), np.arange(len(messages)), ranks.block(slice(1))[0])
+    for rows, owners, columns, values in ranks.parts():
+        bare = np.flatnonzero(np.bincount(owners, minlength=rows.stop - rows.start) == 0)
+        places = owners.searchsorted(bare)
+        owners, columns = np.insert(owners, places, bare) + rows.start, np.insert(columns, places, 0)
+        values = np.insert(values, places, ranks.lists.otherwise[rows][bare])
+        yield text(owners[owners > 0], columns[owners > 0], values[owners > 0])
+
+
+def problem_text(problem: Problem, prefer_list: bool = False) -> Iterator[str]:
+    """A table, unless the problem is sparse and either too large for one or a list is preferred."""
+    ranks = rank_matrix(problem)
+    if isinstance(ranks, SparseRanks) and (prefer_list or not fits_in_full(*ranks.shape)):
+        return _list_text(problem, ranks)
+    return _table_text(problem)
+
+
+def write_problem(problem: Problem, path: PathLike) -> None:
+    write_text(problem_text(problem), path)

@@ -1,0 +1,50 @@
+"""A front, or a generator matrix, in each format of `ppicod show`."""
+
+from collections.abc import Sequence
+
+from ppicod._checks import check_choice
+from ppicod._formats.files import csv_text
+from ppicod._formats.read.text.names import escape
+from ppicod._formats.write.markup import Rows, as_html, marked_up
+from ppicod._formats.write.tables import describe_front, describe_proofs, front_table
+from ppicod._model.codes.code import code_block
+from ppicod._model.problems.limits import check_size
+from ppicod._model.results.front import Front, roster_of
+from ppicod._model.results.point import Point
+
+FORMATS = ("text", "csv", "latex", "markdown")
+_COLUMNS = ("length", "satisfaction", "lower_bound", "optimal", "mean_rank", "first_choice_share", "uncoded")
+_FULL_MATRIX = 1 << 22  # Cells. A larger one has only the messages that it uses.
+
+
+def _rows(front: Front, shown: Sequence[int]) -> Rows:
+    table = front_table(front) or {"length": [], "satisfaction": []}
+    return [list(table), *([column[k] for column in table.values()] for k in shown)]
+
+
+def front_text(front: Front, format: str, shown: Sequence[int] | None = None, width: int | None = None) -> str:
+    """Of the points at the positions `shown`, or all. CSV has their attributes, unrounded."""
+    shown = range(len(front)) if shown is None else shown
+    if (format := check_choice("`format`", format, FORMATS)) != "csv":
+        return marked_up(_rows(front, shown), format, width, stacks_headings=True)
+    columns = ["bytes"] * (front.sizes is not None) + list(_COLUMNS) + ["served"] * (front.unserved is not None)
+    return csv_text([columns, *([getattr(front[k], name) for name in columns] for k in shown)])
+
+
+def front_html(front: Front) -> str:
+    return as_html(_rows(front, range(len(front))), describe_front(front), describe_proofs(front))
+
+
+def matrix_text(point: Point, format: str, width: int | None = None) -> str:
+    """As CSV, this is what `read_code` reads."""
+    names = roster_of(point).messages
+    if point.length * len(names) <= _FULL_MATRIX:
+        matrix = point.code.matrix
+    else:
+        support, matrix = code_block(point.code)
+        check_size(*matrix.shape)
+        names = tuple(names[j] for j in support.tolist())
+    if (format := check_choice("`format`", format, FORMATS)) == "csv":
+        return csv_text([map(escape, names)], quote_all=not all(map(str.isalnum, names))) + csv_text(matrix.tolist())
+    rows = [["", *names], *([f"T{r}", *map(str, row)] for r, row in enumerate(matrix.tolist(), 1))]
+    return marked_up(rows, format, width)
