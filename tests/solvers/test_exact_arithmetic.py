@@ -58,19 +58,22 @@ def check_claims(front, ranks, sizes, error):
     ]
     reached = []
     for point in front:
-        cost = point.length if point.bytes is None else point.bytes
+        regret = point.length if point.bytes is None else point.bytes
         decoded = [
             Fraction(row[front.messages.index(name)])
             for row, names in zip(ranks, point.decodes, strict=True)
             for name in names
         ]
-        value, best = sum(decoded) if front.objective == "sum" else max(decoded), min(v for c, v in truth if c <= cost)
+        value, best = (
+            sum(decoded) if front.objective == "sum" else max(decoded),
+            min(v for c, v in truth if c <= regret),
+        )
         assert (point.satisfaction, type(point.optimal)) == (float(value), bool)
         assert value >= best
         assert value <= best + error if point.optimal else point.lower_bound <= best + error
-        reached.append((cost, value))
-    for cost, value in truth if front.complete else ():
-        assert any(c <= cost and v <= value + error for c, v in reached)
+        reached.append((regret, value))
+    for regret, value in truth if front.complete else ():
+        assert any(c <= regret and v <= value + error for c, v in reached)
 
 
 @pytest.mark.parametrize("objective", ["sum", "max"])

@@ -32,9 +32,9 @@ class Claim:
     in_bytes: bool
 
     def __str__(self) -> str:
-        cost = format_count(self.load, "byte") if self.in_bytes else f"length {self.load}"
+        regret = format_count(self.load, "byte") if self.in_bytes else f"length {self.load}"
         what = "serves everyone" if self.value == math.inf else f"beats {format_number(self.value)}"
-        return f'"{self.key}" (no code within {cost} {what})'
+        return f'"{self.key}" (no code within {regret} {what})'
 
 
 def claims_of(front: Front) -> Iterator[Claim]:
@@ -98,7 +98,7 @@ def _refutation(claim: Claim, better: Outcome, run: Run) -> FalseClaim:
         for terms in code_terms(better.code, roster.messages)
     ]
     return FalseClaim(
-        f"The claim {claim} is false: a code of {run.cost.describe(better.load)} has satisfaction "
+        f"The claim {claim} is false: a code of {run.cost_function.describe(better.load)} has satisfaction "
         f"{format_number(better.satisfaction)}. Its transmissions are {format_list(rows, _SHOWN_ROWS)}. Solve again to "
         "get a true plan.",
         better.point(roster, run.goal, run.archive.ideal),

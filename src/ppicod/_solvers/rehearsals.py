@@ -122,7 +122,7 @@ REHEARSALS: tuple[Rehearsal, ...] = (
 def _others_needed(run: Run, proves: bool, searches: bool) -> Iterator[Rehearsal]:
     """In the order in which the run will reach them."""
     goal = run.goal
-    is_binary = goal.field % 2 == 0 and goal.sums and goal.demand == 1 and run.cost.counts_rows
+    is_binary = goal.field % 2 == 0 and goal.sums and goal.demand == 1 and run.cost_function.counts_rows
     if searches:
         yield sparse_elimination if isinstance(run.ranks, SparseRanks) else binary_elimination
     if searches and run.ranks.cell_count > FEW_CELLS:

@@ -96,16 +96,16 @@ class Starts:
                 repaired += 1
             if run.abort[0]:
                 return
-            outcome = run.confirm(run.cost.cheapest(code), flag=new_flag(), as_written=True)
+            outcome = run.confirm(run.cost_function.cheapest(code), flag=new_flag(), as_written=True)
             run.archive.add(outcome)
             self.loads |= {outcome.load} if outcome else set()
-            heavy += outcome is None and run.cost.load(code) > run.cost.limit
+            heavy += outcome is None and run.cost_function.load(code) > run.cost_function.limit
         if repaired:
             _log.warning(
                 "%s of `start` left a receiver out, so plain messages were added.", format_count(repaired, "code")
             )
         if heavy and heavy == len(self._codes):
-            _log.warning("No code of `start` is within `%s`.", run.cost.limit_option)
+            _log.warning("No code of `start` is within `%s`.", run.cost_function.limit_option)
 
     def offer_witnesses(self, run: Run) -> None:
         """Each bounds the length by what it shows for this problem."""

@@ -118,9 +118,9 @@ def exact(run: Run) -> None:
     if prover and (beyond := [load for load in loads if not prover.top.fits(load)]) and not run.stopped:
         _too_large(
             run,
-            f"Tables for {run.cost.describe(beyond[0])} over GF({run.goal.field}) exceed the limit of "
+            f"Tables for {run.cost_function.describe(beyond[0])} over GF({run.goal.field}) exceed the limit of "
             f"{MEMORY_LIMIT >> 20} MiB",
-            "use `method='auto'`" + f", or `{run.cost.limit_option}={beyond[0] - 1}`" * (beyond[0] > 1),
+            "use `method='auto'`" + f", or `{run.cost_function.limit_option}={beyond[0] - 1}`" * (beyond[0] > 1),
         )
     _alternate(team, prover, _PROOFS.exact_share)
 

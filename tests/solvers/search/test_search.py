@@ -51,8 +51,8 @@ def test_the_kernel_knows_the_true_cost_of_its_codes(seed):
     parameters = AnnealingParameters(0.1, 0.05, 2, 0.1, 1.0, 0.3 * (seed % 2))
     annealer = Annealer(work.instance, demand, run.stop)
     result = annealer.anneal(work.instance, rows, length + demand, parameters, 0.0, Budget(10**12, 1500), rng)
-    assert result.cost < np.inf
-    assert result.cost == pytest.approx(work.total(run.confirm(work.code(result.best, 2)).satisfaction), rel=1e-5)
+    assert result.regret < np.inf
+    assert result.regret == pytest.approx(work.total(run.confirm(work.code(result.best, 2)).satisfaction), rel=1e-5)
 
 
 @pytest.mark.parametrize("goal", [{}, {"objective": "max"}, {"demand": 2}, {"field": 3}, {"field": 16}])

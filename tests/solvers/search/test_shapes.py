@@ -18,7 +18,7 @@ def test_it_is_behind_neither_baseline(seed):
     options |= {"sizes": rng.integers(50, 900, len(problem.messages))} if seed % 5 == 0 else {}
     ppicod.verify(problem, front := ppicod.solve(problem, iterations=10_000, **options))
     plain = pairs(ppicod.solve(problem, "uncoded", **options))
-    assert all(any(c <= cost and v <= value for c, v in pairs(front)) for cost, value in plain)
+    assert all(any(c <= regret and v <= value for c, v in pairs(front)) for regret, value in plain)
     assert epsilon(pairs(front), pairs(ppicod.solve(problem, "prgrcov", **options)))[1] <= 1
 
 

@@ -1,1 +1,1 @@
-"""What every method runs on: the run, its Pareto archive, costs and the time keeper."""
+"""What every method runs on: the run, its Pareto archive, costs, regrets and the time keeper."""

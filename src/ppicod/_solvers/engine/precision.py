@@ -8,7 +8,7 @@ import numpy as np
 
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._model.problems.goal import EXACT_WHOLES
-from ppicod._solvers.engine.costs import EPSILON
+from ppicod._solvers.engine.regrets import EPSILON
 from ppicod._solvers.engine.run import Run
 from ppicod._types import Array
 
@@ -28,7 +28,7 @@ class Precision:
 
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._floor = run.goal.value_and_slack(run.best_ranks)[0] * run.goal.demand  # Costs are counted from it.
+        self._floor = run.goal.value_and_slack(run.best_ranks)[0] * run.goal.demand  # Regrets are counted from it.
 
     @cached_property
     def _step(self) -> float:

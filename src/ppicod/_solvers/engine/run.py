@@ -75,20 +75,20 @@ class Run:
                 f"anything; raise it above {format_number(self.ranks.best_ranks.min())}."
             )
         most = 2 * self.receiver_count * goal.demand  # No method sends more, even unpolished.
-        self.cost = (
+        self.cost_function = (
             CostFunction(np.ones(self.message_count, np.int64), min(options.max_length or most, most))
             if options.sizes is None
             else Bytes(options.sizes, options.max_bytes)
         )
-        limits = goal.ideal(problem), self.cost.limit, int(self.cost.sizes[self.favourites].sum())
+        limits = goal.ideal(problem), self.cost_function.limit, int(self.cost_function.sizes[self.favourites].sum())
         self.archive, self.uncoded = ParetoArchive(*limits), ParetoArchive(*limits)  # The second is of plain messages.
         # The best bound on the length that has a short argument. Only a code that must serve everyone has any.
         self.witnessed: tuple[int, Witness | None] = goal.least_length, None
         self.length_is_bounded = goal.unserved is not None
         self.bound_within(goal.least_length - 1, math.inf)
         if goal.unserved is not None:
-            self.archive.raise_lower_bound(int(self.cost.sizes[self._lightest_wish]) - 1, math.inf)
-        self.loads_to_prove: Callable[[], list[int]] = partial(self.cost.loads_to_prove, self.archive)
+            self.archive.raise_lower_bound(int(self.cost_function.sizes[self._lightest_wish]) - 1, math.inf)
+        self.loads_to_prove: Callable[[], list[int]] = partial(self.cost_function.loads_to_prove, self.archive)
         self.hints: dict[int, Code] = {}  # By load: binary codes that are not the best, but may be worth annealing.
         self._shared: dict[object, Any] = {}
         self.stop = new_flag()  # Time is up, or Ctrl-C.
@@ -110,7 +110,7 @@ class Run:
         """The smallest message that someone would take. No code that gives anyone anything costs less."""
         wishers = self.ranks.wisher_counts(np.arange(self.receiver_count), self.goal.fallback)
         taken = np.flatnonzero(wishers)
-        return int(taken[np.lexsort((-wishers[taken], self.cost.sizes[taken]))[0]])
+        return int(taken[np.lexsort((-wishers[taken], self.cost_function.sizes[taken]))[0]])
 
     @cached_property
     def best_ranks(self) -> Array:
@@ -159,8 +159,8 @@ class Run:
         That is `stop` by default. The outcome may have a cheaper basis of the code, unless it must stay `as_written`.
         """
         watched = self.stop if flag is None else flag
-        sent = code if as_written or watched[0] else self.cost.cheaper(code)
-        if (load := self.cost.load(sent)) > self.archive.max_load or watched[0]:
+        sent = code if as_written or watched[0] else self.cost_function.cheaper(code)
+        if (load := self.cost_function.load(sent)) > self.archive.max_load or watched[0]:
             return None
         outcome = Outcome.of(self.ranks, self.goal, code, None if self.options.compact else only, watched)
         if budget:
@@ -175,7 +175,7 @@ class Run:
 
     def bound_within(self, length: int, value: float) -> None:
         """Record that no code of at most this length beats the value."""
-        self.archive.raise_lower_bound(self.cost.heaviest_of(length), value)
+        self.archive.raise_lower_bound(self.cost_function.heaviest_of(length), value)
 
     def bound_length(self, length: int, witness: Witness | None = None) -> None:
         """Record that no code at all is shorter."""

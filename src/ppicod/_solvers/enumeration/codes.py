@@ -13,7 +13,7 @@ from ppicod._algebra.field import gf
 from ppicod._errors import InputError
 from ppicod._model.codes.code import code_on
 from ppicod._model.problems.limits import MAX_CELLS
-from ppicod._solvers.engine.costs import Costs
+from ppicod._solvers.engine.regrets import Regrets
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.enumeration.codes_kernel import scan
 from ppicod._text import format_magnitude
@@ -40,7 +40,7 @@ def _pieces(message_count: int, length: int, order: int) -> Iterator[list[Span]]
     yield piece
 
 
-def _scan_piece(run: Run, costs: Costs, lacked: Array, cutoff: float, piece: list[Span]) -> Array | None:
+def _scan_piece(run: Run, regrets: Regrets, lacked: Array, cutoff: float, piece: list[Span]) -> Array | None:
     field, winner = gf(run.goal.field), None
     for pivots, slots, first, amount in piece:
         matrix = np.zeros((len(pivots), run.message_count), np.uint8)
@@ -49,7 +49,7 @@ def _scan_piece(run: Run, costs: Costs, lacked: Array, cutoff: float, piece: lis
             first, matrix[slot] = divmod(first, field.order)
         best = np.empty_like(matrix)
         lowest = scan(
-            matrix, np.array(slots, np.int64).reshape(-1, 2), amount, costs.cost, costs.fallback, lacked,
+            matrix, np.array(slots, np.int64).reshape(-1, 2), amount, regrets.regret, regrets.fallback, lacked,
             run.goal.demand, run.goal.sums, cutoff, best, field.subtract, field.multiply,
             np.empty((2, len(pivots)), np.int64), np.empty_like(matrix), run.stop,
         )  # fmt: skip
@@ -59,7 +59,11 @@ def _scan_piece(run: Run, costs: Costs, lacked: Array, cutoff: float, piece: lis
 
 
 def _refuse_if_hopeless(run: Run) -> None:
-    message_count, order, longest = run.message_count, run.goal.field, run.cost.longest_within(run.archive.useful_load)
+    message_count, order, longest = (
+        run.message_count,
+        run.goal.field,
+        run.cost_function.longest_within(run.archive.useful_load),
+    )
     if message_count <= 62:
         total = sum(count_subspaces(message_count, length, order) for length in range(1, longest + 1))
         size = format_magnitude(total)
@@ -73,16 +77,16 @@ def _refuse_if_hopeless(run: Run) -> None:
         )
 
 
-def _by_pivots(run: Run, costs: Costs) -> None:
+def _by_pivots(run: Run, regrets: Regrets) -> None:
     """In bytes. With the columns in order of falling size, all forms with the same pivots cost the same."""
-    archive, order = run.archive, np.argsort(-run.cost.sizes, kind="stable")
-    ordered = replace(costs, cost=np.ascontiguousarray(costs.cost[:, order]))
-    lacked = costs.lacks[:, order] @ (1 << np.arange(run.message_count))
-    lengths = range(run.goal.least_length, run.cost.longest_within(archive.useful_load) + 1)
+    archive, order = run.archive, np.argsort(-run.cost_function.sizes, kind="stable")
+    ordered = replace(regrets, regret=np.ascontiguousarray(regrets.regret[:, order]))
+    lacked = regrets.lacks[:, order] @ (1 << np.arange(run.message_count))
+    lengths = range(run.goal.least_length, run.cost_function.longest_within(archive.useful_load) + 1)
     for span in (span for k in lengths for piece in _pieces(run.message_count, k, run.goal.field) for span in piece):
-        if (load := int(run.cost.sizes[order[list(span[0])]].sum())) <= archive.useful_load:
+        if (load := int(run.cost_function.sizes[order[list(span[0])]].sum())) <= archive.useful_load:
             rival = archive.best(load)
-            cutoff = costs.below(costs.total(rival.choice(run.problem, run.goal))) if rival else math.inf
+            cutoff = regrets.below(regrets.total(rival.choice(run.problem, run.goal))) if rival else math.inf
             if (winner := _scan_piece(run, ordered, lacked, cutoff, [span])) is not None:
                 run.offer(code_on(order, winner, run.message_count, run.goal.field))
         if run.stopped:
@@ -95,11 +99,11 @@ def all_codes(run: Run) -> None:
     _refuse_if_hopeless(run)
     archive = run.archive
     run.offer_ends()
-    costs = Costs.of_all(run.problem, run.goal, archive.ideal, MAX_CELLS)
-    assert costs is not None
-    lacked = costs.lacks @ (1 << np.arange(run.message_count))
-    if not run.cost.counts_rows:
-        _by_pivots(run, costs)
+    regrets = Regrets.of_all(run.problem, run.goal, archive.ideal, MAX_CELLS)
+    assert regrets is not None
+    lacked = regrets.lacks @ (1 << np.arange(run.message_count))
+    if not run.cost_function.counts_rows:
+        _by_pivots(run, regrets)
         return
     length = run.goal.least_length
     while length <= run.archive.useful_load:
@@ -108,8 +112,8 @@ def all_codes(run: Run) -> None:
         while not archive.is_proved(length) and (batch := list(islice(pieces, _BATCH))):
             run.stage = f"length {length}: {done / total:.0%} of {total:,} codes"
             rival = archive.best(length)
-            cutoff = costs.below(costs.total(rival.choice(run.problem, run.goal))) if rival else math.inf
-            for winner in run.map(partial(_scan_piece, run, costs, lacked, cutoff), batch):
+            cutoff = regrets.below(regrets.total(rival.choice(run.problem, run.goal))) if rival else math.inf
+            for winner in run.map(partial(_scan_piece, run, regrets, lacked, cutoff), batch):
                 if winner is not None:
                     run.offer(code_on(np.arange(run.message_count), winner, run.message_count, run.goal.field))
             if run.stopped:

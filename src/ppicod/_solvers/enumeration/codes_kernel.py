@@ -54,7 +54,7 @@ def scan(
     matrix: Array,
     slots: Array,
     amount: int,
-    cost: Array,
+    regret: Array,
     fallback: Array,
     lacked: Array,
     demand: int,
@@ -79,20 +79,20 @@ def scan(
             rows[r] |= to_int64(matrix[r, j] != 0) << j
     for _ in range(amount):
         total = 0.0
-        for i in range(len(cost)):
+        for i in range(len(regret)):
             if order == 2:
                 found = _decodable_binary(rows, lacked[i], spare)
             else:
                 found = _decodable_general(matrix, lacked[i], work, subtract, multiply)
             for _need in range(demand):
-                cost_paid, taken, rest = fallback[i], 0, found
+                regret_paid, taken, rest = fallback[i], 0, found
                 while rest:
-                    if cost[i, lowest_bit(rest)] < cost_paid:
-                        cost_paid, taken = cost[i, lowest_bit(rest)], rest & -rest
+                    if regret[i, lowest_bit(rest)] < regret_paid:
+                        regret_paid, taken = regret[i, lowest_bit(rest)], rest & -rest
                     rest &= rest - 1
                 found ^= taken
-                total = total + cost_paid if sums else max(total, cost_paid)
-            if total >= cutoff:  # Costs are not negative, so the other receivers cannot redeem it.
+                total = total + regret_paid if sums else max(total, regret_paid)
+            if total >= cutoff:  # Regrets are not negative, so the other receivers cannot redeem it.
                 break
         if total < cutoff:
             cutoff = lowest = total

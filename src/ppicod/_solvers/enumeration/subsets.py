@@ -22,7 +22,7 @@ def offer_best_subsets(run: Run) -> None:
     loads = np.zeros(1 << run.message_count, np.int64)
     for j, rank in enumerate(ranks.T):
         without, within = slice(1 << j), slice(1 << j, 2 << j)
-        loads[within] = loads[without] + run.cost.sizes[j]
+        loads[within] = loads[without] + run.cost_function.sizes[j]
         for place in taken:
             place[within], rank = np.minimum(place[without], rank), np.maximum(place[without], rank)
     values = taken.sum(axis=(0, 2)) if run.goal.sums else taken[-1].max(axis=1)

@@ -35,11 +35,11 @@ _END = -(1 << 63)  # Its bit.
 # who would give their last slot to it, and so lose another unfixed message that is their best.
 _SETTLED, _OWN, _DISPLACED = range(3)
 _BYTE = 255  # The rise of a column that is ruled out.
-STATE = np.dtype([("alive", "i8"), ("unfixed", "i8"), ("cost", "f8"), ("free", "i4"), ("alive_slots", "i4")])
+STATE = np.dtype([("alive", "i8"), ("unfixed", "i8"), ("regret", "f8"), ("free", "i4"), ("alive_slots", "i4")])
 
 
 class Tree(Struct):
-    cost: Array  # Receivers × PLACES,
+    regret: Array  # Receivers × PLACES,
     message: Array  # as is the message at each place.
     place: Array  # Of each message for each receiver. The last if it is unwanted.
     lacked: Array  # A set of messages for each receiver,
@@ -47,7 +47,7 @@ class Tree(Struct):
     receiver: Array
     odd: Array  # odd[f] is the set of columns on which the functional f is 1.
     length: int
-    is_whole: bool  # Whether the costs are whole numbers, which bytes can hold exactly.
+    is_whole: bool  # Whether the regrets are whole numbers, which bytes can hold exactly.
 
 
 class State(Struct):
@@ -60,7 +60,7 @@ class State(Struct):
     rises: Array  # By kind of receiver, message and column.
     least: Array  # By message.
     children: Array  # By depth: the rises of the message branched on, with those tried ruled out,
-    scale: Array  # the bytes for each unit of cost,
+    scale: Array  # the bytes for each unit of regret,
     bound: Array  # the bound of the node,
     rank: Array  # the rank of its columns,
     path: Array  # and the message and column taken.
@@ -108,15 +108,15 @@ def _fix(tree: Tree, state: State, depth: int) -> None:
                 put(state.span, edge * words + w, get(state.span, before * words + w))
         unfixed = (old.unfixed & ~(1 << place) if free else 0) | _END
         new.alive, new.unfixed, new.free, new.alive_slots = alive & ~_END, unfixed, free, alive_slots
-        new.cost = get(tree.cost, i * PLACES + lowest_bit(alive | unfixed))
-        bound += new.cost - old.cost
+        new.regret = get(tree.regret, i * PLACES + lowest_bit(alive | unfixed))
+        bound += new.regret - old.regret
         put(state.current, (depth + 1) * count + i, edge)
     state.bound[depth + 1], state.rank[depth + 1] = bound, state.rank[depth] + (column >> state.rank[depth])
 
 
 @inlined
-def _in_bytes(cost: float, scale: float) -> np.uint8:
-    return np.uint8(np.int32(cost * scale if cost * scale < _BYTE else _BYTE))
+def _in_bytes(regret: float, scale: float) -> np.uint8:
+    return np.uint8(np.int32(regret * scale if regret * scale < _BYTE else _BYTE))
 
 
 @inlined
@@ -148,15 +148,15 @@ def _look_ahead(tree: Tree, state: State, depth: int, unfixed: int, words: int) 
                 slot = get(state.slot_at, row + lowest_bit(rest))
                 fallen &= get(tree.odd, get(state.dual, at * SLOTS + slot) * stride + w)
                 rest &= rest - 1
-                cost = _in_bytes(get(tree.cost, row + lowest_bit(rest)) - now.cost, scale)
-                rise = where(bit_mask(fallen, 64), spread(cost, 64), rise)
+                regret = _in_bytes(get(tree.regret, row + lowest_bit(rest)) - now.regret, scale)
+                rise = where(bit_mask(fallen, 64), spread(regret, 64), rise)
             if favourite != _END:
                 # As the column of the favourite itself, it makes the fall go on to the next unfixed message.
                 j, further = get(tree.message, row + lowest_bit(favourite)), rise
                 while True:
                     rest &= rest - 1
-                    cost = _in_bytes(get(tree.cost, row + lowest_bit(rest)) - now.cost, scale)
-                    further = where(bit_mask(fallen, 64), spread(cost, 64), further)
+                    regret = _in_bytes(get(tree.regret, row + lowest_bit(rest)) - now.regret, scale)
+                    further = where(bit_mask(fallen, 64), spread(regret, 64), further)
                     if rest & -rest & now.unfixed:
                         break
                     slot = get(state.slot_at, row + lowest_bit(rest))
@@ -175,9 +175,11 @@ def _look_ahead(tree: Tree, state: State, depth: int, unfixed: int, words: int) 
                 while rest:
                     j = lowest_bit(rest)
                     place = lowest_bit(now.alive | 1 << get(tree.place, row + j))
-                    cost = _in_bytes(get(tree.cost, row + place) - now.cost, scale)
+                    regret = _in_bytes(get(tree.regret, row + place) - now.regret, scale)
                     displaces = bit_mask(~span & -(others >> j & 1), 64)
-                    _add(rises, _DISPLACED * plane + (j * stride + w) * 64, where(displaces, spread(cost, 64), nothing))
+                    _add(
+                        rises, _DISPLACED * plane + (j * stride + w) * 64, where(displaces, spread(regret, 64), nothing)
+                    )
                     rest &= rest - 1
 
 
@@ -263,7 +265,7 @@ def _open(tree: Tree, state: State, depth: int, unfixed: int, cutoff: float, for
 
 @inlined
 def _limit(tree: Tree, state: State, depth: int, cutoff: float) -> int:
-    """The least rise, in bytes, that is sure to reach the cutoff. Scaled costs get a margin for their rounding."""
+    """The least rise, in bytes, that is sure to reach the cutoff. Scaled regrets get a margin for their rounding."""
     room = (cutoff - state.bound[depth]) * state.scale[depth]
     return min(_BYTE, int(np.ceil(room if tree.is_whole and state.scale[depth] == 1 else room + 1e-6)))
 

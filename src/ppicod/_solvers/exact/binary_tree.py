@@ -7,7 +7,7 @@ import numpy as np
 
 from ppicod._algebra.echelon import pack
 from ppicod._model.codes.code import code_on
-from ppicod._solvers.engine.costs import Costs
+from ppicod._solvers.engine.regrets import Regrets
 from ppicod._solvers.exact.binary_kernel import PLACES, SLOTS, STATE, State, Tree, explore
 from ppicod._solvers.exact.general_tree import message_order
 from ppicod._solvers.exact.tasks import MEMORY_LIMIT, Explorer, Report, Task
@@ -24,43 +24,43 @@ def _odd_sets(length: int) -> Array:
 
 
 class BinaryTree:
-    def __init__(self, costs: Costs) -> None:
-        self.costs, self.order = costs, message_order(costs)
-        cost, lacks = costs.cost[:, self.order], costs.lacks[:, self.order]
-        shape, width = (len(cost), PLACES), len(self.order)
-        self._cost, self._message, self._place = (
+    def __init__(self, regrets: Regrets) -> None:
+        self.regrets, self.order = regrets, message_order(regrets)
+        regret, lacks = regrets.regret[:, self.order], regrets.lacks[:, self.order]
+        shape, width = (len(regret), PLACES), len(self.order)
+        self._regret, self._message, self._place = (
             np.full(shape, np.inf),
             np.zeros(shape, np.uint8),
             np.zeros(shape, np.uint8),
         )
-        self._message[:, :width] = preferred = np.argsort(cost, axis=1, kind="stable")
-        self._cost[:, :width] = np.take_along_axis(cost, preferred, axis=1)
-        self._cost[:, -1] = costs.fallback
-        self._place[:, :width] = np.where(cost < np.inf, preferred.argsort(axis=1), PLACES - 1)
+        self._message[:, :width] = preferred = np.argsort(regret, axis=1, kind="stable")
+        self._regret[:, :width] = np.take_along_axis(regret, preferred, axis=1)
+        self._regret[:, -1] = regrets.fallback
+        self._place[:, :width] = np.where(regret < np.inf, preferred.argsort(axis=1), PLACES - 1)
         messages, self._receiver = np.nonzero(lacks.T)
         self._first, self._lacked = messages.searchsorted(np.arange(width + 1)), pack(lacks)[:, 0].copy()
-        self._unfixed = pack(np.hstack([self._cost[:, :-1] < np.inf, np.ones((len(cost), 1), bool)]))[:, 0]
-        self.ceiling = 2 * float(costs.worst.sum()) or 1.0  # Above every total.
+        self._unfixed = pack(np.hstack([self._regret[:, :-1] < np.inf, np.ones((len(regret), 1), bool)]))[:, 0]
+        self.ceiling = 2 * float(regrets.worst.sum()) or 1.0  # Above every total.
 
     @staticmethod
-    def suits(costs: Costs, field: int) -> bool:
-        wanted = int(np.isfinite(costs.cost).any(axis=0).sum())
-        return field == 2 and costs.goal.sums and costs.goal.demand == 1 and wanted < PLACES
+    def suits(regrets: Regrets, field: int) -> bool:
+        wanted = int(np.isfinite(regrets.regret).any(axis=0).sum())
+        return field == 2 and regrets.goal.sums and regrets.goal.demand == 1 and wanted < PLACES
 
     def fits(self, load: int, largest_node: float) -> bool:
         if load > _LONGEST:
             return False
-        memory = (len(self._receiver) + len(self._cost)) * (64 + 2**load // 8) + 1024 * len(self._cost)
-        return memory <= MEMORY_LIMIT and len(self._cost) << load <= largest_node
+        memory = (len(self._receiver) + len(self._regret)) * (64 + 2**load // 8) + 1024 * len(self._regret)
+        return memory <= MEMORY_LIMIT and len(self._regret) << load <= largest_node
 
     def root(self) -> Task:
         return Task(np.empty((0, 2), np.int64), 0.0, 0.0, np.array([_UNCHOSEN, 0]))
 
     def explorer(self, load: int) -> Explorer:
-        edges, count, width, odd = len(self._receiver), len(self._cost), len(self.order), _odd_sets(load)
+        edges, count, width, odd = len(self._receiver), len(self._regret), len(self.order), _odd_sets(load)
         tree = Tree(
-            cost=self._cost, message=self._message, place=self._place, lacked=self._lacked, first=self._first,
-            receiver=self._receiver.copy(), odd=odd, length=load, is_whole=not self.costs.tolerance,
+            regret=self._regret, message=self._message, place=self._place, lacked=self._lacked, first=self._first,
+            receiver=self._receiver.copy(), odd=odd, length=load, is_whole=not self.regrets.tolerance,
         )  # fmt: skip
         state = State(
             states=np.zeros(edges + count, STATE),
@@ -90,11 +90,11 @@ class _Explorer:
         self._owner, self._tree, self._state = owner, tree, state
 
     def explore(self, task: Task, cutoff: float, work: int, stop: Array) -> Report:
-        owner, state, top, costs = self._owner, self._state, len(task.path), self._owner.costs
+        owner, state, top, regrets = self._owner, self._state, len(task.path), self._owner.regrets
         state.path[:top], columns = task.path, np.zeros(len(owner.order), np.int64)
         found, done, depth = explore(
             self._tree, state, top, int(task.children[0]), task.children[1:], min(cutoff, owner.ceiling),
-            costs.below(1.0), work, columns, stop,
+            regrets.below(1.0), work, columns, stop,
         )  # fmt: skip
         tasks, winner = [], None
         is_left = state.children[top : depth + 1] < 255
@@ -104,6 +104,6 @@ class _Explorer:
                 tasks.append(Task(state.path[:d].copy(), bound, bound, np.append(state.path[d, 0], left)))
         if found < math.inf:
             block = columns >> np.arange(self._tree.length)[:, None] & 1
-            winner = code_on(owner.order, block[block.any(axis=1)], costs.cost.shape[1], costs.goal.field)
+            winner = code_on(owner.order, block[block.any(axis=1)], regrets.regret.shape[1], regrets.goal.field)
         # The bytes do not tell by how much a pruned node misses the cutoff.
-        return Report(found, winner, min(cutoff, costs.below(found)), done, tasks)
+        return Report(found, winner, min(cutoff, regrets.below(found)), done, tasks)

@@ -3,7 +3,7 @@
 A receiver decodes message j exactly when column j lies outside the span of the other columns that it lacks.
 So each receiver keeps a basis of the fixed columns that it lacks, in *slots*. A new column outside their span
 takes a slot and is *alive*. One inside it is undecodable, and kills the slots that it depends on. Nothing
-comes back to life, so the best of the alive messages and of those not yet fixed bounds the receiver's cost.
+comes back to life, so the best of the alive messages and of those not yet fixed bounds the receiver's regret.
 
 A vector is one integer, with `bits` bits a coordinate. An *edge* is a receiver and a message that it lacks;
 the receiver's state after that message's column is fixed is stored under the edge.
@@ -23,8 +23,8 @@ class Tree(NamedTuple):
 
     first: Array  # The edges of level d are first[d] to first[d + 1].
     before: Array  # The receiver's previous edge. Its initial state follows all the edges.
-    cost: Array  # Of each edge; inf if unwanted.
-    later: Array  # The `demand` lowest costs among the receiver's later edges, or its fallback.
+    regret: Array  # Of each edge; inf if unwanted.
+    later: Array  # The `demand` lowest regrets among the receiver's later edges, or its fallback.
     fallback: Array  # By edge: what its receiver pays for an empty place.
     columns: Array  # 0, then one vector on each line, ordered so that those in the first r coordinates lead.
     within: Array  # within[r] columns lie in the first r coordinates, and the next is the unit vector r.
@@ -39,11 +39,11 @@ class Tree(NamedTuple):
 
 class State(NamedTuple):
     basis: Array  # basis[e, k]: unit vector k in the coordinates of the slots.
-    slot_cost: Array  # price[e, k]: the cost of the message in slot k.
+    slot_regret: Array  # slot_regret[e, k]: that of the message in slot k.
     taken: Array  # The set of slots taken,
     alive: Array  # the set of those that are alive,
     free: Array  # and how many are not taken.
-    bound: Array  # The receiver's lowest possible cost.
+    bound: Array  # The receiver's lowest possible regret.
     child: Array  # By level: the untried columns,
     child_bound: Array  # and their bounds.
     untried: Array  # How many they are.
@@ -86,16 +86,16 @@ def _coordinates(tree: Tree, basis: Array, state: int, column: int) -> tuple[int
 
 @inlined
 def _best_case(
-    tree: Tree, slot_cost: Array, state: int, alive: int, own: float, edge: int, free: int
+    tree: Tree, slot_regret: Array, state: int, alive: int, own: float, edge: int, free: int
 ) -> tuple[float, int]:
-    """The cost of the best choice from alive slots, `own`, and up to `free` later messages; and its slots."""
+    """The regret of the best choice from alive slots, `own`, and up to `free` later messages; and its slots."""
     total, relied, ahead = 0.0, 0, 0
     for _ in range(tree.later.shape[1]):
         lowest = tree.later[edge, ahead] if ahead < free else tree.fallback[edge]
         slot, rest = 0, alive & ~relied
         while rest:
-            if slot_cost[state, lowest_bit(rest)] < lowest:
-                lowest, slot = slot_cost[state, lowest_bit(rest)], rest & -rest
+            if slot_regret[state, lowest_bit(rest)] < lowest:
+                lowest, slot = slot_regret[state, lowest_bit(rest)], rest & -rest
             rest &= rest - 1
         if own < lowest:
             lowest, own = own, np.inf
@@ -122,8 +122,8 @@ def _expand(tree: Tree, state: State, depth: int, cutoff: float, pruned: float, 
         old = tree.before[edge]
         taken, alive, free = state.taken[old], state.alive[old], state.free[old]
         now = state.bound[old]
-        inside, relied = _best_case(tree, state.slot_cost, old, alive, np.inf, edge, free)
-        outside = _best_case(tree, state.slot_cost, old, alive, tree.cost[edge], edge, free - 1)[0]
+        inside, relied = _best_case(tree, state.slot_regret, old, alive, np.inf, edge, free)
+        outside = _best_case(tree, state.slot_regret, old, alive, tree.regret[edge], edge, free - 1)[0]
         work += 8 + count
         kept = 0
         for k in range(count):
@@ -131,9 +131,9 @@ def _expand(tree: Tree, state: State, depth: int, cutoff: float, pruned: float, 
             involved = _coordinates(tree, state.basis, old, tree.columns[c])[1]
             if involved & ~taken:
                 value = outside
-                useful[c] |= tree.cost[edge] < np.inf
+                useful[c] |= tree.regret[edge] < np.inf
             elif involved & relied:
-                value = _best_case(tree, state.slot_cost, old, alive & ~involved, np.inf, edge, free)[0]
+                value = _best_case(tree, state.slot_regret, old, alive & ~involved, np.inf, edge, free)[0]
             else:
                 value = inside
             value = bounds[k] + max(0.0, value - now) if tree.sums else max(bounds[k], value)
@@ -153,7 +153,7 @@ def _expand(tree: Tree, state: State, depth: int, cutoff: float, pruned: float, 
 @helper
 def _fix(tree: Tree, state: State, depth: int, c: int) -> None:
     """Give the message at this level column c."""
-    basis, slot_cost, mask = state.basis, state.slot_cost, (1 << tree.bits) - 1
+    basis, slot_regret, mask = state.basis, state.slot_regret, (1 << tree.bits) - 1
     rank = state.rank[depth]
     state.column[depth], state.rank[depth + 1] = c, rank + (c == tree.within[rank])
     state.spent[depth + 1] = state.spent[depth] + tree.size[depth] * (c == tree.within[rank])
@@ -162,7 +162,7 @@ def _fix(tree: Tree, state: State, depth: int, c: int) -> None:
         taken, alive, free = state.taken[old], state.alive[old], state.free[old]
         image, involved = _coordinates(tree, basis, old, tree.columns[c])
         for k in range(basis.shape[1]):
-            basis[edge, k], slot_cost[edge, k] = basis[old, k], slot_cost[old, k]
+            basis[edge, k], slot_regret[edge, k] = basis[old, k], slot_regret[old, k]
         if involved & ~taken:
             # Change coordinates so that the column becomes a multiple of the slot's unit vector.
             slot = lowest_bit(involved & ~taken)
@@ -171,12 +171,12 @@ def _fix(tree: Tree, state: State, depth: int, c: int) -> None:
             for k in range(basis.shape[1]):
                 factor = to_int64(tree.multiply[scale, basis[edge, k] >> shift & mask])
                 basis[edge, k] = _minus(tree, basis[edge, k], factor, rest)
-            slot_cost[edge, slot] = tree.cost[edge]
+            slot_regret[edge, slot] = tree.regret[edge]
             taken, alive, free = taken | 1 << slot, alive | 1 << slot, free - 1
         else:
             alive &= ~involved
         state.taken[edge], state.alive[edge], state.free[edge] = taken, alive, free
-        state.bound[edge] = _best_case(tree, slot_cost, edge, alive, np.inf, edge, free)[0]
+        state.bound[edge] = _best_case(tree, slot_regret, edge, alive, np.inf, edge, free)[0]
 
 
 @inlined

@@ -7,7 +7,7 @@ import numpy as np
 
 from ppicod._algebra.field import embedding, gf
 from ppicod._model.codes.code import Code, code_on
-from ppicod._solvers.engine.costs import Costs
+from ppicod._solvers.engine.regrets import Regrets
 from ppicod._solvers.exact.general_kernel import State, Tree, explore
 from ppicod._solvers.exact.tasks import MEMORY_LIMIT, Explorer, Report, Task
 from ppicod._types import Array
@@ -25,38 +25,38 @@ def _columns(order: int, length: int) -> tuple[Array, Array]:
     return np.concatenate(parts), np.cumsum([len(part) for part in parts])
 
 
-def message_order(costs: Costs) -> Array:
+def message_order(regrets: Regrets) -> Array:
     """Wanted messages, those that receivers like best first, so that bounds rise near the root."""
-    place = np.argsort(np.argsort(costs.cost, axis=1, kind="stable"), axis=1)
-    appeal = np.where(np.isfinite(costs.cost), 1 / (1.0 + place) ** 2, 0).sum(axis=0)
+    place = np.argsort(np.argsort(regrets.regret, axis=1, kind="stable"), axis=1)
+    appeal = np.where(np.isfinite(regrets.regret), 1 / (1.0 + place) ** 2, 0).sum(axis=0)
     return np.argsort(-appeal, kind="stable")[: np.count_nonzero(appeal)]
 
 
 class GeneralTree:
     """The edges of the problem, level by level. The same for every length."""
 
-    def __init__(self, costs: Costs, field: int, sizes: Array) -> None:
+    def __init__(self, regrets: Regrets, field: int, sizes: Array) -> None:
         """`field` is the problem's own, or a subfield."""
         self.field = field
         # With the largest messages first, a column that raises the rank costs its own size, and no basis costs less.
-        order = message_order(costs)
-        self.costs, self.order = costs, order[np.argsort(-sizes[order], kind="stable")]
+        order = message_order(regrets)
+        self.regrets, self.order = regrets, order[np.argsort(-sizes[order], kind="stable")]
         self._sizes = sizes[self.order]
-        receiver_count, demand = len(costs.cost), costs.goal.demand
-        levels, receivers = np.nonzero(costs.lacks[:, self.order].T)
+        receiver_count, demand = len(regrets.regret), regrets.goal.demand
+        levels, receivers = np.nonzero(regrets.lacks[:, self.order].T)
         self.first = np.searchsorted(levels, np.arange(len(self.order) + 1))
-        self.cost = costs.cost[receivers, self.order[levels]]
-        self.fallback = costs.fallback[receivers]
+        self.regret = regrets.regret[receivers, self.order[levels]]
+        self.fallback = regrets.fallback[receivers]
         self.before, self.later = np.empty(len(levels), np.int64), np.empty((len(levels), demand))
         spans = [slice(*self.first[d : d + 2]) for d in range(len(self.order))]
-        latest, best = len(levels) + np.arange(receiver_count), costs.fallback[:, None].repeat(demand, axis=1)
+        latest, best = len(levels) + np.arange(receiver_count), regrets.fallback[:, None].repeat(demand, axis=1)
         for edges in spans:
             self.before[edges] = latest[receivers[edges]]
             latest[receivers[edges]] = np.arange(edges.start, edges.stop)
         for edges in reversed(spans):
             self.later[edges] = best[receivers[edges]]
-            best[receivers[edges]] = np.sort(np.hstack([self.later[edges], self.cost[edges, None]]))[:, :demand]
-        self.initial = best.sum(axis=1) if costs.goal.sums else best.max(axis=1)
+            best[receivers[edges]] = np.sort(np.hstack([self.later[edges], self.regret[edges, None]]))[:, :demand]
+        self.initial = best.sum(axis=1) if regrets.goal.sums else best.max(axis=1)
 
     def columns(self, length: int) -> int:
         """The most children that a node can have."""
@@ -69,7 +69,7 @@ class GeneralTree:
 
     def fits(self, load: int, largest_node: float) -> bool:
         length = self._length(load)
-        states = len(self.cost) + len(self.initial)
+        states = len(self.regret) + len(self.initial)
         memory = self.columns(length) * (12 * len(self.order) + 17) + states * (16 * length + 32)
         return (
             length * (self.field - 1).bit_length() < 63
@@ -78,7 +78,7 @@ class GeneralTree:
         )
 
     def root(self) -> Task:
-        return Task(np.empty(0, np.int64), self.costs.least, self.costs.least, np.array([0, -math.inf]))
+        return Task(np.empty(0, np.int64), self.regrets.least, self.regrets.least, np.array([0, -math.inf]))
 
     def explorer(self, load: int) -> Explorer:
         return _Explorer(self, load)
@@ -86,17 +86,17 @@ class GeneralTree:
     def tree(self, load: int) -> Tree:
         field = gf(self.field)
         return Tree(
-            self.first, self.before, self.cost, self.later, self.fallback, *_columns(field.order, self._length(load)),
+            self.first, self.before, self.regret, self.later, self.fallback, *_columns(field.order, self._length(load)),
             field.subtract, field.multiply, field.inverse, self._sizes, load,
-            (field.order - 1).bit_length(), self.costs.goal.sums,
+            (field.order - 1).bit_length(), self.regrets.goal.sums,
         )  # fmt: skip
 
     def state(self, tree: Tree) -> State:
-        length, edges, levels = len(tree.within) - 1, len(self.cost), len(self.order)
+        length, edges, levels = len(tree.within) - 1, len(self.regret), len(self.order)
         size = edges + len(self.initial)
         state = State(
             basis=np.empty((size, length), np.int64),
-            slot_cost=np.empty((size, length)),
+            slot_regret=np.empty((size, length)),
             taken=np.zeros(size, np.int64),
             alive=np.zeros(size, np.int64),
             free=np.full(size, length),
@@ -117,8 +117,8 @@ class GeneralTree:
     def code(self, tree: Tree, columns: Array) -> Code:
         shifts = np.arange(len(tree.within) - 1)[:, None] * tree.bits
         block = tree.columns[columns] >> shifts & (1 << tree.bits) - 1
-        block = embedding(self.field, self.costs.goal.field)[block]
-        return code_on(self.order, block[block.any(axis=1)], self.costs.cost.shape[1], self.costs.goal.field)
+        block = embedding(self.field, self.regrets.goal.field)[block]
+        return code_on(self.order, block[block.any(axis=1)], self.regrets.regret.shape[1], self.regrets.goal.field)
 
 
 class _Explorer:
@@ -133,7 +133,7 @@ class _Explorer:
         columns, leftovers = np.empty(len(owner.order), np.int64), np.empty((len(owner.order), 2))
         found, pruned, done, depth = explore(
             self._tree, state, np.append(task.path, int(column)), task.node_bound, resume, cutoff,
-            owner.costs.below(1.0), work, columns, leftovers, stop,
+            owner.regrets.below(1.0), work, columns, leftovers, stop,
         )  # fmt: skip
         tasks = [
             Task(state.column[:d].copy(), state.node_bound[d], max(state.node_bound[d], leftovers[d, 1]), leftovers[d])

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ppicod._solvers.engine.costs import Costs
+from ppicod._solvers.engine.regrets import Regrets
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.exact.binary_tree import BinaryTree
 from ppicod._solvers.exact.general_tree import GeneralTree
@@ -35,37 +35,37 @@ class Deepening:
 
 
 class Prover:
-    def __init__(self, run: Run, costs: Costs, largest_node: float, field: int) -> None:
+    def __init__(self, run: Run, regrets: Regrets, largest_node: float, field: int) -> None:
         """Over a proper subfield it proves nothing about the problem, but finds its best codes much sooner."""
         self._proves, self._exhausted = field == run.goal.field, set[int]()
         self.work = 0
-        self._run, self._costs, self._largest_node, self._field = run, costs, largest_node, field
+        self._run, self._regrets, self._largest_node, self._field = run, regrets, largest_node, field
         self._trees: dict[int, SearchTree | None] = {}
         self._local = threading.local()
         self.deepens = True  # Whether bounds are wanted on the way. Without them, a proof is about twice as fast.
         self._deepenings: dict[int, Deepening] = {}
-        every = np.append(costs.cost, costs.fallback)
+        every = np.append(regrets.regret, regrets.fallback)
         positive = every[np.isfinite(every) & (every > 0)]
         self._step = float(np.quantile(positive, 0.02, method="lower")) if len(positive) else 1.0
-        self._worst = float(costs.worst.sum() * costs.goal.demand if costs.goal.sums else costs.worst.max())
+        self._worst = float(regrets.worst.sum() * regrets.goal.demand if regrets.goal.sums else regrets.worst.max())
 
     @classmethod
     def of(cls, run: Run, cells: int = MAX_CELLS, largest_node: float = math.inf) -> "Prover | None":
         """None if the problem is too large. Lengths whose nodes weigh more than `largest_node` are left out."""
-        costs = Costs.of_all(run.problem, run.goal, run.archive.ideal, cells)
-        return None if costs is None else cls(run, costs, largest_node, run.goal.field)
+        regrets = Regrets.of_all(run.problem, run.goal, run.archive.ideal, cells)
+        return None if regrets is None else cls(run, regrets, largest_node, run.goal.field)
 
     def over(self, subfield: int) -> "Prover":
-        return Prover(self._run, self._costs, self._largest_node, subfield)
+        return Prover(self._run, self._regrets, self._largest_node, subfield)
 
     @cached_property
     def _binary_tree(self) -> BinaryTree | None:
-        suits = BinaryTree.suits(self._costs, self._field) and self._run.cost.counts_rows
-        return BinaryTree(self._costs) if suits else None
+        suits = BinaryTree.suits(self._regrets, self._field) and self._run.cost_function.counts_rows
+        return BinaryTree(self._regrets) if suits else None
 
     @cached_property
     def _general_tree(self) -> GeneralTree:
-        return GeneralTree(self._costs, self._field, self._run.cost.sizes)
+        return GeneralTree(self._regrets, self._field, self._run.cost_function.sizes)
 
     def _tree(self, load: int) -> SearchTree | None:
         if load not in self._trees:
@@ -89,11 +89,11 @@ class Prover:
     def advance(self, work: float) -> None:
         """Do about this much work, or less if nothing is left to prove."""
         while work > 0 and not self._run.stopped and (loads := self.open_loads()):
-            deepenings = [self._deepenings.setdefault(k, Deepening(self._costs.least, self._step)) for k in loads]
+            deepenings = [self._deepenings.setdefault(k, Deepening(self._regrets.least, self._step)) for k in loads]
             # Lighter loads get more: they are the likelier to finish, and they cut off the heavier ones.
             place = min(range(len(loads)), key=lambda k: (deepenings[k].work + _LEAST_BUDGET) * (k + 1) ** 2)
             before = deepenings[place].work
-            self._run.stage = f"proving {self._run.cost.describe(loads[place])}"
+            self._run.stage = f"proving {self._run.cost_function.describe(loads[place])}"
             self._round(loads[place], deepenings[place])
             self.work += deepenings[place].work - before
             work -= deepenings[place].work - before
@@ -102,7 +102,9 @@ class Prover:
         """The cutoff under which a code beats the best known."""
         best = self._run.archive.best(load)
         return (
-            self._costs.below(self._costs.total(best.choice(self._run.problem, self._run.goal))) if best else math.inf
+            self._regrets.below(self._regrets.total(best.choice(self._run.problem, self._run.goal)))
+            if best
+            else math.inf
         )
 
     def _round(self, load: int, deepening: Deepening) -> None:
@@ -124,7 +126,7 @@ class Prover:
         if best.winner is not None:
             run.offer(best.winner)
             # The archive may see a tie where rounding made this total lower; the proof goes by the total.
-            deepening.beaten = incumbent = self._costs.below(best.found)
+            deepening.beaten = incumbent = self._regrets.below(best.found)
         deepening.tasks = [task for report in reports for task in report.tasks]
         deepening.pruned = min(deepening.pruned, *(report.pruned for report in reports))
         deepening.work += sum(report.work for report in reports)
@@ -137,7 +139,7 @@ class Prover:
             return
         deepening.lower_bound = max(deepening.lower_bound, lower_bound)
         if self._proves:
-            run.archive.raise_lower_bound(load, self._costs.lower_bound(deepening.lower_bound))
+            run.archive.raise_lower_bound(load, self._regrets.lower_bound(deepening.lower_bound))
         if not deepening.tasks and deepening.work < 5 * deepening.earlier_work + _LEAST_BUDGET:
             deepening.step *= 2
 
@@ -149,6 +151,6 @@ class Prover:
             report = self._local.explorer.explore(task := tasks.pop(), cutoff, budget - work, stop)
             pruned, work = min(pruned, report.pruned), work + report.work + _OVERHEAD
             if report.found < found:
-                found, winner, cutoff = report.found, report.winner, self._costs.below(report.found)
+                found, winner, cutoff = report.found, report.winner, self._regrets.below(report.found)
             tasks += [task] if stop[0] else report.tasks
         return Report(found, winner, pruned, work, tasks)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ppicod._solvers.engine.costs import Costs
+from ppicod._solvers.engine.regrets import Regrets
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.lower_bounds.regrets import regrets
+from ppicod._solvers.lower_bounds.extras import extra_regrets
 from ppicod._types import Array
 
 _CHAINS = 64  # Later chains are made of what the earlier ones left, and add little.
@@ -12,10 +12,10 @@ _WORK = 1 << 26  # Cell visits: about a tenth of a second.
 _STEP_WORK = 20_000  # What the NumPy calls of one step cost, in cell visits.
 
 
-def demand_chains(costs: Costs, longest: int, run: Run) -> Array:
-    """For each length, a least extra cost from chains of first choices. Disjoint chains add up."""
-    missing = regrets(costs)[1]
-    first, message_count = costs.cost.argmin(axis=1), costs.cost.shape[1]
+def demand_chains(regrets: Regrets, longest: int, run: Run) -> Array:
+    """For each length, a least extra regret from chains of first choices. Disjoint chains add up."""
+    missing = extra_regrets(regrets)[1]
+    first, message_count = regrets.regret.argmin(axis=1), regrets.regret.shape[1]
     unused, extra, work = missing > 0, np.zeros(longest + 1), 0
     worth = np.minimum(missing, 1 + 4 * missing.max(where=np.isfinite(missing), initial=0))
     for _ in range(_CHAINS):
@@ -23,17 +23,17 @@ def demand_chains(costs: Costs, longest: int, run: Run) -> Array:
         pool, links = np.flatnonzero(unused), []
         while len(pool) and work < _WORK and not run.stopped:
             work += len(pool) * message_count + _STEP_WORK
-            staying = (costs.lacks[pool] & (first[pool, None] != np.arange(message_count))).sum(axis=0)
+            staying = (regrets.lacks[pool] & (first[pool, None] != np.arange(message_count))).sum(axis=0)
             at_stake = np.bincount(first[pool], worth[pool], message_count)
             j = np.lexsort((at_stake, np.where(at_stake > 0, staying, -1)))[-1]
             group = pool[first[pool] == j]
-            links.append(missing[group].sum() if costs.goal.sums else missing[group].max())
+            links.append(missing[group].sum() if regrets.goal.sums else missing[group].max())
             unused[group] = False
-            pool = pool[costs.lacks[pool, j] & (first[pool] != j)]
+            pool = pool[regrets.lacks[pool, j] & (first[pool] != j)]
         if len(links) < 2:
             break
         # With L rows, all but L of the groups miss their first choice entirely.
         cheapest = np.sort(links)
-        lost = (np.cumsum(cheapest) if costs.goal.sums else cheapest)[::-1][: longest + 1]
-        (np.add if costs.goal.sums else np.maximum)(extra[: len(lost)], lost, out=extra[: len(lost)])
+        lost = (np.cumsum(cheapest) if regrets.goal.sums else cheapest)[::-1][: longest + 1]
+        (np.add if regrets.goal.sums else np.maximum)(extra[: len(lost)], lost, out=extra[: len(lost)])
     return extra

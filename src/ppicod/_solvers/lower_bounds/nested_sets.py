@@ -3,28 +3,28 @@
 import numpy as np
 
 from ppicod._model.evaluation.witness import MOST_NESTED, NESTED, Step, Witness, nesting_depths, supersets
-from ppicod._solvers.engine.costs import Costs
+from ppicod._solvers.engine.regrets import Regrets
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.lower_bounds.regrets import regrets
+from ppicod._solvers.lower_bounds.extras import extra_regrets
 from ppicod._types import Array
 
 _NEAREST = 64  # Of the receivers that hold more than another, those that hold least say most.
 _CELLS = 1 << 19
 
 
-def nested_sets(costs: Costs, longest: int, run: Run) -> Array:
-    """For each length, a least extra cost from receivers whose side information contains another's."""
-    decoding, _, going_without = regrets(costs)
+def nested_sets(regrets: Regrets, longest: int, run: Run) -> Array:
+    """For each length, a least extra regret from receivers whose side information contains another's."""
+    decoding, _, going_without = extra_regrets(regrets)
     spread = slice(None, None, -(-len(decoding) // MOST_NESTED))
-    held, decoding, going_without = ~costs.lacks[spread], decoding[spread], going_without[spread]
+    held, decoding, going_without = ~regrets.lacks[spread], decoding[spread], going_without[spread]
     above = {i: larger[:_NEAREST] for i, larger in enumerate(supersets(held)) if len(larger)}
-    # forced[i]: the least cost, from receiver i upwards, of a chain with at most `length` links.
+    # forced[i]: the least regret, from receiver i upwards, of a chain with at most `length` links.
     forced, extra = going_without, np.zeros(longest + 1)
     for length in range(1, min(longest, 64) + 1):
         previous, forced = forced, np.zeros(len(held))
         for i, larger in above.items():
             onward = np.where(held[larger], previous[larger, None], 0).max(axis=0)
-            chains = decoding[i] + onward if costs.goal.sums else np.maximum(decoding[i], onward)
+            chains = decoding[i] + onward if regrets.goal.sums else np.maximum(decoding[i], onward)
             forced[i] = chains.min(initial=going_without[i])
         extra[length] = forced.max()
         if not extra[length] or run.stopped:

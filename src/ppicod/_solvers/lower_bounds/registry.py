@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ppicod._solvers.engine.costs import Costs
+from ppicod._solvers.engine.regrets import Regrets
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.lower_bounds.demand_chains import demand_chains
 from ppicod._solvers.lower_bounds.mais import mais
 from ppicod._solvers.lower_bounds.nested_sets import nested_length, nested_sets
 from ppicod._types import Array
 
-# Each gives, for every length up to the longest, a cost above s* that no code avoids.
-LOWER_BOUNDS: tuple[Callable[[Costs, int, Run], Array], ...] = (demand_chains, nested_sets)
+# Each gives, for every length up to the longest, a regret above s* that no code avoids.
+LOWER_BOUNDS: tuple[Callable[[Regrets, int, Run], Array], ...] = (demand_chains, nested_sets)
 # Each calls `run.bound_length`, with a witness.
 LENGTH_BOUNDS: tuple[Callable[[Run], None], ...] = (mais, nested_length)
 
@@ -35,8 +35,8 @@ def apply_lower_bounds(run: Run) -> None:
         return
     run.stage = "lower bounds"
     receivers = np.arange(0, receiver_count, -(-receiver_count * run.message_count // _CELLS))
-    costs = Costs.of(run.problem, run.goal, archive.ideal, receivers, np.ones(len(receivers)))
-    longest = run.cost.longest_within(archive.useful_load)
-    extra = np.max([bound(costs, longest, run) for bound in LOWER_BOUNDS], axis=0)
+    regrets = Regrets.of(run.problem, run.goal, archive.ideal, receivers, np.ones(len(receivers)))
+    longest = run.cost_function.longest_within(archive.useful_load)
+    extra = np.max([bound(regrets, longest, run) for bound in LOWER_BOUNDS], axis=0)
     for length in np.flatnonzero(extra).tolist():
-        run.bound_within(length, costs.lower_bound(costs.least + extra[length]))
+        run.bound_within(length, regrets.lower_bound(regrets.least + extra[length]))

@@ -20,7 +20,7 @@ def _appeal(run: Run) -> Array:
         best = block.min(axis=1, keepdims=True)
         spread = block.max(axis=1, keepdims=True, where=wanted, initial=-np.inf) - best
         appeal += (1 / (1 + _STEEPNESS * (block - best) / np.where(spread > 0, spread, 1))).sum(axis=0)
-    appeal /= np.maximum(run.cost.sizes, 0.5)
+    appeal /= np.maximum(run.cost_function.sizes, 0.5)
     return appeal
 
 
@@ -35,7 +35,7 @@ def most_used(run: Run) -> Array:
     """The messages worth sending: by how many of the best plain codes have them, then by how many like them best."""
     first_choices = run.goal.first_choices(run.problem)
     counts = np.bincount(first_choices[first_choices >= 0], minlength=run.message_count)
-    score = counts / np.maximum(run.cost.sizes, 0.5)
+    score = counts / np.maximum(run.cost_function.sizes, 0.5)
     score /= 2 * score.max()
     for outcome in run.uncoded.outcomes:
         score[code_entries(outcome.code)[1]] += 1

@@ -53,7 +53,7 @@ class Search(ABC):
         """About how many rows a good code has there."""
         archive = self.run.archive
         best = archive.best(aim.load) or next(iter(archive.outcomes), None)
-        return best.code.length if best else self.run.cost.longest_within(aim.load)
+        return best.code.length if best else self.run.cost_function.longest_within(aim.load)
 
     @abstractmethod
     def promise(self, aim: Aim) -> float:

@@ -26,7 +26,7 @@ def completed(run: Run, code: Code, waiting: Array, stop: Array) -> Code | None:
         if stop[0]:
             return None
         worth = run.ranks.wisher_counts(waiting[:: 1 + len(waiting) * cells // _SAMPLE_CELLS]) / np.maximum(
-            run.cost.sizes, 0.5
+            run.cost_function.sizes, 0.5
         )
         worth[messages] = -1
         messages = np.append(messages, worth.argmax())

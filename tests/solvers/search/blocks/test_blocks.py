@@ -47,7 +47,7 @@ def counted(ranks, written, demand):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_kernel_knows_what_its_blocks_cost_and_deliver(seed, form, monkeypatch):
     shop, ranks, rng = workshop(seed, form, monkeypatch)
-    run, whole = shop.run, int(shop.run.cost.sizes.sum())
+    run, whole = shop.run, int(shop.run.cost_function.sizes.sum())
     annealer = shop.annealer(shop.depths.near_best(np.inf), NO_BLOCKS, 1.0, rng)
     for load in (whole // 2, 2 * whole // 3, 3 * whole // 5):
         parameters = shop.parameters(False, rng)
@@ -55,7 +55,9 @@ def test_the_kernel_knows_what_its_blocks_cost_and_deliver(seed, form, monkeypat
         found = shop.improve(annealer, load, parameters, 3_000_000, Budget(0, 10**6))
         outcome = run.confirm(code_of(found.written, 70, run.goal.field))
         assert found.estimate == pytest.approx(counted(ranks, found.written, run.goal.demand), rel=1e-6)
-        assert found.load == sum(np.sort(run.cost.sizes[m])[-rows:].sum() for rows, m in blocks_in(found.written))
+        assert found.load == sum(
+            np.sort(run.cost_function.sizes[m])[-rows:].sum() for rows, m in blocks_in(found.written)
+        )
         assert outcome.load <= found.load <= load
         assert outcome.satisfaction <= found.estimate + 1e-3
 
@@ -78,7 +80,9 @@ def test_blocks_add_to_what_receivers_are_given(seed, monkeypatch):
     run, base = shop.run, ppicod.prgrcov(shop.run.problem, demand=shop.run.goal.demand)
     given = np.array([[run.problem.messages.index(name) for name in names] for names in base.decodes], np.int32)
     annealer = shop.annealer(shop.depths.near_best(np.inf), NO_BLOCKS, 1.0, rng, given)
-    added = shop.improve(annealer, 4 * int(run.cost.sizes.mean()), shop.parameters(False, rng), 10**6, Budget(0, 10**6))
+    added = shop.improve(
+        annealer, 4 * int(run.cost_function.sizes.mean()), shop.parameters(False, rng), 10**6, Budget(0, 10**6)
+    )
     both = np.vstack([base.code.matrix, code_of(added.written, 70, run.goal.field).matrix])
     whole = ppicod.evaluate(run.problem, both, run.goal.field, demand=run.goal.demand)
     assert whole.satisfaction - 1e-3 <= added.estimate < base.satisfaction

@@ -78,7 +78,7 @@ class State(Struct):
     price: float = 0.0  # What a unit of load is worth at the margin.
     owed: float = 0.0  # Growth of the penalties that has not made a whole step yet,
     drift: float = 0.0  # and the same for their severity.
-    best_cost: float = 0.0
+    best_regret: float = 0.0
     best_load: int = 0
     best_length: int = 0  # In `best`, or -1 if nothing has served everyone.
     moves: int = 0
@@ -86,13 +86,13 @@ class State(Struct):
 
 @inlined
 def _energy(state: State, price: float) -> float:
-    return float(state.coverage.cost + price * state.code.load)
+    return float(state.coverage.regret + price * state.code.load)
 
 
 @inlined
-def _calm_cost(coverage: Coverage, parameters: Parameters) -> float:
+def _calm_regret(coverage: Coverage, parameters: Parameters) -> float:
     """What the temperature follows. If it followed rising penalties, the ranks would be lost in its noise."""
-    return coverage.cost if parameters.shrinks else coverage.cost - coverage.surcharge
+    return coverage.regret if parameters.shrinks else coverage.regret - coverage.surcharge
 
 
 @helper
@@ -168,10 +168,10 @@ def _fill(
     """Add blocks greedily while they fit; or, to shrink, until everyone is served."""
     coverage, code = state.coverage, state.code
     while (coverage.short_count or not parameters.shrinks) and code.load < budget + (not overshoots):
-        load, cost, room = code.load, coverage.cost, 1 << 61 if overshoots else budget - code.load
-        if not _add_greedy_block(wishes, holdings, state, parameters, room, stop) or coverage.cost >= cost:
+        load, regret, room = code.load, coverage.regret, 1 << 61 if overshoots else budget - code.load
+        if not _add_greedy_block(wishes, holdings, state, parameters, room, stop) or coverage.regret >= regret:
             return
-        state.price = (cost - coverage.cost) / max(code.load - load, 0.5)
+        state.price = (regret - coverage.regret) / max(code.load - load, 0.5)
 
 
 @helper
@@ -261,9 +261,9 @@ def _move(
         kind = other if state.spent[other] < state.spent[kind] else kind
     if has_room:  # The price must be too high, or another block would have been worth it.
         state.price *= 1 - 4 / _MEMORY
-    began, cost, changes, price = (
+    began, regret, changes, price = (
         coverage.work,
-        _calm_cost(coverage, parameters),
+        _calm_regret(coverage, parameters),
         coverage.changes,
         parameters.price_share * state.price,
     )
@@ -273,7 +273,7 @@ def _move(
     if code.change_count == 1 and coverage.changes > changes:
         state.samples = min(state.samples + 1, _MEMORY)
         state.spread += (
-            (_calm_cost(coverage, parameters) - cost) / math.sqrt(coverage.changes - changes) - state.spread
+            (_calm_regret(coverage, parameters) - regret) / math.sqrt(coverage.changes - changes) - state.spread
         ) / state.samples
     # Where other blocks must give way, their worth is not known yet.
     overflows = code.load + draft_load(state.draft) > budget
@@ -350,7 +350,7 @@ def anneal(
     picker.scans[GAINS].level = picker.scans[WORTHS].level = np.inf
     _trim(wishes, state, budget, _GREEDY_SLACK, True)
     _fill(wishes, holdings, state, parameters, budget, work < 0, stop)
-    state.best_cost, state.best_length, state.moves = np.inf, -1, 0
+    state.best_regret, state.best_length, state.moves = np.inf, -1, 0
     began = written_at = coverage.work
     cooling, earlier = parameters.end_temperature / parameters.start_temperature, 0.0
     while True:
@@ -363,12 +363,12 @@ def anneal(
             or state.best_length < 0
             or coverage.work - written_at > 16 * code.member_count
         )
-        if coverage.short_count == 0 and is_due and (parameters.shrinks or coverage.cost < state.best_cost):
+        if coverage.short_count == 0 and is_due and (parameters.shrinks or coverage.regret < state.best_regret):
             if parameters.shrinks:
                 _drop_needless(wishes, state)
             length = write_blocks(code, state.best)
             coverage.work += 2 * length
-            state.best_cost, state.best_load, state.best_length = coverage.cost, code.load, length
+            state.best_regret, state.best_load, state.best_length = coverage.regret, code.load, length
             written_at = coverage.work
             if parameters.shrinks and not is_last:
                 budget, picker.scans[WORTHS].level = code.load - 1, np.inf

@@ -27,15 +27,15 @@ def _padded(size: int, lanes: int) -> int:
 
 def _new_coverage(wishes: Wishes, demand: int, severity: float, message_room: int, block_room: int) -> Coverage:
     count, ends = len(wishes.fallback), wishes.starts[1:]
-    receivers, worst = np.zeros(count, RECEIVER), wishes.cost[ends - 1] if len(wishes.cost) else 0
-    # The margin must survive rounding, or a large cost would not be worth paying.
+    receivers, worst = np.zeros(count, RECEIVER), wishes.regret[ends - 1] if len(wishes.regret) else 0
+    # The margin must survive rounding, or a large regret would not be worth paying.
     receivers["penalty"] = np.where(wishes.fallback < np.inf, wishes.fallback, worst * (1 + 2**-10) + MARGIN)
     receivers["short_place"] = -1
     return Coverage(
         demand=demand,
         severity=severity,
-        givers=np.zeros(len(wishes.cost), np.uint16),
-        giver=np.zeros(len(wishes.cost), np.int32),
+        givers=np.zeros(len(wishes.regret), np.uint16),
+        giver=np.zeros(len(wishes.regret), np.int32),
         receivers=receivers,
         taken=np.full((count, demand, 2), -1, np.int32),
         wanting=np.zeros(-(-count // 64), np.int64),
@@ -94,7 +94,7 @@ class Annealer:
         self._wishes, self._holdings, self._stop = wishes, holdings, stop
         message_room = _padded(len(sizes) + 1, PICK_LANES)
         block_room = _padded(2 * len(sizes) + len(start) // 3 + 2, PICK_LANES)
-        heap_room = min(2**31 - 1, _REPEATS * (len(wishes.cost) + len(start) + 4 * block_room))
+        heap_room = min(2**31 - 1, _REPEATS * (len(wishes.regret) + len(start) + 4 * block_room))
         inverse = np.full(message_room, np.nan)
         inverse[: len(sizes)] = 1 / np.maximum(sizes, 0.5)
         self._state = State(
@@ -108,16 +108,16 @@ class Annealer:
             spent=rng.random(MOVE_KINDS) * _CALL_WORK,
         )
         load_blocks(wishes, holdings, self._state, given, start)
-        self._charged = -(4 * _CALL_WORK + 20 * len(wishes.fallback) + 2 * len(wishes.cost) + 30 * len(sizes))
+        self._charged = -(4 * _CALL_WORK + 20 * len(wishes.fallback) + 2 * len(wishes.regret) + 30 * len(sizes))
 
     @property
     def load(self) -> int:
         return self._state.code.load
 
     @property
-    def cost(self) -> float:
+    def regret(self) -> float:
         """With the penalties of those who are short."""
-        return self._state.coverage.cost
+        return self._state.coverage.regret
 
     @property
     def severity(self) -> float:
@@ -129,7 +129,7 @@ class Annealer:
         return self._state.coverage.gain
 
     @property
-    def worst_cost(self) -> float:
+    def highest_threshold(self) -> float:
         """That anyone pays who is served."""
         receivers = self._state.coverage.receivers
         return float(receivers["threshold"].max(where=receivers["short_place"] < 0, initial=0))
@@ -148,4 +148,4 @@ class Annealer:
         self._charged = done
         if (length := state.best_length) < 0:
             return None
-        return Blocks(state.best_load, state.best_cost, state.best[:length].copy())
+        return Blocks(state.best_load, state.best_regret, state.best[:length].copy())

@@ -50,16 +50,16 @@ def unfitted_blocks(run: Run, plain: Pool) -> list[Candidate]:
     for candidate in plain.candidates if rows > 1 and run.goal.sums else ():
         messages = candidate.written[candidate.written >= 0]
         messages, count = (
-            messages[np.argsort(-run.cost.sizes[messages], kind="stable")],
+            messages[np.argsort(-run.cost_function.sizes[messages], kind="stable")],
             max(1, round(len(messages) / (rows + 1))),
         )
         is_apart = candidate.load > last + last // BLOCKS.unfitted_spacing
         if is_apart and len(messages) >= 3 * count:
             last = candidate.load
-            spared = sum(int(run.cost.sizes[part[-1]]) for part in np.array_split(messages, count))
+            spared = sum(int(run.cost_function.sizes[part[-1]]) for part in np.array_split(messages, count))
             reach = 1 - (1 - run.ranks.held_share) ** (len(messages) / count - 1)
             estimate = ideal + (candidate.estimate - ideal) / reach + (1 - reach) * abs(ideal)
             found.append(
-                Candidate(candidate.load - spared, estimate, 2 * candidate.regret, sparing_rows(messages, count))
+                Candidate(candidate.load - spared, estimate, 2 * candidate.worst_regret, sparing_rows(messages, count))
             )
     return found

@@ -15,12 +15,12 @@ from ppicod._types import Array
 MARGIN = 0.25  # Of the least penalty over the worst wish.
 RECEIVER = np.dtype(
     [
-        ("threshold", "f4"),  # The cost of the worst that it takes. Only a cheaper wish would gain.
+        ("threshold", "f4"),  # The regret of the worst that it takes. Only a cheaper wish would gain.
         ("paid", "f4"),
         ("penalty", "f4"),
         ("surcharge", "f4"),  # The part of what it pays that comes from its penalty having risen.
         ("counted", "f4"),  # The threshold with which it is counted in the gains,
-        ("spare", "f4"),  # and the cost of what it would take next, with which it is counted in the worths.
+        ("spare", "f4"),  # and the regret of what it would take next, with which it is counted in the worths.
         ("short_place", "i4"),  # In the list of those who are short, or -1.
         ("is_stale", "i4"),
         ("value", "f4"),  # What the block that is being drafted saves it.
@@ -40,7 +40,7 @@ class Coverage(Struct):
     gain: Array  # Of sending each message plainly.
     worth: Array  # Of each block.
     severity: float  # A factor of all the penalties.
-    cost: float = 0.0  # What all the receivers pay.
+    regret: float = 0.0  # What all the receivers pay.
     surcharge: float = 0.0
     short_count: int = 0
     stale_count: int = 0
@@ -74,22 +74,22 @@ def refresh(wishes: Wishes, coverage: Coverage, i: int) -> None:
     )
     while e < end:
         if get(coverage.givers, e):
-            missing, paid = missing - 1, paid + get(wishes.cost, e)
+            missing, paid = missing - 1, paid + get(wishes.regret, e)
             if missing == 0:
-                threshold = get(wishes.cost, e)
+                threshold = get(wishes.regret, e)
                 break
         e += 1
     paid += to_float32(missing) * threshold
-    coverage.cost += np.float64(paid) - np.float64(receiver.paid)
+    coverage.regret += np.float64(paid) - np.float64(receiver.paid)
     coverage.changes += paid != receiver.paid
     coverage.work += 14 + (e - start) // 2
     is_short = missing > 0 and get(wishes.fallback, i) == np.inf
     surcharge = to_float32(
-        missing * (threshold - get(wishes.cost, end - 1) - MARGIN) if is_short and end > start else 0
+        missing * (threshold - get(wishes.regret, end - 1) - MARGIN) if is_short and end > start else 0
     )
     coverage.surcharge += np.float64(surcharge) - np.float64(receiver.surcharge)
     receiver.paid, receiver.threshold, receiver.surcharge = paid, threshold, surcharge
-    is_wanting = end > start and e - start >= coverage.demand - missing and threshold > get(wishes.cost, start)
+    is_wanting = end > start and e - start >= coverage.demand - missing and threshold > get(wishes.regret, start)
     put(coverage.wanting, i >> 6, get(coverage.wanting, i >> 6) & ~(1 << (i & 63)) | is_wanting << (i & 63))
     if is_short and receiver.short_place < 0:
         coverage.short[coverage.short_count], receiver.short_place = i, coverage.short_count
@@ -109,9 +109,9 @@ def deliver(wishes: Wishes, coverage: Coverage, block: int, deliveries: Array, s
         givers, receiver = get(coverage.givers, e) + sign, coverage.receivers[np.uint64(i)]
         put(coverage.givers, e, givers)
         put(coverage.giver, e, get(coverage.giver, e) ^ block)
-        if get(wishes.cost, e) <= receiver.threshold and givers == (sign > 0):
+        if get(wishes.regret, e) <= receiver.threshold and givers == (sign > 0):
             refresh(wishes, coverage, i)
-        elif get(wishes.cost, e) <= receiver.spare:
+        elif get(wishes.regret, e) <= receiver.spare:
             _mark_stale(coverage, i)
     coverage.work += 20 + 7 * len(deliveries)
 
@@ -122,9 +122,9 @@ def _count_taken(wishes: Wishes, coverage: Coverage, i: int, sign: float) -> Non
     for place in range(i * coverage.demand, (i + 1) * coverage.demand):
         e, block = get(coverage.taken, 2 * place), get(coverage.taken, 2 * place + 1)
         if block >= 0:
-            coverage.worth[block] += sign * (np.float64(receiver.spare) - get(wishes.cost, e))
-        if e >= 0 and get(wishes.cost, e) < receiver.counted:  # It cannot be gained twice.
-            coverage.gain[get(wishes.message, e)] -= sign * (np.float64(receiver.counted) - get(wishes.cost, e))
+            coverage.worth[block] += sign * (np.float64(receiver.spare) - get(wishes.regret, e))
+        if e >= 0 and get(wishes.regret, e) < receiver.counted:  # It cannot be gained twice.
+            coverage.gain[get(wishes.message, e)] -= sign * (np.float64(receiver.counted) - get(wishes.regret, e))
 
 
 @helper
@@ -134,9 +134,9 @@ def count_changes(wishes: Wishes, coverage: Coverage) -> None:
         receiver, start, end = coverage.receivers[np.uint64(i)], get(wishes.starts, i), get(wishes.starts, i + 1)
         _count_taken(wishes, coverage, i, -1.0)
         old, new, e = np.float64(receiver.counted), np.float64(receiver.threshold), start
-        while old != new and e < end and get(wishes.cost, e) < max(old, new):
-            cost, j = np.float64(get(wishes.cost, e)), get(wishes.message, e)
-            put(coverage.gain, j, get(coverage.gain, j) + max(new, cost) - max(old, cost))
+        while old != new and e < end and get(wishes.regret, e) < max(old, new):
+            regret, j = np.float64(get(wishes.regret, e)), get(wishes.message, e)
+            put(coverage.gain, j, get(coverage.gain, j) + max(new, regret) - max(old, regret))
             e += 1
         coverage.work += 25 + e - start
         receiver.counted, receiver.spare, receiver.is_stale, e = (
@@ -156,7 +156,7 @@ def count_changes(wishes: Wishes, coverage: Coverage) -> None:
                     get(coverage.giver, e) if e < end and get(coverage.givers, e) == 1 else -1,
                 )
             elif e < end:
-                receiver.spare = get(wishes.cost, e)
+                receiver.spare = get(wishes.regret, e)
             e += 1
         coverage.work += (e - start) // 2
         _count_taken(wishes, coverage, i, 1.0)

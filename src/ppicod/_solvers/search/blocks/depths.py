@@ -47,12 +47,12 @@ class Depths:
         self.sizes = lists.ends - lists.starts
         self.count = int(self.sizes.sum())
         self._floor = float(self._best.sum()) * run.goal.demand
-        self.unit = _typical_step(lists, self._best, run.goal.demand)  # Of a cost, in ranks.
+        self.unit = _typical_step(lists, self._best, run.goal.demand)  # Of a regret, in ranks.
         self._easy: dict[int, Array] = {}
         self._kept: dict[object, Wishes] = {}
 
-    def satisfaction(self, cost: float) -> float:
-        return self._floor + cost * self.unit
+    def satisfaction(self, regret: float) -> float:
+        return self._floor + regret * self.unit
 
     def _reaches_fallback(self, limits: Array) -> bool:
         return bool(limits.max() >= self._run.goal.fallback)
@@ -66,7 +66,9 @@ class Depths:
         fallback = np.where(falls_back, self.lists.beyond, np.inf)
         if self._run.goal.unserved is not None:
             # While the limits are far below going without, penalties that rise as needed steer better than that rank.
-            may_go_without = (self.sizes < self._run.goal.demand) | (kind == "costs" and self._reaches_fallback(limits))
+            may_go_without = (self.sizes < self._run.goal.demand) | (
+                kind == "ranked" and self._reaches_fallback(limits)
+            )
             fallback[may_go_without & ~falls_back] = self._run.goal.fallback
         if ignored is not None:
             sizes[ignored], fallback[ignored] = 0, self._best[ignored]
@@ -77,21 +79,22 @@ class Depths:
             else list_wishes(self.lists, self._run.message_count, self._best, weight, sizes, fallback)
         )
         while (
-            len(kept) > 1 and sum(len(other.cost) + len(other.fallback) for other in kept.values()) > BLOCKS.kept_wishes
+            len(kept) > 1
+            and sum(len(other.regret) + len(other.fallback) for other in kept.values()) > BLOCKS.kept_wishes
         ):
             del kept[next(iter(kept))]
         self._kept = kept  # One assignment, since other threads use it.
         return kept[key]
 
-    def near_best(self, regret: float) -> Wishes:
-        """Those up to about this far from each receiver's best rank, with their costs."""
-        if 0 < regret < math.inf:  # A few depths serve all jobs.
-            regret = self.unit * 2 ** (math.ceil(2 * math.log2(regret / self.unit)) / 2)
-        return self._listed("costs", 1 / self.unit, self._best + regret, self._run.goal.demand + _SPARE_WISHES)
+    def near_best(self, worst_regret: float) -> Wishes:
+        """Those up to about this far from each receiver's best rank, with their regrets."""
+        if 0 < worst_regret < math.inf:  # A few depths serve all jobs.
+            worst_regret = self.unit * 2 ** (math.ceil(2 * math.log2(worst_regret / self.unit)) / 2)
+        return self._listed("ranked", 1 / self.unit, self._best + worst_regret, self._run.goal.demand + _SPARE_WISHES)
 
-    def accepted(self, regret: float) -> Wishes:
-        """Only those up to this far from each receiver's best rank, or its demand, with their costs."""
-        return self._listed("accepted", 1 / self.unit, self._best + regret, self._run.goal.demand)
+    def accepted(self, worst_regret: float) -> Wishes:
+        """Only those up to this far from each receiver's best rank, or its demand, with their regrets."""
+        return self._listed("accepted", 1 / self.unit, self._best + worst_regret, self._run.goal.demand)
 
     def within(self, limit: float) -> Wishes:
         """Those of at most this rank, all alike."""

@@ -2,7 +2,7 @@
 
 A block of k rows gives all its members to whoever lacks at most k of them. A receiver that lacks fewer is *clear*: a
 new member that it wishes for would reach it. One that lacks exactly k is *at stake*: a new member that it lacks would
-cost it what the block gives it now. These gains and losses score every message at once.
+regret it what the block gives it now. These gains and losses score every message at once.
 """
 
 import numpy as np
@@ -102,7 +102,7 @@ def count_members(holdings: Holdings, coverage: Coverage, draft: Draft, members:
 
 @inlined
 def _bar(coverage: Coverage, i: int) -> float:
-    """The cost under which a further member would gain. It is an estimate only if both demand and rows exceed 1."""
+    """The regret under which a further member would gain. It is an estimate only if both demand and rows exceed 1."""
     receiver = coverage.receivers[np.uint64(i)]
     return to_float32(receiver.threshold - receiver.value / to_float32(coverage.demand))
 
@@ -119,17 +119,17 @@ def _offer(wishes: Wishes, coverage: Coverage, draft: Draft, i: int, sign: int, 
     """Add a clear receiver to the gains, or take it out. It `lists` new candidates if asked."""
     bar, start, end = _bar(coverage, i), get(wishes.starts, i), get(wishes.starts, i + 1)
     e, listed = start, draft.candidate_count
-    while e < end and get(wishes.cost, e) < bar:
+    while e < end and get(wishes.regret, e) < bar:
         if coverage.demand == 1 or not get(coverage.givers, e):
             j = get(wishes.message, e)
             put(draft.candidates, listed, j)
             listed += (get(draft.gain, j) == 0) & lists
-            put(draft.gain, j, get(draft.gain, j) + to_float32(sign) * (bar - get(wishes.cost, e)))
+            put(draft.gain, j, get(draft.gain, j) + to_float32(sign) * (bar - get(wishes.regret, e)))
         e += 1
     coverage.work += 9 + e - start
     draft.candidate_count = listed
     if draft.foresight and e > start:
-        _stake(draft, i, sign * draft.foresight * (bar - get(wishes.cost, start)))
+        _stake(draft, i, sign * draft.foresight * (bar - get(wishes.regret, start)))
 
 
 @helper
@@ -160,7 +160,7 @@ def _saving(wishes: Wishes, holdings: Holdings, coverage: Coverage, draft: Draft
     i, e = get(wishes.wishers, 2 * w), get(wishes.wishers, 2 * w + 1)
     if lacked_members(holdings, draft, i) > draft.rows or get(coverage.givers, e):
         return to_float32(0)
-    return max(to_float32(0), _bar(coverage, i) - get(wishes.cost, e))
+    return max(to_float32(0), _bar(coverage, i) - get(wishes.regret, e))
 
 
 @helper

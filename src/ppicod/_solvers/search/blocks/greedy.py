@@ -22,7 +22,7 @@ _SHALLOWER = 3  # The wishes are listed again when the worst regret has fallen b
 
 def _with_one_more(shop: Workshop, annealer: Annealer, last: Candidate) -> list[Candidate]:
     """With each plain message that gains more than all smaller ones. A greedy pass takes only the best for its size."""
-    sizes, gains = shop.run.cost.sizes, annealer.gains
+    sizes, gains = shop.run.cost_function.sizes, annealer.gains
     by_size = np.argsort(sizes, kind="stable")
     by_size = by_size[: sizes[by_size].searchsorted(last.load, "right")]
     records = by_size[gains[by_size] > np.maximum.accumulate(np.append(0, gains[by_size][:-1]))]
@@ -30,7 +30,7 @@ def _with_one_more(shop: Workshop, annealer: Annealer, last: Candidate) -> list[
         Candidate(
             last.load + int(sizes[j]),
             last.estimate - gains[j] * shop.depths.unit,
-            last.regret,
+            last.worst_regret,
             with_plain(last.written, j),
         )
         for j in records.tolist()
@@ -40,21 +40,21 @@ def _with_one_more(shop: Workshop, annealer: Annealer, last: Candidate) -> list[
 def _growing(shop: Workshop, severity: float, most_blocks: float = math.inf) -> list[Candidate]:
     """Add the best block again and again, and keep the blocks at every worthwhile step."""
     run, budget, found = shop.run, Budget(0, 0), list[Candidate]()
-    rng, regret, others = run.rng(Stream.GREEDY), math.inf, list[Candidate]()
+    rng, worst_regret, others = run.rng(Stream.GREEDY), math.inf, list[Candidate]()
     wishes = shop.depths.near_best(math.inf)
     annealer, parameters = shop.annealer(wishes, NO_BLOCKS, severity, rng), shop.parameters(False, rng)
-    enough = int(run.cost.sizes[run.favourites].sum())
+    enough = int(run.cost_function.sizes[run.favourites].sum())
     while not shop.stop[0] and (not found or annealer.load < run.archive.max_load) and annealer.load <= 2 * enough:
-        before = annealer.cost
+        before = annealer.regret
         blocks = annealer.anneal(annealer.load + 1 + annealer.load // BLOCKS.spacing, parameters, -1, budget)
-        is_last, value = annealer.cost >= before, shop.depths.satisfaction(annealer.cost)
+        is_last, value = annealer.regret >= before, shop.depths.satisfaction(annealer.regret)
         if blocks and (is_last or not found or found[-1].estimate - value >= BLOCKS.step * run.archive.scale(value)):
             found.append(candidate := shop.candidate(annealer, blocks))
-            if not run.cost.is_uniform and candidate.block_count < BLOCKS.spacing // 2:
+            if not run.cost_function.is_uniform and candidate.block_count < BLOCKS.spacing // 2:
                 others += _with_one_more(shop, annealer, candidate)
-            if _SHALLOWER * candidate.regret < regret:
-                regret = candidate.regret
-                if len((shallower := shop.depths.near_best(regret)).cost) < len(wishes.cost) // 2:
+            if _SHALLOWER * candidate.worst_regret < worst_regret:
+                worst_regret = candidate.worst_regret
+                if len((shallower := shop.depths.near_best(worst_regret)).regret) < len(wishes.regret) // 2:
                     annealer = shop.annealer(wishes := shallower, candidate.written, severity, rng)
         if is_last or (found and found[-1].block_count >= most_blocks):
             break
@@ -89,7 +89,7 @@ def _in_one_piece(shop: Workshop) -> list[Candidate]:
     run, budget, found = shop.run, Budget(BLOCKS.mds_work, 1), list[Candidate]()
     rng, misses = run.rng(Stream.GREEDY), 0
     length = min(int(run.lacked_favourites.max()), len(run.favourites))
-    typical, parameters = float(run.cost.sizes[run.favourites].mean()), shop.parameters(False, rng)
+    typical, parameters = float(run.cost_function.sizes[run.favourites].mean()), shop.parameters(False, rng)
     while (
         budget.work > BLOCKS.mds_work_per_cell * run.receiver_count * length
         and not shop.stop[0]
@@ -97,7 +97,7 @@ def _in_one_piece(shop: Workshop) -> list[Candidate]:
         and (length := length - 1 - length // BLOCKS.mds_spacing) > 1
     ):
         parameters.rows = math.ceil(length / math.ceil(length / most_rows(run.ranks.held_share, shop.field)))
-        wishes = shop.depths.near_best(2 * found[-1].regret if found else math.inf)
+        wishes = shop.depths.near_best(2 * found[-1].worst_regret if found else math.inf)
         annealer = shop.annealer(wishes, NO_BLOCKS, run.receiver_count, rng)
         candidate = shop.improve(annealer, int(length * typical), parameters, 0, budget)
         gains = candidate and candidate.estimate < run.archive.value(candidate.load)
@@ -125,13 +125,13 @@ def _weighted_covers(shop: Workshop) -> list[Candidate]:
 
     Where most rows serve only a few receivers, that beats serving everyone first and then serving some of them again.
     """
-    found, work, regret, count = list[Candidate](), BLOCKS.cover_work, shop.depths.unit, 0
+    found, work, worst_regret, count = list[Candidate](), BLOCKS.cover_work, shop.depths.unit, 0
     while work > 0 and count < shop.depths.count and not shop.stop[0]:
-        wishes = shop.depths.accepted(regret)
-        severities = BLOCKS.cover_severities if len(wishes.cost) > count else ()
+        wishes = shop.depths.accepted(worst_regret)
+        severities = BLOCKS.cover_severities if len(wishes.regret) > count else ()
         for candidate, done in shop.run.map(partial(_weighted_cover, shop, wishes), severities):
             found, work = found + ([candidate] if candidate else []), work - done
-        regret, count = 2 * regret, len(wishes.cost)
+        worst_regret, count = 2 * worst_regret, len(wishes.regret)
     return found
 
 

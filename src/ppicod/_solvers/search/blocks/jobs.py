@@ -86,7 +86,7 @@ class BlockJob:
             return 1.0
         rows = 1 + best.code.length // 8
         worth = (best.satisfaction - front.value(load + rows * best.load // best.code.length + 1)) / rows
-        typical = float(wishes.cost[wishes.starts[1:1000] - 1].mean()) + 1 if len(wishes.cost) else 1.0
+        typical = float(wishes.regret[wishes.starts[1:1000] - 1].mean()) + 1 if len(wishes.regret) else 1.0
         return 1 + log_uniform(rng, *BLOCKS.severity) * worth / self._shop.depths.unit / typical
 
     def improve(self, wishes: Wishes, budget: Budget, rng: np.random.Generator) -> list[Finding]:
@@ -165,7 +165,7 @@ class BlockJob:
         shop, load, start, front = self._shop, self._aim.load, self._start, self._front
         while not budget.spent and not shop.stop[0] and front.ideal < (value := front.value(load)) < math.inf:
             limit = shop.depths.level_below(value - (value - front.ideal) * log_uniform(rng, 0.002, 0.1))
-            budget.spend(10 * len((wishes := shop.depths.within(limit)).cost))
+            budget.spend(10 * len((wishes := shop.depths.within(limit)).regret))
             self._offer(
                 candidate := shop.cover(shop.annealer(wishes, start, 1.0, rng), limit, budget, rng, enough=load), budget
             )

@@ -104,11 +104,11 @@ def needy_wish(wishes: Wishes, coverage: Coverage, stream: Array, draws: int) ->
     """A needy receiver and a message that would gain it something, or -1: of some draws, the most sought after."""
     i, pick = _needy_receiver(coverage, stream), -1
     start = end = wishes.starts[i]
-    while end < wishes.starts[i + 1] and get(wishes.cost, end) < coverage.receivers[i].threshold:
+    while end < wishes.starts[i + 1] and get(wishes.regret, end) < coverage.receivers[i].threshold:
         end += 1
     coverage.work += 60 + (end - start) // 2
     for _ in range(draws if end > start else 0):
-        e = start + int((end - start) * random_share(stream) ** (1.5 if wishes.cost[end - 1] > 0 else 1.0))
+        e = start + int((end - start) * random_share(stream) ** (1.5 if wishes.regret[end - 1] > 0 else 1.0))
         if not coverage.givers[e] and (pick < 0 or coverage.gain[wishes.message[e]] > coverage.gain[pick]):
             pick = to_int64(wishes.message[e])
     return i, pick
@@ -174,10 +174,10 @@ def _eviction(
     loss, tested = 0.0, 0
     for w in deliveries_of(code, b):
         other, e = get(wishes.wishers, 2 * w), get(wishes.wishers, 2 * w + 1)
-        receiver, cost, x = coverage.receivers[np.uint64(other)], get(wishes.cost, e), get(wishes.message, e)
+        receiver, regret, x = coverage.receivers[np.uint64(other)], get(wishes.regret, e), get(wishes.message, e)
         stays = (x == j) | holds(holdings, other, j) & holds(holdings, i, x)
-        relies = (cost <= receiver.threshold) & (get(coverage.givers, e) == 1)
-        loss, tested = loss + (receiver.spare - cost) * (relies > stays), tested + 1
+        relies = (regret <= receiver.threshold) & (get(coverage.givers, e) == 1)
+        loss, tested = loss + (receiver.spare - regret) * (relies > stays), tested + 1
         if loss >= enough:
             break
     coverage.work += 8 + tested * (3 if holdings.form == BITS else 30)
@@ -250,7 +250,7 @@ def take_cycle(
         for _ in range(_TRIES):
             w = deliveries[random_below(stream, len(deliveries))]
             i = get(wishes.wishers, 2 * w)
-            if wishes.cost[get(wishes.wishers, 2 * w + 1)] <= coverage.receivers[i].threshold:
+            if wishes.regret[get(wishes.wishers, 2 * w + 1)] <= coverage.receivers[i].threshold:
                 break
         for k in range(length):
             loop = k if holds(holdings, i, members_of(code, path[k])[0]) else loop

@@ -120,8 +120,8 @@ class BlockSearch(Search):
             rows = 1 if len(start) else rows_to_fill(self.run, aim.load, rng)
             job = BlockJob(shop, aim, start, self.pool, front, rows, regroups=True)
         near: list[Candidate | None] = [self.pool.near(aim.load, steps) for steps in (-2, 0)]
-        regret = max(candidate.regret if candidate else math.inf for candidate in near)
-        return partial(job.improve, shop.depths.near_best(regret * rng.uniform(*BLOCKS.reach)))
+        worst_regret = max(candidate.worst_regret if candidate else math.inf for candidate in near)
+        return partial(job.improve, shop.depths.near_best(worst_regret * rng.uniform(*BLOCKS.reach)))
 
     def record(self, found: list[Finding]) -> None:
         assert self._shop

@@ -8,13 +8,15 @@ from ppicod._model.problems.shortlists import Shortlists
 from ppicod._solvers.search.blocks.lists import by_message
 from ppicod._types import Array
 
-_CEILING = 1e9  # Of a cost, in typical steps between ranks. Beyond it, sums would drown the small costs in rounding.
+_CEILING = (
+    1e9  # Of a regret, in typical steps between ranks. Beyond it, sums would drown the small regrets in rounding.
+)
 
 
 class Wishes(Struct):
     starts: Array  # Receiver i has the wishes from starts[i] to starts[i + 1], best first.
     message: Array
-    cost: Array
+    regret: Array
     fallback: Array  # What a receiver pays for a message that it wants but has no wish for. inf if there is none.
     wisher_starts: Array  # The same wishes by message,
     wishers: Array  # each as its receiver and its place above.
@@ -31,11 +33,14 @@ def _count(lists: Shortlists, limits: Array, least: int, sizes: Array) -> None:
 
 
 @kernel
-def _copy(lists: Shortlists, starts: Array, best: Array, weight: float, message: Array, cost: Array) -> None:
+def _copy(lists: Shortlists, starts: Array, best: Array, weight: float, message: Array, regret: Array) -> None:
     for i in range(len(best)):
         shift = lists.starts[i] - starts[i]
         for e in range(starts[i], starts[i + 1]):
-            message[e], cost[e] = lists.messages[e + shift], min((lists.ranks[e + shift] - best[i]) * weight, _CEILING)
+            message[e], regret[e] = (
+                lists.messages[e + shift],
+                min((lists.ranks[e + shift] - best[i]) * weight, _CEILING),
+            )
 
 
 def wish_counts(lists: Shortlists, limits: Array, least: int) -> Array:
@@ -48,14 +53,14 @@ def wish_counts(lists: Shortlists, limits: Array, least: int) -> Array:
 def list_wishes(lists: Shortlists, message_count: int, best: Array, weight: float, sizes: Array, rest: Array) -> Wishes:
     """The first `sizes` wishes of each receiver, and the rank of the `rest` or inf.
 
-    A cost is the weight times the distance from the receiver's `best` rank.
+    A regret is the weight times the distance from the receiver's `best` rank.
     """
     starts = np.append(0, sizes.cumsum())
-    message, cost = np.empty(starts[-1], np.int32), np.empty(starts[-1], np.float32)
-    _copy(lists, starts, best, weight, message, cost)
+    message, regret = np.empty(starts[-1], np.int32), np.empty(starts[-1], np.float32)
+    _copy(lists, starts, best, weight, message, regret)
     falls_back, fallback = rest < np.inf, np.full(len(best), np.inf, np.float32)
     fallback[falls_back] = np.minimum((rest - best)[falls_back] * weight, _CEILING)
     wisher_starts, wishers = by_message(starts, message, message_count, True)
     return Wishes(
-        starts=starts, message=message, cost=cost, fallback=fallback, wisher_starts=wisher_starts, wishers=wishers
+        starts=starts, message=message, regret=regret, fallback=fallback, wisher_starts=wisher_starts, wishers=wishers
     )

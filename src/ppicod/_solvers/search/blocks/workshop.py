@@ -26,7 +26,7 @@ class Candidate(NamedTuple):
 
     load: int
     estimate: float  # Of the satisfaction. Receivers that combine blocks may do better.
-    regret: float  # About the furthest that anyone is from its best rank.
+    worst_regret: float  # About the furthest that anyone is from its best rank.
     written: Array
 
     @property
@@ -37,7 +37,7 @@ class Candidate(NamedTuple):
         """With the plain messages that it turned out to need. Without them, it would hide true codes at its load."""
         if outcome is None or outcome.load <= self.load:
             return self
-        return Candidate(outcome.load, outcome.satisfaction, self.regret, sums_of(outcome.code))
+        return Candidate(outcome.load, outcome.satisfaction, self.worst_regret, sums_of(outcome.code))
 
 
 class Workshop:
@@ -60,14 +60,14 @@ class Workshop:
         return Workshop(self.run, depths, self._holdings, self.field, self.stop)
 
     def parameters(self, shrinks: bool, rng: np.random.Generator) -> Parameters:
-        return BLOCKS.draw(self.field, shrinks, self.run.cost.is_uniform, rng)
+        return BLOCKS.draw(self.field, shrinks, self.run.cost_function.is_uniform, rng)
 
     def annealer(
         self, wishes: Wishes, start: Array, severity: float, rng: np.random.Generator, given: Array | None = None
     ) -> Annealer:
         run = self.run
         given = np.empty((0, run.goal.demand), np.int32) if given is None else given
-        return Annealer(wishes, self._holdings, run.cost.sizes, given, start, severity, rng, self.stop)
+        return Annealer(wishes, self._holdings, run.cost_function.sizes, given, start, severity, rng, self.stop)
 
     def improve(
         self, annealer: Annealer, load: int, parameters: Parameters, work: int, budget: Budget
@@ -90,7 +90,7 @@ class Workshop:
     def candidate(self, annealer: Annealer, blocks: Blocks) -> Candidate:
         depths = self.depths
         return Candidate(
-            blocks.load, depths.satisfaction(blocks.cost), annealer.worst_cost * depths.unit, blocks.written
+            blocks.load, depths.satisfaction(blocks.regret), annealer.highest_threshold * depths.unit, blocks.written
         )
 
     def cover(

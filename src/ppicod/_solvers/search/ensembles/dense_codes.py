@@ -23,7 +23,7 @@ def random_dense(run: Run, length: int, order: int, rng: np.random.Generator) ->
 
 def _is_lighter(run: Run, length: int) -> bool:
     """Whether a dense code of this length would reach s* sooner than any so far. It costs its largest messages."""
-    load = int(np.sort(run.cost.sizes[run.favourites])[::-1][:length].sum())
+    load = int(np.sort(run.cost_function.sizes[run.favourites])[::-1][:length].sum())
     return length < len(run.favourites) and load <= run.archive.useful_load - run.archive.reaches_ideal
 
 

@@ -56,7 +56,7 @@ class Drawer:
         """The most rows within the load. Those of a random code cost its largest messages."""
 
         def load_of(length: int) -> int:
-            sizes = self._run.cost.sizes[self._order[: self._support_size(ensemble, length) + 1]]
+            sizes = self._run.cost_function.sizes[self._order[: self._support_size(ensemble, length) + 1]]
             return int(np.sort(sizes)[-length:].sum())
 
         return max(1, bisect_right(range(1, len(self._order) + 1), load, key=load_of))

@@ -239,7 +239,7 @@ def _drop(
     growth: float,
     decay: float,
 ) -> tuple[float, float, float]:
-    """Fill the gain table for the code without this row. Returns the code's cost, and `delivered` of the row."""
+    """Fill the gain table for the code without this row. Returns the code's regret, and `delivered` of the row."""
     for k in range(len(table.used)):
         table.used[k] = state.uses[k] > 0
     total = list_wishes(instance, tableau, table, row, growth, decay)
@@ -262,9 +262,9 @@ def anneal(
     work: int,
     stop: Array,
 ) -> tuple[float, int]:
-    """Load the rows of `source`, drop all but `live`, and improve those until the cost is `enough`.
+    """Load the rows of `source`, drop all but `live`, and improve those until the regret is `enough`.
 
-    Leaves the best code in `state.best`. Returns its cost with the price of its bytes, or inf if none served
+    Leaves the best code in `state.best`. Returns its regret with the price of its bytes, or inf if none served
     everyone, and the moves made. Empty rows at the end are filled first, however little work is allowed.
     """
     rows, counts, columns, vacant = state.rows, table.counts[0], instance.order.shape[1], 0

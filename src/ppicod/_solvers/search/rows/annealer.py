@@ -30,7 +30,7 @@ def row_loads(rows: Array, size: Array) -> Array:
 
 @dataclass(frozen=True)
 class AnnealingResult:
-    cost: float  # Of `best`; inf if no code on the way served everyone.
+    regret: float  # Of `best`; inf if no code on the way served everyone.
     best: Array
     last: Array
 
@@ -67,7 +67,7 @@ class Annealer:
         rng: np.random.Generator,
         tariff: Tariff = FREE,
     ) -> AnnealingResult:
-        """Cut or pad `rows` to this length, then improve them until the cost is `enough`.
+        """Cut or pad `rows` to this length, then improve them until the regret is `enough`.
 
         They must start within the budget of the tariff.
         """
@@ -87,8 +87,8 @@ class Annealer:
             step = self._window(
                 instance, rows, min(length, len(rows)), part, enough, Budget(budget.work, moves), budget, rng
             )
-            result = step if step.cost < result.cost else AnnealingResult(result.cost, result.best, step.last)
-            if (budget.spent and len(rows) >= length) or budget.moves <= 0 or result.cost <= enough or self._stop[0]:
+            result = step if step.regret < result.regret else AnnealingResult(result.regret, result.best, step.last)
+            if (budget.spent and len(rows) >= length) or budget.moves <= 0 or result.regret <= enough or self._stop[0]:
                 return result
             rows = step.last[rng.permutation(len(step.last))]
 
@@ -134,13 +134,13 @@ class Annealer:
             loads=np.zeros(len(source)),
         )
         self._table.counts["work"] = _CALL_WORK + count * (words + 2 * int(frozen.sum()) // 3 + 3 * words * len(frozen))
-        cost, made = anneal(
+        regret, made = anneal(
             instance, tableau, self._table, state, parameters, source, live, enough, max(1, limit.moves),
             max(1, limit.work // self._slowdown), self._stop,
         )  # fmt: skip
         budget.spend(self._slowdown * int(self._table.counts["work"][0]), max(1, made))
-        cost += self._tariff.price * frozen_load
-        return AnnealingResult(cost, np.vstack([frozen, state.best]), np.vstack([frozen, state.rows[:live]]))
+        regret += self._tariff.price * frozen_load
+        return AnnealingResult(regret, np.vstack([frozen, state.best]), np.vstack([frozen, state.rows[:live]]))
 
 
 def _aligned(shape: tuple[int, int], kind: Any) -> Array:

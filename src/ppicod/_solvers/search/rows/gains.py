@@ -28,7 +28,7 @@ class SearchInstance(Struct):
     """The problem, in the units of the search."""
 
     order: Array  # Each receiver's messages from the best,
-    sorted_cost: Array  # their costs,
+    sorted_regret: Array  # their regrets,
     wanted: Array  # and how many of them count.
     lacked: Array  # Bit-packed.
     base_penalty: Array  # The least penalty for leaving a receiver short of a message,
@@ -39,9 +39,9 @@ class GainTable(Struct):
     mask: Array  # By receiver: the bits outside the span of the other rows,
     candidate: Array  # the candidate's word,
     penalty: Array
-    kept: Array  # and the costs of what it keeps without the row, worst first. With a demand of 1 this is a vector.
+    kept: Array  # and the regrets of what it keeps without the row, worst first. With a demand of 1 this is a vector.
     listed: Array  # The receivers with wishes.
-    wishes: Array  # The targets from the start, with their gains; the others from the end, with their costs.
+    wishes: Array  # The targets from the start, with their gains; the others from the end, with their regrets.
     twins: Array  # For each target, how many better ones of its receiver have the same word and so come with it.
     seen: Array  # The latest target with each hash of a word.
     counts: Array
@@ -59,9 +59,9 @@ def _demand(kept: Array) -> int:
 def list_wishes(
     instance: SearchInstance, tableau: Tableau, table: GainTable, row: int, growth: float, decay: float
 ) -> float:
-    """List the wishes with their costs, start the candidate as the row, and adjust the penalties.
+    """List the wishes with their regrets, start the candidate as the row, and adjust the penalties.
 
-    Returns the cost of the code with the row, which is inf if anyone is short who must not be.
+    Returns the regret of the code with the row, which is inf if anyone is short who must not be.
     """
     demand, stride, width = _demand(table.kept), instance.order.shape[1], tableau.words.shape[1]
     total, listed, targets, others = 0.0, 0, 0, len(table.wishes) - 1
@@ -70,19 +70,19 @@ def list_wishes(
         mask = outside | (own & ~get(tableau.shared, i))
         first_target, first_other, decoded, kept, paid = targets, others, 0, 0, np.float32(0)
         for place in range(i * stride, i * stride + get(instance.wanted, i)):
-            j, cost = get(instance.order, place), get(instance.sorted_cost, place)
+            j, regret = get(instance.order, place), get(instance.sorted_regret, place)
             word = get(tableau.words, i * width + j)
             takes = (word & outside == 0) & (decoded < demand)
-            paid, decoded = paid + cost * np.float32(takes), decoded + takes
+            paid, decoded = paid + regret * np.float32(takes), decoded + takes
             if word & mask == 0:
                 kept += 1
-                put(table.kept, (i + 1) * demand - kept, cost)
+                put(table.kept, (i + 1) * demand - kept, regret)
                 if kept == demand:
                     break
             else:
                 is_target = get(table.used, j)
                 wish = table.wishes[np.uint64(others + is_target * (targets - others))]
-                wish.receiver, wish.message, wish.word, wish.gain = i, j, word & mask, cost
+                wish.receiver, wish.message, wish.word, wish.gain = i, j, word & mask, regret
                 targets, others = targets + is_target, others - 1 + is_target
         base, penalty = get(instance.base_penalty, i), get(table.penalty, i)
         penalty = penalty + growth * base if decoded < demand else base + decay * (penalty - base)
@@ -90,7 +90,7 @@ def list_wishes(
         total += float(paid) + (0.0 if decoded == demand else (demand - decoded) * float(get(instance.fallback, i)))
         for k in range(demand - kept):
             put(table.kept, i * demand + k, penalty)
-        gains = get(table.kept, i * demand) > get(instance.sorted_cost, i * stride)
+        gains = get(table.kept, i * demand) > get(instance.sorted_regret, i * stride)
         targets, others = targets if gains else first_target, others if gains else first_other
         put(table.penalty, i, penalty)
         put(table.mask, i, mask)
@@ -105,7 +105,7 @@ def list_wishes(
 
 @helper
 def weigh_targets(table: GainTable) -> None:
-    """Turn the costs of the targets into gains.
+    """Turn the regrets of the targets into gains.
 
     Targets with equal words come together, so the k-th of them replaces the k-th worst message kept.
     """

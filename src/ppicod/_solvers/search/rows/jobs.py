@@ -36,7 +36,7 @@ class RowJob:
             binary,
             front,
         )
-        self._sizes = run.cost.sizes[subproblem.messages].astype(float)
+        self._sizes = run.cost_function.sizes[subproblem.messages].astype(float)
         self._found: list[Outcome] = []
 
     def _start(self, load: int) -> Array:
@@ -50,8 +50,8 @@ class RowJob:
 
     def _fitted(self, rows: Array, load: int, price: float, rng: np.random.Generator) -> tuple[Array, int, Tariff]:
         """Rows to start from, their number to end with, and what they may cost."""
-        if self._run.cost.is_uniform:  # The kernel drops the weakest rows itself.
-            return rows, self._run.cost.longest_within(load), FREE
+        if self._run.cost_function.is_uniform:  # The kernel drops the weakest rows itself.
+            return rows, self._run.cost_function.longest_within(load), FREE
         rows = rows[rng.permutation(len(rows))]
         kept = rows[(row_loads(rows, self._sizes).cumsum() <= load) & rows.any(axis=1)]
         length = max(
@@ -124,11 +124,13 @@ class RowJob:
         result = subproblem.annealer().anneal(
             subproblem.instance, rows, length, parameters, subproblem.least, budget, rng, tariff
         )
-        if result.cost == math.inf:
+        if result.regret == math.inf:
             return result.last, False
         used = int(row_loads(result.best, self._sizes).sum())
         rival = None if subproblem.is_sample else self._binary.best(used)
-        may_tie = rival is None or result.cost - tariff.price * used < subproblem.total(rival.satisfaction) * (1 + 1e-6)
+        may_tie = rival is None or result.regret - tariff.price * used < subproblem.total(rival.satisfaction) * (
+            1 + 1e-6
+        )
         return result.best, may_tie and self._binary.add(self._confirm(result.best, budget))
 
     def _satisfy(
@@ -139,7 +141,7 @@ class RowJob:
         rows, length, tariff = self._fitted(rows, load, 0.0, rng)
         parameters = ROWS.for_cover(length, len(instance.order), self._is_dense(rows), rng)
         result = self._subproblem.annealer().anneal(instance, rows, length, parameters, 0.0, budget, rng, tariff)
-        return result.best if result.cost == 0 else None
+        return result.best if result.regret == 0 else None
 
     def shorten(self, load: int, budget: Budget, rng: np.random.Generator) -> list[Outcome]:
         """A code with a structure can be easier to find than one a row shorter than the best, so some jobs leap."""
@@ -160,7 +162,10 @@ class RowJob:
         elif afresh or (length <= WINDOW and rng.random() < 0.5):
             rows = rows[:0]
         while (
-            run.cost.longest_within(load) and not budget.spent and not run.stopped and not self._front.is_proved(load)
+            run.cost_function.longest_within(load)
+            and not budget.spent
+            and not run.stopped
+            and not self._front.is_proved(load)
         ):
             if (better := self._satisfy(load, limit, rows, budget, rng)) is None:
                 break

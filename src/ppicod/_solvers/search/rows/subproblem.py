@@ -8,7 +8,7 @@ from ppicod._algebra.echelon import pack
 from ppicod._model.codes.code import Code, code_block, code_on
 from ppicod._model.problems.shortlists import best_first
 from ppicod._slices import row_slices
-from ppicod._solvers.engine.costs import merge_equal
+from ppicod._solvers.engine.regrets import merge_equal
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.appeal import most_appealing
 from ppicod._solvers.search.rows.annealer import Annealer
@@ -21,7 +21,7 @@ _SAMPLE_CELLS = 4_000_000
 _MERGED_CELLS = 1 << 20  # A larger problem is searched for equal receivers only while they keep turning up.
 _LEAST_RECEIVERS = 256
 MOST_USEFUL = 1024
-_CEILING = 1e24  # Costs are single precision, and their sums must stay finite.
+_CEILING = 1e24  # Regrets are single precision, and their sums must stay finite.
 
 
 def searched_messages(run: Run) -> Array:
@@ -47,7 +47,7 @@ def _receivers(run: Run, messages: Array, hard: Array, rng: np.random.Generator)
 
 
 class Subproblem:
-    """Some receivers and messages, with their costs arranged for the kernels; unfinished if the run stops."""
+    """Some receivers and messages, with their regrets arranged for the kernels; unfinished if the run stops."""
 
     def __init__(self, run: Run, messages: Array, hard: Array, rng: np.random.Generator) -> None:
         """`hard` receivers, which earlier codes failed, join the sample if there has to be one."""
@@ -72,24 +72,24 @@ class Subproblem:
         if not run.goal.sums:
             some = self._ranks[:: 1 + self._ranks.size // _MERGED_CELLS]
             self.levels = np.unique(np.append(some[np.isfinite(some) & (some > run.archive.ideal)], run.archive.ideal))
-        gaps = self._costs(self._ranks[:, : demand + 4], slice(None))
+        gaps = self._regrets(self._ranks[:, : demand + 4], slice(None))
         gaps = gaps[np.isfinite(gaps) & (gaps > 0)]
-        self.unit, cost = float(np.median(gaps)) if len(gaps) else 1.0, np.zeros(shape, np.float32)
+        self.unit, regret = float(np.median(gaps)) if len(gaps) else 1.0, np.zeros(shape, np.float32)
 
         def scale(rows: slice) -> None:
             if not run.stopped:
-                cost[rows] = np.minimum(self._costs(self._ranks[rows], rows) / self.unit, _CEILING)
+                regret[rows] = np.minimum(self._regrets(self._ranks[rows], rows) / self.unit, _CEILING)
 
         list(run.map(scale, row_slices(*shape, 1 << 18)))
         wanted = np.isfinite(self._ranks).sum(axis=1)
-        empty = self._costs(np.array(fallback), slice(None))[:, 0] / self.unit  # The cost of an empty place.
+        empty = self._regrets(np.array(fallback), slice(None))[:, 0] / self.unit  # The regret of an empty place.
         empty = (np.minimum(empty, _CEILING) if fallback < np.inf else empty).astype(np.float32)
-        worst = np.minimum(cost[np.arange(len(cost)), wanted - 1], empty)
+        worst = np.minimum(regret[np.arange(len(regret)), wanted - 1], empty)
         penalty = np.minimum(worst + np.median(worst) / 2 + 1, empty).astype(np.float32)
         self.instance = SearchInstance(
-            order=order, sorted_cost=cost, wanted=wanted, lacked=lacked, base_penalty=penalty, fallback=empty
+            order=order, sorted_regret=regret, wanted=wanted, lacked=lacked, base_penalty=penalty, fallback=empty
         )
-        self.least = float(np.minimum(cost[:, :demand], empty[:, None]).sum(dtype=np.float64))
+        self.least = float(np.minimum(regret[:, :demand], empty[:, None]).sum(dtype=np.float64))
         self._local = threading.local()
         self.typical_lack, self.most_lack = np.quantile(run.lacked_favourites, [0.5, 1])
 
@@ -100,9 +100,9 @@ class Subproblem:
         annealer: Annealer = self._local.annealer
         return annealer
 
-    def _costs(self, ranks: Array, rows: slice) -> Array:
-        costs: Array = (ranks - self._best[rows, None]) * self._weights[rows, None]
-        return costs
+    def _regrets(self, ranks: Array, rows: slice) -> Array:
+        regrets: Array = (ranks - self._best[rows, None]) * self._weights[rows, None]
+        return regrets
 
     def total(self, satisfaction: float) -> float:
         """A `sum` satisfaction in the units of the search instance."""
@@ -119,7 +119,7 @@ class Subproblem:
         return SearchInstance(
             order=self.instance.order,
             lacked=self.instance.lacked,
-            sorted_cost=np.zeros(self._ranks.shape, np.float32),
+            sorted_regret=np.zeros(self._ranks.shape, np.float32),
             wanted=counts,
             base_penalty=(~is_ignored).astype(np.float32),
             fallback=np.where(is_ignored, 0, np.inf).astype(np.float32),

@@ -1,4 +1,4 @@
-"""Ranks restated as non-negative costs, with equal receivers merged."""
+"""Ranks restated as *regrets*, which say how far a receiver is from its best. Equal receivers are merged."""
 
 import math
 from dataclasses import dataclass
@@ -30,22 +30,22 @@ def merge_equal(ranks: RankMatrix, most: int) -> tuple[Array, Array] | None:
 
 
 @dataclass(frozen=True)
-class Costs:
-    """Costs of some of the receivers. A bound on their total is a bound on the satisfaction of all.
+class Regrets:
+    """Regrets of some of the receivers. A bound on their total is a bound on the satisfaction of all.
 
-    For `sum`, a cost is the weight times the distance from the receiver's best rank. For `max` it counts
+    For `sum`, a regret is the weight times the distance from the receiver's best rank. For `max` it counts
     the distinct ranks above s*, and the total is the largest. It is inf for a message that would not be taken.
     """
 
     goal: Goal
     receivers: Array
-    cost: Array
+    regret: Array
     fallback: Array  # Of an empty place, for each receiver. inf if there may be none.
     lacks: Array
     ideal: float  # s* of the whole problem.
     least: float  # The total that corresponds to s*.
-    levels: Array  # For `max`, the rank that each cost stands for.
-    # The relative rounding error of a total. It is 0 for whole ranks: costs are never negative, so a total that a
+    levels: Array  # For `max`, the rank that each regret stands for.
+    # The relative rounding error of a total. It is 0 for whole ranks: regrets are never negative, so a total that a
     # double can hold was added up exactly. `Precision` withdraws what is claimed about larger ones.
     tolerance: float
 
@@ -56,34 +56,34 @@ class Costs:
         ranks = np.where(wanted, ranks, np.inf)
         if not goal.sums:
             levels = np.unique(np.append(ranks[wanted & (ranks > ideal)], ideal))
-            cost = np.where(wanted, np.searchsorted(levels, ranks), np.inf)
-            return cls(goal, receivers, cost, np.full(len(cost), np.inf), lacks, ideal, 0.0, levels, 0.0)
+            regret = np.where(wanted, np.searchsorted(levels, ranks), np.inf)
+            return cls(goal, receivers, regret, np.full(len(regret), np.inf), lacks, ideal, 0.0, levels, 0.0)
         best = ranks.min(axis=1, initial=goal.fallback)
-        cost, fallback, least = (ranks - best[:, None]) * weights[:, None], (goal.fallback - best) * weights, 0.0
+        regret, fallback, least = (ranks - best[:, None]) * weights[:, None], (goal.fallback - best) * weights, 0.0
         if goal.demand > 1:
-            lowest = np.partition(cost, goal.demand - 1, axis=1)[:, : goal.demand]
+            lowest = np.partition(regret, goal.demand - 1, axis=1)[:, : goal.demand]
             least = float(np.minimum(lowest, fallback[:, None]).sum())
         is_whole = all(np.all(values == np.rint(values)) for values in (ranks, ideal, goal.fallback))
         terms = int(lacks.sum()) + goal.demand * int(np.isfinite(fallback).sum()) + 8
         tolerance = 0.0 if is_whole else terms * EPSILON
-        return cls(goal, receivers, cost, fallback, lacks, ideal, least, np.empty(0), tolerance)
+        return cls(goal, receivers, regret, fallback, lacks, ideal, least, np.empty(0), tolerance)
 
     @classmethod
     def of_all(cls, problem: Problem, goal: Goal, ideal: float, cells: int) -> "Costs | None":
-        """The costs of everyone, or None if they need more than this many cells."""
+        """The regrets of everyone, or None if they need more than this many cells."""
         merged = merge_equal(rank_matrix(problem), cells // len(problem.messages))
         return None if merged is None else cls.of(problem, goal, ideal, *merged)
 
     @property
     def worst(self) -> Array:
         """The most that a place of each receiver can cost."""
-        highest = self.cost.max(axis=1, where=self.cost < np.inf, initial=0)
+        highest = self.regret.max(axis=1, where=self.regret < np.inf, initial=0)
         return np.where(self.fallback < np.inf, self.fallback, highest)
 
     def total(self, choice: Array) -> float:
-        """The cost of a choice made by all the problem's receivers."""
+        """The regret of a choice made by all the problem's receivers."""
         taken = choice[self.receivers]
-        paid = np.where(taken >= 0, np.take_along_axis(self.cost, taken, axis=1), self.fallback[:, None])
+        paid = np.where(taken >= 0, np.take_along_axis(self.regret, taken, axis=1), self.fallback[:, None])
         return float(paid.sum() if self.goal.sums else paid.max())
 
     def below(self, total: float) -> float:
