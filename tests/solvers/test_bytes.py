@@ -14,7 +14,7 @@ from synthetic import dense, greedy_plain_front, sizes, wishes
 import ppicod
 from ppicod._algebra.field import gf
 from ppicod._formats.write.plan import plan_text
-from ppicod._model.codes.costs import cheapest_basis, code_load
+from ppicod._model.codes.costs import cheapest_basis, code_cost
 
 
 def in_bytes(front):
@@ -34,23 +34,23 @@ def brute_force(problem, lengths, goal):
     field = gf(order)
     for _ in range(width):
         following = {}
-        for (span, (load, basis)), row in product(layer.items(), rows):
+        for (span, (cost, basis)), row in product(layer.items(), rows):
             if row not in span:
                 larger = frozenset(
                     tuple(field.add[v, field.multiply[c, row]].tolist()) for v in span for c in range(order)
                 )
-                entry = load + max(size for size, x in zip(lengths.tolist(), row, strict=True) if x), [*basis, row]
+                entry = cost + max(size for size, x in zip(lengths.tolist(), row, strict=True) if x), [*basis, row]
                 following[larger] = min(entry, following.get(larger, entry))
         layer = following
-        for load, basis in layer.values():
+        for cost, basis in layer.values():
             try:
-                found.append((load, ppicod.evaluate(problem, basis, **goal).satisfaction))
+                found.append((cost, ppicod.evaluate(problem, basis, **goal).satisfaction))
             except ppicod.CheckError:
                 continue
     return [
-        (load, value)
-        for load, value in sorted(set(found))
-        if value < best_within([p for p in found if p < (load, value)], load) - 1e-9
+        (cost, value)
+        for cost, value in sorted(set(found))
+        if value < best_within([p for p in found if p < (cost, value)], cost) - 1e-9
     ]
 
 
@@ -85,8 +85,8 @@ def test_every_method_claims_only_what_is_true(seed):
         assert front.complete or method != "auto"
         for point in front.points:
             assert point.lower_bound - 1e-6 <= best_within(truth, point.bytes) <= point.satisfaction + 1e-6
-        for load, value in truth if front.complete else ():
-            assert load > (inf if cap is None else cap) or best_within(in_bytes(front), load) <= value + 1e-6
+        for cost, value in truth if front.complete else ():
+            assert cost > (inf if cap is None else cap) or best_within(in_bytes(front), cost) <= value + 1e-6
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -106,14 +106,14 @@ def test_the_search_beats_plain_messages_on_any_number_of_cores(goal):
     assert "".join(plan_text(fronts[0])) == "".join(plan_text(fronts[1]))
     ppicod.verify(problem, fronts[0])
     plain = in_bytes(ppicod.solve(problem, "uncoded", sizes=lengths, **goal))
-    assert np.mean([best_within(in_bytes(fronts[0]), load) / value for load, value in plain]) < 0.98
+    assert np.mean([best_within(in_bytes(fronts[0]), cost) / value for cost, value in plain]) < 0.98
 
 
 def test_sparse_problems_get_a_whole_front():
     problem, lengths = wishes(3000, 900), sizes("files-3000x900")
     ppicod.verify(problem, front := ppicod.solve(problem, sizes=lengths, iterations=2000))
     assert (
-        max(best_within(in_bytes(front), load) / value for load, value in greedy_plain_front(problem.ranks, lengths))
+        max(best_within(in_bytes(front), cost) / value for cost, value in greedy_plain_front(problem.ranks, lengths))
         < 1.01
     )
 
@@ -132,7 +132,7 @@ def test_the_cheapest_basis_decodes_the_same_and_fits_the_library(seed):
     code = ppicod.Code(rng.integers(1, order, (8, 9)) * (rng.random((8, 9)) < 0.3), order)
     basis, problem = cheapest_basis(code, lengths), ppicod.generate("complete", messages=9, known=[2, 5])
     assert (ppicod.decodable(problem, basis) == ppicod.decodable(problem, code)).all()
-    assert code_load(basis, lengths) <= min(code_load(code, lengths), lengths.sum())
+    assert code_cost(basis, lengths) <= min(code_cost(code, lengths), lengths.sum())
 
 
 def test_sizes_come_in_any_form(file, tmp_path):
@@ -182,9 +182,9 @@ def test_plans_with_sizes_open_whole(cli):
     ppicod.read_plan(plan).save("again.json")
     assert Path("again.json").read_text() == plan.read_text()
     assert cli("verify", films, plan).status == 0
-    loads = [point["bytes"] for point in json.loads(plan.read_text())["points"]]
-    assert f"{loads[1]:,} bytes" in cli("show", plan, "--bytes", loads[2] - 1).out
-    assert "raise --bytes" in cli("show", plan, "--bytes", loads[0] - 1).err
+    costs = [point["bytes"] for point in json.loads(plan.read_text())["points"]]
+    assert f"{costs[1]:,} bytes" in cli("show", plan, "--bytes", costs[2] - 1).out
+    assert "raise --bytes" in cli("show", plan, "--bytes", costs[0] - 1).err
     assert "without --sizes" in cli("show", FIXTURES / "plan-v1.json", "--bytes", 5).err
-    Path("false.json").write_text(plan.read_text().replace(f'"bytes": {loads[0]}', f'"bytes": {loads[0] - 1}'))
-    assert f"takes {loads[0]:,} bytes" in cli("verify", films, "false.json").err
+    Path("false.json").write_text(plan.read_text().replace(f'"bytes": {costs[0]}', f'"bytes": {costs[0] - 1}'))
+    assert f"takes {costs[0]:,} bytes" in cli("verify", films, "false.json").err

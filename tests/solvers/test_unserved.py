@@ -14,7 +14,7 @@ from synthetic import wishes
 import ppicod
 from ppicod._model.problems.problem import adopt_ranks
 from ppicod._model.problems.sparse_ranks import Lists, SparseRanks
-from ppicod._model.results.point import load_of
+from ppicod._model.results.point import cost_of
 
 pytestmark = pytest.mark.usefixtures("brief_baseline")
 
@@ -69,13 +69,13 @@ def drawn(seed):
 
 def assert_agrees(problem, front, truth, is_whole):
     ppicod.verify(problem, front)
-    found = [(load_of(point), point.satisfaction) for point in front]
+    found = [(cost_of(point), point.satisfaction) for point in front]
     for point in front:
-        best = pytest.approx(best_within(truth, load_of(point)), rel=1e-12, abs=1e-12)
+        best = pytest.approx(best_within(truth, cost_of(point)), rel=1e-12, abs=1e-12)
         assert point.lower_bound < best.expected or point.lower_bound == best
         assert point.satisfaction == best or (point.satisfaction > best.expected and not point.optimal)
-    for load, _ in truth if is_whole or front.complete else ():
-        assert best_within(found, load) == pytest.approx(best_within(truth, load), rel=1e-12, abs=1e-12)
+    for cost, _ in truth if is_whole or front.complete else ():
+        assert best_within(found, cost) == pytest.approx(best_within(truth, cost), rel=1e-12, abs=1e-12)
 
 
 @pytest.mark.parametrize("seed", range(90))
@@ -96,8 +96,8 @@ def test_claims_agree_with_enumeration(seed, tmp_path):
     assert_agrees(problem, ppicod.solve(problem, "search", iterations=100, **options), truth, False)
     plain = ppicod.solve(problem, "uncoded", **options)
     assert_agrees(problem, plain, truth, False)
-    for load, value in true_front(*goal, plain=True):
-        assert best_within([(load_of(p), p.satisfaction) for p in plain], load) <= value + 1e-12 * max(1, abs(value))
+    for cost, value in true_front(*goal, plain=True):
+        assert best_within([(cost_of(p), p.satisfaction) for p in plain], cost) <= value + 1e-12 * max(1, abs(value))
     if np.isfinite(problem.ranks).sum(axis=1).min() >= options["demand"]:
         for method in ("prgrcov", "maxdegree", "impgrcov")[: 3 if options["field"] == 2 else 2]:
             assert_agrees(problem, ppicod.solve(problem, method, **options), truth, False)

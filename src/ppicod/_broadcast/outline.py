@@ -23,7 +23,7 @@ from ppicod._broadcast.portable.header import (
 )
 from ppicod._errors import InputError
 from ppicod._model.codes.code import Code, code_entries, code_from_entries
-from ppicod._model.codes.costs import cheapest_basis, code_load
+from ppicod._model.codes.costs import cheapest_basis, code_cost
 from ppicod._model.results.front import roster_of
 from ppicod._model.results.point import Point
 from ppicod._text import format_count
@@ -93,7 +93,7 @@ def _code_to_send(point: Point, files: Files) -> tuple[list[str], Array, Code]:
     names = [roster_of(point).messages[j] for j in support.tolist()]
     code = code_from_entries(rows, places, values, (point.length, len(names)), point.code.field)
     cheapest = cheapest_basis(code, sizes := np.array([files[name][1] for name in names], np.int64))
-    return names, sizes, cheapest if code_load(cheapest, sizes) < code_load(code, sizes) else code
+    return names, sizes, cheapest if code_cost(cheapest, sizes) < code_cost(code, sizes) else code
 
 
 def outline(point: Point, files: Files) -> Header:
@@ -117,7 +117,7 @@ def best_that_fits(points: Sequence[Point], files: Files, budget: int) -> Point:
     floors = []
     for point in reversed(points):
         names, sizes, code = _code_to_send(point, files)
-        floors.append((floor := code_load(code, sizes) + _ENTRY_BYTES * len(names), point))
+        floors.append((floor := code_cost(code, sizes) + _ENTRY_BYTES * len(names), point))
         if floor <= budget and broadcast_size(outline(point, files)) <= budget:
             return point
     smallest = broadcast_size(outline(points[0], files))

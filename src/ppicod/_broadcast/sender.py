@@ -26,7 +26,7 @@ from ppicod._formats.files import atomic, check_writable, file_error, is_stream
 from ppicod._formats.read.side_files.catalogue import find_files
 from ppicod._machine import usable_cores
 from ppicod._model.codes.code import code_support
-from ppicod._model.codes.costs import code_load
+from ppicod._model.codes.costs import code_cost
 from ppicod._model.results.front import Front, roster_of
 from ppicod._model.results.point import Point, choice_of
 from ppicod._text import format_count, format_list
@@ -217,7 +217,7 @@ def _account(point: Point, header: Header) -> Sent:
             "solve with `sizes`.",
             format_count(plain, "byte"), f"{coded:,}",
         )  # fmt: skip
-    return Sent(broadcast_size(header), coded, plain, code_load(point.code, sizes) - coded, point)
+    return Sent(broadcast_size(header), coded, plain, code_cost(point.code, sizes) - coded, point)
 
 
 def encode_bytes(point: Point, messages: Mapping[str, bytes]) -> bytes:

@@ -85,7 +85,7 @@ def verify(
     from ppicod._cli.reports import print_point
     from ppicod._formats.read.side_files.codes_and_etas import read_code
     from ppicod._model.results.front import witness_of
-    from ppicod._model.results.point import load_of
+    from ppicod._model.results.point import cost_of
 
     if (plan is None) == (code is None):
         raise InputError("Give a PLAN or --code FILE, but not both.")
@@ -110,7 +110,7 @@ def verify(
         except FalseClaim as refutation:
             print_point(refutation.better, None)
             raise
-        pairs = format_list([f"({load_of(p)}, {format_number(p.satisfaction)})" for p in front.points], 8)
+        pairs = format_list([f"({cost_of(p)}, {format_number(p.satisfaction)})" for p in front.points], 8)
         terminal.print_result(
             f"The plan is valid: {format_count(len(front.points), 'point')}{', ' if pairs else ''}{pairs}."
         )

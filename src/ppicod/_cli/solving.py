@@ -26,27 +26,27 @@ def _eta(text: str, problem: Any) -> Any:
     return read_eta(text, problem)
 
 
-def _cheapest_load(solver: Callable[..., Any], method: str, time_limit: float | None) -> int:
+def _cheapest_cost(solver: Callable[..., Any], method: str, time_limit: float | None) -> int:
     """Of a short run without the limit. `auto` stands in for the methods that might refuse the whole front."""
-    from ppicod._model.results.point import load_of
+    from ppicod._model.results.point import cost_of
 
     method = "auto" if method in ("exact", "codes", "decodings") else method
     limit = _SECOND_LOOK if time_limit is None else min(time_limit, _SECOND_LOOK)
-    return load_of(solver(method=method, max_length=None, max_bytes=None, time_limit=limit)[0])
+    return cost_of(solver(method=method, max_length=None, max_bytes=None, time_limit=limit)[0])
 
 
 def _no_code(front: Any, cheapest: int) -> CheckError:
-    from ppicod._formats.write.tables import format_load
+    from ppicod._formats.write.tables import format_cost
 
     flag, limit = ("--max-length", front.max_length) if front.sizes is None else ("--max-bytes", front.max_bytes)
-    code = f"code within {format_load(front, limit)} over GF({front.field})"
+    code = f"code within {format_cost(front, limit)} over GF({front.field})"
     aim = "serves every receiver" if front.unserved is None else "serves anyone"
     verdict = f"No linear {code} {aim} (proved)" if front.complete else f"No {code} that {aim} was found"
     if not front.complete and front.sizes is None:
         verdict += f", though none is ruled out from length {front.length_lower_bound}"
     remedy = f"raise {flag} to {cheapest}" if cheapest > limit else f"solve without {flag} to get it"
     others = ", or let some receivers go without, with --unserved RANK" * (front.unserved is None)
-    return CheckError(f"{verdict}. The cheapest found takes {format_load(front, cheapest)}; {remedy}{others}.")
+    return CheckError(f"{verdict}. The cheapest found takes {format_cost(front, cheapest)}; {remedy}{others}.")
 
 
 @options.reads_problem
@@ -143,4 +143,4 @@ def solve(
         raise typer.Exit(130)
     if not front.points:
         with terminal.progress("looking beyond the limit"):
-            raise _no_code(front, _cheapest_load(solver, method, time_limit))
+            raise _no_code(front, _cheapest_cost(solver, method, time_limit))

@@ -20,12 +20,12 @@ _MOST_MARKED = 40  # Points on a line. With more, markers would hide it.
 
 def _draw(contest: Contest, axes: Axes, in_bytes: bool) -> list[str]:
     """A mean is drawn only where every run has a code. Returns the labels, which say where some have none."""
-    loads, labels, shown = contest.loads, [], list[float]()
+    costs, labels, shown = contest.costs, [], list[float]()
     for (name, curves), marker in zip(contest.curves.items(), cycle(MARKERS)):
-        values = {load: [value for value in contest.values(name, load) if value is not None] for load in loads}
-        means = {load: estimate(known) for load, known in values.items() if len(known) == len(curves)}
-        own = {load for curve in curves for load, _ in curve}
-        middles, marked = [mean.mean for mean in means.values()], [k for k, load in enumerate(means) if load in own]
+        values = {cost: [value for value in contest.values(name, cost) if value is not None] for cost in costs}
+        means = {cost: estimate(known) for cost, known in values.items() if len(known) == len(curves)}
+        own = {cost for curve in curves for cost, _ in curve}
+        middles, marked = [mean.mean for mean in means.values()], [k for k, cost in enumerate(means) if cost in own]
         (line,) = axes.plot(
             list(means), middles, marker=marker if len(marked) <= _MOST_MARKED else "", markevery=marked, markersize=5,
             drawstyle="steps-post" if in_bytes or len(curves) == 1 else "default",
@@ -33,8 +33,8 @@ def _draw(contest: Contest, axes: Axes, in_bytes: bool) -> list[str]:
         if len(curves) > 1:
             low, high = ([mean.mean + sign * mean.margin for mean in means.values()] for sign in (-1, 1))
             axes.fill_between(list(means), low, high, color=line.get_color(), alpha=0.15, linewidth=0)
-        lacking = [(load, len(curves) - len(known)) for load, known in values.items() if 0 < len(known) < len(curves)]
-        note = "".join(f" ({count} of {len(curves)} without a code at {load})" for load, count in lacking[-1:])
+        lacking = [(cost, len(curves) - len(known)) for cost, known in values.items() if 0 < len(known) < len(curves)]
+        note = "".join(f" ({count} of {len(curves)} without a code at {cost})" for cost, count in lacking[-1:])
         labels.append(literal(name) + (note if own else " (no code)"))
         shown += middles
     use_log_scale_if_wide(axes, shown)
@@ -55,7 +55,7 @@ def plot_contests(contests: Sequence[Contest], objective: str | None, in_bytes: 
         axes.legend(axes.lines, labels, fontsize=9)
         label_trade_off(axes, objective)
         if in_bytes:
-            label_bytes(axes, contest.loads)
+            label_bytes(axes, contest.costs)
         axes.set_title(
             literal(", ".join(f"{key} = {value}" for key, value in contest.setting.items()), 60), fontsize=10
         )

@@ -61,11 +61,11 @@ def label_trade_off(axes: Axes, objective: str | None = "sum") -> None:
     axes.grid(alpha=0.25)
 
 
-def label_bytes(axes: Axes, loads: Sequence[int]) -> None:
+def label_bytes(axes: Axes, costs: Sequence[int]) -> None:
     axes.set_xlabel("bytes sent")
-    if loads and loads[-1] > 8 * loads[0] > 0:
+    if costs and costs[-1] > 8 * costs[0] > 0:
         axes.set_xscale("log")
-        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if loads[-1] < 1000 * loads[0] else (1,)))
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if costs[-1] < 1000 * costs[0] else (1,)))
         axes.xaxis.set_minor_formatter(NullFormatter())
     axes.xaxis.set_major_formatter(EngFormatter("B"))
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from ppicod._model.results.front import Front, uncoded_of
-from ppicod._model.results.point import load_of
+from ppicod._model.results.point import cost_of
 from ppicod._plotting.figures import BLUE, GREY, label_bytes, label_trade_off, literal, new_figure, save, without_tex
 from ppicod._types import PathLike
 
@@ -36,7 +36,7 @@ def _plot_alone(front: Front, path: PathLike | None, label: str | None) -> Figur
 def _draw(front: Front, axes: Axes, label: str | None, colour: Any) -> None:
     """With a label the front is one of several, so the legend has nothing else of it. No colour means the next."""
     points, is_alone = front.points, label is None
-    loads, values = [load_of(p) for p in points], [p.satisfaction for p in points]
+    costs, values = [cost_of(p) for p in points], [p.satisfaction for p in points]
     # Between two points in bytes there is nothing, and a slope would let the baseline seem to win there.
     style = "default" if front.sizes is None else "steps-post"
     size = 6 if len(points) < 30 else 3.5
@@ -44,25 +44,25 @@ def _draw(front: Front, axes: Axes, label: str | None, colour: Any) -> None:
     def explained(text: str) -> str | None:
         return text if is_alone else None
 
-    if plain := sorted(item for item in uncoded_of(front) if is_alone and points and item[0] <= loads[-1]):
+    if plain := sorted(item for item in uncoded_of(front) if is_alone and points and item[0] <= costs[-1]):
         axes.plot(*zip(*plain, strict=True), "x:", color=GREY, markersize=size, drawstyle=style, label="uncoded")
-    colour = axes.plot(loads, values, color=colour, linewidth=1, drawstyle=style, label=label)[0].get_color()
+    colour = axes.plot(costs, values, color=colour, linewidth=1, drawstyle=style, label=label)[0].get_color()
     if is_alone and not all(p.optimal for p in points):
         floors = [p.lower_bound for p in points]
-        axes.fill_between(loads, floors, values, color=colour, alpha=0.12, linewidth=0, label="gap")
-        axes.plot(loads, floors, "_--", color=colour, linewidth=1, alpha=0.6, label="lower bound")
+        axes.fill_between(costs, floors, values, color=colour, alpha=0.12, linewidth=0, label="gap")
+        axes.plot(costs, floors, "_--", color=colour, linewidth=1, alpha=0.6, label="lower bound")
     cost = "length" if front.sizes is None else "bytes"
     for proved, meaning in ((True, f"best for its {cost}, proved"), (False, "best found")):
-        if chosen := [(load_of(p), p.satisfaction) for p in points if p.optimal == proved]:
+        if chosen := [(cost_of(p), p.satisfaction) for p in points if p.optimal == proved]:
             look = {"color": colour, "markerfacecolor": colour if proved else "white", "markersize": size}
             axes.plot(*zip(*chosen, strict=True), "o", label=explained(meaning), **look)
-    if is_alone and points and front.sizes is None and front.length_lower_bound < loads[0]:
+    if is_alone and points and front.sizes is None and front.length_lower_bound < costs[0]:
         axes.axvspan(
-            front.length_lower_bound, loads[0], color=GREY, alpha=0.1, linewidth=0, label="lengths not ruled out"
+            front.length_lower_bound, costs[0], color=GREY, alpha=0.1, linewidth=0, label="lengths not ruled out"
         )
     label_trade_off(axes, front.objective)
     if front.sizes is not None:
-        label_bytes(axes, loads)
+        label_bytes(axes, costs)
     use_log_scale_if_wide(axes, values + [p.lower_bound for p in points if is_alone])
     axes.set_title(
         f"{len(front.receivers):,} receivers, " * bool(front.receivers)

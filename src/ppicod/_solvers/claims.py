@@ -12,7 +12,7 @@ from ppicod._model.evaluation.outcome import Outcome
 from ppicod._model.evaluation.verification import exceeds
 from ppicod._model.problems.problem import Problem
 from ppicod._model.results.front import Front, goal_of, roster_of, witness_of
-from ppicod._model.results.point import load_of
+from ppicod._model.results.point import cost_of
 from ppicod._solvers.engine.precision import Precision
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.engine.supervisor import supervise
@@ -24,15 +24,15 @@ _SHOWN_CLAIMS, _SHOWN_ROWS = 40, 12
 
 @dataclass(frozen=True)
 class Claim:
-    """No linear code within this load has a satisfaction below the value. With inf, there is no code at all."""
+    """No linear code within this cost has a satisfaction below the value. With inf, there is no code at all."""
 
     key: str  # Of the plan.
-    load: int
+    cost: int
     value: float
     in_bytes: bool
 
     def __str__(self) -> str:
-        regret = format_count(self.load, "byte") if self.in_bytes else f"length {self.load}"
+        regret = format_count(self.cost, "byte") if self.in_bytes else f"length {self.cost}"
         what = "serves everyone" if self.value == math.inf else f"beats {format_number(self.value)}"
         return f'"{self.key}" (no code within {regret} {what})'
 
@@ -42,52 +42,52 @@ def claims_of(front: Front) -> Iterator[Claim]:
     if front.length_lower_bound > goal_of(front).least_length:
         yield Claim("length_lower_bound", front.length_lower_bound - 1, math.inf, in_bytes=False)
     for point in front.points:
-        if front.complete and load_of(point) > (not in_bytes):
-            yield Claim("complete", load_of(point) - 1, before, in_bytes)
-        yield Claim("optimal" if point.optimal else "lower_bound", load_of(point), point.lower_bound, in_bytes)
+        if front.complete and cost_of(point) > (not in_bytes):
+            yield Claim("complete", cost_of(point) - 1, before, in_bytes)
+        yield Claim("optimal" if point.optimal else "lower_bound", cost_of(point), point.lower_bound, in_bytes)
         before = point.satisfaction
     if front.complete and (limit := front.max_bytes if in_bytes else front.max_length) is not None:
         yield Claim("complete", limit, before, in_bytes)
 
 
 class _Trial:
-    """One run, for claims that count their loads alike."""
+    """One run, for claims that count their costs alike."""
 
     def __init__(self, problem: Problem, front: Front, claims: list[Claim], time_limit: float) -> None:
-        self._front, self._claims, limit = front, claims, max(claim.load for claim in claims)
+        self._front, self._claims, limit = front, claims, max(claim.cost for claim in claims)
         options = Options(jobs=usable_cores(), time_limit=time_limit, max_length=limit)
         if claims[0].in_bytes:
             options = replace(options, max_length=None, sizes=roster_of(front).sizes, max_bytes=limit)
         self.run = Run(problem, goal_of(front), options)
-        self.run.loads_to_prove = self._open_loads
+        self.run.costs_to_prove = self._open_costs
         self._precision = Precision(self.run)
 
     def better_than(self, claim: Claim) -> Outcome | None:
-        best = self.run.archive.best(claim.load)
+        best = self.run.archive.best(claim.cost)
         return (
             best if best and (claim.value == math.inf or exceeds(claim.value, best.satisfaction, best.slack)) else None
         )
 
     def is_proved(self, claim: Claim) -> bool:
         archive = self.run.archive
-        bound, best = archive.lower_bound(min(claim.load, archive.max_load)), archive.best(claim.load)
+        bound, best = archive.lower_bound(min(claim.cost, archive.max_cost)), archive.best(claim.cost)
         if best is None or claim.value == math.inf:
             return bound >= claim.value
         return not exceeds(claim.value, self._precision.true_bound(best, bound), best.slack)
 
-    def _open_loads(self) -> list[int]:
+    def _open_costs(self) -> list[int]:
         """One false claim settles the matter."""
         if any(map(self.better_than, self._claims)):
             return []
-        archive, loads = self.run.archive, {claim.load for claim in self._claims if not self.is_proved(claim)}
-        return sorted(load for load in loads if not archive.is_proved(load))
+        archive, costs = self.run.archive, {claim.cost for claim in self._claims if not self.is_proved(claim)}
+        return sorted(cost for cost in costs if not archive.is_proved(cost))
 
     def work(self, run: Run) -> None:
         if witness := witness_of(self._front):  # It has been checked in full.
             run.bound_length(self._front.length_lower_bound, witness)
         for outcome in run.map(lambda point: run.confirm(point.code, flag=run.abort), self._front.points):
             run.archive.add(outcome)
-        if self._open_loads():
+        if self._open_costs():
             settle(run)
 
 
@@ -98,7 +98,7 @@ def _refutation(claim: Claim, better: Outcome, run: Run) -> FalseClaim:
         for terms in code_terms(better.code, roster.messages)
     ]
     return FalseClaim(
-        f"The claim {claim} is false: a code of {run.cost_function.describe(better.load)} has satisfaction "
+        f"The claim {claim} is false: a code of {run.cost_function.describe(better.cost)} has satisfaction "
         f"{format_number(better.satisfaction)}. Its transmissions are {format_list(rows, _SHOWN_ROWS)}. Solve again to "
         "get a true plan.",
         better.point(roster, run.goal, run.archive.ideal),

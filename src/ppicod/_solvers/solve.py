@@ -129,7 +129,7 @@ def solve(
         starts.offer_witnesses(run)
 
     interrupted = supervise(run, work, began, progress and (lambda run: progress(_status(run))))
-    front = _front(run, method, starts.loads)
+    front = _front(run, method, starts.costs)
     if run.stopped and not interrupted and not front.complete:
         front = replace(front, _expired_limit=options.time_limit)
     if interrupted:
@@ -157,11 +157,11 @@ def _status(run: Run) -> str:
     outcomes = run.archive.outcomes
     if not outcomes:
         return run.stage
-    ends = " to ".join(f"({o.load}, {format_number(o.satisfaction)})" for o in [outcomes[0], *outcomes[1:][-1:]])
+    ends = " to ".join(f"({o.cost}, {format_number(o.satisfaction)})" for o in [outcomes[0], *outcomes[1:][-1:]])
     return f"{run.stage}; {format_count(len(outcomes), 'point')}, {ends}"
 
 
-def _thinned(archive: ParetoArchive, kept_loads: Iterable[int]) -> list[Outcome]:
+def _thinned(archive: ParetoArchive, kept_costs: Iterable[int]) -> list[Outcome]:
     """Without the points of a long, unproved front that gain next to nothing on the one before.
 
     The best within each of `kept_loads` stays.
@@ -169,7 +169,7 @@ def _thinned(archive: ParetoArchive, kept_loads: Iterable[int]) -> list[Outcome]
     outcomes = archive.outcomes
     if len(outcomes) <= _LONG_FRONT or archive.complete:
         return outcomes
-    kept, needed = outcomes[:1], {archive.best(load) for load in kept_loads}
+    kept, needed = outcomes[:1], {archive.best(cost) for cost in kept_costs}
     for outcome in outcomes[1:-1]:
         gain = kept[-1].satisfaction - outcome.satisfaction
         if outcome in needed or gain >= _LEAST_STEP * archive.scale(outcome.satisfaction):
@@ -187,12 +187,12 @@ def _stays_complete(precision: Precision, points: list[Point]) -> bool:
     return not any(precision.is_rounded(point.satisfaction) for point in points)
 
 
-def _front(run: Run, method: str, kept_loads: Iterable[int] = ()) -> Front:
+def _front(run: Run, method: str, kept_costs: Iterable[int] = ()) -> Front:
     archive, goal, options = run.archive, run.goal, run.options
     roster, points = replace(roster_of(run.problem), sizes=options.sizes), []
     precision = Precision(run)
-    for outcome in _thinned(archive, kept_loads):
-        bound = precision.true_bound(outcome, archive.lower_bound(outcome.load))
+    for outcome in _thinned(archive, kept_costs):
+        bound = precision.true_bound(outcome, archive.lower_bound(outcome.cost))
         if bound > outcome.satisfaction and not math.isclose(bound, outcome.satisfaction, abs_tol=2 * outcome.slack):
             raise RuntimeError(f"A bug in ppicod: a code of length {outcome.code.length} beats a proved bound.")
         points.append(outcome.point(roster, goal, bound))
@@ -203,9 +203,9 @@ def _front(run: Run, method: str, kept_loads: Iterable[int] = ()) -> Front:
             "The ranks are so large that their sums are rounded, so part of the front is left unproved. Use smaller "
             "ranks, or `no` for a message that a receiver will not take."
         )
-    uncoded = tuple((outcome.load, integer_if_whole(outcome.satisfaction)) for outcome in run.uncoded.outcomes)
+    uncoded = tuple((outcome.cost, integer_if_whole(outcome.satisfaction)) for outcome in run.uncoded.outcomes)
     uncoded = uncoded if METHODS[method].has_baseline else ()
-    shortest, witness = max(archive.least_load * (options.sizes is None), run.witnessed[0]), run.witnessed[1]
+    shortest, witness = max(archive.least_cost * (options.sizes is None), run.witnessed[0]), run.witnessed[1]
     if points and shortest > min(point.length for point in points):
         raise RuntimeError("A bug in ppicod: a code is shorter than a proved bound.")
     return Front(

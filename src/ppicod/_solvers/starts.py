@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from ppicod._algebra.field import subfields
 from ppicod._errors import CheckError, InputError
-from ppicod._jit.primitives import new_flag
 from ppicod._model.codes.code import Code, code_entries, code_from_entries, plain_code, stacked
 from ppicod._model.evaluation.outcome import Outcome, fitting_code
 from ppicod._model.evaluation.witness import Witness, witnessed_length
@@ -45,8 +45,8 @@ def is_whole_code(part: Any) -> bool:
 def _over(code: Code, field: int, places: Array, message_count: int) -> Code:
     """The code with each message moved to its place, or left out where that is -1."""
     rows, columns, values = code_entries(code)
-    is_prime = all(code.field % divisor for divisor in range(2, code.field))
-    if code.field != field and values.max(initial=0) > 1 and not (is_prime and field % code.field == 0):
+    prime_field = subfields(field)[0]  # Its elements have the same numbers in the larger field.
+    if code.field not in (field, prime_field) and values.max(initial=0) > 1:
         raise InputError(
             f"`start` has a code over GF({code.field}), which is not one over GF({field}); give `field={code.field}`."
         )
@@ -58,7 +58,7 @@ class Starts:
     def __init__(self, start: Any, problem: Problem, field: int) -> None:
         self._codes: list[Code] = []
         self._witnesses: list[Witness] = []
-        self.loads: set[int] = set()  # Of those that were offered.
+        self.costs: set[int] = set()  # Of those that were offered.
         count = len(problem.messages)
         for given in _each(start, problem):
             if isinstance(given, Front | Point):
@@ -87,19 +87,23 @@ class Starts:
 
     def offer(self, run: Run) -> None:
         """A code that now leaves someone out gets their first choices added."""
+
+        def confirm(code: Code) -> Outcome | None:
+            return run.confirm(run.cost_function.cheapest(code), flag=run.abort, as_written=True)
+
         repaired = heavy = 0
         for code in self._codes:
             run.stage = "starting codes"
-            if len(short := Outcome.of(run.ranks, run.goal, code, stop=run.abort).short) and not run.abort[0]:
-                wanted = np.unique(first_choices(run.problem, run.goal.demand)[short])
-                code = stacked([code, plain_code(wanted, run.message_count, code.field)], run.message_count, code.field)
-                repaired += 1
+            outcome = confirm(code)
+            if outcome and len(outcome.short):
+                wanted = np.unique(first_choices(run.problem, run.goal.demand)[outcome.short])
+                added = plain_code(wanted, run.message_count, code.field)
+                outcome, repaired = confirm(code := stacked([code, added], run.message_count, code.field)), repaired + 1
             if run.abort[0]:
                 return
-            outcome = run.confirm(run.cost_function.cheapest(code), flag=new_flag(), as_written=True)
             run.archive.add(outcome)
-            self.loads |= {outcome.load} if outcome else set()
-            heavy += outcome is None and run.cost_function.load(code) > run.cost_function.limit
+            self.costs |= {outcome.cost} if outcome else set()
+            heavy += outcome is None and run.cost_function.of(code) > run.cost_function.limit
         if repaired:
             _log.warning(
                 "%s of `start` left a receiver out, so plain messages were added.", format_count(repaired, "code")

@@ -114,8 +114,8 @@ def exact(run: Run) -> None:
         return
     # Good codes first: they prune the proofs, and are the answer if time runs out.
     team = _team(run)
-    loads = run.loads_to_prove()
-    if prover and (beyond := [load for load in loads if not prover.top.fits(load)]) and not run.stopped:
+    costs = run.costs_to_prove()
+    if prover and (beyond := [cost for cost in costs if not prover.top.fits(cost)]) and not run.stopped:
         _too_large(
             run,
             f"Tables for {run.cost_function.describe(beyond[0])} over GF({run.goal.field}) exceed the limit of "
@@ -126,18 +126,18 @@ def exact(run: Run) -> None:
 
 
 def settle(run: Run) -> None:
-    """As `exact`, but only until no load is left to prove. The searches look for codes that would refute a claim."""
+    """As `exact`, but only until no cost is left to prove. The searches look for codes that would refute a claim."""
     prepare(run, proves=True, searches=False)
     run.offer_ends()
     prover = _tower(run, MAX_CELLS, math.inf)
     if prover and run.ranks.cell_count <= _PROOFS.quick_cells:
         prover.advance(_PROOFS.quick_work)
-    if run.loads_to_prove():
+    if run.costs_to_prove():
         apply_lower_bounds(run)
-    if run.loads_to_prove():
+    if run.costs_to_prove():
         _first_codes(run)
         team = Team(run)
-        while run.loads_to_prove() and (work := team.step()):
+        while run.costs_to_prove() and (work := team.step()):
             if prover:
                 prover.advance(_PROOFS.exact_share * work)
 

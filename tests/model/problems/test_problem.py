@@ -67,5 +67,5 @@ def test_frames_bring_their_labels():
         Problem(pd.DataFrame({"userId": [1], "movieId": [3], "rating": [4.0]}))
 
 
-def test_the_public_names_load():
+def test_the_public_names_cost():
     assert all(getattr(ppicod, name).__name__ == name for name in ppicod.__all__)

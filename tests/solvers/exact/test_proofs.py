@@ -21,7 +21,7 @@ def case(seed):
 
 
 def assert_true_bounds(run, truth):
-    for length in range(run.archive.max_load + 1):
+    for length in range(run.archive.max_cost + 1):
         best, lower_bound = best_within(truth, length), run.archive.lower_bound(length)
         assert lower_bound <= best or lower_bound == pytest.approx(best, rel=1e-13)
 
@@ -52,7 +52,7 @@ def test_a_proof_cut_short_at_any_step_claims_only_what_is_true(seed, monkeypatc
     run = Run(problem, Goal(**goal), Options())
     run.offer_ends()
     proof = prover.Prover.of(run)
-    while run.archive.open_loads():
+    while run.archive.open_costs():
         proof.advance(1)
         assert_true_bounds(run, truth)
     assert_true_claims(problem, _front(run, "exact"), truth)

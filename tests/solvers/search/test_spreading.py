@@ -9,13 +9,13 @@ def test_neighbours_keep_their_distance():
     assert list(neighbours(ladder, 20, -1, spacing=5)) == [16, 12]
 
 
-def test_a_gain_is_carried_until_three_loads_in_a_row_have_none():
+def test_a_gain_is_carried_until_three_costs_in_a_row_have_none():
     tried, budget = [], Budget(0, 1000)
 
-    def gains_at(load, part):
-        tried.append(load)
+    def gains_at(cost, part):
+        tried.append(cost)
         part.spend(7, 1)
-        return load in (1, 4)
+        return cost in (1, 4)
 
     spread(gains_at, range(20), 10**6, budget, new_flag())
     assert tried == list(range(8))

@@ -19,7 +19,7 @@ from ppicod._model.problems.sparse_ranks import same_ranks
 from ppicod._model.results.contests import Contest, contests_of
 from ppicod._model.results.curves import best_within
 from ppicod._model.results.front import Front, curve_of, roster_of
-from ppicod._model.results.point import load_of
+from ppicod._model.results.point import cost_of
 from ppicod._slices import row_slices
 from ppicod._text import format_number
 
@@ -60,7 +60,7 @@ def _check_alike(fronts: Mapping[str, Front]) -> None:
     for (name, one), (other_name, other) in permutations(fronts.items(), 2):
         curve = curve_of(other)
         for point in one.points if one.field == other.field else ():
-            value = best_within(curve, load_of(point))
+            value = best_within(curve, cost_of(point))
             if value is not None and value < point.lower_bound - _ROUNDING * abs(point.lower_bound):
                 raise InputError(
                     f"'{other_name}' has satisfaction {format_number(value)} where '{name}' claims a lower bound of "

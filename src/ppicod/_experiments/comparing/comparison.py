@@ -21,7 +21,7 @@ from ppicod._types import PathLike
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Values = list[float | None]  # Of one method at one load, on each problem.
+Values = list[float | None]  # Of one method at one cost, on each problem.
 
 
 def _mean(values: Values) -> float | None:
@@ -55,8 +55,8 @@ class Comparison:
 
     def _body(self) -> Iterator[tuple[list[Any], list[Values]]]:
         for contest in self._contests:
-            for load in contest.loads:
-                yield [*contest.setting.values(), load], [contest.values(name, load) for name in self._methods]
+            for cost in contest.costs:
+                yield [*contest.setting.values(), cost], [contest.values(name, cost) for name in self._methods]
 
     def _rows(self) -> Rows:
         return [self._headings, *([*map(str, start), *map(_cell, cells)] for start, cells in self._body())]

@@ -5,7 +5,7 @@ import math
 from ppicod._model.evaluation.witness import MAIS
 from ppicod._model.results.curves import best_within
 from ppicod._model.results.front import Front, curve_of, is_on_true_front, roster_of, uncoded_of, witness_of
-from ppicod._model.results.point import Point, load_of, statistics_of
+from ppicod._model.results.point import Point, cost_of, statistics_of
 from ppicod._text import format_count, format_list, format_number
 
 Table = dict[str, list[str]]  # The cells under each heading.
@@ -17,8 +17,8 @@ def format_value(value: float) -> str:
     return format_number(value, digits=12)
 
 
-def format_load(front: Front, load: int) -> str:
-    return f"length {load}" if front.sizes is None else format_count(load, "byte")
+def format_cost(front: Front, cost: int) -> str:
+    return f"length {cost}" if front.sizes is None else format_count(cost, "byte")
 
 
 def format_size(size: int, below: float = math.inf) -> str:
@@ -45,10 +45,10 @@ def _served(point: Point) -> str | None:
 
 def _cells(front: Front, k: int) -> dict[str, str | None]:
     point = front.points[k]
-    next_load = load_of(front.points[k + 1]) if k + 1 < len(front) else math.inf
+    next_cost = cost_of(front.points[k + 1]) if k + 1 < len(front) else math.inf
     statistics, uncoded = statistics_of(point), point.uncoded
     return {
-        "bytes": None if point.bytes is None else format_size(point.bytes, next_load),
+        "bytes": None if point.bytes is None else format_size(point.bytes, next_cost),
         "length": str(point.length),
         "satisfaction": format_value(point.satisfaction),
         "served": _served(point),
@@ -86,7 +86,7 @@ def describe_front(front: Front) -> str:
 
 def describe_proofs(front: Front) -> str:
     limit = front.max_length if front.sizes is None else front.max_bytes
-    scope = "" if limit is None else f" up to {format_load(front, limit)}"
+    scope = "" if limit is None else f" up to {format_cost(front, limit)}"
     if front.complete:
         return f"This is the whole front{scope}, proved."
     if all(point.optimal for point in front.points):
@@ -130,16 +130,16 @@ def describe_coding_gain(front: Front) -> str | None:
     uncoded = dict(uncoded_of(front))
     if not uncoded or not front.points:
         return None
-    # On a long front, only loads at which plain messages were tried count, or the gaps would flatter the codes.
+    # On a long front, only costs at which plain messages were tried count, or the gaps would flatter the codes.
     ours = curve_of(front)
-    tried = uncoded | {load: best_within(uncoded_of(front), load) for load, _ in ours if front.complete}
-    pairs = [(load, value, best_within(ours, load)) for load, value in sorted(tried.items()) if value is not None]
-    gains = [(value - coded, value, coded, load) for load, value, coded in pairs if coded is not None and coded < value]
+    tried = uncoded | {cost: best_within(uncoded_of(front), cost) for cost, _ in ours if front.complete}
+    pairs = [(cost, value, best_within(ours, cost)) for cost, value in sorted(tried.items()) if value is not None]
+    gains = [(value - coded, value, coded, cost) for cost, value, coded in pairs if coded is not None and coded < value]
     parts, (unit, cheapest) = [], ("transmission", "shortest") if front.sizes is None else ("byte", "cheapest")
     if gains:
-        gain, value, coded, load = max(gains, key=lambda g: g[0] / abs(g[1]) if g[2] > 0 else g[0])
+        gain, value, coded, cost = max(gains, key=lambda g: g[0] / abs(g[1]) if g[2] > 0 else g[0])
         amount = f"{gain / value:.1%}" if coded > 0 else format_value(gain)
-        parts.append(f"up to {amount} in satisfaction (at {format_load(front, load)})")
+        parts.append(f"up to {amount} in satisfaction (at {format_cost(front, cost)})")
     if (saved := min(uncoded) - ours[0][0]) > 0:
         parts.append(f"{format_count(saved, unit)} on the {cheapest} code")
     elif (saved := max(uncoded) - ours[-1][0]) > 0 and not parts:

@@ -9,7 +9,7 @@ from ppicod._types import Array
 _SPELLED_CELLS = 1 << 24  # Rows are kept in full only up to this, so that memory follows the entries of a long code.
 
 
-def code_load(code: Code, sizes: Array | None) -> int:
+def code_cost(code: Code, sizes: Array | None) -> int:
     """In bytes, or in rows if there are no sizes."""
     if sizes is None:
         return code.length
@@ -35,7 +35,7 @@ def cheapest_basis(code: Code, sizes: Array) -> Code:
         plain_code(plain, len(sizes), code.field),
     )
     basis = stacked(parts, len(sizes), code.field)
-    return code if (code_load(basis, sizes), basis.length) == (code_load(code, sizes), code.length) else basis
+    return code if (code_cost(basis, sizes), basis.length) == (code_cost(code, sizes), code.length) else basis
 
 
 def _without_clashes(rows: Array, columns: Array, values: Array, field: Field) -> tuple[Array, Array, Array]:

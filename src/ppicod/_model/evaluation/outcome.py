@@ -30,7 +30,7 @@ class Outcome:
     satisfaction: float  # inf if anyone is left short.
     slack: float
     short: Array  # The receivers with an empty place that the goal does not allow.
-    load: int  # Its length, or its bytes in a run with sizes.
+    cost: int  # Its length, or its bytes in a run with sizes.
     work: int  # Of evaluating it.
     _choice: Array | None = None
     statistics: Statistics | None = None
@@ -96,7 +96,7 @@ class Outcome:
             self._choice,
             roster,
             goal,
-            bytes=None if roster.sizes is None else self.load,
+            bytes=None if roster.sizes is None else self.cost,
             served=None if goal.unserved is None else self.served,
             **(self.statistics._asdict() if self.statistics else {}),
         )

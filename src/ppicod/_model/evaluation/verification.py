@@ -9,14 +9,14 @@ import numpy as np
 
 from ppicod._errors import CheckError
 from ppicod._machine import usable_cores
-from ppicod._model.codes.costs import code_load
+from ppicod._model.codes.costs import code_cost
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._model.evaluation.witness import witnessed_length
 from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.problem import Problem, check_problem
 from ppicod._model.problems.roster import Roster
 from ppicod._model.results.front import Front, goal_of
-from ppicod._model.results.point import Point, load_of, statistics_of
+from ppicod._model.results.point import Point, cost_of, statistics_of
 from ppicod._slices import row_slices
 from ppicod._text import format_count, format_number, integer_if_whole
 
@@ -30,7 +30,7 @@ def check_front(problem: Problem, front: Front) -> None:
     with ThreadPoolExecutor(usable_cores()) as pool:
         list(pool.map(partial(_check_one, problem, front), front.points))  # The first fault cancels the rest.
     for shorter, longer in pairwise(front.points):
-        if load_of(shorter) >= load_of(longer) or shorter.satisfaction <= longer.satisfaction:
+        if cost_of(shorter) >= cost_of(longer) or shorter.satisfaction <= longer.satisfaction:
             raise CheckError(f"The points of length {shorter.length} and {longer.length} are unsorted or dominated.")
     _check_length_bound(problem, front)
     if front.complete:
@@ -105,9 +105,9 @@ def _check_uncoded(problem: Problem, goal: Goal, front: Front, ideal: float, sla
     """The plan does not list those messages, so this refuses only values that no code can have."""
     if not front._uncoded:
         return
-    for (load, value), (heavier, better) in pairwise(front._uncoded):
-        if load >= heavier or value <= better:
-            raise CheckError(f"The uncoded values at {load:,} and {heavier:,} are unsorted or dominated.")
+    for (cost, value), (heavier, better) in pairwise(front._uncoded):
+        if cost >= heavier or value <= better:
+            raise CheckError(f"The uncoded values at {cost:,} and {heavier:,} are unsorted or dominated.")
     last_ranks = (
         problem._matrix.extremes()[1] if goal.unserved is None else np.full(len(problem.receivers), goal.fallback)
     )
@@ -115,15 +115,15 @@ def _check_uncoded(problem: Problem, goal: Goal, front: Front, ideal: float, sla
     sizes, rows, slack = front._roster.sizes, max(goal.least_length, front.length_lower_bound), slack + worst_slack
     lightest, limit = (rows, front.max_length) if sizes is None else (np.sort(sizes)[:rows].sum(), front.max_bytes)
     if front.complete:
-        lightest = load_of(front.points[0]) if front.points else math.inf
-    for load, value in front._uncoded:
-        bound = max([ideal, *(point.lower_bound for point in front.points if load_of(point) >= load)])
+        lightest = cost_of(front.points[0]) if front.points else math.inf
+    for cost, value in front._uncoded:
+        bound = max([ideal, *(point.lower_bound for point in front.points if cost_of(point) >= cost)])
         if front.complete:
-            bound = min((point.satisfaction for point in front.points if load_of(point) <= load), default=bound)
-        claim = f"The uncoded satisfaction at {load:,} is {format_number(value)}, but"
-        if load < lightest:
+            bound = min((point.satisfaction for point in front.points if cost_of(point) <= cost), default=bound)
+        claim = f"The uncoded satisfaction at {cost:,} is {format_number(value)}, but"
+        if cost < lightest:
             raise CheckError(f"{claim} by the plan's own bounds no code that cheap serves everyone.")
-        if limit is not None and load > limit:
+        if limit is not None and cost > limit:
             raise CheckError(f"{claim} the plan is limited to {limit:,}.")
         if exceeds(bound, value, slack):
             raise CheckError(f"{claim} no code that cheap does better than {format_number(bound)}.")
@@ -170,9 +170,9 @@ def _fault(problem: Problem, goal: Goal, front: Front, point: Point) -> str | No
         return "it is called optimal, but does not meet its lower bound"
     if front.complete and not point.optimal:
         return "it is not optimal, yet the plan is called complete"
-    if point.bytes is not None and point.bytes != (load := code_load(point.code, front._roster.sizes)):
-        return f"it takes {load:,} bytes, not {point.bytes:,}"
-    if front.max_bytes is not None and load_of(point) > front.max_bytes:
+    if point.bytes is not None and point.bytes != (cost := code_cost(point.code, front._roster.sizes)):
+        return f"it takes {cost:,} bytes, not {point.bytes:,}"
+    if front.max_bytes is not None and cost_of(point) > front.max_bytes:
         return f"it takes more than max_bytes, {front.max_bytes:,}"
     if front.max_length is not None and point.length > front.max_length:
         return f"it is longer than max_length, {front.max_length}"

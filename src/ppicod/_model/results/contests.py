@@ -15,13 +15,13 @@ class Contest(NamedTuple):
     curves: dict[str, list[Curve]]  # For each method, its front on each problem. That of a failed run is empty.
 
     @property
-    def loads(self) -> list[int]:
+    def costs(self) -> list[int]:
         """Those at which some front has a point."""
-        return sorted({load for curves in self.curves.values() for curve in curves for load, _ in curve})
+        return sorted({cost for curves in self.curves.values() for curve in curves for cost, _ in curve})
 
-    def values(self, method: str, load: int) -> list[float | None]:
-        """On each problem, the best satisfaction within this load, or None."""
-        return [best_within(curve, load) for curve in self.curves[method]]
+    def values(self, method: str, cost: int) -> list[float | None]:
+        """On each problem, the best satisfaction within this cost, or None."""
+        return [best_within(curve, cost) for curve in self.curves[method]]
 
     @property
     def problems(self) -> list[dict[str, Curve]]:
@@ -53,12 +53,12 @@ def has_low_values(curves: Mapping[str, Curve]) -> bool:
 def epsilons(curves: Mapping[str, Curve]) -> dict[str, float]:
     """The multiplicative ε-indicator of each front against the best points of them all. inf for an empty one.
 
-    It is the least factor by which those points must worsen, in load and satisfaction alike, before the front has one
+    It is the least factor by which those points must worsen, in cost and satisfaction alike, before the front has one
     that is as good for each. Satisfactions that are not all positive are first shifted, so that the best is 1.
     """
     shift = 1 - min(value for curve in curves.values() for _, value in curve) if has_low_values(curves) else 0
     points = {
-        name: np.array([(max(1, load), value + shift) for load, value in curve]) for name, curve in curves.items()
+        name: np.array([(max(1, cost), value + shift) for cost, value in curve]) for name, curve in curves.items()
     }
     everyone = [point for own in points.values() for point in own]
     return {

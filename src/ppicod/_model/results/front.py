@@ -14,7 +14,7 @@ from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.problem import Problem
 from ppicod._model.problems.roster import Roster
 from ppicod._model.results.curves import Curve, best_within
-from ppicod._model.results.point import Point, load_of
+from ppicod._model.results.point import Point, cost_of
 from ppicod._text import format_list
 from ppicod._types import PathLike
 
@@ -63,7 +63,7 @@ class Front:
     _reading: dict[str, Any] = dataclasses.field(default_factory=dict, repr=False)  # The options of `read`, if known.
 
     def __post_init__(self) -> None:
-        baselines = [best_within(self._uncoded, load_of(point)) for point in self.points]
+        baselines = [best_within(self._uncoded, cost_of(point)) for point in self.points]
         vars(self)["points"] = tuple(
             point if point.uncoded == value else dataclasses.replace(point, uncoded=value)
             for point, value in zip(self.points, baselines, strict=True)
@@ -112,9 +112,9 @@ class Front:
                     "The plan was made without `sizes`, so it has no bytes; choose a `length`, or solve again."
                 )
             budget = check_bytes("`bytes`", bytes)
-            if not (within := [point for point in self.points if load_of(point) <= budget]):
+            if not (within := [point for point in self.points if cost_of(point) <= budget]):
                 raise InputError(
-                    f"The cheapest point of the plan takes {load_of(self.points[0]):,} bytes; raise `bytes` to that"
+                    f"The cheapest point of the plan takes {cost_of(self.points[0]):,} bytes; raise `bytes` to that"
                     + (", or solve again with `unserved`." if self.unserved is None else ".")
                 )
             return within[-1]
@@ -122,9 +122,9 @@ class Front:
         if len(found) == 1:
             return found[0]
         if self.sizes is not None and (found or length is None):
-            loads = format_list([load_of(point) for point in found or self.points], 12)
+            costs = format_list([cost_of(point) for point in found or self.points], 12)
             raise InputError(
-                f"The plan has several points{f' of length {length}' * bool(found)}; choose `bytes` from {loads}."
+                f"The plan has several points{f' of length {length}' * bool(found)}; choose `bytes` from {costs}."
             )
         cause = "has several points" if length is None else f"has no point of length {length}"
         raise InputError(
@@ -196,7 +196,7 @@ def goal_of(front: Front) -> Goal:
 
 
 def curve_of(front: Front) -> Curve:
-    return tuple((load_of(point), point.satisfaction) for point in front.points)
+    return tuple((cost_of(point), point.satisfaction) for point in front.points)
 
 
 def uncoded_of(front: Front) -> Curve:
@@ -218,7 +218,7 @@ def is_on_true_front(front: Front, k: int) -> bool:
         return point.optimal
     if before is None:
         return point.length <= front.length_lower_bound and front.sizes is None
-    return load_of(before) == load_of(point) - 1 and before.lower_bound > point.satisfaction
+    return cost_of(before) == cost_of(point) - 1 and before.lower_bound > point.satisfaction
 
 
 def expired_limit(front: Front) -> float | None:

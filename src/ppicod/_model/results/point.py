@@ -101,7 +101,7 @@ class Point:
             >>> point.dominates(ppicod.evaluate(swap, [[1, 0], [0, 1]]))
             True
         """
-        mine, theirs = (load_of(self), self.satisfaction), (load_of(other), other.satisfaction)
+        mine, theirs = (cost_of(self), self.satisfaction), (cost_of(other), other.satisfaction)
         return mine != theirs and mine[0] <= theirs[0] and mine[1] <= theirs[1]
 
     def recipes(self, receiver: str | int) -> list[Recipe]:
@@ -175,7 +175,7 @@ def choice_of(point: Point, receivers: slice | None = None) -> Array:
     return choose(ranks, point.code, point._goal.demand, fallback=point._goal.fallback).messages
 
 
-def load_of(point: Point) -> int:
+def cost_of(point: Point) -> int:
     return point.length if point.bytes is None else point.bytes
 
 

@@ -1,6 +1,6 @@
 """What a run knows so far: the best confirmed codes, and the proved lower bounds.
 
-Codes are compared by their *load*, which is their length unless the messages have sizes.
+Codes are compared by their *cost*, which is their length unless the messages have sizes.
 """
 
 import copy
@@ -12,44 +12,44 @@ from operator import attrgetter
 
 from ppicod._model.evaluation.outcome import Outcome
 
-_LOAD = attrgetter("load")
+_COST = attrgetter("cost")
 _END = 0.1  # Moving an end of the front counts as much as the same relative gain along this share of it.
 
 
 @cache
 def _ladder(spacing: int, bits: int) -> list[int]:
-    loads = [1]
-    while loads[-1] >> bits == 0:
-        loads.append(loads[-1] + 1 + loads[-1] // spacing)
-    return loads
+    costs = [1]
+    while costs[-1] >> bits == 0:
+        costs.append(costs[-1] + 1 + costs[-1] // spacing)
+    return costs
 
 
 class ParetoArchive:
-    def __init__(self, ideal: float, max_load: int, enough: int) -> None:
+    def __init__(self, ideal: float, max_cost: int, enough: int) -> None:
         self.ideal = ideal
-        self.max_load = max_load  # Heavier codes are not kept.
-        self._enough = min(max_load, enough)  # Plain messages reach s* at this load.
-        self.outcomes: list[Outcome] = []  # By increasing load, each better than the one before.
-        self._bounds: list[tuple[int, float]] = []  # Likewise. No code within the load beats the value.
+        self.max_cost = max_cost  # Heavier codes are not kept.
+        self._enough = min(max_cost, enough)  # Plain messages reach s* at this cost.
+        self.outcomes: list[Outcome] = []  # By increasing cost, each better than the one before.
+        self._bounds: list[tuple[int, float]] = []  # Likewise. No code within the cost beats the value.
         self.progress = 0.0  # The gains of all the codes that were kept, added up.
 
-    def best(self, load: int) -> Outcome | None:
-        """The best code of at most this load."""
+    def best(self, cost: int) -> Outcome | None:
+        """The best code of at most this cost."""
         outcomes = self.outcomes
-        place = bisect_right(outcomes, load, key=_LOAD)
+        place = bisect_right(outcomes, cost, key=_COST)
         return outcomes[place - 1] if place else None
 
-    def value(self, load: int) -> float:
-        best = self.best(load)
+    def value(self, cost: int) -> float:
+        best = self.best(cost)
         return best.satisfaction if best else math.inf
 
     def scale(self, satisfaction: float) -> float:
         """What a gain is measured against: the satisfaction itself, unless ranks are zero or negative."""
         return satisfaction - self.ideal + abs(self.ideal) or 1.0
 
-    def lag(self, satisfaction: float, load: int) -> float:
-        """How much worse that is than the best within this load, as a share of the satisfaction."""
-        value = self.value(load)
+    def lag(self, satisfaction: float, cost: int) -> float:
+        """How much worse that is than the best within this cost, as a share of the satisfaction."""
+        value = self.value(cost)
         return (satisfaction - value) / self.scale(value) if satisfaction > value else 0.0
 
     def copy(self) -> "ParetoArchive":
@@ -58,13 +58,13 @@ class ParetoArchive:
 
     def add(self, outcome: Outcome | None, replaces_tie: bool = False) -> bool:
         """Keep the outcome if nothing known is as light and as good. Replacing ties lets a search cross a plateau."""
-        if outcome is None or outcome.satisfaction == math.inf or outcome.load > self.max_load:
+        if outcome is None or outcome.satisfaction == math.inf or outcome.cost > self.max_cost:
             return False
-        rival, outcomes = self.best(outcome.load), self.outcomes
-        is_tie = rival and (rival.load, rival.satisfaction) == (outcome.load, outcome.satisfaction)
+        rival, outcomes = self.best(outcome.cost), self.outcomes
+        is_tie = rival and (rival.cost, rival.satisfaction) == (outcome.cost, outcome.satisfaction)
         if rival and rival.meets(outcome.satisfaction) and not (is_tie and replaces_tie):
             return False
-        start = end = bisect_left(outcomes, outcome.load, key=_LOAD)
+        start = end = bisect_left(outcomes, outcome.cost, key=_COST)
         while end < len(outcomes) and outcome.meets(outcomes[end].satisfaction):
             end += 1
         self.progress += self._gain(outcome, outcomes[start : end + 1])
@@ -72,42 +72,42 @@ class ParetoArchive:
         return True
 
     def _gain(self, outcome: Outcome, later: list[Outcome]) -> float:
-        """The mean relative gain along the front, by the logarithm of the load. `later` ends at the next better."""
+        """The mean relative gain along the front, by the logarithm of the cost. `later` ends at the next better."""
         if not self.outcomes:
             return 0.0
-        first, last, load = self.outcomes[0].load, self.useful_load, outcome.load
-        gain = _END * math.log((max(load, last if outcome.meets(self.ideal) else first) + 1) / (load + 1))
+        first, last, cost = self.outcomes[0].cost, self.useful_cost, outcome.cost
+        gain = _END * math.log((max(cost, last if outcome.meets(self.ideal) else first) + 1) / (cost + 1))
         for low, high in pairwise(
-            [load, *(other.load for other in later), *[last] * all(outcome.meets(o.satisfaction) for o in later)]
+            [cost, *(other.cost for other in later), *[last] * all(outcome.meets(o.satisfaction) for o in later)]
         ):
             if first <= low < high and (value := self.value(low)) > outcome.satisfaction:
                 share = math.log((high + 1) / (low + 1)) / math.log((max(last, high) + 1) / (first + 1))
                 gain += share * (value - outcome.satisfaction) / self.scale(value)
         return gain
 
-    def lower_bound(self, load: int) -> float:
-        """No code of at most this load does better. inf means that there is no such code."""
+    def lower_bound(self, cost: int) -> float:
+        """No code of at most this cost does better. inf means that there is no such code."""
         bounds = self._bounds
-        place = bisect_left(bounds, (load, -math.inf))
+        place = bisect_left(bounds, (cost, -math.inf))
         return bounds[place][1] if place < len(bounds) else self.ideal
 
-    def raise_lower_bound(self, load: int, value: float) -> None:
-        if value > self.lower_bound(load):
-            kept = (bound for bound in self._bounds if bound[0] > load or bound[1] > value)
-            self._bounds = sorted([(int(load), float(value)), *kept])
+    def raise_lower_bound(self, cost: int, value: float) -> None:
+        if value > self.lower_bound(cost):
+            kept = (bound for bound in self._bounds if bound[0] > cost or bound[1] > value)
+            self._bounds = sorted([(int(cost), float(value)), *kept])
 
     @property
-    def least_load(self) -> int:
+    def least_cost(self) -> int:
         """No lighter code serves everyone."""
         bounds = self._bounds
         return bounds[0][0] + 1 if bounds and bounds[0][1] == math.inf else 0
 
-    def mark_optimal(self, load: int) -> None:
-        """Record a proof that nothing beats the best code of at most this load."""
-        self.raise_lower_bound(load, self.value(load))
+    def mark_optimal(self, cost: int) -> None:
+        """Record a proof that nothing beats the best code of at most this cost."""
+        self.raise_lower_bound(cost, self.value(cost))
 
-    def is_proved(self, load: int) -> bool:
-        best, bound = self.best(load), self.lower_bound(load)
+    def is_proved(self, cost: int) -> bool:
+        best, bound = self.best(cost), self.lower_bound(cost)
         return best.meets(bound) if best else bound == math.inf
 
     @property
@@ -115,24 +115,24 @@ class ParetoArchive:
         return any(outcome.meets(self.ideal) for outcome in self.outcomes[-1:])
 
     @property
-    def useful_load(self) -> int:
-        """The greatest load that can still matter."""
-        return min(self.outcomes[-1].load, self._enough) if self.reaches_ideal else self._enough
+    def useful_cost(self) -> int:
+        """The greatest cost that can still matter."""
+        return min(self.outcomes[-1].cost, self._enough) if self.reaches_ideal else self._enough
 
-    def open_loads(self, spacing: int = 1 << 12) -> list[int]:
-        """Loads that are not proved. Past `spacing`, only those at the ends and some about one part in that apart."""
-        first, last = self.least_load, self.useful_load
-        loads = [last - 1, last, *(outcome.load + step for outcome in self.outcomes[:1] for step in (-1, 0, 1))]
-        loads += (ladder := _ladder(spacing, last.bit_length()))[bisect_left(ladder, first) : bisect_left(ladder, last)]
-        return [load for load in sorted({first, *loads}) if first <= load <= last and not self.is_proved(load)]
+    def open_costs(self, spacing: int = 1 << 12) -> list[int]:
+        """Costs that are not proved. Past `spacing`, only those at the ends and some about one part in that apart."""
+        first, last = self.least_cost, self.useful_cost
+        costs = [last - 1, last, *(outcome.cost + step for outcome in self.outcomes[:1] for step in (-1, 0, 1))]
+        costs += (ladder := _ladder(spacing, last.bit_length()))[bisect_left(ladder, first) : bisect_left(ladder, last)]
+        return [cost for cost in sorted({first, *costs}) if first <= cost <= last and not self.is_proved(cost)]
 
     def open_steps(self) -> list[int]:
-        """The unproved loads just below each point, and at the end. Proving those proves the whole front."""
-        last = self.useful_load
-        loads = {outcome.load - 1 for outcome in self.outcomes if 0 < outcome.load <= last} | {last}
-        return [load for load in sorted(loads) if not self.is_proved(load)]
+        """The unproved costs just below each point, and at the end. Proving those proves the whole front."""
+        last = self.useful_cost
+        costs = {outcome.cost - 1 for outcome in self.outcomes if 0 < outcome.cost <= last} | {last}
+        return [cost for cost in sorted(costs) if not self.is_proved(cost)]
 
     @property
     def complete(self) -> bool:
-        last = self.useful_load
-        return self.is_proved(last) and all(self.is_proved(o.load - 1) for o in self.outcomes if 0 < o.load <= last)
+        last = self.useful_cost
+        return self.is_proved(last) and all(self.is_proved(o.cost - 1) for o in self.outcomes if 0 < o.cost <= last)

@@ -1,11 +1,11 @@
-"""What a code costs to send, which is called its *load*: its length, or its bytes if the messages have sizes."""
+"""The *cost* of sending a code: its length, or its bytes if the messages have sizes."""
 
 import numpy as np
 
 from ppicod._checks import MAX_BYTES
 from ppicod._model.codes.code import Code
 from ppicod._model.codes.components import independent_rows
-from ppicod._model.codes.costs import cheapest_basis, code_load
+from ppicod._model.codes.costs import cheapest_basis, code_cost
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._types import Array
 
@@ -20,33 +20,33 @@ class CostFunction:
         self.sizes, self.limit = sizes, limit
         self.is_uniform = bool(sizes.min() == sizes.max() > 0)
         self.counts_rows = self.is_uniform and int(sizes[0]) == 1
-        self._least_loads = np.sort(sizes).cumsum()  # Of one independent row, of two, and so on.
+        self._least_costs = np.sort(sizes).cumsum()  # Of one independent row, of two, and so on.
 
-    def load(self, code: Code) -> int:
-        return code_load(code, self.stated_sizes)
+    def of(self, code: Code) -> int:
+        return code_cost(code, self.stated_sizes)
 
     def cheapest(self, code: Code) -> Code:
-        """The same row space at the least load."""
+        """The same row space at the least cost."""
         return independent_rows(code)
 
     def cheaper(self, code: Code) -> Code:
         """The same, as far as it is worth the time for every code that a search proposes."""
         return code
 
-    def longest_within(self, load: int) -> int:
-        """The most independent rows that this load allows."""
-        return int(self._least_loads.searchsorted(load, "right"))
+    def longest_within(self, cost: int) -> int:
+        """The most independent rows that this cost allows."""
+        return int(self._least_costs.searchsorted(cost, "right"))
 
     def heaviest_of(self, length: int) -> int:
-        """The greatest load that allows no more independent rows than this."""
-        return int(self._least_loads[length]) - 1 if length < len(self.sizes) else self.limit
+        """The greatest cost that allows no more independent rows than this."""
+        return int(self._least_costs[length]) - 1 if length < len(self.sizes) else self.limit
 
-    def loads_to_prove(self, archive: ParetoArchive) -> list[int]:
+    def costs_to_prove(self, archive: ParetoArchive) -> list[int]:
         """Proving each of these proves the whole front."""
-        return archive.open_loads()
+        return archive.open_costs()
 
-    def describe(self, load: int) -> str:
-        return f"length {load}"
+    def describe(self, cost: int) -> str:
+        return f"length {cost}"
 
 
 class Bytes(CostFunction):
@@ -62,8 +62,8 @@ class Bytes(CostFunction):
     def cheaper(self, code: Code) -> Code:
         return self.cheapest(code)
 
-    def loads_to_prove(self, archive: ParetoArchive) -> list[int]:
+    def costs_to_prove(self, archive: ParetoArchive) -> list[int]:
         return archive.open_steps()
 
-    def describe(self, load: int) -> str:
-        return f"{load:,} bytes"
+    def describe(self, cost: int) -> str:
+        return f"{cost:,} bytes"

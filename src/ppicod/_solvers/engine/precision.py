@@ -44,7 +44,7 @@ class Precision:
         return self._run.goal.sums and magnitude >= EXACT_WHOLES and 1 <= self._step <= magnitude / EXACT_WHOLES
 
     def true_bound(self, outcome: Outcome, bound: float) -> float:
-        """What remains of a lower bound at the load of this outcome, once rounding is allowed for."""
+        """What remains of a lower bound at the cost of this outcome, once rounding is allowed for."""
         run = self._run
         if not self.is_rounded(outcome.satisfaction):
             return bound

@@ -88,8 +88,8 @@ class Run:
         self.bound_within(goal.least_length - 1, math.inf)
         if goal.unserved is not None:
             self.archive.raise_lower_bound(int(self.cost_function.sizes[self._lightest_wish]) - 1, math.inf)
-        self.loads_to_prove: Callable[[], list[int]] = partial(self.cost_function.loads_to_prove, self.archive)
-        self.hints: dict[int, Code] = {}  # By load: binary codes that are not the best, but may be worth annealing.
+        self.costs_to_prove: Callable[[], list[int]] = partial(self.cost_function.costs_to_prove, self.archive)
+        self.hints: dict[int, Code] = {}  # By cost: binary codes that are not the best, but may be worth annealing.
         self._shared: dict[object, Any] = {}
         self.stop = new_flag()  # Time is up, or Ctrl-C.
         self.abort = new_flag()  # Ctrl-C only. Work on the first valid code watches this one.
@@ -160,13 +160,13 @@ class Run:
         """
         watched = self.stop if flag is None else flag
         sent = code if as_written or watched[0] else self.cost_function.cheaper(code)
-        if (load := self.cost_function.load(sent)) > self.archive.max_load or watched[0]:
+        if (cost := self.cost_function.of(sent)) > self.archive.max_cost or watched[0]:
             return None
         outcome = Outcome.of(self.ranks, self.goal, code, None if self.options.compact else only, watched)
         if budget:
             budget.spend((outcome.work + _CONFIRM_WORK + _CONFIRM_ROW_WORK * code.length) // NANOSECONDS)
         may_be_cut_off = watched[0] and outcome.served < self.receiver_count
-        return None if may_be_cut_off or outcome.gives_nothing else replace(outcome, code=sent, load=load)
+        return None if may_be_cut_off or outcome.gives_nothing else replace(outcome, code=sent, cost=cost)
 
     @property
     def confirm_work(self) -> int:

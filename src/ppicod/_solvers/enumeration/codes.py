@@ -62,7 +62,7 @@ def _refuse_if_hopeless(run: Run) -> None:
     message_count, order, longest = (
         run.message_count,
         run.goal.field,
-        run.cost_function.longest_within(run.archive.useful_load),
+        run.cost_function.longest_within(run.archive.useful_cost),
     )
     if message_count <= 62:
         total = sum(count_subspaces(message_count, length, order) for length in range(1, longest + 1))
@@ -82,17 +82,17 @@ def _by_pivots(run: Run, regrets: Regrets) -> None:
     archive, order = run.archive, np.argsort(-run.cost_function.sizes, kind="stable")
     ordered = replace(regrets, regret=np.ascontiguousarray(regrets.regret[:, order]))
     lacked = regrets.lacks[:, order] @ (1 << np.arange(run.message_count))
-    lengths = range(run.goal.least_length, run.cost_function.longest_within(archive.useful_load) + 1)
+    lengths = range(run.goal.least_length, run.cost_function.longest_within(archive.useful_cost) + 1)
     for span in (span for k in lengths for piece in _pieces(run.message_count, k, run.goal.field) for span in piece):
-        if (load := int(run.cost_function.sizes[order[list(span[0])]].sum())) <= archive.useful_load:
-            rival = archive.best(load)
+        if (cost := int(run.cost_function.sizes[order[list(span[0])]].sum())) <= archive.useful_cost:
+            rival = archive.best(cost)
             cutoff = regrets.below(regrets.total(rival.choice(run.problem, run.goal))) if rival else math.inf
             if (winner := _scan_piece(run, ordered, lacked, cutoff, [span])) is not None:
                 run.offer(code_on(order, winner, run.message_count, run.goal.field))
         if run.stopped:
             return
-    for load in archive.open_steps():
-        archive.mark_optimal(load)
+    for cost in archive.open_steps():
+        archive.mark_optimal(cost)
 
 
 def all_codes(run: Run) -> None:
@@ -106,7 +106,7 @@ def all_codes(run: Run) -> None:
         _by_pivots(run, regrets)
         return
     length = run.goal.least_length
-    while length <= run.archive.useful_load:
+    while length <= run.archive.useful_cost:
         pieces, done = _pieces(run.message_count, length, run.goal.field), 0
         total = count_subspaces(run.message_count, length, run.goal.field)
         while not archive.is_proved(length) and (batch := list(islice(pieces, _BATCH))):

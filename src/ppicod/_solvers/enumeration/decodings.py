@@ -49,18 +49,18 @@ def _choices(problem: Problem, goal: Goal) -> Iterator[tuple[float, list[Demand]
 
 def all_decodings(run: Run) -> None:
     archive = run.archive
-    total = _count_choices(run.problem, run.goal, run.archive.useful_load)
+    total = _count_choices(run.problem, run.goal, run.archive.useful_cost)
     run.offer_ends()
     fitter = Fitter(run.message_count, run.goal.field, lambda: run.stopped)
     for k, (value, demands) in enumerate(_choices(run.problem, run.goal)):
         run.stage = f"{k / total:.0%} of {total:,} decoding choices"
         # The exact minrank matters only if it is below that of every choice that is as good.
         matched = [outcome.code.length - 1 for outcome in archive.outcomes if outcome.meets(value)]
-        if (span := fitter.least(demands, min([run.archive.useful_load, *matched]))) is not None:
+        if (span := fitter.least(demands, min([run.archive.useful_cost, *matched]))) is not None:
             run.offer(Code(span, run.goal.field))
         if run.stopped:
             return
-    for length in archive.open_loads() if run.goal.unserved is None else ():  # Every choice here serves everyone.
+    for length in archive.open_costs() if run.goal.unserved is None else ():  # Every choice here serves everyone.
         archive.mark_optimal(length)
 
 

@@ -19,14 +19,14 @@ def offer_best_subsets(run: Run) -> None:
     taken = np.full(
         (demand, 1 << run.message_count, run.receiver_count), run.goal.fallback
     )  # Each one's best, in order.
-    loads = np.zeros(1 << run.message_count, np.int64)
+    costs = np.zeros(1 << run.message_count, np.int64)
     for j, rank in enumerate(ranks.T):
         without, within = slice(1 << j), slice(1 << j, 2 << j)
-        loads[within] = loads[without] + run.cost_function.sizes[j]
+        costs[within] = costs[without] + run.cost_function.sizes[j]
         for place in taken:
             place[within], rank = np.minimum(place[without], rank), np.maximum(place[without], rank)
     values = taken.sum(axis=(0, 2)) if run.goal.sums else taken[-1].max(axis=1)
-    order = np.lexsort((values, loads))
+    order = np.lexsort((values, costs))
     for subset in order[values[order] < np.minimum.accumulate(np.append(np.inf, values[order][:-1]))].tolist():
         messages = np.flatnonzero(subset >> np.arange(run.message_count) & 1)
         run.offer_plain(run.confirm(plain_code(messages, run.message_count, run.goal.field), flag=new_flag()))

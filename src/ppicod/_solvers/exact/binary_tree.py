@@ -47,20 +47,20 @@ class BinaryTree:
         wanted = int(np.isfinite(regrets.regret).any(axis=0).sum())
         return field == 2 and regrets.goal.sums and regrets.goal.demand == 1 and wanted < PLACES
 
-    def fits(self, load: int, largest_node: float) -> bool:
-        if load > _LONGEST:
+    def fits(self, cost: int, largest_node: float) -> bool:
+        if cost > _LONGEST:
             return False
-        memory = (len(self._receiver) + len(self._regret)) * (64 + 2**load // 8) + 1024 * len(self._regret)
-        return memory <= MEMORY_LIMIT and len(self._regret) << load <= largest_node
+        memory = (len(self._receiver) + len(self._regret)) * (64 + 2**cost // 8) + 1024 * len(self._regret)
+        return memory <= MEMORY_LIMIT and len(self._regret) << cost <= largest_node
 
     def root(self) -> Task:
         return Task(np.empty((0, 2), np.int64), 0.0, 0.0, np.array([_UNCHOSEN, 0]))
 
-    def explorer(self, load: int) -> Explorer:
-        edges, count, width, odd = len(self._receiver), len(self._regret), len(self.order), _odd_sets(load)
+    def explorer(self, cost: int) -> Explorer:
+        edges, count, width, odd = len(self._receiver), len(self._regret), len(self.order), _odd_sets(cost)
         tree = Tree(
             regret=self._regret, message=self._message, place=self._place, lacked=self._lacked, first=self._first,
-            receiver=self._receiver.copy(), odd=odd, length=load, is_whole=not self.regrets.tolerance,
+            receiver=self._receiver.copy(), odd=odd, length=cost, is_whole=not self.regrets.tolerance,
         )  # fmt: skip
         state = State(
             states=np.zeros(edges + count, STATE),
@@ -77,8 +77,8 @@ class BinaryTree:
             rank=np.zeros(width + 1, np.int64),
             path=np.zeros((width, 2), np.int64),
         )
-        state.states["unfixed"][edges:], state.states["free"][edges:] = self._unfixed, (1 << load) - 1
-        state.dual[edges:, :load], state.span[edges:, 0] = 1 << np.arange(load), 1
+        state.states["unfixed"][edges:], state.states["free"][edges:] = self._unfixed, (1 << cost) - 1
+        state.dual[edges:, :cost], state.span[edges:, 0] = 1 << np.arange(cost), 1
         state.current[0] = np.arange(edges, edges + count)
         return _Explorer(self, tree, state)
 

@@ -31,8 +31,8 @@ class Tree(NamedTuple):
     subtract: Array
     multiply: Array
     inverse: Array
-    size: Array  # Of the message at each level, which is what a new unit vector there adds to the load.
-    load: int
+    size: Array  # Of the message at each level, which is what a new unit vector there adds to the cost.
+    cost: int
     bits: int
     sums: bool
 
@@ -49,7 +49,7 @@ class State(NamedTuple):
     untried: Array  # How many they are.
     column: Array  # The one taken.
     rank: Array  # Of the columns before it.
-    spent: Array  # The load of those columns.
+    spent: Array  # The cost of those columns.
     node_bound: Array
     useful: Array
 
@@ -112,7 +112,7 @@ def _expand(tree: Tree, state: State, depth: int, cutoff: float, pruned: float, 
     """List the columns whose bound is below the cutoff. Returns the lowest bound pruned, and the work done."""
     child, bounds, useful = state.child[depth], state.child_bound[depth], state.useful
     rank = state.rank[depth]
-    count = tree.within[rank] + (rank < state.basis.shape[1] and state.spent[depth] + tree.size[depth] <= tree.load)
+    count = tree.within[rank] + (rank < state.basis.shape[1] and state.spent[depth] + tree.size[depth] <= tree.cost)
     for c in range(count):
         child[c], bounds[c], useful[c] = c, state.node_bound[depth], c == 0
     work = 8

@@ -63,12 +63,12 @@ class GeneralTree:
         order = self.field
         return int(1 + (order ** min(length, 64) - 1) // (order - 1))
 
-    def _length(self, load: int) -> int:
-        """The most independent rows within the load, but at least one, which the kernel's tables need."""
-        return max(1, int(self._sizes[::-1].cumsum().searchsorted(load, "right")))
+    def _length(self, cost: int) -> int:
+        """The most independent rows within the cost, but at least one, which the kernel's tables need."""
+        return max(1, int(self._sizes[::-1].cumsum().searchsorted(cost, "right")))
 
-    def fits(self, load: int, largest_node: float) -> bool:
-        length = self._length(load)
+    def fits(self, cost: int, largest_node: float) -> bool:
+        length = self._length(cost)
         states = len(self.regret) + len(self.initial)
         memory = self.columns(length) * (12 * len(self.order) + 17) + states * (16 * length + 32)
         return (
@@ -80,14 +80,14 @@ class GeneralTree:
     def root(self) -> Task:
         return Task(np.empty(0, np.int64), self.regrets.least, self.regrets.least, np.array([0, -math.inf]))
 
-    def explorer(self, load: int) -> Explorer:
-        return _Explorer(self, load)
+    def explorer(self, cost: int) -> Explorer:
+        return _Explorer(self, cost)
 
-    def tree(self, load: int) -> Tree:
+    def tree(self, cost: int) -> Tree:
         field = gf(self.field)
         return Tree(
-            self.first, self.before, self.regret, self.later, self.fallback, *_columns(field.order, self._length(load)),
-            field.subtract, field.multiply, field.inverse, self._sizes, load,
+            self.first, self.before, self.regret, self.later, self.fallback, *_columns(field.order, self._length(cost)),
+            field.subtract, field.multiply, field.inverse, self._sizes, cost,
             (field.order - 1).bit_length(), self.regrets.goal.sums,
         )  # fmt: skip
 
@@ -124,8 +124,8 @@ class GeneralTree:
 class _Explorer:
     """The children of a task are the column from which to resume, and its bound."""
 
-    def __init__(self, owner: GeneralTree, load: int) -> None:
-        self._owner, self._tree = owner, owner.tree(load)
+    def __init__(self, owner: GeneralTree, cost: int) -> None:
+        self._owner, self._tree = owner, owner.tree(cost)
         self._state = owner.state(self._tree)
 
     def explore(self, task: Task, cutoff: float, work: int, stop: Array) -> Report:

@@ -1,4 +1,4 @@
-"""Drives the branch and bound: which load next, under which cutoff, split over which threads."""
+"""Drives the branch and bound: which cost next, under which cutoff, split over which threads."""
 
 import math
 import threading
@@ -14,7 +14,7 @@ from ppicod._solvers.exact.general_tree import GeneralTree
 from ppicod._solvers.exact.tasks import Report, SearchTree, Task
 
 MAX_CELLS = 1 << 21  # Of the problem, after equal receivers are merged.
-_MOST_LOADS = 64
+_MOST_COSTS = 64
 _LANES = 16
 _LEAST_BUDGET, _MOST_BUDGET = 300_000, 8_000_000  # Work for one lane in one round; a unit is a few ns.
 _OVERHEAD = 20_000  # The work that a call from Python is worth.
@@ -22,7 +22,7 @@ _OVERHEAD = 20_000  # The work that a call from Python is worth.
 
 @dataclass
 class Deepening:
-    """The proof for one load: full searches under rising cutoffs, each of which raises the lower bound."""
+    """The proof for one cost: full searches under rising cutoffs, each of which raises the lower bound."""
 
     lower_bound: float  # No code has a lower total.
     step: float
@@ -67,49 +67,49 @@ class Prover:
     def _general_tree(self) -> GeneralTree:
         return GeneralTree(self._regrets, self._field, self._run.cost_function.sizes)
 
-    def _tree(self, load: int) -> SearchTree | None:
-        if load not in self._trees:
+    def _tree(self, cost: int) -> SearchTree | None:
+        if cost not in self._trees:
             binary = self._binary_tree
-            tree: SearchTree = binary if binary and binary.fits(load, math.inf) else self._general_tree
-            self._trees[load] = tree if tree.fits(load, self._largest_node) else None
-        return self._trees[load]
+            tree: SearchTree = binary if binary and binary.fits(cost, math.inf) else self._general_tree
+            self._trees[cost] = tree if tree.fits(cost, self._largest_node) else None
+        return self._trees[cost]
 
-    def fits(self, load: int) -> bool:
-        return self._tree(load) is not None
+    def fits(self, cost: int) -> bool:
+        return self._tree(cost) is not None
 
-    def open_loads(self) -> list[int]:
-        loads = []
-        for load in self._run.loads_to_prove()[:_MOST_LOADS]:
-            if load not in self._exhausted:
-                if not self.fits(load):
+    def open_costs(self) -> list[int]:
+        costs = []
+        for cost in self._run.costs_to_prove()[:_MOST_COSTS]:
+            if cost not in self._exhausted:
+                if not self.fits(cost):
                     break
-                loads.append(load)
-        return loads
+                costs.append(cost)
+        return costs
 
     def advance(self, work: float) -> None:
         """Do about this much work, or less if nothing is left to prove."""
-        while work > 0 and not self._run.stopped and (loads := self.open_loads()):
-            deepenings = [self._deepenings.setdefault(k, Deepening(self._regrets.least, self._step)) for k in loads]
-            # Lighter loads get more: they are the likelier to finish, and they cut off the heavier ones.
-            place = min(range(len(loads)), key=lambda k: (deepenings[k].work + _LEAST_BUDGET) * (k + 1) ** 2)
+        while work > 0 and not self._run.stopped and (costs := self.open_costs()):
+            deepenings = [self._deepenings.setdefault(k, Deepening(self._regrets.least, self._step)) for k in costs]
+            # Lighter costs get more: they are the likelier to finish, and they cut off the heavier ones.
+            place = min(range(len(costs)), key=lambda k: (deepenings[k].work + _LEAST_BUDGET) * (k + 1) ** 2)
             before = deepenings[place].work
-            self._run.stage = f"proving {self._run.cost_function.describe(loads[place])}"
-            self._round(loads[place], deepenings[place])
+            self._run.stage = f"proving {self._run.cost_function.describe(costs[place])}"
+            self._round(costs[place], deepenings[place])
             self.work += deepenings[place].work - before
             work -= deepenings[place].work - before
 
-    def _incumbent(self, load: int) -> float:
+    def _incumbent(self, cost: int) -> float:
         """The cutoff under which a code beats the best known."""
-        best = self._run.archive.best(load)
+        best = self._run.archive.best(cost)
         return (
             self._regrets.below(self._regrets.total(best.choice(self._run.problem, self._run.goal)))
             if best
             else math.inf
         )
 
-    def _round(self, load: int, deepening: Deepening) -> None:
-        run, incumbent = self._run, min(self._incumbent(load), deepening.beaten)
-        tree = self._tree(load)
+    def _round(self, cost: int, deepening: Deepening) -> None:
+        run, incumbent = self._run, min(self._incumbent(cost), deepening.beaten)
+        tree = self._tree(cost)
         assert tree is not None
         if not deepening.tasks:
             # Stopping just short of the incumbent would cost nearly as much as the whole proof.
@@ -121,7 +121,7 @@ class Prover:
         budget = min(_MOST_BUDGET, _LEAST_BUDGET + deepening.work // (3 * _LANES))
         deepening.tasks.sort(key=lambda task: len(task.path))
         lanes = [deepening.tasks[k::_LANES] for k in range(min(_LANES, len(deepening.tasks)))]
-        reports = list(run.map(partial(self._lane, tree, load, cutoff, budget), lanes))
+        reports = list(run.map(partial(self._lane, tree, cost, cutoff, budget), lanes))
         best = min(reports, key=lambda report: report.found)
         if best.winner is not None:
             run.offer(best.winner)
@@ -133,19 +133,19 @@ class Prover:
         # Every code that was not reached lies under a pruned node or an unexplored one.
         lower_bound = min([deepening.pruned, *(task.bound for task in deepening.tasks)])
         if lower_bound >= incumbent:
-            self._exhausted.add(load)
+            self._exhausted.add(cost)
             if self._proves:
-                run.archive.mark_optimal(load)
+                run.archive.mark_optimal(cost)
             return
         deepening.lower_bound = max(deepening.lower_bound, lower_bound)
         if self._proves:
-            run.archive.raise_lower_bound(load, self._regrets.lower_bound(deepening.lower_bound))
+            run.archive.raise_lower_bound(cost, self._regrets.lower_bound(deepening.lower_bound))
         if not deepening.tasks and deepening.work < 5 * deepening.earlier_work + _LEAST_BUDGET:
             deepening.step *= 2
 
-    def _lane(self, tree: SearchTree, load: int, cutoff: float, budget: int, tasks: list[Task]) -> Report:
-        if getattr(self._local, "load", None) != load:
-            self._local.load, self._local.explorer = load, tree.explorer(load)
+    def _lane(self, tree: SearchTree, cost: int, cutoff: float, budget: int, tasks: list[Task]) -> Report:
+        if getattr(self._local, "load", None) != cost:
+            self._local.cost, self._local.explorer = cost, tree.explorer(cost)
         found, winner, pruned, work, stop = math.inf, None, math.inf, 0, self._run.stop
         while tasks and work < budget and not stop[0]:
             report = self._local.explorer.explore(task := tasks.pop(), cutoff, budget - work, stop)

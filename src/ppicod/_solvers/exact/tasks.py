@@ -33,9 +33,9 @@ class Explorer(Protocol):
 
 
 class SearchTree(Protocol):
-    def fits(self, load: int, largest_node: float) -> bool:
+    def fits(self, cost: int, largest_node: float) -> bool:
         """Whether the tables fit in memory, and a node has at most this many columns times receivers."""
 
     def root(self) -> Task: ...
 
-    def explorer(self, load: int) -> Explorer: ...
+    def explorer(self, cost: int) -> Explorer: ...

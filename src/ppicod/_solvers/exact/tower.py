@@ -15,7 +15,7 @@ class FieldTower:
         """Do about this much work, or less if nothing is left to do. An excess is taken from the next call."""
         self._credit = min(self._credit, 0) + work
         while self._credit > 0:
-            busy = [(prover.work * _HEAD_START**k, k) for k, prover in enumerate(self._provers) if prover.open_loads()]
+            busy = [(prover.work * _HEAD_START**k, k) for k, prover in enumerate(self._provers) if prover.open_costs()]
             prover = self._provers[min(busy)[1]] if busy else self.top
             before = prover.work
             prover.advance(1)

@@ -36,7 +36,7 @@ def apply_lower_bounds(run: Run) -> None:
     run.stage = "lower bounds"
     receivers = np.arange(0, receiver_count, -(-receiver_count * run.message_count // _CELLS))
     regrets = Regrets.of(run.problem, run.goal, archive.ideal, receivers, np.ones(len(receivers)))
-    longest = run.cost_function.longest_within(archive.useful_load)
+    longest = run.cost_function.longest_within(archive.useful_cost)
     extra = np.max([bound(regrets, longest, run) for bound in LOWER_BOUNDS], axis=0)
     for length in np.flatnonzero(extra).tolist():
         run.bound_within(length, regrets.lower_bound(regrets.least + extra[length]))

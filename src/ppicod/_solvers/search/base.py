@@ -24,15 +24,15 @@ def nearness(lag: float) -> float:
 class Part(Enum):
     """The parts of a front at which a job can aim."""
 
-    SHORT_END = auto()  # Serve everyone within the load, which no code does yet.
-    MIDDLE = auto()  # Improve the satisfaction within the load.
-    LONG_END = auto()  # Reach s* within the load, which no code does yet.
+    SHORT_END = auto()  # Serve everyone within the cost, which no code does yet.
+    MIDDLE = auto()  # Improve the satisfaction within the cost.
+    LONG_END = auto()  # Reach s* within the cost, which no code does yet.
 
 
 class Aim(NamedTuple):
     part: Part
-    load: int
-    ladder: list[int]  # The loads at which the front could have a point worth finding, in order.
+    cost: int
+    ladder: list[int]  # The costs at which the front could have a point worth finding, in order.
 
 
 class Search(ABC):
@@ -52,8 +52,8 @@ class Search(ABC):
     def length_at(self, aim: Aim) -> int:
         """About how many rows a good code has there."""
         archive = self.run.archive
-        best = archive.best(aim.load) or next(iter(archive.outcomes), None)
-        return best.code.length if best else self.run.cost_function.longest_within(aim.load)
+        best = archive.best(aim.cost) or next(iter(archive.outcomes), None)
+        return best.code.length if best else self.run.cost_function.longest_within(aim.cost)
 
     @abstractmethod
     def promise(self, aim: Aim) -> float:

@@ -38,7 +38,7 @@ class NullSpaceSearch(Search):
         is_end = aim.part is Part.LONG_END or (aim.part is Part.SHORT_END and not aim.ladder)
         if not is_end or run.goal.field % 2 or self._dimension < 2:
             return 0.0
-        if len(run.favourites) - self._dimension > run.cost_function.longest_within(aim.load):
+        if len(run.favourites) - self._dimension > run.cost_function.longest_within(aim.cost):
             return 0.0
         conditions = np.exp2(self._dimension - self._held_counts).sum()
         return 0.5 * min(1.0, float(len(run.favourites) / conditions)) ** 3

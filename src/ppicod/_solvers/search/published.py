@@ -27,12 +27,12 @@ class _Threshold:
     alphas: list[float] = field(default_factory=lambda: list(ALPHAS))  # Those not yet tried.
     latest: Outcome | None = None
 
-    def promise(self, archive: ParetoArchive, load: int) -> float:
-        """Of its next code, for this load."""
+    def promise(self, archive: ParetoArchive, cost: int) -> float:
+        """Of its next code, for this cost."""
         if not (latest := self.latest):
             return _LEAST_PROMISE
-        low, high = sorted([latest.load + 1, load + 1])
-        return max(_LEAST_PROMISE, nearness(archive.lag(latest.satisfaction, latest.load))) * low / high
+        low, high = sorted([latest.cost + 1, cost + 1])
+        return max(_LEAST_PROMISE, nearness(archive.lag(latest.satisfaction, latest.cost))) * low / high
 
 
 Finding = tuple[_Threshold, Outcome | None]
@@ -67,11 +67,11 @@ class PrGrCovSweep(Search):
 
     def _best(self, aim: Aim) -> _Threshold | None:
         waiting = (threshold for threshold in self._thresholds if threshold.alphas)
-        return max(waiting, key=lambda threshold: threshold.promise(self.run.archive, aim.load), default=None)
+        return max(waiting, key=lambda threshold: threshold.promise(self.run.archive, aim.cost), default=None)
 
     def promise(self, aim: Aim) -> float:
         threshold = self._best(aim) if aim.part is Part.MIDDLE else None
-        return self._density * threshold.promise(self.run.archive, aim.load) if threshold else 0.0
+        return self._density * threshold.promise(self.run.archive, aim.cost) if threshold else 0.0
 
     def least_work(self, aim: Aim) -> int:
         threshold = self._best(aim)

@@ -1,6 +1,6 @@
 """Shares the work between the searches and along the front.
 
-The front is cut into *stretches*: its two ends, and ranges of loads between them. A stretch gets more of the
+The front is cut into *stretches*: its two ends, and ranges of costs between them. A stretch gets more of the
 work the shorter its codes are, the more it has gained lately, and the further it is above the hull of the front.
 Within one, each search gets a share by its promise there and by what it has gained there lately. A search that takes
 work without gaining anywhere loses some of its promise.
@@ -29,18 +29,18 @@ from ppicod._solvers.search.hull import bumps
 
 @dataclass(frozen=True)
 class SchedulerParameters:
-    stretch: float = 1.5  # The ratio of the last load of a stretch to its first.
-    spacing: int = 128  # On a long front, loads one part in this apart are worth a point.
+    stretch: float = 1.5  # The ratio of the last cost of a stretch to its first.
+    spacing: int = 128  # On a long front, costs one part in this apart are worth a point.
     end_share: float = 0.07  # For each end, beside 1 for the middle,
     row_share: float = 0.8  # and this over the rows for the short end, where one row fewer can be a large gain.
-    wide: float = 8.0  # The middle has less if the last load of the front is under this many times the first.
+    wide: float = 8.0  # The middle has less if the last cost of the front is under this many times the first.
     near_end: float = 0.1  # The long end is worth a try if the front comes within this share of s*.
     boost: float = 1.0  # A stretch that gains at the mean rate gets this much more than one that gains nothing,
     most_boost: float = 4.0  # and a faster one up to this many times that.
     by_gain: float = 0.7  # Of a stretch's work. The rest goes by promise, since gains are few and uneven.
     trust: float = 0.05  # A search keeps its promise until it has had this share of the work for nothing.
     memory: float = 0.2  # A gain is mostly forgotten when the work on its stretch has grown by this share.
-    bump: float = 0.02  # A load that is this far above the convex hull of the front gets twice the work,
+    bump: float = 0.02  # A cost that is this far above the convex hull of the front gets twice the work,
     most_urgency: float = 5.0  # and a worse one up to this many times.
     first_bump: float = 0.125  # The first point is on the hull, so it counts as above it by this share of its step.
     least_pending: int = 6  # Jobs under way. With few, each builds on the latest results;
@@ -68,7 +68,7 @@ class _Account:
 class _Option(NamedTuple):
     name: str
     stretch: Stretch
-    loads: list[int]
+    costs: list[int]
     share: float
     work: int  # Of its next job.
 
@@ -140,29 +140,29 @@ class Scheduler:
                 future.cancel()
 
     def _stretches(self) -> dict[Stretch, tuple[list[int], float]]:
-        """The loads of each, and its share of the work."""
+        """The costs of each, and its share of the work."""
         archive = self._archive
-        first = archive.outcomes[0].load if archive.outcomes else archive.useful_load + 1
-        self._ladder = [load for load in archive.open_loads(_SCHEDULER.spacing) if load >= first]
+        first = archive.outcomes[0].cost if archive.outcomes else archive.useful_cost + 1
+        self._ladder = [cost for cost in archive.open_costs(_SCHEDULER.spacing) if cost >= first]
         self._bumps = bumps(archive, self._ladder)
         if len(archive.outcomes) > 1:
             self._bumps[first] = _SCHEDULER.first_bump * archive.lag(
-                archive.outcomes[0].satisfaction, archive.outcomes[1].load
+                archive.outcomes[0].satisfaction, archive.outcomes[1].cost
             )
         stretches: dict[Stretch, tuple[list[int], float]] = {}
-        for number, group in groupby(self._ladder, lambda load: int(math.log(load + 0.5, _SCHEDULER.stretch))):
-            loads = list(group)
-            ratio = (loads[-1] + 1.01) / max(loads[0], 1)
-            stretches[number] = loads, fmean(map(self._urgency, loads)) * math.log(ratio)
+        for number, group in groupby(self._ladder, lambda cost: int(math.log(cost + 0.5, _SCHEDULER.stretch))):
+            costs = list(group)
+            ratio = (costs[-1] + 1.01) / max(costs[0], 1)
+            stretches[number] = costs, fmean(map(self._urgency, costs)) * math.log(ratio)
         middle = sum(share for _, share in stretches.values())
-        extent = min(1.0, math.log((archive.useful_load + 2) / (first + 1)) / math.log(_SCHEDULER.wide))
-        stretches = {number: (loads, extent * share / middle) for number, (loads, share) in stretches.items()}
+        extent = min(1.0, math.log((archive.useful_cost + 2) / (first + 1)) / math.log(_SCHEDULER.wide))
+        stretches = {number: (costs, extent * share / middle) for number, (costs, share) in stretches.items()}
         if first and not archive.is_proved(first - 1):
             rows = archive.outcomes[0].code.length if archive.outcomes else 0
             stretches[Part.SHORT_END] = [first - 1], _SCHEDULER.end_share + _SCHEDULER.row_share / (rows + 2)
-        # Under a limit on the load, s* may be out of reach.
-        last = archive.useful_load - archive.reaches_ideal
-        value = archive.value(archive.useful_load)
+        # Under a limit on the cost, s* may be out of reach.
+        last = archive.useful_cost - archive.reaches_ideal
+        value = archive.value(archive.useful_cost)
         if (
             last >= first
             and not archive.is_proved(last)
@@ -171,8 +171,8 @@ class Scheduler:
             stretches[Part.LONG_END] = [last], _SCHEDULER.end_share
         return stretches
 
-    def _aim(self, stretch: Stretch, load: int) -> Aim:
-        return Aim(stretch if isinstance(stretch, Part) else Part.MIDDLE, load, self._ladder)
+    def _aim(self, stretch: Stretch, cost: int) -> Aim:
+        return Aim(stretch if isinstance(stretch, Part) else Part.MIDDLE, cost, self._ladder)
 
     @staticmethod
     def _rate(accounts: list[_Account]) -> float:
@@ -209,15 +209,15 @@ class Scheduler:
             stretch: self._rate([self._accounts[name, stretch] for name in self._searches]) for stretch in stretches
         }
         mean_rate = sum(rates[stretch] * share for stretch, (_, share) in stretches.items())
-        for stretch, (loads, share) in stretches.items():
+        for stretch, (costs, share) in stretches.items():
             boost = 1 + _SCHEDULER.boost * min(_SCHEDULER.most_boost, rates[stretch] / (mean_rate or 1))
-            aim = self._aim(stretch, loads[len(loads) // 2])
+            aim = self._aim(stretch, costs[len(costs) // 2])
             for name, part in self._parts(stretch, aim).items():
                 search = self._searches[name]
                 work = int(search.overrun * search.pace * search.least_work(aim)) + min(
                     _SCHEDULER.most_work, int(search.job_share * self.work)
                 )
-                options.append(_Option(name, stretch, loads, share * boost * part, work))
+                options.append(_Option(name, stretch, costs, share * boost * part, work))
         total = sum(option.share for option in options)
         return [option._replace(share=option.share / total) for option in options]
 
@@ -225,15 +225,15 @@ class Scheduler:
         """The work until its job is half paid for, so that long jobs wait for short ones."""
         return (option.work / 2 - self._accounts[option.name, option.stretch].credit) / option.share
 
-    def _urgency(self, load: int) -> float:
-        return min(_SCHEDULER.most_urgency, 1 + self._bumps.get(load, 0.0) / _SCHEDULER.bump)
+    def _urgency(self, cost: int) -> float:
+        return min(_SCHEDULER.most_urgency, 1 + self._bumps.get(cost, 0.0) / _SCHEDULER.bump)
 
-    def _next_load(self, option: _Option, rng: np.random.Generator) -> int:
+    def _next_cost(self, option: _Option, rng: np.random.Generator) -> int:
         """The one that has had the fewest turns for its urgency."""
-        loads: list[int] = [option.loads[k] for k in rng.permutation(len(option.loads))]
-        load = min(loads, key=lambda load: (self._turns[option.name, load] + 0.5) / self._urgency(load))
-        self._turns[option.name, load] += 1
-        return load
+        costs: list[int] = [option.costs[k] for k in rng.permutation(len(option.costs))]
+        cost = min(costs, key=lambda cost: (self._turns[option.name, cost] + 0.5) / self._urgency(cost))
+        self._turns[option.name, cost] += 1
+        return cost
 
     def _pay(self, option: _Option, work: float) -> None:
         self._accounts[option.name, option.stretch].credit -= work
@@ -243,7 +243,7 @@ class Scheduler:
     def _start_job(self, option: _Option, free_places: int) -> None:
         run, self._jobs = self._run, self._jobs + 1
         run.stage, rng = f"{option.name}, round {self._jobs}", run.rng(self._stream, self._jobs)
-        aim = self._aim(option.stretch, self._next_load(option, rng))
+        aim = self._aim(option.stretch, self._next_cost(option, rng))
         job = (search := self._searches[option.name]).plan(aim, self._archive.copy(), rng)
         moves = max(1, self.moves_left // (free_places + 1))
         work = int(option.work / search.pace / search.overrun)

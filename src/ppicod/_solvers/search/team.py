@@ -11,11 +11,11 @@ from ppicod._solvers.search.scheduler import Scheduler
 _PLAIN = "plain messages"
 _LEAST_WORK, _MOST_WORK = 130_000_000, 800_000_000  # Of the baseline: up to about two seconds on two cores.
 _WORK_PER_WISH, _WORK_PER_ROW = 1400, 300_000
-_LEAST_SHARE = 0.03  # Of the work, beside the other searches, where coding is far ahead at every load.
-_NEAR_SHARE = 1.0  # More if plain messages may yet catch up at some load, so that it ends well within the default time.
+_LEAST_SHARE = 0.03  # Of the work, beside the other searches, where coding is far ahead at every cost.
+_NEAR_SHARE = 1.0  # More if plain messages may yet catch up at some cost, so that it ends well within the default time.
 _CATCHING_UP = 0.15  # Its search can gain this share of the satisfaction on its first codes.
 _EARLY_WORK = 1_000_000_000  # Before this, that share is still rising, since a short run gains more from the others.
-_EVEN_ODDS = 8  # It gets as much again as the others where this many loads are near for each that is not.
+_EVEN_ODDS = 8  # It gets as much again as the others where this many costs are near for each that is not.
 _HEAD_START = 10_000_000  # So that with a very large share, it is finished before any other job starts.
 
 
@@ -38,9 +38,9 @@ class Team:
         self._share, self._shared_at = self._baseline_share(), 0
 
     def _baseline_share(self) -> float:
-        """It comes first where coding gains little at most loads."""
+        """It comes first where coding gains little at most costs."""
         archive, plain = self._run.archive, self._run.uncoded
-        lags = [archive.lag(plain.value(outcome.load), outcome.load) for outcome in archive.outcomes]
+        lags = [archive.lag(plain.value(outcome.cost), outcome.cost) for outcome in archive.outcomes]
         mostly, rise = sum(map(nearness, lags)) / (len(lags) + 1), min(1.0, self.work / _EARLY_WORK)
         may_catch_up = min(lags, default=0.0) < _CATCHING_UP
         return _LEAST_SHARE + _NEAR_SHARE * rise * may_catch_up + (mostly / (1 - mostly) / _EVEN_ODDS) ** 2

@@ -49,16 +49,16 @@ def test_the_kernel_knows_what_its_blocks_cost_and_deliver(seed, form, monkeypat
     shop, ranks, rng = workshop(seed, form, monkeypatch)
     run, whole = shop.run, int(shop.run.cost_function.sizes.sum())
     annealer = shop.annealer(shop.depths.near_best(np.inf), NO_BLOCKS, 1.0, rng)
-    for load in (whole // 2, 2 * whole // 3, 3 * whole // 5):
+    for cost in (whole // 2, 2 * whole // 3, 3 * whole // 5):
         parameters = shop.parameters(False, rng)
         parameters.rows = 1 + seed % 5
-        found = shop.improve(annealer, load, parameters, 3_000_000, Budget(0, 10**6))
+        found = shop.improve(annealer, cost, parameters, 3_000_000, Budget(0, 10**6))
         outcome = run.confirm(code_of(found.written, 70, run.goal.field))
         assert found.estimate == pytest.approx(counted(ranks, found.written, run.goal.demand), rel=1e-6)
-        assert found.load == sum(
+        assert found.cost == sum(
             np.sort(run.cost_function.sizes[m])[-rows:].sum() for rows, m in blocks_in(found.written)
         )
-        assert outcome.load <= found.load <= load
+        assert outcome.cost <= found.cost <= cost
         assert outcome.satisfaction <= found.estimate + 1e-3
 
 
@@ -71,7 +71,7 @@ def test_covers_give_everyone_their_first_choices(seed, form, monkeypatch):
         for work in (0, 10**7)
     )
     assert counted(ranks, annealed.written, shop.run.goal.demand) == shop.run.archive.ideal
-    assert annealed.load < greedy.load
+    assert annealed.cost < greedy.cost
 
 
 @pytest.mark.parametrize("seed", range(6))

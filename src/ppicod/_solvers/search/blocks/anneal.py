@@ -9,7 +9,7 @@ from ppicod._jit.primitives import stopped, to_int64
 from ppicod._jit.random import random_below, random_share
 from ppicod._jit.structs import Struct
 from ppicod._solvers.search.blocks.coverage import Coverage, count_changes, refresh
-from ppicod._solvers.search.blocks.draft import Draft, close_draft, count_members, draft_load, enlist, grow, open_draft
+from ppicod._solvers.search.blocks.draft import Draft, close_draft, count_members, draft_cost, enlist, grow, open_draft
 from ppicod._solvers.search.blocks.holdings import Holdings
 from ppicod._solvers.search.blocks.moves import (
     ADMIT,
@@ -75,18 +75,18 @@ class State(Struct):
     spent: Array  # The work on each kind of move, over its share.
     spread: float = 0.0  # Of what a block is worth: the size of a typical part times the root of their number.
     samples: int = 0  # Of that.
-    price: float = 0.0  # What a unit of load is worth at the margin.
+    price: float = 0.0  # What a unit of cost is worth at the margin.
     owed: float = 0.0  # Growth of the penalties that has not made a whole step yet,
     drift: float = 0.0  # and the same for their severity.
     best_regret: float = 0.0
-    best_load: int = 0
+    best_cost: int = 0
     best_length: int = 0  # In `best`, or -1 if nothing has served everyone.
     moves: int = 0
 
 
 @inlined
 def _energy(state: State, price: float) -> float:
-    return float(state.coverage.regret + price * state.code.load)
+    return float(state.coverage.regret + price * state.code.cost)
 
 
 @inlined
@@ -97,7 +97,7 @@ def _calm_regret(coverage: Coverage, parameters: Parameters) -> float:
 
 @helper
 def _complete(
-    wishes: Wishes, holdings: Holdings, state: State, field: int, barred: int, price: float, largest_load: int,
+    wishes: Wishes, holdings: Holdings, state: State, field: int, barred: int, price: float, largest_cost: int,
     noise: float, limit: float,
 ) -> bool:  # fmt: skip
     """Grow the draft and place it, unless the energy would then be above the limit. Returns whether it was not."""
@@ -106,8 +106,8 @@ def _complete(
     if is_open:
         open_draft(wishes, holdings, coverage, draft)
         most = most_members(draft.rows, field)
-        grow(wishes, holdings, coverage, draft, most, barred, price, largest_load, noise, state.picker.stream)
-        is_good = _energy(state, price) + price * draft_load(draft) - draft.value <= limit
+        grow(wishes, holdings, coverage, draft, most, barred, price, largest_cost, noise, state.picker.stream)
+        is_good = _energy(state, price) + price * draft_cost(draft) - draft.value <= limit
     if is_good:
         place(wishes, holdings, coverage, draft, state.code)
     close_draft(holdings, coverage, draft, is_open)
@@ -124,8 +124,8 @@ def _seed(draft: Draft, j: int) -> None:
 
 @helper
 def _trim(wishes: Wishes, state: State, budget: int, slack: float, is_final: bool) -> None:
-    """Lift the weakest blocks until the load is within the budget."""
-    while state.code.load > budget:
+    """Lift the weakest blocks until the cost is within the budget."""
+    while state.code.cost > budget:
         b = weakest_block(wishes, state.coverage, state.code, state.picker, slack)
         if b < 0:
             return
@@ -142,10 +142,10 @@ def _add_greedy_block(
 ) -> bool:
     """Take the best plain message for each row of the block, and grow them together. Returns whether there was any."""
     coverage, code, draft, count, price = state.coverage, state.code, state.draft, 0, 0.0
-    is_sum, end = parameters.rows == 1, code.load + room
+    is_sum, end = parameters.rows == 1, code.cost + room
     while count < parameters.rows and not stopped(stop):
-        j = best_message(wishes, coverage, state.picker, end - code.load, _GREEDY_SLACK)
-        if j < 0 or coverage.gain[j] < _LEAST_GAIN or code.load > end:
+        j = best_message(wishes, coverage, state.picker, end - code.cost, _GREEDY_SLACK)
+        if j < 0 or coverage.gain[j] < _LEAST_GAIN or code.cost > end:
             break
         _seed(draft, j)
         price = coverage.gain[j] * state.picker.inverse_size[j]
@@ -167,11 +167,11 @@ def _fill(
 ) -> None:
     """Add blocks greedily while they fit; or, to shrink, until everyone is served."""
     coverage, code = state.coverage, state.code
-    while (coverage.short_count or not parameters.shrinks) and code.load < budget + (not overshoots):
-        load, regret, room = code.load, coverage.regret, 1 << 61 if overshoots else budget - code.load
+    while (coverage.short_count or not parameters.shrinks) and code.cost < budget + (not overshoots):
+        cost, regret, room = code.cost, coverage.regret, 1 << 61 if overshoots else budget - code.cost
         if not _add_greedy_block(wishes, holdings, state, parameters, room, stop) or coverage.regret >= regret:
             return
-        state.price = (regret - coverage.regret) / max(code.load - load, 0.5)
+        state.price = (regret - coverage.regret) / max(code.cost - cost, 0.5)
 
 
 @helper
@@ -256,7 +256,7 @@ def _move(
     wishes: Wishes, holdings: Holdings, state: State, parameters: Parameters, budget: int, temperature: float
 ) -> None:
     coverage, code, stream = state.coverage, state.code, state.picker.stream
-    kind, has_room = EXTEND, (budget - code.load) * code.live_count >= code.load
+    kind, has_room = EXTEND, (budget - code.cost) * code.live_count >= code.cost
     for other in range(0 if has_room and random_below(stream, 2) * code.live_count == 0 else MOVE_KINDS):
         kind = other if state.spent[other] < state.spent[kind] else kind
     if has_room:  # The price must be too high, or another block would have been worth it.
@@ -276,12 +276,12 @@ def _move(
             (_calm_regret(coverage, parameters) - regret) / math.sqrt(coverage.changes - changes) - state.spread
         ) / state.samples
     # Where other blocks must give way, their worth is not known yet.
-    overflows = code.load + draft_load(state.draft) > budget
+    overflows = code.cost + draft_cost(state.draft) > budget
     noise, bound = _NOISE * temperature, np.inf if overflows else limit
     is_kept = _complete(wishes, holdings, state, parameters.field, barred, price, budget, noise, bound)
     if is_kept:
         _trim(wishes, state, budget, _SLACK * random_share(stream), False)
-    is_kept &= code.load <= budget and _energy(state, price) <= limit and not code.is_full
+    is_kept &= code.cost <= budget and _energy(state, price) <= limit and not code.is_full
     finish_move(wishes, coverage, code, is_kept)
     coverage.work += 250
     state.spent[kind] += (coverage.work - began) / parameters.shares[kind]
@@ -342,7 +342,7 @@ def anneal(
 ) -> None:
     """Fit the blocks to the budget greedily, and improve them until the work or the moves are used up.
 
-    The best that served everyone is left in `best`. To shrink, the budget is only where to start, and a load of
+    The best that served everyone is left in `best`. To shrink, the budget is only where to start, and a cost of
     `enough` ends it. With negative work, the last greedy block may go beyond the budget.
     """
     coverage, code = state.coverage, state.code
@@ -368,10 +368,10 @@ def anneal(
                 _drop_needless(wishes, state)
             length = write_blocks(code, state.best)
             coverage.work += 2 * length
-            state.best_regret, state.best_load, state.best_length = coverage.regret, code.load, length
+            state.best_regret, state.best_cost, state.best_length = coverage.regret, code.cost, length
             written_at = coverage.work
             if parameters.shrinks and not is_last:
-                budget, picker.scans[WORTHS].level = code.load - 1, np.inf
+                budget, picker.scans[WORTHS].level = code.cost - 1, np.inf
                 if budget < enough:
                     return
                 _trim(wishes, state, budget, 0.0, True)

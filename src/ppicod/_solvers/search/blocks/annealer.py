@@ -111,8 +111,8 @@ class Annealer:
         self._charged = -(4 * _CALL_WORK + 20 * len(wishes.fallback) + 2 * len(wishes.regret) + 30 * len(sizes))
 
     @property
-    def load(self) -> int:
-        return self._state.code.load
+    def cost(self) -> int:
+        return self._state.code.cost
 
     @property
     def regret(self) -> float:
@@ -134,18 +134,18 @@ class Annealer:
         receivers = self._state.coverage.receivers
         return float(receivers["threshold"].max(where=receivers["short_place"] < 0, initial=0))
 
-    def anneal(self, load: int, parameters: Parameters, work: int, budget: Budget, enough: int = 0) -> Blocks | None:
-        """The best blocks within this load that serve everyone, after a greedy fit and this much work."""
+    def anneal(self, cost: int, parameters: Parameters, work: int, budget: Budget, enough: int = 0) -> Blocks | None:
+        """The best blocks within this cost that serve everyone, after a greedy fit and this much work."""
         state = self._state
         state.spent[parameters.shares == 0], moves = np.inf, min(budget.moves, 1 << 50)
         state.draft.breaks_ties = parameters.shrinks
         work = work if moves > 0 else min(0, work)
         anneal(
-            self._wishes, self._holdings, state, parameters, load, enough, work, moves * MOVES_PER_ITERATION, self._stop
+            self._wishes, self._holdings, state, parameters, cost, enough, work, moves * MOVES_PER_ITERATION, self._stop
         )
         done = state.coverage.work
         budget.spend(done - self._charged + _CALL_WORK, -(-state.moves // MOVES_PER_ITERATION))
         self._charged = done
         if (length := state.best_length) < 0:
             return None
-        return Blocks(state.best_load, state.best_regret, state.best[:length].copy())
+        return Blocks(state.best_cost, state.best_regret, state.best[:length].copy())

@@ -29,17 +29,17 @@ def most_rows(held_share: float, field: int) -> float:
     return max(best_rows(held_share), (field + 1) * (1 - held_share))
 
 
-def rows_to_fill(run: Run, load: int, rng: np.random.Generator) -> int:
-    """For blocks of one size that fill the load: as large as the field allows, or the best with a spare member."""
-    best = run.archive.best(load)
-    length = best.code.length * (load + 1) / (best.load + 1) if best else 1  # Empty files make a load of 0.
+def rows_to_fill(run: Run, cost: int, rng: np.random.Generator) -> int:
+    """For blocks of one size that fill the cost: as large as the field allows, or the best with a spare member."""
+    best = run.archive.best(cost)
+    length = best.code.length * (cost + 1) / (best.cost + 1) if best else 1  # Empty files make a cost of 0.
     rows = min(length, most_rows(run.ranks.held_share, run.goal.field)) * log_uniform(rng, 0.5, 2.0)
     return max(1, math.ceil(length / math.ceil(length / rows)) - int(rng.choice([0, 0, 1, 2])))
 
 
-def unfitted_within(run: Run, plain: Pool, load: int) -> Array:
-    """Blocks that each spare a row, from the best plain messages that would then fit the load; or none."""
-    near = plain.near(load + max(1, round(load / best_rows(run.ranks.held_share))))
+def unfitted_within(run: Run, plain: Pool, cost: int) -> Array:
+    """Blocks that each spare a row, from the best plain messages that would then fit the cost; or none."""
+    near = plain.near(cost + max(1, round(cost / best_rows(run.ranks.held_share))))
     return next((guess.written for guess in unfitted_blocks(run, Pool((near,) if near else ()))), NO_BLOCKS)
 
 
@@ -53,13 +53,13 @@ def unfitted_blocks(run: Run, plain: Pool) -> list[Candidate]:
             messages[np.argsort(-run.cost_function.sizes[messages], kind="stable")],
             max(1, round(len(messages) / (rows + 1))),
         )
-        is_apart = candidate.load > last + last // BLOCKS.unfitted_spacing
+        is_apart = candidate.cost > last + last // BLOCKS.unfitted_spacing
         if is_apart and len(messages) >= 3 * count:
-            last = candidate.load
+            last = candidate.cost
             spared = sum(int(run.cost_function.sizes[part[-1]]) for part in np.array_split(messages, count))
             reach = 1 - (1 - run.ranks.held_share) ** (len(messages) / count - 1)
             estimate = ideal + (candidate.estimate - ideal) / reach + (1 - reach) * abs(ideal)
             found.append(
-                Candidate(candidate.load - spared, estimate, 2 * candidate.worst_regret, sparing_rows(messages, count))
+                Candidate(candidate.cost - spared, estimate, 2 * candidate.worst_regret, sparing_rows(messages, count))
             )
     return found

@@ -15,7 +15,7 @@ NO_BLOCKS = np.empty(0, np.int32)
 class Blocks(NamedTuple):
     """Blocks that serve everyone, as far as the wishes tell. Receivers that combine them can only do better."""
 
-    load: int
+    cost: int
     regret: float
     written: Array  # For each block the complements of its rows and of its size, and then its members.
 

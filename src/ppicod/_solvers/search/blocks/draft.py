@@ -25,7 +25,7 @@ _LEAST_GAIN = 1e-3  # Less is what rounding leaves of a gain that has been taken
 
 
 class Draft(Struct):
-    sizes: Array  # Of each message, in the units of the load.
+    sizes: Array  # Of each message, in the units of the cost.
     members: Array  # From the largest.
     is_member: Array
     counts: Array  # For each receiver, the members that it lacks; or holds, if the holdings are lists of that.
@@ -71,7 +71,7 @@ def close_ranks(draft: Draft) -> None:
 
 
 @inlined
-def draft_load(draft: Draft) -> int:
+def draft_cost(draft: Draft) -> int:
     """A block costs its largest members, one for each row."""
     total = 0
     for j in draft.members[: draft.rows]:
@@ -294,7 +294,7 @@ def _add(wishes: Wishes, holdings: Holdings, coverage: Coverage, draft: Draft, j
 
 @inlined
 def _score(draft: Draft, j: int, price: float, room: int) -> float:
-    """What a message would add to the draft, less the price of the load that it would add."""
+    """What a message would add to the draft, less the price of the cost that it would add."""
     extra = max(0, get(draft.sizes, j) - get(draft.sizes, get(draft.members, draft.rows - 1)))
     score = get(draft.gain, j) + get(draft.kept, j) - draft.at_stake - price * extra
     return float(
@@ -305,14 +305,14 @@ def _score(draft: Draft, j: int, price: float, room: int) -> float:
 @helper
 def grow(
     wishes: Wishes, holdings: Holdings, coverage: Coverage, draft: Draft, most: int, barred: int, price: float,
-    largest_load: int, temperature: float, stream: Array,
+    largest_cost: int, temperature: float, stream: Array,
 ) -> None:  # fmt: skip
     """Add the best noisy message while that gains, up to `most` members. The first to be added is not `barred`."""
     if 0 < draft.size < most:
         _score_all(wishes, holdings, coverage, draft)
     while draft.candidate_count and draft.size < most:
         _settle_stakes(holdings, coverage, draft)
-        shift, room = random_below(stream, len(draft.noise)), largest_load - draft_load(draft)
+        shift, room = random_below(stream, len(draft.noise)), largest_cost - draft_cost(draft)
         pick, record = -1, temperature * draft.noise[shift]
         for k in range(draft.candidate_count):
             j = get(draft.candidates, k)

@@ -22,9 +22,9 @@ def first_front(shop: Workshop, plain: Pool, work: float) -> Pool:
             pool = pool.adding(candidate)
         if len(shop.front.outcomes) <= 1:  # One batch now, in case time runs out.
             pool = _confirmed(shop, pool, 1)
-    guesses = [guess for guess in unfitted_blocks(shop.run, plain) if guess.estimate < pool.estimate(guess.load)]
+    guesses = [guess for guess in unfitted_blocks(shop.run, plain) if guess.estimate < pool.estimate(guess.cost)]
     for guess, outcome in _evaluate(shop, guesses, work):
-        if outcome and outcome.load <= guess.load:
+        if outcome and outcome.cost <= guess.cost:
             pool = pool.adding(guess._replace(estimate=outcome.satisfaction))
     return _confirmed(shop, pool, work)
 
@@ -59,7 +59,7 @@ def _evaluate(shop: Workshop, candidates: list[Candidate], work: float) -> Itera
 
 def _worth_evaluating(pool: Pool, front: ParetoArchive) -> list[Candidate]:
     """Those that beat the front, without the steps of a long one that gain next to nothing."""
-    hopeful = [candidate for candidate in pool.candidates if candidate.estimate < front.value(candidate.load)]
+    hopeful = [candidate for candidate in pool.candidates if candidate.estimate < front.value(candidate.cost)]
     if len(hopeful) <= BLOCKS.many_points:
         return hopeful
     kept = hopeful[:1]

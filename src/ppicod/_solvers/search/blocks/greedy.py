@@ -24,11 +24,11 @@ def _with_one_more(shop: Workshop, annealer: Annealer, last: Candidate) -> list[
     """With each plain message that gains more than all smaller ones. A greedy pass takes only the best for its size."""
     sizes, gains = shop.run.cost_function.sizes, annealer.gains
     by_size = np.argsort(sizes, kind="stable")
-    by_size = by_size[: sizes[by_size].searchsorted(last.load, "right")]
+    by_size = by_size[: sizes[by_size].searchsorted(last.cost, "right")]
     records = by_size[gains[by_size] > np.maximum.accumulate(np.append(0, gains[by_size][:-1]))]
     return [
         Candidate(
-            last.load + int(sizes[j]),
+            last.cost + int(sizes[j]),
             last.estimate - gains[j] * shop.depths.unit,
             last.worst_regret,
             with_plain(last.written, j),
@@ -44,9 +44,9 @@ def _growing(shop: Workshop, severity: float, most_blocks: float = math.inf) -> 
     wishes = shop.depths.near_best(math.inf)
     annealer, parameters = shop.annealer(wishes, NO_BLOCKS, severity, rng), shop.parameters(False, rng)
     enough = int(run.cost_function.sizes[run.favourites].sum())
-    while not shop.stop[0] and (not found or annealer.load < run.archive.max_load) and annealer.load <= 2 * enough:
+    while not shop.stop[0] and (not found or annealer.cost < run.archive.max_cost) and annealer.cost <= 2 * enough:
         before = annealer.regret
-        blocks = annealer.anneal(annealer.load + 1 + annealer.load // BLOCKS.spacing, parameters, -1, budget)
+        blocks = annealer.anneal(annealer.cost + 1 + annealer.cost // BLOCKS.spacing, parameters, -1, budget)
         is_last, value = annealer.regret >= before, shop.depths.satisfaction(annealer.regret)
         if blocks and (is_last or not found or found[-1].estimate - value >= BLOCKS.step * run.archive.scale(value)):
             found.append(candidate := shop.candidate(annealer, blocks))
@@ -75,9 +75,9 @@ def _shrinking(shop: Workshop, wishes: Wishes) -> list[Candidate]:
         shop.annealer(wishes, whole.written, shop.run.receiver_count, rng),
         shop.parameters(False, rng),
     )
-    found, load = [shop.improve(annealer, whole.load, parameters, 0, budget) or whole], whole.load
-    while not shop.stop[0] and (load := load - 1 - load // BLOCKS.spacing) > whole.load // 2:
-        if not (candidate := shop.improve(annealer, load, parameters, 0, budget)):
+    found, cost = [shop.improve(annealer, whole.cost, parameters, 0, budget) or whole], whole.cost
+    while not shop.stop[0] and (cost := cost - 1 - cost // BLOCKS.spacing) > whole.cost // 2:
+        if not (candidate := shop.improve(annealer, cost, parameters, 0, budget)):
             break
         if candidate.estimate - found[-1].estimate >= BLOCKS.step * run.archive.scale(candidate.estimate):
             found.append(candidate)
@@ -100,7 +100,7 @@ def _in_one_piece(shop: Workshop) -> list[Candidate]:
         wishes = shop.depths.near_best(2 * found[-1].worst_regret if found else math.inf)
         annealer = shop.annealer(wishes, NO_BLOCKS, run.receiver_count, rng)
         candidate = shop.improve(annealer, int(length * typical), parameters, 0, budget)
-        gains = candidate and candidate.estimate < run.archive.value(candidate.load)
+        gains = candidate and candidate.estimate < run.archive.value(candidate.cost)
         found, misses = [*found, *filter(None, [candidate])], 0 if gains else misses + 1
     return found
 
@@ -155,7 +155,7 @@ def _sums_may_gain(run: Run, long_end: list[Candidate]) -> bool:
     """They do where most is held, or where they can be fitted to a few receivers. That is easiest at the long end."""
     if run.ranks.held_share > 1 / 2 and best_rows(run.ranks.held_share) == 1:
         return True
-    return any(first.load <= (1 - BLOCKS.least_yield) * run.uncoded.useful_load for first in long_end[:1])
+    return any(first.cost <= (1 - BLOCKS.least_yield) * run.uncoded.useful_cost for first in long_end[:1])
 
 
 def _on_narrow_lists(shop: Workshop) -> list[Candidate]:

@@ -1,4 +1,4 @@
-"""The jobs of a block search: improving the ranks at a load, and serving everyone at a lower load."""
+"""The jobs of a block search: improving the ranks at a cost, and serving everyone at a lower cost."""
 
 import math
 from collections.abc import Iterator
@@ -47,62 +47,62 @@ class BlockJob:
         self._shop, self._aim, self._start, self._pool, self._front = shop, aim, start, pool, front
         self._rows, self._regroups, self._found = rows, regroups, list[Finding]()
 
-    def _may_gain(self, load: int, estimate: float, hope: float) -> bool:
+    def _may_gain(self, cost: int, estimate: float, hope: float) -> bool:
         """Whether a code may add to the front more than its evaluation costs, if it beats its estimate by the hope."""
         front = self._front
-        if front.best(load) is None or estimate == math.inf:
-            return front.best(load) is None
+        if front.best(cost) is None or estimate == math.inf:
+            return front.best(cost) is None
         least = BLOCKS.least_gain * self._shop.run.confirm_work * (estimate > front.ideal)
-        return estimate + (least - hope) * front.scale(estimate) < front.value(load)
+        return estimate + (least - hope) * front.scale(estimate) < front.value(cost)
 
     def _offer(self, candidate: Candidate | None, budget: Budget) -> bool:
         """Returns whether the candidate is better than any in the pool."""
-        if candidate is None or candidate.estimate > (rival := self._pool.estimate(candidate.load)):
+        if candidate is None or candidate.estimate > (rival := self._pool.estimate(candidate.cost)):
             return False
         hope = BLOCKS.hope * bool(self._shop.field) * (candidate.estimate < rival)
         outcome = (
-            self._shop.confirm(candidate, budget) if self._may_gain(candidate.load, candidate.estimate, hope) else None
+            self._shop.confirm(candidate, budget) if self._may_gain(candidate.cost, candidate.estimate, hope) else None
         )
         candidate = candidate.as_confirmed(outcome)
-        gains = candidate.estimate < self._pool.estimate(candidate.load)
+        gains = candidate.estimate < self._pool.estimate(candidate.cost)
         self._pool = self._pool.adding(candidate)
         self._front.add(outcome)
         self._found.append(Finding(candidate, outcome, regrouped=self._regroups and not self._found))
         return gains
 
-    def _neighbours(self, load: int, direction: int) -> Iterator[int]:
-        """A front with many points can do with every other load."""
+    def _neighbours(self, cost: int, direction: int) -> Iterator[int]:
+        """A front with many points can do with every other cost."""
         if len(self._front.outcomes) > BLOCKS.many_points:
-            return neighbours(self._aim.ladder, load, direction, BLOCKS.spacing // 2)
-        return neighbours(self._aim.ladder, load, direction)
+            return neighbours(self._aim.ladder, cost, direction, BLOCKS.spacing // 2)
+        return neighbours(self._aim.ladder, cost, direction)
 
-    def _gains_at(self, annealer: Annealer, parameters: Parameters, load: int, budget: Budget) -> bool:
-        return self._offer(self._shop.improve(annealer, load, parameters, budget.work, budget), budget)
+    def _gains_at(self, annealer: Annealer, parameters: Parameters, cost: int, budget: Budget) -> bool:
+        return self._offer(self._shop.improve(annealer, cost, parameters, budget.work, budget), budget)
 
     def _severity(self, wishes: Wishes, rng: np.random.Generator) -> float:
-        """Serving the last receiver can take a row, so the penalty goes by what a row is worth near this load."""
-        front, load = self._front, self._aim.load
-        if not (best := front.best(load)):
+        """Serving the last receiver can take a row, so the penalty goes by what a row is worth near this cost."""
+        front, cost = self._front, self._aim.cost
+        if not (best := front.best(cost)):
             return 1.0
         rows = 1 + best.code.length // 8
-        worth = (best.satisfaction - front.value(load + rows * best.load // best.code.length + 1)) / rows
+        worth = (best.satisfaction - front.value(cost + rows * best.cost // best.code.length + 1)) / rows
         typical = float(wishes.regret[wishes.starts[1:1000] - 1].mean()) + 1 if len(wishes.regret) else 1.0
         return 1 + log_uniform(rng, *BLOCKS.severity) * worth / self._shop.depths.unit / typical
 
     def improve(self, wishes: Wishes, budget: Budget, rng: np.random.Generator) -> list[Finding]:
-        """For `sum`: anneal at the aim's load. If that gains, go on briefly at the loads to either side."""
-        shop, load, work = self._shop, self._aim.load, budget.work
+        """For `sum`: anneal at the aim's cost. If that gains, go on briefly at the costs to either side."""
+        shop, cost, work = self._shop, self._aim.cost, budget.work
         annealer, parameters = (
             shop.annealer(wishes, self._start, self._severity(wishes, rng), rng),
             shop.parameters(False, rng),
         )
         parameters.rows = self._rows
-        best = shop.improve(annealer, load, parameters, work, budget)
+        best = shop.improve(annealer, cost, parameters, work, budget)
         gains = self._offer(best, budget)
         parameters.start_temperature, parameters.rows = parameters.end_temperature, 1
-        for direction in (1,) if best is None else (-1, 1) if gains else (-1,) * (best.load < load):
-            loads = self._neighbours(best.load if best else load, direction)
-            spread(partial(self._gains_at, annealer, parameters), loads, work, budget, shop.stop)
+        for direction in (1,) if best is None else (-1, 1) if gains else (-1,) * (best.cost < cost):
+            costs = self._neighbours(best.cost if best else cost, direction)
+            spread(partial(self._gains_at, annealer, parameters), costs, work, budget, shop.stop)
             if best and gains and direction < 0:
                 annealer = shop.annealer(wishes, best.written, annealer.severity, rng)
         return self._found
@@ -118,25 +118,25 @@ class BlockJob:
         wishes = shop.depths.near_best(float((given.ranks[:, -1] - run.best_ranks).max()))
         annealer, parameters = shop.annealer(wishes, NO_BLOCKS, 1.0, rng, given.messages), shop.parameters(False, rng)
 
-        def gains_at(load: int, part: Budget) -> bool:
-            added, outcome = shop.improve(annealer, load - base.load, parameters, part.work, part), None
-            if added and self._may_gain(base.load + added.load, added.estimate, 0.0):
+        def gains_at(cost: int, part: Budget) -> bool:
+            added, outcome = shop.improve(annealer, cost - base.cost, parameters, part.work, part), None
+            if added and self._may_gain(base.cost + added.cost, added.estimate, 0.0):
                 codes = base.code, code_of(added.written, run.message_count, run.goal.field)
                 outcome = run.confirm(stacked(codes, run.message_count, run.goal.field), budget=part)
                 self._found.append(Finding(None, outcome))
-            return self._front.add(outcome) or load < self._aim.load
+            return self._front.add(outcome) or cost < self._aim.cost
 
-        spread(gains_at, self._neighbours(base.load, 1), work, budget, shop.stop)
+        spread(gains_at, self._neighbours(base.cost, 1), work, budget, shop.stop)
         return self._found
 
     def cover(
         self, wishes: Wishes, estimate: float, earlier: Annealer | None, budget: Budget, rng: np.random.Generator
     ) -> list[Finding]:
-        """Serve everyone from these wishes at a lower load. An `earlier` annealer knows who is hard to serve."""
+        """Serve everyone from these wishes at a lower cost. An `earlier` annealer knows who is hard to serve."""
         annealer = earlier or self._shop.annealer(wishes, self._start, 1.0, rng)
         unfinished = (self._aim.part, self._shop.depths), annealer
         candidate = self._shop.cover(annealer, estimate, budget, rng)
-        rival = max(self._pool.estimate(candidate.load), self._front.value(candidate.load)) if candidate else 0.0
+        rival = max(self._pool.estimate(candidate.cost), self._front.value(candidate.cost)) if candidate else 0.0
         if candidate is None or (rival < math.inf and rival <= estimate):
             return [Finding(None, None, unfinished)]
         outcome = self._shop.confirm(candidate, budget)
@@ -151,25 +151,25 @@ class BlockJob:
         """A cover pays no heed to ranks. So one that shortens the front is improved and added to at once."""
         shop, work = self._shop, budget.work
         self._found = self.cover(wishes, math.inf, earlier, budget, rng)
-        if (candidate := self._found[0].candidate) and shop.run.goal.sums and not self._front.best(candidate.load):
+        if (candidate := self._found[0].candidate) and shop.run.goal.sums and not self._front.best(candidate.cost):
             self._pool = self._pool.adding(candidate)
             self._front.add(self._found[0].outcome)
             annealer = shop.annealer(shop.depths.near_best(math.inf), candidate.written, shop.run.receiver_count, rng)
-            loads = neighbours(self._front.open_loads(BLOCKS.spacing), candidate.load - 1, 1)
+            costs = neighbours(self._front.open_costs(BLOCKS.spacing), candidate.cost - 1, 1)
             gains_at = partial(self._gains_at, annealer, shop.parameters(False, rng))
-            spread(gains_at, loads, work + BLOCKS.work_per_wish * shop.depths.count, budget, shop.stop)
+            spread(gains_at, costs, work + BLOCKS.work_per_wish * shop.depths.count, budget, shop.stop)
         return self._found
 
     def tighten(self, budget: Budget, rng: np.random.Generator) -> list[Finding]:
-        """For `max`: cover within a lower limit on the rank, and go on lowering it while the load allows."""
-        shop, load, start, front = self._shop, self._aim.load, self._start, self._front
-        while not budget.spent and not shop.stop[0] and front.ideal < (value := front.value(load)) < math.inf:
+        """For `max`: cover within a lower limit on the rank, and go on lowering it while the cost allows."""
+        shop, cost, start, front = self._shop, self._aim.cost, self._start, self._front
+        while not budget.spent and not shop.stop[0] and front.ideal < (value := front.value(cost)) < math.inf:
             limit = shop.depths.level_below(value - (value - front.ideal) * log_uniform(rng, 0.002, 0.1))
             budget.spend(10 * len((wishes := shop.depths.within(limit)).regret))
             self._offer(
-                candidate := shop.cover(shop.annealer(wishes, start, 1.0, rng), limit, budget, rng, enough=load), budget
+                candidate := shop.cover(shop.annealer(wishes, start, 1.0, rng), limit, budget, rng, enough=cost), budget
             )
-            if candidate is None or front.value(load) >= value:
+            if candidate is None or front.value(cost) >= value:
                 break
             start = candidate.written
         return self._found

@@ -77,7 +77,7 @@ def best_message(wishes: Wishes, coverage: Coverage, picker: Picker, room: int, 
 
 @helper
 def weakest_block(wishes: Wishes, coverage: Coverage, code: Store, picker: Picker, slack: float) -> int:
-    """One that is worth nearly the least for its load, and is not new in this move; or -1."""
+    """One that is worth nearly the least for its cost, and is not new in this move; or -1."""
     count_changes(wishes, coverage)
     count = -(-code.numbers // PICK_LANES) * PICK_LANES
     coverage.work += 40 + (count // 4 if picker.scans[WORTHS].level == np.inf else 200)

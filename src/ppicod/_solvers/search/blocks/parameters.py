@@ -1,4 +1,4 @@
-"""The tuning of the block search. No single setting suits every problem and load, so each job draws its own."""
+"""The tuning of the block search. No single setting suits every problem and cost, so each job draws its own."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ class BlockParameters:
     penalty_growth: Range = (4, 30)  # In the logarithm, for a receiver that stays short for a whole job.
     severity: Range = (0.002, 0.3)  # At first, being short costs this share of what a row is worth, beyond the ranks.
     cover_growth: Range = (0.001, 0.04)  # In steps for each move, where all that counts is to serve everyone.
-    price_share: Range = (0.4, 1.0)  # Of the worth of a byte. Below 1, the load stays near the budget.
+    price_share: Range = (0.4, 1.0)  # Of the worth of a byte. Below 1, the cost stays near the budget.
     shares: tuple[float, ...] = (3, 2, 1, 1, 0.3, 0.05)  # Of the work for each kind of move, in the order of `moves`,
     cover_shares: tuple[float, ...] = (1, 4, 0.15, 0.2, 0.05, 0.6)  # the same for serving everyone,
     plain_shares: tuple[float, ...] = (0, 0, 1, 1, 0, 0)  # and for plain messages.
@@ -28,18 +28,18 @@ class BlockParameters:
     severity_powers: tuple[float, ...] = (1, 0, 0.3, 0.5)
     deep: int = 32  # With this many wishes each, nearly everyone is served at once, and both passes would be alike.
     least_yield: float = 0.005  # That blocks of several rows must promise beyond plain messages.
-    unfitted_spacing: int = 48  # Those are tried at loads one part in this apart.
+    unfitted_spacing: int = 48  # Those are tried at costs one part in this apart.
     mds_work: int = 200_000_000  # For the first codes of large MDS blocks,
     mds_work_per_cell: int = 60  # each of which takes about this much for each receiver and row,
     mds_spacing: int = 24  # at lengths one part in this apart,
     mds_reach: int = 2  # unless someone lacks more first choices than this many times the order of the field.
     first_work: int = 300_000_000  # For evaluating the first coded front, which better ones will soon replace.
     step: float = 0.003  # Between the points of a greedy front, as a share of the satisfaction.
-    spacing: int = 128  # Its loads are at least one part in this apart.
+    spacing: int = 128  # Its costs are at least one part in this apart.
     cover_severities: tuple[float, ...] = (1, 1.5, 3, 8)  # Of the greedy covers that weigh ranks,
     cover_work: int = 300_000_000  # and the work for all of them.
     first_limits: int = 12  # For `max`, the greedy covers.
-    reach: Range = (1.1, 1.6)  # A job looks at wishes up to this many times the worst regret near its load.
+    reach: Range = (1.1, 1.6)  # A job looks at wishes up to this many times the worst regret near its cost.
     kept_wishes: int = 12_000_000  # In the lists that are kept for later jobs.
     hope: float = 0.06  # Receivers that combine blocks rarely gain more than this share of the satisfaction.
     most_evaluation: int = 500_000_000  # Nanoseconds. A code that would take longer to evaluate is passed over.
@@ -48,7 +48,7 @@ class BlockParameters:
     borrow_rate: float = 0.2  # The share of jobs that start from the best code of any search.
     extend_rate: float = 0.6  # The share that add to another search's code, where that is well ahead.
     extend_reach: float = 0.15  # That code is lighter than the aim by up to this share.
-    many_points: int = 150  # A front with more can do with every other load.
+    many_points: int = 150  # A front with more can do with every other cost.
     pace: float = 0.5  # On a small problem. It doubles
     cached_size: int = 9000  # with this many receivers and messages, which outgrow the cache.
     least_work: int = 5_000_000  # Of a job: enough to repay its set-up,

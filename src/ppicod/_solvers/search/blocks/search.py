@@ -41,24 +41,24 @@ class BlockSearch(Search):
             self._shop = Workshop(run, run.shared(Depths, lists), holdings, run.goal.field, run.stop)
             self.pool = first_front(self._shop, run.shared(PlainSearch).pool, BLOCKS.first_work)
 
-    def _behind(self, load: int) -> float:
+    def _behind(self, cost: int) -> float:
         """How much worse its own best is than the best of all, as a share of the satisfaction."""
-        return self.run.archive.lag(self.pool.estimate(load), load)
+        return self.run.archive.lag(self.pool.estimate(cost), cost)
 
     def _lag(self, aim: Aim) -> float:
-        """The same between the ends of the front. At an end, it is the share by which its load is behind."""
+        """The same between the ends of the front. At an end, it is the share by which its cost is behind."""
         if aim.part is Part.MIDDLE:
-            return self._behind(aim.load)
+            return self._behind(aim.cost)
         candidates = self.pool.candidates
-        own = candidates[0 if aim.part is Part.SHORT_END else -1].load if candidates else 0
-        return max(0, own - aim.load - 2) / (own + 1)
+        own = candidates[0 if aim.part is Part.SHORT_END else -1].cost if candidates else 0
+        return max(0, own - aim.cost - 2) / (own + 1)
 
     def promise(self, aim: Aim) -> float:
         if not self._shop:
             return 0.0
-        untried = self._regroup_rate(aim.load) * (self.run.goal.field > 2 and self.run.goal.sums)
-        plain = self.run.uncoded.value(aim.load + 1)  # Where that is as good, its cheaper moves get further.
-        is_plain = len(self.run.archive.outcomes) > 1 and plain <= self.run.archive.value(aim.load + 1)
+        untried = self._regroup_rate(aim.cost) * (self.run.goal.field > 2 and self.run.goal.sums)
+        plain = self.run.uncoded.value(aim.cost + 1)  # Where that is as good, its cheaper moves get further.
+        is_plain = len(self.run.archive.outcomes) > 1 and plain <= self.run.archive.value(aim.cost + 1)
         return max(BLOCKS.least_promise, untried, 0.0 if is_plain else nearness(self._lag(aim)))
 
     def _shorter_length(self) -> int:
@@ -67,7 +67,7 @@ class BlockSearch(Search):
 
     def least_work(self, aim: Aim) -> int:
         assert self._shop
-        near, depths = self.pool.near(aim.load), self._shop.depths
+        near, depths = self.pool.near(aim.cost), self._shop.depths
         rows, wishes = near.block_count if near else 0, depths.sizes
         if aim.part is Part.SHORT_END:
             count = depths.count - int(wishes[depths.easy_receivers(self._shorter_length())].sum())
@@ -78,19 +78,19 @@ class BlockSearch(Search):
     def _choose_start(self, aim: Aim, front: ParetoArchive, rng: np.random.Generator) -> Array:
         assert self._shop
         steps = 1 if aim.part is not Part.MIDDLE or not self.run.goal.sums else int(rng.choice([0, 0, 1, -1, 2, -2]))
-        near, best = self.pool.near(aim.load, steps), front.best(aim.load) or next(iter(front.outcomes), None)
+        near, best = self.pool.near(aim.cost, steps), front.best(aim.cost) or next(iter(front.outcomes), None)
         if near is None:
             return NO_BLOCKS
         if best and rng.random() < BLOCKS.borrow_rate * (
             near.estimate > best.satisfaction or aim.part is not Part.MIDDLE
         ):
             return sums_of(best.code)
-        plain = self.run.shared(PlainSearch).pool.near(near.load)
-        return (plain if plain and plain.load <= near.load and plain.estimate < near.estimate else near).written
+        plain = self.run.shared(PlainSearch).pool.near(near.cost)
+        return (plain if plain and plain.cost <= near.cost and plain.estimate < near.estimate else near).written
 
-    def _regroup_rate(self, load: int) -> float:
+    def _regroup_rate(self, cost: int) -> float:
         """The share of jobs that start anew with larger blocks. Over GF(2), those can only be cycles."""
-        return self._regroups.rate(load) / (1 + (self.run.goal.field == 2))
+        return self._regroups.rate(cost) / (1 + (self.run.goal.field == 2))
 
     def _shop_for(self, aim: Aim, rng: np.random.Generator) -> Workshop:
         """With narrow lists for a short code, and ever less often for a longer one."""
@@ -110,24 +110,24 @@ class BlockSearch(Search):
             return partial(job.shorten, shop.depths.of_the_choosy(self._shorter_length()), earlier)
         if not self.run.goal.sums:
             return job.tighten
-        base = front.best(int(aim.load * (1 - BLOCKS.extend_reach * rng.random())) - 1)
-        if base and shop.field and rng.random() < BLOCKS.extend_rate * (1 - nearness(self._behind(base.load))):
+        base = front.best(int(aim.cost * (1 - BLOCKS.extend_reach * rng.random())) - 1)
+        if base and shop.field and rng.random() < BLOCKS.extend_rate * (1 - nearness(self._behind(base.cost))):
             return partial(job.extend, base)
-        if shop.field and rng.random() < self._regroup_rate(aim.load):
-            self._regroups.count_try(aim.load)
+        if shop.field and rng.random() < self._regroup_rate(aim.cost):
+            self._regroups.count_try(aim.cost)
             plain = self.run.shared(PlainSearch).pool
-            start = unfitted_within(self.run, plain, aim.load) if rng.random() < 1 / 2 else NO_BLOCKS
-            rows = 1 if len(start) else rows_to_fill(self.run, aim.load, rng)
+            start = unfitted_within(self.run, plain, aim.cost) if rng.random() < 1 / 2 else NO_BLOCKS
+            rows = 1 if len(start) else rows_to_fill(self.run, aim.cost, rng)
             job = BlockJob(shop, aim, start, self.pool, front, rows, regroups=True)
-        near: list[Candidate | None] = [self.pool.near(aim.load, steps) for steps in (-2, 0)]
+        near: list[Candidate | None] = [self.pool.near(aim.cost, steps) for steps in (-2, 0)]
         worst_regret = max(candidate.worst_regret if candidate else math.inf for candidate in near)
         return partial(job.improve, shop.depths.near_best(worst_regret * rng.uniform(*BLOCKS.reach)))
 
     def record(self, found: list[Finding]) -> None:
         assert self._shop
         for candidate, outcome, unfinished, regrouped in found:
-            if regrouped and outcome and outcome.satisfaction < self.run.archive.value(outcome.load):
-                self._regroups.count_gain(outcome.load)
+            if regrouped and outcome and outcome.satisfaction < self.run.archive.value(outcome.cost):
+                self._regroups.count_gain(outcome.cost)
             self._covers.update([unfinished] if unfinished else [])
             self.pool = self.pool.adding(candidate) if candidate else self.pool
             self._shop.record(outcome)

@@ -6,13 +6,13 @@ from ppicod._jit.decorators import helper, macro
 from ppicod._jit.primitives import get, put, to_int64
 from ppicod._jit.structs import Struct
 from ppicod._solvers.search.blocks.coverage import Coverage, deliver
-from ppicod._solvers.search.blocks.draft import Draft, draft_load, lacked_members
+from ppicod._solvers.search.blocks.draft import Draft, draft_cost, lacked_members
 from ppicod._solvers.search.blocks.holdings import Holdings
 from ppicod._solvers.search.blocks.wishes import Wishes
 from ppicod._types import Array
 
 BLOCK = np.dtype(
-    [("start", "i8"), ("load", "i8"), ("size", "i4"), ("rows", "i4"), ("deliveries", "i4"), ("place", "i4")]
+    [("start", "i8"), ("cost", "i8"), ("size", "i4"), ("rows", "i4"), ("deliveries", "i4"), ("place", "i4")]
 )
 _HEADER = 2  # In the heap, a block starts with its number and its length there.
 
@@ -23,9 +23,9 @@ class Store(Struct):
     live: Array
     free: Array  # Numbers to use again.
     changes: Array  # Of the present move: the number of each block added, and the complement of each one lifted.
-    weight: Array  # Minus one over the load, so that the weakest has the largest worth times this. NaN if not to drop.
+    weight: Array  # Minus one over the cost, so that the weakest has the largest worth times this. NaN if not to drop.
     home: Array  # For each message, the latest block that had it.
-    load: int = 0
+    cost: int = 0
     member_count: int = 0
     live_count: int = 0
     free_count: int = 0
@@ -53,8 +53,8 @@ def deliveries_of(store: Store, b: int) -> Array:
 def _switch(wishes: Wishes, coverage: Coverage, store: Store, b: int, sign: int) -> None:
     block = store.blocks[b]
     deliver(wishes, coverage, b, deliveries_of(store, b), sign)
-    store.load, store.member_count, store.live_count = (
-        store.load + sign * block.load,
+    store.cost, store.member_count, store.live_count = (
+        store.cost + sign * block.cost,
         store.member_count + sign * block.size,
         store.live_count + sign,
     )
@@ -95,7 +95,7 @@ def place(wishes: Wishes, holdings: Holdings, coverage: Coverage, draft: Draft, 
                 top += is_plain or lacked_members(holdings, draft, get(wishes.wishers, 2 * w)) <= rows
             coverage.work += 10 + wishes.wisher_starts[j + 1] - wishes.wisher_starts[j]
         block.start, block.size, block.deliveries = start, len(members), top - start - len(members)
-        block.rows, block.load = (1, draft.sizes[members[0]]) if is_plain else (rows, draft_load(draft))
+        block.rows, block.cost = (1, draft.sizes[members[0]]) if is_plain else (rows, draft_cost(draft))
         store.heap[store.top], store.heap[store.top + 1] = b, top - store.top
         store.changes[store.change_count], store.change_count, store.top = b, store.change_count + 1, top
         _switch(wishes, coverage, store, b, 1)
@@ -124,7 +124,7 @@ def finish_move(wishes: Wishes, coverage: Coverage, store: Store, is_kept: bool)
         if store.blocks[b].place < 0:
             store.free[store.free_count], store.free_count = b, store.free_count + 1
         else:
-            store.weight[b] = -1 / max(store.blocks[b].load, 0.5)
+            store.weight[b] = -1 / max(store.blocks[b].cost, 0.5)
             for j in members_of(store, b):
                 store.home[j] = b
     store.top = store.top if is_kept else store.kept_top

@@ -24,7 +24,7 @@ from ppicod._types import Array
 class Candidate(NamedTuple):
     """Blocks that serve everyone, as far as the wishes tell."""
 
-    load: int
+    cost: int
     estimate: float  # Of the satisfaction. Receivers that combine blocks may do better.
     worst_regret: float  # About the furthest that anyone is from its best rank.
     written: Array
@@ -34,10 +34,10 @@ class Candidate(NamedTuple):
         return int(np.count_nonzero(self.written < 0)) // 2
 
     def as_confirmed(self, outcome: Outcome | None) -> "Candidate":
-        """With the plain messages that it turned out to need. Without them, it would hide true codes at its load."""
-        if outcome is None or outcome.load <= self.load:
+        """With the plain messages that it turned out to need. Without them, it would hide true codes at its cost."""
+        if outcome is None or outcome.cost <= self.cost:
             return self
-        return Candidate(outcome.load, outcome.satisfaction, self.worst_regret, sums_of(outcome.code))
+        return Candidate(outcome.cost, outcome.satisfaction, self.worst_regret, sums_of(outcome.code))
 
 
 class Workshop:
@@ -70,10 +70,10 @@ class Workshop:
         return Annealer(wishes, self._holdings, run.cost_function.sizes, given, start, severity, rng, self.stop)
 
     def improve(
-        self, annealer: Annealer, load: int, parameters: Parameters, work: int, budget: Budget
+        self, annealer: Annealer, cost: int, parameters: Parameters, work: int, budget: Budget
     ) -> Candidate | None:
-        """For `sum`: the best within this load."""
-        blocks = annealer.anneal(load, parameters, work, budget)
+        """For `sum`: the best within this cost."""
+        blocks = annealer.anneal(cost, parameters, work, budget)
         return self.candidate(annealer, blocks) if blocks and self._is_affordable(blocks.written) else None
 
     def _is_affordable(self, written: Array) -> bool:
@@ -90,7 +90,7 @@ class Workshop:
     def candidate(self, annealer: Annealer, blocks: Blocks) -> Candidate:
         depths = self.depths
         return Candidate(
-            blocks.load, depths.satisfaction(blocks.regret), annealer.highest_threshold * depths.unit, blocks.written
+            blocks.cost, depths.satisfaction(blocks.regret), annealer.highest_threshold * depths.unit, blocks.written
         )
 
     def cover(
@@ -100,7 +100,7 @@ class Workshop:
         work = max(0, budget.work)
         if not (blocks := annealer.anneal(1 << 62, self.parameters(True, rng), work, budget, enough)):
             return None
-        return Candidate(blocks.load, estimate, 0.0 if estimate == self.run.archive.ideal else math.inf, blocks.written)
+        return Candidate(blocks.cost, estimate, 0.0 if estimate == self.run.archive.ideal else math.inf, blocks.written)
 
     def confirm(self, candidate: Candidate, budget: Budget) -> Outcome | None:
         """The outcome, with plain messages added for any receivers whose wishes hid that they are short."""

@@ -23,8 +23,8 @@ def random_dense(run: Run, length: int, order: int, rng: np.random.Generator) ->
 
 def _is_lighter(run: Run, length: int) -> bool:
     """Whether a dense code of this length would reach s* sooner than any so far. It costs its largest messages."""
-    load = int(np.sort(run.cost_function.sizes[run.favourites])[::-1][:length].sum())
-    return length < len(run.favourites) and load <= run.archive.useful_load - run.archive.reaches_ideal
+    cost = int(np.sort(run.cost_function.sizes[run.favourites])[::-1][:length].sum())
+    return length < len(run.favourites) and cost <= run.archive.useful_cost - run.archive.reaches_ideal
 
 
 def _is_affordable(run: Run, length: int, order: int) -> bool:

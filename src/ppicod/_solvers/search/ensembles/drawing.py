@@ -52,17 +52,17 @@ class Drawer:
     def _support_size(self, ensemble: Ensemble, length: int) -> int:
         return int(np.clip(self._lacked.searchsorted(ensemble.fill * length), length, len(self._order)))
 
-    def _length(self, ensemble: Ensemble, load: int) -> int:
-        """The most rows within the load. Those of a random code cost its largest messages."""
+    def _length(self, ensemble: Ensemble, cost: int) -> int:
+        """The most rows within the cost. Those of a random code cost its largest messages."""
 
-        def load_of(length: int) -> int:
+        def cost_of(length: int) -> int:
             sizes = self._run.cost_function.sizes[self._order[: self._support_size(ensemble, length) + 1]]
             return int(np.sort(sizes)[-length:].sum())
 
-        return max(1, bisect_right(range(1, len(self._order) + 1), load, key=load_of))
+        return max(1, bisect_right(range(1, len(self._order) + 1), cost, key=cost_of))
 
-    def draw(self, kind: Kind, ensemble: Ensemble, load: int, rng: np.random.Generator) -> Code:
-        run, length = self._run, self._length(ensemble, load)
+    def draw(self, kind: Kind, ensemble: Ensemble, cost: int, rng: np.random.Generator) -> Code:
+        run, length = self._run, self._length(ensemble, cost)
         size = min(self._support_size(ensemble, length) + int(rng.integers(2)), len(self._order))
         light, support = min(ensemble.light, length - 1), self._order[:size]
         # The light rows have messages of their own, so the block stays MDS and is judged by counting.

@@ -25,7 +25,7 @@ from ppicod._types import Array
 
 
 class Finding(NamedTuple):
-    load: int
+    cost: int
     kind: Kind
     ensemble: Ensemble
     outcomes: list[Outcome]
@@ -64,37 +64,37 @@ class Sample:
         return [outcome]
 
     def _tune(
-        self, load: int, kind: Kind, best: Ensemble, front: ParetoArchive, budget: Budget, rng: np.random.Generator
+        self, cost: int, kind: Kind, best: Ensemble, front: ParetoArchive, budget: Budget, rng: np.random.Generator
     ) -> Finding:
         lowest, winner, serves, ensemble = math.inf, None, False, best
         while winner is None or not (budget.spent or self._run.stopped):
-            total, valid = self._score(code := self._drawer.draw(kind, ensemble, load, rng), budget)
+            total, valid = self._score(code := self._drawer.draw(kind, ensemble, cost, rng), budget)
             # A code that fails some of a sample would fail too many of all the receivers to be mended.
             if valid > serves if self._is_part and valid != serves else total < lowest:
                 lowest, winner, serves, best = total, code, valid, ensemble
             ensemble = best.varied(rng)
-        target = self._score(rival.code, budget)[0] if (rival := front.best(load)) else math.inf
+        target = self._score(rival.code, budget)[0] if (rival := front.best(cost)) else math.inf
         margin = ENSEMBLES.tolerance * (lowest + abs(self._best.sum()))
         outcomes = self._confirm(winner, budget) if serves and lowest < target + margin * self._is_part / 2 else []
         if any(len(outcome.short) > ENSEMBLES.most_short for outcome in outcomes):
-            return Finding(load, kind, best._replace(light=best.light + 1), outcomes)
+            return Finding(cost, kind, best._replace(light=best.light + 1), outcomes)
         is_hint = kind is Kind.BINARY and lowest < target + margin and (outcomes or not self._is_part)
-        return Finding(load, kind, best, outcomes, winner if is_hint else None)
+        return Finding(cost, kind, best, outcomes, winner if is_hint else None)
 
     def draw(
         self, aim: Aim, kind: Kind, shape: Ensemble, front: ParetoArchive, budget: Budget, rng: np.random.Generator
     ) -> list[Finding]:
-        """Tune the shape at one load. If it gains there, it probably does to either side, with less tuning."""
-        work, found = budget.work, [self._tune(aim.load, kind, shape, front, budget, rng)]
+        """Tune the shape at one cost. If it gains there, it probably does to either side, with less tuning."""
+        work, found = budget.work, [self._tune(aim.cost, kind, shape, front, budget, rng)]
 
-        def gains_at(load: int, part: Budget) -> bool:
-            nearest = min(found, key=lambda finding: abs(finding.load - load))
-            found.append(self._tune(load, kind, nearest.ensemble, front, part, rng))
+        def gains_at(cost: int, part: Budget) -> bool:
+            nearest = min(found, key=lambda finding: abs(finding.cost - cost))
+            found.append(self._tune(cost, kind, nearest.ensemble, front, part, rng))
             return _gains(front, found[-1])
 
         for direction in (1, -1) if _gains(front, found[0]) else ():
-            loads = neighbours(aim.ladder, aim.load, direction, ENSEMBLES.spacing)
-            spread(gains_at, loads, work, budget, self._run.stop)
+            costs = neighbours(aim.ladder, aim.cost, direction, ENSEMBLES.spacing)
+            spread(gains_at, costs, work, budget, self._run.stop)
         return found
 
     def change(self, best: Outcome, budget: Budget, rng: np.random.Generator) -> list[Finding]:
@@ -107,4 +107,4 @@ class Sample:
             if self._is_part:
                 break
             change = self._drawer.with_one_change
-        return [Finding(best.load, Kind.CHANGED, Ensemble(), self._confirm(code, budget) if lowest < start else [])]
+        return [Finding(best.cost, Kind.CHANGED, Ensemble(), self._confirm(code, budget) if lowest < start else [])]

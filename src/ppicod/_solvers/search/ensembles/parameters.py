@@ -14,8 +14,8 @@ class EnsembleParameters:
     sample_receivers: int = 3000
     sample_cells: int = 1 << 21
     most_entries: int = 1 << 16  # Of a code. Denser ones take too long to evaluate.
-    draws: int = 10  # For one load, at least.
-    spacing: int = 24  # A shape that gains is tried at loads one part in this apart.
+    draws: int = 10  # For one cost, at least.
+    spacing: int = 24  # A shape that gains is tried at costs one part in this apart.
     jobs_per_sample: int = 16
     call_work: int = 200_000  # The Python around a draw, during which other threads wait.
     many_cells: int = 4_000_000  # With this many, the search has its full promise.

@@ -30,24 +30,24 @@ class EnsembleSearch(Search):
             ENSEMBLES.sample_receivers,
             max(_LEAST_SAMPLE, ENSEMBLES.sample_cells // run.message_count),
         )
-        self._shapes: dict[Kind, dict[int, Ensemble]] = {kind: {} for kind in Kind}  # By load.
+        self._shapes: dict[Kind, dict[int, Ensemble]] = {kind: {} for kind in Kind}  # By cost.
         self._tallies = {kind: Tally() for kind in Kind}
         self._useful, self._jobs = most_used(run), 0
 
     def start(self) -> None:
-        """Dense codes; and where they promise much, codes drawn from two loads outwards, which soon fill the front."""
+        """Dense codes; and where they promise much, codes drawn from two costs outwards, which soon fill the front."""
         run = self.run
         run.stage = "random codes"
         run.archive.add(dense_code(run))
         for code in mds_ladder(run, self._useful):  # They gain most near the long end.
             if not run.archive.add(outcome := run.confirm(code)) and not (outcome and self._is_near(outcome)):
                 break
-        loads = [outcome.load for outcome in run.archive.outcomes]
-        ladder = [load for load in run.archive.open_loads() if run.archive.best(load)]
+        costs = [outcome.cost for outcome in run.archive.outcomes]
+        ladder = [cost for cost in run.archive.open_costs() if run.archive.best(cost)]
         aims = [
-            Aim(Part.MIDDLE, round(loads[0] + place * (loads[-1] - loads[0])), ladder)
+            Aim(Part.MIDDLE, round(costs[0] + place * (costs[-1] - costs[0])), ladder)
             for place in ENSEMBLES.first_places
-            if loads
+            if costs
         ]
         jobs = []
         for k, aim in enumerate(
@@ -60,7 +60,7 @@ class EnsembleSearch(Search):
             self.record(found)
 
     def _is_near(self, outcome: Outcome) -> bool:
-        lag = self.run.archive.lag(outcome.satisfaction, outcome.load)
+        lag = self.run.archive.lag(outcome.satisfaction, outcome.cost)
         return outcome.satisfaction < math.inf and lag < ENSEMBLES.tolerance
 
     def promise(self, aim: Aim) -> float:
@@ -83,30 +83,30 @@ class EnsembleSearch(Search):
         return [Kind.BINARY, *[Kind.GENERIC, Kind.CHANGED] * (run.goal.field > 2), *[Kind.MDS] * has_mds]
 
     def _choose_kind(self, aim: Aim, rng: np.random.Generator) -> Kind:
-        """Each in proportion to the share of its tries that gained near this load."""
+        """Each in proportion to the share of its tries that gained near this cost."""
         kinds = self._kinds(aim)
-        rates = np.array([self._tallies[kind].rate(aim.load) for kind in kinds])
+        rates = np.array([self._tallies[kind].rate(aim.cost) for kind in kinds])
         kind: Kind = kinds[rng.choice(len(kinds), p=rates / rates.sum())]
-        self._tallies[kind].count_try(aim.load)
+        self._tallies[kind].count_try(aim.cost)
         return kind
 
     def plan(self, aim: Aim, front: ParetoArchive, rng: np.random.Generator) -> Job:
         return self._job(aim, self._choose_kind(aim, rng), front, rng)
 
     def _job(self, aim: Aim, kind: Kind, front: ParetoArchive, rng: np.random.Generator) -> Job:
-        run, load = self.run, aim.load
+        run, cost = self.run, aim.cost
         if self._jobs % ENSEMBLES.jobs_per_sample == 0:
             self._sample = Sample(run, np.sort(rng.choice(run.receiver_count, self._size, replace=False)), self._useful)
         self._jobs += 1
-        if kind is Kind.CHANGED and (best := front.best(load)):
+        if kind is Kind.CHANGED and (best := front.best(cost)):
             return partial(self._sample.change, best)
-        nearest = min(shapes := self._shapes[kind], key=lambda other: abs(other - load), default=0)
+        nearest = min(shapes := self._shapes[kind], key=lambda other: abs(other - cost), default=0)
         return partial(self._sample.draw, aim, kind, shapes.get(nearest, Ensemble()), front)
 
     def record(self, found: list[Finding]) -> None:
-        for load, kind, ensemble, outcomes, hint in found:
+        for cost, kind, ensemble, outcomes, hint in found:
             if sum(map(self.run.archive.add, outcomes)):
-                self._tallies[kind].count_gain(load)
-            self._shapes[kind][load] = ensemble
+                self._tallies[kind].count_gain(cost)
+            self._shapes[kind][cost] = ensemble
             if hint is not None:
-                self.run.hints[load] = hint
+                self.run.hints[cost] = hint

@@ -63,7 +63,7 @@ class AnnealingState(Struct):
     stream: Array
     system: System
     tariff: Tariff
-    loads: Array  # Of each row.
+    costs: Array  # Of each row.
 
 
 @inlined
@@ -101,7 +101,7 @@ def _commit(tableau: Tableau, table: GainTable, state: AnnealingState, row: int,
     for k in range(len(new)):
         state.uses[k] += to_int64(new[k]) - to_int64(state.rows[row, k])
         state.rows[row, k] = new[k]
-    size, state.loads[row] = _list_members(new, state.members), _largest(new, state.tariff.size)[0]
+    size, state.costs[row] = _list_members(new, state.members), _largest(new, state.tariff.size)[0]
     replace_row(tableau, row, state.members[:size])
     table.counts[0].work += len(table.mask) * (3 + size // 2 + len(new) // 40)
 
@@ -121,7 +121,7 @@ def _mix(state: AnnealingState, row: int, live: int) -> int:
         if (
             s != row
             and noisy > best
-            and state.loads[s] >= state.loads[row]
+            and state.costs[s] >= state.costs[row]
             and merit > -_list_members(rows[row], state.members)
         ):
             other, best = s, noisy
@@ -178,8 +178,8 @@ def _charge(table: GainTable, state: AnnealingState, columns: int, sparsity_pena
         table.score[k] -= sparsity_penalty * (count + 1 - 2 * to_int64(state.candidate[k]))
     first, second = _largest(state.candidate, size)
     for k in range(len(size)):
-        load = second if state.candidate[k] and size[k] == first else max(first, size[k])
-        table.score[k] -= state.tariff.price * load if load <= room else np.inf
+        cost = second if state.candidate[k] and size[k] == first else max(first, size[k])
+        table.score[k] -= state.tariff.price * cost if cost <= room else np.inf
 
 
 @helper
@@ -195,10 +195,10 @@ def _refill(
 ) -> bool:
     """Look for a row in place of this one, which gains `own`. Returns whether there is one in `replacement`."""
     sparsity_penalty, found = temperature * parameters.sparsity_penalty, False
-    old, room = state.rows[row], state.tariff.budget + state.loads[row]
-    for load in state.loads:
-        room -= load
-    own -= sparsity_penalty * _list_members(old, state.members) + state.tariff.price * state.loads[row]
+    old, room = state.rows[row], state.tariff.budget + state.costs[row]
+    for cost in state.costs:
+        room -= cost
+    own -= sparsity_penalty * _list_members(old, state.members) + state.tariff.price * state.costs[row]
     record = own + temperature * _noise(state)
     for k in range(len(old)):
         state.candidate[k], state.tabu[k] = old[k], 0
@@ -285,8 +285,8 @@ def anneal(
     cooling = parameters.end_temperature / parameters.start_temperature
     while True:
         total, own, latest = _drop(instance, tableau, table, state, row, parameters.penalty_growth, _PENALTY_DECAY)
-        for load in state.loads:
-            total += state.tariff.price * load
+        for cost in state.costs:
+            total += state.tariff.price * cost
         if total < best:
             best = total
             for r in range(live):

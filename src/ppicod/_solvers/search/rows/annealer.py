@@ -23,9 +23,9 @@ MOST_MESSAGES = len(_NOISE) // 2
 FREE = Tariff(size=np.empty(0), budget=0.0, price=0.0)
 
 
-def row_loads(rows: Array, size: Array) -> Array:
-    loads: Array = (rows[:, : len(size)] * size).max(axis=1, initial=0)
-    return loads
+def row_costs(rows: Array, size: Array) -> Array:
+    costs: Array = (rows[:, : len(size)] * size).max(axis=1, initial=0)
+    return costs
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ class Annealer:
         """Anneal the last rows within `limit`, with the others frozen, and charge it to `budget`."""
         frozen, source = rows[:-WINDOW], rows[-WINDOW:]
         (count, width), words = self._words.shape, instance.lacked.shape[1]
-        frozen_load = float(row_loads(frozen, self._tariff.size).sum())
+        frozen_cost = float(row_costs(frozen, self._tariff.size).sum())
         stream, live = new_stream(rng), length - len(frozen)
         scratch = np.empty((width, words), np.int64), np.empty((2, words), np.int64), np.empty(width, np.uint32)
         fresh_words(self._words, instance.lacked, pack(frozen), *scratch, stream, self._stop)
@@ -130,8 +130,8 @@ class Annealer:
             noise=_NOISE,
             stream=stream,
             system=self._system,
-            tariff=Tariff(size=self._tariff.size, budget=self._tariff.budget - frozen_load, price=self._tariff.price),
-            loads=np.zeros(len(source)),
+            tariff=Tariff(size=self._tariff.size, budget=self._tariff.budget - frozen_cost, price=self._tariff.price),
+            costs=np.zeros(len(source)),
         )
         self._table.counts["work"] = _CALL_WORK + count * (words + 2 * int(frozen.sum()) // 3 + 3 * words * len(frozen))
         regret, made = anneal(
@@ -139,7 +139,7 @@ class Annealer:
             max(1, limit.work // self._slowdown), self._stop,
         )  # fmt: skip
         budget.spend(self._slowdown * int(self._table.counts["work"][0]), max(1, made))
-        regret += self._tariff.price * frozen_load
+        regret += self._tariff.price * frozen_cost
         return AnnealingResult(regret, np.vstack([frozen, state.best]), np.vstack([frozen, state.rows[:live]]))
 
 

@@ -1,4 +1,4 @@
-"""The jobs of the row search: improving the ranks at some loads, and serving everyone at a lower load."""
+"""The jobs of the row search: improving the ranks at some costs, and serving everyone at a lower cost."""
 
 import math
 
@@ -13,7 +13,7 @@ from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.base import Aim
 from ppicod._solvers.search.ensembles.dense_codes import random_dense
 from ppicod._solvers.search.rows.anneal import Tariff
-from ppicod._solvers.search.rows.annealer import FREE, row_loads
+from ppicod._solvers.search.rows.annealer import FREE, row_costs
 from ppicod._solvers.search.rows.parameters import ROWS
 from ppicod._solvers.search.rows.signs import signed
 from ppicod._solvers.search.rows.subproblem import Subproblem
@@ -39,30 +39,30 @@ class RowJob:
         self._sizes = run.cost_function.sizes[subproblem.messages].astype(float)
         self._found: list[Outcome] = []
 
-    def _start(self, load: int) -> Array:
-        """The rows of the best code of about this load."""
-        best = self._binary.best(load) or next(iter(self._binary.outcomes or self._front.outcomes), None)
+    def _start(self, cost: int) -> Array:
+        """The rows of the best code of about this cost."""
+        best = self._binary.best(cost) or next(iter(self._binary.outcomes or self._front.outcomes), None)
         return self._subproblem.rows(best.code if best else Code(np.zeros((0, self._run.message_count))))
 
-    def _row_load(self, rows: Array) -> float:
+    def _row_cost(self, rows: Array) -> float:
         """Of a typical row."""
-        return max(1.0, float(np.mean(row_loads(rows, self._sizes) if rows.any() else self._sizes)))
+        return max(1.0, float(np.mean(row_costs(rows, self._sizes) if rows.any() else self._sizes)))
 
-    def _fitted(self, rows: Array, load: int, price: float, rng: np.random.Generator) -> tuple[Array, int, Tariff]:
+    def _fitted(self, rows: Array, cost: int, price: float, rng: np.random.Generator) -> tuple[Array, int, Tariff]:
         """Rows to start from, their number to end with, and what they may cost."""
         if self._run.cost_function.is_uniform:  # The kernel drops the weakest rows itself.
-            return rows, self._run.cost_function.longest_within(load), FREE
+            return rows, self._run.cost_function.longest_within(cost), FREE
         rows = rows[rng.permutation(len(rows))]
-        kept = rows[(row_loads(rows, self._sizes).cumsum() <= load) & rows.any(axis=1)]
+        kept = rows[(row_costs(rows, self._sizes).cumsum() <= cost) & rows.any(axis=1)]
         length = max(
-            len(kept) + int(rng.integers(3)), int(load / self._row_load(rows)) - 1, self._run.goal.least_length
+            len(kept) + int(rng.integers(3)), int(cost / self._row_cost(rows)) - 1, self._run.goal.least_length
         )
-        return kept, min(length, len(self._sizes)), Tariff(size=self._sizes, budget=load, price=price)
+        return kept, min(length, len(self._sizes)), Tariff(size=self._sizes, budget=cost, price=price)
 
-    def _price(self, load: int, rng: np.random.Generator) -> float:
-        """What to charge for a unit of load, in the units of the search: a share of the slope of the front there."""
+    def _price(self, cost: int, rng: np.random.Generator) -> float:
+        """What to charge for a unit of cost, in the units of the search: a share of the slope of the front there."""
         front = self._front
-        low, high = max(front.outcomes[0].load, int(load / ROWS.price_span)), int(load * ROWS.price_span) + 1
+        low, high = max(front.outcomes[0].cost, int(cost / ROWS.price_span)), int(cost * ROWS.price_span) + 1
         slope = (front.value(low) - front.value(high)) / max(1, high - low) / self._subproblem.unit
         return slope * rng.uniform(*ROWS.price_share)
 
@@ -84,7 +84,7 @@ class RowJob:
         run = self._run
         messages, ranks, work = choose(run.ranks, binary, run.goal.demand, stop=run.stop, fallback=run.goal.fallback)
         budget.spend(work // NANOSECONDS)
-        best = min(outcome.satisfaction, self._front.value(outcome.load))
+        best = min(outcome.satisfaction, self._front.value(outcome.cost))
         if (ranks == np.inf).any() or run.goal.value_and_slack(ranks)[0] >= best:
             return outcome
         code, work = signed(run.ranks, binary, messages, run.goal.field)
@@ -93,13 +93,13 @@ class RowJob:
         return other if other and other.satisfaction < outcome.satisfaction else outcome
 
     def improve(self, aim: Aim, hint: Code | None, budget: Budget, rng: np.random.Generator) -> list[Outcome]:
-        """Anneal at the aim's load. If that gains, go on briefly at the loads to either side."""
-        load, work = aim.load, budget.work
-        start = self._start_near(load, rng) if hint is None else self._subproblem.rows(hint)
+        """Anneal at the aim's cost. If that gains, go on briefly at the costs to either side."""
+        cost, work = aim.cost, budget.work
+        start = self._start_near(cost, rng) if hint is None else self._subproblem.rows(hint)
         if not self._run.goal.sums:
-            self._tighten(load, start, budget, rng)
+            self._tighten(cost, start, budget, rng)
             return self._found
-        best, gains = self._anneal(load, start, budget, rng)
+        best, gains = self._anneal(cost, start, budget, rng)
         rows = best
 
         def gains_at(other: int, part: Budget) -> bool:
@@ -108,25 +108,25 @@ class RowJob:
             return gained
 
         for direction in (1, -1) if gains else ():
-            spread(gains_at, neighbours(aim.ladder, load, direction), work, budget, self._run.stop)
+            spread(gains_at, neighbours(aim.ladder, cost, direction), work, budget, self._run.stop)
             rows = best
         return self._found
 
-    def _start_near(self, load: int, rng: np.random.Generator) -> Array:
-        """The best rows at this load or at a neighbour, which is a way out of a local optimum."""
-        return self._start(load + int(rng.integers(-_REACH, _REACH + 1) * self._row_load(self._start(load))))
+    def _start_near(self, cost: int, rng: np.random.Generator) -> Array:
+        """The best rows at this cost or at a neighbour, which is a way out of a local optimum."""
+        return self._start(cost + int(rng.integers(-_REACH, _REACH + 1) * self._row_cost(self._start(cost))))
 
-    def _anneal(self, load: int, rows: Array, budget: Budget, rng: np.random.Generator) -> tuple[Array, bool]:
-        """Returns the best rows at this load, and whether they beat the best binary code."""
+    def _anneal(self, cost: int, rows: Array, budget: Budget, rng: np.random.Generator) -> tuple[Array, bool]:
+        """Returns the best rows at this cost, and whether they beat the best binary code."""
         subproblem = self._subproblem
-        rows, length, tariff = self._fitted(rows, load, self._price(load, rng), rng)
+        rows, length, tariff = self._fitted(rows, cost, self._price(cost, rng), rng)
         parameters = ROWS.for_ranks(length, budget.work // self._move_work, self._is_dense(rows), rng)
         result = subproblem.annealer().anneal(
             subproblem.instance, rows, length, parameters, subproblem.least, budget, rng, tariff
         )
         if result.regret == math.inf:
             return result.last, False
-        used = int(row_loads(result.best, self._sizes).sum())
+        used = int(row_costs(result.best, self._sizes).sum())
         rival = None if subproblem.is_sample else self._binary.best(used)
         may_tie = rival is None or result.regret - tariff.price * used < subproblem.total(rival.satisfaction) * (
             1 + 1e-6
@@ -134,50 +134,50 @@ class RowJob:
         return result.best, may_tie and self._binary.add(self._confirm(result.best, budget))
 
     def _satisfy(
-        self, load: int, limit: float | Array, rows: Array, budget: Budget, rng: np.random.Generator
+        self, cost: int, limit: float | Array, rows: Array, budget: Budget, rng: np.random.Generator
     ) -> Array | None:
         """Rows that give everyone messages within the limit, found by raising the weight of those left out."""
         instance = self._subproblem.cover_instance(limit)
-        rows, length, tariff = self._fitted(rows, load, 0.0, rng)
+        rows, length, tariff = self._fitted(rows, cost, 0.0, rng)
         parameters = ROWS.for_cover(length, len(instance.order), self._is_dense(rows), rng)
         result = self._subproblem.annealer().anneal(instance, rows, length, parameters, 0.0, budget, rng, tariff)
         return result.best if result.regret == 0 else None
 
-    def shorten(self, load: int, budget: Budget, rng: np.random.Generator) -> list[Outcome]:
+    def shorten(self, cost: int, budget: Budget, rng: np.random.Generator) -> list[Outcome]:
         """A code with a structure can be easier to find than one a row shorter than the best, so some jobs leap."""
-        least = self._front.least_load
-        leaps = least < load and self._run.goal.demand < least and rng.random() < ROWS.leap_rate
+        least = self._front.least_cost
+        leaps = least < cost and self._run.goal.demand < least and rng.random() < ROWS.leap_rate
         return self.cover(
-            int(rng.choice([least, int(rng.integers(least, load))])) if leaps else load, math.inf, budget, rng, leaps
+            int(rng.choice([least, int(rng.integers(least, cost))])) if leaps else cost, math.inf, budget, rng, leaps
         )
 
     def cover(
-        self, load: int, limit: float | Array, budget: Budget, rng: np.random.Generator, afresh: bool = False
+        self, cost: int, limit: float | Array, budget: Budget, rng: np.random.Generator, afresh: bool = False
     ) -> list[Outcome]:
         """Look for ever lighter codes that give everyone messages within the limit."""
-        run, rows = self._run, self._start(load + int(rng.integers(2)))
-        length = min(len(self._sizes), int(load / self._row_load(rows)))
+        run, rows = self._run, self._start(cost + int(rng.integers(2)))
+        length = min(len(self._sizes), int(cost / self._row_cost(rows)))
         if length >= self._subproblem.most_lack - 1 and rng.random() < 0.5:
             rows = self._subproblem.rows(random_dense(run, length, 2, rng))
         elif afresh or (length <= WINDOW and rng.random() < 0.5):
             rows = rows[:0]
         while (
-            run.cost_function.longest_within(load)
+            run.cost_function.longest_within(cost)
             and not budget.spent
             and not run.stopped
-            and not self._front.is_proved(load)
+            and not self._front.is_proved(cost)
         ):
-            if (better := self._satisfy(load, limit, rows, budget, rng)) is None:
+            if (better := self._satisfy(cost, limit, rows, budget, rng)) is None:
                 break
             self._confirm(better, budget)
-            rows, load = better, int(row_loads(better, self._sizes).sum()) - 1
+            rows, cost = better, int(row_costs(better, self._sizes).sum()) - 1
         return self._found
 
-    def _tighten(self, load: int, rows: Array, budget: Budget, rng: np.random.Generator) -> None:
+    def _tighten(self, cost: int, rows: Array, budget: Budget, rng: np.random.Generator) -> None:
         """For `max`: lower the worst rank, in steps that double while they succeed."""
-        levels, value, step = self._subproblem.levels, self._front.value(load), 1
+        levels, value, step = self._subproblem.levels, self._front.value(cost), 1
         while not budget.spent and (level := int(np.searchsorted(levels, value))) > 0:
-            better = self._satisfy(load, levels[max(0, level - step)], rows, budget, rng)
+            better = self._satisfy(cost, levels[max(0, level - step)], rows, budget, rng)
             if better is None or not (outcome := self._confirm(better, budget)) or outcome.satisfaction >= value:
                 break
             rows, value, step = better, outcome.satisfaction, 2 * step

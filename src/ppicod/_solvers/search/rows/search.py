@@ -31,7 +31,7 @@ class RowSearch(Search):
         self._jobs = 0  # On the present subproblem.
         self._hard = np.empty(0, np.int64)  # Receivers outside a sample that its codes failed.
         # What it can build on. Other coefficients would be lost, and with them what they achieve.
-        self._binary = ParetoArchive(run.archive.ideal, run.archive.max_load, run.archive.useful_load)
+        self._binary = ParetoArchive(run.archive.ideal, run.archive.max_cost, run.archive.useful_cost)
         self._seen: set[Outcome] = set()
 
     @cached_property
@@ -71,10 +71,10 @@ class RowSearch(Search):
             run, self._subproblem, self._move_work, self._binary.copy() if run.goal.field > 2 else front, front
         )
         if aim.part is Part.SHORT_END:
-            return partial(job.shorten, aim.load)
+            return partial(job.shorten, aim.cost)
         if aim.part is Part.LONG_END:
-            return partial(job.cover, aim.load, self._subproblem.first_choices)
-        return partial(job.improve, aim, run.hints.pop(aim.load, None))
+            return partial(job.cover, aim.cost, self._subproblem.first_choices)
+        return partial(job.improve, aim, run.hints.pop(aim.cost, None))
 
     def record(self, found: list[Outcome]) -> None:
         for outcome in found:
