@@ -8,7 +8,7 @@ import numpy as np
 from ppicod._algebra.field import gf, subfields
 from ppicod._jit.decorators import inlined, kernel
 from ppicod._jit.primitives import get, put, stopped, to_int64
-from ppicod._jit.vectors import load, narrow, spread, store, where, widen
+from ppicod._jit.vectors import load, narrow, splat, store, where, widen
 from ppicod._types import Array
 
 LANES = 32  # Rows are padded to a multiple of this many bytes.
@@ -50,7 +50,7 @@ def subtract_span(field: Arithmetic, cells: Array, target: int, factor: int, sou
                 total ^= term
             else:
                 for bit in range(8):
-                    total ^= where(term & (1 << bit) != 0, spread(field.by_bit[factor, bit], LANES), 0)
+                    total ^= where(term & (1 << bit) != 0, splat(field.by_bit[factor, bit], LANES), 0)
             store(cells, target + k, total)
     elif field.reciprocal:
         for k in range(0, size, LANES):

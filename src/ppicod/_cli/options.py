@@ -91,7 +91,7 @@ class Reading:
         _reading(
             metavar="NAME",
             help="table; list (receiver, message, value); choices (ballots); "
-            "0/1 side information: holdings or requests; "
+            "wants (and has); 0/1 side information: holdings or requests; "
             "or a graph: edges, arcs (u holds v) or adjacency.",
         ),
     ] = None

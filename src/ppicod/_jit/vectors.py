@@ -100,7 +100,7 @@ def store(_typing: Any, array: Any, offset: Any, vector: Any) -> Any:
 
 
 @_with_lanes
-def spread(_typing: Any, value: Any, lanes: Any) -> Any:
+def splat(_typing: Any, value: Any, lanes: Any) -> Any:
     """The number in every lane."""
     kind = Vector(types.unliteral(value), lanes.literal_value)
     return kind(value, lanes), lambda context, builder, _, args: _as_vector(context, builder, args[0], value, kind)

@@ -17,9 +17,8 @@ from ppicod._model.results.point import Point, Statistics
 from ppicod._text import format_count, format_list, integer_if_whole
 from ppicod._types import Array
 
-_KEPT_CHOICES = (
-    1 << 18
-)  # Beyond this, a long front's choices would outweigh the problem, so they are found again on use.
+# Beyond this, a long front's choices would outweigh the problem, so they are found again on use.
+_KEPT_CHOICES = 1 << 18
 
 
 @dataclass(frozen=True, eq=False)

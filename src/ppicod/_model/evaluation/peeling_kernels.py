@@ -16,7 +16,7 @@ from ppicod._algebra.byte_rows import LANES as BYTE_LANES
 from ppicod._algebra.byte_rows import Arithmetic, subtract_span
 from ppicod._jit.decorators import helper, inlined, kernel
 from ppicod._jit.primitives import get, lowest_bit, put, stopped, to_int64
-from ppicod._jit.vectors import load, mask_bits, spread, store
+from ppicod._jit.vectors import load, mask_bits, splat, store
 from ppicod._model.codes.components import PLAIN, UNSENT
 from ppicod._model.evaluation.decoding_kernels import Choice
 from ppicod._model.problems.shortlists import Shortlists
@@ -112,7 +112,7 @@ def _peel(graph: Graph, lanes: Lanes, stop: Array) -> int:
         passes, changed = passes + 1, False
         for step in range(count):
             r = step if passes & 1 else count - 1 - step
-            some = several = spread(0 * r, WORDS)
+            some = several = splat(0 * r, WORDS)
             for e in range(graph.row_starts[r], graph.row_starts[r + 1]):
                 unknown = load(lanes.unknown, get(graph.row_columns, e) * WORDS, WORDS)
                 several, some = several | some & unknown, some | unknown
@@ -130,10 +130,10 @@ def _prune(graph: Graph, lanes: Lanes, stop: Array) -> int:
     """Step 2. Returns the passes made."""
     passes, changed, count = 0, True, len(graph.message)
     while changed and not stopped(stop):
-        passes, changed, suspects = passes + 1, False, spread(0 * count, WORDS)
+        passes, changed, suspects = passes + 1, False, splat(0 * count, WORDS)
         for step in range(count):
             c = step if passes & 1 else count - 1 - step
-            some = several = spread(0 * c, WORDS)
+            some = several = splat(0 * c, WORDS)
             for e in range(graph.column_starts[c], graph.column_starts[c + 1]):
                 in_core = load(lanes.in_core, get(graph.column_rows, e) * WORDS, WORDS)
                 several, some = several | some & in_core, some | in_core

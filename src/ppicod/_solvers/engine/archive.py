@@ -77,9 +77,10 @@ class ParetoArchive:
             return 0.0
         first, last, cost = self.outcomes[0].cost, self.useful_cost, outcome.cost
         gain = _END * math.log((max(cost, last if outcome.meets(self.ideal) else first) + 1) / (cost + 1))
-        for low, high in pairwise(
-            [cost, *(other.cost for other in later), *[last] * all(outcome.meets(o.satisfaction) for o in later)]
-        ):
+        steps = [cost, *(other.cost for other in later)]
+        if all(outcome.meets(other.satisfaction) for other in later):  # It is the best up to the end of the front.
+            steps.append(last)
+        for low, high in pairwise(steps):
             if first <= low < high and (value := self.value(low)) > outcome.satisfaction:
                 share = math.log((high + 1) / (low + 1)) / math.log((max(last, high) + 1) / (first + 1))
                 gain += share * (value - outcome.satisfaction) / self.scale(value)

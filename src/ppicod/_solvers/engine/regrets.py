@@ -50,7 +50,7 @@ class Regrets:
     tolerance: float
 
     @classmethod
-    def of(cls, problem: Problem, goal: Goal, ideal: float, receivers: Array, weights: Array) -> "Costs":
+    def of(cls, problem: Problem, goal: Goal, ideal: float, receivers: Array, weights: Array) -> "Regrets":
         ranks = rank_matrix(problem).block(receivers)
         lacks, wanted = ranks != np.inf, np.isfinite(ranks) & (ranks <= goal.fallback)
         ranks = np.where(wanted, ranks, np.inf)
@@ -69,7 +69,7 @@ class Regrets:
         return cls(goal, receivers, regret, fallback, lacks, ideal, least, np.empty(0), tolerance)
 
     @classmethod
-    def of_all(cls, problem: Problem, goal: Goal, ideal: float, cells: int) -> "Costs | None":
+    def of_all(cls, problem: Problem, goal: Goal, ideal: float, cells: int) -> "Regrets | None":
         """The regrets of everyone, or None if they need more than this many cells."""
         merged = merge_equal(rank_matrix(problem), cells // len(problem.messages))
         return None if merged is None else cls.of(problem, goal, ideal, *merged)

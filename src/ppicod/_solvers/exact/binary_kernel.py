@@ -21,7 +21,7 @@ from ppicod._jit.vectors import (
     lane_sum,
     load,
     mask_bits,
-    spread,
+    splat,
     store,
     where,
     widen,
@@ -128,7 +128,7 @@ def _add(rises: Array, offset: int, rise: Array) -> None:
 def _look_ahead(tree: Tree, state: State, depth: int, unfixed: int, words: int) -> None:
     """Fill `rises` for the unfixed messages, and the first 64 · `words` columns."""
     count, stride, scale, rises = len(tree.lacked), tree.odd.shape[1], state.scale[depth], state.rises
-    nothing, rest, plane = spread(np.uint8(0), 64), unfixed, rises.shape[1] * rises.shape[2]
+    nothing, rest, plane = splat(np.uint8(0), 64), unfixed, rises.shape[1] * rises.shape[2]
     while rest:
         for w in range(words):
             for kind in range(3):
@@ -149,14 +149,14 @@ def _look_ahead(tree: Tree, state: State, depth: int, unfixed: int, words: int) 
                 fallen &= get(tree.odd, get(state.dual, at * SLOTS + slot) * stride + w)
                 rest &= rest - 1
                 regret = _in_bytes(get(tree.regret, row + lowest_bit(rest)) - now.regret, scale)
-                rise = where(bit_mask(fallen, 64), spread(regret, 64), rise)
+                rise = where(bit_mask(fallen, 64), splat(regret, 64), rise)
             if favourite != _END:
                 # As the column of the favourite itself, it makes the fall go on to the next unfixed message.
                 j, further = get(tree.message, row + lowest_bit(favourite)), rise
                 while True:
                     rest &= rest - 1
                     regret = _in_bytes(get(tree.regret, row + lowest_bit(rest)) - now.regret, scale)
-                    further = where(bit_mask(fallen, 64), spread(regret, 64), further)
+                    further = where(bit_mask(fallen, 64), splat(regret, 64), further)
                     if rest & -rest & now.unfixed:
                         break
                     slot = get(state.slot_at, row + lowest_bit(rest))
@@ -178,7 +178,7 @@ def _look_ahead(tree: Tree, state: State, depth: int, unfixed: int, words: int) 
                     regret = _in_bytes(get(tree.regret, row + place) - now.regret, scale)
                     displaces = bit_mask(~span & -(others >> j & 1), 64)
                     _add(
-                        rises, _DISPLACED * plane + (j * stride + w) * 64, where(displaces, spread(regret, 64), nothing)
+                        rises, _DISPLACED * plane + (j * stride + w) * 64, where(displaces, splat(regret, 64), nothing)
                     )
                     rest &= rest - 1
 
@@ -220,11 +220,11 @@ def _tightest(tree: Tree, state: State, depth: int, unfixed: int, words: int, li
     """The message with the least sum of squared slacks over its columns, or -1 if one has no column below the limit."""
     best, least = -1, 1 << 62
     while unfixed:
-        j, total = lowest_bit(unfixed), spread(np.int32(0), 64)
+        j, total = lowest_bit(unfixed), splat(np.int32(0), 64)
         for w in range(words):
             rise = load(state.rises, (j * tree.odd.shape[1] + w) * 64, 64)
             is_open = bit_mask(_allowed(tree, state.rank[depth], w), 64) & (rise < limit)
-            slack = widen(where(is_open, spread(np.uint8(limit), 64) - rise, 0))
+            slack = widen(where(is_open, splat(np.uint8(limit), 64) - rise, 0))
             total += slack * slack
         room = lane_sum(total)
         if room == 0:
@@ -259,7 +259,7 @@ def _open(tree: Tree, state: State, depth: int, unfixed: int, cutoff: float, for
         rise = load(state.rises, (j * stride + w) * 64, 64)
         store(state.children, (depth * stride + w) * 64, where(bit_mask(useful, 64), rise, _BYTE))
     for w in range(words if j >= 0 else 0, stride):
-        store(state.children, (depth * stride + w) * 64, spread(np.uint8(_BYTE), 64))
+        store(state.children, (depth * stride + w) * 64, splat(np.uint8(_BYTE), 64))
     return to_int64(count * (5 + 3 * words))
 
 

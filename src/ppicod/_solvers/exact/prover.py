@@ -144,7 +144,7 @@ class Prover:
             deepening.step *= 2
 
     def _lane(self, tree: SearchTree, cost: int, cutoff: float, budget: int, tasks: list[Task]) -> Report:
-        if getattr(self._local, "load", None) != cost:
+        if getattr(self._local, "cost", None) != cost:
             self._local.cost, self._local.explorer = cost, tree.explorer(cost)
         found, winner, pruned, work, stop = math.inf, None, math.inf, 0, self._run.stop
         while tasks and work < budget and not stop[0]:

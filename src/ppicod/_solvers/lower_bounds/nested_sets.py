@@ -15,8 +15,8 @@ _CELLS = 1 << 19
 def nested_sets(regrets: Regrets, longest: int, run: Run) -> Array:
     """For each length, a least extra regret from receivers whose side information contains another's."""
     decoding, _, going_without = extra_regrets(regrets)
-    spread = slice(None, None, -(-len(decoding) // MOST_NESTED))
-    held, decoding, going_without = ~regrets.lacks[spread], decoding[spread], going_without[spread]
+    sample = slice(None, None, -(-len(decoding) // MOST_NESTED))
+    held, decoding, going_without = ~regrets.lacks[sample], decoding[sample], going_without[sample]
     above = {i: larger[:_NEAREST] for i, larger in enumerate(supersets(held)) if len(larger)}
     # forced[i]: the least regret, from receiver i upwards, of a chain with at most `length` links.
     forced, extra = going_without, np.zeros(longest + 1)

@@ -269,11 +269,10 @@ class Scheduler:
         kept = math.exp(-work / (_SCHEDULER.memory * self._stretch_work[option.stretch]))
         for other in (self._accounts[name, option.stretch] for name in self._searches):
             other.recent_work, other.recent_gain = kept * other.recent_work, kept * other.recent_gain
-        self._freshness[option.stretch] = (
-            1.0 if self._archive.progress > before else kept * self._freshness[option.stretch]
-        )
+        gain = self._archive.progress - before
+        self._freshness[option.stretch] = 1.0 if gain > 0 else kept * self._freshness[option.stretch]
         self._works[option.name] += work
-        self._gains[option.name] += self._archive.progress - before
+        self._gains[option.name] += gain
         account.recent_work += work
-        account.recent_gain += self._archive.progress - before
+        account.recent_gain += gain
         return work

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 
-_SPAN = 1.3  # Loads within this ratio count as near.
+_SPAN = 1.3  # Costs within this ratio count as near.
 
 
 def _span(cost: int) -> int:

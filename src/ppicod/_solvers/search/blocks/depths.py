@@ -108,9 +108,8 @@ class Depths:
         if length not in self._easy:
             run, share = self._run, self._run.ranks.wanted_counts / self._run.message_count
             spare = run.goal.demand - 1  # A receiver is short if it wants none of the messages but some that many.
-            chance = min(math.comb(length, spare), _MOST_WAYS) * (1 - share) ** max(0, length - spare) + (
-                length <= spare
-            )
+            ways = min(math.comb(length, spare), _MOST_WAYS)
+            chance = ways * (1 - share) ** (length - spare) if length > spare else np.full(len(share), ways + 1.0)
             order = np.argsort(chance, kind="stable")
             self._easy = {length: order[_UNCHOOSY : max(_UNCHOOSY, int(chance[order].cumsum().searchsorted(_RISK)))]}
         return self._easy[length]

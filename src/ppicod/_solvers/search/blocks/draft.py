@@ -11,7 +11,7 @@ from ppicod._jit.decorators import helper, inlined
 from ppicod._jit.primitives import get, lowest_bit, put, to_float32, to_int64
 from ppicod._jit.random import random_below
 from ppicod._jit.structs import Struct
-from ppicod._jit.vectors import bit_mask, load, mask_bits, spread, store, where
+from ppicod._jit.vectors import bit_mask, load, mask_bits, splat, store, where
 from ppicod._solvers.search.blocks.coverage import Coverage
 from ppicod._solvers.search.blocks.holdings import BITS, HELD_LISTS, LACKED_LISTS, Holdings
 from ppicod._solvers.search.blocks.wishes import Wishes
@@ -335,7 +335,7 @@ def grow(
 def close_draft(holdings: Holdings, coverage: Coverage, draft: Draft, is_open: bool) -> None:
     """Leave everything ready for the next draft."""
     for w in range(holdings.lacked_by.shape[1] * is_open):
-        store(draft.counts, 64 * w, spread(np.uint16(0), 64))
+        store(draft.counts, 64 * w, splat(np.uint16(0), 64))
     if is_open and holdings.form != BITS:
         count_members(holdings, coverage, draft, draft.members[: draft.size], -1)
     for j in draft.members[: draft.size]:

@@ -65,11 +65,8 @@ def _shrinking(shop: Workshop, wishes: Wishes) -> list[Candidate]:
     """Give everyone their first choices, and then drop the weakest block again and again while everyone is served."""
     run, budget = shop.run, Budget(0, 0)
     rng = run.rng(Stream.GREEDY)
-    if not (
-        whole := shop.cover(
-            shop.annealer(shop.depths.first_choices(), NO_BLOCKS, 1.0, rng), run.archive.ideal, budget, rng
-        )
-    ):
+    covering = shop.annealer(shop.depths.first_choices(), NO_BLOCKS, 1.0, rng)
+    if not (whole := shop.cover(covering, run.archive.ideal, budget, rng)):
         return []
     annealer, parameters = (
         shop.annealer(wishes, whole.written, shop.run.receiver_count, rng),

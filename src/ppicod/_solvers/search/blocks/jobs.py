@@ -21,7 +21,7 @@ from ppicod._solvers.search.blocks.parameters import BLOCKS
 from ppicod._solvers.search.blocks.pool import Pool
 from ppicod._solvers.search.blocks.wishes import Wishes
 from ppicod._solvers.search.blocks.workshop import Candidate, Workshop
-from ppicod._solvers.search.spreading import neighbours, spread
+from ppicod._solvers.search.neighbours import carry_gain, neighbours
 from ppicod._types import Array
 
 
@@ -30,6 +30,15 @@ class Finding(NamedTuple):
     outcome: Outcome | None
     unfinished: tuple[tuple[Part, Depths], Annealer] | None = None  # A cover that a later job may take further.
     regrouped: bool = False  # Whether it came straight from a start with larger blocks.
+
+
+def _directions(best: Candidate | None, gains: bool, cost: int) -> tuple[int, ...]:
+    """Where to go on after annealing at this cost: -1 is towards cheaper codes, and 1 towards dearer ones."""
+    if best is None:  # Nothing within the cost served everyone.
+        return (1,)
+    if gains:
+        return (-1, 1)
+    return (-1,) if best.cost < cost else ()
 
 
 class BlockJob:
@@ -100,9 +109,9 @@ class BlockJob:
         best = shop.improve(annealer, cost, parameters, work, budget)
         gains = self._offer(best, budget)
         parameters.start_temperature, parameters.rows = parameters.end_temperature, 1
-        for direction in (1,) if best is None else (-1, 1) if gains else (-1,) * (best.cost < cost):
+        for direction in _directions(best, gains, cost):
             costs = self._neighbours(best.cost if best else cost, direction)
-            spread(partial(self._gains_at, annealer, parameters), costs, work, budget, shop.stop)
+            carry_gain(partial(self._gains_at, annealer, parameters), costs, work, budget, shop.stop)
             if best and gains and direction < 0:
                 annealer = shop.annealer(wishes, best.written, annealer.severity, rng)
         return self._found
@@ -126,7 +135,7 @@ class BlockJob:
                 self._found.append(Finding(None, outcome))
             return self._front.add(outcome) or cost < self._aim.cost
 
-        spread(gains_at, self._neighbours(base.cost, 1), work, budget, shop.stop)
+        carry_gain(gains_at, self._neighbours(base.cost, 1), work, budget, shop.stop)
         return self._found
 
     def cover(
@@ -157,7 +166,7 @@ class BlockJob:
             annealer = shop.annealer(shop.depths.near_best(math.inf), candidate.written, shop.run.receiver_count, rng)
             costs = neighbours(self._front.open_costs(BLOCKS.spacing), candidate.cost - 1, 1)
             gains_at = partial(self._gains_at, annealer, shop.parameters(False, rng))
-            spread(gains_at, costs, work + BLOCKS.work_per_wish * shop.depths.count, budget, shop.stop)
+            carry_gain(gains_at, costs, work + BLOCKS.work_per_wish * shop.depths.count, budget, shop.stop)
         return self._found
 
     def tighten(self, budget: Budget, rng: np.random.Generator) -> list[Finding]:

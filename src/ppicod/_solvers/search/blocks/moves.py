@@ -8,7 +8,7 @@ from ppicod._jit.decorators import helper, inlined
 from ppicod._jit.primitives import get, lowest_bit, to_int64
 from ppicod._jit.random import random_below, random_share
 from ppicod._jit.structs import Struct
-from ppicod._jit.vectors import load, mask_bits, spread, store, where
+from ppicod._jit.vectors import load, mask_bits, splat, store, where
 from ppicod._solvers.search.blocks.coverage import Coverage, count_changes
 from ppicod._solvers.search.blocks.draft import MOST_MEMBERS, Draft, close_ranks, enlist
 from ppicod._solvers.search.blocks.holdings import BITS, HELD_LISTS, Holdings, holds, random_held
@@ -53,7 +53,7 @@ def _pick(picker: Picker, which: int, values: Array, weights: Array, least_weigh
                 later = found & -1 << random_below(picker.stream, PICK_LANES)
                 scan.cursor = group
                 return to_int64(group * PICK_LANES + lowest_bit(later if later else found))
-        best = spread(-np.inf, PICK_LANES)
+        best = splat(-np.inf, PICK_LANES)
         for group in range(count):
             weight = load(weights, group * PICK_LANES, PICK_LANES)
             score = load(values, group * PICK_LANES, PICK_LANES) * weight

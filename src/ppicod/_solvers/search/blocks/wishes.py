@@ -8,9 +8,7 @@ from ppicod._model.problems.shortlists import Shortlists
 from ppicod._solvers.search.blocks.lists import by_message
 from ppicod._types import Array
 
-_CEILING = (
-    1e9  # Of a regret, in typical steps between ranks. Beyond it, sums would drown the small regrets in rounding.
-)
+_CEILING = 1e9  # Of a regret, in typical steps between ranks. Beyond it, rounding would drown the small ones.
 
 
 class Wishes(Struct):

@@ -20,7 +20,7 @@ from ppicod._solvers.search.base import Aim
 from ppicod._solvers.search.completion import completed
 from ppicod._solvers.search.ensembles.drawing import Drawer, Ensemble, Kind
 from ppicod._solvers.search.ensembles.parameters import ENSEMBLES
-from ppicod._solvers.search.spreading import neighbours, spread
+from ppicod._solvers.search.neighbours import carry_gain, neighbours
 from ppicod._types import Array
 
 
@@ -70,7 +70,8 @@ class Sample:
         while winner is None or not (budget.spent or self._run.stopped):
             total, valid = self._score(code := self._drawer.draw(kind, ensemble, cost, rng), budget)
             # A code that fails some of a sample would fail too many of all the receivers to be mended.
-            if valid > serves if self._is_part and valid != serves else total < lowest:
+            validity_decides = self._is_part and valid != serves
+            if valid if validity_decides else total < lowest:
                 lowest, winner, serves, best = total, code, valid, ensemble
             ensemble = best.varied(rng)
         target = self._score(rival.code, budget)[0] if (rival := front.best(cost)) else math.inf
@@ -94,7 +95,7 @@ class Sample:
 
         for direction in (1, -1) if _gains(front, found[0]) else ():
             costs = neighbours(aim.ladder, aim.cost, direction, ENSEMBLES.spacing)
-            spread(gains_at, costs, work, budget, self._run.stop)
+            carry_gain(gains_at, costs, work, budget, self._run.stop)
         return found
 
     def change(self, best: Outcome, budget: Budget, rng: np.random.Generator) -> list[Finding]:

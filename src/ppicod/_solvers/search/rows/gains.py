@@ -15,7 +15,7 @@ import numpy as np
 from ppicod._jit.decorators import helper, inlined
 from ppicod._jit.primitives import get, put
 from ppicod._jit.structs import Struct
-from ppicod._jit.vectors import load, spread, store, where
+from ppicod._jit.vectors import load, splat, store, where
 from ppicod._solvers.search.rows.tableau import LANES, Tableau, word_of
 from ppicod._types import Array
 
@@ -158,7 +158,7 @@ def score_flips(words: Array, table: GainTable) -> None:
     """Set score[k] to the gain of the candidate with message k added or removed."""
     counts, width = table.counts[0], words.shape[1]
     for column in range(0, width, LANES):
-        total = spread(np.float32(0), LANES)
+        total = splat(np.float32(0), LANES)
         for t in range(counts.targets):
             target = table.wishes[t]
             i = target.receiver

@@ -12,13 +12,13 @@ from ppicod._solvers.engine.budget import NANOSECONDS, Budget
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.base import Aim
 from ppicod._solvers.search.ensembles.dense_codes import random_dense
+from ppicod._solvers.search.neighbours import carry_gain, neighbours
 from ppicod._solvers.search.rows.anneal import Tariff
 from ppicod._solvers.search.rows.annealer import FREE, row_costs
 from ppicod._solvers.search.rows.parameters import ROWS
 from ppicod._solvers.search.rows.signs import signed
 from ppicod._solvers.search.rows.subproblem import Subproblem
 from ppicod._solvers.search.rows.tableau import WINDOW
-from ppicod._solvers.search.spreading import neighbours, spread
 from ppicod._types import Array
 
 _REACH = 2  # In rows, to either side.
@@ -108,7 +108,7 @@ class RowJob:
             return gained
 
         for direction in (1, -1) if gains else ():
-            spread(gains_at, neighbours(aim.ladder, cost, direction), work, budget, self._run.stop)
+            carry_gain(gains_at, neighbours(aim.ladder, cost, direction), work, budget, self._run.stop)
             rows = best
         return self._found
 

@@ -1,6 +1,6 @@
 from ppicod._jit.primitives import new_flag
 from ppicod._solvers.engine.budget import Budget
-from ppicod._solvers.search.spreading import neighbours, spread
+from ppicod._solvers.search.neighbours import carry_gain, neighbours
 
 
 def test_neighbours_keep_their_distance():
@@ -17,6 +17,6 @@ def test_a_gain_is_carried_until_three_costs_in_a_row_have_none():
         part.spend(7, 1)
         return cost in (1, 4)
 
-    spread(gains_at, range(20), 10**6, budget, new_flag())
+    carry_gain(gains_at, range(20), 10**6, budget, new_flag())
     assert tried == list(range(8))
     assert budget == Budget(-56, 992)

@@ -8,7 +8,7 @@ from ppicod._types import Array
 
 _SHARE = 1.5  # Of a job's own work: the most that it spends on the costs to one side.
 _STEPS = 10  # Each cost gets this small a part of what is left of that.
-_MISSES = 3  # Loads in a row without a gain, after which it gives up.
+_MISSES = 3  # Costs in a row without a gain, after which it gives up.
 
 
 def neighbours(ladder: list[int], cost: int, direction: int, spacing: int = 1 << 62) -> Iterator[int]:
@@ -18,7 +18,7 @@ def neighbours(ladder: list[int], cost: int, direction: int, spacing: int = 1 <<
             yield (cost := other)
 
 
-def spread(
+def carry_gain(
     gains_at: Callable[[int, Budget], bool], costs: Iterable[int], work: int, budget: Budget, stop: Array
 ) -> None:
     """Try each cost in turn for as long as that gains, after a job of this much `work`. The budget pays for it."""
