@@ -24,7 +24,9 @@ def workshop(seed, form, monkeypatch):
     run = Run(ppicod.Problem(ranks, missing="unwanted"), Goal(field, "sum", demand), Options(sizes=sizes))
     lists = shortlists(run.ranks, run.stop)
     monkeypatch.setattr(holdings, "_RARE", 0 if form == holdings.BITS else 1)
-    held = holdings.holdings_of(run.ranks, lists.held, 0.9 if form == holdings.LACKED_LISTS else 0.1)
+    with monkeypatch.context() as patch:
+        patch.setattr(run.ranks, "held_share", 0.9 if form == holdings.LACKED_LISTS else 0.1)
+        held = holdings.holdings_of(run.ranks, lists.held)
     assert held.form == form
     return Workshop(run, Depths(run, lists), held, field, run.stop), ranks, rng
 
