@@ -52,3 +52,10 @@ def test_one_that_wants_two_needs_both(file, caplog):
 def test_refusals(content, message, file):
     with pytest.raises(ppicod.InputError, match=message):
         ppicod.read(file(content))
+
+
+@pytest.mark.parametrize(
+    "content", ["name,Wanted,Held\nAnn,1,inf\nBob,2,1\n", "name,Up,Wanted,Held\nAnn,1,2,3\nBob,3,1,2\n"]
+)
+def test_films_with_such_names_stay_messages(content, file):
+    assert ppicod.read(file(content)).messages[-2:] == ("Wanted", "Held")

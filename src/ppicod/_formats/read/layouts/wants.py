@@ -11,7 +11,7 @@ from ppicod._errors import InputError
 from ppicod._formats.read.draft import Hints, SparseDraft
 from ppicod._formats.read.layouts.evidence import Evidence
 from ppicod._formats.read.layouts.register import Register, plain_numbers
-from ppicod._formats.read.text.grid import Grid, cell_at, extent
+from ppicod._formats.read.text.grid import Grid, cell_at, extent, kinds
 from ppicod._formats.read.text.names import clean_name, listed_names
 from ppicod._model.problems.entries import Entries, Pairs
 from ppicod._model.problems.labels import heads_names, role
@@ -74,7 +74,14 @@ def _header(grid: Grid) -> tuple[int, int, int] | None:
 
 
 def suggest(grid: Grid, hints: Hints) -> Evidence:
-    return Evidence.DECLARED if hints.header is not False and _header(grid) else Evidence.NONE
+    """A table of ranks may have films called Wanted and Held. It then has `inf`, or further columns of numbers."""
+    if hints.header is False or not (found := _header(grid)):
+        return Evidence.NONE
+    columns = [kinds(grid.column(k, found[0] + 1)) for k in range(grid.left, extent(grid.head[found[0]][1]))]
+    if any(column["word"] for column in columns):
+        return Evidence.NONE
+    others = [column for k, column in enumerate(columns, grid.left) if k not in (grid.left, *found[1:])]
+    return Evidence.RIVAL if any(column["number"] for column in others) else Evidence.DECLARED
 
 
 def _messages(line: int, cells: list[str], whole: set[str]) -> list[str]:
