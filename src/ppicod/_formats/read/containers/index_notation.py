@@ -9,7 +9,7 @@ from ppicod._formats.read.layouts.wants import Receiver, wants_draft
 from ppicod._formats.read.text.names import listed_names
 
 _RECEIVER = re.compile(r"\(([^()|]+)\|([^()|]*)\)")
-_BETWEEN = re.compile(r"[\s,;.\"]*")
+_BETWEEN = re.compile(r"[\s,;.\"{}\[\]]*")
 _LATEX = re.compile(r"\\(?:left|right|q?quad|[,;! \\\[\]])|[$~&]|\\(?=[{}])|[#%].*")
 
 
@@ -18,7 +18,7 @@ def _plain(line: str) -> str:
 
 
 def recognise(source: Source) -> bool:
-    lines = (text for line in source.start.splitlines() if (text := _plain(line).strip(' \t"')))
+    lines = (text for line in source.start.splitlines() if (text := _plain(line).strip(' \t"{[')))
     return any(_RECEIVER.match(next(lines, "")) for _ in range(2))  # There may be a title.
 
 
