@@ -104,3 +104,14 @@ def test_a_bound_that_is_the_same_in_every_row_is_no_column():
     assert len(front) > 1
     assert "lower bound" not in front.format()
     assert "lower bound" in ppicod.solve(ppicod.generate("random"), "grcov").format()
+
+
+def test_a_large_gap_keeps_its_digits():
+    problem = ppicod.Problem(ppicod.read(FIXTURES / "films.csv").ranks * 1_234_567)
+    first = (front := ppicod.solve(problem, "grcov")).points[0]
+    assert f" {first.satisfaction - first.lower_bound} " in front.format("markdown")
+
+
+def test_a_gain_that_would_round_to_nothing_is_given_as_an_amount(cli):
+    ppicod.Problem(ppicod.read(FIXTURES / "films.csv").ranks + 1_000_000).save("high.csv")
+    assert "Coding gains up to 2 in satisfaction" in cli("solve", "high.csv").out

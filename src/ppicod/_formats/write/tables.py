@@ -11,6 +11,7 @@ from ppicod._text import format_count, format_list, format_number
 Table = dict[str, list[str]]  # The cells under each heading.
 
 _UNITS = ("", "kB", "MB", "GB", "TB")
+_LEAST_SHOWN_SHARE = 0.001  # A smaller gain is given as an amount, since it could round to 0.0%.
 
 
 def format_value(value: float) -> str:
@@ -56,7 +57,7 @@ def _cells(front: Front, k: int) -> dict[str, str | None]:
         "first choice": statistics and _percent(statistics.first_choice_share),
         "proved": "yes" if is_on_true_front(front, k) else "ranks only" if point.optimal else "no",
         "lower bound": format_value(point.lower_bound),
-        "gap": f"{point.satisfaction - point.lower_bound:.6g}",
+        "gap": format_number(point.satisfaction - point.lower_bound, digits=6),
         "uncoded": None if uncoded is None else format_value(uncoded),
     }
 
@@ -138,7 +139,7 @@ def describe_coding_gain(front: Front) -> str | None:
     parts, (unit, cheapest) = [], ("transmission", "shortest") if front.sizes is None else ("byte", "cheapest")
     if gains:
         gain, value, coded, cost = max(gains, key=lambda g: g[0] / abs(g[1]) if g[2] > 0 else g[0])
-        amount = f"{gain / value:.1%}" if coded > 0 else format_value(gain)
+        amount = f"{gain / value:.1%}" if coded > 0 and gain >= value * _LEAST_SHOWN_SHARE else format_value(gain)
         parts.append(f"up to {amount} in satisfaction (at {format_cost(front, cost)})")
     if (saved := min(uncoded) - ours[0][0]) > 0:
         parts.append(f"{format_count(saved, unit)} on the {cheapest} code")
