@@ -90,6 +90,7 @@ def test_titles_headings_and_lone_vertices(content, file):
         "1 → 2 → 3",
         "Title of it\n2 <- 1; 3 <- 2\n",
         "1 -> 2, 2 -> 3",
+        "1 2;\n2 3;\n",
         "[(1, 2), (2, 3)]",
         "E = {(1,2), (2,3)}",
         "[(1, 2, {'w': 1, 'k': 'a'}), (2, 3, {})]",
@@ -137,6 +138,23 @@ def test_a_first_line_in_doubt(file, caplog):
 def test_what_is_not_understood_is_no_graph(content, file):
     with pytest.raises(ppicod.InputError):
         ppicod.read(file(content), layout="arcs")
+
+
+def test_several_vertices_in_one_cell(file, caplog):
+    assert arcs_of(ppicod.read(file("A -> {B C}\nB -> C"), layout="arcs")) == {("A", "B"), ("A", "C"), ("B", "C")}
+    for content, cell in (('1,"2,3"\n2,3\n', "2,3"), ("1 | 2 3\n2 | 3\n", "2 3")):
+        assert ("1", cell) in arcs_of(ppicod.read(file(content), layout="arcs"))
+        assert f"'{cell}' was read as one vertex" in caplog.text
+
+
+def test_a_weight_after_an_arrow_is_no_part_of_a_name(file):
+    with pytest.raises(ppicod.InputError, match="vertex called 'b : 3'"):
+        ppicod.read(file("a -> b : 3\nb -> c : 4\n"), layout="arcs")
+
+
+def test_arrows_are_no_table(file):
+    with pytest.raises(ppicod.InputError, match="layout='arcs'"):
+        ppicod.read(file("1 -> 2\n2 -> 3\n"))
 
 
 def arcs_of(problem):

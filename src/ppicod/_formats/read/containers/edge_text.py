@@ -22,10 +22,10 @@ _SIGNATURE = re.compile(r"^# GMT ", re.MULTILINE)  # NetworkX puts this above an
 
 
 def _arrows(text: str) -> Iterator[list[str]]:
-    """As in `a -> b -> c; d -> e, f`. A line without a head, or with two, goes both ways."""
+    """As in `a -> b -> c; d -> e, f; g -> {h i}`. A line without a head, or with two, goes both ways."""
     for statement in re.split(rf";|,(?=[^,;]*?{_ARROW.pattern})", text)[::2]:
         parts = _ARROW.split(statement)
-        groups = [listed_names(part, whole=len(parts) > 1) for part in parts[::2]]
+        groups = [listed_names(part, whole=len(parts) > 1 and "{" not in part) for part in parts[::2]]
         yield from ([name] for name in groups[0])
         for tails, arrow, heads in zip(groups, parts[1::2], groups[1:], strict=False):
             points_on, points_back = arrow[-1] in ">→", arrow[0] in "<←"

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -12,13 +12,13 @@ from ppicod._formats.read.draft import Hints, Row, SparseDraft
 from ppicod._formats.read.layouts.graphs import graph_draft
 from ppicod._formats.read.layouts.register import Register, plain_numbers
 from ppicod._formats.read.text.grid import Grid, cell_at, extent
-from ppicod._formats.read.text.names import clean_name
+from ppicod._formats.read.text.names import clean_name, listed_names
 from ppicod._formats.read.text.numbers import kind
 from ppicod._model.problems.labels import heads_edges
 from ppicod._model.problems.limits import MAX_MESSAGES, check_sparse_size
 
 _MOST_TITLES = 5
-_SYNTAX = re.compile(r"->|<-|[:;,]$|^[*<{]|[=}]")  # In a name, these are the remains of some notation.
+_SYNTAX = re.compile(r"->|<-|[:;,]$|^[*<{]|[=}]|\s:\s")  # In a name, these are the remains of some notation.
 _log = logging.getLogger("ppicod")
 
 
@@ -55,10 +55,18 @@ def _style(name: str) -> tuple[bool, ...]:
     return kind(name) == "number", name[:1].isupper(), any(map(str.isdigit, name))
 
 
+def _lists_vertices(name: str, vertices: Container[str]) -> bool:
+    """Whether a cell is several vertices of the graph, such as `2 3`. A tuple in brackets is one vertex."""
+    parts = listed_names(name) if not name.isalnum() and name[:1] != "(" else []
+    return len(parts) > 1 and all(part in vertices for part in parts)
+
+
 def _is_heading(first: Row, rest: list[Row]) -> bool:
     """It names no vertex of the other lines, and is spelled unlike them all. The former alone is a doubt."""
     (line, cells), others = first, _vertices(rest)
     if not rest or "text" not in map(kind, cells) or others & set(cells[:2]):
+        return False
+    if any(_lists_vertices(cell, others) for cell in cells[:2]):
         return False
     styles, shown = set(map(_style, others)), ", ".join(cells[:2])
     if all(is_number for is_number, *_ in styles):
@@ -148,6 +156,8 @@ def of_rows(rows: list[Row], hints: Hints, is_adjacency: bool, trusts_names: boo
             raise InputError(f"Line {line} lacks a vertex; fill it in or remove the line.") from None
         pairs += [(ends[0], end) for end in ends[1:]]
         check_sparse_size(len(vertices.names), len(vertices.names), len(pairs))
+    if listing := next((name for name in vertices.names if _lists_vertices(name, vertices.names)), None):
+        _log.warning("'%s' was read as one vertex. If it lists neighbours, write each line as in a: b, c.", listing)
     if not pairs and vertices:
         _log.warning("No line has two vertices, so the graph has no edges. Write an edge as in a,b or a -> b.")
     tails, heads = np.array(pairs, np.int32).reshape(-1, 2).T
@@ -155,7 +165,9 @@ def of_rows(rows: list[Row], hints: Hints, is_adjacency: bool, trusts_names: boo
 
 
 def read_edges(grid: Grid, hints: Hints) -> SparseDraft:
-    if all(len(cells) == 1 for _, cells in grid.head):  # Among many lone vertices, spaces do not pass for a separator.
+    if all(
+        extent(cells) == 1 for _, cells in grid.head
+    ):  # Among many lone vertices, spaces do not pass for a separator.
         grid = replace(grid.edited(lambda cells: "".join(cells).split()), left=0, right=2)
     if hints.header is not False and (named := _under_known_headings(grid)) is not None:
         return of_rows(named, hints, is_adjacency=False, trusts_names=True)

@@ -20,6 +20,7 @@ from ppicod._model.problems.labels import heads_edges
 from ppicod._text import format_count
 from ppicod._types import Array
 
+_ARROWS = ("->", "-->", "<-", "<->", "=>", "→", "←", "↔")  # Nobody calls a message by one of these.
 _FEWEST_EDGES = 3  # Fewer pairs of numbers are no evidence of a graph.
 
 
@@ -46,6 +47,8 @@ def suggest(grid: Grid, hints: Hints) -> Evidence:
             if top[-1].strip().lower() in ("v", "v2")
             else Evidence.DECLARED
         )
+    if any(cell.strip() in _ARROWS for cell in top[1:2]):
+        return Evidence.DECLARED
     pairs = [tuple(cell.strip() for cell in cells[grid.left : extent(cells)]) for _, cells in grid.head]
     pairs = pairs[mostly_text(list(pairs[0])) and not mostly_text(list(pairs[-1])) :]
     if len(set(pairs)) < max(_FEWEST_EDGES, len(pairs)) or any(len(set(pair)) != 2 or len(pair) != 2 for pair in pairs):

@@ -55,7 +55,7 @@ def _infer(grid: Grid, hints: Hints) -> AnyDraft:
     evidence = LAYOUTS[name].suggest(grid, hints)
     if evidence == Evidence.DECLARED and name == "edges":
         raise InputError(
-            "The headings are those of a graph; give `layout='edges'`, or `layout='arcs'` if it is directed."
+            "The first line is that of a graph; give `layout='edges'`, or `layout='arcs'` if it is directed."
         )
     if evidence in (Evidence.NONE, Evidence.DECLARED) or grid.again is None:
         return LAYOUTS[name].read(grid, hints)
