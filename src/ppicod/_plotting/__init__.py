@@ -4,7 +4,7 @@ import os
 import sys
 from contextlib import suppress
 
-# Matplotlib refuses to cost if this names a backend that is not installed, as it does under a notebook's kernel.
+# Matplotlib refuses to load if this names a backend that is not installed, as it does under a notebook's kernel.
 # These figures need none.
 if "matplotlib" not in sys.modules and (_backend := os.environ.pop("MPLBACKEND", None)):
     try:

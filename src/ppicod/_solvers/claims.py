@@ -32,9 +32,9 @@ class Claim:
     in_bytes: bool
 
     def __str__(self) -> str:
-        regret = format_count(self.cost, "byte") if self.in_bytes else f"length {self.cost}"
+        cost = format_count(self.cost, "byte") if self.in_bytes else f"length {self.cost}"
         what = "serves everyone" if self.value == math.inf else f"beats {format_number(self.value)}"
-        return f'"{self.key}" (no code within {regret} {what})'
+        return f'"{self.key}" (no code within {cost} {what})'
 
 
 def claims_of(front: Front) -> Iterator[Claim]:

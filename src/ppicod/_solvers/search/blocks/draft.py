@@ -2,7 +2,7 @@
 
 A block of k rows gives all its members to whoever lacks at most k of them. A receiver that lacks fewer is *clear*: a
 new member that it wishes for would reach it. One that lacks exactly k is *at stake*: a new member that it lacks would
-regret it what the block gives it now. These gains and losses score every message at once.
+cost it what the block gives it now. These gains and losses score every message at once.
 """
 
 import numpy as np
