@@ -31,6 +31,7 @@ from ppicod._solvers.search.hull import bumps
 class SchedulerParameters:
     stretch: float = 1.5  # The ratio of the last cost of a stretch to its first.
     spacing: int = 128  # On a long front, costs one part in this apart are worth a point.
+    reach: float = 0.1  # A job carries its gains about this far, so its turn counts in part for the costs around it.
     end_share: float = 0.07  # For each end, beside 1 for the middle,
     row_share: float = 0.8  # and this over the rows for the short end, where one row fewer can be a large gain.
     wide: float = 8.0  # The middle has less if the last cost of the front is under this many times the first.
@@ -95,7 +96,7 @@ class Scheduler:
         self._most_work = work
         self._run, self._archive, self._searches, self._stream = run, archive, searches, stream
         self._accounts: dict[tuple[str, Stretch], _Account] = defaultdict(_Account)
-        self._stretch_work, self._turns = Counter[Stretch](), Counter[tuple[str, int]]()
+        self._stretch_work, self._turns = Counter[Stretch](), defaultdict[tuple[str, int], float](float)
         self._works, self._gains = defaultdict[str, float](float), defaultdict[str, float](float)  # By search.
         self._freshness: dict[Stretch, float] = defaultdict(float)  # Of the last gain there: 1 at first, and fading.
         self._pending: deque[_Pending] = deque()
@@ -232,7 +233,8 @@ class Scheduler:
         """The one that has had the fewest turns for its urgency."""
         costs: list[int] = [option.costs[k] for k in rng.permutation(len(option.costs))]
         cost = min(costs, key=lambda cost: (self._turns[option.name, cost] + 0.5) / self._urgency(cost))
-        self._turns[option.name, cost] += 1
+        for other in costs:
+            self._turns[option.name, other] += max(0.0, 1 - abs(other - cost) / (_SCHEDULER.reach * (cost + 1)))
         return cost
 
     def _pay(self, option: _Option, work: float) -> None:
