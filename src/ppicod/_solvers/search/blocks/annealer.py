@@ -6,7 +6,7 @@ from ppicod._jit.random import new_stream
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.search.blocks.anneal import Parameters, State, anneal, load_blocks
 from ppicod._solvers.search.blocks.codes import Blocks
-from ppicod._solvers.search.blocks.coverage import MARGIN, RECEIVER, Coverage
+from ppicod._solvers.search.blocks.coverage import MARGIN, RECEIVER, SCAN_LANES, Coverage
 from ppicod._solvers.search.blocks.draft import Draft
 from ppicod._solvers.search.blocks.holdings import Holdings
 from ppicod._solvers.search.blocks.moves import MOVE_KINDS, PICK_LANES, SCAN, Picker
@@ -30,11 +30,11 @@ def _new_coverage(wishes: Wishes, demand: int, severity: float, message_room: in
     receivers, worst = np.zeros(count, RECEIVER), wishes.regret[ends - 1] if len(wishes.regret) else 0
     # The margin must survive rounding, or a large regret would not be worth paying.
     receivers["penalty"] = np.where(wishes.fallback < np.inf, wishes.fallback, worst * (1 + 2**-10) + MARGIN)
-    receivers["short_place"] = -1
+    receivers[["short_place", "last_wish", "spare_wish"]] = -1
     return Coverage(
         demand=demand,
         severity=severity,
-        givers=np.zeros(len(wishes.regret), np.uint16),
+        givers=np.zeros(len(wishes.regret) + SCAN_LANES, np.uint16),
         giver=np.zeros(len(wishes.regret), np.int32),
         receivers=receivers,
         taken=np.full((count, demand, 2), -1, np.int32),

@@ -7,12 +7,14 @@ What a plain message would gain, and what dropping a block would lose, are broug
 import numpy as np
 
 from ppicod._jit.decorators import helper, inlined
-from ppicod._jit.primitives import get, put, to_float32
+from ppicod._jit.primitives import get, lowest_bit, put, to_float32
 from ppicod._jit.structs import Struct
+from ppicod._jit.vectors import load, mask_bits
 from ppicod._solvers.search.blocks.wishes import Wishes
 from ppicod._types import Array
 
 MARGIN = 0.25  # Of the least penalty over the worst wish.
+SCAN_LANES = 32  # Wishes that are looked at together. `givers` has this many to spare.
 RECEIVER = np.dtype(
     [
         ("threshold", "f4"),  # The regret of the worst that it takes. Only a cheaper wish would gain.
@@ -21,6 +23,8 @@ RECEIVER = np.dtype(
         ("surcharge", "f4"),  # The part of what it pays that comes from its penalty having risen.
         ("counted", "f4"),  # The threshold with which it is counted in the gains,
         ("spare", "f4"),  # and the regret of what it would take next, with which it is counted in the worths.
+        ("last_wish", "i4"),  # The wish with the threshold as its regret,
+        ("spare_wish", "i4"),  # and that with the spare. Without one, either is the end of its list.
         ("short_place", "i4"),  # In the list of those who are short, or -1.
         ("is_stale", "i4"),
         ("value", "f4"),  # What the block that is being drafted saves it.
@@ -62,33 +66,35 @@ def _penalty(wishes: Wishes, coverage: Coverage, i: int) -> float:
 
 
 @inlined
+def _next_given(coverage: Coverage, e: int, end: int) -> int:
+    """The first wish from e on that some block delivers, or else `end`."""
+    found = 0
+    while e < end and not found:
+        found = mask_bits(load(coverage.givers, e, SCAN_LANES) != 0)
+        e += lowest_bit(found | 1 << SCAN_LANES)
+    return min(e, end)
+
+
+@inlined
 def refresh(wishes: Wishes, coverage: Coverage, i: int) -> None:
     """Let a receiver choose again."""
-    receiver, start = coverage.receivers[np.uint64(i)], get(wishes.starts, i)
-    missing, paid, e, end, threshold = (
-        coverage.demand,
-        to_float32(0),
-        start,
-        get(wishes.starts, i + 1),
-        _penalty(wishes, coverage, i),
-    )
-    while e < end:
-        if get(coverage.givers, e):
+    receiver, start, end = coverage.receivers[np.uint64(i)], get(wishes.starts, i), get(wishes.starts, i + 1)
+    missing, paid, e = coverage.demand, to_float32(0), start - 1
+    for _ in range(coverage.demand):
+        e = _next_given(coverage, e + 1, end)
+        if e < end:
             missing, paid = missing - 1, paid + get(wishes.regret, e)
-            if missing == 0:
-                threshold = get(wishes.regret, e)
-                break
-        e += 1
+    threshold = _penalty(wishes, coverage, i) if missing else get(wishes.regret, e)
     paid += to_float32(missing) * threshold
     coverage.regret += np.float64(paid) - np.float64(receiver.paid)
     coverage.changes += paid != receiver.paid
-    coverage.work += 14 + (e - start) // 2
+    coverage.work += 14 + (e - start) // SCAN_LANES
     is_short = missing > 0 and get(wishes.fallback, i) == np.inf
     surcharge = to_float32(
         missing * (threshold - get(wishes.regret, end - 1) - MARGIN) if is_short and end > start else 0
     )
     coverage.surcharge += np.float64(surcharge) - np.float64(receiver.surcharge)
-    receiver.paid, receiver.threshold, receiver.surcharge = paid, threshold, surcharge
+    receiver.paid, receiver.threshold, receiver.surcharge, receiver.last_wish = paid, threshold, surcharge, e
     is_wanting = end > start and e - start >= coverage.demand - missing and threshold > get(wishes.regret, start)
     put(coverage.wanting, i >> 6, get(coverage.wanting, i >> 6) & ~(1 << (i & 63)) | is_wanting << (i & 63))
     if is_short and receiver.short_place < 0:
@@ -109,9 +115,9 @@ def deliver(wishes: Wishes, coverage: Coverage, block: int, deliveries: Array, s
         givers, receiver = get(coverage.givers, e) + sign, coverage.receivers[np.uint64(i)]
         put(coverage.givers, e, givers)
         put(coverage.giver, e, get(coverage.giver, e) ^ block)
-        if get(wishes.regret, e) <= receiver.threshold and givers == (sign > 0):
+        if e <= receiver.last_wish and givers == (sign > 0):
             refresh(wishes, coverage, i)
-        elif get(wishes.regret, e) <= receiver.spare:
+        elif e <= receiver.spare_wish:
             _mark_stale(coverage, i)
     coverage.work += 20 + 7 * len(deliveries)
 
@@ -139,25 +145,14 @@ def count_changes(wishes: Wishes, coverage: Coverage) -> None:
             put(coverage.gain, j, get(coverage.gain, j) + max(new, regret) - max(old, regret))
             e += 1
         coverage.work += 25 + e - start
-        receiver.counted, receiver.spare, receiver.is_stale, e = (
-            receiver.threshold,
-            _penalty(wishes, coverage, i),
-            0,
-            start,
-        )
-        for place in range(i * coverage.demand, (i + 1) * coverage.demand + 1):
-            while e < end and not get(coverage.givers, e):
-                e += 1
-            if place < (i + 1) * coverage.demand:
-                put(coverage.taken, 2 * place, e if e < end else -1)
-                put(
-                    coverage.taken,
-                    2 * place + 1,
-                    get(coverage.giver, e) if e < end and get(coverage.givers, e) == 1 else -1,
-                )
-            elif e < end:
-                receiver.spare = get(wishes.regret, e)
-            e += 1
-        coverage.work += (e - start) // 2
+        e = _next_given(coverage, start, end)
+        for place in range(i * coverage.demand, (i + 1) * coverage.demand):
+            has_one_giver = e < end and get(coverage.givers, e) == 1
+            put(coverage.taken, 2 * place, e if e < end else -1)
+            put(coverage.taken, 2 * place + 1, get(coverage.giver, e) if has_one_giver else -1)
+            e = _next_given(coverage, e + 1, end)
+        receiver.spare = get(wishes.regret, e) if e < end else _penalty(wishes, coverage, i)
+        receiver.counted, receiver.spare_wish, receiver.is_stale = receiver.threshold, e, 0
+        coverage.work += (e - start) // SCAN_LANES
         _count_taken(wishes, coverage, i, 1.0)
     coverage.stale_count = 0
