@@ -10,10 +10,12 @@ from ppicod._jit.random import random_below, random_share
 from ppicod._jit.structs import Struct
 from ppicod._solvers.search.blocks.coverage import Coverage, count_changes, refresh
 from ppicod._solvers.search.blocks.draft import Draft, close_draft, count_members, draft_cost, enlist, grow, open_draft
+from ppicod._solvers.search.blocks.exchange import best_exchange
 from ppicod._solvers.search.blocks.holdings import Holdings
 from ppicod._solvers.search.blocks.moves import (
     ADMIT,
     CYCLE,
+    EXCHANGE,
     EXTEND,
     GAINS,
     MOVE_KINDS,
@@ -224,6 +226,18 @@ def _propose(wishes: Wishes, holdings: Holdings, state: State, parameters: Param
 
 
 @helper
+def _exchange(wishes: Wishes, state: State, budget: int, price: float, allowance: float, noise: float) -> None:
+    """Lift a plain message and start the draft with another, but only if that loses no more than the allowance."""
+    coverage, draft, code, stream = state.coverage, state.draft, state.code, state.picker.stream
+    b = random_block(code, stream)
+    if code.blocks[b].size == 1:
+        j = best_exchange(wishes, coverage, draft, code, b, budget - code.cost, price, allowance, noise, stream)
+        if j >= 0:
+            lift(wishes, coverage, code, b)
+            _seed(draft, j)
+
+
+@helper
 def _raise_penalties(wishes: Wishes, state: State, owed: float, factor: float, extra: float) -> None:
     """For each step that is owed, multiply and add to the penalty of someone who is short."""
     coverage = state.coverage
@@ -269,7 +283,11 @@ def _move(
     )
     limit = _energy(state, price) - temperature * math.log(random_share(stream))
     state.picker.scans[GAINS].level = state.picker.scans[WORTHS].level = np.inf
-    barred = _propose(wishes, holdings, state, parameters, kind, budget)
+    noise, barred = _NOISE * temperature, -1
+    if kind == EXCHANGE:
+        _exchange(wishes, state, budget, price, limit - _energy(state, price), noise)
+    else:
+        barred = _propose(wishes, holdings, state, parameters, kind, budget)
     if code.change_count == 1 and coverage.changes > changes:
         state.samples = min(state.samples + 1, _MEMORY)
         state.spread += (
@@ -277,7 +295,7 @@ def _move(
         ) / state.samples
     # Where other blocks must give way, their worth is not known yet.
     overflows = code.cost + draft_cost(state.draft) > budget
-    noise, bound = _NOISE * temperature, np.inf if overflows else limit
+    bound = np.inf if overflows else limit
     is_kept = _complete(wishes, holdings, state, parameters.field, barred, price, budget, noise, bound)
     if is_kept:
         _trim(wishes, state, budget, _SLACK * random_share(stream), False)
@@ -314,8 +332,6 @@ def load_blocks(wishes: Wishes, holdings: Holdings, state: State, given: Array, 
             for j in given[i]:
                 coverage.givers[e] |= wishes.message[e] == j
             e, found = e + 1, found + coverage.givers[e]
-    for i in range(len(coverage.receivers)):
-        refresh(wishes, coverage, i)
     while end < len(written):
         rows, size = ~written[end], ~written[end + 1]
         for j in written[end + 2 : end + 2 + size]:
@@ -326,6 +342,8 @@ def load_blocks(wishes: Wishes, holdings: Holdings, state: State, given: Array, 
         close_draft(holdings, coverage, draft, size > rows)
         finish_move(wishes, coverage, state.code, True)
     draft.rows = 0
+    for i in range(len(coverage.receivers)):  # Until now, no delivery made anyone choose.
+        refresh(wishes, coverage, i)
 
 
 @kernel

@@ -14,15 +14,23 @@ Range = tuple[float, float]
 class BlockParameters:
     temperature: Range = (0.015, 0.12)
     cover_temperature: Range = (0.02, 0.1)
-    plain_temperature: Range = (0.03, 1.5)  # Plain messages have few good neighbours, far apart.
+    plain_temperature: Range = (0.02, 0.3)  # Plain messages have few good neighbours, far apart.
     cooling: float = 0.25  # The end temperature as a share of that.
     penalty_growth: Range = (4, 30)  # In the logarithm, for a receiver that stays short for a whole job.
     severity: Range = (0.002, 0.3)  # At first, being short costs this share of what a row is worth, beyond the ranks.
     cover_growth: Range = (0.001, 0.04)  # In steps for each move, where all that counts is to serve everyone.
     price_share: Range = (0.4, 1.0)  # Of the worth of a byte. Below 1, the cost stays near the budget.
-    shares: tuple[float, ...] = (3, 2, 1, 1, 0.3, 0.05)  # Of the work for each kind of move, in the order of `moves`,
-    cover_shares: tuple[float, ...] = (1, 4, 0.15, 0.2, 0.05, 0.6)  # the same for serving everyone,
-    plain_shares: tuple[float, ...] = (0, 0, 1, 1, 0, 0)  # and for plain messages.
+    shares: tuple[float, ...] = (
+        3,
+        2,
+        1,
+        1,
+        0.3,
+        0.05,
+        0,
+    )  # Of the work for each kind of move, in the order of `moves`,
+    cover_shares: tuple[float, ...] = (1, 4, 0.15, 0.2, 0.05, 0.6, 0)  # the same for serving everyone,
+    plain_shares: tuple[float, ...] = (0, 0, 0.3, 0.3, 0, 0, 4)  # and for plain messages.
 
     # The penalties of the greedy passes rise as these powers of the receivers. High ones suit the short end.
     severity_powers: tuple[float, ...] = (1, 0, 0.3, 0.5)
