@@ -69,7 +69,7 @@ def test_the_kernel_knows_what_its_blocks_cost_and_deliver(seed, form, monkeypat
 def test_covers_give_everyone_their_first_choices(seed, form, monkeypatch):
     shop, ranks, rng = workshop(seed, form, monkeypatch)
     greedy, annealed = (
-        shop.cover(shop.annealer(shop.depths.first_choices(), NO_BLOCKS, 1.0, rng), 0.0, Budget(work, 10**6), rng)
+        shop.cover(shop.annealer(shop.depths.first_choices(), NO_BLOCKS, 1.0, rng), 0.0, work, Budget(0, 10**6), rng)
         for work in (0, 10**7)
     )
     assert counted(ranks, annealed.written, shop.run.goal.demand) == shop.run.archive.ideal

@@ -397,9 +397,8 @@ def anneal(
             count_changes(wishes, coverage)
             return
         if parameters.shrinks:  # Those who are hard to serve come to weigh more.
-            _raise_penalties(
-                wishes, state, parameters.penalty_growth * min(coverage.short_count, _FEW_SHORT), 1.0, _WEIGHT_STEP
-            )
+            owed = parameters.penalty_growth * min(coverage.short_count, _FEW_SHORT) / (code.live_count + 1)
+            _raise_penalties(wishes, state, owed, 1.0, _WEIGHT_STEP)
         else:
             _press(wishes, state, min(_MOST_GROWTH, parameters.penalty_growth * (share - earlier)), share)
         earlier = share

@@ -66,7 +66,7 @@ def _shrinking(shop: Workshop, wishes: Wishes) -> list[Candidate]:
     run, budget = shop.run, Budget(0, 0)
     rng = run.rng(Stream.GREEDY)
     covering = shop.annealer(shop.depths.first_choices(), NO_BLOCKS, 1.0, rng)
-    if not (whole := shop.cover(covering, run.archive.ideal, budget, rng)):
+    if not (whole := shop.cover(covering, run.archive.ideal, 0, budget, rng)):
         return []
     annealer, parameters = (
         shop.annealer(wishes, whole.written, shop.run.receiver_count, rng),
@@ -106,7 +106,7 @@ def _covering(shop: Workshop, limit: float) -> list[Candidate]:
     if shop.stop[0]:
         return []
     rng = shop.run.rng(Stream.GREEDY)
-    candidate = shop.cover(shop.annealer(shop.depths.within(limit), NO_BLOCKS, 1.0, rng), limit, Budget(0, 0), rng)
+    candidate = shop.cover(shop.annealer(shop.depths.within(limit), NO_BLOCKS, 1.0, rng), limit, 0, Budget(0, 0), rng)
     return [candidate] if candidate else []
 
 

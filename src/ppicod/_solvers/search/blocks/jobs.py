@@ -12,11 +12,10 @@ from ppicod._model.evaluation.decoding import choose
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import Budget, log_uniform
-from ppicod._solvers.search.base import Aim, Part
+from ppicod._solvers.search.base import Aim
 from ppicod._solvers.search.blocks.anneal import Parameters
 from ppicod._solvers.search.blocks.annealer import Annealer
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, code_of
-from ppicod._solvers.search.blocks.depths import Depths
 from ppicod._solvers.search.blocks.parameters import BLOCKS
 from ppicod._solvers.search.blocks.pool import Pool
 from ppicod._solvers.search.blocks.wishes import Wishes
@@ -28,7 +27,6 @@ from ppicod._types import Array
 class Finding(NamedTuple):
     candidate: Candidate | None  # For the pool.
     outcome: Outcome | None
-    unfinished: tuple[tuple[Part, Depths], Annealer] | None = None  # A cover that a later job may take further.
     regrouped: bool = False  # Whether it came straight from a start with larger blocks.
 
 
@@ -138,29 +136,37 @@ class BlockJob:
         carry_gain(gains_at, self._neighbours(base.cost, 1), work, budget, shop.stop)
         return self._found
 
-    def cover(
-        self, wishes: Wishes, estimate: float, earlier: Annealer | None, budget: Budget, rng: np.random.Generator
-    ) -> list[Finding]:
-        """Serve everyone from these wishes at a lower cost. An `earlier` annealer knows who is hard to serve."""
-        annealer = earlier or self._shop.annealer(wishes, self._start, 1.0, rng)
-        unfinished = (self._aim.part, self._shop.depths), annealer
-        candidate = self._shop.cover(annealer, estimate, budget, rng)
+    def _cheapest_cover(
+        self, wishes: Wishes, estimate: float, budget: Budget, rng: np.random.Generator
+    ) -> Candidate | None:
+        """Start again from the best for as long as that gains. Old penalties mislead, so each round has fresh ones."""
+        shop, work, best = self._shop, budget.work, None
+        for _ in range(BLOCKS.cover_rounds):
+            annealer = shop.annealer(wishes, best.written if best else self._start, 1.0, rng)
+            cost, candidate = annealer.cost, shop.cover(annealer, estimate, work, budget, rng)
+            best = candidate or best
+            if candidate is None or candidate.cost >= cost or budget.moves <= 0 or shop.stop[0]:
+                break
+        return best
+
+    def cover(self, wishes: Wishes, estimate: float, budget: Budget, rng: np.random.Generator) -> list[Finding]:
+        """Serve everyone from these wishes at a lower cost."""
+        candidate = self._cheapest_cover(wishes, estimate, budget, rng)
         rival = max(self._pool.estimate(candidate.cost), self._front.value(candidate.cost)) if candidate else 0.0
         if candidate is None or (rival < math.inf and rival <= estimate):
-            return [Finding(None, None, unfinished)]
+            return [Finding(candidate, None)] if candidate and estimate < math.inf else []
         outcome = self._shop.confirm(candidate, budget)
         candidate = candidate.as_confirmed(outcome)
         if outcome:
             candidate = candidate._replace(estimate=max(estimate, outcome.satisfaction))
-        return [Finding(candidate, outcome, unfinished)]
+        return [Finding(candidate, outcome)]
 
-    def shorten(
-        self, wishes: Wishes, earlier: Annealer | None, budget: Budget, rng: np.random.Generator
-    ) -> list[Finding]:
+    def shorten(self, wishes: Wishes, budget: Budget, rng: np.random.Generator) -> list[Finding]:
         """A cover pays no heed to ranks. So one that shortens the front is improved and added to at once."""
         shop, work = self._shop, budget.work
-        self._found = self.cover(wishes, math.inf, earlier, budget, rng)
-        if (candidate := self._found[0].candidate) and shop.run.goal.sums and not self._front.best(candidate.cost):
+        self._found = self.cover(wishes, math.inf, budget, rng)
+        candidate = self._found[0].candidate if self._found else None
+        if candidate and shop.run.goal.sums and not self._front.best(candidate.cost):
             self._pool = self._pool.adding(candidate)
             self._front.add(self._found[0].outcome)
             annealer = shop.annealer(shop.depths.near_best(math.inf), candidate.written, shop.run.receiver_count, rng)
@@ -176,7 +182,10 @@ class BlockJob:
             limit = shop.depths.level_below(value - (value - front.ideal) * log_uniform(rng, 0.002, 0.1))
             budget.spend(10 * len((wishes := shop.depths.within(limit)).regret))
             self._offer(
-                candidate := shop.cover(shop.annealer(wishes, start, 1.0, rng), limit, budget, rng, enough=cost), budget
+                candidate := shop.cover(
+                    shop.annealer(wishes, start, 1.0, rng), limit, max(0, budget.work), budget, rng, enough=cost
+                ),
+                budget,
             )
             if candidate is None or front.value(cost) >= value:
                 break

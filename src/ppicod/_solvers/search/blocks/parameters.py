@@ -13,12 +13,13 @@ Range = tuple[float, float]
 @dataclass(frozen=True)
 class BlockParameters:
     temperature: Range = (0.015, 0.12)
-    cover_temperature: Range = (0.02, 0.1)
+    cover_temperature: Range = (0.03, 0.15)
     plain_temperature: Range = (0.02, 0.3)  # Plain messages have few good neighbours, far apart.
     cooling: float = 0.25  # The end temperature as a share of that.
     penalty_growth: Range = (4, 30)  # In the logarithm, for a receiver that stays short for a whole job.
     severity: Range = (0.002, 0.3)  # At first, being short costs this share of what a row is worth, beyond the ranks.
-    cover_growth: Range = (0.001, 0.04)  # In steps for each move, where all that counts is to serve everyone.
+    cover_growth: Range = (1, 25)  # In steps for a move of each block, where all that counts is to serve everyone.
+    cover_rounds: int = 5  # A cover that gains goes on, since jobs that are planned meanwhile cannot build on it.
     price_share: Range = (0.4, 1.0)  # Of the worth of a byte. Below 1, the cost stays near the budget.
     shares: tuple[float, ...] = (
         3,

@@ -9,7 +9,6 @@ from ppicod._model.problems.shortlists import shortlists
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.base import Aim, Job, Part, Search, nearness
-from ppicod._solvers.search.blocks.annealer import Annealer
 from ppicod._solvers.search.blocks.block_rows import rows_to_fill, unfitted_within
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, sums_of
 from ppicod._solvers.search.blocks.depths import Depths
@@ -30,7 +29,6 @@ class BlockSearch(Search):
         super().__init__(run)
         self.pace = BLOCKS.pace * (1 + min(1.5, (run.receiver_count + run.message_count) / BLOCKS.cached_size))
         self.pool, self._regroups = Pool(), Tally()
-        self._covers: dict[tuple[Part, Depths], Annealer] = {}  # Each knows who is hard to serve, so it goes on.
         self._shop: Workshop | None = None  # Until it has started.
 
     def start(self) -> None:
@@ -104,10 +102,9 @@ class BlockSearch(Search):
         front = shop.front.copy()
         job = BlockJob(shop, aim, self._choose_start(aim, front, rng), self.pool, front)
         if aim.part is not Part.MIDDLE:
-            earlier = self._covers.pop((aim.part, shop.depths), None)
             if aim.part is Part.LONG_END or shop.depths.has_no_choice:
-                return partial(job.cover, shop.depths.first_choices(), front.ideal, earlier)
-            return partial(job.shorten, shop.depths.of_the_choosy(self._shorter_length()), earlier)
+                return partial(job.cover, shop.depths.first_choices(), front.ideal)
+            return partial(job.shorten, shop.depths.of_the_choosy(self._shorter_length()))
         if not self.run.goal.sums:
             return job.tighten
         base = front.best(int(aim.cost * (1 - BLOCKS.extend_reach * rng.random())) - 1)
@@ -125,10 +122,9 @@ class BlockSearch(Search):
 
     def record(self, found: list[Finding]) -> None:
         assert self._shop
-        for candidate, outcome, unfinished, regrouped in found:
+        for candidate, outcome, regrouped in found:
             if regrouped and outcome and outcome.satisfaction < self.run.archive.value(outcome.cost):
                 self._regroups.count_gain(outcome.cost)
-            self._covers.update([unfinished] if unfinished else [])
             self.pool = self.pool.adding(candidate) if candidate else self.pool
             self._shop.record(outcome)
 
