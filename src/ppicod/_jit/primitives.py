@@ -5,6 +5,7 @@ from typing import Any, cast
 
 import numba
 import numpy as np
+from llvmlite import ir
 
 from ppicod._jit.decorators import primitive
 from ppicod._types import Array
@@ -63,6 +64,21 @@ def get(_typing: Any, array: Any, offset: Any) -> Any:
         return context.cast(builder, builder.load(element_address(context, builder, array, *args)), array.dtype, result)
 
     return result(array, numba.int64), emit
+
+
+@primitive
+def prefetch(_typing: Any, array: Any, offset: Any) -> Any:
+    """Start loading an element into the cache. The offset may lie beyond the array."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        word, bytes_ = ir.IntType(32), ir.IntType(8).as_pointer()
+        address = builder.bitcast(element_address(context, builder, array, *args), bytes_)
+        kind = ir.FunctionType(ir.VoidType(), [bytes_, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [bytes_], kind)
+        builder.call(function, [address, word(0), word(3), word(1)])  # To read, into every level, as data.
+        return context.get_dummy_value()
+
+    return numba.void(array, numba.int64), emit
 
 
 @primitive

@@ -13,13 +13,14 @@ import math
 import numpy as np
 
 from ppicod._jit.decorators import helper, inlined
-from ppicod._jit.primitives import get, put
+from ppicod._jit.primitives import get, prefetch, put
 from ppicod._jit.structs import Struct
 from ppicod._jit.vectors import load, splat, store, where
-from ppicod._solvers.search.rows.tableau import LANES, Tableau, word_of
+from ppicod._solvers.search.rows.tableau import AHEAD, LANES, Tableau, word_of
 from ppicod._types import Array
 
 SEEN_SIZE = 2048
+_USUAL_DEPTH = 4  # Most receivers keep one of this many first wishes.
 WISH = np.dtype([("receiver", "u4"), ("message", "u4"), ("word", "u4"), ("gain", "f4")])
 COUNTS = np.dtype([("listed", "i8"), ("targets", "i8"), ("others", "i8"), ("work", "i8")])
 
@@ -55,6 +56,16 @@ def _demand(kept: Array) -> int:
     return 1 if kept.ndim == 1 else int(kept.size // len(kept))
 
 
+@inlined
+def _prefetch_wishes(instance: SearchInstance, tableau: Tableau, i: int) -> None:
+    """The start of a receiver's list and the words of its first wishes, which need its order to have come sooner."""
+    stride = instance.order.shape[1]
+    prefetch(instance.order, (i + AHEAD) * stride)
+    prefetch(instance.sorted_regret, i * stride)
+    for place in range(i * stride, i * stride + min(_USUAL_DEPTH, stride)):
+        prefetch(tableau.words, i * tableau.words.shape[1] + get(instance.order, place))
+
+
 @helper
 def list_wishes(
     instance: SearchInstance, tableau: Tableau, table: GainTable, row: int, growth: float, decay: float
@@ -66,6 +77,7 @@ def list_wishes(
     demand, stride, width = _demand(table.kept), instance.order.shape[1], tableau.words.shape[1]
     total, listed, targets, others = 0.0, 0, 0, len(table.wishes) - 1
     for i in range(len(instance.order)):
+        _prefetch_wishes(instance, tableau, min(i + AHEAD, len(instance.order) - 1))
         own, outside = get(tableau.image, row * len(instance.order) + i), ~get(tableau.span, i)
         mask = outside | (own & ~get(tableau.shared, i))
         first_target, first_other, decoded, kept, paid = targets, others, 0, 0, np.float32(0)

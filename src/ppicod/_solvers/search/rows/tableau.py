@@ -10,13 +10,14 @@ can collide, so the search only proposes codes, and the evaluator has the last w
 
 from ppicod._algebra.bitsets import adjoin, residue
 from ppicod._jit.decorators import helper, inlined, kernel
-from ppicod._jit.primitives import get, highest_bit, lowest_bit, put, stopped, to_int64
+from ppicod._jit.primitives import get, highest_bit, lowest_bit, prefetch, put, stopped, to_int64
 from ppicod._jit.random import random_word
 from ppicod._jit.structs import Struct
 from ppicod._jit.vectors import bit_mask, load, store, where
 from ppicod._types import Array
 
 WINDOW = 14
+AHEAD = 8  # Receivers. Their words are too far apart for the processor to foresee, so kernels prefetch them.
 LANES = 64  # Words handled at once. The number of messages is padded to a multiple of it.
 
 
@@ -78,6 +79,7 @@ def _pivot(words: Array, i: int, word: int, bit: int) -> None:
 def word_of(words: Array, i: int, members: Array) -> int:
     word = 0
     for k in range(len(members)):
+        prefetch(words, (i + AHEAD) * words.shape[1] + members[k])
         word ^= get(words, i * words.shape[1] + members[k])
     return word
 
