@@ -1,16 +1,12 @@
 """Dense codes, from which every receiver decodes all their messages."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ppicod._model.codes.achievability import mds_code
 from ppicod._model.codes.code import Code, code_on
 from ppicod._model.evaluation.outcome import Outcome
-from ppicod._slices import row_slices
 from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.methods import DEFAULT_TIME_LIMIT
-from ppicod._types import Array
 
 _EFFORT = 1_000_000_000  # Steps of elimination that are allowed for each second of the time limit.
 _DENSE_CELLS = 1 << 22  # Of the largest dense code.
@@ -54,23 +50,3 @@ def dense_code(run: Run) -> Outcome | None:
         if outcome is None or outcome.meets(run.archive.ideal):
             return outcome
     return None
-
-
-def _most_lacked(run: Run, messages: Array) -> Array:
-    """For each k from 1, the most that any receiver lacks of the first k messages."""
-
-    def of(rows: slice) -> Array:
-        lacked: Array = (run.ranks.block(rows, messages) != np.inf).cumsum(axis=1, dtype=np.int16).max(axis=0)
-        return lacked
-
-    most: Array = np.max([of(rows) for rows in row_slices(run.receiver_count, len(messages), 1 << 18)], axis=0)
-    return most
-
-
-def mds_ladder(run: Run, useful: Array) -> Iterator[Code]:
-    """From the longest: for each length, an MDS block on as many of the `useful` messages as everyone can decode."""
-    messages = useful[: run.goal.field + 1]
-    lacked = _most_lacked(run, messages).tolist() if run.goal.field > 2 else []
-    for length, count in reversed({length: k + 1 for k, length in enumerate(lacked)}.items()):
-        if 1 < length < count - 1 and (code := mds_code(messages[:count], length, run.message_count, run.goal.field)):
-            yield code

@@ -11,9 +11,10 @@ from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.search.appeal import most_used
 from ppicod._solvers.search.base import Aim, Job, Part, Search
-from ppicod._solvers.search.ensembles.dense_codes import dense_code, mds_ladder
+from ppicod._solvers.search.ensembles.dense_codes import dense_code
 from ppicod._solvers.search.ensembles.drawing import Ensemble, Kind
 from ppicod._solvers.search.ensembles.jobs import Finding, Sample
+from ppicod._solvers.search.ensembles.mds_ladder import mds_ladder
 from ppicod._solvers.search.ensembles.parameters import ENSEMBLES
 from ppicod._solvers.search.tally import Tally
 

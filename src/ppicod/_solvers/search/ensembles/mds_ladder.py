@@ -1,0 +1,56 @@
+"""One MDS block for each length, on messages that are chosen so that everyone can decode it.
+
+A block needs as many rows as the most that any receiver lacks of its messages. So a row is saved by dropping messages
+until each of the receivers who lack most has lost one of theirs, and good messages to drop are those that many such
+receivers lack and few like best.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ppicod._model.codes.achievability import mds_code
+from ppicod._model.codes.code import Code
+from ppicod._slices import row_slices
+from ppicod._solvers.engine.run import Run
+from ppicod._types import Array
+
+_URGENCY = 14.0  # A receiver counts this many times as much as one that lacks one fewer. From 8 to 30 do as well.
+_WATCHED = 2000  # The receivers that lack most. The others count for next to nothing.
+
+
+def _lacked_bits(run: Run, messages: Array) -> tuple[Array, Array]:
+    """Which of the messages each receiver lacks, packed; and how many."""
+
+    def of(rows: slice) -> tuple[Array, Array]:
+        lacked = run.ranks.block(rows, messages) != np.inf
+        return np.packbits(lacked, axis=1, bitorder="little"), lacked.sum(axis=1, dtype=np.int16)
+
+    bits, counts = zip(*run.map(of, row_slices(run.receiver_count, len(messages), 1 << 18)), strict=True)
+    return np.concatenate(bits), np.concatenate(counts)
+
+
+def _relief(bits: Array, counts: Array, width: int) -> Array:
+    """For each message, the weight of the receivers that lack it."""
+    watched = np.argpartition(-counts, min(_WATCHED, len(counts) - 1))[:_WATCHED]
+    weights = _URGENCY ** (counts[watched] - counts.max())
+    relief: Array = np.einsum("i,ij->j", weights, np.unpackbits(bits[watched], 1, width, "little"))
+    return relief
+
+
+def mds_ladder(run: Run, useful: Array) -> Iterator[Code]:
+    """From the longest to the shortest, on the first of the `useful` messages that the field has room for."""
+    messages = useful[: run.goal.field + 1]
+    if run.goal.field == 2 or run.ranks.held_counts(messages).min() < 2:  # It would save one row at most.
+        return
+    bits, counts = _lacked_bits(run, messages)
+    first_choices = run.goal.first_choices(run.problem)
+    liked = np.bincount(first_choices[first_choices >= 0], minlength=run.message_count)[messages] + 1
+    worth, is_kept = liked / np.maximum(run.cost_function.sizes[messages], 0.5), np.ones(len(messages), bool)
+    longer = len(messages)
+    while 1 < (length := int(counts.max())) < is_kept.sum() - 1 and not run.stopped:
+        if length < longer and (code := mds_code(messages[is_kept], length, run.message_count, run.goal.field)):
+            yield code
+        longer, dropped = length, int(np.argmax(is_kept * _relief(bits, counts, len(messages)) / worth))
+        is_kept[dropped] = False
+        counts -= bits[:, dropped >> 3] >> (dropped & 7) & 1
