@@ -38,7 +38,7 @@ class Aim(NamedTuple):
 class Search(ABC):
     """Jobs run in threads, and must not read anything that changes. So `plan` gives each a copy of what it needs."""
 
-    job_share = 1 / 300  # A job grows by this share of all the work so far: early answers fast, and late ones slowly.
+    job_share = 1 / 150  # A job grows by this share of all the work so far: early answers fast, and late ones slowly.
 
     overrun = 1.0  # How many times its work a job usually takes, since one that gains goes on.
     pace = 1.0  # How long a unit of its work takes, beside one of the row search.

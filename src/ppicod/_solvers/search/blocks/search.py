@@ -23,7 +23,7 @@ from ppicod._types import Array
 
 
 class BlockSearch(Search):
-    job_share, overrun = 1 / 150, 2.0
+    overrun = 2.0
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
