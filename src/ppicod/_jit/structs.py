@@ -4,6 +4,7 @@ Numba copies every part of a named tuple at every call, which makes a large one 
 keeps addresses and numbers in a table instead. Its numbers can be changed in a kernel, and read outside afterwards.
 """
 
+import zlib
 from functools import cache
 from itertools import accumulate
 from typing import Any, ClassVar, dataclass_transform
@@ -27,8 +28,8 @@ class StructType(types.Type):  # type: ignore[misc]
 
     @property
     def mangling_args(self) -> tuple[str, tuple[int]]:
-        """A short name for symbols. Those of different types differ anyway, by Numba's count of compilations."""
-        return self.name.partition("(")[0], (len(self.name),)
+        """A short name for symbols. It must tell layouts apart, or the linker would mix up helpers from two caches."""
+        return self.name.partition("(")[0], (zlib.crc32(self.name.encode()),)
 
 
 @cache
