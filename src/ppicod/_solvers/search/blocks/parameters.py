@@ -18,7 +18,7 @@ class BlockParameters:
     cooling: float = 0.25  # The end temperature as a share of that.
     penalty_growth: Range = (4, 30)  # In the logarithm, for a receiver that stays short for a whole job.
     severity: Range = (0.002, 0.3)  # At first, being short costs this share of what a row is worth, beyond the ranks.
-    cover_growth: Range = (1, 25)  # In steps for a move of each block, where all that counts is to serve everyone.
+    cover_growth: Range = (0.5, 25)  # In steps for a move of each block, where all that counts is to serve everyone.
     cover_rounds: int = 5  # A cover that gains goes on, since jobs that are planned meanwhile cannot build on it.
     price_share: Range = (0.4, 1.0)  # Of the worth of a byte. Below 1, the cost stays near the budget.
     shares: tuple[float, ...] = (
@@ -31,7 +31,7 @@ class BlockParameters:
         0,
     )  # Of the work for each kind of move, in the order of `moves`,
     cover_shares: tuple[float, ...] = (1, 4, 0.15, 0.2, 0.05, 0.6, 0)  # the same for serving everyone,
-    plain_shares: tuple[float, ...] = (0, 0, 0.3, 0.3, 0, 0, 4)  # and for plain messages.
+    plain_shares: tuple[float, ...] = (0, 0, 0.1, 0.1, 0, 0, 4)  # and for plain messages.
 
     # The penalties of the greedy passes rise as these powers of the receivers. High ones suit the short end.
     severity_powers: tuple[float, ...] = (1, 0, 0.3, 0.5)
@@ -54,6 +54,7 @@ class BlockParameters:
     most_evaluation: int = 500_000_000  # Nanoseconds. A code that would take longer to evaluate is passed over.
     least_gain: float = 1e-11  # As a share of the satisfaction, for each unit of work that an evaluation takes.
     least_promise: float = 0.15  # However far it is behind the best code.
+    plain_promise: float = 3.0  # Where plain messages are as good as any code: their moves are that much cheaper.
     borrow_rate: float = 0.2  # The share of jobs that start from the best code of any search.
     extend_rate: float = 0.6  # The share that add to another search's code, where that is well ahead.
     extend_reach: float = 0.15  # That code is lighter than the aim by up to this share.

@@ -150,4 +150,4 @@ class PlainSearch(BlockSearch):
         return int(BLOCKS.plain_work * super().least_work(aim))
 
     def promise(self, aim: Aim) -> float:
-        return nearness(self._lag(aim)) ** 2 if self._shop and self._has_choice else 0.0
+        return BLOCKS.plain_promise * nearness(self._lag(aim)) ** 2 if self._shop and self._has_choice else 0.0
