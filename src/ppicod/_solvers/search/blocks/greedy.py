@@ -55,23 +55,25 @@ def _growing(shop: Workshop, severity: float, most_blocks: float = math.inf) -> 
             if _SHALLOWER * candidate.worst_regret < worst_regret:
                 worst_regret = candidate.worst_regret
                 if len((shallower := shop.depths.near_best(worst_regret)).regret) < len(wishes.regret) // 2:
+                    del annealer  # First, since on a large problem each takes hundreds of megabytes.
                     annealer = shop.annealer(wishes := shallower, candidate.written, severity, rng)
         if is_last or (found and found[-1].block_count >= most_blocks):
             break
     return found + others
 
 
+def _greedy_cover(shop: Workshop, wishes: Wishes, estimate: float, rng: np.random.Generator) -> Candidate | None:
+    return shop.cover(shop.annealer(wishes, NO_BLOCKS, 1.0, rng), estimate, 0, Budget(0, 0), rng)
+
+
 def _shrinking(shop: Workshop, wishes: Wishes) -> list[Candidate]:
     """Give everyone their first choices, and then drop the weakest block again and again while everyone is served."""
     run, budget = shop.run, Budget(0, 0)
     rng = run.rng(Stream.GREEDY)
-    covering = shop.annealer(shop.depths.first_choices(), NO_BLOCKS, 1.0, rng)
-    if not (whole := shop.cover(covering, run.archive.ideal, 0, budget, rng)):
+    if not (whole := _greedy_cover(shop, shop.depths.first_choices(), run.archive.ideal, rng)):
         return []
-    annealer, parameters = (
-        shop.annealer(wishes, whole.written, shop.run.receiver_count, rng),
-        shop.parameters(False, rng),
-    )
+    annealer = shop.annealer(wishes, whole.written, run.receiver_count, rng)
+    parameters = shop.parameters(False, rng)
     found, cost = [shop.improve(annealer, whole.cost, parameters, 0, budget) or whole], whole.cost
     while not shop.stop[0] and (cost := cost - 1 - cost // BLOCKS.spacing) > whole.cost // 2:
         if not (candidate := shop.improve(annealer, cost, parameters, 0, budget)):
@@ -105,8 +107,7 @@ def _in_one_piece(shop: Workshop) -> list[Candidate]:
 def _covering(shop: Workshop, limit: float) -> list[Candidate]:
     if shop.stop[0]:
         return []
-    rng = shop.run.rng(Stream.GREEDY)
-    candidate = shop.cover(shop.annealer(shop.depths.within(limit), NO_BLOCKS, 1.0, rng), limit, 0, Budget(0, 0), rng)
+    candidate = _greedy_cover(shop, shop.depths.within(limit), limit, shop.run.rng(Stream.GREEDY))
     return [candidate] if candidate else []
 
 

@@ -111,7 +111,9 @@ class BlockJob:
             costs = self._neighbours(best.cost if best else cost, direction)
             carry_gain(partial(self._gains_at, annealer, parameters), costs, work, budget, shop.stop)
             if best and gains and direction < 0:
-                annealer = shop.annealer(wishes, best.written, annealer.severity, rng)
+                severity = annealer.severity
+                del annealer  # Two at once would double the memory.
+                annealer = shop.annealer(wishes, best.written, severity, rng)
         return self._found
 
     def extend(self, base: Outcome, budget: Budget, rng: np.random.Generator) -> list[Finding]:
@@ -145,6 +147,7 @@ class BlockJob:
             annealer = shop.annealer(wishes, best.written if best else self._start, 1.0, rng)
             cost, candidate = annealer.cost, shop.cover(annealer, estimate, work, budget, rng)
             best = candidate or best
+            del annealer
             if candidate is None or candidate.cost >= cost or budget.moves <= 0 or shop.stop[0]:
                 break
         return best

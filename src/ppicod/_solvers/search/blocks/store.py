@@ -128,7 +128,7 @@ def finish_move(wishes: Wishes, coverage: Coverage, store: Store, is_kept: bool)
             for j in members_of(store, b):
                 store.home[j] = b
     store.top = store.top if is_kept else store.kept_top
-    if store.top > min(3 * store.tidy_top + 4096, (store.tidy_top + len(store.heap)) // 2):
+    if store.top > min(3 * store.tidy_top // 2 + 4096, (store.tidy_top + len(store.heap)) // 2):
         _tidy(store)
     store.kept_top, store.change_count, store.is_full = store.top, 0, False
 
