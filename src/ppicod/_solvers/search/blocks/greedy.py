@@ -9,14 +9,13 @@ import numpy as np
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.search.blocks.annealer import Annealer
-from ppicod._solvers.search.blocks.block_rows import best_rows, most_rows
+from ppicod._solvers.search.blocks.block_rows import best_rows
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, with_plain
 from ppicod._solvers.search.blocks.parameters import BLOCKS
 from ppicod._solvers.search.blocks.wishes import Wishes
 from ppicod._solvers.search.blocks.workshop import Candidate, Workshop
 
 _FIRST_PASSES = 2
-_MDS_MISSES = 3  # Lengths in a row without a gain.
 _SHALLOWER = 3  # The wishes are listed again when the worst regret has fallen by this factor.
 
 
@@ -80,27 +79,6 @@ def _shrinking(shop: Workshop, wishes: Wishes) -> list[Candidate]:
             break
         if candidate.estimate - found[-1].estimate >= BLOCKS.step * run.archive.scale(candidate.estimate):
             found.append(candidate)
-    return found
-
-
-def _in_one_piece(shop: Workshop) -> list[Candidate]:
-    """MDS blocks as large as the field allows. They gain most near the long end, so this works down from there."""
-    run, budget, found = shop.run, Budget(BLOCKS.mds_work, 1), list[Candidate]()
-    rng, misses = run.rng(Stream.GREEDY), 0
-    length = min(int(run.lacked_favourites.max()), len(run.favourites))
-    typical, parameters = float(run.cost_function.sizes[run.favourites].mean()), shop.parameters(False, rng)
-    while (
-        budget.work > BLOCKS.mds_work_per_cell * run.receiver_count * length
-        and not shop.stop[0]
-        and misses < _MDS_MISSES
-        and (length := length - 1 - length // BLOCKS.mds_spacing) > 1
-    ):
-        parameters.rows = math.ceil(length / math.ceil(length / most_rows(run.ranks.held_share, shop.field)))
-        wishes = shop.depths.near_best(2 * found[-1].worst_regret if found else math.inf)
-        annealer = shop.annealer(wishes, NO_BLOCKS, run.receiver_count, rng)
-        candidate = shop.improve(annealer, int(length * typical), parameters, 0, budget)
-        gains = candidate and candidate.estimate < run.archive.value(candidate.cost)
-        found, misses = [*found, *filter(None, [candidate])], 0 if gains else misses + 1
     return found
 
 
@@ -174,8 +152,6 @@ def greedy_rounds(shop: Workshop) -> Iterator[list[Candidate]]:
         shop.depths.near_best(math.inf)  # Once, before the passes that share it.
         if shop.field:
             found = _shrinking(shop, shop.depths.near_best(0.0))
-            if shop.field > 2 and run.lacked_favourites.max() <= BLOCKS.mds_reach * shop.field:
-                passes.append(partial(_in_one_piece, shop))
             severities = severities if _sums_may_gain(run, found) else []
         passes += [partial(_growing, shop, severity) for severity in severities]
         if not shop.field:

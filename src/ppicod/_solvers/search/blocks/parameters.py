@@ -38,10 +38,6 @@ class BlockParameters:
     deep: int = 32  # With this many wishes each, nearly everyone is served at once, and both passes would be alike.
     least_yield: float = 0.005  # That blocks of several rows must promise beyond plain messages.
     unfitted_spacing: int = 48  # Those are tried at costs one part in this apart.
-    mds_work: int = 200_000_000  # For the first codes of large MDS blocks,
-    mds_work_per_cell: int = 60  # each of which takes about this much for each receiver and row,
-    mds_spacing: int = 24  # at lengths one part in this apart,
-    mds_reach: int = 2  # unless someone lacks more first choices than this many times the order of the field.
     first_work: int = 300_000_000  # For evaluating the first coded front, which better ones will soon replace.
     step: float = 0.003  # Between the points of a greedy front, as a share of the satisfaction.
     spacing: int = 128  # Its costs are at least one part in this apart.
