@@ -106,7 +106,8 @@ class BlockJob:
         parameters.rows = self._rows
         best = shop.improve(annealer, cost, parameters, work, budget)
         gains = self._offer(best, budget)
-        parameters.start_temperature, parameters.rows = parameters.end_temperature, 1
+        parameters.start_temperature = parameters.end_temperature = BLOCKS.carry_temperature
+        parameters.rows = 1
         for direction in _directions(best, gains, cost):
             costs = self._neighbours(best.cost if best else cost, direction)
             carry_gain(partial(self._gains_at, annealer, parameters), costs, work, budget, shop.stop)

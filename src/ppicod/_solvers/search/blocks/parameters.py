@@ -12,21 +12,22 @@ Range = tuple[float, float]
 
 @dataclass(frozen=True)
 class BlockParameters:
-    temperature: Range = (0.015, 0.12)
+    temperature: Range = (0.03, 0.2)
     cover_temperature: Range = (0.03, 0.15)
     plain_temperature: Range = (0.02, 0.3)  # Plain messages have few good neighbours, far apart.
-    cooling: float = 0.25  # The end temperature as a share of that.
-    penalty_growth: Range = (4, 30)  # In the logarithm, for a receiver that stays short for a whole job.
+    cooling: float = 0.3  # The end temperature as a share of that.
+    carry_temperature: float = 0.015  # For the costs beside a gain, which get too few moves to recover from heat.
+    penalty_growth: Range = (5, 35)  # In the logarithm, for a receiver that stays short for a whole job.
     severity: Range = (0.002, 0.3)  # At first, being short costs this share of what a row is worth, beyond the ranks.
     cover_growth: Range = (0.5, 25)  # In steps for a move of each block, where all that counts is to serve everyone.
     cover_rounds: int = 5  # A cover that gains goes on, since jobs that are planned meanwhile cannot build on it.
     price_share: Range = (0.4, 1.0)  # Of the worth of a byte. Below 1, the cost stays near the budget.
     shares: tuple[float, ...] = (
+        2.5,
         3,
-        2,
-        1,
-        1,
-        0.3,
+        0.8,
+        0.4,
+        0.04,
         0.05,
         0,
     )  # Of the work for each kind of move, in the order of `moves`,
@@ -44,7 +45,7 @@ class BlockParameters:
     cover_severities: tuple[float, ...] = (1, 1.5, 3, 8)  # Of the greedy covers that weigh ranks,
     cover_work: int = 300_000_000  # and the work for all of them.
     first_limits: int = 12  # For `max`, the greedy covers.
-    reach: Range = (1.1, 1.6)  # A job looks at wishes up to this many times the worst regret near its cost.
+    reach: Range = (0.85, 1.35)  # A job looks at wishes up to this many times the worst regret near its cost.
     kept_wishes: int = 12_000_000  # In the lists that are kept for later jobs.
     hope: float = 0.06  # Receivers that combine blocks rarely gain more than this share of the satisfaction.
     most_evaluation: int = 500_000_000  # Nanoseconds. A code that would take longer to evaluate is passed over.
