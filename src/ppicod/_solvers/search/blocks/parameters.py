@@ -13,13 +13,13 @@ Range = tuple[float, float]
 @dataclass(frozen=True)
 class BlockParameters:
     temperature: Range = (0.03, 0.2)
-    cover_temperature: Range = (0.03, 0.15)
+    cover_temperature: Range = (0.025, 0.1)
     plain_temperature: Range = (0.02, 0.3)  # Plain messages have few good neighbours, far apart.
     cooling: float = 0.3  # The end temperature as a share of that.
     carry_temperature: float = 0.015  # For the costs beside a gain, which get too few moves to recover from heat.
     penalty_growth: Range = (5, 35)  # In the logarithm, for a receiver that stays short for a whole job.
     severity: Range = (0.002, 0.3)  # At first, being short costs this share of what a row is worth, beyond the ranks.
-    cover_growth: Range = (0.5, 25)  # In steps for a move of each block, where all that counts is to serve everyone.
+    cover_growth: Range = (0.4, 25)  # In steps for a move of each block, where all that counts is to serve everyone.
     cover_rounds: int = 5  # A cover that gains goes on, since jobs that are planned meanwhile cannot build on it.
     price_share: Range = (0.4, 1.0)  # Of the worth of a byte. Below 1, the cost stays near the budget.
     shares: tuple[float, ...] = (
@@ -31,7 +31,7 @@ class BlockParameters:
         0.05,
         0,
     )  # Of the work for each kind of move, in the order of `moves`,
-    cover_shares: tuple[float, ...] = (1, 4, 0.15, 0.2, 0.05, 0.6, 0)  # the same for serving everyone,
+    cover_shares: tuple[float, ...] = (0.6, 7, 0.6, 0.2, 0.008, 0.5, 0)  # the same for serving everyone,
     plain_shares: tuple[float, ...] = (0, 0, 0.1, 0.1, 0, 0, 4)  # and for plain messages.
 
     # The penalties of the greedy passes rise as these powers of the receivers. High ones suit the short end.
