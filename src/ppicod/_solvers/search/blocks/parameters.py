@@ -13,7 +13,7 @@ Range = tuple[float, float]
 @dataclass(frozen=True)
 class BlockParameters:
     temperature: Range = (0.03, 0.2)
-    cover_temperature: Range = (0.025, 0.1)
+    cover_temperature: Range = (0.03, 0.17)
     plain_temperature: Range = (0.02, 0.3)  # Plain messages have few good neighbours, far apart.
     cooling: float = 0.3  # The end temperature as a share of that.
     carry_temperature: float = 0.015  # For the costs beside a gain, which get too few moves to recover from heat.
