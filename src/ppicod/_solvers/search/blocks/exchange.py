@@ -2,8 +2,8 @@
 
 Nearly all exchanges lose, and lifting a block and putting it back goes through all its deliveries several times. But
 what each message would gain, and what the block is worth, are known already. Their difference is wrong only for the
-receivers that rely on the block, since a new message would spare them part of their loss. So only those are visited.
-This is the fast interchange of Resende and Werneck (2007) for the p-median problem.
+receivers that rely on the block, since a new message would spare them part of their loss. So only those are visited,
+and only their wishes are considered. This follows the interchange of Resende and Werneck (2007) for p-medians.
 """
 
 from ppicod._jit.decorators import helper

@@ -158,6 +158,7 @@ class BlockJob:
         candidate = self._cheapest_cover(wishes, estimate, budget, rng)
         rival = max(self._pool.estimate(candidate.cost), self._front.value(candidate.cost)) if candidate else 0.0
         if candidate is None or (rival < math.inf and rival <= estimate):
+            # A tie goes into the pool, so that the next cover starts somewhere else.
             return [Finding(candidate, None)] if candidate and estimate < math.inf else []
         outcome = self._shop.confirm(candidate, budget)
         candidate = candidate.as_confirmed(outcome)

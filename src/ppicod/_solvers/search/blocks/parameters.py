@@ -1,6 +1,6 @@
 """The tuning of the block search. No single setting suits every problem and cost, so each job draws its own."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -11,10 +11,23 @@ Range = tuple[float, float]
 
 
 @dataclass(frozen=True)
+class Shares:
+    """Of the work, for each kind of move, in the order of `moves`. A regrouping is hard to undo, so it is rare."""
+
+    rebuild: float = 0
+    admit: float = 0
+    swap: float = 0
+    extend: float = 0
+    regroup: float = 0
+    cycle: float = 0
+    exchange: float = 0
+
+
+@dataclass(frozen=True)
 class BlockParameters:
-    temperature: Range = (0.03, 0.2)
+    temperature: Range = (0.03, 0.2)  # Of the spread of what a block is worth. Hot suits few blocks, and cold many.
     cover_temperature: Range = (0.03, 0.17)
-    plain_temperature: Range = (0.02, 0.3)  # Plain messages have few good neighbours, far apart.
+    plain_temperature: Range = (0.02, 0.3)
     cooling: float = 0.3  # The end temperature as a share of that.
     carry_temperature: float = 0.015  # For the costs beside a gain, which get too few moves to recover from heat.
     penalty_growth: Range = (5, 35)  # In the logarithm, for a receiver that stays short for a whole job.
@@ -22,17 +35,9 @@ class BlockParameters:
     cover_growth: Range = (0.4, 25)  # In steps for a move of each block, where all that counts is to serve everyone.
     cover_rounds: int = 5  # A cover that gains goes on, since jobs that are planned meanwhile cannot build on it.
     price_share: Range = (0.4, 1.0)  # Of the worth of a byte. Below 1, the cost stays near the budget.
-    shares: tuple[float, ...] = (
-        2.5,
-        3,
-        0.8,
-        0.4,
-        0.04,
-        0.05,
-        0,
-    )  # Of the work for each kind of move, in the order of `moves`,
-    cover_shares: tuple[float, ...] = (0.6, 7, 0.6, 0.2, 0.008, 0.5, 0)  # the same for serving everyone,
-    plain_shares: tuple[float, ...] = (0, 0, 0.1, 0.1, 0, 0, 4)  # and for plain messages.
+    shares: Shares = Shares(rebuild=2.5, admit=3, swap=0.8, extend=0.4, regroup=0.04, cycle=0.05)
+    cover_shares: Shares = Shares(rebuild=0.6, admit=7, swap=0.6, extend=0.2, regroup=0.008, cycle=0.5)
+    plain_shares: Shares = Shares(swap=0.1, extend=0.1, exchange=4)
 
     # The penalties of the greedy passes rise as these powers of the receivers. High ones suit the short end.
     severity_powers: tuple[float, ...] = (1, 0, 0.3, 0.5)
@@ -68,7 +73,7 @@ class BlockParameters:
         """`field` is 0 for plain messages. Where all rows cost the same, the budget leaves nothing to price."""
         coded = self.cover_temperature if shrinks else self.temperature
         temperature = log_uniform(rng, *(coded if field else self.plain_temperature))
-        shares = np.array((self.cover_shares if shrinks else self.shares) if field else self.plain_shares, float)
+        shares = (self.cover_shares if shrinks else self.shares) if field else self.plain_shares
         return Parameters(
             field=field,
             shrinks=shrinks,
@@ -76,7 +81,7 @@ class BlockParameters:
             end_temperature=temperature * (1 if shrinks else self.cooling),
             penalty_growth=log_uniform(rng, *(self.cover_growth if shrinks else self.penalty_growth)),
             price_share=0.0 if is_uniform else rng.uniform(*self.price_share),
-            shares=shares,
+            shares=np.array(astuple(shares), float),
         )
 
 
