@@ -16,6 +16,7 @@ from ppicod._model.problems.ranks import DenseRanks
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.search.base import Aim, Part
+from ppicod._solvers.search.ensembles.mds_ladder import mds_ladder
 from ppicod._solvers.search.ensembles.search import EnsembleSearch
 from ppicod._solvers.search.rows.signs import signed
 
@@ -82,3 +83,16 @@ def test_signs_keep_what_a_binary_code_of_edges_delivers(order):
     code, _ = signed(ranks, binary, choice.messages, order)
     assert (choose(ranks, code, 1).ranks <= choice.ranks).all()
     assert (choose(ranks, ppicod.Code(matrix[:5], order), 1).ranks > choice.ranks).any()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_mds_ladder_serves_everyone_on_more_messages_than_a_fixed_order_would(seed):
+    problem = dense("random-3000x60", seed)
+    lacks, codes = np.isfinite(problem.ranks), list(mds_ladder(Run(problem, Goal(64), Options()), np.arange(60)))
+    in_order, gained = lacks.cumsum(axis=1).max(axis=0), 0
+    assert [code.length for code in codes[:15]] == list(range(30, 15, -1))
+    for code in codes[:15]:
+        used = code.matrix.any(axis=0)
+        assert (ppicod.decodable(problem, code) == (lacks & used)).all()
+        gained += used.sum() - np.count_nonzero(in_order <= code.length)
+    assert gained > 15
