@@ -180,7 +180,7 @@ def _thinned(archive: ParetoArchive, kept_costs: Iterable[int]) -> list[Outcome]
 def _stays_complete(precision: Precision, points: list[Point]) -> bool:
     """Whether a complete front still is, when sums that were rounded prove nothing.
 
-    A lone point with everyone's first choices does: no lighter code serves everyone, whatever the ranks.
+    A lone point with everyone's first choices does: no cheaper code serves everyone, whatever the ranks.
     """
     if len(points) == 1 and points[0].optimal:
         return True

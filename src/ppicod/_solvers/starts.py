@@ -91,7 +91,7 @@ class Starts:
         def confirm(code: Code) -> Outcome | None:
             return run.confirm(run.cost_function.cheapest(code), flag=run.abort, as_written=True)
 
-        repaired = heavy = 0
+        repaired = too_dear = 0
         for code in self._codes:
             run.stage = "starting codes"
             outcome = confirm(code)
@@ -103,12 +103,12 @@ class Starts:
                 return
             run.archive.add(outcome)
             self.costs |= {outcome.cost} if outcome else set()
-            heavy += outcome is None and run.cost_function.of(code) > run.cost_function.limit
+            too_dear += outcome is None and run.cost_function.of(code) > run.cost_function.limit
         if repaired:
             _log.warning(
                 "%s of `start` left a receiver out, so plain messages were added.", format_count(repaired, "code")
             )
-        if heavy and heavy == len(self._codes):
+        if too_dear and too_dear == len(self._codes):
             _log.warning("No code of `start` is within `%s`.", run.cost_function.limit_option)
 
     def offer_witnesses(self, run: Run) -> None:

@@ -105,23 +105,23 @@ def _check_uncoded(problem: Problem, goal: Goal, front: Front, ideal: float, sla
     """The plan does not list those messages, so this refuses only values that no code can have."""
     if not front._uncoded:
         return
-    for (cost, value), (heavier, better) in pairwise(front._uncoded):
-        if cost >= heavier or value <= better:
-            raise CheckError(f"The uncoded values at {cost:,} and {heavier:,} are unsorted or dominated.")
+    for (cost, value), (dearer, better) in pairwise(front._uncoded):
+        if cost >= dearer or value <= better:
+            raise CheckError(f"The uncoded values at {cost:,} and {dearer:,} are unsorted or dominated.")
     last_ranks = (
         problem._matrix.extremes()[1] if goal.unserved is None else np.full(len(problem.receivers), goal.fallback)
     )
     worst, worst_slack = goal.value_and_slack(last_ranks.repeat(goal.demand))
     sizes, rows, slack = front._roster.sizes, max(goal.least_length, front.length_lower_bound), slack + worst_slack
-    lightest, limit = (rows, front.max_length) if sizes is None else (np.sort(sizes)[:rows].sum(), front.max_bytes)
+    cheapest, limit = (rows, front.max_length) if sizes is None else (np.sort(sizes)[:rows].sum(), front.max_bytes)
     if front.complete:
-        lightest = cost_of(front.points[0]) if front.points else math.inf
+        cheapest = cost_of(front.points[0]) if front.points else math.inf
     for cost, value in front._uncoded:
         bound = max([ideal, *(point.lower_bound for point in front.points if cost_of(point) >= cost)])
         if front.complete:
             bound = min((point.satisfaction for point in front.points if cost_of(point) <= cost), default=bound)
         claim = f"The uncoded satisfaction at {cost:,} is {format_number(value)}, but"
-        if cost < lightest:
+        if cost < cheapest:
             raise CheckError(f"{claim} by the plan's own bounds no code that cheap serves everyone.")
         if limit is not None and cost > limit:
             raise CheckError(f"{claim} the plan is limited to {limit:,}.")

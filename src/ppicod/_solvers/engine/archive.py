@@ -27,7 +27,7 @@ def _ladder(spacing: int, bits: int) -> list[int]:
 class ParetoArchive:
     def __init__(self, ideal: float, max_cost: int, enough: int) -> None:
         self.ideal = ideal
-        self.max_cost = max_cost  # Heavier codes are not kept.
+        self.max_cost = max_cost  # Dearer codes are not kept.
         self._enough = min(max_cost, enough)  # Plain messages reach s* at this cost.
         self.outcomes: list[Outcome] = []  # By increasing cost, each better than the one before.
         self._bounds: list[tuple[int, float]] = []  # Likewise. No code within the cost beats the value.
@@ -57,7 +57,7 @@ class ParetoArchive:
         return copy.copy(self)
 
     def add(self, outcome: Outcome | None, replaces_tie: bool = False) -> bool:
-        """Keep the outcome if nothing known is as light and as good. Replacing ties lets a search cross a plateau."""
+        """Keep the outcome if nothing known is as cheap and as good. Replacing ties lets a search cross a plateau."""
         if outcome is None or outcome.satisfaction == math.inf or outcome.cost > self.max_cost:
             return False
         rival, outcomes = self.best(outcome.cost), self.outcomes
@@ -99,7 +99,7 @@ class ParetoArchive:
 
     @property
     def least_cost(self) -> int:
-        """No lighter code serves everyone."""
+        """No cheaper code serves everyone."""
         bounds = self._bounds
         return bounds[0][0] + 1 if bounds and bounds[0][1] == math.inf else 0
 

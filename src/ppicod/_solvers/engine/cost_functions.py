@@ -37,7 +37,7 @@ class CostFunction:
         """The most independent rows that this cost allows."""
         return int(self._least_costs.searchsorted(cost, "right"))
 
-    def heaviest_of(self, length: int) -> int:
+    def dearest_of(self, length: int) -> int:
         """The greatest cost that allows no more independent rows than this."""
         return int(self._least_costs[length]) - 1 if length < len(self.sizes) else self.limit
 

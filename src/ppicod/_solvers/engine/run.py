@@ -87,7 +87,7 @@ class Run:
         self.length_is_bounded = goal.unserved is not None
         self.bound_within(goal.least_length - 1, math.inf)
         if goal.unserved is not None:
-            self.archive.raise_lower_bound(int(self.cost_function.sizes[self._lightest_wish]) - 1, math.inf)
+            self.archive.raise_lower_bound(int(self.cost_function.sizes[self._smallest_wish]) - 1, math.inf)
         self.costs_to_prove: Callable[[], list[int]] = partial(self.cost_function.costs_to_prove, self.archive)
         self.hints: dict[int, Code] = {}  # By cost: binary codes that are not the best, but may be worth annealing.
         self._shared: dict[object, Any] = {}
@@ -106,7 +106,7 @@ class Run:
         return min((outcome.code.length for outcome in self.archive.outcomes), default=self.message_count + 1)
 
     @cached_property
-    def _lightest_wish(self) -> int:
+    def _smallest_wish(self) -> int:
         """The smallest message that someone would take. No code that gives anyone anything costs less."""
         wishers = self.ranks.wisher_counts(np.arange(self.receiver_count), self.goal.fallback)
         taken = np.flatnonzero(wishers)
@@ -175,7 +175,7 @@ class Run:
 
     def bound_within(self, length: int, value: float) -> None:
         """Record that no code of at most this length beats the value."""
-        self.archive.raise_lower_bound(self.cost_function.heaviest_of(length), value)
+        self.archive.raise_lower_bound(self.cost_function.dearest_of(length), value)
 
     def bound_length(self, length: int, witness: Witness | None = None) -> None:
         """Record that no code at all is shorter."""
@@ -194,6 +194,6 @@ class Run:
 
     def offer_ends(self) -> None:
         """The plain messages that reach s*; and, if receivers may go without, the cheapest code there is."""
-        ends = [self.favourites] if self.goal.unserved is None else [self.favourites, np.array([self._lightest_wish])]
+        ends = [self.favourites] if self.goal.unserved is None else [self.favourites, np.array([self._smallest_wish])]
         for messages in ends:
             self.offer_plain(self.confirm(plain_code(messages, self.message_count, self.goal.field), flag=new_flag()))

@@ -90,7 +90,7 @@ class Prover:
         """Do about this much work, or less if nothing is left to prove."""
         while work > 0 and not self._run.stopped and (costs := self.open_costs()):
             deepenings = [self._deepenings.setdefault(k, Deepening(self._regrets.least, self._step)) for k in costs]
-            # Lighter costs get more: they are the likelier to finish, and they cut off the heavier ones.
+            # Cheaper costs get more: they are the likelier to finish, and they cut off the dearer ones.
             place = min(range(len(costs)), key=lambda k: (deepenings[k].work + _LEAST_BUDGET) * (k + 1) ** 2)
             before = deepenings[place].work
             self._run.stage = f"proving {self._run.cost_function.describe(costs[place])}"

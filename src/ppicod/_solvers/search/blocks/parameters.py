@@ -59,7 +59,7 @@ class BlockParameters:
     plain_promise: float = 3.0  # Where plain messages are as good as any code: their moves are that much cheaper.
     borrow_rate: float = 0.2  # The share of jobs that start from the best code of any search.
     extend_rate: float = 0.6  # The share that add to another search's code, where that is well ahead.
-    extend_reach: float = 0.15  # That code is lighter than the aim by up to this share.
+    extend_reach: float = 0.15  # That code is cheaper than the aim by up to this share.
     many_points: int = 150  # A front with more can do with every other cost.
     pace: float = 0.5  # On a small problem. It doubles
     cached_size: int = 9000  # with this many receivers and messages, which outgrow the cache.

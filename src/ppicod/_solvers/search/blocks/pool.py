@@ -36,8 +36,8 @@ class Pool(NamedTuple):
             and (rival.estimate, rival.cost) < (candidate.estimate, candidate.cost)
         ):
             return self
-        lighter = (other for other in self.candidates if other.cost < candidate.cost)
+        cheaper = (other for other in self.candidates if other.cost < candidate.cost)
         better = (
             other for other in self.candidates if other.cost > candidate.cost and other.estimate < candidate.estimate
         )
-        return Pool((*lighter, candidate, *better))
+        return Pool((*cheaper, candidate, *better))

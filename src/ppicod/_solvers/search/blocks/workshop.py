@@ -96,7 +96,7 @@ class Workshop:
     def cover(
         self, annealer: Annealer, estimate: float, work: int, budget: Budget, rng: np.random.Generator, enough: int = 0
     ) -> Candidate | None:
-        """The lightest blocks that give everyone enough of its wishes, which would be worth the estimate."""
+        """The cheapest blocks that give everyone enough of its wishes, which would be worth the estimate."""
         if not (blocks := annealer.anneal(1 << 62, self.parameters(True, rng), work, budget, enough)):
             return None
         return Candidate(blocks.cost, estimate, 0.0 if estimate == self.run.archive.ideal else math.inf, blocks.written)

@@ -17,7 +17,7 @@ def random_dense(run: Run, length: int, order: int, rng: np.random.Generator) ->
     return code_on(run.favourites, block, run.message_count, run.goal.field)
 
 
-def _is_lighter(run: Run, length: int) -> bool:
+def _is_cheaper(run: Run, length: int) -> bool:
     """Whether a dense code of this length would reach s* sooner than any so far. It costs its largest messages."""
     cost = int(np.sort(run.cost_function.sizes[run.favourites])[::-1][:length].sum())
     return length < len(run.favourites) and cost <= run.archive.useful_cost - run.archive.reaches_ideal
@@ -34,7 +34,7 @@ def dense_code(run: Run) -> Outcome | None:
     """A short code from which everyone decodes all those messages."""
     lacked, order = run.lacked_favourites, run.goal.field
     length = int(lacked.max())
-    if not _is_lighter(run, length) or length * len(run.favourites) > _DENSE_CELLS:
+    if not _is_cheaper(run, length) or length * len(run.favourites) > _DENSE_CELLS:
         return None
     if (code := mds_code(run.favourites, length, run.message_count, order)) is not None:
         return run.confirm(code)
@@ -44,7 +44,7 @@ def dense_code(run: Run) -> Outcome | None:
         length += 1
     rng = run.rng(Stream.DENSE_CODES)
     for longer in (length + tries // 2 for tries in range(8)):
-        if not _is_lighter(run, longer + 1) or not _is_affordable(run, longer, order):
+        if not _is_cheaper(run, longer + 1) or not _is_affordable(run, longer, order):
             break
         outcome = run.confirm(random_dense(run, longer, order, rng))
         if outcome is None or outcome.meets(run.archive.ideal):

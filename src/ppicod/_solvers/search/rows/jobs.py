@@ -154,7 +154,7 @@ class RowJob:
     def cover(
         self, cost: int, limit: float | Array, budget: Budget, rng: np.random.Generator, afresh: bool = False
     ) -> list[Outcome]:
-        """Look for ever lighter codes that give everyone messages within the limit."""
+        """Look for ever cheaper codes that give everyone messages within the limit."""
         run, rows = self._run, self._start(cost + int(rng.integers(2)))
         length = min(len(self._sizes), int(cost / self._row_cost(rows)))
         if length >= self._subproblem.most_lack - 1 and rng.random() < 0.5:
