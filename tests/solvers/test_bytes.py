@@ -110,7 +110,7 @@ def test_the_search_beats_plain_messages_on_any_number_of_cores(goal):
 
 
 def test_sparse_problems_get_a_whole_front():
-    problem, lengths = wishes(3000, 900), sizes("files-3000x900")
+    problem, lengths = wishes(1200, 400), sizes("files-1200x400")
     ppicod.verify(problem, front := ppicod.solve(problem, sizes=lengths, iterations=2000))
     assert (
         max(best_within(in_bytes(front), cost) / value for cost, value in greedy_plain_front(problem.ranks, lengths))

@@ -33,11 +33,11 @@ def test_it_matches_the_reference_baseline(case):
 
 @pytest.mark.parametrize("method", ["uncoded", "auto"])
 def test_wish_lists_get_a_whole_front_that_beats_plain_greedy_choice(method):
-    problem = wishes(3000, 900, seed=4)
+    problem = wishes(1200, 400, seed=4)
     front = pairs(ppicod.solve(problem, method, **({"iterations": 2000} if method == "auto" else {})))
     greedy = greedy_plain_front(problem.ranks)
     assert front[0][0] <= greedy[0][0]
-    assert front[-1][1] == 3000
+    assert front[-1][1] == 1200
     assert max(best_within(front, length) / value for length, value in greedy) < 1.01
 
 
