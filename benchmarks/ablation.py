@@ -15,7 +15,7 @@ import ppicod
 from ppicod._solvers.search.registry import SEARCHES
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("seeds", nargs="*", type=int, default=[9, 12, 25, 26, 27], help="of the shapes")
+parser.add_argument("seeds", nargs="*", type=int, default=[6, 9, 12, 25, 26, 27], help="of the shapes")
 parser.add_argument("--time-limit", type=float, default=4)
 arguments = parser.parse_args()
 
