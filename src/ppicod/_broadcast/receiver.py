@@ -4,14 +4,14 @@ import io
 import logging
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 from typing import BinaryIO, TypeVar
 
 from ppicod._broadcast.blobs import Blob
-from ppicod._broadcast.holdings import files_in, recognise
 from ppicod._broadcast.portable.header import LOST_BYTES, Header, local_file_name, read_header
+from ppicod._broadcast.portable.holdings import Holdings, files_in, recognise
 from ppicod._broadcast.recovery import Recovery, Store
 from ppicod._broadcast.stores import FolderStore, MemoryStore
 from ppicod._errors import CheckError, InputError
@@ -32,29 +32,46 @@ def _wanted(header: Header, want: str | Sequence[str] | None) -> set[int]:
     return header.positions_of([want] if isinstance(want, str) else list(want or ()))
 
 
+def _files_of(have: PathLike | None) -> list[tuple[str, Blob]]:
+    if have is not None and not os.path.isdir(have):
+        raise InputError(f"`have` is {have}, which is not a folder; give the folder with this receiver's files.")
+    return [] if have is None else [(path.name, Blob(path)) for path in files_in(have)]
+
+
+def _holdings(header: Header, files: Sequence[tuple[str, Blob]], pool: Executor, notes: list[str]) -> Holdings:
+    def sha256(k: int) -> str:
+        try:
+            return files[k][1].sha256()
+        except (InputError, CheckError) as error:
+            notes.append(str(error))
+            return ""
+
+    return recognise(header, [(name, blob.size) for name, blob in files], lambda some: pool.map(sha256, some))
+
+
 def _receive(
-    header: Header, body: Blob, start: int, files: Iterable[tuple[str, Blob]], wanted: set[int], store: Store
+    header: Header, body: Blob, start: int, files: Sequence[tuple[str, Blob]], wanted: set[int], store: Store
 ) -> tuple[list[int], list[str]]:
     """Fill the store. Returns the messages that passed their hash, and why others are missing."""
     notes: list[str] = []
     with ThreadPoolExecutor(usable_cores()) as pool:
-        held = recognise(header, files, pool, notes)
-        recovery = Recovery(header, body, start, held.content, pool)
+        held = _holdings(header, files, pool, notes)
+        content = {j: Blob(b"") for j, entry in enumerate(header.messages) if not entry.size}
+        content |= {j: files[k][1] for j, k in held.files.items()}
+        recovery = Recovery(header, body, start, content, pool)
         targets = wanted or set(range(len(header.messages))) - held.owned
         coded = sorted(targets & recovery.decodable)
         good = recovery.recover(coded, store)
-    for j in sorted(targets & held.content.keys()):
+    for j in sorted(targets & content.keys()):
         store.reset(j)
-        for piece in held.content[j].pieces():
+        for piece in content[j].pieces():
             store.append(j, piece)
         if store.blob(j).sha256() != header.messages[j].sha256:
-            held.content[j].check_unchanged()
+            content[j].check_unchanged()
         else:
             good.append(j)
-    if held.outdated:
-        notes.append(
-            f"Not used, because outdated or altered: {format_list(held.outdated)}; the sender has another version."
-        )
+    if outdated := [files[k][1].label for k in held.outdated]:
+        notes.append(f"Not used, because outdated or altered: {format_list(outdated)}; the sender has another version.")
     if recovery.shortfall > 0:
         notes.append(f"The broadcast is truncated by {format_count(recovery.shortfall, 'byte')}. {LOST_BYTES}")
     lost, faults = set(coded) - set(good), []
@@ -124,7 +141,7 @@ def decode(
         >>> ppicod.decode("cast.ppic", ".", "new")["a"].read_text()
         'one'
     """
-    files, store = [] if have is None else list(files_in(have)), FolderStore(Path(output))
+    files, store = _files_of(have), FolderStore(Path(output))
     with ExitStack() as stack:
         stack.callback(store.discard)
         path = Path(broadcast) if isinstance(broadcast, str | os.PathLike) else None

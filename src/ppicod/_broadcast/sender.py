@@ -22,6 +22,7 @@ from ppicod._broadcast.portable.header import CHECKSUM, Header
 from ppicod._broadcast.stripes import Input, Stripes
 from ppicod._checks import check_bytes
 from ppicod._errors import InputError
+from ppicod._file_names import from_system
 from ppicod._formats.files import atomic, check_writable, file_error, is_stream
 from ppicod._formats.read.side_files.catalogue import find_files
 from ppicod._machine import usable_cores
@@ -78,7 +79,9 @@ def choices_in(given: Point | Front) -> Sequence[Point]:
 
 def fitting_point(points: Sequence[Point], paths: Mapping[str, Path], fit: int | str) -> Point:
     budget = check_bytes("`fit`", fit)
-    return best_that_fits(points, {name: (path.name, Blob(path).size) for name, path in paths.items()}, budget)
+    return best_that_fits(
+        points, {name: (from_system(path.name), Blob(path).size) for name, path in paths.items()}, budget
+    )
 
 
 def _blank_header(point: Point, files: Mapping[str, tuple[str, Blob]]) -> Header:
@@ -187,7 +190,7 @@ def encode(
         paths = find_files(names, messages, {}, everyone, "or pass a mapping from names to paths")
     named = dict(zip(names, paths, strict=True))
     point = points[0] if fit is None else fitting_point(points, named, fit)
-    files = {name: (named[name].name, Blob(named[name])) for name in needed_names([point])}
+    files = {name: (from_system(named[name].name), Blob(named[name])) for name in needed_names([point])}
     header, blobs = _blank_header(point, files), [blob for _, blob in files.values()]
     with ThreadPoolExecutor(usable_cores()) as pool:
         if isinstance(output, str | os.PathLike):

@@ -4,15 +4,15 @@ import ast
 import inspect
 import textwrap
 
-from ppicod import __version__
-from ppicod._broadcast.portable import elimination, header, program
+from ppicod import __version__, _file_names
+from ppicod._broadcast.portable import elimination, header, holdings, program
 
 _TITLE = f'''#!/usr/bin/env python3
-"""Decodes broadcasts of ppicod {__version__} and earlier, with nothing but Python's standard library.
+"""Decodes broadcasts of ppicod {__version__} and earlier, with nothing but the standard library of Python 3.8 or later.
 
 Run it with -h for its options. Each message is checked against its SHA-256 before it gets its name, names cannot leave
 the output folder, files are handled a block at a time, and no file is ever replaced. It does not salvage a damaged
-broadcast: ppicod decode does that. The file has three parts: the header, the elimination and the command.
+broadcast: ppicod decode does that.
 
 This file is part of ppicod, under the MIT licence.
 """
@@ -31,7 +31,7 @@ _RULE = "# " + "-" * 118
 
 def decoder_source() -> str:
     plain, names, parts = set[str](), dict[str, set[str]](), []
-    for module in (header, elimination, program):
+    for module in (_file_names, header, holdings, elimination, program):
         source = inspect.getsource(module)
         imports = [node for node in ast.parse(source).body if isinstance(node, ast.Import | ast.ImportFrom)]
         for node in imports:
@@ -40,10 +40,10 @@ def decoder_source() -> str:
         comment = textwrap.indent(inspect.getdoc(module) or "", "# ", lambda _: True).replace("# \n", "#\n")
         body = "\n".join(source.splitlines()[imports[-1].end_lineno :]).strip()
         parts.append(f"\n{_RULE}\n{comment}\n{_RULE}\n\n{body}\n")
-    lines = [f"import {name}" for name in sorted(plain)]
+    lines = ["from __future__ import annotations", "", *(f"import {name}" for name in sorted(plain))]
     lines += [
         f"from {home} import {', '.join(sorted(names[home]))}"
         for home in sorted(names)
-        if not home.startswith("ppicod")
+        if not home.startswith(("ppicod", "__future__"))
     ]
     return "\n".join([_TITLE, *lines, "", _ERRORS, *parts, _END])

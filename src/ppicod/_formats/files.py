@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ppicod._errors import InputError
+from ppicod._file_names import TEMPORARY
 from ppicod._types import PathLike
 
 _MOST_LINKS = 8
@@ -62,7 +63,7 @@ def csv_text(rows: Iterable[Iterable[object]], quote_all: bool = False) -> str:
 
 
 def temporary_beside(path: Path) -> Path:
-    return path.with_name(f".ppicod-{secrets.token_hex(6)}.part")
+    return path.with_name(f"{TEMPORARY}{secrets.token_hex(6)}.part")
 
 
 def _sync(path: Path, mode: int) -> None:

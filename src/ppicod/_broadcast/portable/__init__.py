@@ -1,1 +1,4 @@
-"""The parts of the stand-alone decoder. They import only the standard library, each other and the errors."""
+"""The parts of the stand-alone decoder, which run on Python 3.8.
+
+They import only the standard library, each other, the errors and the file names.
+"""

@@ -6,12 +6,14 @@ rows, and only the *core* that is left is eliminated.
 A *value* is anything that has bytes. The messages are numbered first, then the rows, then the partial results.
 """
 
+from __future__ import annotations
+
 import random
 import re
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 from ppicod._broadcast.portable.header import MODULI, Header, refusal
@@ -29,7 +31,7 @@ class Step(NamedTuple):
     factors: bytes
 
 
-@cache
+@lru_cache
 def products(field: int) -> list[bytes]:
     """For each element, the table with which `bytes.translate` multiplies all the symbols of a byte by it."""
     top = field.bit_length() - 2
@@ -37,7 +39,7 @@ def products(field: int) -> list[bytes]:
     times_x = bytes((byte & ~tops) << 1 ^ ((byte & tops) >> top) * (MODULI[field] - field) for byte in range(256))
     tables, power = [bytes(256)], bytes(range(256))
     while len(tables) < field:
-        tables += [bytes(a ^ b for a, b in zip(table, power, strict=True)) for table in tables]
+        tables += [bytes(a ^ b for a, b in zip(table, power)) for table in tables]
         power = power.translate(times_x)
     return tables
 
@@ -121,7 +123,8 @@ class Elimination:
 
         The columns are numbered breadth first, so that those of one row lie close together.
         """
-        columns, spans = dict[int, int](), []
+        columns: dict[int, int] = {}
+        spans = []
         for root in list(self._unknowns):
             queue = [root]
             for r in queue:

@@ -3,6 +3,8 @@
 In the source of ppicod, docs/broadcast-format.md specifies the format.
 """
 
+from __future__ import annotations
+
 import hashlib
 import json
 import os
@@ -16,6 +18,7 @@ from itertools import accumulate
 from typing import Any, BinaryIO, NamedTuple
 
 from ppicod._errors import CheckError, InputError
+from ppicod._file_names import for_system, from_system
 
 MAGIC, VERSION = b"\x89PPIC\r\n\x1a", 2
 LOST_BYTES = (
@@ -37,7 +40,8 @@ MAX_SIZE, LEAST_BLOCK, MOST_BLOCK = 1 << 48, 1 << 12, 1 << 20
 _MOST_MARKS = 1 << 25  # Commas and opening brackets in a header, each of which can make the JSON parser allocate.
 
 _UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f/\\\ud800-\udfff]|\A\.(?=\.?\Z|ppicod-)")
-_UNSAFE_ON_WINDOWS = re.compile(r'[:*?"<>|]|[. ]\Z|\A(?=(con|prn|aux|nul|com\d|lpt\d) *(\.|\Z))', re.IGNORECASE)
+_DEVICES = r"con|conin\$|conout\$|prn|aux|nul|(com|lpt)[0-9\u00b9\u00b2\u00b3]"
+_UNSAFE_ON_WINDOWS = re.compile(rf'[:*?"<>|]|[. ]\Z|\A(?=({_DEVICES}) *(\.|\Z))', re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -75,7 +79,9 @@ class Header:
 
     def positions_of(self, names: Sequence[str]) -> set[int]:
         """Of the messages with these names, or else with these file names."""
-        position = {e.file: j for j, e in enumerate(self.messages)} | {e.name: j for j, e in enumerate(self.messages)}
+        position = {entry.file: j for j, entry in enumerate(self.messages)}
+        position.update((entry.name, j) for j, entry in enumerate(self.messages))
+        names = [name if name in position else from_system(name) for name in names]
         for name in names:
             if name not in position:
                 some = ", ".join(f"'{entry.name}'" for entry in self.messages[:5])
@@ -103,7 +109,7 @@ def windows_file_name(name: str, position: int) -> str:
 
 
 def local_file_name(name: str, position: int) -> str:
-    return windows_file_name(name, position) if os.name == "nt" else name
+    return windows_file_name(name, position) if os.name == "nt" else for_system(name)
 
 
 def file_key(name: str) -> str:

@@ -1,5 +1,7 @@
 """The command: find the files that are held, carry out the steps a block at a time, and keep what passes its hash."""
 
+from __future__ import annotations
+
 import argparse
 import filecmp
 import hashlib
@@ -7,15 +9,15 @@ import os
 import shutil
 import sys
 import tempfile
-from collections import Counter, defaultdict
-from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import BinaryIO
 
 from ppicod._broadcast.portable.elimination import Elimination, Step, products
-from ppicod._broadcast.portable.header import Header, file_key, local_file_name, read_header
+from ppicod._broadcast.portable.header import Header, local_file_name, read_header
+from ppicod._broadcast.portable.holdings import files_in, recognise
 from ppicod._errors import CheckError, InputError
+from ppicod._file_names import TEMPORARY
 
 _SALVAGE = "Fetch the broadcast again, or let ppicod decode save what its intact blocks still give."
 
@@ -28,33 +30,16 @@ def _sha256(path: Path) -> str:
     return digest.hexdigest()
 
 
-def _files_in(folder: str) -> Iterator[Path]:
-    if not os.path.isdir(folder):
+def _holdings(header: Header, folder: str | None) -> tuple[dict[int, Path], set[int]]:
+    """A file with the content of each message that is held; and those messages that need no new file."""
+    if folder is not None and not os.path.isdir(folder):
         raise InputError(f"{folder} is not a folder; give the folder with this receiver's files.")
-    for root, folders, names in os.walk(folder):
-        folders[:] = [name for name in folders if not name.startswith(".ppicod-")]
-        yield from (path for name in names if (path := Path(root, name)).is_file())
-
-
-def _recognise(header: Header, folder: str | None) -> tuple[dict[int, Path], set[int]]:
-    """A file with the content of each message that is held; and those messages that need no new file.
-
-    Messages may be equal. A file then stands for the one of its own name, unless there are files for them all.
-    """
-    copies: dict[tuple[int, str], list[Path]] = defaultdict(list)
-    twins = Counter((entry.size, entry.sha256) for entry in header.messages)
-    sizes, names = {size for size, _ in twins}, set()
-    for path in () if folder is None else _files_in(folder):
-        if (size := path.stat().st_size) in sizes and os.access(path, os.R_OK):
-            copies[content := (size, _sha256(path))].append(path)
-            names.add((content, file_key(path.name)))
-    held, owned = {}, set()
-    for j, entry in enumerate(header.messages):
-        if found := copies.get(content := (entry.size, entry.sha256)):
-            held[j] = found[0]
-            if (content, file_key(entry.file)) in names or (entry.size and len(found) >= twins[content]):
-                owned.add(j)
-    return held, owned
+    paths = [] if folder is None else [path for path in files_in(folder) if os.access(path, os.R_OK)]
+    files = [(path.name, path.stat().st_size) for path in paths]
+    held = recognise(header, files, lambda some: [_sha256(paths[k]) for k in some])
+    for k in held.outdated:
+        _say(f"Warning: {paths[k]} is not used, because it is outdated or altered.", is_error=True)
+    return {j: paths[k] for j, k in held.files.items()}, held.owned
 
 
 class _Values:
@@ -84,7 +69,7 @@ class _Values:
         with open(path := self._scratch / str(step.value), "xb") as file:
             for offset in range(0, step.size, block):
                 size, total = min(block, step.size - offset), 0
-                for source, factor in zip(step.sources, step.factors, strict=True):
+                for source, factor in zip(step.sources, step.factors):
                     data = self._read(source, offset, size)
                     total ^= int.from_bytes(data if factor == 1 else data.translate(tables[factor]), "little")
                 file.write(total.to_bytes(size, "little"))
@@ -114,7 +99,7 @@ def _say(line: str, is_error: bool = False) -> None:
 
 def _recover(header: Header, broadcast: BinaryIO, have: str | None, want: list[str], scratch: Path) -> list[str]:
     """Write the messages beside the scratch folder. Returns why any are missing."""
-    wanted, (held, owned) = header.positions_of(want), _recognise(header, have)
+    wanted, (held, owned) = header.positions_of(want), _holdings(header, have)
     values = _Values(header, broadcast, held, scratch)
     known = held.keys() | {j for j, entry in enumerate(header.messages) if not entry.size}
     elimination = Elimination(header, known, range(len(header.rows)))
@@ -140,7 +125,7 @@ def _decode(source: str, have: str | None, want: list[str], output: str) -> list
         broadcast: BinaryIO = sys.stdin.buffer if source == "-" else stack.enter_context(open(source, "rb"))
         header = read_header(broadcast)
         os.makedirs(output, exist_ok=True)
-        scratch = Path(output, Path(tempfile.mkdtemp(prefix=".ppicod-", dir=output)).name)
+        scratch = Path(output, Path(tempfile.mkdtemp(prefix=TEMPORARY, dir=output)).name)
         stack.callback(shutil.rmtree, scratch, ignore_errors=True)
         if not broadcast.seekable():  # Rows are needed in any order, so a stream waits on disk.
             stream, broadcast = broadcast, stack.enter_context(open(scratch / "stream", "w+b"))
@@ -165,6 +150,9 @@ def main() -> int:
         return 1 if isinstance(error, CheckError) else 2
     except OSError as error:
         _say(f"Error: {error}; check the path, its permissions and the free space.", is_error=True)
+        return 2
+    except MemoryError:
+        _say("Error: Out of memory; close other programs, or decode on a machine with more.", is_error=True)
         return 2
     except KeyboardInterrupt:
         return 130

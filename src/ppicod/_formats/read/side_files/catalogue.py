@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ppicod._errors import InputError
+from ppicod._file_names import for_system, from_system
 from ppicod._formats.files import blamed_on, file_error
 from ppicod._formats.read.containers.registry import grid_of
 from ppicod._formats.read.draft import Hints
@@ -74,11 +75,15 @@ def read_map(path: PathLike, folder: PathLike | None, messages: Sequence[str]) -
     """A table of name, path. Relative paths start from `folder`, or else from the table's own."""
     base, paths = Path(path).parent if folder is None else Path(folder), dict[str, Path]()
     entries = named_values(
-        path, set(messages), _is_path_heading, lambda cell: os.path.isfile(base / cell.strip()), "a name and a path"
+        path,
+        set(messages),
+        _is_path_heading,
+        lambda cell: os.path.isfile(base / for_system(cell.strip())),
+        "a name and a path",
     ).entries
     with blamed_on(path):
         for line, name, file in entries:
-            if paths.setdefault(name, base / file) != base / file:
+            if paths.setdefault(name, found := base / for_system(file)) != found:
                 raise InputError(f"Line {line} gives '{name}' a second path; keep one.")
         check_strays(paths, messages)
     return paths
@@ -117,13 +122,15 @@ def find_files(
     except OSError as error:
         raise file_error("list the folder", folder, error) from None
     for path in entries:
-        exact[name := unicodedata.normalize("NFC", path.name)] = path
+        exact[name := unicodedata.normalize("NFC", from_system(path.name))] = path
         if name not in claimed:
             stems.setdefault(Path(name).stem, []).append(path)
     found, lacking = [], []
     for name in names:
         key = unicodedata.normalize("NFC", name)
-        options = [Path(given[name])] if name in given else [exact[key]] if key in exact else stems.get(key, [])
+        options = [exact[key]] if key in exact else stems.get(key, [])
+        if name in given:
+            options = [Path(for_system(os.fspath(given[name])))]
         if len(options) > 1:
             files = format_list([path.name for path in options])
             raise InputError(f"The message '{name}' could be any of {files}; keep one, {remedy}.")

@@ -1,0 +1,68 @@
+"""Finding a receiver's own files, and recognising them among the messages of a broadcast by their content."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ppicod._broadcast.portable.header import Entry, Header, file_key
+from ppicod._file_names import TEMPORARY, from_system
+
+_EMPTY = (0, hashlib.sha256().hexdigest())
+
+
+class Holdings(NamedTuple):
+    """Files are given by their positions."""
+
+    files: dict[int, int]  # For each message that is not empty, and whose bytes are at hand: a file with them.
+    owned: set[int]  # The messages that a file of the receiver's stands for. The rest it has yet to be given.
+    outdated: list[int]  # The files with the name of a message but other content.
+
+
+def files_in(folder: str | os.PathLike[str]) -> Iterator[Path]:
+    """With its subfolders, but without what a decoder that was killed has left behind."""
+    for root, folders, names in os.walk(folder):
+        folders[:] = sorted(name for name in folders if not name.startswith(TEMPORARY))
+        paths = (Path(root, name) for name in sorted(names) if not name.startswith(TEMPORARY))
+        yield from filter(os.path.isfile, paths)
+
+
+def _aliases(name: str) -> set[str]:
+    return {file_key(name), file_key(os.path.splitext(name)[0])}
+
+
+def _named(names: list[str], twins: dict[int, Entry]) -> set[int]:
+    """Those of the messages that a file of one of these names stands for."""
+    keys, aliases = set(map(file_key, names)), {alias for name in names for alias in _aliases(name)}
+    return {j for j, entry in twins.items() if file_key(entry.file) in keys or file_key(entry.name) in aliases}
+
+
+def recognise(
+    header: Header, files: Sequence[tuple[str, int]], hashes_of: Callable[[list[int]], Iterable[str]]
+) -> Holdings:
+    """The files come as names and sizes. Hashes are asked only of those that have the size of some message."""
+    names, sizes = [from_system(name) for name, _ in files], {entry.size for entry in header.messages}
+    twins: dict[tuple[int, str], dict[int, Entry]] = defaultdict(dict)
+    for j, entry in enumerate(header.messages):
+        twins[entry.size, entry.sha256][j] = entry
+    copies: dict[tuple[int, str], list[int]] = defaultdict(list)
+    candidates = [k for k, (_, size) in enumerate(files) if size in sizes]
+    for k, digest in zip(candidates, hashes_of(candidates)):
+        copies[files[k][1], digest].append(k)
+    held, matched = Holdings({}, set(), []), set()
+    for content in twins.keys() & copies.keys():
+        found, messages = copies[content], twins[content]
+        matched.update(found)
+        # Messages may be equal, as all empty ones are. A file then stands for one of them, not for all.
+        are_enough = content != _EMPTY and len(found) >= len(messages)
+        held.owned.update(messages if are_enough else _named([names[k] for k in found], messages))
+        if content != _EMPTY:
+            held.files.update(dict.fromkeys(messages, found[0]))
+    lacked = [entry for j, entry in enumerate(header.messages) if j not in held.owned]
+    keys = {file_key(key) for entry in lacked for key in (entry.name, entry.file)}
+    held.outdated.extend(k for k, name in enumerate(names) if k not in matched and _aliases(name) & keys)
+    return held

@@ -1,0 +1,24 @@
+"""File names as text, and as this system spells them. The stand-alone decoder has a copy of this module."""
+
+from __future__ import annotations
+
+import os
+
+TEMPORARY = ".ppicod-"  # The start of the name of every unfinished file, and of every folder of such files.
+
+
+def for_system(name: str) -> str:
+    """A name that the locale cannot spell, as the C locale cannot spell é, is written in UTF-8."""
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:
+        return os.fsdecode(name.encode(errors="replace"))
+    return name
+
+
+def from_system(name: str) -> str:
+    """The reverse, for a name from a folder or from the command line."""
+    try:
+        return os.fsencode(name).decode()
+    except UnicodeError:
+        return name
