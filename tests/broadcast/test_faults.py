@@ -193,6 +193,8 @@ def test_names_cannot_leave_the_output_folder(cli, blob, name):
 def test_names_that_only_windows_forbids(cli, blob):
     names = ["C:x", "NUL.txt", "why?", "end.", "null.txt"]
     assert [windows_file_name(name, 0) for name in names] == ["1-C_x", "1-_NUL.txt", "1-why_", "1-end_", "null.txt"]
+    devices = ["CONIN$", "conout$.txt", "COM¹", "lpt³.x", "COM0"]
+    assert [windows_file_name(name, 0) for name in devices] == [f"1-_{name}" for name in devices]
     assert decode(cli, with_first_entry(blob, file="Alien: Covenant")).status == 0
     assert sys.platform == "win32" or Path("new/Alien: Covenant").read_bytes() == DATA["a"]
 

@@ -1,6 +1,9 @@
 """The stand-alone decoder, in a Python that can import nothing but its standard library."""
 
+import ast
 import io
+import os
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -9,11 +12,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import FIXTURES
+import vermin
+from support import COMMAND, FIXTURES
 
 import ppicod
 from ppicod._broadcast import outline
 from ppicod._broadcast.portable.header import read_header
+from ppicod._broadcast.standalone import decoder_source
 
 DATA = {"a": b"first" * 2000, "b": b"second" * 3000, "c": b"third", "d": b""}
 POINT = ppicod.evaluate(ppicod.Problem([[1, inf, 2, 3]], messages=DATA), [[1, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]])
@@ -91,3 +96,76 @@ def test_hostile_headers(change, status, decode):
     messages = [replace(header.messages[0], **change), *header.messages[1:]]
     assert decode(outline.pack(replace(header, messages=messages)) + stream.read(), [DATA["b"]])[:2] == (status, {})
     assert not Path("escape").exists()
+
+
+@pytest.fixture(params=["ppicod", "stand-alone"])
+def either(request, cli):
+    """Runs one of the two decoders on `cast`, in a process of its own."""
+    assert cli("decoder", "-o", "decode.py").status == 0
+    command = [*COMMAND, "decode"] if request.param == "ppicod" else [sys.executable, "-S", "decode.py"]
+
+    def run(*flags, **variables):
+        result = subprocess.run([*command, "cast", *flags], capture_output=True, env=os.environ | variables)
+        assert b"Traceback" not in result.stderr
+        return result.returncode, result.stderr.decode()
+
+    return run
+
+
+def test_what_a_killed_decoder_left_is_not_held(either):
+    Path("cast").write_bytes(ppicod.encode_bytes(POINT, DATA))
+    Path("home/.ppicod-killed").mkdir(parents=True)
+    for name, content in (("b", DATA["b"]), (".ppicod-killed/0", DATA["a"]), (".ppicod-12.part", DATA["c"])):
+        Path("home", name).write_bytes(content)
+    assert either("--have", "home", "-o", "home") == (0, "")
+    assert {name: Path("home", name).read_bytes() for name in DATA} == DATA
+
+
+def test_a_file_stands_for_the_equal_message_of_its_stem(either):
+    Path("cast").write_bytes(ppicod.encode_bytes(POINT, DATA | {"c": DATA["b"]}))
+    Path("home").mkdir()
+    Path("home/b.txt").write_bytes(DATA["b"])
+    Path("home/a").write_bytes(b"an older version")
+    status, error = either("--have", "home", "-o", "new")
+    assert (status, sorted(os.listdir("new")), "outdated" in error) == (0, ["a", "c", "d"], True)
+
+
+ASCII_LOCALE = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems spell every name")
+def test_names_that_the_locale_cannot_spell(either):
+    ppicod.solve(ppicod.Problem([[1, inf], [inf, 1]], messages=["café", "thé"])).save("plan.json")
+    for name in ("all/café.txt", "all/thé.txt", "home/thé.txt"):
+        Path(name).parent.mkdir(exist_ok=True)
+        Path(name).write_bytes(Path(name).name.encode())
+    encode = [*COMMAND, "encode", "plan.json", "--messages", "all", "-o", "cast"]
+    subprocess.run(encode, env=os.environ | ASCII_LOCALE, check=True)
+    assert either("--have", "home", "--want", "café", "-o", "new", **ASCII_LOCALE) == (0, "")
+    assert Path("new/café.txt").read_bytes() == "café.txt".encode()
+
+
+def test_too_little_memory(cli):
+    Path("cast").write_bytes(ppicod.encode_bytes(POINT, DATA))
+    Path("decode.py").write_text(decoder_source(), "utf-8")
+    script = "import decode, sys; decode.Elimination = lambda *_: bytearray(1 << 62); sys.exit(decode.main())"
+    result = subprocess.run([sys.executable, "-Bc", script, "cast", "-o", "new"], capture_output=True, text=True)
+    assert (result.returncode, result.stderr[:20], os.listdir("new")) == (2, "Error: Out of memory", [])
+
+
+def test_it_uses_nothing_newer_than_python_3_8():
+    ast.parse(source := decoder_source(), feature_version=(3, 8))
+    assert max(filter(None, vermin.detect(source))) <= (3, 8)
+    assert "from __future__ import annotations" in source
+
+
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("*.ppic")), ids=lambda path: path.name)
+def test_on_python_3_8_itself(path, cli, monkeypatch):
+    monkeypatch.setenv("PYENV_VERSION", "3.8")
+    if not shutil.which("python3.8") or subprocess.run(["python3.8", "-V"]).returncode:
+        pytest.skip("needs Python 3.8")
+    cli("decoder", "-o", "decode.py")
+    Path("Heat").write_bytes(b"Heat" * 3)
+    subprocess.run(["python3.8", "decode.py", path, "--have", ".", "-o", "new"], check=True)
+    expected = ppicod.decode_bytes(path.read_bytes(), [b"Heat" * 3])
+    assert {file.stem: file.read_bytes() for file in Path("new").iterdir()} == expected
