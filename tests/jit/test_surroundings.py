@@ -5,17 +5,17 @@ import shutil
 import signal
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import numba
 import pytest
 from filelock import FileLock
-from support import COMMAND, FIXTURES, ROOT
+from support import COMMAND, ROOT
 
 import ppicod
 from ppicod._jit.clock import compilation
 
-VERIFY = [*COMMAND, "verify", FIXTURES / "films.csv", FIXTURES / "plan-v1.json"]
 CALLER = """\
 from ppicod._jit.callee import answer
 from ppicod._jit.decorators import kernel
@@ -78,15 +78,27 @@ def test_a_cache_that_cannot_be_written(site):
     assert run(ASK).stdout == "41\n"
 
 
-def test_without_numbas_private_parts(site):
-    for module, name in (
-        ("internals.py", "CPUTargetOptions"), ("internals.py", "get_call_template"),
-        ("internals.py", "resolve_function_type"), ("building.py", "load_overload"),
-    ):  # fmt: skip
-        source = (site / module).read_text()
-        assert name in source
-        (site / module).write_text(source.replace(name, "gone"))
-    assert "valid" in run(VERIFY).stdout
+def test_a_users_fast_math_does_not_reach_a_kernel(site):
+    arithmetic = "(x + y) * y - x / y + abs(x) + min(x, y) + max(x, y) + math.exp(x) + math.floor(y) + x**2"
+    ours = f"import math\nfrom ppicod._jit.decorators import kernel\n@kernel\ndef ask(x, y):\n    return {arithmetic}"
+    (site / "caller.py").write_text(f"{ours}\n@kernel\ndef first(x, y):\n    return {arithmetic}")
+    script = f"""if True:
+        import math, re, numba
+        from ppicod._jit.caller import ask, first
+        @numba.njit(fastmath=True)
+        def theirs(x, y):
+            return first(x, y) + {arithmetic}
+        theirs(1.0, 2.0), ask(1.0, 2.0)
+        for function in (theirs, first, ask):
+            print(bool(re.search(r"= .* (fast|reassoc) ", function.inspect_llvm(function.signatures[0]))))
+    """
+    assert run([sys.executable, "-c", script]).stdout.split() == ["True", "False", "False"]
+
+
+def test_numba_is_capped_at_the_version_that_the_tests_run_on():
+    dependencies = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    (cap,) = [line.partition("<")[2] for line in dependencies if line.startswith("numba")]
+    assert numba.version_info.short < tuple(map(int, cap.split(".")))
 
 
 def test_disabled_compilation_is_refused():

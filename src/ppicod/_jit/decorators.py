@@ -13,12 +13,12 @@ from numba.extending import intrinsic
 from ppicod._errors import InputError
 from ppicod._jit.building import watch
 from ppicod._jit.cache import remove_outdated, source_digest
-from ppicod._jit.internals import ignore_literals, lean_compiler, supported
+from ppicod._jit.internals import HelperCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", **supported(_nrt=False, no_cfunc_wrapper=True)}
-_KERNEL, _HELPER = _OPTIONS | lean_compiler(is_helper=False), _OPTIONS | lean_compiler(is_helper=True)
+# The last two are not in Numba's manual. Without them it counts references to arrays, and builds entry points for C.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": False, "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def _refuse(*_arguments: object) -> NoReturn:
@@ -33,19 +33,18 @@ def kernel(function: F) -> F:
     try:
         digest = source_digest(function.__module__)
         function.__qualname__ = f"{function.__name__}_{digest}"  # Numba names its cache files after this.
-        compiled = numba.njit(cache=True, **_KERNEL)(function)
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
         remove_outdated(compiled.stats.cache_path, stem, digest)
     except (OSError, RuntimeError):  # The sources are missing or have changed, or no cache folder is writable.
-        compiled = numba.njit(**_KERNEL)(function)
+        compiled = numba.njit(**_OPTIONS)(function)
     watch(compiled, stem)
     return cast(F, compiled)
 
 
 def helper(function: F, inline: bool = False) -> F:
     """Compile a function that only kernels call."""
-    compiled = numba.njit(**supported(no_cpython_wrapper=True, forceinline=inline), **_HELPER)(function)
-    ignore_literals(compiled)
-    return cast(F, compiled)
+    options = {"pipeline_class": HelperCompiler, "no_cpython_wrapper": True, "forceinline": inline}
+    return cast(F, numba.njit(**options, **_OPTIONS)(function))
 
 
 def inlined(function: F) -> F:
