@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import tomllib
 from pathlib import Path
 
@@ -61,14 +62,38 @@ def test_an_upgrade_under_a_running_process(loaded, site):
     assert run(ASK).stdout == "42\n"
 
 
-@pytest.mark.parametrize("pattern", ["*.nbc", "*.nbi"])
-def test_a_damaged_cache_costs_one_compilation(pattern, site):
+def flip_machine_code(data):
+    place = data.index(b"\x7fELF") + 64 if b"\x7fELF" in data else len(data) // 2
+    return data[:place] + bytes(byte ^ 0xA5 for byte in data[place : place + 64]) + data[place + 64 :]
+
+
+@pytest.mark.parametrize("damage", [lambda data: data[:100], flip_machine_code], ids=["cut", "altered"])
+def test_a_damaged_cache_costs_one_compilation(damage, site):
     run(ASK)
-    (path,) = site.rglob(pattern)
-    path.write_bytes(path.read_bytes()[:100])
+    (path,) = site.rglob("*.nbc")
+    path.write_bytes(damage(path.read_bytes()))
     again = run(ASK)
     assert (again.stdout, again.stderr[:9]) == ("41\n", "Compiling")
     assert run(ASK).stderr == ""
+
+
+# Root may write anywhere, so it becomes somebody else once Python has been read.
+AS_A_USER = "import os; os.geteuid() or os.setuid(65534); "
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs file modes")
+@pytest.mark.parametrize("is_named", [False, True])
+def test_a_read_only_cache_is_used(is_named, site):
+    with tempfile.TemporaryDirectory() as image:
+        shutil.copytree(site.parent, Path(image, "ppicod"))
+        variables = {"PYTHONPATH": image, "XDG_CACHE_HOME": os.devnull}
+        variables |= {"NUMBA_CACHE_DIR": f"{image}/cache"} if is_named else {}
+        assert run(ASK, **variables).stderr.startswith("Compiling")
+        for path in (Path(image), *Path(image).rglob("*")):
+            path.chmod(0o555)
+        warm_up = "import ppicod._jit.caller, numba.core.registry as r; r.cpu_target.target_context.refresh(); "
+        result = run([*ASK[:2], warm_up + AS_A_USER + ASK[2]], **variables)
+    assert (result.stdout, result.stderr) == ("41\n", "")
 
 
 def test_a_cache_that_cannot_be_written(site):
@@ -150,14 +175,14 @@ def test_the_assistant_compiles_what_is_expected(site):
 
 def test_a_kernel_that_another_process_is_compiling_is_waited_for(site):
     run(ASK)
-    (index,), (lock,) = site.rglob("*.nbi"), site.rglob("*.lock")
-    saved = index.read_bytes()
-    index.unlink()
+    (code,), (lock,) = site.rglob("*.nbc"), site.rglob("*.lock")
+    saved = code.read_bytes()
+    code.unlink()
     cannot_compile = ASK[2].replace("; print", "; ask._compiler = None; print")
     with FileLock(lock):
         process = subprocess.Popen([*ASK[:2], cannot_compile], stdout=subprocess.PIPE, stderr=subprocess.PIPE)
         assert b"ppicod compile" in process.stderr.readline()
-        index.write_bytes(saved)
+        code.write_bytes(saved)
     assert process.communicate()[0] == b"41\n"
 
 
@@ -167,12 +192,12 @@ def test_the_clock_stands_still_while_a_kernel_is_loaded(site):
         import time
         from ppicod._jit.caller import ask
         from ppicod._jit.clock import compilation
-        now, load = [0.0], ask._cache._load
+        now, load = [0.0], ask._cache.cache.load
         time.perf_counter = lambda: now[0]
         def slowly(*key):
             now[0] += 5
             return load(*key)
-        ask._cache._load = slowly
+        ask._cache.cache.load = slowly
         print(ask(40), now[0], compilation.clock(), compilation.missed)
     """
     assert run([sys.executable, "-c", script]).stdout == "41 5.0 0.0 0\n"

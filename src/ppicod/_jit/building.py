@@ -1,15 +1,12 @@
-"""How a kernel gets its machine code: from the cache, from another process that is compiling it, or by compiling.
-
-This rests on Numba's private parts too. Where they are gone, kernels still work, but without what is added here.
-"""
+"""How a kernel gets its machine code: from the cache, from another process that is compiling it, or by compiling."""
 
 import gc
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
 from typing import Any
 
 from ppicod._jit.assistant import assistant
+from ppicod._jit.cache import KernelCache
 from ppicod._jit.clock import compilation
 
 _PATIENCE = 90  # Seconds to wait for another process, which may have been suspended. The largest kernel takes ten.
@@ -27,68 +24,46 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
-class _GuardedCache:
-    """A cache whose every fault is a miss, and in which one process at a time compiles a kernel."""
+class _Builder:
+    """What Numba's dispatcher asks of a cache. One process at a time compiles a kernel."""
 
-    def __init__(self, cache: Any, name: str) -> None:
-        self._cache, self._name = cache, name
+    cache_path = None
+
+    def __init__(self, cache: KernelCache) -> None:
+        self.cache = cache
         self.claim = ExitStack()  # From a miss until the kernel is saved.
 
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._cache, name)
-
-    def _forget(self) -> None:
-        with suppress(Exception):
-            self._cache.flush()
-
-    def _load(self, signature: Any, *rest: Any) -> Any:
-        with suppress(Exception):
-            found = self._cache.load_overload(signature, *rest)
-            # A process that dies while saving can leave old code under the new entry.
-            if found is None or tuple(found.signature.args) == tuple(signature):
-                return found
-        self._forget()
-        return None
-
-    def load_overload(self, *key: Any) -> Any:
-        if (found := self._load(*key)) is not None:
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        if (found := self.cache.load(signature, context)) is not None:
             return found
         compilation.count_miss()
         self.claim.enter_context(_without_collection())
-        if not (folder := self._cache.cache_path):
-            compilation.unsaved += 1
+        if not (folder := self.cache.writable_folder):
             return None
         assistant.start()
         from filelock import FileLock  # Only now, since it takes a while to import.
 
         with suppress(OSError, NotImplementedError):  # The latter where a file system has no locks.
-            self.claim.enter_context(FileLock(Path(folder, f"{self._name}.lock"), _PATIENCE))
-        return self._load(*key)
+            self.claim.enter_context(FileLock(folder / f"{self.cache.stem}.lock", _PATIENCE))
+        return self.cache.load(signature, context)
 
-    def save_overload(self, *entry: Any) -> None:
-        try:
-            self._cache.save_overload(*entry)
-        except Exception:
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if not self.cache.save(signature, compiled):
             compilation.unsaved += 1
-            self._forget()  # The index is written first, and would point at whatever has that file's name.
 
 
-def watch(compiled: Any, name: str) -> None:
-    """Guard the cache of a kernel, and stop the clock while it is built."""
-    if not hasattr(vars(compiled).get("_cache"), "load_overload"):
-        return
-    cache, build = _GuardedCache(vars(compiled)["_cache"], name), compiled.compile
+def watch(compiled: Any) -> None:
+    """Give a kernel its cache, and stop the clock while it is built. Both replace private parts of its dispatcher."""
+    builder, build = _Builder(KernelCache(compiled.py_func)), compiled.compile
 
     def watched(signature: Any) -> Any:
-        with compilation.running(), cache.claim:
+        with compilation.running(), builder.claim:
             return build(signature)
 
-    vars(compiled).update(_cache=cache, compile=watched)
+    vars(compiled).update(_cache=builder, compile=watched)
 
 
 def is_built(kernel: Any) -> bool:
     """Whether some variant of it is loaded, or seems to be in the cache."""
-    if getattr(kernel, "signatures", None):
-        return True
-    folder = getattr(getattr(kernel, "stats", None), "cache_path", None)
-    return bool(folder and any(Path(folder).glob(f"*.{kernel.__qualname__}-*.nbc")))
+    builder = vars(kernel).get("_cache")
+    return bool(builder and (kernel.signatures or builder.cache.has_files))

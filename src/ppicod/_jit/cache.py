@@ -1,47 +1,99 @@
-"""Keeps Numba's cache of compiled kernels true.
+"""Machine code on disk: a file for each variant of a kernel, which starts with a checksum.
 
-Numba checks only the file that defines a kernel, so it would keep old machine code when a callee or a constant
-in another file changes. The names of the cache files therefore carry a digest of every source they depend on.
+This takes the place of Numba's own cache, which runs a damaged file and passes over a folder that it cannot write to.
 """
 
 import hashlib
-import re
+import os
+import pickle
+import secrets
+import sys
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
+from typing import Any
 
-from ppicod._sources import PACKAGE, is_unchanged
+import llvmlite
+import numba
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
+from numba.misc.appdirs import user_cache_dir
 
-_IMPORT = re.compile(rb"^from ppicod\.([\w.]+) import", re.MULTILINE)
-_DIGITS = 12
+from ppicod._jit.digests import source_digest
+from ppicod._sources import PACKAGE
 
-
-@cache
-def _source(module: str) -> tuple[str, bytes, frozenset[str]]:
-    """The path of a module, its text, and the modules that it imports."""
-    path = Path(PACKAGE).joinpath(*module.split("."))
-    path = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
-    text = path.read_bytes()
-    return str(path), text, frozenset(found.decode() for found in _IMPORT.findall(text))
+_CHECKSUM_BYTES = 32
 
 
-def source_digest(module: str) -> str:
-    """Of a module of this package and all that it imports from it.
-
-    Raises OSError if a source is not installed, or has changed under this process, which may be running other code.
-    """
-    modules = [module.removeprefix("ppicod.")]
-    for name in modules:
-        modules += sorted(_source(name)[2] - set(modules))
-    paths, texts, _ = zip(*map(_source, modules), strict=True)
-    if not all(map(is_unchanged, paths)):
-        raise OSError("The package has changed since it was imported.")
-    return hashlib.sha256(b"\0".join(texts)).hexdigest()[:_DIGITS]
+def _short_hash(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:16]
 
 
-def remove_outdated(folder: str, stem: str, digest: str) -> None:
-    """Delete what other builds cached for the kernel `module.function`."""
+def _is_writable(folder: Path) -> bool:
     with suppress(OSError):
-        for path in Path(folder).glob(f"{stem}_{'[0-9a-f]' * _DIGITS}-*.nb[ic]"):
-            if digest not in path.name:
-                path.unlink()
+        folder.mkdir(parents=True, exist_ok=True)
+    return os.access(folder, os.W_OK)
+
+
+class KernelCache:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._module = function.__module__
+        self.stem = f"{self._module.removeprefix('ppicod.')}.{function.__name__}"
+        self._digest = ""  # It stays empty, and nothing is cached, if the sources are missing or have changed.
+        with suppress(OSError):
+            self._digest = source_digest(self._module)
+
+    def _folders(self) -> Iterator[Path]:
+        """Those to read: up to the first that can be written to. So root can compile for another user."""
+        if not self._digest:
+            return
+        own = f"ppicod-{_short_hash(PACKAGE)}"  # Two installations would take each other's files for outdated.
+        named = [Path(numba.config.CACHE_DIR, own)] if numba.config.CACHE_DIR else []
+        for folder in (*named, Path(PACKAGE, "_jit", "__pycache__"), Path(user_cache_dir("numba", False), own)):
+            yield folder
+            if _is_writable(folder):
+                return
+
+    @property
+    def writable_folder(self) -> Path | None:
+        return next(filter(_is_writable, self._folders()), None)
+
+    @property
+    def has_files(self) -> bool:
+        return any(any(folder.glob(f"{self.stem}-{self._digest}-*.nbc")) for folder in self._folders())
+
+    def _name(self, signature: Any, codegen: Any) -> str:
+        tools = numba.__version__, llvmlite.__version__, sys.implementation.cache_tag, codegen.magic_tuple()
+        return f"{self.stem}-{self._digest}-{_short_hash(f'{tuple(signature)} {tools}')}.nbc"
+
+    def load(self, signature: Any, context: Any) -> Any:
+        """None unless some folder has an intact file."""
+        context.refresh()
+        name = self._name(signature, context.codegen())
+        for folder in self._folders():
+            with suppress(OSError):
+                data = (folder / name).read_bytes()
+                checksum, content = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
+                if checksum == hashlib.sha256(name.encode() + content).digest():
+                    return CompileResult._rebuild(context, *pickle.loads(content))  # noqa: SLF001
+        return None
+
+    def save(self, signature: Any, compiled: Any) -> bool:
+        """Returns whether it could. What other builds of ppicod cached for this kernel is deleted."""
+        if not (folder := self.writable_folder):
+            return False
+        assert not compiled.library.has_dynamic_globals, f"{self.stem} has an address of this process in it"
+        name, content = self._name(signature, compiled.codegen), dumps(compiled._reduce())  # noqa: SLF001
+        temporary = folder / f"{name}.{secrets.token_hex(6)}.part"
+        try:
+            temporary.write_bytes(hashlib.sha256(name.encode() + content).digest() + content)
+            temporary.replace(folder / name)
+        except OSError:
+            with suppress(OSError):
+                temporary.unlink()
+            return False
+        for path in folder.glob(f"{self.stem}-*.nbc"):
+            if self._digest not in path.name:
+                with suppress(OSError):
+                    path.unlink()
+        return True

@@ -12,7 +12,6 @@ from numba.extending import intrinsic
 
 from ppicod._errors import InputError
 from ppicod._jit.building import watch
-from ppicod._jit.cache import remove_outdated, source_digest
 from ppicod._jit.internals import HelperCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -29,15 +28,7 @@ def kernel(function: F) -> F:
     """Compile a function that Python calls."""
     if numba.config.DISABLE_JIT:
         return cast(F, _refuse)
-    stem = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
-    try:
-        digest = source_digest(function.__module__)
-        function.__qualname__ = f"{function.__name__}_{digest}"  # Numba names its cache files after this.
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
-        remove_outdated(compiled.stats.cache_path, stem, digest)
-    except (OSError, RuntimeError):  # The sources are missing or have changed, or no cache folder is writable.
-        compiled = numba.njit(**_OPTIONS)(function)
-    watch(compiled, stem)
+    watch(compiled := numba.njit(**_OPTIONS)(function))
     return cast(F, compiled)
 
 
