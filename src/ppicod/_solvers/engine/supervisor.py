@@ -37,13 +37,15 @@ def supervise(run: Run, work: Callable[[Run], None], began: float, report: Calla
                 break
             if report:
                 report(run)
-    except KeyboardInterrupt:
+    except BaseException as error:  # Ctrl-C, or whatever `report` raises.
         run.stop[0] = run.abort[0] = 1
         while not finished.wait(_TICK):
             if compilation.is_running:  # It cannot be stopped. The method ends by itself afterwards.
                 atexit.register(finished.wait)  # LLVM must not be torn down in mid-work.
                 break
-        return True
+        if isinstance(error, KeyboardInterrupt):
+            return True
+        raise
     finally:
         assistant.dismiss()
     if failures:
