@@ -76,7 +76,7 @@ def solve(
         float | None, typer.Option(metavar="SECONDS", help="When to stop.", show_default="10 for auto and search")
     ] = None,
     iterations: Annotated[
-        int | None, typer.Option(metavar="N", help="Stop after this many search moves, for a repeatable result.")
+        int | None, typer.Option(metavar="N", help="Stop after about N search moves, for a repeatable result.")
     ] = None,
     seed: options.Seed = 0,
     jobs: options.Jobs = None,

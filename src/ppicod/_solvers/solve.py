@@ -67,13 +67,13 @@ def solve(
         demand: How many messages each receiver must decode.
         max_length: Ignore longer codes.
         time_limit: In seconds. By default 10 for `auto` and `search`, unless `iterations` is given.
-        iterations: Stop after this many search moves, for a repeatable result.
+        iterations: Stop after about this many search moves, for a repeatable result.
         seed: The random seed.
         jobs: The cores to use. By default, all.
         alpha, eta: PrGrCov's settings, each one or a list. An η is a number, "best", or a NumPy array (or inner list)
             with one number per receiver.
         polish: False runs a greedy method as published.
-        progress: Called with a line of status several times a second.
+        progress: Called with a line of status several times a second. If it raises, the run stops with that error.
         compact: Leave the receivers out of the saved plan.
         sizes: The bytes of each message, as a mapping, a list, a folder or a file. The cost is then bytes.
         max_bytes: Ignore codes that cost more.
