@@ -4,7 +4,8 @@ import math
 import unicodedata
 from collections.abc import Sequence
 
-_BIDI_CONTROLS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
+# The controls of the direction of writing, and the two code points that XML forbids.
+_UNSHOWN = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufffe\uffff")
 
 
 def integer_if_whole(value: float) -> int | float:
@@ -32,10 +33,9 @@ def format_list(names: Sequence[object], most: int = 5) -> str:
 
 
 def escape_controls(text: str) -> str:
-    """Spell out the characters that a terminal would obey rather than show."""
+    """Spell out the characters that a terminal would obey rather than show, or that an SVG file cannot hold."""
     if text.isprintable():
         return text
     return "".join(
-        ascii(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") or c in _BIDI_CONTROLS else c
-        for c in text
+        ascii(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") or c in _UNSHOWN else c for c in text
     )

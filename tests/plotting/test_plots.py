@@ -1,3 +1,5 @@
+from xml.etree import ElementTree
+
 import pytest
 from support import EXAMPLE, instance
 
@@ -29,3 +31,11 @@ def test_names_are_not_mathematics(tmp_path):
     problem = ppicod.Problem([[1, "no", 2]], receivers=["\x1b[31m"], messages=[r"$\broken{$", "$5 or $6", "映画"])
     plot_graph(problem, path := tmp_path / "graph.svg")
     assert "\x1b" not in path.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", ["a\uffff", "\ufffe", "a\x0bb", "<&>"])
+def test_an_svg_is_xml_whatever_the_names(name, tmp_path):
+    problem = ppicod.Problem([[1, 2]], receivers=[name], messages=[name, "b"])
+    plot_graph(problem, tmp_path / "graph.svg")
+    ppicod.solve(problem).plot(tmp_path / "front.svg", label=name)
+    assert [ElementTree.parse(path).getroot().tag[-3:] for path in tmp_path.iterdir()] == ["svg", "svg"]
