@@ -11,6 +11,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from types import SimpleNamespace
 from typing import BinaryIO
 
 from ppicod._errors import InputError
@@ -18,6 +19,7 @@ from ppicod._file_names import TEMPORARY
 from ppicod._types import PathLike
 
 _MOST_LINKS = 8
+_SPLITTERS = ";\t\r\n"
 _REMEDIES = {
     errno.ENOENT: "check the path",
     errno.EACCES: "check its permissions",
@@ -57,9 +59,10 @@ def blamed_on(source: object) -> Iterator[None]:
 
 
 def csv_text(rows: Iterable[Iterable[object]], quote_all: bool = False) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL if quote_all else csv.QUOTE_MINIMAL).writerows(rows)
-    return text.getvalue()
+    """A cell is quoted if some program would split it. The writer does so for what it thinks may end a line."""
+    lines, quoting = list[str](), csv.QUOTE_ALL if quote_all else csv.QUOTE_MINIMAL
+    csv.writer(SimpleNamespace(write=lines.append), lineterminator=_SPLITTERS, quoting=quoting).writerows(rows)
+    return "".join([f"{line.removesuffix(_SPLITTERS)}\n" for line in lines])
 
 
 def temporary_beside(path: Path) -> Path:

@@ -12,6 +12,7 @@ import pytest
 from support import COMMAND, FIXTURES, instance
 
 import ppicod
+from ppicod._formats.write.export import matrix_text
 
 NAMES = ["a_b & 50%", "[x]*", "=SUM(1)", "映|画", "Zoë \\ $~^{}#", "<b>þą", "1", "--", "a,b;c"]
 
@@ -115,3 +116,15 @@ def test_a_large_gap_keeps_its_digits():
 def test_a_gain_that_would_round_to_nothing_is_given_as_an_amount(cli):
     ppicod.Problem(ppicod.read(FIXTURES / "films.csv").ranks + 1_000_000).save("high.csv")
     assert "Coding gains up to 2 in satisfaction" in cli("solve", "high.csv").out
+
+
+@pytest.mark.parametrize("name", ["a;=1+1", "a;=1+1;b", "a\t@x", 'a;"+1', "a\n-1", "'a;'=1", "=a; =b", "a;b"])
+def test_no_separator_makes_a_formula_of_a_name(name, cli):
+    problem = ppicod.Problem([[1, inf], [2, 1]], receivers=[name, "Bob"], messages=[name, "b"])
+    problem.save("problem.csv")
+    assert ppicod.read("problem.csv") == problem
+    for text in (Path("problem.csv").read_text(), matrix_text(ppicod.solve(problem)[0], "csv")):
+        assert not re.search(r"[;\t][^\"]*$", re.sub(r'"[^"]*"', "", text))
+        for separator in ",;\t":
+            cells = [cell for row in csv.reader(io.StringIO(text), delimiter=separator) for cell in row]
+            assert [cell for cell in cells if cell.lstrip(' "').startswith(tuple("=+-@"))] == []

@@ -24,6 +24,10 @@ if TYPE_CHECKING:
 Values = list[float | None]  # Of one method at one cost, on each problem.
 
 
+def _as_text(value: object) -> object:
+    return escape(value) if isinstance(value, str) else value
+
+
 def _mean(values: Values) -> float | None:
     """None unless every run has a code. A mean of the rest would flatter a method that fails on the hard problems."""
     known = [value for value in values if value is not None]
@@ -65,7 +69,10 @@ class Comparison:
         body = list(self._body())
         partial = [k for k in range(len(self._methods)) if any(_is_partial(cells[k]) for _, cells in body)]
         headings = [*self._headings, *(f"{self._methods[k]}: runs without a code" for k in partial)]
-        rows = ([*start, *map(_mean, cells), *(cells[k].count(None) for k in partial)] for start, cells in body)
+        rows = (
+            [*map(_as_text, start), *map(_mean, cells), *(cells[k].count(None) for k in partial)]
+            for start, cells in body
+        )
         return csv_text([map(escape, headings), *rows])
 
     def _summary(self) -> tuple[list[str], Rows]:

@@ -45,19 +45,16 @@ def _table_text(problem: Problem) -> Iterator[str]:
         lines = [] if bare or rows.start else [["receiver", *map(escape, problem.messages)]]
         for name, row in zip(problem.receivers[rows], _cells(ranks.block(rows)).tolist(), strict=True):
             lines.append(row if bare else [escape(name), *row])
-        # A lone carriage return in a name is quoted only if the writer thinks that it ends lines.
-        yield csv_text(lines, quote_all="\r" in "".join(problem.receivers[rows] + problem.messages))
+        yield csv_text(lines)
 
 
 def _list_text(problem: Problem, ranks: SparseRanks) -> Iterator[str]:
     """The first receiver lists every message and each other at least one, which keeps all the names in order."""
     receivers, messages = (np.array([*map(escape, names)], object) for names in (problem.receivers, problem.messages))
-    quote_all, otherwise = "\r" in "".join(problem.receivers + problem.messages), _cells(ranks.lists.otherwise)
+    otherwise = _cells(ranks.lists.otherwise)
 
     def text(owners: Array, columns: Array, values: Array) -> str:
-        return csv_text(
-            zip(receivers[owners], messages[columns], _cells(values), otherwise[owners], strict=True), quote_all
-        )
+        return csv_text(zip(receivers[owners], messages[columns], _cells(values), otherwise[owners], strict=True))
 
     yield csv_text([CLEAN_HEADER])
     yield text(np.zeros(len(messages), int), np.arange(len(messages)), ranks.block(slice(1))[0])

@@ -5,20 +5,28 @@ import unicodedata
 
 # What a spreadsheet takes for a formula, or our own reader for a comment or padding.
 _ACTIVE = re.compile(r"'*([=+\-@#%\s]|//)")
+# A spreadsheet that splits on another separator than ours starts a cell here, and then pays no heed to our quotes.
+_INNER = re.compile(r"""([;\t\r\n][ "]*)('*[=+\-@])""")
 _MARK = re.compile(r"[,;|\t]")
 _NOTHING = frozenset(["", "-", "−", "–", "—", "∅", "ø", "none", "nan", "n/a", "null"])
 
 
+def _is_active(name: str) -> bool:
+    return bool(_ACTIVE.match(name) or _INNER.search(name))
+
+
 def escape(name: str) -> str:
-    """Put an apostrophe, the spreadsheet's mark of text, before a name that needs one."""
-    return f"'{name}" if _ACTIVE.match(name) else name
+    """Put an apostrophe, the spreadsheet's mark of text, before a name that needs one and before each such part."""
+    return "'" + _INNER.sub(r"\1'\2", name) if _is_active(name) else name
 
 
 def clean_name(cell: str) -> str:
     name = cell.strip()
     if not name.isascii():
         name = unicodedata.normalize("NFC", name.strip("\u200b\ufeff").strip())
-    return name[1:] if name.startswith("'") and _ACTIVE.match(name) else name
+    if name.startswith("'") and _is_active(name):
+        return _INNER.sub(lambda part: part[1] + part[2].removeprefix("'"), name[1:])
+    return name
 
 
 def loosely(name: str) -> str:
