@@ -12,7 +12,7 @@ import pytest
 from support import COMMAND, FIXTURES, instance
 
 import ppicod
-from ppicod._formats.write.export import matrix_text
+from ppicod._formats.write.export import front_text, matrix_text
 
 NAMES = ["a_b & 50%", "[x]*", "=SUM(1)", "映|画", "Zoë \\ $~^{}#", "<b>þą", "1", "--", "a,b;c"]
 
@@ -128,3 +128,13 @@ def test_no_separator_makes_a_formula_of_a_name(name, cli):
         for separator in ",;\t":
             cells = [cell for row in csv.reader(io.StringIO(text), delimiter=separator) for cell in row]
             assert [cell for cell in cells if cell.lstrip(' "').startswith(tuple("=+-@"))] == []
+
+
+@pytest.mark.parametrize(
+    ("scale", "options", "blocks"), [(1 / 7, {}, 1), (1 / 7, {"unserved": 9, "sizes": range(1000, 1030)}, 2)]
+)
+def test_uncoded_stays_beside_the_satisfaction_at_80_columns(scale, options, blocks):
+    problem = ppicod.Problem(instance("random-100x30").ranks * scale)
+    text = front_text(ppicod.solve(problem, "search", iterations=200, **options), "text", width=80)
+    assert ("uncoded" in text.splitlines()[1], text.count("\n\n") + 1) == (True, blocks)
+    assert max(map(len, text.splitlines())) <= 80

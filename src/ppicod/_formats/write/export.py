@@ -6,7 +6,7 @@ from ppicod._checks import check_choice
 from ppicod._formats.files import csv_text
 from ppicod._formats.read.text.names import escape
 from ppicod._formats.write.markup import Rows, as_html, marked_up
-from ppicod._formats.write.tables import describe_front, describe_proofs, front_table
+from ppicod._formats.write.tables import BOUND_COLUMNS, describe_front, describe_proofs, front_table
 from ppicod._model.codes.code import code_block
 from ppicod._model.problems.limits import check_size
 from ppicod._model.results.front import Front, roster_of
@@ -26,7 +26,7 @@ def front_text(front: Front, format: str, shown: Sequence[int] | None = None, wi
     """Of the points at the positions `shown`, or all. CSV has their attributes, unrounded."""
     shown = range(len(front)) if shown is None else shown
     if (format := check_choice("`format`", format, FORMATS)) != "csv":
-        return marked_up(_rows(front, shown), format, width, stacks_headings=True)
+        return marked_up(_rows(front, shown), format, width, stacks_headings=True, minor=BOUND_COLUMNS)
     columns = ["bytes"] * (front.sizes is not None) + list(_COLUMNS) + ["served"] * (front.unserved is not None)
     return csv_text([columns, *([getattr(front[k], name) for name in columns] for k in shown)])
 

@@ -9,7 +9,7 @@ from ppicod._text import escape_controls
 
 Rows = Sequence[Sequence[str]]  # The first has the headings.
 
-_GAP = "  "
+_GAP = 2  # Spaces between columns.
 _TEX_WORDS = {"\\": "backslash", "~": "asciitilde", "^": "asciicircum", "<": "less", ">": "greater", "|": "bar"}
 _TEX_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"  # In TeX's default font.
 
@@ -18,29 +18,40 @@ def _widths(rows: Rows) -> list[int]:
     return [max(map(len, column)) for column in zip(*rows, strict=True)]
 
 
-def _aligned(rows: Rows) -> list[str]:
-    widths = _widths(rows)
-    return [_GAP.join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows]
+def _aligned(rows: Rows, gap: int = _GAP) -> list[str]:
+    widths, spaces = _widths(rows), " " * gap
+    return [spaces.join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows]
 
 
-def _span(widths: Sequence[int]) -> int:
-    return sum(widths) + len(_GAP) * (len(widths) - 1)
+def _span(widths: Sequence[int], gap: int = _GAP) -> int:
+    return sum(widths) + gap * (len(widths) - 1)
 
 
-def as_text(rows: Rows, width: int | None = None, stacks_headings: bool = False) -> list[str]:
-    """To fit a `width`, headings take two lines, and then the columns go on below, beside the first one again."""
+def _fitted(rows: Rows, width: int) -> list[str]:
+    return _aligned(rows, _GAP if _span(_widths(rows)) <= width else 1)
+
+
+def as_text(
+    rows: Rows, width: int | None = None, stacks_headings: bool = False, minor: Sequence[str] = ()
+) -> list[str]:
+    """To fit a `width`, headings take two lines, and then the columns close up.
+
+    Failing that they go on below, beside the first one again. Those with the `minor` headings are the first to go.
+    """
     rows = [[escape_controls(cell) for cell in row] for row in rows]
     if width is None or _span(_widths(rows)) <= width:
         return _aligned(rows)
+    others = sorted(range(1, len(rows[0])), key=lambda k: rows[0][k] in minor)
     if stacks_headings:
         halves = [heading.rpartition(" ") for heading in rows[0]]
         rows = [[half[0] for half in halves], [half[2] for half in halves], *rows[1:]]
     widths, blocks = _widths(rows), [[0]]
-    for k in range(1, len(widths)):
-        if len(blocks[-1]) > 1 and _span([widths[j] for j in (*blocks[-1], k)]) > width:
+    for k in others:
+        if len(blocks[-1]) > 1 and _span([widths[j] for j in (*blocks[-1], k)], 1) > width:
             blocks.append([0])
         blocks[-1].append(k)
-    return [line for block in blocks for line in ["", *_aligned([[row[k] for k in block] for row in rows])]][1:]
+    parts = ([[row[k] for k in sorted(block)] for row in rows] for block in blocks)
+    return [line for part in parts for line in ["", *_fitted(part, width)]][1:]
 
 
 def _tex_character(character: str) -> str:
@@ -80,9 +91,11 @@ def as_markdown(rows: Rows) -> list[str]:
     return [f"| {' | '.join(row)} |" for row in (cells[0], ["---:"] * len(cells[0]), *cells[1:])]
 
 
-def marked_up(rows: Rows, format: str, width: int | None = None, stacks_headings: bool = False) -> str:
+def marked_up(
+    rows: Rows, format: str, width: int | None = None, stacks_headings: bool = False, minor: Sequence[str] = ()
+) -> str:
     if format == "text":
-        lines = as_text(rows, width, stacks_headings)
+        lines = as_text(rows, width, stacks_headings, minor)
     else:
         lines = as_latex(rows) if format == "latex" else as_markdown(rows)
     return "".join(f"{line}\n" for line in lines)

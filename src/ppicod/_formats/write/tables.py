@@ -10,6 +10,7 @@ from ppicod._text import format_count, format_list, format_number
 
 Table = dict[str, list[str]]  # The cells under each heading.
 
+BOUND_COLUMNS = ("lower bound", "gap")
 _UNITS = ("", "kB", "MB", "GB", "TB")
 _LEAST_SHOWN_SHARE = 0.001  # A smaller gain is given as an amount, since it could round to 0.0%.
 
@@ -71,7 +72,7 @@ def _only_bound(front: Front) -> float | None:
 def front_table(front: Front) -> Table:
     """Columns that would say nothing are left out."""
     rows = [_cells(front, k) for k in range(len(front.points))]
-    hidden = ["lower bound", "gap"] * (all(point.optimal for point in front.points) or _only_bound(front) is not None)
+    hidden = BOUND_COLUMNS * (all(point.optimal for point in front.points) or _only_bound(front) is not None)
     shown = [key for key in (rows[0] if rows else ()) if key not in hidden and any(row[key] for row in rows)]
     return {heading: [row[heading] or "-" for row in rows] for heading in shown}
 
