@@ -5,14 +5,16 @@ import numpy as np
 from ppicod._cli.terminal import as_flags, print_result, symbol, table_width
 from ppicod._errors import InputError
 from ppicod._formats.write.export import front_text
-from ppicod._formats.write.tables import (
+from ppicod._formats.write.summaries import (
+    describe_cheapest,
     describe_coding_gain,
+    describe_first_choices,
     describe_front,
-    describe_length,
     describe_proofs,
     describe_witness,
-    format_value,
+    greatest_gain,
 )
+from ppicod._formats.write.tables import format_value
 from ppicod._model.codes.achievability import bounds
 from ppicod._model.codes.code import code_terms
 from ppicod._model.problems.limits import fits_in_full
@@ -25,10 +27,12 @@ _MOST_ROWS, _SELECTED_ROWS = 64, 32  # A longer front is shown as a selection th
 _MOST_RECIPES = 20  # For a very large problem, unless receivers are named.
 
 
-def _selection(count: int) -> list[int]:
-    """Rows that are denser at the short end, where a front is steep."""
+def _selection(front: Front) -> list[int]:
+    """Rows that are denser at the short end, where a front is steep; and the one that the line on coding names."""
     steps = np.linspace(0, 1, _SELECTED_ROWS)
-    return sorted(set(np.rint(steps * (_SELECTED_ROWS - 1) + steps**2 * (count - _SELECTED_ROWS)).astype(int).tolist()))
+    rows = np.rint(steps * (_SELECTED_ROWS - 1) + steps**2 * (len(front) - _SELECTED_ROWS)).astype(int)
+    named = greatest_gain(front)
+    return sorted({*rows.tolist(), *(k for k, point in enumerate(front) if point is named)})
 
 
 def print_front(front: Front, whole: bool = False, plan: str | None = None) -> None:
@@ -36,14 +40,15 @@ def print_front(front: Front, whole: bool = False, plan: str | None = None) -> N
     print_result(describe_front(front))
     print_result()
     count = len(front)
-    shown = range(count) if whole or count <= _MOST_ROWS else _selection(count)
+    shown = range(count) if whole or count <= _MOST_ROWS else _selection(front)
     print(front_text(front, "text", shown, table_width()), end="")
     print_result()
     if len(shown) < count:
         remedy = f"run: ppicod show {plan}" if plan else "save the plan with -o PLAN, and run: ppicod show PLAN"
         print_result(f"These are {len(shown)} of {count} points. To see all, {remedy}")
-    for line in filter(None, (describe_proofs(front), describe_length(front), describe_coding_gain(front))):
-        print_result(line)
+    for describe in (describe_first_choices, describe_proofs, describe_cheapest, describe_coding_gain):
+        if line := describe(front):
+            print_result(line)
 
 
 def describe_expiry(front: Front, plan: str | None) -> str | None:

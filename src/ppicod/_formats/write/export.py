@@ -6,7 +6,8 @@ from ppicod._checks import check_choice
 from ppicod._formats.files import csv_text
 from ppicod._formats.read.text.names import escape
 from ppicod._formats.write.markup import Rows, as_html, marked_up
-from ppicod._formats.write.tables import BOUND_COLUMNS, describe_front, describe_proofs, front_table
+from ppicod._formats.write.summaries import describe_first_choices, describe_front, describe_proofs
+from ppicod._formats.write.tables import BOUND_COLUMNS, front_table
 from ppicod._model.codes.code import code_block
 from ppicod._model.problems.limits import check_size
 from ppicod._model.results.front import Front, roster_of
@@ -32,7 +33,8 @@ def front_text(front: Front, format: str, shown: Sequence[int] | None = None, wi
 
 
 def front_html(front: Front) -> str:
-    return as_html(_rows(front, range(len(front))), describe_front(front), describe_proofs(front))
+    notes = " ".join(filter(None, (describe_proofs(front), describe_first_choices(front))))
+    return as_html(_rows(front, range(len(front))), describe_front(front), notes)
 
 
 def matrix_text(point: Point, format: str, width: int | None = None) -> str:

@@ -63,10 +63,11 @@ class Front:
     _reading: dict[str, Any] = dataclasses.field(default_factory=dict, repr=False)  # The options of `read`, if known.
 
     def __post_init__(self) -> None:
-        baselines = [best_within(self._uncoded, cost_of(point)) for point in self.points]
         vars(self)["points"] = tuple(
-            point if point.uncoded == value else dataclasses.replace(point, uncoded=value)
-            for point, value in zip(self.points, baselines, strict=True)
+            dataclasses.replace(
+                point, uncoded=best_within(self._uncoded, cost_of(point)), _is_on_true_front=is_on_true_front(self, k)
+            )
+            for k, point in enumerate(self.points)
         )
 
     def __iter__(self) -> Iterator[Point]:

@@ -51,7 +51,8 @@ class Point:
         length: Its transmissions.
         satisfaction: The sum of the ranks decoded, or the worst of them. Lower is better.
         lower_bound: No linear code over the same field that costs as little does better.
-        optimal: Whether the code meets that bound.
+        optimal: Whether the code meets that bound, so that its ranks are the best at its cost. A cheaper code may still
+            be as good. Unless that is ruled out too, the table and the `repr` say "ranks only".
         bytes: Of its transmissions, if it was solved with sizes.
         mean_rank, first_choice_share: Over the receivers. None if a plan does not state them.
         uncoded: The best satisfaction found with plain messages that cost as little, or None.
@@ -77,11 +78,13 @@ class Point:
     first_choice_share: float | None = None
     uncoded: float | None = None
     served: int | None = None
+    _is_on_true_front: _Private[bool] = False  # Whether it is also proved that no cheaper code is as good.
 
     if not TYPE_CHECKING:
 
-        def __post_init__(self, choice, roster, goal):
+        def __post_init__(self, choice, roster, goal, is_on_true_front):
             vars(self).update(_choice=choice, _roster=roster, _goal=goal, length=self.code.length)
+            vars(self)["_is_on_true_front"] = is_on_true_front
 
     @cached_property
     def decodes(self) -> tuple[tuple[str, ...], ...]:
@@ -145,9 +148,10 @@ class Point:
 
     def __repr__(self) -> str:
         size = "" if self.bytes is None else f"bytes={self.bytes}, "
+        caveat = " (ranks only: a cheaper code may be as good)" * (self.optimal and not self._is_on_true_front)
         return (
             f"Point(length={self.length}, {size}satisfaction={self.satisfaction}, "
-            f"lower_bound={self.lower_bound}, optimal={self.optimal})"
+            f"lower_bound={self.lower_bound}, optimal={self.optimal}{caveat})"
         )
 
 

@@ -1,0 +1,114 @@
+"""What to say above and under the table of a front."""
+
+from ppicod._formats.write.tables import format_cost, format_value, only_bound
+from ppicod._model.evaluation.witness import MAIS
+from ppicod._model.results.front import Front, curve_of, uncoded_of, witness_of
+from ppicod._model.results.point import Point, cost_of
+from ppicod._text import format_count, format_list
+
+_LEAST_SHOWN_SHARE = 0.001  # A smaller gain is given as an amount, since it could round to 0.0%.
+
+
+def describe_front(front: Front) -> str:
+    parts = [format_count(len(front.receivers), "receiver")] * bool(front.receivers)
+    parts += [format_count(len(front.messages), "message"), f"GF({front.field})"]
+    parts += ["sum of ranks" if front.objective == "sum" else "worst rank"]
+    parts += [f"demand {front.demand}"] * (front.demand > 1)
+    parts += [] if front.unserved is None else [f"unserved at rank {format_value(front.unserved)}"]
+    return ", ".join([*parts, f"method {front.method}"])
+
+
+def describe_proofs(front: Front) -> str:
+    limit = front.max_length if front.sizes is None else front.max_bytes
+    scope = "" if limit is None else f" up to {format_cost(front, limit)}"
+    if front.complete:
+        return f"This is the whole front{scope}, proved."
+    if all(point.optimal for point in front.points):
+        return "No code that costs as little has better ranks, but the front may have other points."
+    known = "" if (bound := only_bound(front)) is None else f" The only lower bound is {format_value(bound)}."
+    return f"Every code is verified. Better ones may exist where a point is not proved.{known}"
+
+
+def describe_first_choices(front: Front) -> str | None:
+    """None unless a row has everyone on their first choice, and yet a mean rank other than 1."""
+    if all(point.first_choice_share != 1 or point.mean_rank == 1 for point in front.points):
+        return None
+    others = f" The mean rank is over all {front.demand} messages of each." * (front.demand > 1)
+    return f"A first choice is the best message that a receiver still lacks, whose rank need not be 1.{others}"
+
+
+def describe_cheapest(front: Front) -> str | None:
+    """None where receivers may go without, since one transmission is then a code."""
+    if front.unserved is not None:
+        return None
+    rows, found = front.length_lower_bound, cost_of(front.points[0]) if front.points else None
+    least = rows if front.sizes is None else sum(sorted(front.sizes)[:rows])  # That many messages are decoded in turn.
+    is_general = bool(witness_of(front)) or rows <= front.demand
+    if front.complete and found is not None and found > least:
+        least, is_general = found, False
+    scope = "any code" if is_general else f"linear codes over GF({front.field})"
+    if front.sizes is None:
+        return f"The shortest length: found {found or 'none'}, at least {least} (for {scope})."
+    cheapest = "none" if found is None else format_cost(front, found)
+    return f"The cheapest code: found {cheapest}, at least {least:,} (for {scope})."
+
+
+def describe_witness(front: Front) -> list[str]:
+    if not (witness := witness_of(front)):
+        return []
+    if witness.kind == MAIS:
+        title = "Why (the MAIS bound): each of these receivers lacks the messages of all the later ones."
+        return [
+            title,
+            *(f"  {step.receiver} decodes {_some_of(step.messages, front.demand)}" for step in witness.steps),
+        ]
+    title = "Why (nested side information): whatever one of these receivers decodes, a next one holds that and more."
+    return [title, "  " + ", ".join(step.receiver for step in witness.steps)]
+
+
+def _some_of(messages: tuple[str, ...], demand: int) -> str:
+    return messages[0] if len(messages) == 1 else f"{demand} of {format_list(messages, 8)}"
+
+
+def _counts_in_shares(front: Front) -> bool:
+    """A share of a satisfaction means nothing if that can be zero or negative."""
+    return front.points[-1].satisfaction > 0
+
+
+def _gain(front: Front, point: Point, plain: float | None) -> float:
+    if plain is None or plain <= point.satisfaction:
+        return 0.0
+    return (plain - point.satisfaction) / (plain if _counts_in_shares(front) else 1)
+
+
+def greatest_gain(front: Front) -> Point | None:
+    """The row of the table that is furthest ahead of its own `uncoded`, if any is ahead."""
+    ahead = [point for point in front.points if _gain(front, point, point.uncoded)]
+    return max(ahead, key=lambda point: _gain(front, point, point.uncoded), default=None)
+
+
+def _format_gain(front: Front, point: Point, plain: float) -> str:
+    if _counts_in_shares(front) and (share := _gain(front, point, plain)) >= _LEAST_SHOWN_SHARE:
+        amount = f"{share:.1%} of the uncoded satisfaction"
+    else:
+        amount = f"{format_value(plain - point.satisfaction)} in satisfaction"
+    return f"{amount} (at {format_cost(front, cost_of(point))})"
+
+
+def describe_coding_gain(front: Front) -> str | None:
+    """Against the best plain messages that were found. None if the method looked for none."""
+    uncoded, ours = uncoded_of(front), curve_of(front)
+    if not uncoded or not ours:
+        return None
+    parts, (unit, cheapest) = [], ("transmission", "shortest") if front.sizes is None else ("byte", "cheapest")
+    if (point := greatest_gain(front)) and point.uncoded is not None:
+        parts.append(f"up to {_format_gain(front, point, point.uncoded)}")
+    if (saved := uncoded[0][0] - ours[0][0]) > 0:
+        parts.append(f"{format_count(saved, unit)} on the {cheapest} code")
+    elif (saved := uncoded[-1][0] - ours[-1][0]) > 0 and not parts:
+        parts.append(f"{format_count(saved, unit)} at the best satisfaction")
+    if parts:
+        return f"Coding gains {' and '.join(parts)}."
+    if front.complete:
+        return "Coding gains nothing over plain messages here."
+    return "No code that was found beats plain messages, but that does not prove that none does."
