@@ -26,6 +26,7 @@ from ppicod._solvers.engine.supervisor import supervise
 from ppicod._solvers.lower_bounds.registry import bound_length
 from ppicod._solvers.methods import METHODS
 from ppicod._solvers.starts import Starts
+from ppicod._solvers.tidying import TIME_SHARE, tidy
 from ppicod._text import format_count, format_number, integer_if_whole
 from ppicod._types import Array
 
@@ -127,9 +128,12 @@ def solve(
         method_itself(run)
         bound_length(run)
         starts.offer_witnesses(run)
+        run.archive.outcomes = _thinned(run.archive, starts.costs)
+        tidy(run)
 
+    began -= TIME_SHARE * (options.time_limit or 0)  # The method stops early, to leave time for tidying.
     interrupted = supervise(run, work, began, progress and (lambda run: progress(_status(run))))
-    front = _front(run, method, starts.costs)
+    front = _front(run, method)
     if run.stopped and not interrupted and not front.complete:
         front = replace(front, _expired_limit=options.time_limit)
     if interrupted:
@@ -164,7 +168,7 @@ def _status(run: Run) -> str:
 def _thinned(archive: ParetoArchive, kept_costs: Iterable[int]) -> list[Outcome]:
     """Without the points of a long, unproved front that gain next to nothing on the one before.
 
-    The best within each of `kept_loads` stays.
+    The best within each of `kept_costs` stays.
     """
     outcomes = archive.outcomes
     if len(outcomes) <= _LONG_FRONT or archive.complete:
@@ -187,11 +191,11 @@ def _stays_complete(precision: Precision, points: list[Point]) -> bool:
     return not any(precision.is_rounded(point.satisfaction) for point in points)
 
 
-def _front(run: Run, method: str, kept_costs: Iterable[int] = ()) -> Front:
+def _front(run: Run, method: str) -> Front:
     archive, goal, options = run.archive, run.goal, run.options
     roster, points = replace(roster_of(run.problem), sizes=options.sizes), []
     precision = Precision(run)
-    for outcome in _thinned(archive, kept_costs):
+    for outcome in archive.outcomes:
         bound = precision.true_bound(outcome, archive.lower_bound(outcome.cost))
         if bound > outcome.satisfaction and not math.isclose(bound, outcome.satisfaction, abs_tol=2 * outcome.slack):
             raise RuntimeError(f"A bug in ppicod: a code of length {outcome.code.length} beats a proved bound.")

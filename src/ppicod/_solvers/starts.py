@@ -89,7 +89,7 @@ class Starts:
         """A code that now leaves someone out gets their first choices added."""
 
         def confirm(code: Code) -> Outcome | None:
-            return run.confirm(run.cost_function.cheapest(code), flag=run.abort, as_written=True)
+            return run.confirm(run.cost_function.cheapest(code), flag=run.abort)
 
         repaired = too_dear = 0
         for code in self._codes:

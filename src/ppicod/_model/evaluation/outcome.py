@@ -1,5 +1,6 @@
 """The exact evaluator. Every code that a front reports has passed through it."""
 
+import dataclasses
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ppicod._errors import CheckError, InputError
-from ppicod._model.codes.code import Code
+from ppicod._model.codes.code import Code, code_entries
 from ppicod._model.evaluation.decoding import all_decodable, choose
 from ppicod._model.problems.goal import EXACT_WHOLES, Goal
 from ppicod._model.problems.problem import Problem, check_problem, rank_matrix
@@ -35,6 +36,7 @@ class Outcome:
     statistics: Statistics | None = None
     served: int = 0  # The receivers whose places are all filled.
     gives_nothing: bool = False  # To anyone.
+    untaken: Array = dataclasses.field(default_factory=lambda: np.empty(0, np.int32))  # Members that nobody takes.
 
     @classmethod
     def of(
@@ -54,9 +56,12 @@ class Outcome:
         first = np.count_nonzero(has_some & (ranks[:, 0] == matrix.best_ranks))
         statistics = Statistics(float(ranks.mean()), int(first) / len(ranks))
         served = int(np.count_nonzero(messages[:, -1] >= 0))
+        is_taken, members = np.zeros(matrix.shape[1] + 1, bool), code_entries(code)[1]
+        is_taken[messages] = True  # An empty place marks the spare last one.
         return cls(
-            code, *goal.value_and_slack(ranks), short, code.length, work, kept, statistics, served, not has_some.any()
-        )
+            code, *goal.value_and_slack(ranks), short, code.length, work, kept, statistics, served, not has_some.any(),
+            members[~is_taken[members]],
+        )  # fmt: skip
 
     def choice(self, problem: Problem, goal: Goal) -> Array:
         if self._choice is not None:

@@ -71,6 +71,12 @@ class ParetoArchive:
         self.outcomes = [*outcomes[:start], outcome, *outcomes[end:]]  # One assignment, since other threads read it.
         return True
 
+    def replace(self, old: Outcome, new: Outcome) -> None:
+        """By one that is as cheap and as good. Nothing happens if the old one has gone."""
+        if new is not old and old in self.outcomes:
+            self.outcomes = [outcome for outcome in self.outcomes if outcome is not old]
+            self.add(new)
+
     def _gain(self, outcome: Outcome, later: list[Outcome]) -> float:
         """The mean relative gain along the front, by the logarithm of the cost. `later` ends at the next better."""
         if not self.outcomes:

@@ -16,6 +16,7 @@ from ppicod._model.codes.code import Code, plain_code
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._model.evaluation.witness import Witness
 from ppicod._model.problems.goal import Goal
+from ppicod._model.problems.limits import MAX_RANK
 from ppicod._model.problems.problem import Problem, rank_matrix
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import NANOSECONDS, Budget
@@ -106,9 +107,14 @@ class Run:
         return min((outcome.code.length for outcome in self.archive.outcomes), default=self.message_count + 1)
 
     @cached_property
+    def wisher_counts(self) -> Array:
+        """How many receivers would take each message."""
+        return self.ranks.wisher_counts(np.arange(self.receiver_count), min(self.goal.fallback, MAX_RANK))
+
+    @cached_property
     def _smallest_wish(self) -> int:
         """The smallest message that someone would take. No code that gives anyone anything costs less."""
-        wishers = self.ranks.wisher_counts(np.arange(self.receiver_count), self.goal.fallback)
+        wishers = self.wisher_counts
         taken = np.flatnonzero(wishers)
         return int(taken[np.lexsort((-wishers[taken], self.cost_function.sizes[taken]))[0]])
 
@@ -151,22 +157,26 @@ class Run:
         code: Code,
         only: Array | None = None,
         flag: Array | None = None,
-        as_written: bool = False,
         budget: Budget | None = None,
     ) -> Outcome | None:
         """Evaluate a code exactly. None if it costs too much or gives nobody anything, or if `flag` was raised.
 
-        That is `stop` by default. The outcome may have a cheaper basis of the code, unless it must stay `as_written`.
+        That is `stop` by default. The outcome may have a cheaper basis of the code, unless the run is unpolished.
         """
         watched = self.stop if flag is None else flag
-        sent = code if as_written or watched[0] else self.cost_function.cheaper(code)
+        sent = code if not self.options.polish or watched[0] else self.cost_function.cheaper(code)
         if (cost := self.cost_function.of(sent)) > self.archive.max_cost or watched[0]:
             return None
         outcome = Outcome.of(self.ranks, self.goal, code, None if self.options.compact else only, watched)
         if budget:
-            budget.spend((outcome.work + _CONFIRM_WORK + _CONFIRM_ROW_WORK * code.length) // NANOSECONDS)
+            budget.spend(self.work_of(outcome))
         may_be_cut_off = watched[0] and outcome.served < self.receiver_count
         return None if may_be_cut_off or outcome.gives_nothing else replace(outcome, code=sent, cost=cost)
+
+    @staticmethod
+    def work_of(outcome: Outcome) -> int:
+        """What confirming it took."""
+        return (outcome.work + _CONFIRM_WORK + _CONFIRM_ROW_WORK * outcome.code.length) // NANOSECONDS
 
     @property
     def confirm_work(self) -> int:
@@ -183,9 +193,9 @@ class Run:
             self.witnessed = length, witness
             self.bound_within(length - 1, math.inf)
 
-    def offer(self, code: Code, as_written: bool = False) -> None:
+    def offer(self, code: Code) -> None:
         """Confirm a code and record it, whatever the time."""
-        self.archive.add(self.confirm(code, flag=new_flag(), as_written=as_written))
+        self.archive.add(self.confirm(code, flag=new_flag()))
 
     def offer_plain(self, outcome: Outcome | None) -> None:
         """Record the outcome of plain messages."""

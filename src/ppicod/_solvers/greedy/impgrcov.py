@@ -54,4 +54,4 @@ def impgrcov(run: Run) -> None:
         needed = needed - (wanted & (classes == _HELD)).sum(axis=1)
         classes, wanted, needed = classes[needed > 0], (wanted & (classes != _HELD))[needed > 0], needed[needed > 0]
     code = Code(np.array(sent), run.goal.field)
-    run.offer(independent_rows(code) if run.options.polish else code, as_written=True)
+    run.offer(independent_rows(code) if run.options.polish else code)

@@ -7,7 +7,6 @@ import numpy as np
 
 from ppicod._checks import check_integer, check_range
 from ppicod._errors import InputError
-from ppicod._jit.primitives import new_flag
 from ppicod._jit.random import new_stream
 from ppicod._model.codes.code import Code, code_from_entries
 from ppicod._model.codes.components import independent_rows
@@ -17,9 +16,10 @@ from ppicod._model.problems.limits import MAX_RANK
 from ppicod._model.problems.problem import Problem, check_problem, first_choices, rank_matrix
 from ppicod._model.problems.ranks import RankMatrix
 from ppicod._model.results.point import Point
-from ppicod._solvers.engine.run import Run
+from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.greedy.prgrcov_graph import build_graph
 from ppicod._solvers.greedy.prgrcov_kernel import cover, new_work
+from ppicod._solvers.tidying import tidy
 from ppicod._text import format_number
 from ppicod._types import Array
 
@@ -105,7 +105,7 @@ def prgrcov(
         alpha: From 0 to 1: the weight of serving many receivers against serving them well.
         eta: The worst rank that a receiver accepts: a number, one for each receiver, or "best".
         seed: For ties.
-        polish: Drop dependent rows, and let each receiver take the best that the whole code gives it.
+        polish: Tidy the code, and let each receiver take the best that the whole code gives it.
         field: The order of the field, a prime power up to 256.
         objective: "sum" adds the ranks decoded, and "max" takes the worst.
         demand: How many messages each receiver must decode.
@@ -117,32 +117,28 @@ def prgrcov(
     """
     goal = Goal(field, objective, demand)
     limits = thresholds(check_problem(problem), goal.demand, eta)
-    rng = np.random.default_rng([check_integer("`seed`", seed, 0)])
-    found = greedy_cover(rank_matrix(problem), goal, check_range("`alpha`", alpha, 0, 1), limits, rng, new_flag())
-    assert found is not None
-    code, only = _finish(found, polish)
-    outcome = Outcome.of(rank_matrix(problem), goal, code, only)
-    return outcome.point_against_ideal(problem, goal)
+    run = Run(problem, goal, Options(check_integer("`seed`", seed, 0), polish=polish))
+    run.archive.add(attempt(run, check_range("`alpha`", alpha, 0, 1), limits, run.rng(), run.abort))
+    tidy(run)
+    return run.archive.outcomes[0].point_against_ideal(problem, goal)
 
 
 def _finish(found: tuple[Code, Array], polish: bool) -> tuple[Code, Array | None]:
     return (independent_rows(found[0]), None) if polish else found
 
 
-def attempt(
-    run: Run, alpha: float, eta: Array, rng: np.random.Generator, flag: Array, as_written: bool = False
-) -> Outcome | None:
+def attempt(run: Run, alpha: float, eta: Array, rng: np.random.Generator, flag: Array) -> Outcome | None:
     found = greedy_cover(run.ranks, run.goal, alpha, eta, rng, flag)
-    return found and run.confirm(*_finish(found, run.options.polish), flag, as_written=as_written)
+    return found and run.confirm(*_finish(found, run.options.polish), flag)
 
 
-def attempt_grcov(run: Run, flag: Array, as_written: bool = False) -> Outcome | None:
-    return attempt(run, 1.0, thresholds(run.problem, run.goal.demand, None), run.rng(), flag, as_written)
+def attempt_grcov(run: Run, flag: Array) -> Outcome | None:
+    return attempt(run, 1.0, thresholds(run.problem, run.goal.demand, None), run.rng(), flag)
 
 
 def grcov(run: Run) -> None:
     run.stage = "GrCov"
-    run.archive.add(attempt_grcov(run, run.abort, as_written=True))
+    run.archive.add(attempt_grcov(run, run.abort))
 
 
 def sweep(run: Run) -> None:
@@ -155,7 +151,7 @@ def sweep(run: Run) -> None:
         run.stage = f"PrGrCov, setting {k + 1} of {len(settings)}"
         flag = run.stop if k else run.abort
         # Every setting has the run's seed, so `prgrcov` with that seed repeats any of them.
-        return None if flag[0] else attempt(run, *settings[k], run.rng(), flag, as_written=True)
+        return None if flag[0] else attempt(run, *settings[k], run.rng(), flag)
 
     for start in range(0, len(settings), 4 * run.options.jobs):
         for outcome in run.map(one, range(len(settings))[start : start + 4 * run.options.jobs]):

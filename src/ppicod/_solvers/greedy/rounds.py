@@ -43,4 +43,4 @@ def play_rounds(run: Run, one_round: Round) -> None:
             needed[needed > 0],
         )
     code = Code(np.vstack(sent), run.goal.field)
-    run.offer(independent_rows(code) if run.options.polish else code, as_written=True)
+    run.offer(independent_rows(code) if run.options.polish else code)
