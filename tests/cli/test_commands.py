@@ -5,7 +5,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numba
 import pytest
 from support import COMMAND, FIXTURES, INSTANCES
 
@@ -164,14 +163,15 @@ def test_progress_on_a_terminal_and_ctrl_c(tmp_path):
     assert front.points
 
 
-@pytest.mark.skipif(not hasattr(numba.config, "CACHE_LOCATOR_CLASSES"), reason="needs a later Numba")
 def test_compilation_is_announced_and_needs_no_cache_folder():
-    # Only the locator for notebooks is allowed, so Numba finds nowhere to keep a cache.
-    no_cache = os.environ | {"NUMBA_CACHE_LOCATOR_CLASSES": "IPythonCacheLocator", "NUMBA_CACHE_DIR": os.devnull}
-    result = subprocess.run([*COMMAND, "verify", FILMS, PLAN], env=no_cache, capture_output=True, text=True)
+    script = (
+        "from ppicod._jit import cache; from ppicod._cli.main import main; cache.KernelCache._folders = lambda _: ()"
+    )
+    no_cache = [sys.executable, "-c", f"{script}; main()"]
+    result = subprocess.run([*no_cache, "verify", FILMS, PLAN], capture_output=True, text=True)
     assert (result.returncode, "valid" in result.stdout) == (0, True)
     assert result.stderr.startswith("Compiling")
-    result = subprocess.run([*COMMAND, "compile"], env=no_cache, capture_output=True, text=True)
+    result = subprocess.run([*no_cache, "compile"], capture_output=True, text=True)
     assert (result.returncode, "set NUMBA_CACHE_DIR" in result.stderr) == (2, True)
 
 

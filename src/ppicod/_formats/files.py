@@ -60,8 +60,10 @@ def blamed_on(source: object) -> Iterator[None]:
 
 def csv_text(rows: Iterable[Iterable[object]], quote_all: bool = False) -> str:
     """A cell is quoted if some program would split it. The writer does so for what it thinks may end a line."""
-    lines, quoting = list[str](), csv.QUOTE_ALL if quote_all else csv.QUOTE_MINIMAL
-    csv.writer(SimpleNamespace(write=lines.append), lineterminator=_SPLITTERS, quoting=quoting).writerows(rows)
+    sink = SimpleNamespace(write=(lines := list[str]()).append)
+    csv.writer(sink, lineterminator=_SPLITTERS, quoting=csv.QUOTE_ALL if quote_all else csv.QUOTE_MINIMAL).writerows(
+        rows
+    )
     return "".join([f"{line.removesuffix(_SPLITTERS)}\n" for line in lines])
 
 
