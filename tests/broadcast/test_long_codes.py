@@ -1,7 +1,11 @@
 """The elimination against the evaluator, stripes in batches, and codes beyond version 1."""
 
 import io
+import math
+import subprocess
+import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,8 +14,9 @@ from support import FIXTURES
 import ppicod
 from ppicod._algebra.field import gf
 from ppicod._broadcast import outline, stripes
-from ppicod._broadcast.portable import elimination, header
+from ppicod._broadcast.portable import elimination, header, work
 from ppicod._model.codes.code import code_from_entries
+from ppicod._solvers.search.ensembles import dense_codes
 
 
 @pytest.mark.parametrize("field", [2, 4, 16, 256])
@@ -93,3 +98,36 @@ def test_headers_that_would_take_too_much_are_refused(monkeypatch):
     monkeypatch.setattr(header, "_MOST_MARKS", 1000)
     with pytest.raises(ppicod.InputError, match="too many values"):
         ppicod.decode_bytes(tangle)
+
+
+def test_too_much_work_is_refused_before_any_is_done(cli):
+    rng, count = np.random.default_rng(0), 8000
+    rows = [[[int(j), 1] for j in {k, *rng.integers(count, size=9).tolist()}] for k in range(count)]
+    entries = [header.Entry(str(j), str(j), 1, "0" * 64) for j in range(count)]
+    tangle = header.Header(2, 4096, entries, rows, version=1)
+    Path("cast").write_bytes(outline.pack(tangle) + bytes(tangle.body_size))
+    cli("decoder", "-o", "decode.py")
+    alone = subprocess.run([sys.executable, "decode.py", "cast", "-o", "new"], capture_output=True, text=True)
+    ours = cli("decode", "cast", "-o", "new")
+    assert (alone.returncode, alone.stderr) == (ours.status, ours.err)
+    assert (ours.status, ours.err.count("\n"), "give --no-work-limit" in ours.err) == (2, 1, True)
+
+
+def test_long_work_is_reported_and_the_limit_can_be_lifted(monkeypatch, caplog):
+    point, code = long_code(101, [0, 1, 7, 30, 55])
+    data = {f"X{j + 1}": j.to_bytes(3) for j in range(101)}
+    broadcast = ppicod.encode_bytes(replace(point, code=code), data)
+    caplog.clear()
+    assert (ppicod.decode_bytes(broadcast), caplog.messages) == (data, [])
+    monkeypatch.setattr(work, "_LONG_WORK", 1000)
+    monkeypatch.setattr(elimination, "MOST_WORK", 1000)
+    with pytest.raises(ppicod.InputError, match="work_limit=False"):
+        ppicod.decode_bytes(broadcast)
+    assert ppicod.decode_bytes(broadcast, work_limit=False) == data
+    for title in ("Solving entangled rows", "Decoding"):
+        assert {f"{title}: {share}%" for share in (0, 50, 100)} <= set(caplog.messages)
+
+
+def test_the_densest_code_that_is_planned_is_within_the_limit():
+    side = math.isqrt(dense_codes._DENSE_CELLS)
+    assert 4 * side**2 // 2 * (side + work.OVERHEAD) < work.MOST_WORK

@@ -12,6 +12,7 @@ from typing import BinaryIO, TypeVar
 from ppicod._broadcast.blobs import Blob
 from ppicod._broadcast.portable.header import LOST_BYTES, Header, local_file_name, read_header
 from ppicod._broadcast.portable.holdings import Holdings, files_in, recognise
+from ppicod._broadcast.portable.work import Patience
 from ppicod._broadcast.recovery import Recovery, Store
 from ppicod._broadcast.stores import FolderStore, MemoryStore
 from ppicod._errors import CheckError, InputError
@@ -32,6 +33,11 @@ def _wanted(header: Header, want: str | Sequence[str] | None) -> set[int]:
     return header.positions_of([want] if isinstance(want, str) else list(want or ()))
 
 
+def _report(line: str) -> None:
+    """At this level it shows even where logging has not been set up."""
+    logging.getLogger("ppicod").warning("%s", line, extra={"prefix": ""})
+
+
 def _files_of(have: PathLike | None) -> list[tuple[str, Blob]]:
     if have is not None and not os.path.isdir(have):
         raise InputError(f"`have` is {have}, which is not a folder; give the folder with this receiver's files.")
@@ -50,7 +56,13 @@ def _holdings(header: Header, files: Sequence[tuple[str, Blob]], pool: Executor,
 
 
 def _receive(
-    header: Header, body: Blob, start: int, files: Sequence[tuple[str, Blob]], wanted: set[int], store: Store
+    header: Header,
+    body: Blob,
+    start: int,
+    files: Sequence[tuple[str, Blob]],
+    wanted: set[int],
+    store: Store,
+    work_limit: bool,
 ) -> tuple[list[int], list[str]]:
     """Fill the store. Returns the messages that passed their hash, and why others are missing."""
     notes: list[str] = []
@@ -58,7 +70,7 @@ def _receive(
         held = _holdings(header, files, pool, notes)
         content = {j: Blob(b"") for j, entry in enumerate(header.messages) if not entry.size}
         content |= {j: files[k][1] for j, k in held.files.items()}
-        recovery = Recovery(header, body, start, content, pool)
+        recovery = Recovery(header, body, start, content, pool, Patience(_report, work_limit))
         targets = wanted or set(range(len(header.messages))) - held.owned
         coded = sorted(targets & recovery.decodable)
         good = recovery.recover(coded, store)
@@ -120,6 +132,7 @@ def decode(
     *,
     want: str | Sequence[str] | None = None,
     force: bool = False,
+    work_limit: bool = True,
 ) -> dict[str, Path]:
     """Recover messages into a folder, and return their paths by name.
 
@@ -132,6 +145,7 @@ def decode(
         output: The folder for the new files.
         want: The names to recover. By default, all that can be.
         force: Replace files that exist.
+        work_limit: False solves entangled rows however long that takes.
 
     Example:
         >>> swap = ppicod.Problem([[1, "has"], ["has", 1]], messages=["a", "b"])
@@ -156,7 +170,7 @@ def decode(
             )
         except OSError as error:
             raise file_error("read", path or "the broadcast", error) from None
-        good, faults = _receive(header, body, start, files, wanted, store)
+        good, faults = _receive(header, body, start, files, wanted, store, work_limit)
         names = {j: local_file_name(header.messages[j].file, j) for j in good}
         paths = {j: store.publish(j, name, force) for j, name in names.items()}
     if blocked := [names[j] for j, path in paths.items() if path is None]:
@@ -168,7 +182,11 @@ def decode(
 
 
 def decode_bytes(
-    broadcast: bytes, have: Mapping[str, bytes] | Iterable[bytes] = (), *, want: str | Sequence[str] | None = None
+    broadcast: bytes,
+    have: Mapping[str, bytes] | Iterable[bytes] = (),
+    *,
+    want: str | Sequence[str] | None = None,
+    work_limit: bool = True,
 ) -> dict[str, bytes]:
     """As `decode`, in memory. Returns the bytes of each message by name.
 
@@ -176,6 +194,7 @@ def decode_bytes(
         broadcast: Its bytes.
         have: The receiver's own messages, with or without their names.
         want: The names to recover. By default, all that can be.
+        work_limit: False solves entangled rows however long that takes.
 
     Example:
         >>> swap = ppicod.Problem([[1, "has"], ["has", 1]], messages=["a", "b"])
@@ -189,5 +208,5 @@ def decode_bytes(
     if not all(isinstance(content, bytes | bytearray | memoryview) for _, content in named):
         raise InputError("`have` must hold the bytes of each message; pass a list or a dict of them.")
     files = [(name, Blob(bytes(content), name)) for name, content in named]
-    good, faults = _receive(header, Blob(data), stream.tell(), files, _wanted(header, want), store)
+    good, faults = _receive(header, Blob(data), stream.tell(), files, _wanted(header, want), store, work_limit)
     return _conclude({header.messages[j].name: store.content(j) for j in good}, faults)

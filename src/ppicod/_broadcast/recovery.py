@@ -5,14 +5,15 @@ import math
 import zlib
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import count
 from typing import Protocol
 
 from ppicod._broadcast.blobs import Blob
-from ppicod._broadcast.portable.elimination import Elimination, Step, products
+from ppicod._broadcast.portable.elimination import Elimination, Step, TooTangled, products
 from ppicod._broadcast.portable.header import CHECKSUM, Header
+from ppicod._broadcast.portable.work import Meter, Patience
 from ppicod._broadcast.stripes import Input, Stripes
 
 _FEW_TARGETS = 8  # For so few, it costs little to find out whether direct sums beat the steps of the elimination.
@@ -48,10 +49,12 @@ def _cheapest_steps(elimination: Elimination, targets: set[int], field: int) -> 
 class Recovery:
     """Decodes on trust first, since the hashes have the last word. Checksums are read only after a failure."""
 
-    def __init__(self, header: Header, body: Blob, start: int, held: dict[int, Blob], pool: Executor) -> None:
+    def __init__(
+        self, header: Header, body: Blob, start: int, held: dict[int, Blob], pool: Executor, patience: Patience
+    ) -> None:
         self._header, self._body, self._start, self._pool = header, body, start, pool
-        self._held = dict(held)
-        self._intact = Elimination(header, held, range(len(header.rows)))
+        self._held, self._patience = dict(held), patience
+        self._intact = Elimination(header, held, range(len(header.rows)), patience)
         self.decodable = self._intact.decodable  # What an intact broadcast would yield.
         self.shortfall = start + header.body_size - body.size
         self.damaged: set[int] = set()  # Rows with a block that fails its checksum.
@@ -123,7 +126,7 @@ class Recovery:
             unknown = {j for j in unknown if header.messages[j].size > offset}
             if setting != (setting := ([r for r in rows if offset in intact[r]], unknown)):
                 known = {j for r in setting[0] for j, _ in header.rows[r]} - unknown
-                elimination = Elimination(header, known, setting[0])
+                elimination = Elimination(header, known, setting[0], self._patience)
                 steps = elimination.steps_for(targets := targets & elimination.decodable)
             stripes.compute(steps, offset)
 
@@ -131,11 +134,12 @@ class Recovery:
         """Put as many of these decodable messages in the store as possible. Returns those that are right."""
         good: list[int] = []
         with self._decoding(arrived := self._arrived(targets), store, good) as stripes:
-            stripes.compute_all(_cheapest_steps(self._intact, arrived, self._header.field))
+            steps = _cheapest_steps(self._intact, arrived, self._header.field)
+            stripes.compute_all(steps, Meter("Decoding", sum(step.work for step in steps), self._patience).advance)
         if lost := set(targets) - set(good):
             for blob in self._held.values():
                 blob.check_unchanged()
             self._held |= {j: store.blob(j) for j in good}
-            with self._decoding(lost, store, good) as stripes:
+            with self._decoding(lost, store, good) as stripes, suppress(TooTangled):
                 self._salvage(lost, stripes)
         return sorted(good)

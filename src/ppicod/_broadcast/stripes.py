@@ -21,6 +21,7 @@ from ppicod._types import Array
 
 T = TypeVar("T")
 Mover = Callable[[int, memoryview], None]  # It fills, or takes, the block at an offset.
+Advance = Callable[[int], None]  # It is told the work that has been done since its last call.
 
 _MEMORY = LIMITS[1].stripe  # So a version-1 code is encoded in one batch, which reads each file once.
 _SHARED_WIDTH = 1 << 15  # On fewer bytes, threads would only wait for each other's turn at the interpreter.
@@ -93,11 +94,11 @@ class Stripes(ExitStack):
         self._bytes, self._cores = self._words.view(np.uint8), usable_cores()
         self._shelf = self.enter_context(SpooledTemporaryFile(_MEMORY))  # noqa: SIM115 - closed with this object
 
-    def compute_all(self, steps: list[Step]) -> None:
+    def compute_all(self, steps: list[Step], advance: Advance | None = None) -> None:
         for offset in range(0, max((step.size for step in steps), default=0), self._block):
-            steps = self.compute(steps, offset)
+            steps = self.compute(steps, offset, advance)
 
-    def compute(self, steps: list[Step], offset: int) -> list[Step]:
+    def compute(self, steps: list[Step], offset: int, advance: Advance | None = None) -> list[Step]:
         """One stripe. Returns the steps without the values that had ended before it."""
         steps = self._not_ended(steps, offset)
         batches = _batches(steps, len(self._words))
@@ -116,6 +117,8 @@ class Stripes(ExitStack):
             self._in_parallel(partial(self._load, offset, width), inputs, width)
             for wave in _waves(batch):
                 self._in_parallel(partial(self._take, offset, width, slots), wave, width)
+                if advance:
+                    advance(sum(step.work_within(offset + width) - step.work_within(offset) for step in wave))
             self._shelf.seek(shelf_end)
             for step in (step for step in batch if last_use.get(step.value, k) > k):
                 shelved[step.value] = shelf_end, width

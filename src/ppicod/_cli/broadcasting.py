@@ -73,6 +73,9 @@ def decode(
     have: Annotated[str | None, typer.Option(metavar="DIR", help="This receiver's files, under any names.")] = None,
     want: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this message; repeatable.")] = None,
     force: options.Force = False,
+    no_work_limit: Annotated[
+        bool, options.switch("--no-work-limit", help="Solve entangled rows however long that takes.")
+    ] = False,
 ) -> None:
     """Recover messages from a broadcast and the files that this receiver has."""
     options.check_folder(output)
@@ -80,7 +83,7 @@ def decode(
     try:
         with terminal.progress("decoding"):
             source = sys.stdin.buffer if broadcast == "-" else broadcast
-            recovered = ppicod.decode(source, have, output, want=want, force=force)
+            recovered = ppicod.decode(source, have, output, want=want, force=force, work_limit=not no_work_limit)
     except CheckError as error:
         recovered = error.recovered
         raise

@@ -17,6 +17,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ppicod._broadcast.portable.header import MODULI, Header, refusal
+from ppicod._broadcast.portable.work import MOST_WORK, OVERHEAD, Meter, Patience
+from ppicod._errors import InputError
 
 MAX_CORE = 1 << 27  # Cells. That is twice the whole matrix of the largest version-1 code.
 _PROBE_BITS = 128  # A message that is not determined passes for one with a chance of 2^-128, and then fails its hash.
@@ -29,6 +31,17 @@ class Step(NamedTuple):
     size: int
     sources: Sequence[int]
     factors: bytes
+
+    @property
+    def work(self) -> int:
+        return self.work_within(self.size)
+
+    def work_within(self, size: int) -> int:
+        return len(self.sources) * (min(size, self.size) + OVERHEAD) if size else 0
+
+
+class TooTangled(InputError):
+    """Solving the rows would take more than the limit on the work."""
 
 
 @lru_cache
@@ -51,7 +64,7 @@ class Elimination:
     are zero in it do not depend on those, and so are `decodable`.
     """
 
-    def __init__(self, header: Header, known: Iterable[int], rows: Iterable[int]) -> None:
+    def __init__(self, header: Header, known: Iterable[int], rows: Iterable[int], patience: Patience) -> None:
         self._header, self._products, self._random = header, products(header.field), random.Random(0)
         self._steps: list[tuple[int, Sequence[int], bytes]] = []
         self._probes: dict[int, int] = defaultdict(lambda: self._random.getrandbits(_PROBE_BITS))
@@ -65,7 +78,7 @@ class Elimination:
                 self._rows_with[j].add(r)
         self._peel()
         set_aside = self._set_aside()
-        self._solve_core()
+        self._solve_core(patience)
         for j, r in reversed(set_aside):
             self._solve_for(j, len(header.messages) + r, header.rows[r])
 
@@ -138,14 +151,24 @@ class Elimination:
             raise refusal(f"its rows are so entangled that solving them takes more than {MAX_CORE:,} cells")
         return columns, sorted(spans)
 
-    def _solve_core(self) -> None:
+    def _solve_core(self, patience: Patience) -> None:
         """Gaussian elimination. A row is an integer with a byte for each column, whose lowest is its last column.
 
         Rows are taken in the order of their last columns, so none ever grows.
         """
         header, (columns, spans) = self._header, self._band()
+        # Each column of a row may have to be cleared by an earlier row.
+        works = [min(k, last - first + 1) * (last - first + OVERHEAD) for k, (last, first, _) in enumerate(spans)]
+        if patience.has_limit and sum(works) > MOST_WORK:
+            raise TooTangled(
+                f"The broadcast is refused because its rows are so entangled that solving them takes "
+                f"{sum(works) / MOST_WORK:.1f} times the limit on the work; if you trust it and can wait, give "
+                "`work_limit=False`."
+            )
+        meter = Meter("Solving entangled rows", sum(works), patience)
         pivots: dict[int, tuple[int, int, int]] = {}  # By first column: the last column, the row, and its value.
-        for last, first, r in spans:
+        for (last, first, r), work in zip(spans, works):
+            meter.advance(work)
             cells, sources, factors = (
                 bytearray(last - first + 1),
                 array("i", [len(header.messages) + r]),

@@ -16,9 +16,11 @@ from typing import BinaryIO
 from ppicod._broadcast.portable.elimination import Elimination, Step, products
 from ppicod._broadcast.portable.header import Header, local_file_name, read_header
 from ppicod._broadcast.portable.holdings import files_in, recognise
+from ppicod._broadcast.portable.work import Meter, Patience
 from ppicod._errors import CheckError, InputError
 from ppicod._file_names import TEMPORARY
 
+_KEPT_BYTES = 1 << 24  # Of first blocks, which a dense code reads thousands of times each.
 _SALVAGE = "Fetch the broadcast again, or let ppicod decode save what its intact blocks still give."
 
 
@@ -47,7 +49,8 @@ class _Values:
 
     def __init__(self, header: Header, broadcast: BinaryIO, held: dict[int, Path], scratch: Path) -> None:
         self._header, self._broadcast, self._start = header, broadcast, broadcast.tell()
-        self._paths, self._scratch = dict(held), scratch
+        self._paths, self._scratch, self._room = dict(held), scratch, _KEPT_BYTES
+        self._kept: dict[int, bytes] = {}
         if (shortfall := self._start + header.body_size - broadcast.seek(0, os.SEEK_END)) > 0:
             raise CheckError(f"The broadcast is truncated by {shortfall:,} bytes. {_SALVAGE}")
 
@@ -63,6 +66,14 @@ class _Values:
         self._broadcast.seek(self._start + header.position(row, offset))
         return self._broadcast.read(min(size, header.lengths[row] - offset))
 
+    def _block(self, value: int, offset: int, size: int) -> bytes:
+        if not offset and value in self._kept:
+            return self._kept[value][:size]
+        data = self._read(value, offset, self._header.block if self._room > 0 and not offset else size)
+        if self._room > 0 and not offset:
+            self._kept[value], self._room = data, self._room - len(data)
+        return data[:size]
+
     def compute(self, step: Step) -> Path:
         """A block is multiplied by translating its bytes, and added as one long integer."""
         tables, block = products(self._header.field), self._header.block
@@ -70,7 +81,7 @@ class _Values:
             for offset in range(0, step.size, block):
                 size, total = min(block, step.size - offset), 0
                 for source, factor in zip(step.sources, step.factors):
-                    data = self._read(source, offset, size)
+                    data = self._block(source, offset, size)
                     total ^= int.from_bytes(data if factor == 1 else data.translate(tables[factor]), "little")
                 file.write(total.to_bytes(size, "little"))
         self._paths[step.value] = path
@@ -97,15 +108,20 @@ def _say(line: str, is_error: bool = False) -> None:
     print(shown.encode(stream.encoding, "backslashreplace").decode(stream.encoding), file=stream)
 
 
-def _recover(header: Header, broadcast: BinaryIO, have: str | None, want: list[str], scratch: Path) -> list[str]:
+def _recover(header: Header, broadcast: BinaryIO, arguments: argparse.Namespace, scratch: Path) -> list[str]:
     """Write the messages beside the scratch folder. Returns why any are missing."""
-    wanted, (held, owned) = header.positions_of(want), _holdings(header, have)
+    wanted, (held, owned) = header.positions_of(arguments.want), _holdings(header, arguments.have)
     values = _Values(header, broadcast, held, scratch)
     known = held.keys() | {j for j, entry in enumerate(header.messages) if not entry.size}
-    elimination = Elimination(header, known, range(len(header.rows)))
+    patience = Patience(lambda line: _say(line, is_error=True), not arguments.no_work_limit)
+    elimination = Elimination(header, known, range(len(header.rows)), patience)
     targets = (wanted or set(range(len(header.messages))) - owned) & (known | elimination.decodable)
     copies = [Step(j, header.messages[j].size, [j], b"\1") for j in targets & known]
-    made = {step.value: values.compute(step) for step in [*elimination.steps_for(targets - known), *copies]}
+    steps, made = [*elimination.steps_for(targets - known), *copies], {}
+    meter = Meter("Decoding", sum(step.work for step in steps), patience)
+    for step in steps:
+        made[step.value] = values.compute(step)
+        meter.advance(step.work)
     faults = [f"Cannot decode '{header.messages[j].name}' with the files held." for j in sorted(wanted - targets)]
     for j in sorted(targets):
         entry, path = header.messages[j], scratch.parent / local_file_name(header.messages[j].file, j)
@@ -120,7 +136,8 @@ def _recover(header: Header, broadcast: BinaryIO, have: str | None, want: list[s
     return faults
 
 
-def _decode(source: str, have: str | None, want: list[str], output: str) -> list[str]:
+def _decode(arguments: argparse.Namespace) -> list[str]:
+    source, output = arguments.broadcast, arguments.output
     with ExitStack() as stack:
         broadcast: BinaryIO = sys.stdin.buffer if source == "-" else stack.enter_context(open(source, "rb"))
         header = read_header(broadcast)
@@ -132,7 +149,7 @@ def _decode(source: str, have: str | None, want: list[str], output: str) -> list
             while piece := stream.read(min(header.body_size - broadcast.tell(), 1 << 20)):
                 broadcast.write(piece)
             broadcast.seek(0)
-        return _recover(header, broadcast, have, want, scratch)
+        return _recover(header, broadcast, arguments, scratch)
 
 
 def main() -> int:
@@ -142,11 +159,12 @@ def main() -> int:
     parser.add_argument("--have", metavar="DIR", help="this receiver's files, under any names")
     parser.add_argument("--want", metavar="NAME", action="append", default=[], help="only this message; repeatable")
     parser.add_argument("-o", "--output", metavar="DIR", required=True, help="the folder for the new files")
+    parser.add_argument("--no-work-limit", action="store_true", help="solve entangled rows however long that takes")
     arguments = parser.parse_args()
     try:
-        faults = _decode(arguments.broadcast, arguments.have, arguments.want, arguments.output)
+        faults = _decode(arguments)
     except (InputError, CheckError) as error:
-        _say(f"Error: {error}", is_error=True)
+        _say(f"Error: {error}".replace("`work_limit=False`", "--no-work-limit"), is_error=True)
         return 1 if isinstance(error, CheckError) else 2
     except OSError as error:
         _say(f"Error: {error}; check the path, its permissions and the free space.", is_error=True)
