@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from ppicod._model.results.front import Front, uncoded_of
+from ppicod._model.results.front import Front
 from ppicod._model.results.point import cost_of
 from ppicod._plotting.figures import BLUE, GREY, label_bytes, label_trade_off, literal, new_figure, save, without_tex
 from ppicod._text import escape_controls
@@ -46,7 +46,7 @@ def _draw(front: Front, axes: Axes, label: str | None, colour: Any) -> None:
     def explained(text: str) -> str | None:
         return text if is_alone else None
 
-    if plain := sorted(item for item in uncoded_of(front) if is_alone and points and item[0] <= costs[-1]):
+    if plain := sorted(item for item in front.uncoded if is_alone and points and item[0] <= costs[-1]):
         axes.plot(*zip(*plain, strict=True), "x:", color=GREY, markersize=size, drawstyle=style, label="uncoded")
     colour = axes.plot(costs, values, color=colour, linewidth=1, drawstyle=style, label=label)[0].get_color()
     if is_alone and not all(p.optimal for p in points):

@@ -113,6 +113,27 @@ def _pairs(document: dict[str, Any], key: str, first: type) -> list[tuple[Any, f
     return [(_get({key: a}, key, first), _get({key: b}, key, float)) for a, b in pairs]
 
 
+def _entries(document: dict[str, Any], key: str, count: int) -> list[Any] | None:
+    """An optional list that goes with another. None also if a program has edited that one without knowing of this."""
+    entries = _get(document, key, list) if key in document else None
+    return entries if entries is not None and len(entries) == count else None
+
+
+def _uncoded_messages(document: dict[str, Any], count: int, position: dict[str, int]) -> list[tuple[str, ...]] | None:
+    if (sets := _entries(document, "uncoded_messages", count)) is None:
+        return None
+    for names in sets:
+        if type(names) is not list or set(map(type, names)) != {str} or not position.keys() >= set(names):
+            raise _broken('each entry of "uncoded_messages" must list names from "messages"')
+    return list(map(tuple, sets))
+
+
+def _uncoded_bounds(document: dict[str, Any], count: int) -> tuple[float | None, ...] | None:
+    if (bounds := _entries(document, key := "uncoded_bounds", count)) is None:
+        return None
+    return tuple(None if bound is None else _get({key: bound}, key, float) for bound in bounds)
+
+
 def _witness(document: dict[str, Any]) -> Witness | None:
     """None also for a kind that only a later version knows."""
     entry = _get(document, "length_witness", dict) if "length_witness" in document else {}
@@ -153,6 +174,9 @@ def _front(document: dict[str, Any]) -> Front:
         points and sizes is None and _get(document, "complete", bool),
     )
     implied = min(point.length for point in points) if is_whole else goal.least_length
+    uncoded = _pairs(document, "uncoded", int)
+    order = sorted(range(len(uncoded)), key=uncoded.__getitem__)
+    names = _uncoded_messages(document, len(uncoded), position)
     return Front(
         points,
         _get(document, "complete", bool),
@@ -163,7 +187,9 @@ def _front(document: dict[str, Any]) -> Front:
         goal.demand,
         None if document.get("max_length") is None else _get(document, "max_length", int),
         roster,
-        _uncoded=tuple(sorted(_pairs(document, "uncoded", int))),
+        _uncoded=tuple(uncoded[k] for k in order),
+        uncoded_messages=None if names is None else tuple(names[k] for k in order),
+        uncoded_bounds=_uncoded_bounds(document, len(points)),
         length_lower_bound=_get(document, "length_lower_bound", int) if states_bound else implied,
         sizes=None if sizes is None else tuple(sizes),
         max_bytes=None if sizes is None or document.get("max_bytes") is None else _get(document, "max_bytes", int),

@@ -11,10 +11,10 @@ from ppicod._model.problems.roster import Roster
 from ppicod._model.results.front import (
     Front,
     is_compact,
+    plain_bounds_of,
     reading_of,
     roster_of,
     states_length_bound,
-    uncoded_of,
     witness_of,
 )
 from ppicod._model.results.point import choice_of, statistics_of
@@ -78,8 +78,12 @@ def plan_text(front: Front) -> Iterator[str]:
             "length_witness",
             {"kind": witness.kind, "steps": [[step.receiver, *step.messages] for step in witness.steps]},
         )
-    if uncoded_of(front):
-        yield _key("uncoded", uncoded_of(front))
+    if front.uncoded:
+        yield _key("uncoded", front.uncoded)
+    if front.uncoded and front.uncoded_messages and not compact:
+        yield _key("uncoded_messages", front.uncoded_messages)
+    if plain_bounds_of(front):
+        yield _key("uncoded_bounds", front.uncoded_bounds)
     statistics = [statistics_of(point) for point in front.points]
     if statistics and all(statistics):
         yield _key("statistics", statistics)

@@ -2,7 +2,7 @@
 
 from ppicod._formats.write.tables import format_cost, format_value, only_bound
 from ppicod._model.evaluation.witness import MAIS
-from ppicod._model.results.front import Front, curve_of, uncoded_of, witness_of
+from ppicod._model.results.front import Front, curve_of, witness_of
 from ppicod._model.results.point import Point, cost_of
 from ppicod._text import format_count, format_list
 
@@ -97,7 +97,7 @@ def _format_gain(front: Front, point: Point, plain: float) -> str:
 
 def describe_coding_gain(front: Front) -> str | None:
     """Against the best plain messages that were found. None if the method looked for none."""
-    uncoded, ours = uncoded_of(front), curve_of(front)
+    uncoded, ours = front.uncoded, curve_of(front)
     if not uncoded or not ours:
         return None
     parts, (unit, cheapest) = [], ("transmission", "shortest") if front.sizes is None else ("byte", "cheapest")

@@ -143,3 +143,8 @@ def code_terms(code: Code, names: tuple[str, ...]) -> list[dict[str, int]]:
     for r, j, value in zip(code._rows.tolist(), code._columns.tolist(), code._values.tolist(), strict=True):
         terms[r][names[j]] = value
     return terms
+
+
+def is_plain(code: Code) -> bool:
+    """Whether each row is a message of its own, as it is."""
+    return bool((code._values == 1).all()) and len(code._columns) == code.length == len(code_support(code))

@@ -37,6 +37,7 @@ class Outcome:
     served: int = 0  # The receivers whose places are all filled.
     gives_nothing: bool = False  # To anyone.
     untaken: Array = dataclasses.field(default_factory=lambda: np.empty(0, np.int32))  # Members that nobody takes.
+    worst_regret: float = 0.0  # The furthest that anyone is from its best rank.
 
     @classmethod
     def of(
@@ -60,7 +61,7 @@ class Outcome:
         is_taken[messages] = True  # An empty place marks the spare last one.
         return cls(
             code, *goal.value_and_slack(ranks), short, code.length, work, kept, statistics, served, not has_some.any(),
-            members[~is_taken[members]],
+            members[~is_taken[members]], max(0.0, float((ranks[:, -1] - matrix.best_ranks).max())),
         )  # fmt: skip
 
     def choice(self, problem: Problem, goal: Goal) -> Array:

@@ -9,13 +9,14 @@ import numpy as np
 
 from ppicod._errors import CheckError
 from ppicod._machine import usable_cores
+from ppicod._model.codes.code import Code, is_plain, plain_code
 from ppicod._model.codes.costs import code_cost
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._model.evaluation.witness import witnessed_length
 from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.problem import Problem, check_problem
 from ppicod._model.problems.roster import Roster
-from ppicod._model.results.front import Front, goal_of
+from ppicod._model.results.front import Front, goal_of, plain_bounds_of
 from ppicod._model.results.point import Point, cost_of, statistics_of
 from ppicod._slices import row_slices
 from ppicod._text import format_count, format_number, integer_if_whole
@@ -29,6 +30,7 @@ def check_front(problem: Problem, front: Front) -> None:
     _check_holdings(problem, front._roster)
     with ThreadPoolExecutor(usable_cores()) as pool:
         list(pool.map(partial(_check_one, problem, front), front.points))  # The first fault cancels the rest.
+        list(pool.map(partial(_check_plain, problem, front), front.uncoded, front.uncoded_messages or ()))
     for shorter, longer in pairwise(front.points):
         if cost_of(shorter) >= cost_of(longer) or shorter.satisfaction <= longer.satisfaction:
             raise CheckError(f"The points of length {shorter.length} and {longer.length} are unsorted or dominated.")
@@ -42,6 +44,7 @@ def check_front(problem: Problem, front: Front) -> None:
         if (limit is None or limit >= enough) and exceeds(last, ideal, slack):
             raise CheckError(f"The plan is called complete, but it never reaches satisfaction {format_number(ideal)}.")
     _check_uncoded(problem, goal, front, ideal, slack)
+    _check_uncoded_bounds(front, slack)
 
 
 def check_point(problem: Problem, front: Front, point: Point) -> None:
@@ -87,6 +90,8 @@ def check_names(problem: Problem, front: Front) -> None:
 
 def exceeds(value: float, limit: float, slack: float = 0.0) -> bool:
     """Beyond rounding. Whole numbers that a double holds exactly get none, unless they are sums of fractions."""
+    if math.isinf(value) or math.isinf(limit):
+        return value > limit
     if not slack and type(integer_if_whole(value)) is type(integer_if_whole(limit)) is int:
         return value > limit
     return value > limit and not math.isclose(value, limit, rel_tol=1e-14, abs_tol=max(2 * slack, 1e-12))
@@ -102,7 +107,7 @@ def _check_holdings(problem: Problem, roster: Roster) -> None:
 
 
 def _check_uncoded(problem: Problem, goal: Goal, front: Front, ideal: float, slack: float) -> None:
-    """The plan does not list those messages, so this refuses only values that no code can have."""
+    """A plan need not list those messages, so this refuses the values that no code can have."""
     if not front._uncoded:
         return
     for (cost, value), (dearer, better) in pairwise(front._uncoded):
@@ -129,6 +134,34 @@ def _check_uncoded(problem: Problem, goal: Goal, front: Front, ideal: float, sla
             raise CheckError(f"{claim} no code that cheap does better than {format_number(bound)}.")
         if exceeds(value, worst, slack):
             raise CheckError(f"{claim} no code that serves everyone does worse than {format_number(worst)}.")
+
+
+def plain_code_of(front: Front, names: tuple[str, ...]) -> Code:
+    return plain_code(np.array([front._roster.message(name) for name in names]), len(front.messages), front.field)
+
+
+def _check_plain(problem: Problem, front: Front, pair: tuple[int, float], names: tuple[str, ...]) -> None:
+    code, (cost, value) = plain_code_of(front, names), pair
+    outcome, claim = Outcome.of(problem._matrix, goal_of(front), code), f"The uncoded messages at {cost:,}"
+    if (true_cost := code_cost(code, front._roster.sizes)) != cost:
+        raise CheckError(f"{claim} cost {true_cost:,}.")
+    if len(outcome.short) or outcome.gives_nothing:
+        raise CheckError(f"{claim} do not serve '{problem.receivers[outcome.short[0] if len(outcome.short) else 0]}'.")
+    if exceeds(outcome.satisfaction, value, outcome.slack) or exceeds(value, outcome.satisfaction, outcome.slack):
+        raise CheckError(
+            f"{claim} have satisfaction {format_number(outcome.satisfaction)}, not {format_number(value)}."
+        )
+
+
+def _check_uncoded_bounds(front: Front, slack: float) -> None:
+    for point, bound in plain_bounds_of(front):
+        values = [point.uncoded, point.satisfaction if is_plain(point.code) else None]
+        if beaten := [value for value in values if value is not None and exceeds(bound, value, slack)]:
+            stated = "that none serve everyone" if bound == math.inf else format_number(bound)
+            raise CheckError(
+                f"The bound on the uncoded satisfaction at {cost_of(point):,} is {stated}, but plain messages of the "
+                f"plan reach {format_number(beaten[0])}."
+            )
 
 
 def _false_statistic(point: Point, outcome: Outcome, receiver_count: int) -> str | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -35,6 +36,10 @@ class Front:
         method, seed, field, objective, demand, max_length, sizes, max_bytes, unserved: As given to `solve`.
         length_lower_bound: No linear code over this field with fewer rows serves everyone.
         receivers, messages: The names.
+        uncoded: The front of the best plain messages found, as pairs of a cost and a satisfaction.
+        uncoded_messages: For each of those pairs, the names of its messages. None if a plan does not list them.
+        uncoded_bounds: For each point, a satisfaction that no plain messages within its cost beat, or None where none
+            serve everyone. None as a whole if the method, or the plan, has no such bounds.
 
     Example:
         >>> front = ppicod.solve(ppicod.Problem([[1, 2], [2, 1]]))
@@ -61,6 +66,8 @@ class Front:
     _compact: bool = dataclasses.field(default=False, repr=False)  # Whether its plan leaves out the receivers.
     _expired_limit: float | None = dataclasses.field(default=None, repr=False)  # The time limit, if it ended the run.
     _reading: dict[str, Any] = dataclasses.field(default_factory=dict, repr=False)  # The options of `read`, if known.
+    uncoded_messages: tuple[tuple[str, ...], ...] | None = dataclasses.field(default=None, repr=False)
+    uncoded_bounds: tuple[float | None, ...] | None = dataclasses.field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         vars(self)["points"] = tuple(
@@ -90,6 +97,10 @@ class Front:
     @property
     def messages(self) -> tuple[str, ...]:
         return self._roster.messages
+
+    @property
+    def uncoded(self) -> Curve:
+        return self._uncoded
 
     def at(self, length: int | None = None, *, bytes: int | str | None = None) -> Point:
         """One point.
@@ -200,8 +211,11 @@ def curve_of(front: Front) -> Curve:
     return tuple((cost_of(point), point.satisfaction) for point in front.points)
 
 
-def uncoded_of(front: Front) -> Curve:
-    return front._uncoded
+def plain_bounds_of(front: Front) -> list[tuple[Point, float]]:
+    """Each point with its entry in `uncoded_bounds`, which is inf for None. Empty if the front has none for them."""
+    bounds = front.uncoded_bounds or ()
+    pairs = zip(front.points, bounds, strict=True) if len(bounds) == len(front) else ()
+    return [(point, math.inf if bound is None else bound) for point, bound in pairs]
 
 
 def witness_of(front: Front) -> Witness | None:
