@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from dataclasses import replace
 from typing import NamedTuple
 
 import pytest
@@ -7,6 +8,7 @@ from hypothesis import settings
 
 from ppicod._cli.main import run
 from ppicod._jit.clock import compilation
+from ppicod._solvers.plain.parameters import PLAIN
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=300)
 settings.load_profile("seeded")
@@ -27,7 +29,7 @@ def nothing_compiles_after_the_command():
 @pytest.fixture
 def brief_baseline(monkeypatch):
     """For tests of many runs that do not depend on how good the plain messages are."""
-    monkeypatch.setattr("ppicod._solvers.search.team._MOST_WORK", 25_000_000)
+    monkeypatch.setattr("ppicod._solvers.plain.solver.PLAIN", replace(PLAIN, most_baseline=25_000_000))
 
 
 class Outcome(NamedTuple):

@@ -178,7 +178,7 @@ def test_compilation_is_announced_and_needs_no_cache_folder():
 def test_compile_reports_each_step(cli):
     status, out, err = cli("compile")
     assert (status, out) == (0, "Every kernel was compiled already.\n")
-    assert "[4/15] compiling the block search" in err
+    assert "] compiling the block search" in err
 
 
 def test_a_run_that_the_clock_ends_says_so_and_claims_nothing_about_coding(cli):

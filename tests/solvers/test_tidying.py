@@ -48,7 +48,7 @@ def test_every_method_and_goal(method, seed):
 
 def test_an_unwanted_message_goes_even_where_nothing_else_is_affordable(monkeypatch):
     monkeypatch.setattr(tidying._Tidier, "_affords", lambda *_: False)
-    problem = ppicod.Problem([[1, "has", "has"], ["has", 1, "has"], [1, 2, "no"]])
+    problem = ppicod.Problem([[1, "has", "has"], ["has", 1, "has"], [3, 3, "no"]])
     front = ppicod.solve(problem, "uncoded", start=[[1, 1, 1]], unserved=3)
     assert front.at(1).code.matrix.tolist() == [[1, 1, 0]]
 

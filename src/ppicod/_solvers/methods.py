@@ -10,7 +10,7 @@ class Method(NamedTuple):
     function: str
     options: tuple[str, ...] = ()  # The options that only some methods take.
     any_demand: bool = True
-    has_baseline: bool = False  # Whether it finds the best plain messages too, to show beside its codes.
+    solves_plain: bool = False  # Whether it looks for the best plain messages, and bounds them.
     leaves_out: bool = False  # Whether it makes use of `unserved`. The others only have their codes scored by it.
     takes_sizes: bool = True
     dense: bool = True  # Whether it needs the ranks as a full matrix.
@@ -22,17 +22,17 @@ METHODS = {
         "strategies",
         "auto",
         ("iterations",),
-        has_baseline=True,
+        solves_plain=True,
         leaves_out=True,
         dense=False,
         time_limit=DEFAULT_TIME_LIMIT,
     ),
-    "exact": Method("strategies", "exact", has_baseline=True, leaves_out=True, dense=False),
+    "exact": Method("strategies", "exact", solves_plain=True, leaves_out=True, dense=False),
     "search": Method(
         "strategies",
         "search",
         ("iterations",),
-        has_baseline=True,
+        solves_plain=True,
         leaves_out=True,
         dense=False,
         time_limit=DEFAULT_TIME_LIMIT,
@@ -41,7 +41,7 @@ METHODS = {
     "grcov": Method("greedy.prgrcov", "grcov", ("polish",)),
     "codes": Method("enumeration.codes", "all_codes", leaves_out=True),
     "decodings": Method("enumeration.decodings", "all_decodings", takes_sizes=False),
-    "uncoded": Method("strategies", "uncoded", leaves_out=True, dense=False),
+    "uncoded": Method("strategies", "uncoded", solves_plain=True, leaves_out=True, dense=False),
     "bingreedy": Method("greedy.bingreedy", "bingreedy", ("polish",), any_demand=False),
     "delgreedy": Method("greedy.delgreedy", "delgreedy", ("polish",), any_demand=False),
     "maxdegree": Method("greedy.maxdegree", "maxdegree", ("polish",)),

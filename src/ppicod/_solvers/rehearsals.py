@@ -16,6 +16,7 @@ from ppicod._model.evaluation.decoding import FEW_CELLS, choose
 from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.problem import Problem
 from ppicod._model.problems.ranks import DenseRanks
+from ppicod._model.problems.shortlists import shortlists
 from ppicod._model.problems.sparse_ranks import Lists, SparseRanks
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Options, Run
@@ -23,7 +24,11 @@ from ppicod._solvers.enumeration.codes import all_codes
 from ppicod._solvers.exact.prover import Prover
 from ppicod._solvers.greedy.prgrcov import attempt_grcov
 from ppicod._solvers.lower_bounds.mais import mais
+from ppicod._solvers.plain.bounder import ANY_COST, Bounder
+from ppicod._solvers.plain.instance import Instances
+from ppicod._solvers.plain.searcher import Searcher
 from ppicod._solvers.search.blocks.anneal import anneal
+from ppicod._solvers.search.blocks.depths import Depths
 from ppicod._solvers.search.blocks.search import BlockSearch
 from ppicod._solvers.search.null_space_kernel import spanning_code
 from ppicod._solvers.search.rows.parameters import ROWS
@@ -85,6 +90,23 @@ def prgrcov() -> None:
     attempt_grcov(_run(), new_flag())
 
 
+def _instances(run: Run) -> Instances:
+    lists = shortlists(run.ranks, run.stop)
+    assert lists
+    return Instances(run, Depths(run, lists))
+
+
+def plain_messages() -> None:
+    instances, run = _instances(_run()), _run()
+    Searcher(instances.median, instances.wishers, np.arange(2), 0.0, Budget(0, 0), run.rng(), run.stop).improve(2, 0)
+
+
+def the_bound_on_plain_messages() -> None:
+    bounder = Bounder.of_cover(_instances(_run()).cover(np.inf), Budget(0, 0), new_flag())
+    bounder.ascend(ANY_COST, 1, 0)
+    bounder.branch(ANY_COST, 1, 0)
+
+
 def the_block_search() -> None:
     BlockSearch(_run()).start()
 
@@ -114,8 +136,9 @@ def the_mais_bound() -> None:
 
 
 REHEARSALS: tuple[Rehearsal, ...] = (
-    binary_elimination, the_block_search, general_elimination, sparse_elimination, peeling, enumeration, the_mais_bound,
-    the_null_space_search, prgrcov, general_proofs, binary_proofs, the_row_search_for_larger_demands, the_row_search,
+    binary_elimination, plain_messages, the_block_search, the_bound_on_plain_messages, general_elimination,
+    sparse_elimination, peeling, enumeration, the_mais_bound, the_null_space_search, prgrcov, general_proofs,
+    binary_proofs, the_row_search_for_larger_demands, the_row_search,
 )  # fmt: skip
 
 
@@ -127,12 +150,15 @@ def _others_needed(run: Run, proves: bool, searches: bool) -> Iterator[Rehearsal
         yield sparse_elimination if isinstance(run.ranks, SparseRanks) else binary_elimination
     if searches and run.ranks.cell_count > FEW_CELLS:
         yield peeling
+    if searches:
+        yield plain_messages
     if proves and is_binary:
         yield binary_proofs
     if proves and (goal.field > 2 or not is_binary):
         yield general_proofs
     if searches:
         yield prgrcov
+        yield the_bound_on_plain_messages
         yield the_row_search if goal.demand == 1 else the_row_search_for_larger_demands
     if searches and goal.field > 2:
         yield general_elimination

@@ -1,8 +1,6 @@
 """`solve`: check the options, run a method, and report what the archive holds."""
 
-import logging
-import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from importlib import import_module
 from typing import Any
@@ -13,25 +11,19 @@ from ppicod._checks import check_bytes, check_choice, check_integer, check_range
 from ppicod._errors import InputError, Interrupted
 from ppicod._jit.clock import compilation
 from ppicod._machine import usable_cores
-from ppicod._model.evaluation.outcome import Outcome
 from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.limits import MAX_CELLS, fits_in_full
 from ppicod._model.problems.problem import Problem, check_problem, first_choices, rank_matrix
-from ppicod._model.results.front import Front, roster_of
-from ppicod._model.results.point import Point
-from ppicod._solvers.engine.archive import ParetoArchive
-from ppicod._solvers.engine.precision import Precision
+from ppicod._model.results.front import Front
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.engine.supervisor import supervise
 from ppicod._solvers.lower_bounds.registry import bound_length
 from ppicod._solvers.methods import METHODS
+from ppicod._solvers.reporting import front_of, thinned
 from ppicod._solvers.starts import Starts
 from ppicod._solvers.tidying import TIME_SHARE, tidy
-from ppicod._text import format_count, format_number, integer_if_whole
+from ppicod._text import format_count, format_number
 from ppicod._types import Array
-
-_LONG_FRONT = 512  # Points. More are thinned,
-_LEAST_STEP = 0.003  # to steps of at least this share of the satisfaction.
 
 
 def solve(
@@ -128,12 +120,14 @@ def solve(
         method_itself(run)
         bound_length(run)
         starts.offer_witnesses(run)
-        run.archive.outcomes = _thinned(run.archive, starts.costs)
+        run.archive.outcomes = thinned(run.archive, starts.costs)
         tidy(run)
+        if entry.solves_plain:
+            import_module("ppicod._solvers.plain.filling").fill_in(run)
 
     began -= TIME_SHARE * (options.time_limit or 0)  # The method stops early, to leave time for tidying.
     interrupted = supervise(run, work, began, progress and (lambda run: progress(_status(run))))
-    front = _front(run, method)
+    front = front_of(run, method)
     if run.stopped and not interrupted and not front.complete:
         front = replace(front, _expired_limit=options.time_limit)
     if interrupted:
@@ -163,59 +157,3 @@ def _status(run: Run) -> str:
         return run.stage
     ends = " to ".join(f"({o.cost}, {format_number(o.satisfaction)})" for o in [outcomes[0], *outcomes[1:][-1:]])
     return f"{run.stage}; {format_count(len(outcomes), 'point')}, {ends}"
-
-
-def _thinned(archive: ParetoArchive, kept_costs: Iterable[int]) -> list[Outcome]:
-    """Without the points of a long, unproved front that gain next to nothing on the one before.
-
-    The best within each of `kept_costs` stays.
-    """
-    outcomes = archive.outcomes
-    if len(outcomes) <= _LONG_FRONT or archive.complete:
-        return outcomes
-    kept, needed = outcomes[:1], {archive.best(cost) for cost in kept_costs}
-    for outcome in outcomes[1:-1]:
-        gain = kept[-1].satisfaction - outcome.satisfaction
-        if outcome in needed or gain >= _LEAST_STEP * archive.scale(outcome.satisfaction):
-            kept.append(outcome)
-    return [*kept, outcomes[-1]]
-
-
-def _stays_complete(precision: Precision, points: list[Point]) -> bool:
-    """Whether a complete front still is, when sums that were rounded prove nothing.
-
-    A lone point with everyone's first choices does: no cheaper code serves everyone, whatever the ranks.
-    """
-    if len(points) == 1 and points[0].optimal:
-        return True
-    return not any(precision.is_rounded(point.satisfaction) for point in points)
-
-
-def _front(run: Run, method: str) -> Front:
-    archive, goal, options = run.archive, run.goal, run.options
-    roster, points = replace(roster_of(run.problem), sizes=options.sizes), []
-    precision = Precision(run)
-    for outcome in archive.outcomes:
-        bound = precision.true_bound(outcome, archive.lower_bound(outcome.cost))
-        if bound > outcome.satisfaction and not math.isclose(bound, outcome.satisfaction, abs_tol=2 * outcome.slack):
-            raise RuntimeError(f"A bug in ppicod: a code of length {outcome.code.length} beats a proved bound.")
-        points.append(outcome.point(roster, goal, bound))
-    complete = archive.complete
-    if complete and not _stays_complete(precision, points):
-        complete = False
-        logging.getLogger("ppicod").warning(
-            "The ranks are so large that their sums are rounded, so part of the front is left unproved. Use smaller "
-            "ranks, or `no` for a message that a receiver will not take."
-        )
-    uncoded = tuple((outcome.cost, integer_if_whole(outcome.satisfaction)) for outcome in run.uncoded.outcomes)
-    uncoded = uncoded if METHODS[method].has_baseline else ()
-    shortest, witness = max(archive.least_cost * (options.sizes is None), run.witnessed[0]), run.witnessed[1]
-    if points and shortest > min(point.length for point in points):
-        raise RuntimeError("A bug in ppicod: a code is shorter than a proved bound.")
-    return Front(
-        tuple(points), complete, method, options.seed, goal.field, goal.objective, goal.demand,
-        options.max_length, roster, _uncoded=uncoded, length_lower_bound=shortest,
-        _witness=witness if shortest == run.witnessed[0] else None, _compact=options.compact,
-        sizes=None if options.sizes is None else tuple(options.sizes.tolist()), max_bytes=options.max_bytes,
-        unserved=goal.unserved,
-    )  # fmt: skip

@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ppicod._errors import InputError
@@ -12,9 +13,10 @@ from ppicod._solvers.exact.tasks import MEMORY_LIMIT
 from ppicod._solvers.exact.tower import FieldTower
 from ppicod._solvers.greedy.prgrcov import attempt_grcov
 from ppicod._solvers.lower_bounds.registry import apply_lower_bounds
+from ppicod._solvers.plain.solver import PlainSolver
 from ppicod._solvers.rehearsals import prepare
-from ppicod._solvers.search.blocks.search import PlainSearch
-from ppicod._solvers.search.team import Team, baseline
+from ppicod._solvers.search.registry import started_searches
+from ppicod._solvers.search.scheduler import Scheduler
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class ProofParameters:
     most_share: float = 3.0  # and rises no further than leaves the search enough to find the incumbents.
     exact_share: float = 30.0  # For `exact`, where the search only supplies incumbents.
     warm_up_work: int = 60_000_000  # Of search, before any bounds, so that a short run has good codes first.
+    work_per_move: int = 20_000  # What a move of `iterations` stands for where only plain messages are searched.
 
     def auto_share(self, message_count: int) -> float:
         """The work on proofs for each unit of search."""
@@ -44,27 +47,39 @@ def _first_codes(run: Run, may_code: bool = True) -> None:
     """A valid code, even if that overruns the time limit; and the greedy front of plain messages."""
     run.stage = "first codes"
     run.offer_ends()
-    if subsets.are_few(run):
-        subsets.offer_best_subsets(run)
-    has_no_code = not run.archive.outcomes and run.goal.unserved is None
-    if may_code and has_no_code and run.ranks.cell_count == run.ranks.entry_count:
+    has_no_code = not run.archive.outcomes and run.goal.unserved is None and not subsets.are_few(run)
+    if may_code and has_no_code and run.ranks.cell_count == run.ranks.entry_count and not run.all_hold_the_same:
         run.archive.add(attempt_grcov(run, run.abort))
-    if not subsets.are_few(run):
-        run.shared(PlainSearch).start()
+    run.shared(PlainSolver).start()
 
 
 def uncoded(run: Run) -> None:
     _first_codes(run, may_code=False)
-    baseline(run).finish()
+    run.shared(PlainSolver).finish_baseline()
 
 
-def _team(run: Run) -> Team:
-    """The searches, after their first codes, their first few jobs and the cheap bounds."""
-    team = Team(run)
-    while team.work < _PROOFS.warm_up_work and team.step():
-        pass
+def _turns(run: Run) -> Iterator[int]:
+    """The work of each turn of the searches, with the plain messages beside them. It ends when the moves do."""
+    plain = run.shared(PlainSolver)
+    if run.all_hold_the_same:  # Coding can gain nothing.
+        most = _PROOFS.work_per_move * (run.options.iterations or math.inf)
+        while plain.work < most and not run.archive.complete and (work := plain.step()):
+            yield work
+    else:
+        scheduler = Scheduler(run, started_searches(run))
+        while work := scheduler.step():
+            plain.keep_up(work)
+            yield work
+    plain.finish_baseline()
+
+
+def _warmed_up(run: Run) -> Iterator[int]:
+    """The turns that follow the first codes, the first few jobs and the cheap bounds."""
+    turns, done = _turns(run), 0
+    while done < _PROOFS.warm_up_work and (work := next(turns, 0)):
+        done += work
     apply_lower_bounds(run)
-    return team
+    return turns
 
 
 def _tower(run: Run, cells: int, largest_node: float) -> FieldTower | None:
@@ -72,8 +87,13 @@ def _tower(run: Run, cells: int, largest_node: float) -> FieldTower | None:
     return FieldTower(prover, run.goal.field) if prover else None
 
 
-def _alternate(team: Team, prover: FieldTower | None, share: float) -> None:
-    while work := team.step():
+def _share(run: Run, usual: float) -> float:
+    """Where all hold the same, the solver for plain messages is the far stronger prover."""
+    return _PROOFS.least_share if run.all_hold_the_same else usual
+
+
+def _alternate(turns: Iterator[int], prover: FieldTower | None, share: float) -> None:
+    for work in turns:
         if prover:
             prover.advance(share * work)
 
@@ -81,14 +101,14 @@ def _alternate(team: Team, prover: FieldTower | None, share: float) -> None:
 def search(run: Run) -> None:
     prepare(run, proves=False, searches=True)
     _first_codes(run)
-    _alternate(_team(run), None, 0.0)
+    _alternate(_warmed_up(run), None, 0.0)
 
 
 def _proved_quickly(run: Run, prover: FieldTower | None) -> bool:
     if prover and run.ranks.cell_count <= _PROOFS.quick_cells:
         prover.advance(_PROOFS.quick_work)
     if run.archive.complete:
-        baseline(run).finish()
+        run.shared(PlainSolver).finish_baseline()
     elif subsets.are_few(run):
         prepare(run, proves=False, searches=True)
     return run.archive.complete
@@ -99,7 +119,7 @@ def auto(run: Run) -> None:
     _first_codes(run)
     prover = None if run.stopped else _tower(run, _PROOFS.auto_cells, _PROOFS.auto_node)
     if not _proved_quickly(run, prover):
-        _alternate(_team(run), prover, _PROOFS.auto_share(run.message_count))
+        _alternate(_warmed_up(run), prover, _share(run, _PROOFS.auto_share(run.message_count)))
 
 
 def exact(run: Run) -> None:
@@ -113,7 +133,7 @@ def exact(run: Run) -> None:
     if _proved_quickly(run, prover) or run.stopped:
         return
     # Good codes first: they prune the proofs, and are the answer if time runs out.
-    team = _team(run)
+    turns = _warmed_up(run)
     costs = run.costs_to_prove()
     if prover and (beyond := [cost for cost in costs if not prover.top.fits(cost)]) and not run.stopped:
         _too_large(
@@ -122,7 +142,7 @@ def exact(run: Run) -> None:
             f"{MEMORY_LIMIT >> 20} MiB",
             "use `method='auto'`" + f", or `{run.cost_function.limit_option}={beyond[0] - 1}`" * (beyond[0] > 1),
         )
-    _alternate(team, prover, _PROOFS.exact_share)
+    _alternate(turns, prover, _share(run, _PROOFS.exact_share))
 
 
 def settle(run: Run) -> None:
@@ -136,10 +156,10 @@ def settle(run: Run) -> None:
         apply_lower_bounds(run)
     if run.costs_to_prove():
         _first_codes(run)
-        team = Team(run)
-        while run.costs_to_prove() and (work := team.step()):
+        turns = _turns(run)
+        while run.costs_to_prove() and (work := next(turns, 0)):
             if prover:
-                prover.advance(_PROOFS.exact_share * work)
+                prover.advance(_share(run, _PROOFS.exact_share) * work)
 
 
 def _too_large(run: Run, cause: str, remedy: str) -> None:

@@ -8,8 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ppicod._jit.clock import compilation
 from ppicod._jit.primitives import new_flag
-from ppicod._model.codes.code import code_entries, code_support
+from ppicod._model.codes.code import code_entries, code_support, is_plain
 from ppicod._model.codes.simplification import plain_subtracted, simplified, without_messages
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.engine.budget import NANOSECONDS, Budget
@@ -19,6 +20,7 @@ from ppicod._types import Array
 
 TIME_SHARE = 0.03  # Of the time limit. The search gains next to nothing in its last few hundredths.
 _LEAST_SECONDS = 0.1  # Enough for the whole front of a problem with a dozen messages.
+_WORK_PER_RECEIVER = 30  # Of an evaluation, beyond its kernel.
 _WORK_PER_PAIR = 100  # Of an entry and a row, in looking for rows that lighten others.
 _MOST_TRIAL_WORK = 20_000_000  # For trying each member of one code, so that one long code cannot take all.
 
@@ -27,16 +29,22 @@ class _Tidier:
     def __init__(self, run: Run) -> None:
         seconds = max(_LEAST_SECONDS, TIME_SHARE * (run.options.time_limit or DEFAULT_TIME_LIMIT))
         self._run, self._budget = run, Budget(int(seconds * 1e9 / NANOSECONDS), 1)
+        self._deadline = compilation.clock() + seconds  # For a slow machine, once the time limit has come.
+
+    def _work_of(self, outcome: Outcome) -> int:
+        return self._run.work_of(outcome) + _WORK_PER_RECEIVER * self._run.receiver_count
 
     def _affords(self, work: int) -> bool:
-        return work <= self._budget.work and not self._run.abort[0]
+        is_late = self._run.stopped and compilation.clock() > self._deadline
+        return work <= self._budget.work and not is_late and not self._run.abort[0]
 
     def _without(self, outcome: Outcome, messages: Array) -> Outcome:
         """The code without these messages, unless that is worse."""
         code = without_messages(outcome.code, messages)
         if not len(messages) or not code.length:
             return outcome
-        other = self._run.confirm(code, flag=new_flag(), budget=self._budget)
+        self._budget.spend(self._work_of(outcome))
+        other = self._run.confirm(code, flag=new_flag())
         return other if other and other.cost <= outcome.cost and other.meets(outcome.satisfaction) else outcome
 
     def without_unwanted(self, outcome: Outcome) -> Outcome:
@@ -45,17 +53,22 @@ class _Tidier:
         return self._without(outcome, doubtful[run.wisher_counts[doubtful] == 0]) if len(doubtful) else outcome
 
     def without_untaken(self, outcome: Outcome) -> Outcome:
-        while len(untaken := outcome.untaken) and self._affords(self._run.work_of(outcome)):
+        while len(untaken := outcome.untaken) and self._affords(self._work_of(outcome)):
             if outcome is (outcome := self._without(outcome, untaken)):
                 break
         return outcome
+
+    def _needs_all(self, outcome: Outcome, members: Array) -> bool:
+        """Whether it is plain, and plain messages are proved to do worse with one fewer."""
+        cheaper = outcome.cost - int(self._run.cost_function.sizes[members].min())
+        return is_plain(outcome.code) and self._run.uncoded.lower_bound(cheaper) > outcome.satisfaction
 
     def without_needless(self, outcome: Outcome) -> Outcome:
         """Try each member, until none can go."""
         while True:
             members = code_support(outcome.code)
-            work = len(members) * self._run.work_of(outcome)
-            if work > _MOST_TRIAL_WORK or not self._affords(work):
+            work = len(members) * self._work_of(outcome)
+            if work > _MOST_TRIAL_WORK or not self._affords(work) or self._needs_all(outcome, members):
                 return outcome
             before = outcome
             for member in members:
@@ -66,7 +79,7 @@ class _Tidier:
     def with_light_rows(self, outcome: Outcome) -> Outcome:
         cost_function, code = self._run.cost_function, plain_subtracted(outcome.code)
         entries = len(code_entries(code)[0])
-        work = self._run.work_of(outcome) + entries * code.length * _WORK_PER_PAIR
+        work = self._work_of(outcome) + entries * code.length * _WORK_PER_PAIR
         if entries > code.length and work <= _MOST_TRIAL_WORK and self._affords(work):
             self._budget.spend(work)
             code = simplified(cost_function.cheapest(code), cost_function.sizes)

@@ -22,8 +22,8 @@ def verify(
     """Raise CheckError unless every code, choice and value in the front is true of the problem.
 
     Without `proofs`, the claims `lower_bound`, `optimal` and `complete` are checked only for consistency. So is
-    `length_lower_bound`, unless the front has a witness for it, which is checked in full. The plain messages behind
-    `uncoded` are not in the front, so only impossible values of it are refused.
+    `length_lower_bound`, unless the front has a witness for it, which is checked in full. So are `uncoded_bounds`.
+    `uncoded` is recomputed from `uncoded_messages`, and without those only its impossible values are refused.
 
     Args:
         problem: A `Problem`.

@@ -32,6 +32,12 @@ CHANGES = {
         lambda pairs: [[pairs[0][0], 99]],
         lambda pairs: [*pairs, [pairs[-1][0] + 1, 9]],
     ],
+    "uncoded_messages": [
+        lambda sets: sets[::-1],
+        lambda sets: [*sets[:-1], sets[-1][1:]],
+        lambda sets: [[*sets[0][:-1], "Nosferatu"], *sets[1:]],
+    ],
+    "uncoded_bounds": [lambda bounds: [*bounds[:-1], 99], lambda bounds: [None] * len(bounds)],
     "points": [lambda points: points[:-1], lambda points: points[::-1]],
 }
 POINT_CHANGES = {

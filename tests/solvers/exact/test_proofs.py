@@ -11,7 +11,7 @@ from ppicod._model.problems.goal import Goal
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.exact import binary_tree, general_tree, prover
 from ppicod._solvers.lower_bounds.registry import apply_lower_bounds
-from ppicod._solvers.solve import _front
+from ppicod._solvers.reporting import front_of
 
 
 def case(seed):
@@ -55,7 +55,7 @@ def test_a_proof_cut_short_at_any_step_claims_only_what_is_true(seed, monkeypatc
     while run.archive.open_costs():
         proof.advance(1)
         assert_true_bounds(run, truth)
-    assert_true_claims(problem, _front(run, "exact"), truth)
+    assert_true_claims(problem, front_of(run, "exact"), truth)
 
 
 @pytest.mark.parametrize("seed", range(600, 900))
@@ -145,6 +145,6 @@ def test_forward_checking_agrees_with_the_general_kernel(seed, monkeypatch):
         monkeypatch.setattr(binary_tree.BinaryTree, "suits", lambda *_, suits=suits: suits)
         run = Run(problem, Goal(), Options())
         prover.Prover.of(run).advance(np.inf)
-        fronts.append(_front(run, "exact"))
+        fronts.append(front_of(run, "exact"))
     assert fronts[0].complete
     assert np.allclose(pairs(fronts[0]), pairs(fronts[1]), rtol=1e-12)

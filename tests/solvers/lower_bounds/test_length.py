@@ -16,7 +16,7 @@ from ppicod._model.results.front import witness_of
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.lower_bounds.registry import LENGTH_BOUNDS
 from ppicod._solvers.methods import METHODS
-from ppicod._solvers.solve import _front
+from ppicod._solvers.reporting import front_of
 
 
 @pytest.mark.parametrize(
@@ -52,7 +52,7 @@ def test_bounds_and_witnesses_agree_with_enumeration(seed):
     shortest = ppicod.solve(problem, "codes", **goal).points[0].length
     for bound in LENGTH_BOUNDS:
         bound(run := Run(problem, Goal(**goal), Options()))
-        ppicod.verify(problem, front := _front(run, "search"))
+        ppicod.verify(problem, front := front_of(run, "search"))
         assert front.length_lower_bound <= shortest
     assert ppicod.solve(problem, **goal).length_lower_bound == shortest
 

@@ -6,6 +6,7 @@ Codes are compared by their *cost*, which is their length unless the messages ha
 import copy
 import math
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
 from functools import cache
 from itertools import pairwise
 from operator import attrgetter
@@ -100,14 +101,25 @@ class ParetoArchive:
 
     def raise_lower_bound(self, cost: int, value: float) -> None:
         if value > self.lower_bound(cost):
-            kept = (bound for bound in self._bounds if bound[0] > cost or bound[1] > value)
-            self._bounds = sorted([(int(cost), float(value)), *kept])
+            self.raise_lower_bounds([(cost, value)])
+
+    def raise_lower_bounds(self, bounds: Iterable[tuple[int, float]]) -> None:
+        kept: list[tuple[int, float]] = []
+        for cost, value in sorted([*self._bounds, *bounds], reverse=True):
+            if cost >= 0 and value > (kept[-1][1] if kept else self.ideal):
+                kept.append((int(cost), float(value)))
+        self._bounds = kept[::-1]
 
     @property
     def least_cost(self) -> int:
         """No cheaper code serves everyone."""
         bounds = self._bounds
         return bounds[0][0] + 1 if bounds and bounds[0][1] == math.inf else 0
+
+    def gap(self, cost: int) -> float:
+        """What is unproved within this cost, as a share of the satisfaction."""
+        value = self.value(cost)
+        return (value - self.lower_bound(cost)) / self.scale(value) if value < math.inf else 1.0
 
     def mark_optimal(self, cost: int) -> None:
         """Record a proof that nothing beats the best code of at most this cost."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ppicod._checks import MAX_BYTES
-from ppicod._model.codes.code import Code
+from ppicod._model.codes.code import Code, is_plain
 from ppicod._model.codes.components import independent_rows
 from ppicod._model.codes.costs import cheapest_basis, code_cost
 from ppicod._solvers.engine.archive import ParetoArchive
@@ -57,7 +57,7 @@ class Bytes(CostFunction):
         self.stated_sizes = sizes
 
     def cheapest(self, code: Code) -> Code:
-        return cheapest_basis(code, self.sizes)
+        return code if is_plain(code) else cheapest_basis(code, self.sizes)
 
     def cheaper(self, code: Code) -> Code:
         return self.cheapest(code)

@@ -88,7 +88,8 @@ class Run:
         self.length_is_bounded = goal.unserved is not None
         self.bound_within(goal.least_length - 1, math.inf)
         if goal.unserved is not None:
-            self.archive.raise_lower_bound(int(self.cost_function.sizes[self._smallest_wish]) - 1, math.inf)
+            for archive in (self.archive, self.uncoded):
+                archive.raise_lower_bound(int(self.cost_function.sizes[self._smallest_wish]) - 1, math.inf)
         self.costs_to_prove: Callable[[], list[int]] = partial(self.cost_function.costs_to_prove, self.archive)
         self.hints: dict[int, Code] = {}  # By cost: binary codes that are not the best, but may be worth annealing.
         self._shared: dict[object, Any] = {}
@@ -126,6 +127,13 @@ class Run:
     def all_want_enough(self) -> bool:
         """Whether each receiver wants as many messages as its demand. Only `unserved` allows fewer."""
         return self.goal.unserved is None or bool(self.ranks.wanted_counts.min() >= self.goal.demand)
+
+    @cached_property
+    def all_hold_the_same(self) -> bool:
+        """Then all decode the same from any code, and sending just that plainly costs no more."""
+        held, counts = np.flatnonzero(self.ranks.block(slice(1))[0] == np.inf), self.ranks.held_counts
+        is_likely = (self.ranks.block(slice(-1, None))[0, held] == np.inf).all() and (counts() == len(held)).all()
+        return bool(is_likely and (not len(held) or (counts(held) == len(held)).all()))
 
     @cached_property
     def lacked_favourites(self) -> Array:
@@ -201,6 +209,12 @@ class Run:
         """Record the outcome of plain messages."""
         self.archive.add(outcome)
         self.uncoded.add(outcome)
+
+    def bound_plain(self, bounds: list[tuple[int, float]]) -> None:
+        """Record costs, each with a satisfaction that no plain messages within it beat."""
+        self.uncoded.raise_lower_bounds(bounds)
+        if self.all_hold_the_same:
+            self.archive.raise_lower_bounds(bounds)
 
     def offer_ends(self) -> None:
         """The plain messages that reach s*; and, if receivers may go without, the cheapest code there is."""

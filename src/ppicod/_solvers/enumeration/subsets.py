@@ -16,9 +16,7 @@ def are_few(run: Run) -> bool:
 def offer_best_subsets(run: Run) -> None:
     """Set number s has message j if bit j of s is set, so each message doubles the table."""
     ranks, demand = np.fmin(run.ranks.block(slice(None)), np.inf), run.goal.demand
-    taken = np.full(
-        (demand, 1 << run.message_count, run.receiver_count), run.goal.fallback
-    )  # Each one's best, in order.
+    taken = np.full((demand, 1 << run.message_count, run.receiver_count), run.goal.fallback)  # The best first.
     costs = np.zeros(1 << run.message_count, np.int64)
     for j, rank in enumerate(ranks.T):
         without, within = slice(1 << j), slice(1 << j, 2 << j)
@@ -30,3 +28,6 @@ def offer_best_subsets(run: Run) -> None:
     for subset in order[values[order] < np.minimum.accumulate(np.append(np.inf, values[order][:-1]))].tolist():
         messages = np.flatnonzero(subset >> np.arange(run.message_count) & 1)
         run.offer_plain(run.confirm(plain_code(messages, run.message_count, run.goal.field), flag=new_flag()))
+    front = run.uncoded
+    steps = [*(outcome.cost - 1 for outcome in front.outcomes), front.max_cost]
+    run.bound_plain([(cost, front.value(cost)) for cost in steps])

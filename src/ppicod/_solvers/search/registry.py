@@ -19,3 +19,12 @@ SEARCHES: dict[str, Callable[[Run], Search]] = {
     "null space": NullSpaceSearch,
     "the MAIS bound": BoundSearch,
 }
+
+
+def started_searches(run: Run) -> dict[str, Search]:
+    """Each has offered its first codes, as far as the time allowed."""
+    searches = {name: make(run) for name, make in SEARCHES.items()}
+    for search in searches.values():
+        if not run.stopped:
+            search.start()
+    return searches

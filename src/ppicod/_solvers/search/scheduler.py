@@ -20,7 +20,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.search.base import Aim, Part, Search
@@ -83,18 +82,9 @@ class _Pending(NamedTuple):
 
 
 class Scheduler:
-    def __init__(
-        self,
-        run: Run,
-        archive: ParetoArchive,
-        searches: dict[str, Search],
-        stream: Stream,
-        moves: int | None,
-        work: float = math.inf,
-    ) -> None:
-        """It ends when these `moves` or this `work` are used up."""
-        self._most_work = work
-        self._run, self._archive, self._searches, self._stream = run, archive, searches, stream
+    def __init__(self, run: Run, searches: dict[str, Search]) -> None:
+        """It ends when the moves of `iterations` are used up."""
+        self._run, self._archive, self._searches = run, run.archive, searches
         self._accounts: dict[tuple[str, Stretch], _Account] = defaultdict(_Account)
         self._stretch_work, self._turns = Counter[Stretch](), defaultdict[tuple[str, int], float](float)
         self._works, self._gains = defaultdict[str, float](float), defaultdict[str, float](float)  # By search.
@@ -104,7 +94,7 @@ class Scheduler:
         self._ladder: list[int] = []
         self._bumps: dict[int, float] = {}
         self._jobs = self.work = 0
-        self.moves_left = moves or 2**62
+        self.moves_left = run.options.iterations or 2**62
 
     def step(self) -> int:
         """Record the oldest job, after starting as many as may be under way. Returns its work, or 0 at the end."""
@@ -115,10 +105,9 @@ class Scheduler:
         while self._has_room(most) and self.moves_left > 0 and not self._run.stopped:
             if self._jobs % most == 0 or not self._pending:
                 self._options = self._list_options()
-            promised = self.work + sum(pending.option.work for pending in self._pending)
-            if not (options := [option for option in self._options if promised + option.work / 2 <= self._most_work]):
+            if not self._options:
                 break
-            self._start_job(min(options, key=self._wait), max(1, most - len(self._pending)))
+            self._start_job(min(self._options, key=self._wait), max(1, most - len(self._pending)))
         return self._record_job() if self._pending else 0
 
     def _has_room(self, most: int) -> bool:
@@ -127,13 +116,6 @@ class Scheduler:
         if len(works) < most:
             return True
         return len(works) < _SCHEDULER.spare_places * most and sum(works) < _SCHEDULER.spare_work * max(works)
-
-    def finish(self) -> None:
-        while self.step():
-            pass
-
-    def add(self, name: str, search: Search) -> None:
-        self._searches = self._searches | {name: search}
 
     def _abandon(self) -> None:
         while self._pending:
@@ -244,7 +226,7 @@ class Scheduler:
 
     def _start_job(self, option: _Option, free_places: int) -> None:
         run, self._jobs = self._run, self._jobs + 1
-        run.stage, rng = f"{option.name}, round {self._jobs}", run.rng(self._stream, self._jobs)
+        run.stage, rng = f"{option.name}, round {self._jobs}", run.rng(Stream.SEARCH, self._jobs)
         aim = self._aim(option.stretch, self._next_cost(option, rng))
         job = (search := self._searches[option.name]).plan(aim, self._archive.copy(), rng)
         moves = max(1, self.moves_left // (free_places + 1))

@@ -1,8 +1,5 @@
 """The kernel of the block search, against a plain count of what its blocks deliver."""
 
-from dataclasses import astuple
-from itertools import product
-
 import numpy as np
 import pytest
 
@@ -12,10 +9,8 @@ from ppicod._model.problems.shortlists import shortlists
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.search.blocks import holdings
-from ppicod._solvers.search.blocks.anneal import Parameters
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, code_of, sums_of
 from ppicod._solvers.search.blocks.depths import Depths
-from ppicod._solvers.search.blocks.parameters import Shares
 from ppicod._solvers.search.blocks.workshop import Workshop
 
 
@@ -33,7 +28,7 @@ def workshop(seed, form, monkeypatch):
         patch.setattr(run.ranks, "held_share", 0.9 if form == holdings.LACKED_LISTS else 0.1)
         held = holdings.holdings_of(run.ranks, lists.held)
     assert held.form == form
-    return Workshop(run, Depths(run, lists), held, field, run.stop), ranks, rng
+    return Workshop(run, Depths(run, lists), held), ranks, rng
 
 
 def blocks_in(written):
@@ -79,29 +74,6 @@ def test_covers_give_everyone_their_first_choices(seed, form, monkeypatch):
     )
     assert counted(ranks, annealed.written, shop.run.goal.demand) == shop.run.archive.ideal
     assert annealed.cost < greedy.cost
-
-
-@pytest.mark.parametrize("seed", [2, 3, 4, 7, 8, 9])
-def test_cold_exchanges_end_where_no_related_exchange_gains(seed, monkeypatch):
-    shop, ranks, rng = workshop(seed, holdings.BITS, monkeypatch)
-    demand, start = shop.run.goal.demand, sums_of(ppicod.Code(np.eye(45, 70)))
-    shares = np.array(astuple(Shares(extend=1e-9, exchange=1)), float)
-    cold = Parameters(
-        field=0, shrinks=False, start_temperature=1e-9, end_temperature=1e-9, penalty_growth=0, price_share=0,
-        shares=shares,
-    )  # fmt: skip
-    annealer = shop.annealer(shop.depths.near_best(np.inf), start, 1000.0, rng)
-    found = shop.improve(annealer, 45, cold, 5_000_000, Budget(0, 10**6))
-    sent, wanted = set(found.written[found.written >= 0].tolist()), np.fmin(ranks, np.inf)
-
-    def total(changed):
-        return np.sort(wanted[:, list(sent ^ changed)], axis=1)[:, :demand].sum()
-
-    now = total(set())
-    assert now < counted(ranks, start, demand)
-    for old, new in product(sent, set(range(70)) - sent):
-        are_unrelated = total({old, new}) == total({old}) + total({new}) - now  # Other moves find those.
-        assert are_unrelated or total({old, new}) >= now
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -10,12 +10,10 @@ from ppicod._jit.random import random_below, random_share
 from ppicod._jit.structs import Struct
 from ppicod._solvers.search.blocks.coverage import Coverage, count_changes, refresh
 from ppicod._solvers.search.blocks.draft import Draft, close_draft, count_members, draft_cost, enlist, grow, open_draft
-from ppicod._solvers.search.blocks.exchange import best_exchange
 from ppicod._solvers.search.blocks.holdings import Holdings
 from ppicod._solvers.search.blocks.moves import (
     ADMIT,
     CYCLE,
-    EXCHANGE,
     EXTEND,
     GAINS,
     MOVE_KINDS,
@@ -58,7 +56,7 @@ _LEAST_GAIN = 1e-4
 
 
 class Parameters(Struct):
-    field: int  # 0 allows only plain messages.
+    field: int
     rows: int = 1  # Of a block that is added greedily.
     shrinks: bool  # Whether to lower the budget whenever everyone is served.
     start_temperature: float  # Relative to the spread, as is the next.
@@ -102,7 +100,10 @@ def _complete(
     wishes: Wishes, holdings: Holdings, state: State, field: int, barred: int, price: float, largest_cost: int,
     noise: float, limit: float,
 ) -> bool:  # fmt: skip
-    """Grow the draft and place it, unless the energy would then be above the limit. Returns whether it was not."""
+    """Grow the draft and place it, unless the energy would then be above the limit. Returns whether it was not.
+
+    With a `field` of 0 it is placed as it is.
+    """
     coverage, draft = state.coverage, state.draft
     is_open, is_good = field > 0 and draft.size > 0, True
     if is_open:
@@ -226,18 +227,6 @@ def _propose(wishes: Wishes, holdings: Holdings, state: State, parameters: Param
 
 
 @helper
-def _exchange(wishes: Wishes, state: State, budget: int, price: float, allowance: float, noise: float) -> None:
-    """Lift a plain message and start the draft with another, but only if that loses no more than the allowance."""
-    coverage, draft, code, stream = state.coverage, state.draft, state.code, state.picker.stream
-    b = random_block(code, stream)
-    if code.blocks[b].size == 1:
-        j = best_exchange(wishes, coverage, draft, code, b, budget - code.cost, price, allowance, noise, stream)
-        if j >= 0:
-            lift(wishes, coverage, code, b)
-            _seed(draft, j)
-
-
-@helper
 def _raise_penalties(wishes: Wishes, state: State, owed: float, factor: float, extra: float) -> None:
     """For each step that is owed, multiply and add to the penalty of someone who is short."""
     coverage = state.coverage
@@ -283,11 +272,7 @@ def _move(
     )
     limit = _energy(state, price) - temperature * math.log(random_share(stream))
     state.picker.scans[GAINS].level = state.picker.scans[WORTHS].level = np.inf
-    noise, barred = _NOISE * temperature, -1
-    if kind == EXCHANGE:
-        _exchange(wishes, state, budget, price, limit - _energy(state, price), noise)
-    else:
-        barred = _propose(wishes, holdings, state, parameters, kind, budget)
+    noise, barred = _NOISE * temperature, _propose(wishes, holdings, state, parameters, kind, budget)
     if code.change_count == 1 and coverage.changes > changes:
         state.samples = min(state.samples + 1, _MEMORY)
         state.spread += (

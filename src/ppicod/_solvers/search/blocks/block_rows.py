@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.engine.budget import log_uniform
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, sparing_rows
 from ppicod._solvers.search.blocks.parameters import BLOCKS
-from ppicod._solvers.search.blocks.pool import Pool
 from ppicod._solvers.search.blocks.workshop import Candidate
 from ppicod._types import Array
 
@@ -37,17 +37,17 @@ def rows_to_fill(run: Run, cost: int, rng: np.random.Generator) -> int:
     return max(1, math.ceil(length / math.ceil(length / rows)) - int(rng.choice([0, 0, 1, 2])))
 
 
-def unfitted_within(run: Run, plain: Pool, cost: int) -> Array:
+def unfitted_within(run: Run, cost: int) -> Array:
     """Blocks that each spare a row, from the best plain messages that would then fit the cost; or none."""
-    near = plain.near(cost + max(1, round(cost / best_rows(run.ranks.held_share))))
-    return next((guess.written for guess in unfitted_blocks(run, Pool((near,) if near else ()))), NO_BLOCKS)
+    near = run.uncoded.best(cost + max(1, round(cost / best_rows(run.ranks.held_share))))
+    return next((guess.written for guess in unfitted_blocks(run, [near] if near else [])), NO_BLOCKS)
 
 
-def unfitted_blocks(run: Run, plain: Pool) -> list[Candidate]:
-    """The plain messages of each candidate, by size, as blocks that each spare a row. The estimates are guesses."""
+def unfitted_blocks(run: Run, plain: list[Outcome]) -> list[Candidate]:
+    """The plain messages of each outcome, by size, as blocks that each spare a row. The estimates are guesses."""
     rows, found, ideal = best_rows(run.ranks.held_share), list[Candidate](), run.archive.ideal
     last = 0
-    for candidate in plain.candidates if rows > 1 and run.goal.sums else ():
+    for candidate in map(Candidate.of_plain, plain) if rows > 1 and run.goal.sums else ():
         messages = candidate.written[candidate.written >= 0]
         messages, count = (
             messages[np.argsort(-run.cost_function.sizes[messages], kind="stable")],

@@ -130,6 +130,17 @@ class Depths:
         return self._listed("first", 0.0, limits, run.goal.demand)
 
     @cached_property
+    def tied_limits(self) -> Array | None:
+        """The worst rank among each receiver's first choices; or None, if nobody has another wish that is as good."""
+        run = self._run
+        limits = (
+            run.goal.ranks_of(run.ranks, run.goal.first_choices(run.problem))[:, -1]
+            if run.goal.demand > 1
+            else self._best
+        )
+        return limits if (wish_counts(self.lists, limits, 0) > run.goal.demand).any() else None
+
+    @cached_property
     def levels(self) -> Array:
         """For `max`: s* and the ranks above it, in order and with repeats, or a sample of them."""
         lists, ideal = self.lists, self._run.archive.ideal
@@ -151,12 +162,12 @@ class Depths:
     def short_length(self) -> float:
         """Codes up to about this long leave many receivers beyond the end of their lists. It is 0 if none is cut."""
         run, wanted = self._run, int(self._run.ranks.wanted_counts.sum())
-        if not self._is_cut.any() or run.ranks.entry_count < run.ranks.cell_count:  # What a sparse list omits all ties.
+        if not self.is_cut.any() or run.ranks.entry_count < run.ranks.cell_count:  # What a sparse list omits all ties.
             return 0.0
         return _DEEP_ENOUGH * run.goal.demand * wanted / self._uncapped_count / (1 - run.ranks.held_share)
 
     @cached_property
-    def _is_cut(self) -> Array:
+    def is_cut(self) -> Array:
         """Whether each receiver would take messages that its list leaves out."""
         is_cut: Array = (self._uncapped.beyond < np.inf) & (self.lists.ends == self._uncapped.ends)
         return is_cut
@@ -173,7 +184,7 @@ class Depths:
         messages = most_appealing(run, count, most_used(run)[: count // 2])
         if not (whole := lists_on(run.ranks, messages, run.stop, run.map)):
             return self
-        stays = ~self._is_cut | (whole.ends - whole.starts < run.goal.demand)
+        stays = ~self.is_cut | (whole.ends - whole.starts < run.goal.demand)
         lists = cut._replace(
             starts=np.where(stays, cut.starts, whole.starts + len(cut.ranks)),
             ends=np.where(stays, cut.ends, whole.ends + len(cut.ranks)),

@@ -14,15 +14,19 @@ from ppicod._solvers.search.blocks.workshop import Candidate, Workshop
 _BATCH = 16  # Evaluations between looks at the work that they have taken.
 
 
-def first_front(shop: Workshop, plain: Pool, work: float) -> Pool:
-    """Evaluate the greedy front within this work, and as much again for unfitted blocks from the `plain` messages."""
-    pool = plain
+def first_front(shop: Workshop, work: float) -> Pool:
+    """Evaluate the greedy front within this work, and as much again for unfitted blocks from the plain messages."""
+    pool = Pool(tuple(map(Candidate.of_plain, shop.run.uncoded.outcomes)))
     for candidates in greedy_rounds(shop):
         for candidate in candidates:
             pool = pool.adding(candidate)
-        if len(shop.front.outcomes) <= 1:  # One batch now, in case time runs out.
+        if len(shop.run.archive.outcomes) <= 1:  # One batch now, in case time runs out.
             pool = _confirmed(shop, pool, 1)
-    guesses = [guess for guess in unfitted_blocks(shop.run, plain) if guess.estimate < pool.estimate(guess.cost)]
+    guesses = [
+        guess
+        for guess in unfitted_blocks(shop.run, shop.run.uncoded.outcomes)
+        if guess.estimate < pool.estimate(guess.cost)
+    ]
     for guess, outcome in _evaluate(shop, guesses, work):
         if outcome and outcome.cost <= guess.cost:
             pool = pool.adding(guess._replace(estimate=outcome.satisfaction))
@@ -30,7 +34,7 @@ def first_front(shop: Workshop, plain: Pool, work: float) -> Pool:
 
 
 def _confirmed(shop: Workshop, pool: Pool, work: float) -> Pool:
-    for candidate, outcome in _evaluate(shop, _worth_evaluating(pool, shop.front), work):
+    for candidate, outcome in _evaluate(shop, _worth_evaluating(pool, shop.run.archive), work):
         if (true := candidate.as_confirmed(outcome)) is not candidate:
             pool = pool.without(candidate).adding(true)
     return pool
@@ -52,7 +56,7 @@ def _evaluate(shop: Workshop, candidates: list[Candidate], work: float) -> Itera
         batch, waiting = [(candidate, Budget(0, 0)) for candidate in waiting[:_BATCH]], waiting[_BATCH:]
         outcomes = shop.run.map(lambda job: shop.confirm(*job), batch)
         for (candidate, budget), outcome in zip(batch, outcomes, strict=True):
-            shop.record(outcome)
+            shop.run.archive.add(outcome)
             work += budget.work
             yield candidate, outcome
 

@@ -36,7 +36,7 @@ def _with_one_more(shop: Workshop, annealer: Annealer, last: Candidate) -> list[
     ]
 
 
-def _growing(shop: Workshop, severity: float, most_blocks: float = math.inf) -> list[Candidate]:
+def _growing(shop: Workshop, severity: float) -> list[Candidate]:
     """Add the best block again and again, and keep the blocks at every worthwhile step."""
     run, budget, found = shop.run, Budget(0, 0), list[Candidate]()
     rng, worst_regret, others = run.rng(Stream.GREEDY), math.inf, list[Candidate]()
@@ -56,7 +56,7 @@ def _growing(shop: Workshop, severity: float, most_blocks: float = math.inf) -> 
                 if len((shallower := shop.depths.near_best(worst_regret)).regret) < len(wishes.regret) // 2:
                     del annealer  # First, since on a large problem each takes hundreds of megabytes.
                     annealer = shop.annealer(wishes := shallower, candidate.written, severity, rng)
-        if is_last or (found and found[-1].block_count >= most_blocks):
+        if is_last:
             break
     return found + others
 
@@ -122,8 +122,8 @@ def _limits(shop: Workshop) -> list[float]:
 
 
 def _severities(shop: Workshop) -> list[float]:
-    """Plain messages are quick, so they get more passes. With deep lists, the passes would differ only at first."""
-    count = (1 if shop.run.ranks.wanted_counts.mean() > BLOCKS.deep else 2) * (1 if shop.field else 2)
+    """With deep lists, the passes would differ only at first."""
+    count = 1 if shop.run.ranks.wanted_counts.mean() > BLOCKS.deep else 2
     return [1 + shop.run.receiver_count**power / 2 for power in BLOCKS.severity_powers[:count]]
 
 
@@ -134,14 +134,6 @@ def _sums_may_gain(run: Run, long_end: list[Candidate]) -> bool:
     return any(first.cost <= (1 - BLOCKS.least_yield) * run.uncoded.useful_cost for first in long_end[:1])
 
 
-def _on_narrow_lists(shop: Workshop) -> list[Candidate]:
-    """The short end once more, where the lists are cut."""
-    narrow = shop.with_depths(shop.depths.narrow)
-    if shop.run.goal.sums:
-        return _growing(narrow, shop.run.receiver_count, shop.depths.short_length)
-    return _covering(narrow, math.inf)
-
-
 def greedy_rounds(shop: Workshop) -> Iterator[list[Candidate]]:
     """The candidates of the first passes, and then those of any others, so that a first front need not wait for all."""
     run, found, passes = shop.run, [], list[Callable[[], list[Candidate]]]()
@@ -150,16 +142,11 @@ def greedy_rounds(shop: Workshop) -> Iterator[list[Candidate]]:
     else:
         severities = _severities(shop)
         shop.depths.near_best(math.inf)  # Once, before the passes that share it.
-        if shop.field:
-            found = _shrinking(shop, shop.depths.near_best(0.0))
-            severities = severities if _sums_may_gain(run, found) else []
+        found = _shrinking(shop, shop.depths.near_best(0.0))
+        severities = severities if _sums_may_gain(run, found) else []
         passes += [partial(_growing, shop, severity) for severity in severities]
-        if not shop.field:
-            passes.append(lambda: _shrinking(shop, shop.depths.near_best(0.0)))
     for some in (passes[:_FIRST_PASSES], passes[_FIRST_PASSES:]):
         yield found + [candidate for more in run.map(lambda one: one(), some) for candidate in more]
         found = []
-    if shop.field and run.goal.sums and severities:
+    if run.goal.sums and severities:
         yield _weighted_covers(shop)
-    if shop.depths.short_length and not shop.field and not shop.stop[0]:
-        yield _on_narrow_lists(shop)

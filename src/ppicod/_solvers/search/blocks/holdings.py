@@ -58,9 +58,6 @@ def _holdings(form: int, **arrays: Array) -> Holdings:
     return Holdings(form=form, **(empty | arrays))
 
 
-NO_HOLDINGS = _holdings(BITS)  # Enough for plain messages.
-
-
 def holdings_of(ranks: RankMatrix, held: Array) -> Holdings:
     """`held` has the packed bits, or no rows. Then what is not listed counts as lacked, unless everyone holds it."""
     if len(held) and _RARE < ranks.held_share < 1 - _RARE:

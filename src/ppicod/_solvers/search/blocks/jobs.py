@@ -66,7 +66,7 @@ class BlockJob:
         """Returns whether the candidate is better than any in the pool."""
         if candidate is None or candidate.estimate > (rival := self._pool.estimate(candidate.cost)):
             return False
-        hope = BLOCKS.hope * bool(self._shop.field) * (candidate.estimate < rival)
+        hope = BLOCKS.hope * (candidate.estimate < rival)
         outcome = (
             self._shop.confirm(candidate, budget) if self._may_gain(candidate.cost, candidate.estimate, hope) else None
         )

@@ -16,7 +16,7 @@ from ppicod._solvers.search.blocks.store import Store, deliveries_of, lift, memb
 from ppicod._solvers.search.blocks.wishes import Wishes
 from ppicod._types import Array
 
-REBUILD, ADMIT, SWAP, EXTEND, REGROUP, CYCLE, EXCHANGE = range(MOVE_KINDS := 7)
+REBUILD, ADMIT, SWAP, EXTEND, REGROUP, CYCLE = range(MOVE_KINDS := 6)
 PICK_LANES = 16  # The gains and the worths are padded to a multiple of this.
 _HOSTS = 16  # Blocks that are tried for a wish where little is held,
 _HOST_WORK = 20_000  # and the most work for that anywhere.

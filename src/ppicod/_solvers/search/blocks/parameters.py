@@ -20,14 +20,12 @@ class Shares:
     extend: float = 0
     regroup: float = 0
     cycle: float = 0
-    exchange: float = 0
 
 
 @dataclass(frozen=True)
 class BlockParameters:
     temperature: Range = (0.03, 0.2)  # Of the spread of what a block is worth. Hot suits few blocks, and cold many.
     cover_temperature: Range = (0.03, 0.17)
-    plain_temperature: Range = (0.02, 0.3)
     cooling: float = 0.3  # The end temperature as a share of that.
     carry_temperature: float = 0.015  # For the costs beside a gain, which get too few moves to recover from heat.
     penalty_growth: Range = (5, 35)  # In the logarithm, for a receiver that stays short for a whole job.
@@ -37,10 +35,9 @@ class BlockParameters:
     price_share: Range = (0.4, 1.0)  # Of the worth of a byte. Below 1, the cost stays near the budget.
     shares: Shares = Shares(rebuild=2.5, admit=3, swap=0.8, extend=0.4, regroup=0.04, cycle=0.05)
     cover_shares: Shares = Shares(rebuild=0.6, admit=7, swap=0.6, extend=0.2, regroup=0.008, cycle=0.5)
-    plain_shares: Shares = Shares(swap=0.1, extend=0.1, exchange=4)
 
     # The penalties of the greedy passes rise as these powers of the receivers. High ones suit the short end.
-    severity_powers: tuple[float, ...] = (1, 0, 0.3, 0.5)
+    severity_powers: tuple[float, ...] = (1, 0)
     deep: int = 32  # With this many wishes each, nearly everyone is served at once, and both passes would be alike.
     least_yield: float = 0.005  # That blocks of several rows must promise beyond plain messages.
     unfitted_spacing: int = 48  # Those are tried at costs one part in this apart.
@@ -56,7 +53,6 @@ class BlockParameters:
     most_evaluation: int = 500_000_000  # Nanoseconds. A code that would take longer to evaluate is passed over.
     least_gain: float = 1e-11  # As a share of the satisfaction, for each unit of work that an evaluation takes.
     least_promise: float = 0.15  # However far it is behind the best code.
-    plain_promise: float = 3.0  # Where plain messages are as good as any code: their moves are that much cheaper.
     borrow_rate: float = 0.2  # The share of jobs that start from the best code of any search.
     extend_rate: float = 0.6  # The share that add to another search's code, where that is well ahead.
     extend_reach: float = 0.15  # That code is cheaper than the aim by up to this share.
@@ -67,13 +63,11 @@ class BlockParameters:
     work_per_wish: int = 60  # which goes through the wishes a few times,
     work_per_block: int = 40_000  # and for some five moves a block.
     many_blocks: int = 3000  # With more, each matters too little to deserve that.
-    plain_work: float = 0.4  # A job on plain messages needs this share of all that.
 
     def draw(self, field: int, shrinks: bool, is_uniform: bool, rng: np.random.Generator) -> Parameters:
-        """`field` is 0 for plain messages. Where all rows cost the same, the budget leaves nothing to price."""
-        coded = self.cover_temperature if shrinks else self.temperature
-        temperature = log_uniform(rng, *(coded if field else self.plain_temperature))
-        shares = (self.cover_shares if shrinks else self.shares) if field else self.plain_shares
+        """Where all rows cost the same, the budget leaves nothing to price."""
+        temperature = log_uniform(rng, *(self.cover_temperature if shrinks else self.temperature))
+        shares = self.cover_shares if shrinks else self.shares
         return Parameters(
             field=field,
             shrinks=shrinks,

@@ -1,7 +1,7 @@
-"""The search over blocks, and the same search restricted to plain messages."""
+"""The search over blocks."""
 
 import math
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ppicod._solvers.search.blocks.block_rows import rows_to_fill, unfitted_with
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, sums_of
 from ppicod._solvers.search.blocks.depths import Depths
 from ppicod._solvers.search.blocks.first_front import first_front
-from ppicod._solvers.search.blocks.holdings import NO_HOLDINGS, holdings_of
+from ppicod._solvers.search.blocks.holdings import holdings_of
 from ppicod._solvers.search.blocks.jobs import BlockJob, Finding
 from ppicod._solvers.search.blocks.parameters import BLOCKS
 from ppicod._solvers.search.blocks.pool import Pool
@@ -36,8 +36,8 @@ class BlockSearch(Search):
         run.stage = "greedy blocks"
         if lists := shortlists(run.ranks, run.stop, run.map):
             holdings = holdings_of(run.ranks, lists.held)
-            self._shop = Workshop(run, run.shared(Depths, lists), holdings, run.goal.field, run.stop)
-            self.pool = first_front(self._shop, run.shared(PlainSearch).pool, BLOCKS.first_work)
+            self._shop = Workshop(run, run.shared(Depths, lists), holdings)
+            self.pool = first_front(self._shop, BLOCKS.first_work)
 
     def _behind(self, cost: int) -> float:
         """How much worse its own best is than the best of all, as a share of the satisfaction."""
@@ -55,13 +55,12 @@ class BlockSearch(Search):
         if not self._shop:
             return 0.0
         untried = self._regroup_rate(aim.cost) * (self.run.goal.field > 2 and self.run.goal.sums)
-        plain = self.run.uncoded.value(aim.cost + 1)  # Where that is as good, its cheaper moves get further.
+        plain = self.run.uncoded.value(aim.cost + 1)  # Where that is as good, blocks seldom gain.
         is_plain = len(self.run.archive.outcomes) > 1 and plain <= self.run.archive.value(aim.cost + 1)
         return max(BLOCKS.least_promise, untried, 0.0 if is_plain else nearness(self._lag(aim)))
 
     def _shorter_length(self) -> int:
-        assert self._shop
-        return sum(outcome.code.length - 1 for outcome in self._shop.front.outcomes[:1])
+        return sum(outcome.code.length - 1 for outcome in self.run.archive.outcomes[:1])
 
     def least_work(self, aim: Aim) -> int:
         assert self._shop
@@ -83,8 +82,8 @@ class BlockSearch(Search):
             near.estimate > best.satisfaction or aim.part is not Part.MIDDLE
         ):
             return sums_of(best.code)
-        plain = self.run.shared(PlainSearch).pool.near(near.cost)
-        return (plain if plain and plain.cost <= near.cost and plain.estimate < near.estimate else near).written
+        plain = self.run.uncoded.best(near.cost)
+        return sums_of(plain.code) if plain and plain.satisfaction < near.estimate else near.written
 
     def _regroup_rate(self, cost: int) -> float:
         """The share of jobs that start anew with larger blocks. Over GF(2), those can only be cycles."""
@@ -99,7 +98,6 @@ class BlockSearch(Search):
 
     def plan(self, aim: Aim, front: ParetoArchive, rng: np.random.Generator) -> Job:
         shop = self._shop_for(aim, rng)
-        front = shop.front.copy()
         job = BlockJob(shop, aim, self._choose_start(aim, front, rng), self.pool, front)
         if aim.part is not Part.MIDDLE:
             if aim.part is Part.LONG_END or shop.depths.has_no_choice:
@@ -108,12 +106,11 @@ class BlockSearch(Search):
         if not self.run.goal.sums:
             return job.tighten
         base = front.best(int(aim.cost * (1 - BLOCKS.extend_reach * rng.random())) - 1)
-        if base and shop.field and rng.random() < BLOCKS.extend_rate * (1 - nearness(self._behind(base.cost))):
+        if base and rng.random() < BLOCKS.extend_rate * (1 - nearness(self._behind(base.cost))):
             return partial(job.extend, base)
-        if shop.field and rng.random() < self._regroup_rate(aim.cost):
+        if rng.random() < self._regroup_rate(aim.cost):
             self._regroups.count_try(aim.cost)
-            plain = self.run.shared(PlainSearch).pool
-            start = unfitted_within(self.run, plain, aim.cost) if rng.random() < 1 / 2 else NO_BLOCKS
+            start = unfitted_within(self.run, aim.cost) if rng.random() < 1 / 2 else NO_BLOCKS
             rows = 1 if len(start) else rows_to_fill(self.run, aim.cost, rng)
             job = BlockJob(shop, aim, start, self.pool, front, rows, regroups=True)
         near: list[Candidate | None] = [self.pool.near(aim.cost, steps) for steps in (-2, 0)]
@@ -121,33 +118,8 @@ class BlockSearch(Search):
         return partial(job.improve, shop.depths.near_best(worst_regret * rng.uniform(*BLOCKS.reach)))
 
     def record(self, found: list[Finding]) -> None:
-        assert self._shop
         for candidate, outcome, regrouped in found:
             if regrouped and outcome and outcome.satisfaction < self.run.archive.value(outcome.cost):
                 self._regroups.count_gain(outcome.cost)
             self.pool = self.pool.adding(candidate) if candidate else self.pool
-            self._shop.record(outcome)
-
-
-class PlainSearch(BlockSearch):
-    """Its moves are several times cheaper, and its codes also make the front of plain messages."""
-
-    @cached_property
-    def _has_choice(self) -> bool:
-        """Without one, the only plain code is of all that is wanted."""
-        return self.run.goal.unserved is not None or bool(self.run.ranks.wanted_counts.max() > self.run.goal.demand)
-
-    def start(self) -> None:
-        """Only Ctrl-C stops this while there is no code at all."""
-        run = self.run
-        run.stage, stop = "greedy plain messages", run.stop if run.archive.outcomes else run.abort
-        if lists := shortlists(run.ranks, stop, run.map):
-            self._shop = Workshop(run, run.shared(Depths, lists), NO_HOLDINGS, 0, stop)
-            self.pool = first_front(self._shop, Pool(), math.inf)
-            self._shop.stop = run.stop
-
-    def least_work(self, aim: Aim) -> int:
-        return int(BLOCKS.plain_work * super().least_work(aim))
-
-    def promise(self, aim: Aim) -> float:
-        return BLOCKS.plain_promise * nearness(self._lag(aim)) ** 2 if self._shop and self._has_choice else 0.0
+            self.run.archive.add(outcome)

@@ -7,7 +7,6 @@ import numpy as np
 
 from ppicod._model.evaluation.decoding import elimination_work
 from ppicod._model.evaluation.outcome import Outcome
-from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.blocks.anneal import Parameters
@@ -39,28 +38,20 @@ class Candidate(NamedTuple):
             return self
         return Candidate(outcome.cost, outcome.satisfaction, self.worst_regret, sums_of(outcome.code))
 
+    @classmethod
+    def of_plain(cls, outcome: Outcome) -> "Candidate":
+        return cls(outcome.cost, outcome.satisfaction, outcome.worst_regret, sums_of(outcome.code))
+
 
 class Workshop:
-    def __init__(self, run: Run, depths: Depths, holdings: Holdings, field: int, stop: Array) -> None:
-        """`field` is 0 for plain messages."""
-        self.run, self.depths, self.field, self.stop, self._holdings = run, depths, field, stop, holdings
-
-    @property
-    def front(self) -> ParetoArchive:
-        """What its codes must beat."""
-        return self.run.archive if self.field else self.run.uncoded
-
-    def record(self, outcome: Outcome | None) -> None:
-        if self.field:
-            self.run.archive.add(outcome)
-        else:
-            self.run.offer_plain(outcome)
+    def __init__(self, run: Run, depths: Depths, holdings: Holdings) -> None:
+        self.run, self.depths, self.stop, self._holdings = run, depths, run.stop, holdings
 
     def with_depths(self, depths: Depths) -> "Workshop":
-        return Workshop(self.run, depths, self._holdings, self.field, self.stop)
+        return Workshop(self.run, depths, self._holdings)
 
     def parameters(self, shrinks: bool, rng: np.random.Generator) -> Parameters:
-        return BLOCKS.draw(self.field, shrinks, self.run.cost_function.is_uniform, rng)
+        return BLOCKS.draw(self.run.goal.field, shrinks, self.run.cost_function.is_uniform, rng)
 
     def annealer(
         self, wishes: Wishes, start: Array, severity: float, rng: np.random.Generator, given: Array | None = None

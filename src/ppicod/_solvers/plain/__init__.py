@@ -1,0 +1,1 @@
+"""The best plain messages, and a bound on them: the p-median problem, with set cover at its ends."""

@@ -1,0 +1,150 @@
+"""A choice of plain messages as the kernels see it. It points into the problem's lists of wishes, and copies none."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ppicod._jit.decorators import inlined, kernel
+from ppicod._jit.primitives import get, prefetch, put
+from ppicod._jit.structs import Struct
+from ppicod._model.problems.sparse_ranks import SparseRanks
+from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.blocks.depths import Depths
+from ppicod._solvers.search.blocks.wishes import wish_counts
+from ppicod._types import Array
+
+_CACHED_RECEIVERS, _MOST_SLOWING = 20_000, 1.5
+AHEAD = 8  # Receivers whose lists are fetched before their turn. The processor cannot foresee where those start.
+
+
+class Instance(Struct):
+    """Receiver i has the wishes from starts[i] to ends[i], best first. The place of one in that list is its *depth*."""
+
+    starts: Array
+    ends: Array
+    messages: Array
+    ranks: Array
+    best: Array  # The rank from which each receiver's regrets are counted.
+    fallback: Array  # The likely regret of a place that no listed wish fills, or inf if that must not happen;
+    least_fallback: Array  # and the least that it can be.
+    sizes: Array
+    demand: int
+    weight: float  # Of the regrets. In a *cover* it is 0, and the cost is what counts.
+    unit: float  # A typical step between two regrets; in a cover, a typical size.
+    step: float  # Two totals differ by at least this much: 1 for whole numbers, and otherwise 0.
+
+
+class Wishers(Struct):
+    """The same wishes by message, each as its receiver and its depth, from the shallowest."""
+
+    starts: Array
+    pairs: Array
+    is_whole: bool = True  # Whether all the ranks are.
+
+
+@inlined
+def regret_of(instance: Instance, i: int, wish: int) -> float:
+    return float((get(instance.ranks, wish) - get(instance.best, i)) * instance.weight)
+
+
+@inlined
+def prefetch_list(instance: Instance, i: int) -> None:
+    start = get(instance.starts, min(i, len(instance.starts) - 1))
+    prefetch(instance.messages, start)
+    prefetch(instance.ranks, start)
+
+
+@kernel
+def _deal(starts: Array, ends: Array, messages: Array, ranks: Array, wishers: Wishers, waiting: Array) -> None:
+    places, count, is_whole = wishers.starts, len(starts), True
+    for i in range(count):
+        waiting[i] = i
+        for wish in range(starts[i], ends[i]):
+            put(places, get(messages, wish) + 2, get(places, get(messages, wish) + 2) + 1)
+            is_whole &= np.floor(get(ranks, wish)) == get(ranks, wish)
+    for j in range(1, len(places)):
+        places[j] += places[j - 1]
+    wishers.is_whole = is_whole
+    for depth in range(len(places)):
+        left = 0
+        for k in range(count):
+            i = get(waiting, k)
+            if get(starts, i) + depth < get(ends, i):
+                j = get(messages, get(starts, i) + depth)
+                place = get(places, j + 1)
+                put(places, j + 1, place + 1)
+                put(wishers.pairs, 2 * place, i)
+                put(wishers.pairs, 2 * place + 1, depth)
+                put(waiting, left, i)
+                left += 1
+        count = left
+
+
+class Instances:
+    """The instances on one set of lists."""
+
+    def __init__(self, run: Run, depths: Depths) -> None:
+        self._run, self.depths, lists = run, depths, depths.lists
+        self.wishers = Wishers(
+            starts=np.zeros(run.message_count + 2, np.int64), pairs=np.empty((depths.count, 2), np.int32)
+        )
+        waiting = np.empty(run.receiver_count, np.int32)
+        _deal(lists.starts, lists.ends, lists.messages, lists.ranks, self.wishers, waiting)
+        # What a sparse list leaves out has just the rank `beyond`. A dense row was cut, and goes on from its last rank.
+        self._least_beyond = lists.beyond
+        if not isinstance(run.ranks, SparseRanks) and depths.is_cut.any():
+            self._least_beyond = np.where(depths.is_cut, lists.ranks[lists.ends - 1], lists.beyond)
+
+    def _instance(self, ends: Array, fallback: Array, least_fallback: Array, **numbers: float) -> Instance:
+        run, lists = self._run, self.depths.lists
+        return Instance(
+            starts=lists.starts, ends=ends, messages=lists.messages, ranks=lists.ranks, best=run.best_ranks,
+            fallback=fallback, least_fallback=least_fallback, sizes=run.cost_function.sizes, demand=run.goal.demand,
+            **numbers,
+        )  # fmt: skip
+
+    @cached_property
+    def median(self) -> Instance:
+        """For the least total regret within a budget."""
+        lists, best = self.depths.lists, self._run.best_ranks
+        fallback = lists.beyond - best
+        least = fallback if self._least_beyond is lists.beyond else self._least_beyond - best
+        is_whole = self.wishers.is_whole and all(np.array_equal(part, np.floor(part)) for part in (best, least))
+        return self._instance(lists.ends, fallback, least, weight=1.0, unit=self.depths.unit, step=float(is_whole))
+
+    def cover(self, limit: float | Array) -> Instance:
+        """For the least cost that serves everyone within this limit on the rank, which may differ between them."""
+        lists, limits = self.depths.lists, np.broadcast_to(limit, self._run.receiver_count)
+        fallback, least = (
+            np.where((beyond <= limits) & (beyond < np.inf), 0.0, np.inf)
+            for beyond in (lists.beyond, self._least_beyond)
+        )
+        unit = max(1.0, float(np.median(self._run.cost_function.sizes[self._run.favourites])))
+        ends = lists.starts + wish_counts(lists, limits, 0)
+        return self._instance(ends, fallback, least, weight=0.0, unit=unit, step=1.0)
+
+    def next_rank(self, cover: Instance) -> float:
+        """Whatever fails to be this cover gives somebody a rank of at least this."""
+        lists, matters = self.depths.lists, cover.least_fallback > 0
+        listed = lists.ranks[cover.ends[matters & (cover.ends < lists.ends)]]
+        return float(min(listed.min(initial=np.inf), self._least_beyond[matters].min(initial=np.inf)))
+
+
+def pace(instance: Instance) -> float:
+    """How much longer a step of the kernels takes than on a problem that fits in the processor's cache."""
+    return 1 + min(_MOST_SLOWING, len(instance.best) / _CACHED_RECEIVERS)
+
+
+def worst_regrets(instance: Instance) -> Array:
+    """Of each receiver's listed wishes."""
+    if not len(instance.ranks) or not instance.weight:
+        return np.zeros(len(instance.best))
+    return np.where(instance.ends > instance.starts, instance.ranks[instance.ends - 1] - instance.best, 0.0)
+
+
+def of_receivers(instance: Instance, receivers: Array) -> Instance:
+    own = {
+        name: getattr(instance, name)[receivers] for name in ("starts", "ends", "best", "fallback", "least_fallback")
+    }
+    shared = ("messages", "ranks", "sizes", "demand", "weight", "unit", "step")
+    return Instance(**own, **{name: getattr(instance, name) for name in shared})

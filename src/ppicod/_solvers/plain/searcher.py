@@ -1,0 +1,68 @@
+"""The memory of a local search on plain messages, and the calls of its kernels."""
+
+import numpy as np
+
+from ppicod._jit.random import new_stream
+from ppicod._solvers.engine.budget import Budget
+from ppicod._solvers.plain.instance import Instance, Wishers, pace, worst_regrets
+from ppicod._solvers.plain.interchange import MOST_PENALTY, Interchange, improve
+from ppicod._solvers.plain.selection import Selection, load
+from ppicod._types import Array
+
+CALL_WORK = 10_000  # The Python around a kernel.
+_TOWARDS_SPARE = 0.25  # About where the best multipliers lie.
+
+
+class Searcher:
+    """One set of messages, which each call takes further. The budget pays for all that it does."""
+
+    def __init__(
+        self, instance: Instance, wishers: Wishers, start: Array, surcharge: float | Array, budget: Budget,
+        rng: np.random.Generator, stop: Array,
+    ) -> None:  # fmt: skip
+        """A receiver that must not be short pays at first its worst regret, a unit and the `surcharge` if it is."""
+        count, width = len(instance.best), len(instance.sizes)
+        penalty = worst_regrets(instance) + instance.unit + surcharge
+        penalty = np.where(instance.fallback < np.inf, instance.fallback, penalty)
+        self.selection = Selection(
+            instance=instance, wishers=wishers, members=np.empty(width, np.int32), place=np.full(width, -1, np.int32),
+            taken=np.empty((count, instance.demand + 1), np.int32),
+            penalty=np.minimum(penalty, MOST_PENALTY * instance.unit), short=np.empty(count, np.int32),
+            short_place=np.full(count, -1, np.int32), gain=np.zeros(width), loss=np.zeros(width),
+        )  # fmt: skip
+        self.search = Interchange(
+            selection=self.selection, best=np.empty(width, np.int32), moved_at=np.full(width, -9),
+            spared=np.zeros(width), candidates=np.empty(width + 2, np.int32), stream=new_stream(rng),
+        )  # fmt: skip
+        self._budget, self._stop, self._pace = budget, stop, pace(instance)
+        self._charged = -5 * (CALL_WORK + count + width)
+        self._load(start, is_fresh=True)
+
+    def _charge(self) -> None:
+        self._budget.spend(int(self._pace * (self.selection.work - self._charged)) + CALL_WORK)
+        self._charged = self.selection.work
+
+    def _load(self, messages: Array, is_fresh: bool) -> None:
+        load(self.selection, messages.astype(np.int32), is_fresh)
+        self._charge()
+
+    def become(self, messages: Array) -> None:
+        self._load(messages, is_fresh=False)
+
+    def improve(self, cost: int, work: int) -> Array | None:
+        """The best messages within the cost that serve everyone, after a greedy fit and this much work."""
+        improve(self.search, cost, int(work / self._pace), self._stop)
+        self._charge()
+        return None if self.search.best_count < 0 else np.sort(self.search.best[: self.search.best_count])
+
+    def offers(self) -> Array:
+        """Multipliers to start from: between the worst regret that each receiver pays and its next best."""
+        instance, worst = self.selection.instance, worst_regrets(self.selection.instance)
+        regrets = []
+        for depths in self.selection.taken.T[-2:]:
+            wishes = instance.starts + depths
+            listed = instance.ranks.take(wishes, mode="clip") - instance.best if len(instance.ranks) else worst
+            regrets.append(np.where(wishes < instance.ends, listed, worst + instance.unit))
+        self._budget.spend(10 * len(worst))
+        offers: Array = regrets[0] + _TOWARDS_SPARE * (regrets[1] - regrets[0])
+        return offers

@@ -1,0 +1,244 @@
+"""The solver for plain messages: a greedy front, and then rounds of jobs that grow, on whatever is not proved yet.
+
+Until its *baseline* work is done it pays no heed to other codes, and so takes the same steps under every method.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ppicod._model.codes.code import is_plain
+from ppicod._model.problems.shortlists import shortlists
+from ppicod._solvers.engine.budget import Budget
+from ppicod._solvers.engine.run import Run, Stream
+from ppicod._solvers.enumeration import subsets
+from ppicod._solvers.plain.bounder import highest
+from ppicod._solvers.plain.instance import Instances
+from ppicod._solvers.plain.jobs import NO_MESSAGES, Findings, PlainJob, latest
+from ppicod._solvers.plain.ladders import cost_ladder, limit_ladder, spread
+from ppicod._solvers.plain.parameters import PLAIN
+from ppicod._solvers.plain.totals import MARGIN, Totals
+from ppicod._solvers.search.base import nearness
+from ppicod._solvers.search.blocks.depths import Depths
+from ppicod._types import Array
+
+T = TypeVar("T")
+
+
+class _Task(NamedTuple):
+    length: float  # About, of its codes.
+    carry_out: Callable[[PlainJob], Findings]
+
+
+def _just_below(value: float) -> float:
+    return value if value == math.inf else math.nextafter(value, -math.inf)
+
+
+class PlainSolver:
+    def __init__(self, run: Run) -> None:
+        self._run, self._front = run, run.uncoded
+        self.instances: Instances | None = None  # Until it has started, and for a problem with few messages.
+        self.claims: Callable[[], list[tuple[int, float]]] | None = None  # Bounds to prove, in place of the front.
+        self.work = self._jobs = self._rounds = 0
+        self._credit, self._tangents = 0.0, np.zeros((1, 2))
+        self._multipliers: dict[int, Array] = {}
+        self._is_closing = False  # Whether the last round proved much of what was left.
+        wishes = int(run.ranks.wanted_counts.sum())
+        self._baseline = min(PLAIN.most_baseline, PLAIN.least_baseline + PLAIN.baseline_per_wish * wishes)
+
+    @cached_property
+    def totals(self) -> Totals:
+        assert self.instances
+        return Totals(self.instances.median)
+
+    @cached_property
+    def _narrow(self) -> Instances:
+        assert self.instances
+        return Instances(self._run, self.instances.depths.narrow)
+
+    @property
+    def _has_baseline(self) -> bool:
+        return self.work >= (PLAIN.most_baseline if self._is_closing else self._baseline)
+
+    def adopt(self) -> None:
+        """Take the plain codes that were found in other ways."""
+        for outcome in self._run.archive.outcomes:
+            if is_plain(outcome.code):
+                self._front.add(outcome)
+
+    def start(self) -> None:
+        """Offer the greedy front. Only Ctrl-C stops this while there is no code at all."""
+        run = self._run
+        run.stage, stop = "greedy plain messages", run.stop if run.archive.outcomes else run.abort
+        self.adopt()
+        if subsets.are_few(run):
+            subsets.offer_best_subsets(run)
+        elif lists := shortlists(run.ranks, stop, run.map):
+            self.instances = run.shared(Instances, run.shared(Depths, lists))
+            for tasks in self._greedy_tasks(self.instances.depths):
+                if not stop[0]:
+                    self._carry_out(tasks, 0, stop)
+            self.work = 0
+
+    def _greedy_tasks(self, depths: Depths) -> tuple[list[_Task], list[_Task]]:
+        """On the usual lists, and then for the short end on those that suit it."""
+        run, last, sizes = self._run, self._front.useful_cost, self._run.cost_function.sizes[self._run.favourites]
+        if run.goal.sums:
+            count = int(np.clip(PLAIN.first_work // run.confirm_work, PLAIN.first_points, PLAIN.most_costs))
+            costs = cost_ladder(min(last, int(sizes.min())), last, count)
+            long = [cost for cost in reversed(costs) if 2 * cost > sizes.sum()]  # There dropping beats adding.
+            short = [cost for cost in costs if run.cost_function.longest_within(cost) < depths.short_length]
+            passes = [(NO_MESSAGES, costs), (run.favourites, long), (NO_MESSAGES, short)]
+            jobs = [partial(PlainJob.greedy, start=start, costs=some) for start, some in passes]
+        else:
+            limits = [
+                *limit_ladder(run, depths, PLAIN.first_limits, run.rng(Stream.PLAIN).random()),
+                math.inf,
+                math.inf,
+            ]
+            jobs = [partial(PlainJob.covers, goals=[(limit, 0)]) for limit in limits]
+        return [_Task(math.inf, job) for job in jobs[:-1]], [_Task(0, jobs[-1])] if depths.short_length else []
+
+    def _carry_out(self, tasks: list[_Task], work: int, stop: Array) -> None:
+        run, jobs = self._run, []
+        assert self.instances
+        for task in tasks:
+            self._jobs += 1
+            rng = run.rng(Stream.PLAIN, self._jobs)
+            is_short = task.length < self.instances.depths.short_length * rng.uniform(0.5, 1.5)
+            searched, budget = self._narrow if is_short else self.instances, Budget(work, 1)
+            job = PlainJob(
+                run, searched, self.instances, self.totals, self._front.copy(), self._multipliers, budget, rng, stop
+            )
+            jobs.append((task, job))
+        for (_, job), found in zip(jobs, run.map(lambda pair: pair[0].carry_out(pair[1]), jobs), strict=True):
+            self.work += work - job.budget.work
+            for outcome in found.outcomes:
+                run.offer_plain(outcome)
+            run.bound_plain(found.bounds)
+            self._multipliers = latest(self._multipliers, found.multipliers)
+            self._tangents = np.vstack([self._tangents, *found.tangents])
+        if work and run.goal.sums:
+            costs = {*self._ladder(), *self._front.open_steps(), *(cost for cost, _ in (self.claims or list)())}
+            self._tangents = self._tangents[np.unique(self.bound_at(sorted(costs)))]
+
+    def bound_at(self, costs: list[int]) -> Array:
+        """Record the bounds that the tangents give at these costs. Returns the tangents that gave them."""
+        bounds, tangents = highest(self._tangents, np.array(costs))
+        values = np.array([self._front.value(cost) for cost in costs])
+        full, lowered = self.totals.satisfactions(bounds), self.totals.satisfactions(bounds * (1 - MARGIN))
+        needs_no_margin = (full >= values) | bool(self.claims)
+        self._run.bound_plain(list(zip(costs, np.where(needs_no_margin, full, lowered).tolist(), strict=True)))
+        return tangents
+
+    def _ladder(self) -> list[int]:
+        """The costs that are worth a point."""
+        front = self._front
+        first = front.outcomes[0].cost if front.outcomes else front.useful_cost
+        return cost_ladder(first, front.useful_cost, PLAIN.most_costs)
+
+    def _need(self, cost: int) -> float:
+        """How much this cost deserves, from 0 to about 1."""
+        run, value = self._run, self._front.value(cost)
+        if self._front.is_proved(cost):
+            return 0.0
+        near = nearness(run.archive.lag(value, cost)) if value < math.inf else 0.0
+        return (PLAIN.far_share + near) * min(1.0, PLAIN.closed_share + self._front.gap(cost) / PLAIN.wide_gap)
+
+    def _split(
+        self, goals: list[T], costs: list[int], work: int, rng: np.random.Generator
+    ) -> list[tuple[int, list[T]]]:
+        """Runs of neighbours for the jobs of a round, each with its first length. Cheap costs get more work each."""
+        if not goals:
+            return []
+        spans = np.abs(np.gradient(np.log1p(costs))) if len(costs) > 1 else np.ones(1)
+        weights = 1 / len(costs) + spans / (spans.sum() or 1)
+        if self._has_baseline and not self.claims:
+            weights *= np.array([self._need(cost) for cost in costs]) + 1e-9
+        numbers = (weights.cumsum() / weights.sum() * PLAIN.jobs + rng.random()).astype(int)
+        count, runs = max(1, work // (PLAIN.point_work * self._run.confirm_work)), []
+        for number in np.unique(numbers):
+            places = spread(np.flatnonzero(numbers == number).tolist(), count, rng)[:: rng.choice([-1, 1])]
+            best = self._front.best(costs[places[0]])
+            runs.append((best.code.length if best else 0, [goals[k] for k in places]))
+        return runs
+
+    def _median_tasks(self, depths: Depths, work: int, rng: np.random.Generator) -> list[_Task]:
+        run, front = self._run, self._front
+        first = front.outcomes[0].cost if front.outcomes else front.max_cost + 1
+        # In bytes the ladder has only some costs. Every other round takes those just below the points, to prove them.
+        is_for_steps = (self._rounds % 2 or self._is_closing) and not run.cost_function.counts_rows
+        costs = [cost for cost in front.open_steps() if cost >= first] if is_for_steps else []
+        costs = costs or [cost for cost in self._ladder() if cost >= first and not front.is_proved(cost)]
+        goals = [(cost, math.inf) for cost in costs or front.open_steps() if cost >= first]
+        least = first if run.goal.unserved is None and front.least_cost < first else None
+        if self.claims:
+            goals = sorted(claim for claim in self.claims() if claim[1] < math.inf)
+            least = max((cost + 1 for cost, value in self.claims() if value == math.inf), default=None)
+        runs = self._split(goals, [cost for cost, _ in goals], work, rng)
+        tasks = [_Task(length, partial(PlainJob.medians, goals=some)) for length, some in runs]
+        if least is not None:
+            tasks.append(_Task(0, partial(PlainJob.covers, goals=[(math.inf, least)])))
+        if self.claims or not goals:
+            return tasks
+        if goals[0][0] == first and run.goal.unserved is None:  # It comes from a cover, which paid no heed to ranks.
+            tasks.append(_Task(runs[0][0], partial(PlainJob.medians, goals=goals[:1])))
+        if goals[-1][0] == front.max_cost:  # Whoever gives a limit cares most about that cost.
+            tasks.append(_Task(runs[-1][0], partial(PlainJob.medians, goals=goals[-1:])))
+        elif (limits := depths.tied_limits) is not None and not front.is_proved(front.useful_cost - 1):
+            tasks.append(_Task(math.inf, partial(PlainJob.first_choices, limits=limits)))
+        return tasks
+
+    def _cover_tasks(self, depths: Depths, work: int, rng: np.random.Generator) -> list[_Task]:
+        """For `max`. A limit is settled once no cover within it can be cheaper than the best."""
+        front, goals = self._front, list[tuple[float, int]]()
+        values = [outcome.satisfaction for outcome in front.outcomes]
+        limits = {math.inf, *(_just_below(value) for value in values if value > front.ideal)}
+        for limit in sorted(limits.union(limit_ladder(self._run, depths, PLAIN.jobs, rng.random())), reverse=True):
+            cost = next(
+                (outcome.cost for outcome in front.outcomes if outcome.satisfaction <= limit), front.max_cost + 1
+            )
+            if (bound := front.lower_bound(cost - 1)) <= limit and bound < math.inf:
+                goals.append((limit, cost))
+        if self.claims:
+            goals = sorted(((_just_below(value), cost + 1) for cost, value in self.claims()), reverse=True)
+        runs = self._split(goals, [cost - 1 for _, cost in goals], work, rng)
+        return [_Task(length, partial(PlainJob.covers, goals=some)) for length, some in runs]
+
+    def step(self) -> int:
+        """Carry out a round of jobs. Returns their work, or 0 if nothing is left to do."""
+        run, before = self._run, self.work
+        if not self.instances or run.stopped:
+            return 0
+        work = PLAIN.least_work + PLAIN.work_per_place * run.receiver_count * run.goal.demand
+        work = min(PLAIN.most_work, work + self.instances.depths.count + int(PLAIN.growth_of_jobs * self.work))
+        self._rounds += 1
+        rng = run.rng(Stream.PLAIN, 0, self._rounds)
+        if tasks := (self._median_tasks if run.goal.sums else self._cover_tasks)(self.instances.depths, work, rng):
+            run.stage = f"plain messages, round {self._rounds}"
+            unproved = len(self._front.open_steps())
+            self._carry_out(tasks, work, run.stop)
+            self._is_closing = len(self._front.open_steps()) <= PLAIN.closing * unproved
+        return self.work - before
+
+    def finish_baseline(self) -> None:
+        while not self._has_baseline and self.step():
+            pass
+
+    def keep_up(self, work: int) -> None:
+        """Take its share beside this much work of the searches."""
+        self._credit += self._share * work
+        while self._credit > 0:
+            self._credit -= self.step() or math.inf
+            vars(self).pop("_share", None)
+
+    @cached_property
+    def _share(self) -> float:
+        outcomes = self._run.archive.outcomes
+        return max(
+            PLAIN.far_share * PLAIN.closed_share,
+            sum(self._need(outcome.cost) for outcome in outcomes) / max(1, len(outcomes)),
+        )

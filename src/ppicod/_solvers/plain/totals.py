@@ -1,0 +1,39 @@
+"""From bounds on the total regret of an instance to bounds on the satisfaction."""
+
+import math
+
+import numpy as np
+
+from ppicod._model.problems.goal import EXACT_WHOLES
+from ppicod._solvers.engine.regrets import EPSILON
+from ppicod._solvers.plain.instance import Instance, worst_regrets
+from ppicod._types import Array
+
+# A bound that closes no gap is reported this much lower, as a share of the regret. The passes approach their limit ever
+# more slowly, and `verify` must be able to reach the bound again by another way.
+MARGIN = 0.001
+
+
+class Totals:
+    def __init__(self, instance: Instance) -> None:
+        self._step = instance.step
+        self.floor = instance.demand * (float(instance.best.sum()) if self._step else math.fsum(instance.best.tolist()))
+        self._magnitude = instance.demand * float(np.abs(instance.best).sum())
+        worst = np.where(instance.least_fallback < np.inf, instance.least_fallback, worst_regrets(instance))
+        self.impossible = instance.demand * float(worst.sum()) * (1 + 1e-9) + 2  # Far above all that serve everyone.
+
+    def least_regrets(self, bounds: Array) -> Array:
+        """Rounded up to what a total can be, which is inf if no messages serve everyone."""
+        bounds = np.maximum(bounds, 0)
+        return np.where(bounds > self.impossible - 1, np.inf, np.ceil(bounds) if self._step else bounds)
+
+    def satisfactions(self, bounds: Array) -> Array:
+        """Rounded down, unless the sums are exact."""
+        regrets = self.least_regrets(bounds)
+        magnitudes = self._magnitude + np.where(regrets < np.inf, regrets, 0)
+        is_exact = (magnitudes < EXACT_WHOLES) & bool(self._step)
+        lowered: Array = self.floor + regrets - np.where(is_exact, 0, 64 * EPSILON * magnitudes)
+        return lowered
+
+    def satisfaction(self, bound: float) -> float:
+        return float(self.satisfactions(np.array(bound)))

@@ -1,0 +1,101 @@
+"""From what a run's archives hold to its `Front`."""
+
+import logging
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from ppicod._model.codes.code import code_entries
+from ppicod._model.evaluation.outcome import Outcome
+from ppicod._model.results.front import Front, roster_of
+from ppicod._model.results.point import Point, cost_of
+from ppicod._solvers.engine.archive import ParetoArchive
+from ppicod._solvers.engine.precision import Precision
+from ppicod._solvers.engine.run import Run
+from ppicod._solvers.methods import METHODS
+from ppicod._text import integer_if_whole
+
+_LONG_FRONT = 512  # Points. More are thinned,
+_LEAST_STEP = 0.003  # to steps of at least this share of the satisfaction.
+
+
+def thinned(archive: ParetoArchive, kept_costs: Iterable[int]) -> list[Outcome]:
+    """Without the points of a long, unproved front that gain next to nothing on the one before.
+
+    The best within each of `kept_costs` stays.
+    """
+    outcomes = archive.outcomes
+    if len(outcomes) <= _LONG_FRONT or archive.complete:
+        return outcomes
+    kept, needed = outcomes[:1], {archive.best(cost) for cost in kept_costs}
+    for outcome in outcomes[1:-1]:
+        gain = kept[-1].satisfaction - outcome.satisfaction
+        if outcome in needed or gain >= _LEAST_STEP * archive.scale(outcome.satisfaction):
+            kept.append(outcome)
+    return [*kept, outcomes[-1]]
+
+
+def _stays_complete(precision: Precision, points: list[Point]) -> bool:
+    """Whether a complete front still is, when sums that were rounded prove nothing.
+
+    A lone point with everyone's first choices does: no cheaper code serves everyone, whatever the ranks.
+    """
+    if len(points) == 1 and points[0].optimal:
+        return True
+    return not any(precision.is_rounded(point.satisfaction) for point in points)
+
+
+def _plain_bound(run: Run, precision: Precision, cost: int) -> float | None:
+    bound = max(run.uncoded.lower_bound(cost), run.archive.lower_bound(cost))
+    if best := run.uncoded.best(cost):
+        if bound > best.satisfaction and not math.isclose(bound, best.satisfaction, abs_tol=2 * best.slack):
+            raise RuntimeError(f"A bug in ppicod: {best.code.length} plain messages beat a proved bound.")
+        bound = precision.true_bound(best, bound)
+        bound = best.satisfaction if best.meets(bound) else bound
+    return None if bound == math.inf else integer_if_whole(bound)
+
+
+def _with_plain_messages(front: Front, run: Run, precision: Precision) -> Front:
+    """Of a long front of them, only the ends and those that some point is compared with."""
+    costs, plain = [cost_of(point) for point in front], run.uncoded.outcomes
+    if len(plain) > _LONG_FRONT:
+        needed = {plain[0], plain[-1], *map(run.uncoded.best, costs)}
+        plain = [outcome for outcome in plain if outcome in needed]
+    names = np.array(front.messages, object)
+    return replace(
+        front,
+        _uncoded=tuple((outcome.cost, integer_if_whole(outcome.satisfaction)) for outcome in plain),
+        uncoded_messages=tuple(tuple(names[code_entries(outcome.code)[1]].tolist()) for outcome in plain),
+        uncoded_bounds=tuple(_plain_bound(run, precision, cost) for cost in costs),
+    )
+
+
+def front_of(run: Run, method: str) -> Front:
+    archive, goal, options = run.archive, run.goal, run.options
+    roster, points = replace(roster_of(run.problem), sizes=options.sizes), []
+    precision = Precision(run)
+    for outcome in archive.outcomes:
+        bound = precision.true_bound(outcome, archive.lower_bound(outcome.cost))
+        if bound > outcome.satisfaction and not math.isclose(bound, outcome.satisfaction, abs_tol=2 * outcome.slack):
+            raise RuntimeError(f"A bug in ppicod: a code of length {outcome.code.length} beats a proved bound.")
+        points.append(outcome.point(roster, goal, bound))
+    complete = archive.complete
+    if complete and not _stays_complete(precision, points):
+        complete = False
+        logging.getLogger("ppicod").warning(
+            "The ranks are so large that their sums are rounded, so part of the front is left unproved. Use smaller "
+            "ranks, or `no` for a message that a receiver will not take."
+        )
+    shortest, witness = max(archive.least_cost * (options.sizes is None), run.witnessed[0]), run.witnessed[1]
+    if points and shortest > min(point.length for point in points):
+        raise RuntimeError("A bug in ppicod: a code is shorter than a proved bound.")
+    front = Front(
+        tuple(points), complete, method, options.seed, goal.field, goal.objective, goal.demand,
+        options.max_length, roster, length_lower_bound=shortest,
+        _witness=witness if shortest == run.witnessed[0] else None, _compact=options.compact,
+        sizes=None if options.sizes is None else tuple(options.sizes.tolist()), max_bytes=options.max_bytes,
+        unserved=goal.unserved,
+    )  # fmt: skip
+    return _with_plain_messages(front, run, precision) if METHODS[method].solves_plain else front
