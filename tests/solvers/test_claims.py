@@ -74,3 +74,17 @@ def test_what_is_not_settled_does_not_pass(cli):
     result = cli("verify", INSTANCES / "random-200x50.csv", "p.json", "--proofs", "--time-limit", 0)
     assert (result.status, result.out) == (3, "")
     assert f'"optimal" (no code within length {forged.length} beats' in result.err
+
+
+@pytest.mark.parametrize("options", [{}, {"objective": "max"}, {"sizes": range(100, 130)}, {"demand": 2}], ids=str)
+def test_bounds_on_plain_messages_are_proved_again_and_a_raised_one_is_refuted(options):
+    problem = instance("random-100x30")
+    front = ppicod.solve(problem, "search", iterations=300, **options)
+    ppicod.verify(problem, front, proofs=True)
+    point = next(point for point in front if point.satisfaction < (point.uncoded or 0))
+    for bound in (point.uncoded + 1, None):
+        forged = replace(front, points=(point,), _uncoded=(), uncoded_bounds=(bound,))
+        ppicod.verify(problem, forged)
+        with pytest.raises(ppicod.CheckError, match=r'"uncoded_bounds" \(no plain code .* is false') as caught:
+            ppicod.verify(problem, forged, proofs=True)
+        assert caught.value.better.satisfaction < (bound or np.inf)

@@ -7,15 +7,16 @@ from dataclasses import dataclass, replace
 from ppicod._errors import FalseClaim, Unsettled
 from ppicod._jit.clock import compilation
 from ppicod._machine import usable_cores
-from ppicod._model.codes.code import code_terms
+from ppicod._model.codes.code import code_terms, is_plain
 from ppicod._model.evaluation.outcome import Outcome
-from ppicod._model.evaluation.verification import exceeds
+from ppicod._model.evaluation.verification import exceeds, plain_code_of
 from ppicod._model.problems.problem import Problem
-from ppicod._model.results.front import Front, goal_of, roster_of, witness_of
+from ppicod._model.results.front import Front, goal_of, plain_bounds_of, roster_of, witness_of
 from ppicod._model.results.point import cost_of
 from ppicod._solvers.engine.precision import Precision
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.engine.supervisor import supervise
+from ppicod._solvers.plain.solver import PlainSolver
 from ppicod._solvers.strategies import settle
 from ppicod._text import format_count, format_list, format_number
 
@@ -30,11 +31,12 @@ class Claim:
     cost: int
     value: float
     in_bytes: bool
+    is_plain: bool = False  # Whether it speaks only of plain messages.
 
     def __str__(self) -> str:
         cost = format_count(self.cost, "byte") if self.in_bytes else f"length {self.cost}"
         what = "serves everyone" if self.value == math.inf else f"beats {format_number(self.value)}"
-        return f'"{self.key}" (no code within {cost} {what})'
+        return f'"{self.key}" (no {"plain " * self.is_plain}code within {cost} {what})'
 
 
 def claims_of(front: Front) -> Iterator[Claim]:
@@ -48,10 +50,13 @@ def claims_of(front: Front) -> Iterator[Claim]:
         before = point.satisfaction
     if front.complete and (limit := front.max_bytes if in_bytes else front.max_length) is not None:
         yield Claim("complete", limit, before, in_bytes)
+    for point, bound in plain_bounds_of(front):
+        if bound > point.lower_bound:
+            yield Claim("uncoded_bounds", cost_of(point), bound, in_bytes, is_plain=True)
 
 
 class _Trial:
-    """One run, for claims that count their costs alike."""
+    """One run, for claims that count their costs alike, and speak of the same kind of code."""
 
     def __init__(self, problem: Problem, front: Front, claims: list[Claim], time_limit: float) -> None:
         self._front, self._claims, limit = front, claims, max(claim.cost for claim in claims)
@@ -60,35 +65,49 @@ class _Trial:
             options = replace(options, max_length=None, sizes=roster_of(front).sizes, max_bytes=limit)
         self.run = Run(problem, goal_of(front), options)
         self.run.costs_to_prove = self._open_costs
-        self._precision = Precision(self.run)
+        self._precision, self._is_plain = Precision(self.run), claims[0].is_plain
+        self._archive = self.run.uncoded if self._is_plain else self.run.archive
 
     def better_than(self, claim: Claim) -> Outcome | None:
-        best = self.run.archive.best(claim.cost)
+        best = self._archive.best(claim.cost)
         return (
             best if best and (claim.value == math.inf or exceeds(claim.value, best.satisfaction, best.slack)) else None
         )
 
     def is_proved(self, claim: Claim) -> bool:
-        archive = self.run.archive
+        archive = self._archive
         bound, best = archive.lower_bound(min(claim.cost, archive.max_cost)), archive.best(claim.cost)
         if best is None or claim.value == math.inf:
             return bound >= claim.value
         return not exceeds(claim.value, self._precision.true_bound(best, bound), best.slack)
 
-    def _open_costs(self) -> list[int]:
+    def _open_claims(self) -> list[tuple[int, float]]:
         """One false claim settles the matter."""
         if any(map(self.better_than, self._claims)):
             return []
-        archive, costs = self.run.archive, {claim.cost for claim in self._claims if not self.is_proved(claim)}
-        return sorted(cost for cost in costs if not archive.is_proved(cost))
+        unproved = {(claim.cost, claim.value) for claim in self._claims if not self.is_proved(claim)}
+        return sorted((cost, value) for cost, value in unproved if not self._archive.is_proved(cost))
+
+    def _open_costs(self) -> list[int]:
+        return sorted({cost for cost, _ in self._open_claims()})
 
     def work(self, run: Run) -> None:
         if witness := witness_of(self._front):  # It has been checked in full.
             run.bound_length(self._front.length_lower_bound, witness)
-        for outcome in run.map(lambda point: run.confirm(point.code, flag=run.abort), self._front.points):
-            run.archive.add(outcome)
-        if self._open_costs():
-            settle(run)
+        if self._is_plain or run.all_hold_the_same:
+            run.shared(PlainSolver).claims = self._open_claims
+        codes = [point.code for point in self._front if is_plain(point.code) or not self._is_plain]
+        codes += [plain_code_of(self._front, names) for names in self._front.uncoded_messages or () if self._is_plain]
+        for outcome in run.map(lambda code: run.confirm(code, flag=run.abort), codes):
+            self._archive.add(outcome)
+        if self._open_claims():
+            (self._settle_plain if self._is_plain else settle)(run)
+
+    def _settle_plain(self, run: Run) -> None:
+        run.offer_ends()
+        (solver := run.shared(PlainSolver)).start()
+        while self._open_claims() and solver.step():
+            pass
 
 
 def _refutation(claim: Claim, better: Outcome, run: Run) -> FalseClaim:
@@ -108,9 +127,9 @@ def _refutation(claim: Claim, better: Outcome, run: Run) -> FalseClaim:
 def prove_claims(problem: Problem, front: Front, time_limit: float, progress: Callable[[str], None] | None) -> None:
     """For a front that has passed the other checks. Raises FalseClaim, or else Unsettled, unless all are proved."""
     began, claims, unsettled = compilation.clock(), list(claims_of(front)), list[Claim]()
-    for in_bytes in (False, True):
-        if not (some := [claim for claim in claims if claim.in_bytes == in_bytes]):
-            continue
+    # Those on plain messages come first, since they seldom use up the time.
+    for kind in sorted({(claim.is_plain, claim.in_bytes) for claim in claims}, key=lambda kind: (not kind[0], kind[1])):
+        some = [claim for claim in claims if (claim.is_plain, claim.in_bytes) == kind]
         trial = _Trial(problem, front, some, time_limit)
         if supervise(trial.run, trial.work, began, progress and (lambda run: progress(run.stage))):
             raise KeyboardInterrupt
