@@ -7,6 +7,7 @@ import numpy as np
 from ppicod._solvers.engine.regrets import Regrets
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.lower_bounds.demand_chains import demand_chains
+from ppicod._solvers.lower_bounds.groups import bound_groups
 from ppicod._solvers.lower_bounds.mais import mais
 from ppicod._solvers.lower_bounds.nested_sets import nested_length, nested_sets
 from ppicod._types import Array
@@ -34,6 +35,7 @@ def apply_lower_bounds(run: Run) -> None:
     if run.stopped or archive.complete:
         return
     run.stage = "lower bounds"
+    bound_groups(run)
     receivers = np.arange(0, receiver_count, -(-receiver_count * run.message_count // _CELLS))
     regrets = Regrets.of(run.problem, run.goal, archive.ideal, receivers, np.ones(len(receivers)))
     longest = run.cost_function.longest_within(archive.useful_cost)
