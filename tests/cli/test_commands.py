@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -16,7 +17,7 @@ SMALL, PLAN, FILMS = INSTANCES / "example-2x5.csv", FIXTURES / "plan-v1.json", F
 def test_solve_prints_a_readable_front(cli):
     result = cli("solve", SMALL)
     lines = [line.split() for line in result.out.splitlines()]
-    assert ["1", "3", "1.50", "50%", "yes", "3"] in lines
+    assert ["1", "3", "1.50", "50%", "yes", "3*"] in lines
     assert "whole front" in result.out
     assert "gap" in cli("solve", INSTANCES / "random-100x30.csv", "--iterations", 10).out
 
@@ -178,7 +179,7 @@ def test_compilation_is_announced_and_needs_no_cache_folder():
 def test_compile_reports_each_step(cli):
     status, out, err = cli("compile")
     assert (status, out) == (0, "Every kernel was compiled already.\n")
-    assert "] compiling the block search" in err
+    assert re.search(r"\[\d+/\d+\] compiling the block search", err)
 
 
 def test_a_run_that_the_clock_ends_says_so_and_claims_nothing_about_coding(cli):

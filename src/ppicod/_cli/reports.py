@@ -5,14 +5,19 @@ import numpy as np
 from ppicod._cli.terminal import as_flags, print_result, symbol, table_width
 from ppicod._errors import InputError
 from ppicod._formats.write.export import front_text
+from ppicod._formats.write.gains import (
+    describe_coding_gain,
+    describe_plain_points,
+    describe_proved_gain,
+    describe_uncoded,
+    named_points,
+)
 from ppicod._formats.write.summaries import (
     describe_cheapest,
-    describe_coding_gain,
     describe_first_choices,
     describe_front,
     describe_proofs,
     describe_witness,
-    greatest_gain,
 )
 from ppicod._formats.write.tables import format_value
 from ppicod._model.codes.achievability import bounds
@@ -25,14 +30,18 @@ from ppicod._text import format_count, format_list, format_number
 
 _MOST_ROWS, _SELECTED_ROWS = 64, 32  # A longer front is shown as a selection that fits a screen.
 _MOST_RECIPES = 20  # For a very large problem, unless receivers are named.
+_NOTES = (
+    describe_first_choices, describe_proofs, describe_cheapest, describe_coding_gain, describe_proved_gain,
+    describe_plain_points, describe_uncoded,
+)  # fmt: skip
 
 
 def _selection(front: Front) -> list[int]:
-    """Rows that are denser at the short end, where a front is steep; and the one that the line on coding names."""
+    """Rows that are denser at the short end, where a front is steep; and those that the lines on coding name."""
     steps = np.linspace(0, 1, _SELECTED_ROWS)
     rows = np.rint(steps * (_SELECTED_ROWS - 1) + steps**2 * (len(front) - _SELECTED_ROWS)).astype(int)
-    named = greatest_gain(front)
-    return sorted({*rows.tolist(), *(k for k, point in enumerate(front) if point is named)})
+    named = named_points(front)
+    return sorted({*rows.tolist(), *(k for k, point in enumerate(front) if point in named)})
 
 
 def print_front(front: Front, whole: bool = False, plan: str | None = None) -> None:
@@ -41,12 +50,12 @@ def print_front(front: Front, whole: bool = False, plan: str | None = None) -> N
     print_result()
     count = len(front)
     shown = range(count) if whole or count <= _MOST_ROWS else _selection(front)
-    print(front_text(front, "text", shown, table_width()), end="")
+    print(front_text(front, "text", shown, table_width(), marks_proofs=True), end="")
     print_result()
     if len(shown) < count:
         remedy = f"run: ppicod show {plan}" if plan else "save the plan with -o PLAN, and run: ppicod show PLAN"
         print_result(f"These are {len(shown)} of {count} points. To see all, {remedy}")
-    for describe in (describe_first_choices, describe_proofs, describe_cheapest, describe_coding_gain):
+    for describe in _NOTES:
         if line := describe(front):
             print_result(line)
 

@@ -7,7 +7,7 @@ import pytest
 from support import FIXTURES, instance
 
 import ppicod
-from ppicod._formats.write.summaries import describe_coding_gain
+from ppicod._formats.write.gains import describe_coding_gain, describe_proved_gain, describe_uncoded
 
 
 def test_with_sizes_the_line_is_about_the_cheapest_code(cli, file):
@@ -40,3 +40,30 @@ def test_a_point_says_when_only_its_ranks_are_proved():
     greedy = ppicod.solve(problem, "uncoded")
     assert (greedy[-1].optimal, "ranks only" in greedy.format(), "ranks only" in repr(greedy[-1])) == (True, True, True)
     assert "ranks only" not in repr(ppicod.solve(problem))
+
+
+def test_only_proved_plain_messages_are_marked_and_only_the_proved_gain_is_called_so(cli):
+    front = ppicod.solve(ppicod.read(FIXTURES / "films.csv"))
+    assert [(point.satisfaction, point.uncoded) for point in front] == [(13, 15), (9, 11), (8, 10)]
+    replace(front, uncoded_bounds=(15, 10, 8)).save("plan.json")
+    printed = cli("show", "plan.json").out
+    assert re.findall(r"yes +(\S+)", printed) == ["15*", "11", "10"]
+    assert "Coding gains up to 20.0% of the uncoded satisfaction (at length 4)." in printed
+    assert "Proved against any plain messages: it gains up to 13.3% of theirs (at length 2)." in printed
+    assert "Elsewhere they can beat uncoded by at most 20.0%." in printed
+    assert "*" not in cli("show", "plan.json", "--format", "markdown").out + front.format()
+    assert "is not proved" in describe_proved_gain(replace(front, uncoded_bounds=(13, 9, 8)))
+    assert describe_proved_gain(old := replace(front, uncoded_bounds=None)) is describe_uncoded(old) is None
+
+
+def test_a_length_that_plain_messages_cannot_reach():
+    front = ppicod.solve(ppicod.Problem([[1, "has"], ["has", 1]]))
+    assert front.uncoded_bounds == (None,)
+    assert describe_proved_gain(front).endswith("it serves everyone at length 1, which they cannot.")
+
+
+def test_the_rows_that_need_no_decoder_are_named(cli, file):
+    assert "Every row sends plain messages" in cli("solve", file("r,a,b\nAnn,1,2\nBob,2,1\n")).out
+    printed = cli("solve", file("r,a,b,c\nAnn,1,has,2\nBob,has,1,2\nCy,no,no,1\n")).out
+    assert "Plain messages are as good as any code found at length 1, and need no decoder." in printed
+    assert "decoder" not in cli("solve", FIXTURES / "films.csv").out

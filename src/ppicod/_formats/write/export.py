@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ppicod._checks import check_choice
 from ppicod._formats.files import csv_text
 from ppicod._formats.read.text.names import escape
+from ppicod._formats.write.gains import describe_uncoded
 from ppicod._formats.write.markup import Rows, as_html, marked_up
 from ppicod._formats.write.summaries import describe_first_choices, describe_front, describe_proofs
 from ppicod._formats.write.tables import BOUND_COLUMNS, front_table
@@ -18,23 +19,25 @@ _COLUMNS = ("length", "satisfaction", "lower_bound", "optimal", "mean_rank", "fi
 _FULL_MATRIX = 1 << 22  # Cells. A larger one has only the messages that it uses.
 
 
-def _rows(front: Front, shown: Sequence[int]) -> Rows:
-    table = front_table(front) or {"length": [], "satisfaction": []}
+def _rows(front: Front, shown: Sequence[int], marks_proofs: bool) -> Rows:
+    table = front_table(front, marks_proofs) or {"length": [], "satisfaction": []}
     return [list(table), *([column[k] for column in table.values()] for k in shown)]
 
 
-def front_text(front: Front, format: str, shown: Sequence[int] | None = None, width: int | None = None) -> str:
+def front_text(
+    front: Front, format: str, shown: Sequence[int] | None = None, width: int | None = None, marks_proofs: bool = False
+) -> str:
     """Of the points at the positions `shown`, or all. CSV has their attributes, unrounded."""
     shown = range(len(front)) if shown is None else shown
     if (format := check_choice("`format`", format, FORMATS)) != "csv":
-        return marked_up(_rows(front, shown), format, width, stacks_headings=True, minor=BOUND_COLUMNS)
+        return marked_up(_rows(front, shown, marks_proofs), format, width, stacks_headings=True, minor=BOUND_COLUMNS)
     columns = ["bytes"] * (front.sizes is not None) + list(_COLUMNS) + ["served"] * (front.unserved is not None)
     return csv_text([columns, *([getattr(front[k], name) for name in columns] for k in shown)])
 
 
 def front_html(front: Front) -> str:
-    notes = " ".join(filter(None, (describe_proofs(front), describe_first_choices(front))))
-    return as_html(_rows(front, range(len(front))), describe_front(front), notes)
+    notes = " ".join(filter(None, (describe_uncoded(front), describe_proofs(front), describe_first_choices(front))))
+    return as_html(_rows(front, range(len(front)), marks_proofs=True), describe_front(front), notes)
 
 
 def matrix_text(point: Point, format: str, width: int | None = None) -> str:

@@ -2,11 +2,9 @@
 
 from ppicod._formats.write.tables import format_cost, format_value, only_bound
 from ppicod._model.evaluation.witness import MAIS
-from ppicod._model.results.front import Front, curve_of, witness_of
-from ppicod._model.results.point import Point, cost_of
+from ppicod._model.results.front import Front, witness_of
+from ppicod._model.results.point import cost_of
 from ppicod._text import format_count, format_list
-
-_LEAST_SHOWN_SHARE = 0.001  # A smaller gain is given as an amount, since it could round to 0.0%.
 
 
 def describe_front(front: Front) -> str:
@@ -68,47 +66,3 @@ def describe_witness(front: Front) -> list[str]:
 
 def _some_of(messages: tuple[str, ...], demand: int) -> str:
     return messages[0] if len(messages) == 1 else f"{demand} of {format_list(messages, 8)}"
-
-
-def _counts_in_shares(front: Front) -> bool:
-    """A share of a satisfaction means nothing if that can be zero or negative."""
-    return front.points[-1].satisfaction > 0
-
-
-def _gain(front: Front, point: Point, plain: float | None) -> float:
-    if plain is None or plain <= point.satisfaction:
-        return 0.0
-    return (plain - point.satisfaction) / (plain if _counts_in_shares(front) else 1)
-
-
-def greatest_gain(front: Front) -> Point | None:
-    """The row of the table that is furthest ahead of its own `uncoded`, if any is ahead."""
-    ahead = [point for point in front.points if _gain(front, point, point.uncoded)]
-    return max(ahead, key=lambda point: _gain(front, point, point.uncoded), default=None)
-
-
-def _format_gain(front: Front, point: Point, plain: float) -> str:
-    if _counts_in_shares(front) and (share := _gain(front, point, plain)) >= _LEAST_SHOWN_SHARE:
-        amount = f"{share:.1%} of the uncoded satisfaction"
-    else:
-        amount = f"{format_value(plain - point.satisfaction)} in satisfaction"
-    return f"{amount} (at {format_cost(front, cost_of(point))})"
-
-
-def describe_coding_gain(front: Front) -> str | None:
-    """Against the best plain messages that were found. None if the method looked for none."""
-    uncoded, ours = front.uncoded, curve_of(front)
-    if not uncoded or not ours:
-        return None
-    parts, (unit, cheapest) = [], ("transmission", "shortest") if front.sizes is None else ("byte", "cheapest")
-    if (point := greatest_gain(front)) and point.uncoded is not None:
-        parts.append(f"up to {_format_gain(front, point, point.uncoded)}")
-    if (saved := uncoded[0][0] - ours[0][0]) > 0:
-        parts.append(f"{format_count(saved, unit)} on the {cheapest} code")
-    elif (saved := uncoded[-1][0] - ours[-1][0]) > 0 and not parts:
-        parts.append(f"{format_count(saved, unit)} at the best satisfaction")
-    if parts:
-        return f"Coding gains {' and '.join(parts)}."
-    if front.complete:
-        return "Coding gains nothing over plain messages here."
-    return "No code that was found beats plain messages, but that does not prove that none does."

@@ -2,13 +2,14 @@
 
 import math
 
-from ppicod._model.results.front import Front, is_on_true_front, roster_of
+from ppicod._model.results.front import Front, is_on_true_front, plain_bounds_of, roster_of
 from ppicod._model.results.point import Point, cost_of, statistics_of
 from ppicod._text import format_count, format_number
 
 Table = dict[str, list[str]]  # The cells under each heading.
 
 BOUND_COLUMNS = ("lower bound", "gap")
+PROVED_MARK = "*"
 _UNITS = ("", "kB", "MB", "GB", "TB")
 
 
@@ -66,9 +67,17 @@ def only_bound(front: Front) -> float | None:
     return bounds.pop() if len(bounds) == 1 < len(front) else None
 
 
-def front_table(front: Front) -> Table:
-    """Columns that would say nothing are left out."""
+def proved_uncoded(front: Front) -> set[Point]:
+    """The points within whose cost no plain messages beat their `uncoded`."""
+    return {point for point, bound in plain_bounds_of(front) if point.uncoded is not None and bound >= point.uncoded}
+
+
+def front_table(front: Front, marks_proofs: bool = False) -> Table:
+    """Columns that would say nothing are left out. A mark would spoil the numbers of a table that is pasted."""
     rows = [_cells(front, k) for k in range(len(front.points))]
+    if marks_proofs and (proved := proved_uncoded(front)):
+        for point, row in zip(front, rows, strict=True):
+            row["uncoded"] = f"{row['uncoded'] or '-'}{PROVED_MARK if point in proved else ' '}"
     hidden = BOUND_COLUMNS * (all(point.optimal for point in front.points) or only_bound(front) is not None)
     shown = [key for key in (rows[0] if rows else ()) if key not in hidden and any(row[key] for row in rows)]
     return {heading: [row[heading] or "-" for row in rows] for heading in shown}

@@ -1,0 +1,121 @@
+"""The lines under a table that say what coding gains over plain messages, and how much of that is proved."""
+
+import math
+from collections.abc import Callable
+from itertools import groupby
+from typing import NamedTuple
+
+from ppicod._formats.write.tables import PROVED_MARK, format_cost, format_value, proved_uncoded
+from ppicod._model.codes.code import is_plain
+from ppicod._model.results.front import Front, curve_of, plain_bounds_of
+from ppicod._model.results.point import Point, cost_of
+from ppicod._text import format_count, format_list
+
+_LEAST_SHOWN_SHARE = 0.001  # A smaller gain is given as an amount, since it could round to 0.0%.
+_MOST_RANGES = 4
+
+
+class Gain(NamedTuple):
+    point: Point
+    plain: float  # The satisfaction that it is ahead of.
+
+
+def _counts_in_shares(front: Front) -> bool:
+    """A share of a satisfaction means nothing if that can be zero or negative."""
+    return front.points[-1].satisfaction > 0
+
+
+def _greatest(front: Front, gains: list[Gain]) -> Gain | None:
+    ahead = [gain for gain in gains if gain.point.satisfaction < gain.plain < math.inf]
+    if ahead and _counts_in_shares(front):
+        return min(ahead, key=lambda gain: gain.point.satisfaction / gain.plain)
+    return min(ahead, key=lambda gain: gain.point.satisfaction - gain.plain, default=None)
+
+
+def _found_gain(front: Front) -> Gain | None:
+    return _greatest(front, [Gain(point, point.uncoded) for point in front if point.uncoded is not None])
+
+
+def _proved_gain(front: Front) -> Gain | None:
+    return _greatest(front, [Gain(*pair) for pair in plain_bounds_of(front)])
+
+
+def named_points(front: Front) -> list[Point]:
+    """The rows whose gains the lines name."""
+    return [gain.point for gain in (_found_gain(front), _proved_gain(front)) if gain]
+
+
+def _percent(share: float, rounded: Callable[[float], float]) -> str:
+    return f"{rounded(round(1000 * share, 6)) / 10:.1f}%"
+
+
+def _format_gain(front: Front, gain: Gain, whole: str, rounded: Callable[[float], float]) -> str:
+    amount = gain.plain - gain.point.satisfaction
+    is_share = _counts_in_shares(front) and amount >= _LEAST_SHOWN_SHARE * gain.plain
+    text = (
+        f"{_percent(amount / gain.plain, rounded)} of {whole}"
+        if is_share
+        else f"{format_value(amount)} in satisfaction"
+    )
+    return f"up to {text} (at {format_cost(front, cost_of(gain.point))})"
+
+
+def describe_uncoded(front: Front) -> str | None:
+    """What the marks in the column `uncoded` mean, and how far off its other values may be."""
+    proved, parts = proved_uncoded(front), []
+    if proved:
+        parts.append(f"{PROVED_MARK} No plain messages within that cost do better, proved.")
+    unproved = [(point.uncoded, bound) for point, bound in plain_bounds_of(front) if point not in proved]
+    if (known := [(value, bound) for value, bound in unproved if value is not None]) and _counts_in_shares(front):
+        most = _percent(max(1 - bound / value for value, bound in known), math.ceil)
+        parts.append(f"{'Elsewhere they' if proved else 'Plain messages'} can beat uncoded by at most {most}.")
+    return " ".join(parts) or None
+
+
+def _saved(front: Front, has_gain: bool) -> str | None:
+    uncoded, ours = front.uncoded, curve_of(front)
+    unit, cheapest = ("transmission", "shortest") if front.sizes is None else ("byte", "cheapest")
+    if (saved := uncoded[0][0] - ours[0][0]) > 0:
+        return f"{format_count(saved, unit)} on the {cheapest} code"
+    if (saved := uncoded[-1][0] - ours[-1][0]) > 0 and not has_gain:
+        return f"{format_count(saved, unit)} at the best satisfaction"
+    return None
+
+
+def describe_coding_gain(front: Front) -> str | None:
+    """Against the best plain messages that were found. None if the method looked for none."""
+    if not front.uncoded or not front.points:
+        return None
+    found = (gain := _found_gain(front)) and _format_gain(front, gain, "the uncoded satisfaction", round)
+    if parts := list(filter(None, (found, _saved(front, bool(gain))))):
+        return f"Coding gains {' and '.join(parts)}."
+    if front.complete:
+        return "Coding gains nothing over plain messages here."
+    if front.method == "uncoded":
+        return None
+    return "No code that was found beats plain messages, but that does not prove that none does."
+
+
+def describe_proved_gain(front: Front) -> str | None:
+    """Against any plain messages. A share is rounded down, unless it is the one that was found."""
+    gain, found, parts = _proved_gain(front), _found_gain(front), []
+    if gain:
+        parts.append("gains " + _format_gain(front, gain, "theirs", round if gain == found else math.floor))
+    if alone := [point for point, bound in plain_bounds_of(front) if bound == math.inf]:
+        parts.append(f"serves everyone at {format_cost(front, cost_of(alone[0]))}, which they cannot")
+    if parts:
+        return f"Proved against any plain messages: it {', and '.join(parts)}."
+    return "That gain is not proved against all plain messages." if found and plain_bounds_of(front) else None
+
+
+def describe_plain_points(front: Front) -> str | None:
+    """The rows that are plain messages, where the method tried codes too."""
+    runs = [list(run) for plain, run in groupby(front, lambda point: is_plain(point.code)) if plain]
+    if not runs or not front.uncoded or front.method == "uncoded":
+        return None
+    if len(runs[0]) == len(front):
+        return "Every row sends plain messages, so no receiver needs a decoder."
+    ranges = [" to ".join(f"{cost_of(point):,}" for point in [run[0], *run[1:][-1:]]) for run in runs]
+    costs = format_list(ranges, _MOST_RANGES)
+    where = f"{costs} bytes" if front.sizes is not None else f"length{'s' * (sum(map(len, runs)) > 1)} {costs}"
+    return f"Plain messages are as good as any code found at {where}, and need no decoder."
