@@ -1,3 +1,4 @@
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
@@ -9,16 +10,18 @@ from ppicod._plotting.graph import plot_graph
 
 def test_a_front_shows_proofs_gap_and_baseline():
     front = ppicod.solve(instance("random-100x30"), "search", iterations=500)
+    front = replace(front, uncoded_bounds=(100,) * len(front))
     handles, labels = front.plot().axes[0].get_legend_handles_labels()
     assert labels == [
         "uncoded",
+        "uncoded, not ruled out",
         "gap",
         "lower bound",
         "best for its length, proved",
         "best found",
         "lengths not ruled out",
     ]
-    assert list(handles[3].get_xdata()) == [point.length for point in front.points if point.optimal]
+    assert list(handles[4].get_xdata()) == [point.length for point in front.points if point.optimal]
 
 
 @pytest.mark.parametrize(("name", "start"), [("f.png", b"\x89PNG"), ("f.svg", b"<?xml"), ("f.PDF", b"%PDF")])

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from ppicod._model.results.front import Front
+from ppicod._model.results.front import Front, plain_bounds_of
 from ppicod._model.results.point import cost_of
 from ppicod._plotting.figures import BLUE, GREY, label_bytes, label_trade_off, literal, new_figure, save, without_tex
 from ppicod._text import escape_controls
@@ -34,6 +34,20 @@ def _plot_alone(front: Front, path: PathLike | None, label: str | None) -> Figur
     return save(figure, path)
 
 
+def _draw_uncoded(front: Front, axes: Axes, **look: Any) -> None:
+    """The best plain messages found, and below them a band in which better ones are not ruled out."""
+    known = [(cost_of(p), bound, p.uncoded) for p, bound in plain_bounds_of(front) if p.uncoded is not None]
+    is_proved = bool(known) and all(bound >= value for _, bound, value in known)
+    if plain := [pair for pair in front.uncoded if pair[0] <= cost_of(front[-1])]:
+        axes.plot(*zip(*plain, strict=True), "x:", color=GREY, label="uncoded" + ", proved" * is_proved, **look)
+    if known and not is_proved:
+        costs, bounds, values = zip(*known, strict=True)
+        if front.sizes is not None:  # Between two points, it is the bound of the dearer one that holds.
+            bounds = (*bounds[1:], bounds[-1])
+        band = axes.fill_between(costs, bounds, values, step=None if front.sizes is None else "post", linewidth=0)
+        band.set(color=GREY, alpha=0.35, label="uncoded, not ruled out")
+
+
 def _draw(front: Front, axes: Axes, label: str | None, colour: Any) -> None:
     """With a label the front is one of several, so the legend has nothing else of it. No colour means the next."""
     points, is_alone = front.points, label is None
@@ -46,8 +60,8 @@ def _draw(front: Front, axes: Axes, label: str | None, colour: Any) -> None:
     def explained(text: str) -> str | None:
         return text if is_alone else None
 
-    if plain := sorted(item for item in front.uncoded if is_alone and points and item[0] <= costs[-1]):
-        axes.plot(*zip(*plain, strict=True), "x:", color=GREY, markersize=size, drawstyle=style, label="uncoded")
+    if is_alone and points:
+        _draw_uncoded(front, axes, markersize=size, drawstyle=style)
     colour = axes.plot(costs, values, color=colour, linewidth=1, drawstyle=style, label=label)[0].get_color()
     if is_alone and not all(p.optimal for p in points):
         floors = [p.lower_bound for p in points]
