@@ -1,5 +1,6 @@
-"""When coding pays: `auto` for a second against its own plain messages, by how much the receivers hold."""
+"""When coding pays: the default against the bound on all plain messages, by how much the receivers hold."""
 
+import math
 from statistics import fmean
 
 from common import header, row
@@ -8,13 +9,21 @@ import ppicod
 
 RECEIVERS, MESSAGES, LENGTH, SEEDS = 100, 30, 6, range(3)
 
-header("held", f"mean rank at length {LENGTH}, plain", "coded", "length for all first choices, plain", "coded")
+
+def figures(problem):
+    coded, plain = ppicod.solve(problem, time_limit=3), ppicod.solve(problem, "uncoded")
+    k = max(k for k, point in enumerate(coded) if point.length <= LENGTH)
+    ranks = coded[k].uncoded, coded.uncoded_bounds[k], coded[k].satisfaction
+    assert plain.uncoded_bounds[-2] > plain[-1].satisfaction  # So no fewer plain messages give all first choices.
+    return *((value or math.inf) / RECEIVERS for value in ranks), plain[-1].length, coded[-1].length
+
+
+header(
+    "held", f"mean rank at length {LENGTH}, plain", "at least", "coded", "length for all first choices, plain", "coded"
+)
 for known in (0, 3, 15, 24):
-    figures = []
-    for seed in SEEDS:
-        problem = ppicod.generate("random", receivers=RECEIVERS, messages=MESSAGES, known=known, seed=seed)
-        fronts = [ppicod.solve(problem, method, time_limit=1) for method in ("uncoded", "auto")]
-        ranks = [min((p.mean_rank for p in front if p.length <= LENGTH), default=None) for front in fronts]
-        figures.append([*ranks, *(front[-1].length for front in fronts)])
-    means = ("no code" if None in column else f"{fmean(column):.1f}" for column in zip(*figures, strict=True))
-    row(f"{known} of {MESSAGES}", *means)
+    problems = (
+        ppicod.generate("random", receivers=RECEIVERS, messages=MESSAGES, known=known, seed=seed) for seed in SEEDS
+    )
+    means = map(fmean, zip(*map(figures, problems), strict=True))
+    row(f"{known} of {MESSAGES}", *("no code" if mean == math.inf else f"{mean:.2f}" for mean in means))
