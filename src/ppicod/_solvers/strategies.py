@@ -67,6 +67,7 @@ def _turns(run: Run) -> Iterator[int]:
             yield work
     else:
         scheduler = Scheduler(run, started_searches(run))
+        plain.go_ahead()
         while work := scheduler.step():
             plain.keep_up(work)
             yield work

@@ -1,5 +1,6 @@
 """A choice of plain messages as the kernels see it. It points into the problem's lists of wishes, and copies none."""
 
+import threading
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +15,7 @@ from ppicod._solvers.search.blocks.wishes import wish_counts
 from ppicod._types import Array
 
 _CACHED_RECEIVERS, _MOST_SLOWING = 20_000, 1.5
+_KEPT_WISHES = 4_000_000  # 32 MB.
 AHEAD = 8  # Receivers whose lists are fetched before their turn. The processor cannot foresee where those start.
 
 
@@ -85,15 +87,30 @@ class Instances:
 
     def __init__(self, run: Run, depths: Depths) -> None:
         self._run, self.depths, lists = run, depths, depths.lists
-        self.wishers = Wishers(
-            starts=np.zeros(run.message_count + 2, np.int64), pairs=np.empty((depths.count, 2), np.int32)
-        )
-        waiting = np.empty(run.receiver_count, np.int32)
-        _deal(lists.starts, lists.ends, lists.messages, lists.ranks, self.wishers, waiting)
+        self._wishers: Wishers | None = None
+        self._lock = threading.Lock()
         # What a sparse list leaves out has just the rank `beyond`. A dense row was cut, and goes on from its last rank.
         self._least_beyond = lists.beyond
         if not isinstance(run.ranks, SparseRanks) and depths.is_cut.any():
             self._least_beyond = np.where(depths.is_cut, lists.ranks[lists.ends - 1], lists.beyond)
+
+    @property
+    def wishers(self) -> Wishers:
+        with self._lock:
+            if self._wishers is None:
+                lists, waiting = self.depths.lists, np.empty(self._run.receiver_count, np.int32)
+                starts, pairs = (
+                    np.zeros(self._run.message_count + 2, np.int64),
+                    np.empty((self.depths.count, 2), np.int32),
+                )
+                self._wishers = Wishers(starts=starts, pairs=pairs)
+                _deal(lists.starts, lists.ends, lists.messages, lists.ranks, self._wishers, waiting)
+            return self._wishers
+
+    def rest(self) -> None:
+        """Leave the memory of long lists to the other searches. Listing them again is little beside a round of jobs."""
+        if self.depths.count > _KEPT_WISHES:
+            self._wishers = None
 
     def _instance(self, ends: Array, fallback: Array, least_fallback: Array, **numbers: float) -> Instance:
         run, lists = self._run, self.depths.lists

@@ -75,13 +75,13 @@ class PlainJob:
             if outcome and self.front.add(outcome):
                 self.found.outcomes.append(outcome)
 
-    def _improve(self, searcher: Searcher, cost: int, work: float) -> float:
-        """Returns the estimate of what it reached."""
+    def _improve(self, searcher: Searcher, cost: int, work: float, step: float = 0.0) -> float:
+        """Returns the estimate of what it reached. That is evaluated if it gains more than the share `step`."""
         searcher.search.heat = log_uniform(self.rng, *PLAIN.heat)
         if (messages := searcher.improve(cost, int(work))) is None:
             return math.inf
         estimate = self.totals.floor + searcher.search.best_regret
-        self._offer(messages, estimate + _ROUNDING * self.searched.median.unit)
+        self._offer(messages, estimate + _ROUNDING * self.searched.median.unit + step * self.front.scale(estimate))
         return estimate
 
     def _searcher(self, start: Array, surcharge: float) -> Searcher:
@@ -91,14 +91,14 @@ class PlainJob:
         searcher.search.price_share = 0.0 if self.run.cost_function.is_uniform else self.rng.uniform(*PLAIN.price_share)
         return searcher
 
-    def greedy(self, start: Array, costs: list[int]) -> Findings:
+    def greedy(self, start: Array, costs: list[int], step: float = 0.0) -> Findings:
         """Add or drop messages from each cost to the next, serving everyone first."""
         if not costs:
             return self.found
         searcher = self._searcher(start, self.run.receiver_count * self.searched.median.unit)
         for cost in costs:
             if not self.stop[0]:
-                self._improve(searcher, cost, 0)
+                self._improve(searcher, cost, 0, step)
         return self.found
 
     def medians(self, goals: list[tuple[int, float]]) -> Findings:

@@ -25,6 +25,8 @@ class PlainParameters:
     most_costs: int = 512  # On the ladder. A longer front is thinned anyway.
     first_work: int = 100_000_000  # For evaluating the greedy front, which has as many points as that allows,
     first_points: int = 24  # but at least these.
+    fine_points: int = 200  # If those are fewer than this, the first round fills the front in,
+    fine_step: float = 0.003  # at steps of this share of the satisfaction.
     first_limits: int = 12  # For `max`, the greedy covers.
     jobs: int = 8  # In a round, for the costs between the ends.
     least_work: int = 3_000_000  # Of a job: enough to repay its set-up,
@@ -43,6 +45,7 @@ class PlainParameters:
     far_share: float = 0.08  # and this much for the bound even where coding is far ahead;
     wide_gap: float = 0.01  # less if its gap is narrower than this,
     closed_share: float = 0.03  # down to this share of that.
+    ahead_share: float = 0.5  # With this much on average, the first round comes before the searches.
 
 
 PLAIN = PlainParameters()

@@ -17,7 +17,7 @@ from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.enumeration import subsets
 from ppicod._solvers.plain.bounder import highest
 from ppicod._solvers.plain.instance import Instances
-from ppicod._solvers.plain.jobs import NO_MESSAGES, Findings, PlainJob, latest
+from ppicod._solvers.plain.jobs import NO_MESSAGES, Findings, PlainJob, latest, messages_of
 from ppicod._solvers.plain.ladders import cost_ladder, limit_ladder, spread
 from ppicod._solvers.plain.parameters import PLAIN
 from ppicod._solvers.plain.totals import MARGIN, Totals
@@ -45,6 +45,7 @@ class PlainSolver:
         self.work = self._jobs = self._rounds = 0
         self._credit, self._tangents = 0.0, np.zeros((1, 2))
         self._multipliers: dict[int, Array] = {}
+        self._is_coarse = False  # Whether the greedy front skipped most costs, since evaluations are dear.
         self._is_closing = False  # Whether the last round proved much of what was left.
         wishes = int(run.ranks.wanted_counts.sum())
         self._baseline = min(PLAIN.most_baseline, PLAIN.least_baseline + PLAIN.baseline_per_wish * wishes)
@@ -93,6 +94,9 @@ class PlainSolver:
             short = [cost for cost in costs if run.cost_function.longest_within(cost) < depths.short_length]
             passes = [(NO_MESSAGES, costs), (run.favourites, long), (NO_MESSAGES, short)]
             jobs = [partial(PlainJob.greedy, start=start, costs=some) for start, some in passes]
+            self._is_coarse = len(costs) < min(PLAIN.fine_points, last - costs[0])
+            if self._is_coarse and run.goal.unserved is None:  # The first point may lie between two costs.
+                jobs.insert(1, partial(PlainJob.covers, goals=[(math.inf, 0)]))
         else:
             limits = [
                 *limit_ladder(run, depths, PLAIN.first_limits, run.rng(Stream.PLAIN).random()),
@@ -101,6 +105,16 @@ class PlainSolver:
             ]
             jobs = [partial(PlainJob.covers, goals=[(limit, 0)]) for limit in limits]
         return [_Task(math.inf, job) for job in jobs[:-1]], [_Task(0, jobs[-1])] if depths.short_length else []
+
+    def _finer_tasks(self) -> list[_Task]:
+        """Greedy passes from each point, or from the first of a few, to the next."""
+        outcomes, costs, tasks = self._front.outcomes, self._ladder(), []
+        starts = outcomes[:: -(-len(outcomes) // PLAIN.jobs) or 1]
+        for start, end in zip(starts, [*(start.cost for start in starts[1:]), math.inf], strict=False):
+            some = [cost for cost in costs if start.cost < cost < end]
+            job = partial(PlainJob.greedy, start=messages_of(start), costs=some, step=PLAIN.fine_step)
+            tasks.append(_Task(start.code.length, job))
+        return tasks
 
     def _carry_out(self, tasks: list[_Task], work: int, stop: Array) -> None:
         run, jobs = self._run, []
@@ -121,6 +135,7 @@ class PlainSolver:
             run.bound_plain(found.bounds)
             self._multipliers = latest(self._multipliers, found.multipliers)
             self._tangents = np.vstack([self._tangents, *found.tangents])
+        self.instances.rest()
         if work and run.goal.sums:
             costs = {*self._ladder(), *self._front.open_steps(), *(cost for cost, _ in (self.claims or list)())}
             self._tangents = self._tangents[np.unique(self.bound_at(sorted(costs)))]
@@ -213,6 +228,11 @@ class PlainSolver:
         run, before = self._run, self.work
         if not self.instances or run.stopped:
             return 0
+        if self._is_coarse and not self.claims:
+            run.stage, self._is_coarse = "greedy plain messages", False
+            self._carry_out(self._finer_tasks(), 0, run.stop)
+            done, self.work = self.work - before, before
+            return max(1, done)
         work = PLAIN.least_work + PLAIN.work_per_place * run.receiver_count * run.goal.demand
         work = min(PLAIN.most_work, work + self.instances.depths.count + int(PLAIN.growth_of_jobs * self.work))
         self._rounds += 1
@@ -227,6 +247,12 @@ class PlainSolver:
     def finish_baseline(self) -> None:
         while not self._has_baseline and self.step():
             pass
+
+    def go_ahead(self) -> None:
+        """Take the first round before the searches, if their first codes are hardly better."""
+        if self._share > PLAIN.ahead_share:
+            self.step()
+        vars(self).pop("_share")
 
     def keep_up(self, work: int) -> None:
         """Take its share beside this much work of the searches."""
