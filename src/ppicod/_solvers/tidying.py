@@ -49,7 +49,7 @@ class _Tidier:
 
     def without_unwanted(self, outcome: Outcome) -> Outcome:
         """Whatever it costs, since such a file should not go on air at all."""
-        run, doubtful = self._run, np.setdiff1d(code_support(outcome.code), self._run.favourites)
+        run, doubtful = self._run, outcome.untaken
         return self._without(outcome, doubtful[run.wisher_counts[doubtful] == 0]) if len(doubtful) else outcome
 
     def without_untaken(self, outcome: Outcome) -> Outcome:
@@ -65,7 +65,7 @@ class _Tidier:
 
     def without_needless(self, outcome: Outcome) -> Outcome:
         """Try each member, until none can go."""
-        while True:
+        while self._affords(self._work_of(outcome)):
             members = code_support(outcome.code)
             work = len(members) * self._work_of(outcome)
             if work > _MOST_TRIAL_WORK or not self._affords(work) or self._needs_all(outcome, members):
@@ -74,9 +74,12 @@ class _Tidier:
             for member in members:
                 outcome = self._without(outcome, np.array([member]))
             if outcome is before:
-                return outcome
+                break
+        return outcome
 
     def with_light_rows(self, outcome: Outcome) -> Outcome:
+        if is_plain(outcome.code):
+            return outcome
         cost_function, code = self._run.cost_function, plain_subtracted(outcome.code)
         entries = len(code_entries(code)[0])
         work = self._work_of(outcome) + entries * code.length * _WORK_PER_PAIR
