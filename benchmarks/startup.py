@@ -1,6 +1,5 @@
 """Whole processes: start-up against bare imports, first-use compilation, and a short time limit."""
 
-import argparse
 import json
 import os
 import sys
@@ -12,9 +11,6 @@ from common import COMMAND, INSTANCES, header, pairs, row, run, seconds, within
 
 import ppicod
 
-parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--earlier", metavar="SRC", help="the src folder of an earlier version, to time its first use too")
-earlier = parser.parse_args().earlier
 run([*COMMAND, "compile"])
 
 header("command", "time", "against", "ratio")
@@ -25,27 +21,24 @@ for arguments, module in ((["--help"], "numpy"), (["solve", "--example"], "numba
     row(f"`ppicod {' '.join(arguments)}`", f"{ours:.2f} s", f"`import {module}`, {bare:.2f} s", f"{ours / bare:.1f}×")
 
 
-def cold_and_warm(arguments, **variables):
+def cold_and_warm(arguments):
     """The example is short, so it gets the best of three empty caches."""
     times = []
     for _ in range(3 if "--example" in arguments else 1):
         with tempfile.TemporaryDirectory() as cache:
-            call = partial(run, [*COMMAND, *arguments], env=os.environ | {"NUMBA_CACHE_DIR": cache} | variables)
+            call = partial(run, [*COMMAND, *arguments], env=os.environ | {"NUMBA_CACHE_DIR": cache})
             times.append((seconds(call), seconds(call, 3)))
     return map(min, zip(*times, strict=True))
 
 
-header("command", "empty cache", "warm", "ratio", *["earlier version", "ratio"] * bool(earlier))
+header("command", "empty cache", "warm", "ratio")
 for label, arguments in (
     ("`solve --example`", ["solve", "--example"]),
     ("`solve` with the search", ["solve", INSTANCES / "random-100x30.csv", "--iterations", "1"]),
     ("`compile`", ["compile"]),
 ):
-    (cold, warm), others = cold_and_warm(arguments), ["", ""] * bool(earlier)
-    if earlier and "solve" in arguments:
-        before, _ = cold_and_warm(arguments, PYTHONPATH=earlier)
-        others = [f"{before:.1f} s", f"{cold / before:.2f}"]
-    row(label, f"{cold:.1f} s", f"{warm:.2f} s", f"{cold / warm:.1f}×", *others)
+    cold, warm = cold_and_warm(arguments)
+    row(label, f"{cold:.1f} s", f"{warm:.2f} s", f"{cold / warm:.1f}×")
 
 
 def plan(*arguments):

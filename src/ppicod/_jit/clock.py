@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 _NOTICE = (
-    "Compiling kernels that have not run here before, which can take up to half a minute. "
+    "Compiling kernels that have not run here before, which can take up to a minute. "
     "To build them all ahead of time, run: ppicod compile"
 )
 
