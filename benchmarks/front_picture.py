@@ -1,10 +1,13 @@
-"""Draws docs/fronts.png: `auto` at its default limit, beside the PrGrCov sweep and no coding."""
+"""Draws docs/fronts.png, which has `auto` beside the PrGrCov sweep and no coding, and that run's docs/trace.png."""
 
 from pathlib import Path
 
 from common import INSTANCES
 
 import ppicod
+from ppicod._plotting.trace import plot_trace
+
+DOCS = Path(__file__).parent.parent / "docs"
 
 problem = ppicod.read(INSTANCES / "random-200x50.csv")
 front = ppicod.solve(problem)
@@ -20,4 +23,5 @@ axes.plot(
     label="PrGrCov, best of a sweep",
 )
 axes.legend()
-figure.savefig(Path(__file__).parent.parent / "docs" / "fronts.png", metadata={"Software": None})
+figure.savefig(DOCS / "fronts.png", metadata={"Software": None})
+plot_trace(front, DOCS / "trace.png")

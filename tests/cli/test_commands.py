@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support import COMMAND, FIXTURES, INSTANCES
 
@@ -19,7 +20,21 @@ def test_solve_prints_a_readable_front(cli):
     lines = [line.split() for line in result.out.splitlines()]
     assert ["1", "3", "1.50", "50%", "yes", "3*"] in lines
     assert "whole front" in result.out
-    assert "gap" in cli("solve", INSTANCES / "random-100x30.csv", "--iterations", 10).out
+
+
+def test_weak_bounds_give_way_to_the_late_gain(cli):
+    out = cli("solve", INSTANCES / "random-100x30.csv", "--iterations", 2000, "-o", "plan.json").out
+    assert "gap" not in out
+    assert "too weak to show" in out
+    assert re.search(r"improved by \d+\.\d% in the second half of the run, so more time is likely", out)
+    assert "lower_bound" in cli("show", "plan.json", "--format", "csv").out
+    assert "second half" not in cli("show", "plan.json").out
+
+
+def test_close_bounds_are_shown(cli, file):
+    ranks = np.random.default_rng(0).random((150, 60)).argsort(axis=1) + 1
+    ppicod.Problem(ranks).save(path := file(""))
+    assert "gap" in cli("solve", path, "--iterations", 10).out
 
 
 def test_json_is_the_plan_and_nothing_else(cli):

@@ -16,6 +16,7 @@ from ppicod._formats.write.summaries import (
     describe_cheapest,
     describe_first_choices,
     describe_front,
+    describe_late_gain,
     describe_proofs,
     describe_witness,
 )
@@ -32,7 +33,7 @@ _MOST_ROWS, _SELECTED_ROWS = 64, 32  # A longer front is shown as a selection th
 _MOST_RECIPES = 20  # For a very large problem, unless receivers are named.
 _NOTES = (
     describe_first_choices, describe_proofs, describe_cheapest, describe_coding_gain, describe_proved_gain,
-    describe_plain_points, describe_uncoded,
+    describe_plain_points, describe_uncoded, describe_late_gain,
 )  # fmt: skip
 
 

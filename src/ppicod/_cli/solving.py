@@ -49,6 +49,30 @@ def _no_code(front: Any, cheapest: int) -> CheckError:
     return CheckError(f"{verdict}. The cheapest found takes {format_cost(front, cheapest)}; {remedy}{others}.")
 
 
+def _check_trace(trace: str, outputs: dict[str, str | None], *inputs: str | None) -> None:
+    from ppicod._formats.files import check_writable
+    from ppicod._formats.write.pictures import PICTURE_FORMATS
+
+    if os.path.splitext(trace)[1].lower()[1:] not in ("csv", *PICTURE_FORMATS):
+        raise InputError(f"--trace is {trace}; end the name in .csv for a table, or .png, .svg or .pdf for a figure.")
+    for flag, other in outputs.items():
+        if other is not None and os.path.realpath(other) == os.path.realpath(trace):
+            raise InputError(f"{flag} and --trace are both {trace}; give them different names.")
+    check_writable(trace, *inputs)
+
+
+def _save_trace(front: Any, trace: str) -> None:
+    if trace.lower().endswith(".csv"):
+        from ppicod._formats.files import write_text
+        from ppicod._formats.write.export import trace_text
+
+        write_text([trace_text(front)], trace)
+    elif front.points:
+        from ppicod._plotting.trace import plot_trace
+
+        plot_trace(front, trace)
+
+
 @options.reads_problem
 def solve(
     reading: options.Reading,
@@ -91,6 +115,10 @@ def solve(
     output: Annotated[str | None, options.output(metavar="PLAN", help="Save the plan.")] = None,
     compact: Annotated[bool, options.switch("--compact", help="Leave the receivers out of the plan.")] = False,
     plot: options.Plot = None,
+    trace: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Save what was found when, and by what: .csv, .png, .svg or .pdf."),
+    ] = None,
 ) -> None:
     """Find the trade-off between length and satisfaction, with a code for each point."""
     import ppicod
@@ -100,7 +128,10 @@ def solve(
     from ppicod._model.results.front import with_reading
 
     matrices = [file for file in start or () if not is_plan(file)]  # A plan may be continued in place.
-    options.check_outputs(output, plot, path, reading.known, sizes, *eta or (), *matrices)
+    inputs = path, reading.known, sizes, *(eta or ()), *matrices
+    options.check_outputs(output, plot, *inputs)
+    if trace is not None:
+        _check_trace(trace, {"-o": output, "--plot": plot}, *inputs, *start or ())
     if output and (form := _TABLE_SUFFIXES.get(os.path.splitext(output)[1].lower())):
         terminal.print_notice(
             f"Warning: {output} will be a plan, in JSON. For a table, save the plan as plan.json, and run: "
@@ -139,6 +170,8 @@ def solve(
         (terminal.print_notice if prints_plan else terminal.print_result)(expiry)
     if plot is not None and front.points:
         front.plot(plot)
+    if trace is not None:
+        _save_trace(front, trace)
     if interrupted:
         raise typer.Exit(130)
     if not front.points:

@@ -91,11 +91,12 @@ def front_of(run: Run, method: str) -> Front:
     shortest, witness = max(archive.least_cost * (options.sizes is None), run.witnessed[0]), run.witnessed[1]
     if points and shortest > min(point.length for point in points):
         raise RuntimeError("A bug in ppicod: a code is shorter than a proved bound.")
+    curve = tuple((cost_of(point), point.satisfaction) for point in points)
     front = Front(
         tuple(points), complete, method, options.seed, goal.field, goal.objective, goal.demand,
         options.max_length, roster, length_lower_bound=shortest,
         _witness=witness if shortest == run.witnessed[0] else None, _compact=options.compact,
         sizes=None if options.sizes is None else tuple(options.sizes.tolist()), max_bytes=options.max_bytes,
-        unserved=goal.unserved,
+        unserved=goal.unserved, _trace=run.tracer.trace(curve),
     )  # fmt: skip
     return _with_plain_messages(front, run, precision) if METHODS[method].solves_plain else front

@@ -14,7 +14,7 @@ from ppicod._machine import usable_cores
 from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.limits import MAX_CELLS, fits_in_full
 from ppicod._model.problems.problem import Problem, check_problem, first_choices, rank_matrix
-from ppicod._model.results.front import Front
+from ppicod._model.results.front import Front, curve_of
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.engine.supervisor import supervise
 from ppicod._solvers.lower_bounds.registry import bound_length
@@ -117,6 +117,7 @@ def solve(
 
     def work(run: Run) -> None:
         starts.offer(run)
+        run.turn_to(method, "starting")
         method_itself(run)
         bound_length(run)
         starts.offer_witnesses(run)
@@ -125,11 +126,13 @@ def solve(
         if entry.solves_plain:
             import_module("ppicod._solvers.plain.filling").fill_in(run)
 
+    run.tracer.began = began
     began -= TIME_SHARE * (options.time_limit or 0)  # The method stops early, to leave time for tidying.
     interrupted = supervise(run, work, began, progress and (lambda run: progress(_status(run))))
     front = front_of(run, method)
-    if run.stopped and not interrupted and not front.complete:
-        front = replace(front, _expired_limit=options.time_limit)
+    if not interrupted and not front.complete:
+        late_gain = run.tracer.late_gain(curve_of(front), run.stopped)
+        front = replace(front, _expired_limit=options.time_limit if run.stopped else None, _late_gain=late_gain)
     if interrupted:
         raise Interrupted(front)
     return front

@@ -93,7 +93,7 @@ class Starts:
 
         repaired = too_dear = 0
         for code in self._codes:
-            run.stage = "starting codes"
+            run.turn_to("start", "starting codes")
             outcome = confirm(code)
             if outcome and len(outcome.short):
                 wanted = np.unique(first_choices(run.problem, run.goal.demand)[outcome.short])
@@ -114,5 +114,6 @@ class Starts:
     def offer_witnesses(self, run: Run) -> None:
         """Each bounds the length by what it shows for this problem."""
         for witness in self._witnesses:
+            run.turn_to("start")
             with suppress(CheckError, InputError):
                 run.bound_length(witnessed_length(witness, run.ranks, roster_of(run.problem), run.goal.demand), witness)

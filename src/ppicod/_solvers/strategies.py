@@ -45,10 +45,11 @@ _PROOFS = ProofParameters()
 
 def _first_codes(run: Run, may_code: bool = True) -> None:
     """A valid code, even if that overruns the time limit; and the greedy front of plain messages."""
-    run.stage = "first codes"
+    run.turn_to("greedy plain messages", "first codes")
     run.offer_ends()
     has_no_code = not run.archive.outcomes and run.goal.unserved is None and not subsets.are_few(run)
     if may_code and has_no_code and run.ranks.cell_count == run.ranks.entry_count and not run.all_hold_the_same:
+        run.turn_to("PrGrCov", "first codes")
         run.archive.add(attempt_grcov(run, run.abort))
     run.shared(PlainSolver).start()
 
@@ -60,16 +61,20 @@ def uncoded(run: Run) -> None:
 
 def _turns(run: Run) -> Iterator[int]:
     """The work of each turn of the searches, with the plain messages beside them. It ends when the moves do."""
-    plain = run.shared(PlainSolver)
+    plain, moves = run.shared(PlainSolver), run.options.iterations or math.inf
     if run.all_hold_the_same:  # Coding can gain nothing.
-        most = _PROOFS.work_per_move * (run.options.iterations or math.inf)
+        most = _PROOFS.work_per_move * moves
         while plain.work < most and not run.archive.complete and (work := plain.step()):
+            if 2 * plain.work >= most:
+                run.tracer.note_halfway()
             yield work
     else:
         scheduler = Scheduler(run, started_searches(run))
         plain.go_ahead()
         while work := scheduler.step():
             plain.keep_up(work)
+            if 2 * scheduler.moves_made >= moves:
+                run.tracer.note_halfway()
             yield work
     plain.finish_baseline()
 

@@ -96,6 +96,7 @@ def tidy(run: Run) -> None:
     """Each step is taken for all the codes before the next, dearer one. Unpolished codes stay as published."""
     if not run.options.polish:
         return
+    run.turn_to("tidying")
     tidier = _Tidier(run)
     for step in (tidier.without_unwanted, tidier.without_untaken, tidier.without_needless, tidier.with_light_rows):
         for outcome in run.archive.outcomes:

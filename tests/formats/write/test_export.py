@@ -133,7 +133,8 @@ def test_no_separator_makes_a_formula_of_a_name(name, cli):
 @pytest.mark.parametrize(
     ("scale", "options", "blocks"), [(1 / 7, {}, 1), (1 / 7, {"unserved": 9, "sizes": range(1000, 1030)}, 2)]
 )
-def test_uncoded_stays_beside_the_satisfaction_at_80_columns(scale, options, blocks):
+def test_uncoded_stays_beside_the_satisfaction_at_80_columns(scale, options, blocks, monkeypatch):
+    monkeypatch.setattr("ppicod._formats.write.tables.has_weak_bounds", lambda front: False)
     problem = ppicod.Problem(instance("random-100x30").ranks * scale)
     text = front_text(ppicod.solve(problem, "search", iterations=200, **options), "text", width=80)
     assert ("uncoded" in text.splitlines()[1], text.count("\n\n") + 1) == (True, blocks)

@@ -50,7 +50,7 @@ def test_bounds_and_witnesses_agree_with_enumeration(seed):
     kept = np.isfinite(ranks).cumsum(axis=1) <= goal["demand"] + rng.integers(0, 2 + seed % 3 * 2, (len(ranks), 1))
     problem = ppicod.Problem(np.where(kept | (ranks == np.inf), ranks, np.nan), missing="unwanted")
     shortest = ppicod.solve(problem, "codes", **goal).points[0].length
-    for bound in LENGTH_BOUNDS:
+    for bound in LENGTH_BOUNDS.values():
         bound(run := Run(problem, Goal(**goal), Options()))
         ppicod.verify(problem, front := front_of(run, "search"))
         assert front.length_lower_bound <= shortest

@@ -7,20 +7,21 @@ from ppicod._formats.files import csv_text
 from ppicod._formats.read.text.names import escape
 from ppicod._formats.write.gains import describe_uncoded
 from ppicod._formats.write.markup import Rows, as_html, marked_up
-from ppicod._formats.write.summaries import describe_first_choices, describe_front, describe_proofs
+from ppicod._formats.write.summaries import describe_first_choices, describe_front, describe_late_gain, describe_proofs
 from ppicod._formats.write.tables import BOUND_COLUMNS, front_table
 from ppicod._model.codes.code import code_block
 from ppicod._model.problems.limits import check_size
-from ppicod._model.results.front import Front, roster_of
+from ppicod._model.results.front import Front, roster_of, trace_of
 from ppicod._model.results.point import Point
+from ppicod._model.results.trace import Improvement
 
 FORMATS = ("text", "csv", "latex", "markdown")
 _COLUMNS = ("length", "satisfaction", "lower_bound", "optimal", "mean_rank", "first_choice_share", "uncoded")
 _FULL_MATRIX = 1 << 22  # Cells. A larger one has only the messages that it uses.
 
 
-def _rows(front: Front, shown: Sequence[int], marks_proofs: bool) -> Rows:
-    table = front_table(front, marks_proofs) or {"length": [], "satisfaction": []}
+def _rows(front: Front, shown: Sequence[int], marks_proofs: bool, is_pasted: bool = False) -> Rows:
+    table = front_table(front, marks_proofs, keeps_weak_bounds=is_pasted) or {"length": [], "satisfaction": []}
     return [list(table), *([column[k] for column in table.values()] for k in shown)]
 
 
@@ -30,13 +31,20 @@ def front_text(
     """Of the points at the positions `shown`, or all. CSV has their attributes, unrounded."""
     shown = range(len(front)) if shown is None else shown
     if (format := check_choice("`format`", format, FORMATS)) != "csv":
-        return marked_up(_rows(front, shown, marks_proofs), format, width, stacks_headings=True, minor=BOUND_COLUMNS)
+        rows = _rows(front, shown, marks_proofs, is_pasted=format != "text")
+        return marked_up(rows, format, width, stacks_headings=True, minor=BOUND_COLUMNS)
     columns = ["bytes"] * (front.sizes is not None) + list(_COLUMNS) + ["served"] * (front.unserved is not None)
     return csv_text([columns, *([getattr(front[k], name) for name in columns] for k in shown)])
 
 
+def trace_text(front: Front) -> str:
+    rows = (improvement._replace(seconds=round(improvement.seconds, 4)) for improvement in trace_of(front))
+    return csv_text([Improvement._fields, *rows])
+
+
 def front_html(front: Front) -> str:
-    notes = " ".join(filter(None, (describe_uncoded(front), describe_proofs(front), describe_first_choices(front))))
+    lines = describe_uncoded, describe_proofs, describe_first_choices, describe_late_gain
+    notes = " ".join(filter(None, (describe(front) for describe in lines)))
     return as_html(_rows(front, range(len(front)), marks_proofs=True), describe_front(front), notes)
 
 

@@ -1,10 +1,12 @@
 """What to say above and under the table of a front."""
 
-from ppicod._formats.write.tables import format_cost, format_value, only_bound
+from ppicod._formats.write.tables import format_cost, format_value, has_weak_bounds, only_bound
 from ppicod._model.evaluation.witness import MAIS
-from ppicod._model.results.front import Front, witness_of
+from ppicod._model.results.front import Front, late_gain, witness_of
 from ppicod._model.results.point import cost_of
 from ppicod._text import format_count, format_list
+
+_SETTLED = 0.005  # A smaller gain is less than what two seeds differ by.
 
 
 def describe_front(front: Front) -> str:
@@ -23,8 +25,21 @@ def describe_proofs(front: Front) -> str:
         return f"This is the whole front{scope}, proved."
     if all(point.optimal for point in front.points):
         return "No code that costs as little has better ranks, but the front may have other points."
-    known = "" if (bound := only_bound(front)) is None else f" The only lower bound is {format_value(bound)}."
-    return f"Every code is verified. Better ones may exist where a point is not proved.{known}"
+    line = "Every code is verified. Better ones may exist where a point is not proved."
+    if (bound := only_bound(front)) is not None:
+        return f"{line} The only lower bound is {format_value(bound)}."
+    return f"{line} The lower bounds are too weak to show." if has_weak_bounds(front) else line
+
+
+def describe_late_gain(front: Front) -> str | None:
+    """None unless a limit ended the run, which a plan does not record."""
+    if (gain := late_gain(front)) is None:
+        return None
+    if gain == 1:
+        return "No code was found in the first half of the run, so more time is likely to help."
+    amount = "did not improve" if gain <= 0 else f"improved by {f'{gain:.1%}' if gain >= 0.001 else 'under 0.1%'}"
+    outlook = "is likely to help" if gain >= _SETTLED else "is unlikely to help much"
+    return f"The front {amount} in the second half of the run, so more time {outlook}."
 
 
 def describe_first_choices(front: Front) -> str | None:

@@ -67,17 +67,27 @@ def only_bound(front: Front) -> float | None:
     return bounds.pop() if len(bounds) == 1 < len(front) else None
 
 
+def has_weak_bounds(front: Front) -> bool:
+    """Of several points: whether no bound that leaves a gap gets half way up to its point from the least bound."""
+    unproved = [point for point in front.points if not point.optimal]
+    if len(front) < 2 or not unproved:
+        return False
+    floor = min(point.lower_bound for point in front.points)
+    return all(2 * point.lower_bound < floor + point.satisfaction for point in unproved)
+
+
 def proved_uncoded(front: Front) -> set[Point]:
     """The points within whose cost no plain messages beat their `uncoded`."""
     return {point for point, bound in plain_bounds_of(front) if point.uncoded is not None and bound >= point.uncoded}
 
 
-def front_table(front: Front, marks_proofs: bool = False) -> Table:
+def front_table(front: Front, marks_proofs: bool = False, keeps_weak_bounds: bool = True) -> Table:
     """Columns that would say nothing are left out. A mark would spoil the numbers of a table that is pasted."""
     rows = [_cells(front, k) for k in range(len(front.points))]
     if marks_proofs and (proved := proved_uncoded(front)):
         for point, row in zip(front, rows, strict=True):
             row["uncoded"] = f"{row['uncoded'] or '-'}{PROVED_MARK if point in proved else ' '}"
-    hidden = BOUND_COLUMNS * (all(point.optimal for point in front.points) or only_bound(front) is not None)
+    says_nothing = all(point.optimal for point in front.points) or only_bound(front) is not None
+    hidden = BOUND_COLUMNS if says_nothing or (has_weak_bounds(front) and not keeps_weak_bounds) else ()
     shown = [key for key in (rows[0] if rows else ()) if key not in hidden and any(row[key] for row in rows)]
     return {heading: [row[heading] or "-" for row in rows] for heading in shown}

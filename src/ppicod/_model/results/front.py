@@ -16,6 +16,7 @@ from ppicod._model.problems.problem import Problem
 from ppicod._model.problems.roster import Roster
 from ppicod._model.results.curves import Curve, best_within
 from ppicod._model.results.point import Point, cost_of
+from ppicod._model.results.trace import Improvement
 from ppicod._text import format_list
 from ppicod._types import PathLike
 
@@ -40,6 +41,8 @@ class Front:
         uncoded_messages: For each of those pairs, the names of its messages. None if a plan does not list them.
         uncoded_bounds: For each point, a satisfaction that no plain messages within its cost beat, or None where none
             serve everyone. None as a whole if the method, or the plan, has no such bounds.
+        trace: What was found when, as a dictionary for each improvement, with the keys `seconds`, `source`, `kind`,
+            `cost` and `satisfaction`. A plan holds no timings, so it is empty for a front that was read from one.
 
     Example:
         >>> front = ppicod.solve(ppicod.Problem([[1, 2], [2, 1]]))
@@ -68,6 +71,8 @@ class Front:
     _reading: dict[str, Any] = dataclasses.field(default_factory=dict, repr=False)  # The options of `read`, if known.
     uncoded_messages: tuple[tuple[str, ...], ...] | None = dataclasses.field(default=None, repr=False)
     uncoded_bounds: tuple[float | None, ...] | None = dataclasses.field(default=None, repr=False)
+    _trace: tuple[Improvement, ...] = dataclasses.field(default=(), repr=False)
+    _late_gain: float | None = dataclasses.field(default=None, repr=False)  # In the second half of a limited run.
 
     def __post_init__(self) -> None:
         vars(self)["points"] = tuple(
@@ -101,6 +106,10 @@ class Front:
     @property
     def uncoded(self) -> Curve:
         return self._uncoded
+
+    @property
+    def trace(self) -> list[dict[str, Any]]:
+        return [improvement._asdict() for improvement in self._trace]
 
     def at(self, length: int | None = None, *, bytes: int | str | None = None) -> Point:
         """One point.
@@ -234,6 +243,14 @@ def is_on_true_front(front: Front, k: int) -> bool:
     if before is None:
         return point.length <= front.length_lower_bound and front.sizes is None
     return cost_of(before) == cost_of(point) - 1 and before.lower_bound > point.satisfaction
+
+
+def trace_of(front: Front) -> tuple[Improvement, ...]:
+    return front._trace
+
+
+def late_gain(front: Front) -> float | None:
+    return front._late_gain
 
 
 def expired_limit(front: Front) -> float | None:

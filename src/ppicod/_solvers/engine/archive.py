@@ -12,6 +12,8 @@ from itertools import pairwise
 from operator import attrgetter
 
 from ppicod._model.evaluation.outcome import Outcome
+from ppicod._model.results.trace import BOUND, CODE
+from ppicod._solvers.engine.tracer import Tracer
 
 _COST = attrgetter("cost")
 _END = 0.1  # Moving an end of the front counts as much as the same relative gain along this share of it.
@@ -33,6 +35,7 @@ class ParetoArchive:
         self.outcomes: list[Outcome] = []  # By increasing cost, each better than the one before.
         self._bounds: list[tuple[int, float]] = []  # Likewise. No code within the cost beats the value.
         self.progress = 0.0  # The gains of all the codes that were kept, added up.
+        self.tracer: Tracer | None = None
 
     def best(self, cost: int) -> Outcome | None:
         """The best code of at most this cost."""
@@ -54,8 +57,10 @@ class ParetoArchive:
         return (satisfaction - value) / self.scale(value) if satisfaction > value else 0.0
 
     def copy(self) -> "ParetoArchive":
-        """It shares the lists, which are replaced and never changed."""
-        return copy.copy(self)
+        """It shares the lists, which are replaced and never changed. What is added to it is not traced."""
+        other = copy.copy(self)
+        other.tracer = None
+        return other
 
     def add(self, outcome: Outcome | None, replaces_tie: bool = False) -> bool:
         """Keep the outcome if nothing known is as cheap and as good. Replacing ties lets a search cross a plateau."""
@@ -70,6 +75,8 @@ class ParetoArchive:
             end += 1
         self.progress += self._gain(outcome, outcomes[start : end + 1])
         self.outcomes = [*outcomes[:start], outcome, *outcomes[end:]]  # One assignment, since other threads read it.
+        if self.tracer:
+            self.tracer.note(CODE, outcome.cost, outcome.satisfaction)
         return True
 
     def replace(self, old: Outcome, new: Outcome) -> None:
@@ -108,6 +115,8 @@ class ParetoArchive:
         for cost, value in sorted([*self._bounds, *bounds], reverse=True):
             if cost >= 0 and value > (kept[-1][1] if kept else self.ideal):
                 kept.append((int(cost), float(value)))
+                if self.tracer and value > self.lower_bound(cost):
+                    self.tracer.note(BOUND, cost, value)
         self._bounds = kept[::-1]
 
     @property

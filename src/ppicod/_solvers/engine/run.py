@@ -21,6 +21,7 @@ from ppicod._model.problems.problem import Problem, rank_matrix
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import NANOSECONDS, Budget
 from ppicod._solvers.engine.cost_functions import Bytes, CostFunction
+from ppicod._solvers.engine.tracer import Tracer
 from ppicod._text import format_number
 from ppicod._types import Array
 
@@ -95,7 +96,8 @@ class Run:
         self._shared: dict[object, Any] = {}
         self.stop = new_flag()  # Time is up, or Ctrl-C.
         self.abort = new_flag()  # Ctrl-C only. Work on the first valid code watches this one.
-        self.stage = "starting"
+        self.stage = "starting"  # For the line of progress.
+        self.tracer = self.archive.tracer = Tracer()
         self.pool = ThreadPoolExecutor(options.jobs)
 
     @property
@@ -139,6 +141,10 @@ class Run:
     def lacked_favourites(self) -> Array:
         """How many of the messages that someone likes best each receiver lacks."""
         return len(self.favourites) - self.ranks.held_counts(self.favourites)
+
+    def turn_to(self, source: str, stage: str | None = None) -> None:
+        """Whatever enters the archive from now on is credited to this source, by its name in the manual."""
+        self.tracer.source, self.stage = source, stage or source
 
     def shared(self, make: Callable[..., T], *arguments: Any) -> T:
         """The one thing that `make` gives for this run, which is made when it is first asked for."""

@@ -93,7 +93,7 @@ class Prover:
             # Cheaper costs get more: they are the likelier to finish, and they cut off the dearer ones.
             place = min(range(len(costs)), key=lambda k: (deepenings[k].work + _LEAST_BUDGET) * (k + 1) ** 2)
             before = deepenings[place].work
-            self._run.stage = f"proving {self._run.cost_function.describe(costs[place])}"
+            self._run.turn_to("branch and bound", f"proving {self._run.cost_function.describe(costs[place])}")
             self._round(costs[place], deepenings[place])
             self.work += deepenings[place].work - before
             work -= deepenings[place].work - before

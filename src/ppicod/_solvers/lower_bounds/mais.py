@@ -86,7 +86,7 @@ class MaisGraph:
 
 def mais(run: Run) -> None:
     graph = MaisGraph(run)
-    run.stage, job = "the MAIS bound", graph.job()
+    job = graph.job()
     streams = (run.rng(Stream.MAIS, k) for k in range(_MAIS.jobs * graph.is_useful))
     for chains in run.map(lambda rng: [] if run.stopped else job(Budget(graph.least_work, 0), rng), streams):
         graph.record(chains)

@@ -12,18 +12,22 @@ from ppicod._solvers.lower_bounds.mais import mais
 from ppicod._solvers.lower_bounds.nested_sets import nested_length, nested_sets
 from ppicod._types import Array
 
-# Each gives, for every length up to the longest, a regret above s* that no code avoids.
-LOWER_BOUNDS: tuple[Callable[[Regrets, int, Run], Array], ...] = (demand_chains, nested_sets)
+# By their names in the manual. Each gives, for every length up to the longest, a regret above s* that no code avoids.
+LOWER_BOUNDS: dict[str, Callable[[Regrets, int, Run], Array]] = {
+    "demand chains": demand_chains,
+    "nested side information": nested_sets,
+}
 # Each calls `run.bound_length`, with a witness.
-LENGTH_BOUNDS: tuple[Callable[[Run], None], ...] = (mais, nested_length)
+LENGTH_BOUNDS: dict[str, Callable[[Run], None]] = {"the MAIS bound": mais, "nested side information": nested_length}
 
 _CELLS = 1 << 19  # Larger problems are bounded through a sample of their receivers.
 
 
 def bound_length(run: Run) -> None:
     """Record the best bound on the length, unless that has been done or it is known to be tight."""
-    for bound in () if run.length_is_bounded else LENGTH_BOUNDS:
+    for name, bound in () if run.length_is_bounded else LENGTH_BOUNDS.items():
         if not run.stopped and run.shortest_length > run.witnessed[0]:
+            run.turn_to(name)
             bound(run)
     run.length_is_bounded = True
 
@@ -34,11 +38,13 @@ def apply_lower_bounds(run: Run) -> None:
     archive, receiver_count = run.archive, run.receiver_count
     if run.stopped or archive.complete:
         return
-    run.stage = "lower bounds"
+    run.turn_to("groups", "lower bounds")
     bound_groups(run)
     receivers = np.arange(0, receiver_count, -(-receiver_count * run.message_count // _CELLS))
     regrets = Regrets.of(run.problem, run.goal, archive.ideal, receivers, np.ones(len(receivers)))
     longest = run.cost_function.longest_within(archive.useful_cost)
-    extra = np.max([bound(regrets, longest, run) for bound in LOWER_BOUNDS], axis=0)
-    for length in np.flatnonzero(extra).tolist():
-        run.bound_within(length, regrets.lower_bound(regrets.least + extra[length]))
+    for name, bound in LOWER_BOUNDS.items():
+        run.turn_to(name, "lower bounds")
+        extra = bound(regrets, longest, run)
+        for length in np.flatnonzero(extra).tolist():
+            run.bound_within(length, regrets.lower_bound(regrets.least + extra[length]))

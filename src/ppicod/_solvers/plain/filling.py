@@ -44,6 +44,7 @@ def _tighten(run: Run, instances: Instances, cost: int) -> None:
 
 def fill_in(run: Run) -> None:
     """At the cost of each point, and at the limit, send whatever else fits and helps, and record the bound."""
+    run.turn_to("plain messages")
     solver = run.shared(PlainSolver)
     solver.adopt()
     if (instances := solver.instances) and not run.abort[0]:

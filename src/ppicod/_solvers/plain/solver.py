@@ -73,9 +73,11 @@ class PlainSolver:
     def start(self) -> None:
         """Offer the greedy front. Only Ctrl-C stops this while there is no code at all."""
         run = self._run
-        run.stage, stop = "greedy plain messages", run.stop if run.archive.outcomes else run.abort
+        run.turn_to("greedy plain messages")
+        stop = run.stop if run.archive.outcomes else run.abort
         self.adopt()
         if subsets.are_few(run):
+            run.turn_to("plain messages")
             subsets.offer_best_subsets(run)
         elif lists := shortlists(run.ranks, stop, run.map):
             self.instances = run.shared(Instances, run.shared(Depths, lists))
@@ -229,7 +231,8 @@ class PlainSolver:
         if not self.instances or run.stopped:
             return 0
         if self._is_coarse and not self.claims:
-            run.stage, self._is_coarse = "greedy plain messages", False
+            run.turn_to("greedy plain messages")
+            self._is_coarse = False
             self._carry_out(self._finer_tasks(), 0, run.stop)
             done, self.work = self.work - before, before
             return max(1, done)
@@ -238,7 +241,7 @@ class PlainSolver:
         self._rounds += 1
         rng = run.rng(Stream.PLAIN, 0, self._rounds)
         if tasks := (self._median_tasks if run.goal.sums else self._cover_tasks)(self.instances.depths, work, rng):
-            run.stage = f"plain messages, round {self._rounds}"
+            run.turn_to("plain messages", f"plain messages, round {self._rounds}")
             unproved = len(self._front.open_steps())
             self._carry_out(tasks, work, run.stop)
             self._is_closing = len(self._front.open_steps()) <= PLAIN.closing * unproved

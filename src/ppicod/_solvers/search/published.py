@@ -56,7 +56,7 @@ class PrGrCovSweep(Search):
         run, budget = self.run, Budget(int(_FIRST_WORK * self._density), 1)
         if not self._density:
             return
-        run.stage = "PrGrCov"
+        run.turn_to("PrGrCov")
         none, best, *between = eta_grid(run.ranks, least_eta(run.problem, run.goal.demand))
         waiting = self._thresholds = [_Threshold(eta) for eta in (none, *reversed(between), best)]
         while waiting and budget.work > 2 * run.ranks.cell_count and not run.stopped:

@@ -93,7 +93,7 @@ class Scheduler:
         self._options: list[_Option] = []
         self._ladder: list[int] = []
         self._bumps: dict[int, float] = {}
-        self._jobs = self.work = 0
+        self._jobs = self.work = self.moves_made = 0
         self.moves_left = run.options.iterations or 2**62
 
     def step(self) -> int:
@@ -226,7 +226,7 @@ class Scheduler:
 
     def _start_job(self, option: _Option, free_places: int) -> None:
         run, self._jobs = self._run, self._jobs + 1
-        run.stage, rng = f"{option.name}, round {self._jobs}", run.rng(Stream.SEARCH, self._jobs)
+        rng = run.rng(Stream.SEARCH, self._jobs)
         aim = self._aim(option.stretch, self._next_cost(option, rng))
         job = (search := self._searches[option.name]).plan(aim, self._archive.copy(), rng)
         moves = max(1, self.moves_left // (free_places + 1))
@@ -244,9 +244,11 @@ class Scheduler:
     def _record_job(self) -> int:
         option, allowed, left, result, _ = self._pending.popleft()
         before = self._archive.progress
+        self._run.turn_to(option.name, f"{option.name}, round {self._jobs}")
         self._searches[option.name].record(result())
         work = int((allowed.work - left.work) * self._searches[option.name].pace) + _SCHEDULER.overhead
         self.work, self.moves_left = self.work + work, self.moves_left + min(left.moves, allowed.moves - 1)
+        self.moves_made += max(1, allowed.moves - left.moves)
         self._pay(option, work - option.work)
         self._stretch_work[option.stretch] += work
         account = self._accounts[option.name, option.stretch]

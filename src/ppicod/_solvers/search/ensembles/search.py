@@ -38,7 +38,7 @@ class EnsembleSearch(Search):
     def start(self) -> None:
         """Dense codes; and where they promise much, codes drawn from two costs outwards, which soon fill the front."""
         run = self.run
-        run.stage = "random codes"
+        run.turn_to("random codes")
         run.archive.add(dense_code(run))
         for code in mds_ladder(run, self._useful):  # They gain most near the long end.
             if not run.archive.add(outcome := run.confirm(code)) and not (outcome and self._is_near(outcome)):
