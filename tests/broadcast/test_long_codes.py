@@ -16,7 +16,7 @@ from ppicod._algebra.field import gf
 from ppicod._broadcast import outline, stripes
 from ppicod._broadcast.portable import elimination, header, work
 from ppicod._model.codes.code import code_from_entries
-from ppicod._solvers.search.ensembles import dense_codes
+from ppicod._solvers.search.constructors import dense_codes
 
 
 @pytest.mark.parametrize("field", [2, 4, 16, 256])

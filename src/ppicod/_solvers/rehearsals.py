@@ -30,7 +30,7 @@ from ppicod._solvers.plain.searcher import Searcher
 from ppicod._solvers.search.blocks.anneal import anneal
 from ppicod._solvers.search.blocks.depths import Depths
 from ppicod._solvers.search.blocks.search import BlockSearch
-from ppicod._solvers.search.null_space_kernel import spanning_code
+from ppicod._solvers.search.constructors.null_space_kernel import spanning_code
 from ppicod._solvers.search.rows.parameters import ROWS
 from ppicod._solvers.search.rows.subproblem import Subproblem
 
@@ -128,7 +128,7 @@ def the_row_search_for_larger_demands() -> None:
 
 
 def the_null_space_search() -> None:
-    spanning_code(np.isinf(_RANKS), np.eye(5, 2, dtype=np.uint8), 1, np.random.default_rng(0), new_flag())
+    spanning_code(np.isinf(_RANKS), 2, 1, np.random.default_rng(0), new_flag())
 
 
 def the_mais_bound() -> None:

@@ -15,7 +15,8 @@ from ppicod._solvers.greedy.prgrcov import attempt_grcov
 from ppicod._solvers.lower_bounds.registry import apply_lower_bounds
 from ppicod._solvers.plain.solver import PlainSolver
 from ppicod._solvers.rehearsals import prepare
-from ppicod._solvers.search.registry import started_searches
+from ppicod._solvers.search.constructors.registry import construct
+from ppicod._solvers.search.registry import SEARCHES
 from ppicod._solvers.search.scheduler import Scheduler
 
 
@@ -69,7 +70,8 @@ def _turns(run: Run) -> Iterator[int]:
                 run.tracer.note_halfway()
             yield work
     else:
-        scheduler = Scheduler(run, started_searches(run))
+        construct(run)
+        scheduler = Scheduler(run, {name: run.shared(make) for name, make in SEARCHES.items()})
         plain.go_ahead()
         while work := scheduler.step():
             plain.keep_up(work)

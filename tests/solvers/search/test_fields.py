@@ -16,7 +16,7 @@ from ppicod._model.problems.ranks import DenseRanks
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.search.base import Aim, Part
-from ppicod._solvers.search.ensembles.mds_ladder import mds_ladder
+from ppicod._solvers.search.constructors.mds_ladder import mds_codes
 from ppicod._solvers.search.ensembles.search import EnsembleSearch
 from ppicod._solvers.search.rows.signs import signed
 
@@ -88,7 +88,7 @@ def test_signs_keep_what_a_binary_code_of_edges_delivers(order):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_mds_ladder_serves_everyone_on_more_messages_than_a_fixed_order_would(seed):
     problem = dense("random-3000x60", seed)
-    lacks, codes = np.isfinite(problem.ranks), list(mds_ladder(Run(problem, Goal(64), Options()), np.arange(60)))
+    lacks, codes = np.isfinite(problem.ranks), list(mds_codes(Run(problem, Goal(64), Options()), np.arange(60)))
     in_order, gained = lacks.cumsum(axis=1).max(axis=0), 0
     assert [code.length for code in codes[:15]] == list(range(30, 15, -1))
     for code in codes[:15]:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 NANOSECONDS = 3  # In a unit of work, roughly.
+WORK_PER_SECOND = 10**9 // NANOSECONDS
+UNLIMITED = 1 << 60  # Of work or of moves.
 
 
 @dataclass

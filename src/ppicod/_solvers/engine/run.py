@@ -19,9 +19,10 @@ from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.limits import MAX_RANK
 from ppicod._model.problems.problem import Problem, rank_matrix
 from ppicod._solvers.engine.archive import ParetoArchive
-from ppicod._solvers.engine.budget import NANOSECONDS, Budget
+from ppicod._solvers.engine.budget import NANOSECONDS, UNLIMITED, WORK_PER_SECOND, Budget
 from ppicod._solvers.engine.cost_functions import Bytes, CostFunction
 from ppicod._solvers.engine.tracer import Tracer
+from ppicod._solvers.methods import DEFAULT_TIME_LIMIT
 from ppicod._text import format_number
 from ppicod._types import Array
 
@@ -54,7 +55,6 @@ class Stream(IntEnum):
     PLAIN = 3
     GREEDY = 4
     NULL_SPACE = 5
-    RANDOM_CODES = 6
     MAIS = 9
 
 
@@ -141,6 +141,16 @@ class Run:
     def lacked_favourites(self) -> Array:
         """How many of the messages that someone likes best each receiver lacks."""
         return len(self.favourites) - self.ranks.held_counts(self.favourites)
+
+    def would_reach_ideal_sooner(self, length: int) -> bool:
+        """Whether a dense code of this length on the favourites would. It costs their largest."""
+        cost = int(np.sort(self.cost_function.sizes[self.favourites])[::-1][:length].sum())
+        return length < len(self.favourites) and cost <= self.archive.useful_cost - self.archive.reaches_ideal
+
+    def allowance(self, share: float) -> int:
+        """The work that one core does in this share of the time limit, or of the default if there is none."""
+        seconds = DEFAULT_TIME_LIMIT if self.options.time_limit is None else self.options.time_limit
+        return int(min(share * seconds * WORK_PER_SECOND, UNLIMITED)) if share else 0
 
     def turn_to(self, source: str, stage: str | None = None) -> None:
         """Whatever enters the archive from now on is credited to this source, by its name in the manual."""

@@ -46,9 +46,6 @@ class Search(ABC):
     def __init__(self, run: Run) -> None:
         self.run = run
 
-    def start(self) -> None:  # noqa: B027 - not every search has first codes
-        """Offer the codes that need no search."""
-
     def length_at(self, aim: Aim) -> int:
         """About how many rows a good code has there."""
         archive = self.run.archive

@@ -33,7 +33,6 @@ class BlockSearch(Search):
 
     def start(self) -> None:
         run = self.run
-        run.turn_to("greedy blocks")
         if lists := shortlists(run.ranks, run.stop, run.map):
             holdings = holdings_of(run.ranks, lists.held)
             self._shop = Workshop(run, run.shared(Depths, lists), holdings)

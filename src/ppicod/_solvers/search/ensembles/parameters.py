@@ -7,8 +7,6 @@ from dataclasses import dataclass
 class EnsembleParameters:
     first_fill: float = 0.8  # Near the threshold of peeling, as low-density codes are,
     first_unknowns: float = 2.6  # and so is this.
-    first_places: tuple[float, ...] = (0.35, 0.75)  # Along the front, of the first draws,
-    first_promise: float = 0.25  # where the search has at least this promise.
     fill_step: float = 0.04
     unknowns_step: float = 0.35  # In the logarithm.
     sample_receivers: int = 3000

@@ -5,16 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.engine.archive import ParetoArchive
-from ppicod._solvers.engine.budget import Budget
-from ppicod._solvers.engine.run import Run, Stream
+from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.appeal import most_used
 from ppicod._solvers.search.base import Aim, Job, Part, Search
-from ppicod._solvers.search.ensembles.dense_codes import dense_code
 from ppicod._solvers.search.ensembles.drawing import Ensemble, Kind
 from ppicod._solvers.search.ensembles.jobs import Finding, Sample
-from ppicod._solvers.search.ensembles.mds_ladder import mds_ladder
 from ppicod._solvers.search.ensembles.parameters import ENSEMBLES
 from ppicod._solvers.search.tally import Tally
 
@@ -33,36 +29,7 @@ class EnsembleSearch(Search):
         )
         self._shapes: dict[Kind, dict[int, Ensemble]] = {kind: {} for kind in Kind}  # By cost.
         self._tallies = {kind: Tally() for kind in Kind}
-        self._useful, self._jobs = most_used(run), 0
-
-    def start(self) -> None:
-        """Dense codes; and where they promise much, codes drawn from two costs outwards, which soon fill the front."""
-        run = self.run
-        run.turn_to("random codes")
-        run.archive.add(dense_code(run))
-        for code in mds_ladder(run, self._useful):  # They gain most near the long end.
-            if not run.archive.add(outcome := run.confirm(code)) and not (outcome and self._is_near(outcome)):
-                break
-        costs = [outcome.cost for outcome in run.archive.outcomes]
-        ladder = [cost for cost in run.archive.open_costs() if run.archive.best(cost)]
-        aims = [
-            Aim(Part.MIDDLE, round(costs[0] + place * (costs[-1] - costs[0])), ladder)
-            for place in ENSEMBLES.first_places
-            if costs
-        ]
-        jobs = []
-        for k, aim in enumerate(
-            aim for aim in aims if self.promise(aim) >= ENSEMBLES.first_promise and not run.stopped
-        ):
-            kind = Kind.MDS if k and Kind.MDS in self._kinds(aim) else Kind.BINARY
-            job = self._job(aim, kind, run.archive.copy(), rng := run.rng(Stream.RANDOM_CODES, k))
-            jobs.append(partial(job, Budget(self.least_work(aim), 1 << 30), rng))
-        for found in run.map(lambda job: job(), jobs):
-            self.record(found)
-
-    def _is_near(self, outcome: Outcome) -> bool:
-        lag = self.run.archive.lag(outcome.satisfaction, outcome.cost)
-        return outcome.satisfaction < math.inf and lag < ENSEMBLES.tolerance
+        self._useful, self._jobs = run.shared(most_used), 0
 
     def promise(self, aim: Aim) -> float:
         """The more receivers there are for each message, and the more cells, the less a code can be fitted to them."""

@@ -11,7 +11,7 @@ from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import NANOSECONDS, Budget
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.base import Aim
-from ppicod._solvers.search.ensembles.dense_codes import random_dense
+from ppicod._solvers.search.constructors.dense_codes import random_dense
 from ppicod._solvers.search.neighbours import carry_gain, neighbours
 from ppicod._solvers.search.rows.anneal import Tariff
 from ppicod._solvers.search.rows.annealer import FREE, row_costs

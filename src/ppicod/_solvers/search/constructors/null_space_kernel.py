@@ -96,22 +96,19 @@ def _search(held: Array, state: _State, dimension: int, work: int, stop: Array) 
     return False
 
 
-def spanning_code(
-    held: Array, vectors: Array, work: int, rng: np.random.Generator, stop: Array
-) -> tuple[Array, Array | None]:
-    """Improve the vectors, a row of bits for each message. Returns them, and the code if everyone's now span."""
-    dimension, words = vectors.shape[1], vectors.shape[1] // 64 + 1
+def spanning_code(held: Array, dimension: int, work: int, rng: np.random.Generator, stop: Array) -> Array | None:
+    """The code, if this work finds vectors such that everyone's span."""
+    vectors, words = rng.integers(0, 2, (held.shape[1], dimension), np.uint8), dimension // 64 + 1
     packed = pack(np.pad(vectors, ((0, 0), (0, 1))))
     state = _State(
         packed, np.empty((2, dimension, words), np.int64), np.empty((2, words), np.int64), np.empty(words, np.int64),
         np.empty(len(held), np.int64), new_stream(rng),
     )  # fmt: skip
-    spans = _search(np.ascontiguousarray(held), state, dimension, work, stop)
+    if not _search(np.ascontiguousarray(held), state, dimension, work, stop):
+        return None
     vectors = np.unpackbits(packed.view(np.uint8), axis=1, count=dimension, bitorder="little")
-    if not spans:
-        return vectors, None
     reduced, pivots = eliminate(vectors.T, gf(2))
     free = np.setdiff1d(np.arange(len(vectors)), pivots)
     code = np.eye(len(vectors), dtype=np.uint8)[free]
     code[:, pivots] = reduced[:, free].T
-    return vectors, code
+    return code

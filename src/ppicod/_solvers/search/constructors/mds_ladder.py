@@ -13,9 +13,11 @@ from ppicod._model.codes.achievability import mds_code
 from ppicod._model.codes.code import Code
 from ppicod._slices import row_slices
 from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.appeal import most_used
 from ppicod._types import Array
 
 _URGENCY = 14.0  # A receiver counts this many times as much as one that lacks one fewer. From 8 to 30 do as well.
+_NEAR = 0.02  # The ladder ends at a code that is further than this behind the best.
 _WATCHED = 2000  # The receivers that lack most. The others count for next to nothing.
 
 
@@ -38,7 +40,7 @@ def _relief(bits: Array, counts: Array, width: int) -> Array:
     return relief
 
 
-def mds_ladder(run: Run, useful: Array) -> Iterator[Code]:
+def mds_codes(run: Run, useful: Array) -> Iterator[Code]:
     """From the longest to the shortest, on the first of the `useful` messages that the field has room for."""
     messages = useful[: run.goal.field + 1]
     if run.goal.field == 2 or run.ranks.held_counts(messages).min() < 2:  # It would save one row at most.
@@ -54,3 +56,12 @@ def mds_ladder(run: Run, useful: Array) -> Iterator[Code]:
         longer, dropped = length, int(np.argmax(is_kept * _relief(bits, counts, len(messages)) / worth))
         is_kept[dropped] = False
         counts -= bits[:, dropped >> 3] >> (dropped & 7) & 1
+
+
+def mds_ladder(run: Run) -> None:
+    """Its codes gain most near the long end, so it goes down from there for as long as they keep up."""
+    for code in mds_codes(run, run.shared(most_used)):
+        outcome = run.confirm(code)
+        if not outcome or len(outcome.short) or run.archive.lag(outcome.satisfaction, outcome.cost) >= _NEAR:
+            return
+        run.archive.add(outcome)

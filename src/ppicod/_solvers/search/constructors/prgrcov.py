@@ -1,0 +1,24 @@
+"""PrGrCov with α = 1 for each threshold. Those settings give nearly all the best codes of its sweep."""
+
+from ppicod._model.problems.limits import MAX_CELLS
+from ppicod._solvers.engine.run import Run
+from ppicod._solvers.greedy.prgrcov import attempt, eta_grid, least_eta
+
+_SHARE = 0.15
+_PASSES = 12  # Over the cells, for a code with as many rows as there are messages. A short code takes one.
+
+
+def prgrcov(run: Run) -> None:
+    """From the loosest threshold. It goes through every cell, so it gets less work where few are stored."""
+    cells = run.ranks.cell_count
+    work = run.allowance(_SHARE * min(1.0, _PASSES * run.ranks.entry_count / cells))
+    if cells > MAX_CELLS or work <= 2 * cells or not run.all_want_enough:
+        return
+    none, best, *between = eta_grid(run.ranks, least_eta(run.problem, run.goal.demand))
+    waiting = [none, *reversed(between), best]
+    while waiting and work > 2 * cells and not run.stopped:
+        pair, waiting = waiting[:2], waiting[2:]
+        for outcome in run.map(lambda eta: attempt(run, 1.0, eta, run.rng(), run.stop), pair):
+            run.archive.add(outcome)
+            length = outcome.code.length if outcome else run.message_count
+            work -= run.confirm_work + cells + _PASSES * run.receiver_count * length

@@ -1,0 +1,25 @@
+"""The registry of constructors, by their names in the manual, in the order in which they run."""
+
+from collections.abc import Callable
+
+from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.blocks.search import BlockSearch
+from ppicod._solvers.search.constructors.dense_codes import dense_code
+from ppicod._solvers.search.constructors.mds_ladder import mds_ladder
+from ppicod._solvers.search.constructors.null_space import null_space
+from ppicod._solvers.search.constructors.prgrcov import prgrcov
+
+CONSTRUCTORS: dict[str, Callable[[Run], None]] = {
+    "greedy blocks": lambda run: run.shared(BlockSearch).start(),
+    "PrGrCov": prgrcov,
+    "dense code": dense_code,
+    "MDS ladder": mds_ladder,
+    "null space": null_space,
+}
+
+
+def construct(run: Run) -> None:
+    for name, constructor in CONSTRUCTORS.items():
+        if not run.stopped:
+            run.turn_to(name)
+            constructor(run)
