@@ -23,9 +23,7 @@ class PlainParameters:
     partial: float = 0.3  # only this share of it.
 
     most_costs: int = 512  # On the ladder. A longer front is thinned anyway.
-    first_work: int = 100_000_000  # For evaluating the greedy front, which has as many points as that allows,
-    first_points: int = 24  # but at least these.
-    fine_points: int = 200  # If those are fewer than this, the first round fills the front in,
+    first_points: int = 24  # Of the greedy front. The first round fills it in,
     fine_step: float = 0.003  # at steps of this share of the satisfaction.
     first_limits: int = 12  # For `max`, the greedy covers.
     jobs: int = 8  # In a round, for the costs between the ends.

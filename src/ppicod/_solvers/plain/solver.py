@@ -45,7 +45,7 @@ class PlainSolver:
         self.work = self._jobs = self._rounds = 0
         self._credit, self._tangents = 0.0, np.zeros((1, 2))
         self._multipliers: dict[int, Array] = {}
-        self._is_coarse = False  # Whether the greedy front skipped most costs, since evaluations are dear.
+        self._is_coarse = False  # Whether the greedy front skipped some costs.
         self._is_closing = False  # Whether the last round proved much of what was left.
         wishes = int(run.ranks.wanted_counts.sum())
         self._baseline = min(PLAIN.most_baseline, PLAIN.least_baseline + PLAIN.baseline_per_wish * wishes)
@@ -90,13 +90,12 @@ class PlainSolver:
         """On the usual lists, and then for the short end on those that suit it."""
         run, last, sizes = self._run, self._front.useful_cost, self._run.cost_function.sizes[self._run.favourites]
         if run.goal.sums:
-            count = int(np.clip(PLAIN.first_work // run.confirm_work, PLAIN.first_points, PLAIN.most_costs))
-            costs = cost_ladder(min(last, int(sizes.min())), last, count)
+            costs = cost_ladder(min(last, int(sizes.min())), last, PLAIN.first_points)
             long = [cost for cost in reversed(costs) if 2 * cost > sizes.sum()]  # There dropping beats adding.
             short = [cost for cost in costs if run.cost_function.longest_within(cost) < depths.short_length]
             passes = [(NO_MESSAGES, costs), (run.favourites, long), (NO_MESSAGES, short)]
             jobs = [partial(PlainJob.greedy, start=start, costs=some) for start, some in passes]
-            self._is_coarse = len(costs) < min(PLAIN.fine_points, last - costs[0])
+            self._is_coarse = len(costs) <= last - costs[0]
             if self._is_coarse and run.goal.unserved is None:  # The first point may lie between two costs.
                 jobs.insert(1, partial(PlainJob.covers, goals=[(math.inf, 0)]))
         else:

@@ -44,7 +44,7 @@ class BlockParameters:
     first_work: int = 300_000_000  # For evaluating the first coded front, which better ones will soon replace.
     step: float = 0.003  # Between the points of a greedy front, as a share of the satisfaction.
     spacing: int = 128  # Its costs are at least one part in this apart.
-    cover_severities: tuple[float, ...] = (1, 1.5, 3, 8)  # Of the greedy covers that weigh ranks,
+    cover_severities: tuple[float, ...] = (1.5,)  # Of the greedy covers that weigh ranks,
     cover_work: int = 300_000_000  # and the work for all of them.
     first_limits: int = 12  # For `max`, the greedy covers.
     reach: Range = (0.85, 1.35)  # A job looks at wishes up to this many times the worst regret near its cost.
