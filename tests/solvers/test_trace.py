@@ -71,6 +71,7 @@ def test_convergence_is_the_mean_factor():
     codes = [Improvement(0, "", CODE, *point) for point in [(4, 10), (2, 30), (2, 20)]]
     assert convergence(codes, [(2, 20), (4, 10)]).tolist() == [1.5, 1.25, 1]
     assert convergence(codes[1:2], [(2, -1)]).tolist() == [32]
+    assert convergence([Improvement(0, "", CODE, 2, -1e30)], [(2, -1e30)]).tolist() == [1]
 
 
 def test_the_figure_counts_every_point():

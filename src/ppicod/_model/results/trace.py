@@ -26,10 +26,12 @@ def convergence(codes: Sequence[Improvement], final: Curve) -> Array:
     far is as good. Satisfactions that are not all positive are first shifted, so that the best is 1.
     """
     costs, values = np.array(final, float).T
-    shift = 0.0 if values.min() > 0 else 1 - values.min()
-    costs, values = np.maximum(costs, 1), values + shift
+    origin, lift = (0.0, 0) if values.min() > 0 else (values.min(), 1)  # In two steps, lest rounding lose the 1.
+    costs, values = np.maximum(costs, 1), values - origin + lift
     factors, means = np.full(len(final), np.inf), np.empty(len(codes))
     for k, code in enumerate(codes):
-        factors = np.minimum(factors, np.maximum(max(code.cost, 1) / costs, (code.satisfaction + shift) / values))
+        factors = np.minimum(
+            factors, np.maximum(max(code.cost, 1) / costs, (code.satisfaction - origin + lift) / values)
+        )
         means[k] = factors.mean()
     return means
