@@ -74,7 +74,7 @@ def test_the_long_end_uses_dense_and_mds_codes():
 
 def test_the_search_solves_index_coding():
     cycles = ppicod.Problem.index_coding([[i // 5 * 5 + (i + 1) % 5] for i in range(40)], range(40), 40)
-    assert pairs(ppicod.solve(cycles, "search", iterations=2_000_000)) == [(32, 40)]
+    assert pairs(ppicod.solve(cycles, "search", iterations=20_000)) == [(32, 40)]
 
 
 def test_large_problems_are_searched_through_a_part(monkeypatch):

@@ -234,35 +234,53 @@ def gather(wishes: Wishes, coverage: Coverage, draft: Draft, code: Store, field:
     draft.rows = min(draft.rows, draft.size)
 
 
+@inlined
+def _plain_message_held(holdings: Holdings, code: Store, i: int, stream: Array) -> int:
+    """One that the receiver holds, and that is a block of its own; or -1 if a few draws find none."""
+    for _ in range(_TRIES):
+        j = random_held(holdings, i, len(code.home), stream)
+        home = code.blocks[code.home[j]]
+        is_plain = home.place >= 0 and home.size == 1 and code.heap[home.start] == j
+        if is_plain and home.deliveries and holds(holdings, i, j):
+            return j
+    return -1
+
+
+@inlined
+def _receiver_of(wishes: Wishes, coverage: Coverage, deliveries: Array, stream: Array) -> int:
+    """Probably one that relies on its delivery."""
+    i = 0
+    for _ in range(_TRIES):
+        w = deliveries[random_below(stream, len(deliveries))]
+        i = get(wishes.wishers, 2 * w)
+        if wishes.regret[get(wishes.wishers, 2 * w + 1)] <= coverage.receivers[i].threshold:
+            break
+    return i
+
+
 @helper
 def take_cycle(
     wishes: Wishes, holdings: Holdings, coverage: Coverage, draft: Draft, code: Store, stream: Array
 ) -> None:
-    """Walk from plain message to plain message, each held by a receiver that relies on the one before.
+    """Walk from a needy receiver's wish along plain messages, each held by a receiver that relies on the one before.
 
-    If the walk comes back to itself, the messages of that loop go into the draft, with one row fewer than they had.
+    If the walk comes back to itself, the messages of that cycle go into the draft, with one row fewer than they are.
     """
-    path, length, loop, b = draft.candidates, 0, -1, random_block(code, stream)
-    while (
-        loop < 0 and length < min(_LONGEST_CYCLE, len(path)) and code.blocks[b].size == 1 and code.blocks[b].deliveries
-    ):
-        deliveries, i = deliveries_of(code, b), 0
-        for _ in range(_TRIES):
-            w = deliveries[random_below(stream, len(deliveries))]
-            i = get(wishes.wishers, 2 * w)
-            if wishes.regret[get(wishes.wishers, 2 * w + 1)] <= coverage.receivers[i].threshold:
-                break
+    path, length, first = draft.candidates, 0, -1
+    i, j = needy_wish(wishes, coverage, stream, 1)
+    while j >= 0 and first < 0 and length < min(_LONGEST_CYCLE, len(path)):
         for k in range(length):
-            loop = k if holds(holdings, i, members_of(code, path[k])[0]) else loop
-        path[length], length, last = b, length + 1, b
+            if holds(holdings, i, path[k]):
+                first = k
+        path[length], length = j, length + 1
         coverage.work += 150 + 4 * length
-        for _ in range(_TRIES):
-            j = random_held(holdings, i, len(code.home), stream)
-            home = code.blocks[code.home[j]]
-            if home.place >= 0 and home.size == 1 and code.heap[home.start] == j and holds(holdings, i, j):
-                b = to_int64(code.home[j])
-        if b == last:
-            break
-    for k in range(loop, length if loop >= 0 else loop):
-        take_over(wishes, coverage, draft, code, path[k])
-    draft.rows = max(min(1, draft.size), draft.size - 1)
+        j = _plain_message_held(holdings, code, i, stream)
+        if j >= 0:
+            i = _receiver_of(wishes, coverage, deliveries_of(code, code.home[j]), stream)
+    if first < 0:
+        return
+    if first == 0:
+        enlist(draft, path[0])
+    for k in range(max(first, 1), length):
+        take_over(wishes, coverage, draft, code, code.home[path[k]])
+    draft.rows = draft.size - 1
