@@ -2,10 +2,12 @@
 
 import logging
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 from ppicod._errors import InputError
+from ppicod._solvers.engine.budget import Budget
+from ppicod._solvers.engine.loop import Loop
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.enumeration import subsets
 from ppicod._solvers.exact.prover import MAX_CELLS, Prover
@@ -16,8 +18,8 @@ from ppicod._solvers.lower_bounds.registry import apply_lower_bounds
 from ppicod._solvers.plain.solver import PlainSolver
 from ppicod._solvers.rehearsals import prepare
 from ppicod._solvers.search.constructors.registry import construct
+from ppicod._solvers.search.ladder import Ladder
 from ppicod._solvers.search.registry import SEARCHES
-from ppicod._solvers.search.scheduler import Scheduler
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,9 @@ class ProofParameters:
     most_share: float = 3.0  # and rises no further than leaves the search enough to find the incumbents.
     exact_share: float = 30.0  # For `exact`, where the search only supplies incumbents.
     warm_up_work: int = 60_000_000  # Of search, before any bounds, so that a short run has good codes first.
-    work_per_move: int = 20_000  # What a move of `iterations` stands for where only plain messages are searched.
+    plain_share: float = 1.0  # For plain messages, where next to nothing is held.
+    plain_held: float = 0.3  # That falls until this share is held,
+    least_plain_share: float = 0.05  # and no further than this.
 
     def auto_share(self, message_count: int) -> float:
         """The work on proofs for each unit of search."""
@@ -60,34 +64,28 @@ def uncoded(run: Run) -> None:
     run.shared(PlainSolver).finish_baseline()
 
 
-def _turns(run: Run) -> Iterator[int]:
-    """The work of each turn of the searches, with the plain messages beside them. It ends when the moves do."""
-    plain, moves = run.shared(PlainSolver), run.options.iterations or math.inf
-    if run.all_hold_the_same:  # Coding can gain nothing.
-        most = _PROOFS.work_per_move * moves
-        while plain.work < most and not run.archive.complete and (work := plain.step()):
-            if 2 * plain.work >= most:
-                run.tracer.note_halfway()
-            yield work
-    else:
-        construct(run)
-        scheduler = Scheduler(run, {name: run.shared(make) for name, make in SEARCHES.items()})
-        plain.go_ahead()
-        while work := scheduler.step():
-            plain.keep_up(work)
-            if 2 * scheduler.moves_made >= moves:
-                run.tracer.note_halfway()
-            yield work
-    plain.finish_baseline()
+def _plain_share(run: Run) -> float:
+    """The less the receivers hold, the more of the front is plain. Elsewhere a rough bound on it will do."""
+    return max(_PROOFS.least_plain_share, _PROOFS.plain_share * (1 - run.ranks.held_share / _PROOFS.plain_held))
 
 
-def _warmed_up(run: Run) -> Iterator[int]:
-    """The turns that follow the first codes, the first few jobs and the cheap bounds."""
-    turns, done = _turns(run), 0
-    while done < _PROOFS.warm_up_work and (work := next(turns, 0)):
-        done += work
+def _loop(run: Run) -> Loop:
+    """Over the plain messages and, unless coding can gain nothing, the improvers."""
+    plain = run.shared(PlainSolver)
+    if run.all_hold_the_same:
+        return Loop(run, [partial(plain.tasks, 1.0)])
+    construct(run)
+    ladder = Ladder(run, {name: run.shared(make) for name, make in SEARCHES.items()})
+    return Loop(run, [ladder.tasks, partial(plain.tasks, _plain_share(run))])
+
+
+def _warmed_up(run: Run) -> Loop:
+    """After the first few jobs and the cheap bounds."""
+    loop = _loop(run)
+    while loop.work < _PROOFS.warm_up_work and loop.step():
+        pass
     apply_lower_bounds(run)
-    return turns
+    return loop
 
 
 def _tower(run: Run, cells: int, largest_node: float) -> FieldTower | None:
@@ -95,26 +93,28 @@ def _tower(run: Run, cells: int, largest_node: float) -> FieldTower | None:
     return FieldTower(prover, run.goal.field) if prover else None
 
 
-def _share(run: Run, usual: float) -> float:
+def _with_proofs(run: Run, loop: Loop, prover: FieldTower | None, share: float) -> Loop:
     """Where all hold the same, the solver for plain messages is the far stronger prover."""
-    return _PROOFS.least_share if run.all_hold_the_same else usual
+    if prover:
+        loop.sources.append(partial(prover.tasks, _PROOFS.least_share if run.all_hold_the_same else share))
+    return loop
 
 
-def _alternate(turns: Iterator[int], prover: FieldTower | None, share: float) -> None:
-    for work in turns:
-        if prover:
-            prover.advance(share * work)
+def _run_out(run: Run, loop: Loop) -> None:
+    while loop.step():
+        pass
+    run.shared(PlainSolver).finish_baseline()
 
 
 def search(run: Run) -> None:
     prepare(run, proves=False, searches=True)
     _first_codes(run)
-    _alternate(_warmed_up(run), None, 0.0)
+    _run_out(run, _warmed_up(run))
 
 
 def _proved_quickly(run: Run, prover: FieldTower | None) -> bool:
     if prover and run.ranks.cell_count <= _PROOFS.quick_cells:
-        prover.advance(_PROOFS.quick_work)
+        prover.advance(Budget(_PROOFS.quick_work, 0))
     if run.archive.complete:
         run.shared(PlainSolver).finish_baseline()
     elif subsets.are_few(run):
@@ -127,7 +127,7 @@ def auto(run: Run) -> None:
     _first_codes(run)
     prover = None if run.stopped else _tower(run, _PROOFS.auto_cells, _PROOFS.auto_node)
     if not _proved_quickly(run, prover):
-        _alternate(_warmed_up(run), prover, _share(run, _PROOFS.auto_share(run.message_count)))
+        _run_out(run, _with_proofs(run, _warmed_up(run), prover, _PROOFS.auto_share(run.message_count)))
 
 
 def exact(run: Run) -> None:
@@ -141,7 +141,7 @@ def exact(run: Run) -> None:
     if _proved_quickly(run, prover) or run.stopped:
         return
     # Good codes first: they prune the proofs, and are the answer if time runs out.
-    turns = _warmed_up(run)
+    loop = _warmed_up(run)
     costs = run.costs_to_prove()
     if prover and (beyond := [cost for cost in costs if not prover.top.fits(cost)]) and not run.stopped:
         _too_large(
@@ -150,7 +150,7 @@ def exact(run: Run) -> None:
             f"{MEMORY_LIMIT >> 20} MiB",
             "use `method='auto'`" + f", or `{run.cost_function.limit_option}={beyond[0] - 1}`" * (beyond[0] > 1),
         )
-    _alternate(turns, prover, _share(run, _PROOFS.exact_share))
+    _run_out(run, _with_proofs(run, loop, prover, _PROOFS.exact_share))
 
 
 def settle(run: Run) -> None:
@@ -159,15 +159,14 @@ def settle(run: Run) -> None:
     run.offer_ends()
     prover = _tower(run, MAX_CELLS, math.inf)
     if prover and run.ranks.cell_count <= _PROOFS.quick_cells:
-        prover.advance(_PROOFS.quick_work)
+        prover.advance(Budget(_PROOFS.quick_work, 0))
     if run.costs_to_prove():
         apply_lower_bounds(run)
     if run.costs_to_prove():
         _first_codes(run)
-        turns = _turns(run)
-        while run.costs_to_prove() and (work := next(turns, 0)):
-            if prover:
-                prover.advance(_share(run, _PROOFS.exact_share) * work)
+        loop = _with_proofs(run, _loop(run), prover, _PROOFS.exact_share)
+        while run.costs_to_prove() and loop.step():
+            pass
 
 
 def _too_large(run: Run, cause: str, remedy: str) -> None:

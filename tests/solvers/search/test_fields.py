@@ -52,7 +52,7 @@ def test_random_codes_beat_plain_messages_on_receivers_outside_the_sample(goal):
     plain = run.archive.value(25)
     search = EnsembleSearch(run)
     for rng in map(np.random.default_rng, range(6)):
-        search.record(search.plan(Aim(Part.MIDDLE, 25, [25]), run.archive.copy(), rng)(Budget(10**7, 10**6), rng))
+        search.record(search.plan(Aim(Part.MIDDLE, 25, 25, [25]), run.archive.copy(), rng)(Budget(10**7, 10**6), rng))
     assert run.archive.value(25) < (0.85 if goal.sums else 1) * plain
 
 

@@ -8,7 +8,6 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from functools import cache
-from itertools import pairwise
 from operator import attrgetter
 
 from ppicod._model.evaluation.outcome import Outcome
@@ -16,7 +15,6 @@ from ppicod._model.results.trace import BOUND, CODE
 from ppicod._solvers.engine.tracer import Tracer
 
 _COST = attrgetter("cost")
-_END = 0.1  # Moving an end of the front counts as much as the same relative gain along this share of it.
 
 
 @cache
@@ -34,7 +32,6 @@ class ParetoArchive:
         self._enough = min(max_cost, enough)  # Plain messages reach s* at this cost.
         self.outcomes: list[Outcome] = []  # By increasing cost, each better than the one before.
         self._bounds: list[tuple[int, float]] = []  # Likewise. No code within the cost beats the value.
-        self.progress = 0.0  # The gains of all the codes that were kept, added up.
         self.tracer: Tracer | None = None
 
     def best(self, cost: int) -> Outcome | None:
@@ -73,7 +70,6 @@ class ParetoArchive:
         start = end = bisect_left(outcomes, outcome.cost, key=_COST)
         while end < len(outcomes) and outcome.meets(outcomes[end].satisfaction):
             end += 1
-        self.progress += self._gain(outcome, outcomes[start : end + 1])
         self.outcomes = [*outcomes[:start], outcome, *outcomes[end:]]  # One assignment, since other threads read it.
         if self.tracer:
             self.tracer.note(CODE, outcome.cost, outcome.satisfaction)
@@ -84,21 +80,6 @@ class ParetoArchive:
         if new is not old and old in self.outcomes:
             self.outcomes = [outcome for outcome in self.outcomes if outcome is not old]
             self.add(new)
-
-    def _gain(self, outcome: Outcome, later: list[Outcome]) -> float:
-        """The mean relative gain along the front, by the logarithm of the cost. `later` ends at the next better."""
-        if not self.outcomes:
-            return 0.0
-        first, last, cost = self.outcomes[0].cost, self.useful_cost, outcome.cost
-        gain = _END * math.log((max(cost, last if outcome.meets(self.ideal) else first) + 1) / (cost + 1))
-        steps = [cost, *(other.cost for other in later)]
-        if all(outcome.meets(other.satisfaction) for other in later):  # It is the best up to the end of the front.
-            steps.append(last)
-        for low, high in pairwise(steps):
-            if first <= low < high and (value := self.value(low)) > outcome.satisfaction:
-                share = math.log((high + 1) / (low + 1)) / math.log((max(last, high) + 1) / (first + 1))
-                gain += share * (value - outcome.satisfaction) / self.scale(value)
-        return gain
 
     def lower_bound(self, cost: int) -> float:
         """No code of at most this cost does better. inf means that there is no such code."""

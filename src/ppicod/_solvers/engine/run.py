@@ -176,6 +176,14 @@ class Run:
             return [function(piece) for piece in pieces]
         return list(self.pool.map(function, pieces))
 
+    def submit(self, job: Callable[[], R]) -> Callable[[], R | None]:
+        """Returns what waits for the result. That is None if the run was over before the job's turn came."""
+
+        def attempt() -> R | None:
+            return None if self.stopped or self.archive.complete else job()
+
+        return self.pool.submit(attempt).result if self.options.jobs > 1 else attempt
+
     def confirm(
         self,
         code: Code,

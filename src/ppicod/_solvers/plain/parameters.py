@@ -39,11 +39,9 @@ class PlainParameters:
     most_baseline: int = 700_000_000
     closing: float = 0.8  # It goes on up to that while each round leaves at most this share of the unproved steps.
 
-    # Beside the searches, each cost deserves work by how near plain messages are to the best code,
-    far_share: float = 0.08  # and this much for the bound even where coding is far ahead;
-    wide_gap: float = 0.01  # less if its gap is narrower than this,
-    closed_share: float = 0.03  # down to this share of that.
-    ahead_share: float = 0.5  # With this much on average, the first round comes before the searches.
+    wide_gap: float = 0.01  # After that, a cost gets less work if its gap is narrower than this,
+    closed_share: float = 0.03  # down to this share.
+    work_per_move: int = 20_000  # What a move of `iterations` stands for where only plain messages are searched.
 
 
 PLAIN = PlainParameters()

@@ -1,10 +1,10 @@
 """The solver for plain messages: a greedy front, and then rounds of jobs that grow, on whatever is not proved yet.
 
-Until its *baseline* work is done it pays no heed to other codes, and so takes the same steps under every method.
+It pays no heed to other codes, and so takes the same steps under every method.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from typing import NamedTuple, TypeVar
 
@@ -13,6 +13,7 @@ import numpy as np
 from ppicod._model.codes.code import is_plain
 from ppicod._model.problems.shortlists import shortlists
 from ppicod._solvers.engine.budget import Budget
+from ppicod._solvers.engine.loop import Finish, Task
 from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.enumeration import subsets
 from ppicod._solvers.plain.bounder import highest
@@ -21,14 +22,13 @@ from ppicod._solvers.plain.jobs import NO_MESSAGES, Findings, PlainJob, latest, 
 from ppicod._solvers.plain.ladders import cost_ladder, limit_ladder, spread
 from ppicod._solvers.plain.parameters import PLAIN
 from ppicod._solvers.plain.totals import MARGIN, Totals
-from ppicod._solvers.search.base import nearness
 from ppicod._solvers.search.blocks.depths import Depths
 from ppicod._types import Array
 
 T = TypeVar("T")
 
 
-class _Task(NamedTuple):
+class _Job(NamedTuple):
     length: float  # About, of its codes.
     carry_out: Callable[[PlainJob], Findings]
 
@@ -43,9 +43,10 @@ class PlainSolver:
         self.instances: Instances | None = None  # Until it has started, and for a problem with few messages.
         self.claims: Callable[[], list[tuple[int, float]]] | None = None  # Bounds to prove, in place of the front.
         self.work = self._jobs = self._rounds = 0
-        self._credit, self._tangents = 0.0, np.zeros((1, 2))
+        self._tangents = np.zeros((1, 2))
         self._multipliers: dict[int, Array] = {}
         self._is_coarse = False  # Whether the greedy front skipped some costs.
+        self._is_done = False
         self._is_closing = False  # Whether the last round proved much of what was left.
         wishes = int(run.ranks.wanted_counts.sum())
         self._baseline = min(PLAIN.most_baseline, PLAIN.least_baseline + PLAIN.baseline_per_wish * wishes)
@@ -86,7 +87,7 @@ class PlainSolver:
                     self._carry_out(tasks, 0, stop)
             self.work = 0
 
-    def _greedy_tasks(self, depths: Depths) -> tuple[list[_Task], list[_Task]]:
+    def _greedy_tasks(self, depths: Depths) -> tuple[list[_Job], list[_Job]]:
         """On the usual lists, and then for the short end on those that suit it."""
         run, last, sizes = self._run, self._front.useful_cost, self._run.cost_function.sizes[self._run.favourites]
         if run.goal.sums:
@@ -105,19 +106,19 @@ class PlainSolver:
                 math.inf,
             ]
             jobs = [partial(PlainJob.covers, goals=[(limit, 0)]) for limit in limits]
-        return [_Task(math.inf, job) for job in jobs[:-1]], [_Task(0, jobs[-1])] if depths.short_length else []
+        return [_Job(math.inf, job) for job in jobs[:-1]], [_Job(0, jobs[-1])] if depths.short_length else []
 
-    def _finer_tasks(self) -> list[_Task]:
+    def _finer_tasks(self) -> list[_Job]:
         """Greedy passes from each point, or from the first of a few, to the next."""
         outcomes, costs, tasks = self._front.outcomes, self._ladder(), []
         starts = outcomes[:: -(-len(outcomes) // PLAIN.jobs) or 1]
         for start, end in zip(starts, [*(start.cost for start in starts[1:]), math.inf], strict=False):
             some = [cost for cost in costs if start.cost < cost < end]
             job = partial(PlainJob.greedy, start=messages_of(start), costs=some, step=PLAIN.fine_step)
-            tasks.append(_Task(start.code.length, job))
+            tasks.append(_Job(start.code.length, job))
         return tasks
 
-    def _carry_out(self, tasks: list[_Task], work: int, stop: Array) -> None:
+    def _carry_out(self, tasks: list[_Job], work: int, stop: Array) -> None:
         run, jobs = self._run, []
         assert self.instances
         for task in tasks:
@@ -158,11 +159,9 @@ class PlainSolver:
 
     def _need(self, cost: int) -> float:
         """How much this cost deserves, from 0 to about 1."""
-        run, value = self._run, self._front.value(cost)
         if self._front.is_proved(cost):
             return 0.0
-        near = nearness(run.archive.lag(value, cost)) if value < math.inf else 0.0
-        return (PLAIN.far_share + near) * min(1.0, PLAIN.closed_share + self._front.gap(cost) / PLAIN.wide_gap)
+        return min(1.0, PLAIN.closed_share + self._front.gap(cost) / PLAIN.wide_gap)
 
     def _split(
         self, goals: list[T], costs: list[int], work: int, rng: np.random.Generator
@@ -182,7 +181,7 @@ class PlainSolver:
             runs.append((best.code.length if best else 0, [goals[k] for k in places]))
         return runs
 
-    def _median_tasks(self, depths: Depths, work: int, rng: np.random.Generator) -> list[_Task]:
+    def _median_tasks(self, depths: Depths, work: int, rng: np.random.Generator) -> list[_Job]:
         run, front = self._run, self._front
         first = front.outcomes[0].cost if front.outcomes else front.max_cost + 1
         # In bytes the ladder has only some costs. Every other round takes those just below the points, to prove them.
@@ -195,20 +194,20 @@ class PlainSolver:
             goals = sorted(claim for claim in self.claims() if claim[1] < math.inf)
             least = max((cost + 1 for cost, value in self.claims() if value == math.inf), default=None)
         runs = self._split(goals, [cost for cost, _ in goals], work, rng)
-        tasks = [_Task(length, partial(PlainJob.medians, goals=some)) for length, some in runs]
+        tasks = [_Job(length, partial(PlainJob.medians, goals=some)) for length, some in runs]
         if least is not None:
-            tasks.append(_Task(0, partial(PlainJob.covers, goals=[(math.inf, least)])))
+            tasks.append(_Job(0, partial(PlainJob.covers, goals=[(math.inf, least)])))
         if self.claims or not goals:
             return tasks
         if goals[0][0] == first and run.goal.unserved is None:  # It comes from a cover, which paid no heed to ranks.
-            tasks.append(_Task(runs[0][0], partial(PlainJob.medians, goals=goals[:1])))
+            tasks.append(_Job(runs[0][0], partial(PlainJob.medians, goals=goals[:1])))
         if goals[-1][0] == front.max_cost:  # Whoever gives a limit cares most about that cost.
-            tasks.append(_Task(runs[-1][0], partial(PlainJob.medians, goals=goals[-1:])))
+            tasks.append(_Job(runs[-1][0], partial(PlainJob.medians, goals=goals[-1:])))
         elif (limits := depths.tied_limits) is not None and not front.is_proved(front.useful_cost - 1):
-            tasks.append(_Task(math.inf, partial(PlainJob.first_choices, limits=limits)))
+            tasks.append(_Job(math.inf, partial(PlainJob.first_choices, limits=limits)))
         return tasks
 
-    def _cover_tasks(self, depths: Depths, work: int, rng: np.random.Generator) -> list[_Task]:
+    def _cover_tasks(self, depths: Depths, work: int, rng: np.random.Generator) -> list[_Job]:
         """For `max`. A limit is settled once no cover within it can be cheaper than the best."""
         front, goals = self._front, list[tuple[float, int]]()
         values = [outcome.satisfaction for outcome in front.outcomes]
@@ -222,7 +221,13 @@ class PlainSolver:
         if self.claims:
             goals = sorted(((_just_below(value), cost + 1) for cost, value in self.claims()), reverse=True)
         runs = self._split(goals, [cost - 1 for _, cost in goals], work, rng)
-        return [_Task(length, partial(PlainJob.covers, goals=some)) for length, some in runs]
+        return [_Job(length, partial(PlainJob.covers, goals=some)) for length, some in runs]
+
+    @property
+    def _job_work(self) -> int:
+        assert self.instances
+        least = PLAIN.least_work + PLAIN.work_per_place * self._run.receiver_count * self._run.goal.demand
+        return min(PLAIN.most_work, least + self.instances.depths.count + int(PLAIN.growth_of_jobs * self.work))
 
     def step(self) -> int:
         """Carry out a round of jobs. Returns their work, or 0 if nothing is left to do."""
@@ -235,8 +240,7 @@ class PlainSolver:
             self._carry_out(self._finer_tasks(), 0, run.stop)
             done, self.work = self.work - before, before
             return max(1, done)
-        work = PLAIN.least_work + PLAIN.work_per_place * run.receiver_count * run.goal.demand
-        work = min(PLAIN.most_work, work + self.instances.depths.count + int(PLAIN.growth_of_jobs * self.work))
+        work = self._job_work
         self._rounds += 1
         rng = run.rng(Stream.PLAIN, 0, self._rounds)
         if tasks := (self._median_tasks if run.goal.sums else self._cover_tasks)(self.instances.depths, work, rng):
@@ -244,29 +248,23 @@ class PlainSolver:
             unproved = len(self._front.open_steps())
             self._carry_out(tasks, work, run.stop)
             self._is_closing = len(self._front.open_steps()) <= PLAIN.closing * unproved
+        self._is_done = self.work == before
         return self.work - before
 
     def finish_baseline(self) -> None:
         while not self._has_baseline and self.step():
             pass
 
-    def go_ahead(self) -> None:
-        """Take the first round before the searches, if their first codes are hardly better."""
-        if self._share > PLAIN.ahead_share:
-            self.step()
-        vars(self).pop("_share")
+    def tasks(self, share: float) -> Iterator[Task]:
+        """Its next round, unless nothing is left to do."""
+        if self.instances and not self._is_done:
+            yield Task("plain messages", share, PLAIN.jobs * self._job_work, self._begin)
 
-    def keep_up(self, work: int) -> None:
-        """Take its share beside this much work of the searches."""
-        self._credit += self._share * work
-        while self._credit > 0:
-            self._credit -= self.step() or math.inf
-            vars(self).pop("_share", None)
+    def _begin(self, budget: Budget, _: np.random.Generator) -> Finish:
+        """Where nothing else searches, its work is what `iterations` counts."""
 
-    @cached_property
-    def _share(self) -> float:
-        outcomes = self._run.archive.outcomes
-        return max(
-            PLAIN.far_share * PLAIN.closed_share,
-            sum(self._need(outcome.cost) for outcome in outcomes) / max(1, len(outcomes)),
-        )
+        def finish() -> None:
+            work = self.step()
+            budget.spend(work, work // PLAIN.work_per_move if self._run.all_hold_the_same else 0)
+
+        return finish

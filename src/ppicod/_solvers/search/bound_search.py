@@ -10,7 +10,7 @@ from ppicod._solvers.lower_bounds.mais import MaisGraph
 from ppicod._solvers.search.base import Aim, Job, Part, Search
 from ppicod._types import Array
 
-_WITH_CHOICE = 0.05  # Its promise where receivers have a choice, which keeps chains short.
+_WITH_CHOICE = 0.05  # Its suitability where receivers have a choice, which keeps chains short.
 
 
 class BoundSearch(Search):
@@ -18,9 +18,9 @@ class BoundSearch(Search):
     def _graph(self) -> MaisGraph:
         return MaisGraph(self.run)
 
-    def promise(self, aim: Aim) -> float:
+    def suitability(self, part: Part, lengths: Array) -> float:
         run, (length, witness) = self.run, self.run.witnessed
-        if aim.part is not Part.SHORT_END or not witness or witness.kind != MAIS or length >= run.shortest_length:
+        if part is not Part.SHORT_END or not witness or witness.kind != MAIS or length >= run.shortest_length:
             return 0.0
         return 0.5 if run.ranks.wanted_counts.max() == run.goal.demand else _WITH_CHOICE
 

@@ -1,5 +1,7 @@
 """The memory of one job of the block search, and the calls of its kernel."""
 
+import math
+
 import numpy as np
 
 from ppicod._jit.random import new_stream
@@ -10,6 +12,7 @@ from ppicod._solvers.search.blocks.coverage import MARGIN, RECEIVER, SCAN_LANES,
 from ppicod._solvers.search.blocks.draft import Draft
 from ppicod._solvers.search.blocks.holdings import Holdings
 from ppicod._solvers.search.blocks.moves import MOVE_KINDS, PICK_LANES, SCAN, Picker
+from ppicod._solvers.search.blocks.parameters import BLOCKS
 from ppicod._solvers.search.blocks.store import BLOCK, Store
 from ppicod._solvers.search.blocks.wishes import Wishes
 from ppicod._types import Array
@@ -19,6 +22,11 @@ _NOISE = np.random.default_rng(0).gumbel(size=1 << 12).astype(np.float32)
 _CALL_WORK = 60_000  # The Python around a call of the kernel.
 _MEAN_MEMBERS = 64  # Room in the best blocks for each block that there could be. Few codes have nearly that many.
 _REPEATS = 6  # Room for each wish to be delivered this many times.
+
+
+def pace(receiver_count: int, message_count: int) -> float:
+    """The work in a step of the kernel, which rises as the problem outgrows the processor's cache."""
+    return BLOCKS.pace * (1 + min(1.5, (receiver_count + message_count) / BLOCKS.cached_size))
 
 
 def _padded(size: int, lanes: int) -> int:
@@ -92,6 +100,7 @@ class Annealer:
         A receiver that is short pays this `severity` times a little more than its worst wish.
         """
         self._wishes, self._holdings, self._stop = wishes, holdings, stop
+        self._pace = pace(len(wishes.fallback), len(sizes))
         message_room = _padded(len(sizes) + 1, PICK_LANES)
         block_room = _padded(2 * len(sizes) + len(start) // 3 + 2, PICK_LANES)
         heap_room = min(2**31 - 1, _REPEATS * (len(wishes.regret) + len(start) + 4 * block_room))
@@ -139,12 +148,12 @@ class Annealer:
         state = self._state
         state.spent[parameters.shares == 0], moves = np.inf, min(budget.moves, 1 << 50)
         state.draft.breaks_ties = parameters.shrinks
-        work = work if moves > 0 else min(0, work)
+        work = math.floor(work / self._pace) if moves > 0 else min(0, work)
         anneal(
             self._wishes, self._holdings, state, parameters, cost, enough, work, moves * MOVES_PER_ITERATION, self._stop
         )
         done = state.coverage.work
-        budget.spend(done - self._charged + _CALL_WORK, -(-state.moves // MOVES_PER_ITERATION))
+        budget.spend(int(self._pace * (done - self._charged + _CALL_WORK)), -(-state.moves // MOVES_PER_ITERATION))
         self._charged = done
         if (length := state.best_length) < 0:
             return None

@@ -8,7 +8,8 @@ import numpy as np
 from ppicod._model.problems.shortlists import shortlists
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.search.base import Aim, Job, Part, Search, nearness
+from ppicod._solvers.search.base import Aim, Job, Part, Search
+from ppicod._solvers.search.blocks.annealer import pace
 from ppicod._solvers.search.blocks.block_rows import rows_to_fill, unfitted_within
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, sums_of
 from ppicod._solvers.search.blocks.depths import Depths
@@ -23,11 +24,8 @@ from ppicod._types import Array
 
 
 class BlockSearch(Search):
-    overrun = 2.0
-
     def __init__(self, run: Run) -> None:
         super().__init__(run)
-        self.pace = BLOCKS.pace * (1 + min(1.5, (run.receiver_count + run.message_count) / BLOCKS.cached_size))
         self.pool, self._regroups = Pool(), Tally()
         self._shop: Workshop | None = None  # Until it has started.
 
@@ -42,21 +40,8 @@ class BlockSearch(Search):
         """How much worse its own best is than the best of all, as a share of the satisfaction."""
         return self.run.archive.lag(self.pool.estimate(cost), cost)
 
-    def _lag(self, aim: Aim) -> float:
-        """The same between the ends of the front. At an end, it is the share by which its cost is behind."""
-        if aim.part is Part.MIDDLE:
-            return self._behind(aim.cost)
-        candidates = self.pool.candidates
-        own = candidates[0 if aim.part is Part.SHORT_END else -1].cost if candidates else 0
-        return max(0, own - aim.cost - 2) / (own + 1)
-
-    def promise(self, aim: Aim) -> float:
-        if not self._shop:
-            return 0.0
-        untried = self._regroup_rate(aim.cost) * (self.run.goal.field > 2 and self.run.goal.sums)
-        plain = self.run.uncoded.value(aim.cost + 1)  # Where that is as good, blocks seldom gain.
-        is_plain = len(self.run.archive.outcomes) > 1 and plain <= self.run.archive.value(aim.cost + 1)
-        return max(BLOCKS.least_promise, untried, 0.0 if is_plain else nearness(self._lag(aim)))
+    def suitability(self, part: Part, lengths: Array) -> float:
+        return 1.0 if self._shop else 0.0
 
     def _shorter_length(self) -> int:
         return sum(outcome.code.length - 1 for outcome in self.run.archive.outcomes[:1])
@@ -69,7 +54,8 @@ class BlockSearch(Search):
             count = depths.count - int(wishes[depths.easy_receivers(self._shorter_length())].sum())
         else:  # About as many count as lie between one block's message and the next.
             count = min(depths.count, 2 * len(wishes) + 2 * depths.count // (rows + 1))
-        return BLOCKS.least_work + BLOCKS.work_per_wish * count + BLOCKS.work_per_block * min(rows, BLOCKS.many_blocks)
+        steps = BLOCKS.least_work + BLOCKS.work_per_wish * count + BLOCKS.work_per_block * min(rows, BLOCKS.many_blocks)
+        return int(steps * pace(self.run.receiver_count, self.run.message_count))
 
     def _choose_start(self, aim: Aim, front: ParetoArchive, rng: np.random.Generator) -> Array:
         assert self._shop
@@ -92,7 +78,7 @@ class BlockSearch(Search):
         """With narrow lists for a short code, and ever less often for a longer one."""
         shop = self._shop
         assert shop
-        is_short = self.length_at(aim) < shop.depths.short_length * rng.uniform(0.5, 1.5)
+        is_short = aim.length < shop.depths.short_length * rng.uniform(0.5, 1.5)
         return shop.with_depths(shop.depths.narrow) if is_short and aim.part is not Part.LONG_END else shop
 
     def plan(self, aim: Aim, front: ParetoArchive, rng: np.random.Generator) -> Job:
@@ -105,7 +91,7 @@ class BlockSearch(Search):
         if not self.run.goal.sums:
             return job.tighten
         base = front.best(int(aim.cost * (1 - BLOCKS.extend_reach * rng.random())) - 1)
-        if base and rng.random() < BLOCKS.extend_rate * (1 - nearness(self._behind(base.cost))):
+        if base and rng.random() < BLOCKS.extend_rate * min(1.0, self._behind(base.cost) / 0.06):
             return partial(job.extend, base)
         if rng.random() < self._regroup_rate(aim.cost):
             self._regroups.count_try(aim.cost)

@@ -94,13 +94,10 @@ class Workshop:
 
     def confirm(self, candidate: Candidate, budget: Budget) -> Outcome | None:
         """The outcome, with plain messages added for any receivers whose wishes hid that they are short."""
-        run, spent = self.run, Budget(0, 0)
-        outcome = run.confirm(
-            code_of(candidate.written, run.message_count, run.goal.field), flag=self.stop, budget=spent
-        )
+        run = self.run
+        outcome = run.confirm(code_of(candidate.written, run.message_count, run.goal.field), budget=budget)
         if outcome and len(outcome.short):
-            spent.spend(100 * len(outcome.short))
+            budget.spend(100 * len(outcome.short))
             code = completed(run, outcome.code, outcome.short, self.stop)
-            outcome = None if code is None else run.confirm(code, flag=self.stop, budget=spent)
-        budget.spend(int(-spent.work / BLOCKS.pace))
+            outcome = None if code is None else run.confirm(code, budget=budget)
         return outcome

@@ -1,4 +1,4 @@
-"""The search for random codes, as the scheduler sees it."""
+"""The search for random codes, as the ladder sees it."""
 
 import math
 from functools import partial
@@ -13,13 +13,12 @@ from ppicod._solvers.search.ensembles.drawing import Ensemble, Kind
 from ppicod._solvers.search.ensembles.jobs import Finding, Sample
 from ppicod._solvers.search.ensembles.parameters import ENSEMBLES
 from ppicod._solvers.search.tally import Tally
+from ppicod._types import Array
 
 _LEAST_SAMPLE = 64
 
 
 class EnsembleSearch(Search):
-    overrun = 2.0
-
     def __init__(self, run: Run) -> None:
         super().__init__(run)
         self._size = min(
@@ -31,23 +30,23 @@ class EnsembleSearch(Search):
         self._tallies = {kind: Tally() for kind in Kind}
         self._useful, self._jobs = run.shared(most_used), 0
 
-    def promise(self, aim: Aim) -> float:
+    def suitability(self, part: Part, lengths: Array) -> Array:
         """The more receivers there are for each message, and the more cells, the less a code can be fitted to them."""
         run = self.run
         crowding = math.sqrt(
             run.receiver_count / run.message_count * min(1.0, run.ranks.cell_count / ENSEMBLES.many_cells)
         )
         by_field = ENSEMBLES.large_field * (run.goal.field > 2) * (self._size == run.receiver_count)
-        shortness = 1 / (1 + (self.length_at(aim) / ENSEMBLES.long_code) ** 4)
-        return (crowding + by_field) * shortness * min(1.0, 4 * run.ranks.held_share) ** 2 * (aim.part is Part.MIDDLE)
+        shortness = 1 / (1 + (lengths / ENSEMBLES.long_code) ** 4)
+        return (crowding + by_field) * shortness * min(1.0, 4 * run.ranks.held_share) ** 2 * (part is Part.MIDDLE)
 
     def least_work(self, aim: Aim) -> int:
-        each = 50 + 8 * self.length_at(aim)  # The work for a receiver.
+        each = 50 + 8 * aim.length  # The work for a receiver.
         return ENSEMBLES.draws * (ENSEMBLES.call_work + each * self._size) + each * self.run.receiver_count // 2
 
     def _kinds(self, aim: Aim) -> list[Kind]:
         run = self.run
-        has_mds = 2 < self.length_at(aim) < run.goal.field * (1 - run.ranks.held_share)
+        has_mds = 2 < aim.length < run.goal.field * (1 - run.ranks.held_share)
         return [Kind.BINARY, *[Kind.GENERIC, Kind.CHANGED] * (run.goal.field > 2), *[Kind.MDS] * has_mds]
 
     def _choose_kind(self, aim: Aim, rng: np.random.Generator) -> Kind:

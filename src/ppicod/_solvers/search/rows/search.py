@@ -1,4 +1,4 @@
-"""The search over binary rows, as the scheduler sees it."""
+"""The search over binary rows, as the ladder sees it."""
 
 import math
 from functools import cached_property, partial
@@ -23,8 +23,6 @@ def _is_binary(outcome: Outcome) -> bool:
 
 
 class RowSearch(Search):
-    overrun = 1.5
-
     def __init__(self, run: Run) -> None:
         super().__init__(run)
         self._subproblem: Subproblem | None = None
@@ -42,19 +40,17 @@ class RowSearch(Search):
     def _move_work(self) -> int:
         return 3000 + min(self.run.receiver_count, 4 * sample_size(self._messages)) * (15 + len(self._messages) // 16)
 
-    def promise(self, aim: Aim) -> float:
+    def suitability(self, part: Part, lengths: Array) -> Array:
         """It falls with the rows, of which only a window moves, and with the cells, each of which has a word."""
         width = len(self._messages)
         fit = min(1.0, MOST_CELLS / (self.run.receiver_count * width)) * max(0.0, 1 - width / MOST_MESSAGES)
         # With few receivers, sums can be fitted to them. With many, the gain is in what they get by combining rows.
         crowding = math.sqrt(min(ROWS.crowded, self.run.receiver_count / width))
-        return (
-            fit * crowding * min(1.0, 4 * self.run.ranks.held_share) / (1 + (self.length_at(aim) / ROWS.long_code) ** 2)
-        )
+        return fit * crowding * min(1.0, 4 * self.run.ranks.held_share) / (1 + (lengths / ROWS.long_code) ** 2)
 
     def least_work(self, aim: Aim) -> int:
         receivers = min(self.run.receiver_count, 4 * sample_size(self._messages))
-        freezing = receivers * -(-len(self._messages) // 64) * max(0, self.length_at(aim) - WINDOW) ** 2 // 4
+        freezing = receivers * -(-len(self._messages) // 64) * max(0, aim.length - WINDOW) ** 2 // 4
         arranging = 0 if self._subproblem else 8 * receivers * len(self._messages)
         moves = ROWS.least_moves * (ROWS.short_cover_work if aim.part is Part.SHORT_END else 1)
         return max(ROWS.least_work + moves * self._move_work, freezing // ROWS.freezing_share, arranging)
