@@ -29,7 +29,7 @@ from ppicod._solvers.plain.instance import Instances
 from ppicod._solvers.plain.searcher import Searcher
 from ppicod._solvers.search.blocks.anneal import anneal
 from ppicod._solvers.search.blocks.depths import Depths
-from ppicod._solvers.search.blocks.search import BlockSearch
+from ppicod._solvers.search.constructors.greedy_blocks import greedy_blocks
 from ppicod._solvers.search.constructors.null_space_kernel import spanning_code
 from ppicod._solvers.search.rows.parameters import ROWS
 from ppicod._solvers.search.rows.subproblem import Subproblem
@@ -108,7 +108,7 @@ def the_bound_on_plain_messages() -> None:
 
 
 def the_block_search() -> None:
-    BlockSearch(_run()).start()
+    greedy_blocks(_run())
 
 
 def _anneal_rows(run: Run) -> None:

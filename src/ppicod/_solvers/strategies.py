@@ -14,12 +14,13 @@ from ppicod._solvers.exact.prover import MAX_CELLS, Prover
 from ppicod._solvers.exact.tasks import MEMORY_LIMIT
 from ppicod._solvers.exact.tower import FieldTower
 from ppicod._solvers.greedy.prgrcov import attempt_grcov
+from ppicod._solvers.lower_bounds.mais import mais_tasks
 from ppicod._solvers.lower_bounds.registry import apply_lower_bounds
 from ppicod._solvers.plain.solver import PlainSolver
 from ppicod._solvers.rehearsals import prepare
 from ppicod._solvers.search.constructors.registry import construct
 from ppicod._solvers.search.ladder import Ladder
-from ppicod._solvers.search.registry import SEARCHES
+from ppicod._solvers.search.registry import IMPROVERS
 
 
 @dataclass(frozen=True)
@@ -75,8 +76,10 @@ def _loop(run: Run) -> Loop:
     if run.all_hold_the_same:
         return Loop(run, [partial(plain.tasks, 1.0)])
     construct(run)
-    ladder = Ladder(run, {name: run.shared(make) for name, make in SEARCHES.items()})
-    return Loop(run, [ladder.tasks, partial(plain.tasks, _plain_share(run))])
+    if run.stopped:
+        return Loop(run, [])
+    ladder = Ladder(run, {name: make(run) for name, make in IMPROVERS.items()})
+    return Loop(run, [ladder.tasks, partial(plain.tasks, _plain_share(run)), partial(mais_tasks, run)])
 
 
 def _warmed_up(run: Run) -> Loop:

@@ -22,4 +22,14 @@ class ShareTuning:
     near_end: float = 0.1  # The long end is worth a try if the front comes within this share of s*.
 
 
-LOOP, SHARES = LoopTuning(), ShareTuning()
+@dataclass(frozen=True)
+class JobTuning:
+    start_reach: float = 2.5  # A job starts from a point that is up to about this many away from its aim.
+    carry_work: float = 1.5  # Of a job's own work: the most that it spends on the costs to one side.
+    carry_steps: int = 10  # Each cost gets this small a part of what is left of that.
+    carry_misses: int = 3  # Costs in a row without a gain, after which it gives up.
+    cover_rounds: int = 5  # A cover that gains goes on for up to this many times its work.
+    rank_step: tuple[float, float] = (0.002, 0.1)  # For `max`: the share of the way to s* that a cover tries for.
+
+
+LOOP, SHARES, JOBS = LoopTuning(), ShareTuning(), JobTuning()

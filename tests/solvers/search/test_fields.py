@@ -15,9 +15,9 @@ from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.ranks import DenseRanks
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Options, Run
-from ppicod._solvers.search.base import Aim, Part
 from ppicod._solvers.search.constructors.mds_ladder import mds_codes
-from ppicod._solvers.search.ensembles.search import EnsembleSearch
+from ppicod._solvers.search.ensembles.improver import RandomCodeImprover
+from ppicod._solvers.search.job import Aim, Part
 from ppicod._solvers.search.rows.signs import signed
 
 
@@ -50,9 +50,10 @@ def test_random_codes_beat_plain_messages_on_receivers_outside_the_sample(goal):
     run = Run(problem, goal, Options(max_length=25))
     run.offer(ppicod.Code(np.eye(24, 60), goal.field))
     plain = run.archive.value(25)
-    search = EnsembleSearch(run)
+    improver = RandomCodeImprover(run)
     for rng in map(np.random.default_rng, range(6)):
-        search.record(search.plan(Aim(Part.MIDDLE, 25, 25, [25]), run.archive.copy(), rng)(Budget(10**7, 10**6), rng))
+        (job := improver.plan(Aim(Part.MIDDLE, 25, 25), rng)).carry_out(Budget(10**7, 10**6))
+        improver.record(job)
     assert run.archive.value(25) < (0.85 if goal.sums else 1) * plain
 
 

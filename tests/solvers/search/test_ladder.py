@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from support import instance
@@ -5,7 +7,7 @@ from support import instance
 import ppicod
 from ppicod._model.problems.goal import Goal
 from ppicod._solvers.engine.run import Options, Run
-from ppicod._solvers.search.base import Part
+from ppicod._solvers.search.job import Part
 from ppicod._solvers.search.ladder import Ladder, coarse_to_fine, rungs
 
 
@@ -24,9 +26,9 @@ class Visitor:
     def least_work(self, aim):
         return 1
 
-    def plan(self, aim, front, rng):
+    def plan(self, aim, rng):
         self.aims.append(aim)
-        return lambda *_: None
+        return SimpleNamespace(carry_out=print)
 
 
 def test_coarse_to_fine():
@@ -44,15 +46,15 @@ def test_what_is_proved_has_no_rung(run):
 
 
 def test_each_improver_goes_where_it_suits_and_more_often_to_short_codes(run):
-    anywhere = Visitor(lambda part, lengths: 1.0)
-    short = Visitor(lambda part, lengths: 3.0 * (lengths < 20) * (part is Part.MIDDLE))
-    ladder = Ladder(run, {"anywhere": anywhere, "short": short, "never": Visitor(lambda part, lengths: 0.0)})
+    anywhere = Visitor(lambda part: 1.0)
+    middle = Visitor(lambda part: 3.0 * (part is Part.MIDDLE))
+    ladder = Ladder(run, {"anywhere": anywhere, "middle": middle, "never": Visitor(lambda part: 0.0)})
     for _ in range(255):
         for task in (tasks := list(ladder.tasks())):
             task.begin(None, None)
-    assert [task.source for task in tasks] == ["anywhere", "short"]
+    assert [task.source for task in tasks] == ["anywhere", "middle"]
     assert sum(task.share for task in tasks) == pytest.approx(1)
     assert {aim.part for aim in anywhere.aims} == set(Part)
-    costs = [aim.cost for aim in short.aims]
-    assert set(costs) == set(range(10, 20))
+    costs = [aim.cost for aim in middle.aims]
+    assert set(costs) == set(range(10, run.archive.useful_cost))
     assert costs.count(10) > 1.5 * costs.count(19)

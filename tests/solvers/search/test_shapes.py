@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 import ppicod
 from ppicod._solvers.search.constructors.registry import CONSTRUCTORS
-from ppicod._solvers.search.registry import SEARCHES
+from ppicod._solvers.search.registry import IMPROVERS
 
 
 @pytest.mark.parametrize("seed", range(100, 112))
@@ -44,10 +44,10 @@ def test_receivers_that_hold_all_but_their_wishes_get_a_short_code():
     assert ppicod.solve(ppicod.Problem(ranks, missing="known"), iterations=500)[0].length <= 6
 
 
-@pytest.mark.parametrize("name", [*SEARCHES, *CONSTRUCTORS])
+@pytest.mark.parametrize("name", [*IMPROVERS, *CONSTRUCTORS])
 @pytest.mark.usefixtures("brief_baseline")
 def test_no_search_needs_another(name, monkeypatch):
-    monkeypatch.delitem(SEARCHES if name in SEARCHES else CONSTRUCTORS, name)
+    monkeypatch.delitem(IMPROVERS if name in IMPROVERS else CONSTRUCTORS, name)
     problem = ppicod.generate("random", receivers=80, messages=24, known=12, seed=1)
     ppicod.verify(problem, front := ppicod.solve(problem, "search", iterations=2000))
     assert all(point.uncoded is None or point.satisfaction < point.uncoded for point in front)

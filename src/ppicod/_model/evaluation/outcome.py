@@ -38,6 +38,7 @@ class Outcome:
     gives_nothing: bool = False  # To anyone.
     untaken: Array = dataclasses.field(default_factory=lambda: np.empty(0, np.int32))  # Members that nobody takes.
     worst_regret: float = 0.0  # The furthest that anyone is from its best rank.
+    origin: Any = None  # The code in the terms of the search that made it, from which that can go on.
 
     @classmethod
     def of(

@@ -44,6 +44,12 @@ class ParetoArchive:
         best = self.best(cost)
         return best.satisfaction if best else math.inf
 
+    def near(self, cost: int, steps: int = 0) -> Outcome | None:
+        """The best within this cost, or the one so many points further, as far as there are any."""
+        outcomes = self.outcomes
+        place = bisect_right(outcomes, cost, key=_COST) - 1 + steps
+        return outcomes[min(max(place, 0), len(outcomes) - 1)] if outcomes else None
+
     def scale(self, satisfaction: float) -> float:
         """What a gain is measured against: the satisfaction itself, unless ranks are zero or negative."""
         return satisfaction - self.ideal + abs(self.ideal) or 1.0
@@ -128,12 +134,16 @@ class ParetoArchive:
         """The greatest cost that can still matter."""
         return min(self.outcomes[-1].cost, self._enough) if self.reaches_ideal else self._enough
 
-    def open_costs(self, spacing: int = 1 << 12) -> list[int]:
-        """Costs that are not proved. Past `spacing`, only those at the ends and some about one part in that apart."""
+    def ladder(self, spacing: int) -> list[int]:
+        """The costs that can matter. Past `spacing`, only those at the ends and some about one part in that apart."""
         first, last = self.least_cost, self.useful_cost
         costs = [last - 1, last, *(outcome.cost + step for outcome in self.outcomes[:1] for step in (-1, 0, 1))]
         costs += (ladder := _ladder(spacing, last.bit_length()))[bisect_left(ladder, first) : bisect_left(ladder, last)]
-        return [cost for cost in sorted({first, *costs}) if first <= cost <= last and not self.is_proved(cost)]
+        return [cost for cost in sorted({first, *costs}) if first <= cost <= last]
+
+    def open_costs(self, spacing: int = 1 << 12) -> list[int]:
+        """Those of the ladder that are not proved."""
+        return [cost for cost in self.ladder(spacing) if not self.is_proved(cost)]
 
     def open_steps(self) -> list[int]:
         """The unproved costs just below each point, and at the end. Proving those proves the whole front."""

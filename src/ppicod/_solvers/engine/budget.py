@@ -30,6 +30,12 @@ class Budget:
         self.spend(part.work, part.moves)
         return part
 
+    def lend(self, work: int) -> "Budget":
+        """This much work, even if that is more than is left, and all the moves. Hand it back to `settle`."""
+        part = Budget(work, self.moves)
+        self.spend(part.work, part.moves)
+        return part
+
     def settle(self, part: "Budget") -> None:
         self.spend(-part.work, -part.moves)
 

@@ -92,7 +92,6 @@ class Run:
             for archive in (self.archive, self.uncoded):
                 archive.raise_lower_bound(int(self.cost_function.sizes[self._smallest_wish]) - 1, math.inf)
         self.costs_to_prove: Callable[[], list[int]] = partial(self.cost_function.costs_to_prove, self.archive)
-        self.hints: dict[int, Code] = {}  # By cost: binary codes that are not the best, but may be worth annealing.
         self._shared: dict[object, Any] = {}
         self.stop = new_flag()  # Time is up, or Ctrl-C.
         self.abort = new_flag()  # Ctrl-C only. Work on the first valid code watches this one.

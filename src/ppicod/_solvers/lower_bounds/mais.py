@@ -4,7 +4,7 @@ A vertex is a message that a receiver must decode, or, for a receiver with a cho
 has an arc to each vertex with a message that the receiver holds, or that is in its own set.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,6 +13,7 @@ import numpy as np
 from ppicod._jit.random import new_stream
 from ppicod._model.evaluation.witness import MAIS, Step, Witness
 from ppicod._solvers.engine.budget import Budget, log_uniform
+from ppicod._solvers.engine.loop import Finish, Task
 from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.lower_bounds.mais_kernel import longest_chain
 from ppicod._types import Array
@@ -25,6 +26,8 @@ class MaisParameters:
     temperature: tuple[float, float] = (0.15, 0.5)
     jobs: int = 8
     first_moves: int = 30  # For each vertex, in each job of the first round.
+    share: float = 0.3  # Of the later work, beside 1 for the improvers;
+    share_with_choice: float = 0.01  # and where receivers have a choice, which keeps chains short.
 
 
 _MAIS = MaisParameters()
@@ -53,6 +56,7 @@ class MaisGraph:
             messages, blocked = self._messages[: self._starts[-1]], (ranks == np.inf)[owners]
             blocked[np.arange(len(owners)).repeat(np.diff(self._starts)), messages] = True
             self._arcs[:] = np.logical_or.reduceat(blocked.T[messages], self._starts[:-1], axis=0).T
+        self.share = _MAIS.share if counts.max() == demand else _MAIS.share_with_choice
         self.is_useful = not self._arcs.all()
         np.fill_diagonal(self._arcs, 0)
         self._back = np.ascontiguousarray(self._arcs.T)
@@ -75,6 +79,10 @@ class MaisGraph:
         budget.spend(budget.work)
         return [best[:size]]
 
+    def begin(self, budget: Budget, rng: np.random.Generator) -> Finish:
+        chains = self._run.submit(partial(self.job(), budget, rng))
+        return lambda: self.record(chains() or [])
+
     def record(self, chains: list[Array]) -> None:
         for chain in chains:
             self._run.bound_length(int(self._weight[chain].sum()), Witness(MAIS, tuple(map(self._step, chain))))
@@ -85,8 +93,16 @@ class MaisGraph:
 
 
 def mais(run: Run) -> None:
-    graph = MaisGraph(run)
+    graph = run.shared(MaisGraph)
     job = graph.job()
     streams = (run.rng(Stream.MAIS, k) for k in range(_MAIS.jobs * graph.is_useful))
     for chains in run.map(lambda rng: [] if run.stopped else job(Budget(graph.least_work, 0), rng), streams):
         graph.record(chains)
+
+
+def mais_tasks(run: Run) -> Iterator[Task]:
+    """More work on it, while it is the best bound on the length and does not prove the shortest code."""
+    length, witness = run.witnessed
+    if witness and witness.kind == MAIS and length < run.shortest_length:
+        graph = run.shared(MaisGraph)
+        yield Task("the MAIS bound", graph.share, graph.least_work, graph.begin)

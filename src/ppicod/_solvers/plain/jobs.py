@@ -16,7 +16,7 @@ from ppicod._solvers.plain.instance import Instances
 from ppicod._solvers.plain.parameters import PLAIN
 from ppicod._solvers.plain.searcher import Searcher
 from ppicod._solvers.plain.totals import MARGIN, Totals
-from ppicod._solvers.search.completion import completed
+from ppicod._solvers.search.completion import confirm_completed
 from ppicod._types import Array
 
 NO_MESSAGES = np.empty(0, np.int32)
@@ -28,13 +28,7 @@ def messages_of(outcome: Outcome | None) -> Array:
 
 
 def confirm_plain(run: Run, messages: Array, budget: Budget, stop: Array) -> Outcome | None:
-    """With more messages for any receivers whose lists hid that they are short."""
-    outcome = run.confirm(plain_code(messages, run.message_count, run.goal.field), flag=stop, budget=budget)
-    if outcome and len(outcome.short):
-        budget.spend(100 * len(outcome.short))
-        code = completed(run, outcome.code, outcome.short, stop)
-        return None if code is None else run.confirm(code, flag=stop, budget=budget)
-    return outcome
+    return confirm_completed(run, plain_code(messages, run.message_count, run.goal.field), budget, stop)
 
 
 def latest(old: dict[int, Array], new: dict[int, Array]) -> dict[int, Array]:

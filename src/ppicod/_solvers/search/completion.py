@@ -3,10 +3,13 @@
 import numpy as np
 
 from ppicod._model.codes.code import Code, code_entries, plain_code, stacked
+from ppicod._model.evaluation.outcome import Outcome
 from ppicod._slices import row_slices
+from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run
 from ppicod._types import Array
 
+_RECEIVER_WORK = 100
 _SAMPLE_CELLS = 1 << 19  # While more are waiting, a sample of them chooses about as well.
 
 
@@ -31,3 +34,13 @@ def completed(run: Run, code: Code, waiting: Array, stop: Array) -> Code | None:
         worth[messages] = -1
         messages = np.append(messages, worth.argmax())
     return stacked([code, plain_code(messages[plain:], run.message_count, code.field)], run.message_count, code.field)
+
+
+def confirm_completed(run: Run, code: Code, budget: Budget, stop: Array) -> Outcome | None:
+    """With plain messages for any receivers whose lists hid that they are short."""
+    outcome = run.confirm(code, flag=stop, budget=budget)
+    if not outcome or not len(outcome.short):
+        return outcome
+    budget.spend(_RECEIVER_WORK * len(outcome.short))
+    longer = completed(run, outcome.code, outcome.short, stop)
+    return None if longer is None else run.confirm(longer, flag=stop, budget=budget)

@@ -1,7 +1,7 @@
 """Where along the front each improver works next.
 
-The ladder has the costs that are not proved, and a rung for each end. A rung's weight is split between the improvers by
-how well they suit the problem at its length. Each then visits its own part of the ladder from coarse to fine.
+The ladder has a rung for each cost that is not proved, and one for each end. A rung's weight is split between the
+improvers by how well they suit the problem's shape. Each then visits the rungs from coarse to fine.
 """
 
 import math
@@ -15,7 +15,8 @@ from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.loop import Finish, Task
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.search.base import Aim, Part, Search
+from ppicod._solvers.search.improver import Improver
+from ppicod._solvers.search.job import Aim, Part
 from ppicod._solvers.tuning import LOOP, SHARES
 from ppicod._types import Array
 
@@ -47,27 +48,26 @@ def rungs(archive: ParetoArchive) -> dict[Part, tuple[list[int], Array]]:
 
 
 class Ladder:
-    def __init__(self, run: Run, improvers: dict[str, Search]) -> None:
+    def __init__(self, run: Run, improvers: dict[str, Improver]) -> None:
         self._run, self._improvers = run, improvers
         self._visits, self._age = Counter[str](), 0
-        self._aims: list[Aim] = []
-        self._shares: dict[str, Array] = {}  # Of each improver, added up along the aims.
+        self._rungs: list[tuple[Part, int]] = []
+        self._shares: dict[str, Array] = {}  # Of each improver, added up along the rungs.
 
     def _lay_out(self) -> None:
-        outcomes, parts = self._run.archive.outcomes, rungs(self._run.archive)
-        known = [(outcome.cost, outcome.code.length) for outcome in outcomes]
-        known = known or [(0, self._run.cost_function.longest_within(self._run.archive.useful_cost))]
-        middle = parts[Part.MIDDLE][0] if Part.MIDDLE in parts else []
-        self._aims, columns = [], [np.zeros((len(self._improvers), 0))]
-        for part, (costs, weights) in parts.items():
-            lengths = np.interp(costs, *np.array(known, float).T)
-            self._aims += [Aim(part, cost, int(length), middle) for cost, length in zip(costs, lengths, strict=True)]
-            fits = np.array([one.suitability(part, lengths) * np.ones(len(costs)) for one in self._improvers.values()])
-            columns.append(weights * fits / np.maximum(fits.sum(axis=0), np.finfo(float).tiny))
+        self._rungs, columns = [], [np.zeros((len(self._improvers), 0))]
+        for part, (costs, weights) in rungs(self._run.archive).items():
+            fits = np.array([improver.suitability(part) for improver in self._improvers.values()])
+            self._rungs += [(part, cost) for cost in costs]
+            columns.append(np.outer(fits / (fits.sum() or 1), weights))
         shares = np.hstack(columns)
         self._shares = {
             name: row.cumsum() / shares.sum() for name, row in zip(self._improvers, shares, strict=True) if row.any()
         }
+
+    def _aim(self, part: Part, cost: int) -> Aim:
+        near = self._run.archive.near(cost)
+        return Aim(part, cost, near.code.length if near else self._run.cost_function.longest_within(cost) + 1)
 
     def tasks(self) -> Iterator[Task]:
         """Their shares add up to 1."""
@@ -75,11 +75,17 @@ class Ladder:
             self._lay_out()
         self._age += 1
         for name, shares in self._shares.items():
-            aim = self._aims[shares.searchsorted(shares[-1] * coarse_to_fine(self._visits[name] + 1))]
+            aim = self._aim(*self._rungs[shares.searchsorted(shares[-1] * coarse_to_fine(self._visits[name] + 1))])
             yield Task(name, shares[-1], self._improvers[name].least_work(aim), partial(self._begin, name, aim))
 
     def _begin(self, name: str, aim: Aim, budget: Budget, rng: np.random.Generator) -> Finish:
         self._visits[name] += 1
         improver = self._improvers[name]
-        result = self._run.submit(partial(improver.plan(aim, self._run.archive.copy(), rng), budget, rng))
-        return lambda: improver.record(result() or [])
+        job = improver.plan(aim, rng)
+        wait = self._run.submit(partial(job.carry_out, budget))
+
+        def finish() -> None:
+            wait()
+            improver.record(job)
+
+        return finish

@@ -1,17 +1,15 @@
-"""The registry of searches, by their names in the manual."""
+"""The registry of improvers, by their names in the manual."""
 
 from collections.abc import Callable
 
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.search.base import Search
-from ppicod._solvers.search.blocks.search import BlockSearch
-from ppicod._solvers.search.bound_search import BoundSearch
-from ppicod._solvers.search.ensembles.search import EnsembleSearch
-from ppicod._solvers.search.rows.search import RowSearch
+from ppicod._solvers.search.blocks.improver import BlockImprover
+from ppicod._solvers.search.ensembles.improver import RandomCodeImprover
+from ppicod._solvers.search.improver import Improver
+from ppicod._solvers.search.rows.improver import RowImprover
 
-SEARCHES: dict[str, Callable[[Run], Search]] = {
-    "blocks": BlockSearch,
-    "random codes": EnsembleSearch,
-    "rows": RowSearch,
-    "the MAIS bound": BoundSearch,
+IMPROVERS: dict[str, Callable[[Run], Improver]] = {
+    "blocks": BlockImprover,
+    "random codes": RandomCodeImprover,
+    "rows": RowImprover,
 }

@@ -11,10 +11,10 @@ from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.search.blocks import holdings
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, code_of, sums_of
 from ppicod._solvers.search.blocks.depths import Depths
-from ppicod._solvers.search.blocks.workshop import Workshop
+from ppicod._solvers.search.blocks.model import BlockModel
 
 
-def workshop(seed, form, monkeypatch):
+def model_of(seed, form, monkeypatch):
     rng, demand, field = np.random.default_rng(seed), 1 + seed % 3, [2, 5, 256, 16][seed % 4]
     ranks = rng.integers(1, 12, (150, 70)).astype(float)
     chance = rng.random(ranks.shape)
@@ -28,7 +28,7 @@ def workshop(seed, form, monkeypatch):
         patch.setattr(run.ranks, "held_share", 0.9 if form == holdings.LACKED_LISTS else 0.1)
         held = holdings.holdings_of(run.ranks, lists.held)
     assert held.form == form
-    return Workshop(run, Depths(run, lists), held), ranks, rng
+    return BlockModel(run, Depths(run, lists), held), ranks, rng
 
 
 def blocks_in(written):
@@ -48,13 +48,13 @@ def counted(ranks, written, demand):
 @pytest.mark.parametrize("form", [holdings.BITS, holdings.HELD_LISTS, holdings.LACKED_LISTS])
 @pytest.mark.parametrize("seed", range(12))
 def test_the_kernel_knows_what_its_blocks_cost_and_deliver(seed, form, monkeypatch):
-    shop, ranks, rng = workshop(seed, form, monkeypatch)
-    run, whole = shop.run, int(shop.run.cost_function.sizes.sum())
-    annealer = shop.annealer(shop.depths.near_best(np.inf), NO_BLOCKS, 1.0, rng)
+    model, ranks, rng = model_of(seed, form, monkeypatch)
+    run, whole = model.run, int(model.run.cost_function.sizes.sum())
+    annealer = model.annealer(model.depths.near_best(np.inf), NO_BLOCKS, 1.0, rng)
     for cost in (whole // 2, 2 * whole // 3, 3 * whole // 5):
-        parameters = shop.parameters(False, rng)
+        parameters = model.parameters(False, rng)
         parameters.rows = 1 + seed % 5
-        found = shop.improve(annealer, cost, parameters, 3_000_000, Budget(0, 10**6))
+        found = model.improve(annealer, cost, parameters, 3_000_000, Budget(0, 10**6))
         outcome = run.confirm(code_of(found.written, 70, run.goal.field))
         assert found.estimate == pytest.approx(counted(ranks, found.written, run.goal.demand), rel=1e-6)
         assert found.cost == sum(
@@ -67,27 +67,12 @@ def test_the_kernel_knows_what_its_blocks_cost_and_deliver(seed, form, monkeypat
 @pytest.mark.parametrize("form", [holdings.BITS, holdings.HELD_LISTS, holdings.LACKED_LISTS])
 @pytest.mark.parametrize("seed", range(6))
 def test_covers_give_everyone_their_first_choices(seed, form, monkeypatch):
-    shop, ranks, rng = workshop(seed, form, monkeypatch)
+    model, ranks, rng = model_of(seed, form, monkeypatch)
     greedy, annealed = (
-        shop.cover(shop.annealer(shop.depths.first_choices(), NO_BLOCKS, 1.0, rng), 0.0, work, Budget(0, 10**6), rng)
-        for work in (0, 10**7)
+        model.cover(model.depths.first_choices(), 0.0, NO_BLOCKS, Budget(work, 10**6), rng) for work in (0, 10**7)
     )
-    assert counted(ranks, annealed.written, shop.run.goal.demand) == shop.run.archive.ideal
+    assert counted(ranks, annealed.written, model.run.goal.demand) == model.run.archive.ideal
     assert annealed.cost < greedy.cost
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_blocks_add_to_what_receivers_are_given(seed, monkeypatch):
-    shop, _, rng = workshop(seed, holdings.BITS, monkeypatch)
-    run, base = shop.run, ppicod.prgrcov(shop.run.problem, demand=shop.run.goal.demand)
-    given = np.array([[run.problem.messages.index(name) for name in names] for names in base.decodes], np.int32)
-    annealer = shop.annealer(shop.depths.near_best(np.inf), NO_BLOCKS, 1.0, rng, given)
-    added = shop.improve(
-        annealer, 4 * int(run.cost_function.sizes.mean()), shop.parameters(False, rng), 10**6, Budget(0, 10**6)
-    )
-    both = np.vstack([base.code.matrix, code_of(added.written, 70, run.goal.field).matrix])
-    whole = ppicod.evaluate(run.problem, both, run.goal.field, demand=run.goal.demand)
-    assert whole.satisfaction - 1e-3 <= added.estimate < base.satisfaction
 
 
 def test_a_code_of_sums_is_the_same_after_a_round_trip():

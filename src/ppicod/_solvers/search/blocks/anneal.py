@@ -307,16 +307,9 @@ def _drop_needless(wishes: Wishes, state: State) -> None:
 
 
 @kernel
-def load_blocks(wishes: Wishes, holdings: Holdings, state: State, given: Array, written: Array) -> None:
-    """Start from these blocks, which are as `write_blocks` leaves them, beside what each receiver is `given`."""
+def load_blocks(wishes: Wishes, holdings: Holdings, state: State, written: Array) -> None:
+    """Start from these blocks, which are as `write_blocks` leaves them."""
     coverage, draft, end = state.coverage, state.draft, 0
-    state.code.numbers = 1  # Block 0 stands for the giver of those.
-    for i in range(len(given)):
-        e, found = wishes.starts[i], 0
-        while e < wishes.starts[i + 1] and found < coverage.demand:
-            for j in given[i]:
-                coverage.givers[e] |= wishes.message[e] == j
-            e, found = e + 1, found + coverage.givers[e]
     while end < len(written):
         rows, size = ~written[end], ~written[end + 1]
         for j in written[end + 2 : end + 2 + size]:

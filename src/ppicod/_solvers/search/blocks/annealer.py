@@ -7,7 +7,6 @@ import numpy as np
 from ppicod._jit.random import new_stream
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.search.blocks.anneal import Parameters, State, anneal, load_blocks
-from ppicod._solvers.search.blocks.codes import Blocks
 from ppicod._solvers.search.blocks.coverage import MARGIN, RECEIVER, SCAN_LANES, Coverage
 from ppicod._solvers.search.blocks.draft import Draft
 from ppicod._solvers.search.blocks.holdings import Holdings
@@ -92,13 +91,10 @@ class Annealer:
     """One set of blocks, which each call takes further."""
 
     def __init__(
-        self, wishes: Wishes, holdings: Holdings, sizes: Array, given: Array, start: Array, severity: float,
+        self, wishes: Wishes, holdings: Holdings, sizes: Array, demand: int, start: Array, severity: float,
         rng: np.random.Generator, stop: Array,
     ) -> None:  # fmt: skip
-        """`given` has the messages that each receiver gets anyway, as wide as the demand. It may have no rows.
-
-        A receiver that is short pays this `severity` times a little more than its worst wish.
-        """
+        """A receiver that is short pays this `severity` times a little more than its worst wish."""
         self._wishes, self._holdings, self._stop = wishes, holdings, stop
         self._pace = pace(len(wishes.fallback), len(sizes))
         message_room = _padded(len(sizes) + 1, PICK_LANES)
@@ -107,7 +103,7 @@ class Annealer:
         inverse = np.full(message_room, np.nan)
         inverse[: len(sizes)] = 1 / np.maximum(sizes, 0.5)
         self._state = State(
-            coverage=_new_coverage(wishes, given.shape[1], severity, message_room, block_room),
+            coverage=_new_coverage(wishes, demand, severity, message_room, block_room),
             draft=_new_draft(sizes, len(wishes.fallback)),
             code=_new_store(len(sizes), block_room, heap_room),
             picker=Picker(
@@ -116,7 +112,7 @@ class Annealer:
             best=np.empty(min(heap_room, _MEAN_MEMBERS * block_room), np.int32),
             spent=rng.random(MOVE_KINDS) * _CALL_WORK,
         )
-        load_blocks(wishes, holdings, self._state, given, start)
+        load_blocks(wishes, holdings, self._state, start)
         self._charged = -(4 * _CALL_WORK + 20 * len(wishes.fallback) + 2 * len(wishes.regret) + 30 * len(sizes))
 
     @property
@@ -129,10 +125,6 @@ class Annealer:
         return self._state.coverage.regret
 
     @property
-    def severity(self) -> float:
-        return self._state.coverage.severity
-
-    @property
     def gains(self) -> Array:
         """What each message would gain, sent plainly."""
         return self._state.coverage.gain
@@ -143,8 +135,10 @@ class Annealer:
         receivers = self._state.coverage.receivers
         return float(receivers["threshold"].max(where=receivers["short_place"] < 0, initial=0))
 
-    def anneal(self, cost: int, parameters: Parameters, work: int, budget: Budget, enough: int = 0) -> Blocks | None:
-        """The best blocks within this cost that serve everyone, after a greedy fit and this much work."""
+    def anneal(
+        self, cost: int, parameters: Parameters, work: int, budget: Budget, enough: int = 0
+    ) -> tuple[int, float, Array] | None:
+        """The cost, regret and blocks of the best that serves everyone, after a greedy fit and this much work."""
         state = self._state
         state.spent[parameters.shares == 0], moves = np.inf, min(budget.moves, 1 << 50)
         state.draft.breaks_ties = parameters.shrinks
@@ -157,4 +151,4 @@ class Annealer:
         self._charged = done
         if (length := state.best_length) < 0:
             return None
-        return Blocks(state.best_cost, state.best_regret, state.best[:length].copy())
+        return state.best_cost, state.best_regret, state.best[:length].copy()

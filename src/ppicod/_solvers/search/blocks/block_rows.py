@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from ppicod._model.codes.code import code_entries
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.engine.budget import log_uniform
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.search.blocks.codes import NO_BLOCKS, sparing_rows
+from ppicod._solvers.search.blocks.codes import NO_BLOCKS, Blocks, sparing_rows
 from ppicod._solvers.search.blocks.parameters import BLOCKS
-from ppicod._solvers.search.blocks.workshop import Candidate
 from ppicod._types import Array
 
 
@@ -43,23 +43,23 @@ def unfitted_within(run: Run, cost: int) -> Array:
     return next((guess.written for guess in unfitted_blocks(run, [near] if near else [])), NO_BLOCKS)
 
 
-def unfitted_blocks(run: Run, plain: list[Outcome]) -> list[Candidate]:
+def unfitted_blocks(run: Run, plain: list[Outcome]) -> list[Blocks]:
     """The plain messages of each outcome, by size, as blocks that each spare a row. The estimates are guesses."""
-    rows, found, ideal = best_rows(run.ranks.held_share), list[Candidate](), run.archive.ideal
-    last = 0
-    for candidate in map(Candidate.of_plain, plain) if rows > 1 and run.goal.sums else ():
-        messages = candidate.written[candidate.written >= 0]
+    rows, sizes, ideal = best_rows(run.ranks.held_share), run.cost_function.sizes, run.archive.ideal
+    if rows == 1 or not run.goal.sums:
+        return []
+    found = []
+    for outcome in plain:
+        messages = code_entries(outcome.code)[1]
         messages, count = (
-            messages[np.argsort(-run.cost_function.sizes[messages], kind="stable")],
+            messages[np.argsort(-sizes[messages], kind="stable")],
             max(1, round(len(messages) / (rows + 1))),
         )
-        is_apart = candidate.cost > last + last // BLOCKS.unfitted_spacing
-        if is_apart and len(messages) >= 3 * count:
-            last = candidate.cost
-            spared = sum(int(run.cost_function.sizes[part[-1]]) for part in np.array_split(messages, count))
+        if len(messages) >= 3 * count:
+            spared = sum(int(sizes[part[-1]]) for part in np.array_split(messages, count))
             reach = 1 - (1 - run.ranks.held_share) ** (len(messages) / count - 1)
-            estimate = ideal + (candidate.estimate - ideal) / reach + (1 - reach) * abs(ideal)
+            estimate = ideal + (outcome.satisfaction - ideal) / reach + (1 - reach) * abs(ideal)
             found.append(
-                Candidate(candidate.cost - spared, estimate, 2 * candidate.worst_regret, sparing_rows(messages, count))
+                Blocks(outcome.cost - spared, estimate, 2 * outcome.worst_regret, sparing_rows(messages, count))
             )
     return found

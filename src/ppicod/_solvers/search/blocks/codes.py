@@ -6,6 +6,7 @@ import numpy as np
 
 from ppicod._model.codes.achievability import mds_code
 from ppicod._model.codes.code import Code, code_entries, code_from_entries, stacked
+from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.search.blocks.draft import MOST_MEMBERS
 from ppicod._types import Array
 
@@ -16,7 +17,8 @@ class Blocks(NamedTuple):
     """Blocks that serve everyone, as far as the wishes tell. Receivers that combine them can only do better."""
 
     cost: int
-    regret: float
+    estimate: float  # Of the satisfaction.
+    worst_regret: float  # About the furthest that anyone is from its best rank.
     written: Array  # For each block the complements of its rows and of its size, and then its members.
 
 
@@ -58,3 +60,10 @@ def sums_of(code: Code) -> Array:
     sizes, messages = sizes[(sizes > 0) & (sizes <= MOST_MEMBERS)], messages[sizes[rows] <= MOST_MEMBERS]
     heads = np.column_stack([np.full(len(sizes), ~1), ~sizes]).ravel()
     return np.insert(messages, (sizes.cumsum() - sizes).repeat(2), heads).astype(np.int32)
+
+
+def blocks_of(outcome: Outcome) -> Blocks:
+    """Those from which it was made; or else its rows, which may give less one at a time than they do together."""
+    if isinstance(outcome.origin, Blocks):
+        return outcome.origin
+    return Blocks(outcome.cost, outcome.satisfaction, outcome.worst_regret, sums_of(outcome.code))

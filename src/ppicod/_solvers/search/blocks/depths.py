@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ppicod._model.problems.shortlists import Shortlists, lists_on
+from ppicod._jit.primitives import new_flag
+from ppicod._model.problems.shortlists import Shortlists, lists_on, shortlists
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.appeal import most_appealing, most_used
 from ppicod._solvers.search.blocks.parameters import BLOCKS
@@ -41,7 +42,10 @@ def _capped(lists: Shortlists, fallback: float) -> Shortlists:
 
 
 class Depths:
-    def __init__(self, run: Run, lists: Shortlists) -> None:
+    def __init__(self, run: Run, lists: Shortlists | None = None) -> None:
+        """By default on the problem's shortlists, which are then made whatever the time."""
+        lists = lists or shortlists(run.ranks, new_flag(), run.map)
+        assert lists
         self._run, self._best, self._uncapped = run, run.best_ranks, lists
         self.lists = lists = _capped(lists, run.goal.fallback)
         self.sizes = lists.ends - lists.starts
@@ -153,12 +157,6 @@ class Depths:
         return float(self.levels[max(0, int(self.levels.searchsorted(value, "right")) - 1)])
 
     @cached_property
-    def has_no_choice(self) -> bool:
-        """Whether any code that serves everyone reaches s*."""
-        lowest, highest = self._run.ranks.extremes()
-        return bool(((lowest == highest) | (self._run.ranks.wanted_counts == self._run.goal.demand)).all())
-
-    @cached_property
     def short_length(self) -> float:
         """Codes up to about this long leave many receivers beyond the end of their lists. It is 0 if none is cut."""
         run, wanted = self._run, int(self._run.ranks.wanted_counts.sum())
@@ -181,7 +179,7 @@ class Depths:
         """For short codes: in place of each cut list, one that is whole on the messages that suit such a code."""
         run, cut = self._run, self._uncapped
         count = run.message_count * self._uncapped_count // int(run.ranks.wanted_counts.sum())
-        messages = most_appealing(run, count, most_used(run)[: count // 2])
+        messages = most_appealing(run, count, run.shared(most_used)[: count // 2])
         if not (whole := lists_on(run.ranks, messages, run.stop, run.map)):
             return self
         stays = ~self.is_cut | (whole.ends - whole.starts < run.goal.demand)

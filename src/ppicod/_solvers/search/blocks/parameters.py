@@ -31,7 +31,6 @@ class BlockParameters:
     penalty_growth: Range = (5, 35)  # In the logarithm, for a receiver that stays short for a whole job.
     severity: Range = (0.002, 0.3)  # At first, being short costs this share of what a row is worth, beyond the ranks.
     cover_growth: Range = (0.4, 25)  # In steps for a move of each block, where all that counts is to serve everyone.
-    cover_rounds: int = 5  # A cover that gains goes on, since jobs that are planned meanwhile cannot build on it.
     price_share: Range = (0.4, 1.0)  # Of the worth of a byte. Below 1, the cost stays near the budget.
     shares: Shares = Shares(rebuild=2.5, admit=3, swap=0.8, extend=0.4, regroup=0.04, cycle=0.05)
     cover_shares: Shares = Shares(rebuild=0.6, admit=7, swap=0.6, extend=0.2, regroup=0.008, cycle=0.5)
@@ -40,22 +39,18 @@ class BlockParameters:
     severity_powers: tuple[float, ...] = (1, 0)
     deep: int = 32  # With this many wishes each, nearly everyone is served at once, and both passes would be alike.
     least_yield: float = 0.005  # That blocks of several rows must promise beyond plain messages.
-    unfitted_spacing: int = 48  # Those are tried at costs one part in this apart.
-    first_work: int = 150_000_000  # For evaluating the first coded front, which better ones will soon replace.
+    first_share: float = 0.05  # Of the time limit, for evaluating the greedy front.
+    rough_step: float = 1.3  # A greedy pass has a code evaluated at once when its cost has changed by this factor.
     step: float = 0.003  # Between the points of a greedy front, as a share of the satisfaction.
     spacing: int = 128  # Its costs are at least one part in this apart.
-    cover_severities: tuple[float, ...] = (1.5,)  # Of the greedy covers that weigh ranks,
-    cover_work: int = 100_000_000  # and the work for all of them.
+    cover_severity: float = 1.5  # Of the greedy covers that weigh ranks,
+    cover_wishes: float = 0.001  # which may have this many wishes in all for each unit of work in the time limit.
     first_limits: int = 12  # For `max`, the greedy covers.
     reach: Range = (0.85, 1.35)  # A job looks at wishes up to this many times the worst regret near its cost.
     kept_wishes: int = 12_000_000  # In the lists that are kept for later jobs.
     hope: float = 0.06  # Receivers that combine blocks rarely gain more than this share of the satisfaction.
-    most_evaluation: int = 500_000_000  # Nanoseconds. A code that would take longer to evaluate is passed over.
-    least_gain: float = 1e-11  # As a share of the satisfaction, for each unit of work that an evaluation takes.
-    borrow_rate: float = 0.2  # The share of jobs that start from the best code of any search.
-    extend_rate: float = 0.6  # The share that add to another search's code, where that is well ahead.
-    extend_reach: float = 0.15  # That code is cheaper than the aim by up to this share.
-    many_points: int = 150  # A front with more can do with every other cost.
+    most_evaluation: float = 0.05  # Of the time limit. A code that would take longer to evaluate is passed over.
+    regroup_rate: float = 0.1  # The share of jobs that start anew with larger blocks.
     pace: float = 0.5  # On a small problem. It doubles
     cached_size: int = 9000  # with this many receivers and messages, which outgrow the cache.
     least_work: int = 5_000_000  # Of a job: enough to repay its set-up,

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.search.blocks.search import BlockSearch
 from ppicod._solvers.search.constructors.dense_codes import dense_code
+from ppicod._solvers.search.constructors.greedy_blocks import greedy_blocks
 from ppicod._solvers.search.constructors.mds_ladder import mds_ladder
 from ppicod._solvers.search.constructors.null_space import null_space
 from ppicod._solvers.search.constructors.prgrcov import prgrcov
 
 CONSTRUCTORS: dict[str, Callable[[Run], None]] = {
-    "greedy blocks": lambda run: run.shared(BlockSearch).start(),
+    "greedy blocks": greedy_blocks,
     "PrGrCov": prgrcov,
     "dense code": dense_code,
     "MDS ladder": mds_ladder,

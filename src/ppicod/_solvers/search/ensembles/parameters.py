@@ -16,11 +16,11 @@ class EnsembleParameters:
     spacing: int = 24  # A shape that gains is tried at costs one part in this apart.
     jobs_per_sample: int = 16
     call_work: int = 200_000  # The Python around a draw, during which other threads wait.
-    many_cells: int = 4_000_000  # With this many, the search has its full promise.
-    long_code: int = 200  # It halves with this many rows, since its codes are then slow to evaluate.
-    large_field: float = 0.2  # What the choice of coefficients adds to the promise on a small problem.
+    suitability: float = 3  # Beside 1 for blocks, at the most.
+    crowded: int = 60  # It is less with fewer receivers for each message than this,
+    enough_held: float = 0.4  # or with a smaller share held than this.
     most_short: int = 16  # A code that leaves out more is not worth mending.
-    tolerance: float = 0.02  # A draw this near the best code is worth annealing, or judging on everyone.
+    tolerance: float = 0.01  # A draw this near the best code on a sample is worth judging on everyone.
 
 
 ENSEMBLES = EnsembleParameters()

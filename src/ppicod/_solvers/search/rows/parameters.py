@@ -33,8 +33,10 @@ class RowParameters:
     price_span: float = 1.2  # The slope of the front is taken this factor to either side of a cost,
     price_share: Range = (0.2, 1.1)  # and this share of it is charged, so that rows make room for each other.
     jobs_per_sample: int = 8
-    crowded: int = 10  # Receivers for each message, beyond which the promise of the search grows no more.
-    long_code: int = 100  # With this many rows, the search has half its promise.
+    suitability: float = 10  # Beside 1 for blocks, at the most.
+    crowding: float = 16  # It is less with fewer receivers than the square of the messages over this,
+    enough_held: float = 0.5  # or with a smaller share held than this,
+    many_cells: int = 300_000  # and it halves with this many cells.
 
     def for_ranks(self, length: int, moves: int, dense: bool, rng: np.random.Generator) -> AnnealingParameters:
         """For lowering the total of the ranks in about this many moves."""

@@ -68,10 +68,6 @@ class Subproblem:
 
         list(run.map(arrange, row_slices(*shape, 1 << 18)))
         self.first_choices = self._ranks[:, demand - 1, None] if run.goal.sums else run.archive.ideal
-        self.levels = np.empty(0)  # For `max`: the ranks from s* up.
-        if not run.goal.sums:
-            some = self._ranks[:: 1 + self._ranks.size // _MERGED_CELLS]
-            self.levels = np.unique(np.append(some[np.isfinite(some) & (some > run.archive.ideal)], run.archive.ideal))
         gaps = self._regrets(self._ranks[:, : demand + 4], slice(None))
         gaps = gaps[np.isfinite(gaps) & (gaps > 0)]
         self.unit, regret = float(np.median(gaps)) if len(gaps) else 1.0, np.zeros(shape, np.float32)

@@ -1,0 +1,33 @@
+"""The search over blocks, as the ladder sees it."""
+
+import numpy as np
+
+from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.blocks.annealer import pace
+from ppicod._solvers.search.blocks.job import BlockJob
+from ppicod._solvers.search.blocks.model import block_model
+from ppicod._solvers.search.blocks.parameters import BLOCKS
+from ppicod._solvers.search.improver import Improver
+from ppicod._solvers.search.job import Aim, Job, Part
+
+
+class BlockImprover(Improver):
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        self._model = run.shared(block_model)
+
+    def suitability(self, part: Part) -> float:
+        return 1.0
+
+    def least_work(self, aim: Aim) -> int:
+        run, depths = self.run, self._model.depths
+        if aim.part is Part.SHORT_END:
+            count = depths.count - int(depths.sizes[depths.easy_receivers(aim.length - 1)].sum())
+        else:  # About as many count as lie between one block's message and the next.
+            count = min(depths.count, 2 * run.receiver_count + 2 * depths.count // (aim.length + 1))
+        steps = BLOCKS.least_work + BLOCKS.work_per_wish * count
+        steps += BLOCKS.work_per_block * min(aim.length, BLOCKS.many_blocks)
+        return int(steps * pace(run.receiver_count, run.message_count))
+
+    def plan(self, aim: Aim, rng: np.random.Generator) -> Job:
+        return BlockJob(self._model, aim, rng)

@@ -1,0 +1,92 @@
+"""A job of the search over blocks."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ppicod._model.evaluation.outcome import Outcome
+from ppicod._solvers.engine.budget import Budget, log_uniform
+from ppicod._solvers.search.blocks.annealer import Annealer
+from ppicod._solvers.search.blocks.block_rows import rows_to_fill, unfitted_within
+from ppicod._solvers.search.blocks.codes import NO_BLOCKS, Blocks, blocks_of
+from ppicod._solvers.search.blocks.model import BlockModel
+from ppicod._solvers.search.blocks.parameters import BLOCKS
+from ppicod._solvers.search.blocks.wishes import Wishes
+from ppicod._solvers.search.job import Aim, CoveringJob, Part
+
+
+class BlockJob(CoveringJob):
+    def __init__(self, model: BlockModel, aim: Aim, rng: np.random.Generator) -> None:
+        """It takes the narrow lists for a short code, and ever less often for a longer one."""
+        super().__init__(model.run, aim, rng)
+        is_short = aim.length < model.depths.short_length * rng.uniform(0.5, 1.5) and aim.part is not Part.LONG_END
+        self._model = replace(model, depths=model.depths.narrow) if is_short else model
+        self._parameters = model.parameters(False, rng)
+        self._start = NO_BLOCKS
+        self._annealer: Annealer | None = None  # It is loaded on first use.
+
+    def carry_out(self, budget: Budget) -> None:
+        super().carry_out(budget)
+        self._annealer = None  # It may take hundreds of megabytes, and the job may have to wait to be recorded.
+
+    def start_from(self, start: Outcome | None) -> None:
+        self._start, self._annealer = blocks_of(start).written if start else NO_BLOCKS, None
+
+    def _wishes(self) -> Wishes:
+        """As deep as the codes near the aim need."""
+        near = filter(None, (self.front.near(self.aim.cost, steps) for steps in (-2, 0)))
+        regrets = [outcome.origin.worst_regret if outcome.origin else outcome.worst_regret for outcome in near]
+        return self._model.depths.near_best(max(regrets, default=math.inf) * self.rng.uniform(*BLOCKS.reach))
+
+    def _severity(self, wishes: Wishes) -> float:
+        """Serving the last receiver can take a row, so the penalty goes by what a row is worth near the aim."""
+        front, cost = self.front, self.aim.cost
+        if not (best := front.best(cost)):
+            return 1.0
+        rows = 1 + best.code.length // 8
+        worth = (best.satisfaction - front.value(cost + rows * best.cost // best.code.length + 1)) / rows
+        typical = float(wishes.regret[wishes.starts[1:1000] - 1].mean()) + 1 if len(wishes.regret) else 1.0
+        return 1 + log_uniform(self.rng, *BLOCKS.severity) * worth / self._model.depths.unit / typical
+
+    def _regroup(self, cost: int) -> None:
+        """Start anew with larger blocks, which small moves would not reach."""
+        self._start = unfitted_within(self.run, cost) if self.rng.random() < 1 / 2 else NO_BLOCKS
+        self._parameters.rows = 1 if len(self._start) else rows_to_fill(self.run, cost, self.rng)
+
+    def anneal(self, cost: int, budget: Budget, is_brief: bool) -> Outcome | None:
+        parameters = self._parameters
+        if is_brief:
+            parameters.start_temperature = parameters.end_temperature = BLOCKS.carry_temperature
+            parameters.rows = 1
+        elif self.rng.random() < BLOCKS.regroup_rate:
+            self._regroup(cost)
+        if not self._annealer:
+            wishes = self._wishes()
+            self._annealer = self._model.annealer(wishes, self._start, self._severity(wishes), self.rng)
+        return self._confirm(self._model.improve(self._annealer, cost, parameters, budget.work, budget), budget)
+
+    def cover(self, limit: float, cost: int, budget: Budget) -> Outcome | None:
+        """At an end of the front, it goes as far below the cost as it can."""
+        depths = self._model.depths
+        if limit == math.inf:
+            wishes = depths.of_the_choosy(self.aim.length - 1)
+        else:
+            wishes = depths.first_choices() if limit == self.front.ideal else depths.within(limit)
+        enough = cost if self.aim.part is Part.MIDDLE else 0
+        return self._confirm(self._model.cover(wishes, limit, self._start, budget, self.rng, enough), budget)
+
+    def _confirm(self, blocks: Blocks | None, budget: Budget) -> Outcome | None:
+        if not blocks or not self._may_gain(blocks):
+            return None
+        return self.offer(self._model.confirm(blocks, budget))
+
+    def _may_gain(self, blocks: Blocks) -> bool:
+        """Whether they beat the estimate of the best code, which is above what receivers get by combining blocks."""
+        if not (rival := self.front.best(blocks.cost)):
+            return True
+        estimate = rival.satisfaction
+        if self.run.goal.sums and blocks.estimate < math.inf:
+            hoped = estimate + BLOCKS.hope * self.front.scale(estimate) * (estimate > self.front.ideal)
+            estimate = min(hoped, rival.origin.estimate) if rival.origin else hoped
+        return (blocks.estimate, blocks.cost) < (estimate, rival.cost)

@@ -1,0 +1,74 @@
+"""A problem as the search over blocks sees it: the way from wishes to blocks, and from blocks to an outcome."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ppicod._model.evaluation.decoding import elimination_work
+from ppicod._model.evaluation.outcome import Outcome
+from ppicod._solvers.engine.budget import NANOSECONDS, UNLIMITED, Budget
+from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.blocks.anneal import Parameters
+from ppicod._solvers.search.blocks.annealer import Annealer
+from ppicod._solvers.search.blocks.codes import Blocks, code_of, unpacked
+from ppicod._solvers.search.blocks.depths import Depths
+from ppicod._solvers.search.blocks.holdings import Holdings, holdings_of
+from ppicod._solvers.search.blocks.parameters import BLOCKS
+from ppicod._solvers.search.blocks.wishes import Wishes
+from ppicod._solvers.search.completion import confirm_completed
+from ppicod._types import Array
+
+
+@dataclass(frozen=True)
+class BlockModel:
+    run: Run
+    depths: Depths
+    holdings: Holdings
+
+    def parameters(self, shrinks: bool, rng: np.random.Generator) -> Parameters:
+        return BLOCKS.draw(self.run.goal.field, shrinks, self.run.cost_function.is_uniform, rng)
+
+    def annealer(self, wishes: Wishes, start: Array, severity: float, rng: np.random.Generator) -> Annealer:
+        run = self.run
+        return Annealer(wishes, self.holdings, run.cost_function.sizes, run.goal.demand, start, severity, rng, run.stop)
+
+    def improve(
+        self, annealer: Annealer, cost: int, parameters: Parameters, work: int, budget: Budget
+    ) -> Blocks | None:
+        """For `sum`: the best within this cost."""
+        found = annealer.anneal(cost, parameters, work, budget)
+        if not found or not self._is_affordable(found[2]):
+            return None
+        cost, regret, written = found
+        return Blocks(cost, self.depths.satisfaction(regret), annealer.highest_threshold * self.depths.unit, written)
+
+    def _is_affordable(self, written: Array) -> bool:
+        """An MDS block is judged by counting. But one that shares a message with another must be eliminated with it."""
+        rows, sizes, members = unpacked(written)
+        is_coded, is_mds = (sizes > 1).repeat(sizes), ((rows > 1) & (sizes > rows + 1)).repeat(sizes)
+        uses = np.bincount(members[is_coded], minlength=self.run.message_count)
+        if not (uses[members[is_mds]] > 1).any():
+            return True
+        run, rank = self.run, int(rows[sizes > 1].sum())
+        each = elimination_work(run.ranks, rank, int(np.count_nonzero(uses)), is_binary=False)
+        return run.receiver_count * each / NANOSECONDS <= run.allowance(BLOCKS.most_evaluation)
+
+    def cover(
+        self, wishes: Wishes, limit: float, start: Array, budget: Budget, rng: np.random.Generator, enough: int = 0
+    ) -> Blocks | None:
+        """The cheapest blocks that give everyone enough of these wishes, which are within this limit on the rank."""
+        work, annealer = max(0, budget.work), self.annealer(wishes, start, 1.0, rng)
+        if not (found := annealer.anneal(UNLIMITED, self.parameters(True, rng), work, budget, enough)):
+            return None
+        return Blocks(found[0], limit, 0.0 if limit == self.run.archive.ideal else math.inf, found[2])
+
+    def confirm(self, blocks: Blocks, budget: Budget) -> Outcome | None:
+        run = self.run
+        outcome = confirm_completed(run, code_of(blocks.written, run.message_count, run.goal.field), budget, run.stop)
+        return replace(outcome, origin=blocks) if outcome and outcome.cost <= blocks.cost else outcome
+
+
+def block_model(run: Run) -> BlockModel:
+    depths = run.shared(Depths)
+    return BlockModel(run, depths, holdings_of(run.ranks, depths.lists.held))

@@ -1,0 +1,98 @@
+"""The first coded front: greedy passes over blocks, evaluated so that the front is whole whenever time ends."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ppicod._model.evaluation.outcome import Outcome
+from ppicod._model.problems.shortlists import shortlists
+from ppicod._solvers.engine.budget import Budget
+from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.blocks import greedy
+from ppicod._solvers.search.blocks.block_rows import best_rows, unfitted_blocks
+from ppicod._solvers.search.blocks.codes import Blocks
+from ppicod._solvers.search.blocks.model import BlockModel, block_model
+from ppicod._solvers.search.blocks.parameters import BLOCKS
+
+_BATCH = 16  # Evaluations between looks at the work that they have taken.
+
+
+def greedy_blocks(run: Run) -> None:
+    if not shortlists(run.ranks, run.stop, run.map):
+        return
+    model, waiting = run.shared(block_model), list[Blocks]()
+    passes = _passes_for_sum(model) if run.goal.sums else [greedy.covering(model, limit) for limit in _limits(model)]
+    for outcomes, others in run.map(partial(_roughly, model), passes):
+        for outcome in outcomes:
+            run.archive.add(outcome)
+        waiting += others
+    _evaluate(model, _best_of(run, waiting))
+    guesses = unfitted_blocks(run, run.uncoded.outcomes)
+    _evaluate(model, [guess for guess in guesses if guess.estimate < run.archive.value(guess.cost)])
+
+
+def _passes_for_sum(model: BlockModel) -> list[Iterator[Blocks]]:
+    """Sums gain where most is held, or where they can be fitted to a few receivers. That is easiest at the long end."""
+    run, depths = model.run, model.depths
+    if not (whole := next(greedy.covering(model, run.archive.ideal), None)):
+        return []
+    if saves_rows := whole.cost <= (1 - BLOCKS.least_yield) * run.uncoded.useful_cost:
+        run.archive.add(model.confirm(whole, Budget(0, 0)))
+    if not saves_rows and (run.ranks.held_share <= 1 / 2 or best_rows(run.ranks.held_share) > 1):
+        return [greedy.shrinking(model, whole)]
+    depths.near_best(math.inf)  # Once, before the passes that share it.
+    severities = [1 + run.receiver_count / 2]  # That suits the short end. With deep lists, a low one would do the same.
+    if run.ranks.wanted_counts.mean() <= BLOCKS.deep:
+        severities.append(BLOCKS.cover_severity)
+    passes = [*(greedy.growing(model, severity) for severity in severities), greedy.shrinking(model, whole)]
+    worst_regret, count, room = depths.unit, 0, run.allowance(BLOCKS.cover_wishes)
+    while count < min(depths.count, room):  # The limit on the regret doubles from cover to cover.
+        wishes = depths.accepted(worst_regret)
+        if len(wishes.regret) > count:
+            passes.append(greedy.serving_once(model, wishes))
+        worst_regret, count, room = 2 * worst_regret, len(wishes.regret), room - len(wishes.regret)
+    return passes
+
+
+def _limits(model: BlockModel) -> list[float]:
+    """For `max`: s*, the worst rank, and ranks between them that are spread evenly in the logarithm of their place."""
+    run, ranks = model.run, model.depths.levels
+    places = np.geomspace(min(1, run.receiver_count / max(1, len(model.depths.lists.ranks))), 1, BLOCKS.first_limits)
+    between = np.unique(ranks[((len(ranks) - 1) * places).astype(int)]).tolist()
+    return sorted({float(run.ranks.extremes()[1].max()), run.archive.ideal, *between}, reverse=True)
+
+
+def _roughly(model: BlockModel, greedy_pass: Iterator[Blocks]) -> tuple[list[Outcome | None], list[Blocks]]:
+    """The outcomes of a few of the blocks that beat plain messages, far apart in cost; and the others."""
+    outcomes, others, last = [], [], 0
+    while not model.run.stopped and (blocks := next(greedy_pass, None)):
+        if blocks.estimate >= model.run.uncoded.value(blocks.cost):
+            continue
+        if last / BLOCKS.rough_step < blocks.cost < last * BLOCKS.rough_step:
+            others.append(blocks)
+        else:
+            outcomes.append(model.confirm(blocks, Budget(0, 0)))
+            last = blocks.cost
+    return outcomes, others
+
+
+def _best_of(run: Run, found: list[Blocks]) -> list[Blocks]:
+    """By their estimates, without the steps that gain next to nothing."""
+    kept: list[Blocks] = []
+    for blocks in sorted(found, key=lambda blocks: blocks[:2]):
+        if not kept or kept[-1].estimate - blocks.estimate >= BLOCKS.step * run.archive.scale(blocks.estimate):
+            kept.append(blocks)
+    return kept
+
+
+def _evaluate(model: BlockModel, found: list[Blocks]) -> None:
+    """From coarse to fine: the middle of the list, the middles of its halves, and so on."""
+    run, work = model.run, model.run.allowance(BLOCKS.first_share)
+    waiting = [found[k - 1] for k in sorted(range(1, len(found) + 1), key=lambda k: -(k & -k))]
+    while waiting and work > 0 and not run.stopped:
+        batch, waiting = [(blocks, Budget(0, 0)) for blocks in waiting[:_BATCH]], waiting[_BATCH:]
+        for outcome in run.map(lambda pair: model.confirm(*pair), batch):
+            run.archive.add(outcome)
+        work += sum(budget.work for _, budget in batch)

@@ -1,0 +1,55 @@
+"""The search for random codes, as the ladder sees it."""
+
+import numpy as np
+
+from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.appeal import most_used
+from ppicod._solvers.search.ensembles.drawing import Ensemble, Kind
+from ppicod._solvers.search.ensembles.job import RandomCodeJob, Sample
+from ppicod._solvers.search.ensembles.parameters import ENSEMBLES
+from ppicod._solvers.search.improver import Improver
+from ppicod._solvers.search.job import Aim, Job, Part
+
+_LEAST_SAMPLE = 64
+
+
+class RandomCodeImprover(Improver):
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        self._size = min(
+            run.receiver_count,
+            ENSEMBLES.sample_receivers,
+            max(_LEAST_SAMPLE, ENSEMBLES.sample_cells // run.message_count),
+        )
+        self._shapes: dict[Kind, dict[int, Ensemble]] = {kind: {} for kind in Kind}  # By cost.
+        self._useful, self._jobs = run.shared(most_used), 0
+
+    def suitability(self, part: Part) -> float:
+        """The more receivers there are for each message, the less a code can be fitted to them."""
+        run = self.run
+        crowding = min(1.0, run.receiver_count / run.message_count / ENSEMBLES.crowded)
+        holding = min(1.0, run.ranks.held_share / ENSEMBLES.enough_held)
+        return ENSEMBLES.suitability * crowding * holding**2 if part is Part.MIDDLE else 0.0
+
+    def least_work(self, aim: Aim) -> int:
+        each = 50 + 8 * aim.length  # The work for a receiver.
+        return ENSEMBLES.draws * (ENSEMBLES.call_work + each * self._size) + each * self.run.receiver_count // 2
+
+    def _kinds(self, aim: Aim) -> list[Kind]:
+        run = self.run
+        has_mds = 2 < aim.length < run.goal.field * (1 - run.ranks.held_share)
+        return [Kind.BINARY, *[Kind.GENERIC, Kind.CHANGED] * (run.goal.field > 2), *[Kind.MDS] * has_mds]
+
+    def plan(self, aim: Aim, rng: np.random.Generator) -> Job:
+        run, kinds = self.run, self._kinds(aim)
+        if self._jobs % ENSEMBLES.jobs_per_sample == 0:
+            self._sample = Sample(run, np.sort(rng.choice(run.receiver_count, self._size, replace=False)), self._useful)
+        self._jobs += 1
+        shapes = self._shapes[kind := kinds[rng.integers(len(kinds))]]
+        nearest = min(shapes, key=lambda other: abs(other - aim.cost), default=0)
+        return RandomCodeJob(run, self._sample, kind, shapes.get(nearest, Ensemble()), aim, rng)
+
+    def record(self, job: Job) -> None:
+        assert isinstance(job, RandomCodeJob)
+        super().record(job)
+        self._shapes[job.kind] |= job.shapes

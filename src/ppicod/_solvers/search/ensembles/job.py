@@ -1,0 +1,98 @@
+"""A job of the search for random codes. It scores codes on a sample, and judges the winners on everyone.
+
+A few numbers give the shape of a code, so they can be tuned on the sample without fitting it.
+"""
+
+import math
+
+import numpy as np
+
+from ppicod._model.codes.code import Code
+from ppicod._model.evaluation.decoding import choose
+from ppicod._model.evaluation.outcome import Outcome
+from ppicod._model.problems.ranks import DenseRanks
+from ppicod._model.problems.shortlists import shortlists
+from ppicod._solvers.engine.budget import Budget
+from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.completion import completed
+from ppicod._solvers.search.ensembles.drawing import Drawer, Ensemble, Kind
+from ppicod._solvers.search.ensembles.parameters import ENSEMBLES
+from ppicod._solvers.search.job import Aim, Job
+from ppicod._types import Array
+
+
+class Sample:
+    def __init__(self, run: Run, receivers: Array, useful: Array) -> None:
+        self._run, self.is_part, block = run, len(receivers) < run.receiver_count, run.ranks.block(receivers)
+        self._ranks, self.drawer = DenseRanks(block), Drawer(run, useful, (block != np.inf).mean(axis=0))
+        self._best = run.goal.best_ranks(self._ranks)
+        self._penalty = 2 * self._ranks.extremes()[1] - self._best
+        shortlists(self._ranks, run.stop)  # Now, so that the work of a job does not depend on which came first.
+
+    def error(self, score: float) -> float:
+        """By which a score may misjudge a code."""
+        return ENSEMBLES.tolerance * (score + abs(float(self._best.sum()))) if self.is_part else 0.0
+
+    def score(self, code: Code, budget: Budget) -> tuple[float, bool]:
+        """The total rank, with a penalty for those left out; and whether there are none."""
+        goal = self._run.goal
+        _, ranks, work = choose(self._ranks, code, goal.demand, stop=self._run.stop, fallback=goal.fallback)
+        budget.spend(work // 2 + ENSEMBLES.call_work, 1)
+        paid = np.where(ranks < np.inf, ranks, self._penalty[:, None]) - self._best[:, None]
+        total = paid.sum() if goal.sums else paid.size * ranks.max(where=ranks < np.inf, initial=0) + paid.mean()
+        return float(total), bool(ranks.max() < np.inf)
+
+
+class RandomCodeJob(Job):
+    def __init__(
+        self, run: Run, sample: Sample, kind: Kind, shape: Ensemble, aim: Aim, rng: np.random.Generator
+    ) -> None:
+        super().__init__(run, aim, rng)
+        self._sample, self.kind, self.spacing = sample, kind, ENSEMBLES.spacing
+        self.shapes = {aim.cost: shape}  # The best at each cost that it has tried.
+
+    def start_from(self, start: Outcome | None) -> None:
+        """A draw starts from a shape, and not from a code."""
+
+    def _confirm(self, code: Code, budget: Budget) -> Outcome | None:
+        """If the code leaves a few out, then with plain messages for them."""
+        outcome = self.run.confirm(code, budget=budget)
+        if outcome and 0 < len(outcome.short) <= ENSEMBLES.most_short:
+            mended = completed(self.run, code, outcome.short, self.run.stop)
+            return self.run.confirm(mended, budget=budget) if mended else None
+        return outcome
+
+    def anneal(self, cost: int, budget: Budget, is_brief: bool) -> Outcome | None:
+        return self.offer((self._change if self.kind is Kind.CHANGED else self._draw)(cost, budget))
+
+    def _draw(self, cost: int, budget: Budget) -> Outcome | None:
+        """Tune the shape, starting from that of the nearest cost."""
+        sample, lowest, winner, serves = self._sample, math.inf, None, False
+        ensemble = self.shapes[min(self.shapes, key=lambda other: abs(other - cost))]
+        while winner is None or not (budget.spent or self.run.stopped):
+            total, valid = sample.score(code := sample.drawer.draw(self.kind, ensemble, cost, self.rng), budget)
+            # A code that fails some of a sample would fail too many of all the receivers to be mended.
+            validity_decides = sample.is_part and valid != serves
+            if valid if validity_decides else total < lowest:
+                lowest, winner, serves, self.shapes[cost] = total, code, valid, ensemble
+            ensemble = self.shapes[cost].varied(self.rng)
+        target = sample.score(rival.code, budget)[0] if (rival := self.front.best(cost)) else math.inf
+        outcome = self._confirm(winner, budget) if serves and lowest < target + sample.error(lowest) else None
+        if outcome and len(outcome.short):
+            self.shapes[cost] = self.shapes[cost]._replace(light=self.shapes[cost].light + 1)
+        return outcome
+
+    def _change(self, cost: int, budget: Budget) -> Outcome | None:
+        """Climb from the best code by new coefficients: all at once, and then singly unless that would fit a sample."""
+        if not (best := self.front.best(cost)):
+            return None
+        sample, code, change = self._sample, best.code, self._sample.drawer.with_new_coefficients
+        start = lowest = sample.score(code, budget)[0]
+        while not budget.spent and not self.run.stopped:
+            total, valid = sample.score(trial := change(code, self.rng), budget)
+            if valid and total <= lowest:
+                code, lowest = trial, total
+            if sample.is_part:
+                break
+            change = sample.drawer.with_one_change
+        return self._confirm(code, budget) if lowest < start else None
