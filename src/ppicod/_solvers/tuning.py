@@ -28,6 +28,7 @@ class JobTuning:
     carry_work: float = 1.5  # Of a job's own work: the most that it spends on the costs to one side.
     carry_steps: int = 10  # Each cost gets this small a part of what is left of that.
     carry_misses: int = 3  # Costs in a row without a gain, after which it gives up.
+    leap_rate: float = 0.7  # Of the jobs at the short end, if that is at its bound.
     cover_rounds: int = 5  # A cover that gains goes on for up to this many times its work.
     rank_step: tuple[float, float] = (0.002, 0.1)  # For `max`: the share of the way to s* that a cover tries for.
 

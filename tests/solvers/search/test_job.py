@@ -15,15 +15,16 @@ from ppicod._solvers.tuning import JOBS
 
 
 class Scripted(CoveringJob):
-    def __init__(self, part, cost, gains):
+    def __init__(self, part, cost, gains, bound=1, seed=0):
         run = Run(instance("random-200x50"), Goal(), Options())
         run.offer_ends()
         run.offer(ppicod.Code(np.eye(20, 50)))
-        super().__init__(run, Aim(part, cost, cost), np.random.default_rng(0))
+        run.bound_length(bound)
+        super().__init__(run, Aim(part, cost, cost), np.random.default_rng(seed))
         self.gains, self.annealed, self.covered = gains, [], []
 
     def start_from(self, start):
-        assert start
+        self.start = start
 
     def _result(self, cost):
         return self.run.confirm(ppicod.Code(np.eye(cost, 50))) if cost in self.gains else None
@@ -58,3 +59,11 @@ def test_a_shorter_code_is_shortened_again_and_then_has_its_ranks_improved():
 def test_the_long_end_asks_for_first_choices_and_does_not_go_on_for_ever():
     (job := Scripted(Part.LONG_END, 40, range(50))).carry_out(Budget(10**6, 1000))
     assert job.covered == [(job.front.ideal, 40 - k) for k in range(JOBS.cover_rounds)]
+
+
+def test_some_jobs_leap_from_nothing_towards_a_near_bound():
+    jobs = [Scripted(Part.SHORT_END, 19, (), bound=15, seed=seed) for seed in range(20)]
+    for job in jobs:
+        job.carry_out(Budget(10**6, 1000))
+    assert {15, 19} < {job.covered[0][1] for job in jobs} <= set(range(15, 20))
+    assert all((job.start is None) == (job.covered[0][1] < 19) for job in jobs)

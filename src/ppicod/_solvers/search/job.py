@@ -98,11 +98,23 @@ class CoveringJob(Job):
         else:
             self._lower_worst_rank(budget)
 
+    def _leaps(self) -> bool:
+        """Whether to start from nothing, nearer to the lower bound. It is the likelier the nearer that is already.
+
+        A code with a structure can be far easier to find than one that is a row shorter than the best.
+        """
+        least = self.front.least_cost
+        return least < self.aim.cost and self.rng.random() < JOBS.leap_rate * least / self.aim.cost
+
     def _shorten(self, limit: float, budget: Budget) -> Outcome | None:
         """A cover that gains goes on, since the jobs that were planned meanwhile cannot build on it."""
         work, cost, best = budget.work, self.aim.cost, None
         extra = budget.lend(JOBS.cover_rounds * work)
         self.start_from(self.front.near(cost, 1))
+        if self.aim.part is Part.SHORT_END and self._leaps():
+            least = self.front.least_cost
+            cost = int(self.rng.choice([least, self.rng.integers(least, cost)]))
+            self.start_from(None)
         while not extra.spent and not self.run.stopped and not self.front.is_proved(cost):
             cheaper = self.cover(limit, cost, part := extra.lend(min(work, extra.work)))
             extra.settle(part)

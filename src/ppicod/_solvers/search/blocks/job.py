@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ppicod._model.evaluation.outcome import Outcome
-from ppicod._solvers.engine.budget import Budget, log_uniform
+from ppicod._solvers.engine.budget import UNLIMITED, Budget, log_uniform
 from ppicod._solvers.search.blocks.annealer import Annealer
 from ppicod._solvers.search.blocks.block_rows import rows_to_fill, unfitted_within
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, Blocks, blocks_of
@@ -73,8 +73,8 @@ class BlockJob(CoveringJob):
             wishes = depths.of_the_choosy(self.aim.length - 1)
         else:
             wishes = depths.first_choices() if limit == self.front.ideal else depths.within(limit)
-        enough = cost if self.aim.part is Part.MIDDLE else 0
-        return self._confirm(self._model.cover(wishes, limit, self._start, budget, self.rng, enough), budget)
+        costs = (cost, UNLIMITED) if self.aim.part is Part.MIDDLE else (0, cost)
+        return self._confirm(self._model.cover(wishes, limit, self._start, budget, self.rng, costs), budget)
 
     def _confirm(self, blocks: Blocks | None, budget: Budget) -> Outcome | None:
         if not blocks or not self._may_gain(blocks):

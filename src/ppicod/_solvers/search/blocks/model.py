@@ -55,11 +55,20 @@ class BlockModel:
         return run.receiver_count * each / NANOSECONDS <= run.allowance(BLOCKS.most_evaluation)
 
     def cover(
-        self, wishes: Wishes, limit: float, start: Array, budget: Budget, rng: np.random.Generator, enough: int = 0
+        self,
+        wishes: Wishes,
+        limit: float,
+        start: Array,
+        budget: Budget,
+        rng: np.random.Generator,
+        costs: tuple[int, int] = (0, UNLIMITED),
     ) -> Blocks | None:
-        """The cheapest blocks that give everyone enough of these wishes, which are within this limit on the rank."""
+        """The cheapest blocks that give everyone enough of these wishes, which are within this limit on the rank.
+
+        Of the `costs`, the first is cheap enough, and the second is the most.
+        """
         work, annealer = max(0, budget.work), self.annealer(wishes, start, 1.0, rng)
-        if not (found := annealer.anneal(UNLIMITED, self.parameters(True, rng), work, budget, enough)):
+        if not (found := annealer.anneal(costs[1], self.parameters(True, rng), work, budget, costs[0])):
             return None
         return Blocks(found[0], limit, 0.0 if limit == self.run.archive.ideal else math.inf, found[2])
 

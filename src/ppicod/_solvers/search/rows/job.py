@@ -91,29 +91,19 @@ class RowJob(CoveringJob):
         may_tie = subproblem.is_sample or result.regret - tariff.price * used < rival
         return self._confirm(result.best, budget) if may_tie else None
 
-    def _start_at_an_end(self, cost: int) -> int:
-        """A code with a structure can be easier to find than one a row shorter than the best. Returns the cost to try.
-
-        So some jobs start from a dense code or from nothing, and some of those leap towards the lower bound.
-        """
-        rng, least = self.rng, self.front.least_cost
-        leaps = (
-            self.aim.part is Part.SHORT_END and self.run.goal.demand < least < cost and rng.random() < ROWS.leap_rate
-        )
-        if leaps:
-            cost = int(rng.choice([least, int(rng.integers(least, cost))]))
+    def _start_at_an_end(self, cost: int) -> None:
+        """The best code may be a dead end. So some jobs start from a dense code, or from nothing if it is short."""
         length = min(len(self._sizes), int(cost / self._row_cost(self._rows)))
-        if length >= self._subproblem.most_lack - 1 and rng.random() < 1 / 2:
-            self._rows = self._subproblem.rows(random_dense(self.run, length, 2, rng))
-        elif leaps or (length <= WINDOW and rng.random() < 1 / 2):
+        if length >= self._subproblem.most_lack - 1 and self.rng.random() < 1 / 2:
+            self._rows = self._subproblem.rows(random_dense(self.run, length, 2, self.rng))
+        elif length <= WINDOW and self.rng.random() < 1 / 2:
             self._rows = self._rows[:0]
-        return cost
 
     def cover(self, limit: float, cost: int, budget: Budget) -> Outcome | None:
         """It raises the weight of those who are left out."""
         subproblem, rng = self._subproblem, self.rng
         if self.aim.part is not Part.MIDDLE and not self.found:
-            cost = self._start_at_an_end(cost)
+            self._start_at_an_end(cost)
         if not self.run.cost_function.longest_within(cost):
             return None
         instance = subproblem.cover_instance(subproblem.first_choices if limit == self.front.ideal else limit)

@@ -28,7 +28,6 @@ class RowParameters:
     least_work: int = 500_000  # Of a job, to repay its set-up,
     least_moves: int = 50  # and for this many moves besides.
     short_cover_work: int = 3  # Jobs at the short end get this many times the work, since each starts anew.
-    leap_rate: float = 0.5  # The share that start from nothing at the lower bound, or between it and the shortest code.
     freezing_share: int = 4  # A job's set-up would take at most this many times its work if the rows were dense.
     price_span: float = 1.2  # The slope of the front is taken this factor to either side of a cost,
     price_share: Range = (0.2, 1.1)  # and this share of it is charged, so that rows make room for each other.
