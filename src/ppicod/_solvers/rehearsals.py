@@ -28,11 +28,11 @@ from ppicod._solvers.plain.bounder import ANY_COST, Bounder
 from ppicod._solvers.plain.instance import Instances
 from ppicod._solvers.plain.searcher import Searcher
 from ppicod._solvers.search.blocks.anneal import anneal
-from ppicod._solvers.search.blocks.depths import Depths
 from ppicod._solvers.search.constructors.greedy_blocks import greedy_blocks
 from ppicod._solvers.search.constructors.null_space_kernel import spanning_code
 from ppicod._solvers.search.rows.parameters import ROWS
 from ppicod._solvers.search.rows.subproblem import Subproblem
+from ppicod._solvers.wishes.wish_lists import WishLists
 
 # Each receiver ranks two of five messages, and holds one.
 _RANKS = np.array([np.roll([1.0, 2.0, np.inf, np.nan, np.nan], shift) for shift in range(5)])
@@ -93,7 +93,7 @@ def prgrcov() -> None:
 def _instances(run: Run) -> Instances:
     lists = shortlists(run.ranks, run.stop)
     assert lists
-    return Instances(run, Depths(run, lists))
+    return Instances(run, WishLists(run, lists))
 
 
 def plain_messages() -> None:

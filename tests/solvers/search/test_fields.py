@@ -16,8 +16,8 @@ from ppicod._model.problems.ranks import DenseRanks
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.search.constructors.mds_ladder import mds_codes
-from ppicod._solvers.search.ensembles.improver import RandomCodeImprover
 from ppicod._solvers.search.job import Aim, Part
+from ppicod._solvers.search.random_codes.improver import RandomCodeImprover
 from ppicod._solvers.search.rows.signs import signed
 
 

@@ -45,8 +45,9 @@ def _scan_piece(run: Run, regrets: Regrets, lacked: Array, cutoff: float, piece:
     for pivots, slots, first, amount in piece:
         matrix = np.zeros((len(pivots), run.message_count), np.uint8)
         matrix[range(len(pivots)), pivots] = 1
-        for slot in slots if first else ():
-            first, matrix[slot] = divmod(first, field.order)
+        if first:
+            for slot in slots:
+                first, matrix[slot] = divmod(first, field.order)
         best = np.empty_like(matrix)
         lowest = scan(
             matrix, np.array(slots, np.int64).reshape(-1, 2), amount, regrets.regret, regrets.fallback, lacked,

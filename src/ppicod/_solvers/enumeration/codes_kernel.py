@@ -35,11 +35,12 @@ def _decodable_general(matrix: Array, lacked: int, work: Array, subtract: Array,
         pivot = 0
         while pivot < message_count and work[r, pivot] == 0:
             pivot += 1
-        for s in range(length if pivot < message_count else 0):
-            factor = work[s, pivot]
-            if s != r and factor:
-                for j in range(message_count):
-                    work[s, j] = subtract[multiply[work[r, pivot], work[s, j]], multiply[factor, work[r, j]]]
+        if pivot < message_count:
+            for s in range(length):
+                factor = work[s, pivot]
+                if s != r and factor:
+                    for j in range(message_count):
+                        work[s, j] = subtract[multiply[work[r, pivot], work[s, j]], multiply[factor, work[r, j]]]
     found = 0
     for r in range(length):
         support = 0

@@ -60,8 +60,9 @@ def all_decodings(run: Run) -> None:
             run.offer(Code(span, run.goal.field))
         if run.stopped:
             return
-    for length in archive.open_costs() if run.goal.unserved is None else ():  # Every choice here serves everyone.
-        archive.mark_optimal(length)
+    if run.goal.unserved is None:
+        for length in archive.open_costs():  # Every choice here serves everyone.
+            archive.mark_optimal(length)
 
 
 def region(

@@ -62,14 +62,15 @@ class Fitter:
         first = next((k for k, demand in enumerate(demands) if not self._fits(span, demand)), None)
         if first is None:
             return span
-        for row in self._fitting_rows(demands[first]) if len(span) < rank else ():
-            if self._stopped():
-                break
-            larger = self._join(span, row)
-            if larger not in dead:
-                if (found := self._extend(larger, demands[first + 1 :], rank, dead)) is not None:
-                    return found
-                dead.add(larger)
+        if len(span) < rank:
+            for row in self._fitting_rows(demands[first]):
+                if self._stopped():
+                    break
+                larger = self._join(span, row)
+                if larger not in dead:
+                    if (found := self._extend(larger, demands[first + 1 :], rank, dead)) is not None:
+                        return found
+                    dead.add(larger)
         return None
 
     def least(self, demands: Sequence[Demand], most: int) -> Span | None:

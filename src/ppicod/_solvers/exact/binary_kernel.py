@@ -140,47 +140,50 @@ def _look_ahead(tree: Tree, state: State, depth: int, unfixed: int, words: int) 
         favourite = now.unfixed & -now.unfixed  # The best unfixed message, where a fall from the best one ends.
         is_settled = (now.alive & favourite - 1 != 0) | (favourite == _END)
         is_last_slot = now.free & now.free - 1 == 0
-        for w in range(words if lacked else 0):
-            # A column in the span makes the receiver fall past each alive message that it kills.
-            fallen, rise, rest = get(state.span, at * stride + w), nothing, now.alive | now.unfixed
-            span, others = fallen, lacked
-            while rest & -rest != favourite:
-                slot = get(state.slot_at, row + lowest_bit(rest))
-                fallen &= get(tree.odd, get(state.dual, at * SLOTS + slot) * stride + w)
-                rest &= rest - 1
-                regret = _in_bytes(get(tree.regret, row + lowest_bit(rest)) - now.regret, scale)
-                rise = where(bit_mask(fallen, 64), splat(regret, 64), rise)
-            if favourite != _END:
-                # As the column of the favourite itself, it makes the fall go on to the next unfixed message.
-                j, further = get(tree.message, row + lowest_bit(favourite)), rise
-                while True:
-                    rest &= rest - 1
-                    regret = _in_bytes(get(tree.regret, row + lowest_bit(rest)) - now.regret, scale)
-                    further = where(bit_mask(fallen, 64), splat(regret, 64), further)
-                    if rest & -rest & now.unfixed:
-                        break
+        if lacked:
+            for w in range(words):
+                # A column in the span makes the receiver fall past each alive message that it kills.
+                fallen, rise, rest = get(state.span, at * stride + w), nothing, now.alive | now.unfixed
+                span, others = fallen, lacked
+                while rest & -rest != favourite:
                     slot = get(state.slot_at, row + lowest_bit(rest))
                     fallen &= get(tree.odd, get(state.dual, at * SLOTS + slot) * stride + w)
-                _add(rises, (_SETTLED if is_settled else _OWN) * plane + (j * stride + w) * 64, further)
-                others ^= 1 << j
-            # These loops go through all the unfixed messages, because their length is then predictable.
-            rest = unfixed
-            if is_settled:
-                while rest:
-                    j = lowest_bit(rest)
-                    _add(rises, (j * stride + w) * 64, where(bit_mask(-(others >> j & 1), 64), rise, 0))
                     rest &= rest - 1
-            elif is_last_slot:
-                # A column outside the span takes the last slot, and so rules out the favourite.
-                while rest:
-                    j = lowest_bit(rest)
-                    place = lowest_bit(now.alive | 1 << get(tree.place, row + j))
-                    regret = _in_bytes(get(tree.regret, row + place) - now.regret, scale)
-                    displaces = bit_mask(~span & -(others >> j & 1), 64)
-                    _add(
-                        rises, _DISPLACED * plane + (j * stride + w) * 64, where(displaces, splat(regret, 64), nothing)
-                    )
-                    rest &= rest - 1
+                    regret = _in_bytes(get(tree.regret, row + lowest_bit(rest)) - now.regret, scale)
+                    rise = where(bit_mask(fallen, 64), splat(regret, 64), rise)
+                if favourite != _END:
+                    # As the column of the favourite itself, it makes the fall go on to the next unfixed message.
+                    j, further = get(tree.message, row + lowest_bit(favourite)), rise
+                    while True:
+                        rest &= rest - 1
+                        regret = _in_bytes(get(tree.regret, row + lowest_bit(rest)) - now.regret, scale)
+                        further = where(bit_mask(fallen, 64), splat(regret, 64), further)
+                        if rest & -rest & now.unfixed:
+                            break
+                        slot = get(state.slot_at, row + lowest_bit(rest))
+                        fallen &= get(tree.odd, get(state.dual, at * SLOTS + slot) * stride + w)
+                    _add(rises, (_SETTLED if is_settled else _OWN) * plane + (j * stride + w) * 64, further)
+                    others ^= 1 << j
+                # These loops go through all the unfixed messages, because their length is then predictable.
+                rest = unfixed
+                if is_settled:
+                    while rest:
+                        j = lowest_bit(rest)
+                        _add(rises, (j * stride + w) * 64, where(bit_mask(-(others >> j & 1), 64), rise, 0))
+                        rest &= rest - 1
+                elif is_last_slot:
+                    # A column outside the span takes the last slot, and so rules out the favourite.
+                    while rest:
+                        j = lowest_bit(rest)
+                        place = lowest_bit(now.alive | 1 << get(tree.place, row + j))
+                        regret = _in_bytes(get(tree.regret, row + place) - now.regret, scale)
+                        displaces = bit_mask(~span & -(others >> j & 1), 64)
+                        _add(
+                            rises,
+                            _DISPLACED * plane + (j * stride + w) * 64,
+                            where(displaces, splat(regret, 64), nothing),
+                        )
+                        rest &= rest - 1
 
 
 @helper
@@ -194,9 +197,10 @@ def _combine(tree: Tree, state: State, depth: int, unfixed: int, words: int) -> 
     plane = rises.shape[1] * rises.shape[2]
     while rest:
         j, least = lowest_bit(rest), _BYTE * (state.rank[depth] == tree.length)  # A new unit vector is in no span.
-        for w in range(words if least else 0):
-            own = load(rises, _OWN * plane + (j * stride + w) * 64, 64)
-            least = min(least, lane_min(where(bit_mask(_allowed(tree, tree.length, w), 64), own, _BYTE)))
+        if least:
+            for w in range(words):
+                own = load(rises, _OWN * plane + (j * stride + w) * 64, 64)
+                least = min(least, lane_min(where(bit_mask(_allowed(tree, tree.length, w), 64), own, _BYTE)))
         state.least[j], total, rest = least, total + least, rest & rest - 1
     while unfixed:
         j = lowest_bit(unfixed)
@@ -248,16 +252,17 @@ def _open(tree: Tree, state: State, depth: int, unfixed: int, cutoff: float, for
     _combine(tree, state, depth, unfixed, words)
     j = forced if forced >= 0 else _tightest(tree, state, depth, unfixed, words, _limit(tree, state, depth, cutoff))
     state.path[depth, 0] = j
-    for w in range(words if j >= 0 else 0):
-        # A column that nobody can use only interferes: zero does at least as well.
-        useful = to_int64(w == 0)
-        for edge in range(tree.first[j], tree.first[j + 1]):
-            i = get(tree.receiver, edge)
-            is_wanted = get(tree.place, i * PLACES + j) < PLACES - 1
-            useful |= ~get(state.span, get(state.current, depth * count + i) * stride + w) * is_wanted
-        useful &= _allowed(tree, rank, w) & (among[w] if forced >= 0 else -1)
-        rise = load(state.rises, (j * stride + w) * 64, 64)
-        store(state.children, (depth * stride + w) * 64, where(bit_mask(useful, 64), rise, _BYTE))
+    if j >= 0:
+        for w in range(words):
+            # A column that nobody can use only interferes: zero does at least as well.
+            useful = to_int64(w == 0)
+            for edge in range(tree.first[j], tree.first[j + 1]):
+                i = get(tree.receiver, edge)
+                is_wanted = get(tree.place, i * PLACES + j) < PLACES - 1
+                useful |= ~get(state.span, get(state.current, depth * count + i) * stride + w) * is_wanted
+            useful &= _allowed(tree, rank, w) & (among[w] if forced >= 0 else -1)
+            rise = load(state.rises, (j * stride + w) * 64, 64)
+            store(state.children, (depth * stride + w) * 64, where(bit_mask(useful, 64), rise, _BYTE))
     for w in range(words if j >= 0 else 0, stride):
         store(state.children, (depth * stride + w) * 64, splat(np.uint8(_BYTE), 64))
     return to_int64(count * (5 + 3 * words))

@@ -51,18 +51,20 @@ def _fill(graph: Graph, eta: Array) -> None:
         for j in range(ranks.shape[1]):
             cells[i, j] = (ranks[i, j] != np.inf) + (ranks[i, j] <= limit)
             size += ranks[i, j] <= limit
-        for j in range(ranks.shape[1] if graph.weighted else 0):
-            rank = ranks[i, j]
-            small = np.int32(rank if (rank >= 0) & (rank <= min(limit, _LARGEST)) else 0.0)
-            cells[i, j] += small
-            odd += (rank <= limit) & (small != rank)
+        if graph.weighted:
+            for j in range(ranks.shape[1]):
+                rank = ranks[i, j]
+                small = np.int32(rank if (rank >= 0) & (rank <= min(limit, _LARGEST)) else 0.0)
+                cells[i, j] += small
+                odd += (rank <= limit) & (small != rank)
         graph.sizes[i], graph.whole[i] = size, odd == 0
         j = 0
-        for k in range(size if size <= graph.accepted.shape[1] else 0):
-            while cells[i, j] < ACCEPTED:
+        if size <= graph.accepted.shape[1]:
+            for k in range(size):
+                while cells[i, j] < ACCEPTED:
+                    j += 1
+                graph.accepted[i, k] = j
                 j += 1
-            graph.accepted[i, k] = j
-            j += 1
 
 
 @inlined
@@ -97,8 +99,9 @@ def count_served(graph: Graph, i: int, rank: float, sign: int, served: Array, to
     cells = graph.cells
     for j in range(len(served)):
         served[j] -= np.int32(sign if cells[i, j] != HELD else 0)
-    for j in range(len(served) if graph.weighted else 0):
-        total[j] -= sign * rank if cells[i, j] != HELD else 0.0
+    if graph.weighted:
+        for j in range(len(served)):
+            total[j] -= sign * rank if cells[i, j] != HELD else 0.0
 
 
 @inlined

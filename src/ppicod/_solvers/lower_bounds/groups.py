@@ -19,7 +19,7 @@ from ppicod._solvers.plain.instance import Instance, Instances, of_receivers
 from ppicod._solvers.plain.ladders import cost_ladder, limit_ladder
 from ppicod._solvers.plain.parameters import PLAIN
 from ppicod._solvers.plain.totals import Totals
-from ppicod._solvers.search.blocks.depths import Depths
+from ppicod._solvers.wishes.wish_lists import WishLists
 from ppicod._types import Array
 
 _SAMPLE = 2048  # Receivers. A group that has no two of them is too small to matter.
@@ -41,10 +41,11 @@ def _groups(run: Run, lists: Shortlists) -> list[Array]:
     kinds, counts = np.unique(_holdings(run, lists, everyone[:: -(-len(everyone) // _SAMPLE)]), return_counts=True)
     kinds = np.sort(kinds[np.argsort(-counts, kind="stable")[: min(_MOST_GROUPS, np.count_nonzero(counts > 1))]])
     numbers = np.full(len(everyone), -1)
-    for rows in row_slices(len(everyone), kinds.itemsize) if len(kinds) else ():
-        held = _holdings(run, lists, everyone[rows])
-        places = kinds.searchsorted(held).clip(max=len(kinds) - 1)
-        numbers[rows] = np.where(kinds[places] == held, places, -1)
+    if len(kinds):
+        for rows in row_slices(len(everyone), kinds.itemsize):
+            held = _holdings(run, lists, everyone[rows])
+            places = kinds.searchsorted(held).clip(max=len(kinds) - 1)
+            numbers[rows] = np.where(kinds[places] == held, places, -1)
     return [np.flatnonzero(numbers == number) for number in range(len(kinds))]
 
 
@@ -86,8 +87,8 @@ def bound_groups(run: Run) -> None:
         return
     if not (groups := _groups(run, lists)):
         return
-    instances = run.shared(Instances, run.shared(Depths, lists))
-    limits = [] if run.goal.sums else limit_ladder(run, instances.depths, _RELAXED, 0.5)
+    instances = run.shared(Instances, run.shared(WishLists, lists))
+    limits = [] if run.goal.sums else limit_ladder(run, instances.wish_lists, _RELAXED, 0.5)
     for limit in [*limits, math.inf] if run.goal.unserved is None else limits:
         cover = instances.cover(limit)
         least = max(run.map(partial(_least_cost, run, cover), groups))

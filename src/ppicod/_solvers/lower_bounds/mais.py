@@ -94,8 +94,9 @@ class MaisGraph:
 
 def mais(run: Run) -> None:
     graph = run.shared(MaisGraph)
-    job = graph.job()
-    streams = (run.rng(Stream.MAIS, k) for k in range(_MAIS.jobs * graph.is_useful))
+    if not graph.is_useful:
+        return
+    job, streams = graph.job(), (run.rng(Stream.MAIS, k) for k in range(_MAIS.jobs))
     for chains in run.map(lambda rng: [] if run.stopped else job(Budget(graph.least_work, 0), rng), streams):
         graph.record(chains)
 

@@ -25,7 +25,9 @@ _CELLS = 1 << 19  # Larger problems are bounded through a sample of their receiv
 
 def bound_length(run: Run) -> None:
     """Record the best bound on the length, unless that has been done or it is known to be tight."""
-    for name, bound in () if run.length_is_bounded else LENGTH_BOUNDS.items():
+    if run.length_is_bounded:
+        return
+    for name, bound in LENGTH_BOUNDS.items():
         if not run.stopped and run.shortest_length > run.witnessed[0]:
             run.turn_to(name)
             bound(run)

@@ -10,8 +10,8 @@ from ppicod._jit.primitives import get, prefetch, put
 from ppicod._jit.structs import Struct
 from ppicod._model.problems.sparse_ranks import SparseRanks
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.search.blocks.depths import Depths
-from ppicod._solvers.search.blocks.wishes import wish_counts
+from ppicod._solvers.wishes.wish_lists import WishLists
+from ppicod._solvers.wishes.wishes import wish_counts
 from ppicod._types import Array
 
 _CACHED_RECEIVERS, _MOST_SLOWING = 20_000, 1.5
@@ -85,23 +85,23 @@ def _deal(starts: Array, ends: Array, messages: Array, ranks: Array, wishers: Wi
 class Instances:
     """The instances on one set of lists."""
 
-    def __init__(self, run: Run, depths: Depths) -> None:
-        self._run, self.depths, lists = run, depths, depths.lists
+    def __init__(self, run: Run, wish_lists: WishLists) -> None:
+        self._run, self.wish_lists, lists = run, wish_lists, wish_lists.lists
         self._wishers: Wishers | None = None
         self._lock = threading.Lock()
         # What a sparse list leaves out has just the rank `beyond`. A dense row was cut, and goes on from its last rank.
         self._least_beyond = lists.beyond
-        if not isinstance(run.ranks, SparseRanks) and depths.is_cut.any():
-            self._least_beyond = np.where(depths.is_cut, lists.ranks[lists.ends - 1], lists.beyond)
+        if not isinstance(run.ranks, SparseRanks) and wish_lists.is_cut.any():
+            self._least_beyond = np.where(wish_lists.is_cut, lists.ranks[lists.ends - 1], lists.beyond)
 
     @property
     def wishers(self) -> Wishers:
         with self._lock:
             if self._wishers is None:
-                lists, waiting = self.depths.lists, np.empty(self._run.receiver_count, np.int32)
+                lists, waiting = self.wish_lists.lists, np.empty(self._run.receiver_count, np.int32)
                 starts, pairs = (
                     np.zeros(self._run.message_count + 2, np.int64),
-                    np.empty((self.depths.count, 2), np.int32),
+                    np.empty((self.wish_lists.count, 2), np.int32),
                 )
                 self._wishers = Wishers(starts=starts, pairs=pairs)
                 _deal(lists.starts, lists.ends, lists.messages, lists.ranks, self._wishers, waiting)
@@ -109,11 +109,11 @@ class Instances:
 
     def rest(self) -> None:
         """Leave the memory of long lists to the other searches. Listing them again is little beside a round of jobs."""
-        if self.depths.count > _KEPT_WISHES:
+        if self.wish_lists.count > _KEPT_WISHES:
             self._wishers = None
 
     def _instance(self, ends: Array, fallback: Array, least_fallback: Array, **numbers: float) -> Instance:
-        run, lists = self._run, self.depths.lists
+        run, lists = self._run, self.wish_lists.lists
         return Instance(
             starts=lists.starts, ends=ends, messages=lists.messages, ranks=lists.ranks, best=run.best_ranks,
             fallback=fallback, least_fallback=least_fallback, sizes=run.cost_function.sizes, demand=run.goal.demand,
@@ -123,15 +123,15 @@ class Instances:
     @cached_property
     def median(self) -> Instance:
         """For the least total regret within a budget."""
-        lists, best = self.depths.lists, self._run.best_ranks
+        lists, best = self.wish_lists.lists, self._run.best_ranks
         fallback = lists.beyond - best
         least = fallback if self._least_beyond is lists.beyond else self._least_beyond - best
         is_whole = self.wishers.is_whole and all(np.array_equal(part, np.floor(part)) for part in (best, least))
-        return self._instance(lists.ends, fallback, least, weight=1.0, unit=self.depths.unit, step=float(is_whole))
+        return self._instance(lists.ends, fallback, least, weight=1.0, unit=self.wish_lists.unit, step=float(is_whole))
 
     def cover(self, limit: float | Array) -> Instance:
         """For the least cost that serves everyone within this limit on the rank, which may differ between them."""
-        lists, limits = self.depths.lists, np.broadcast_to(limit, self._run.receiver_count)
+        lists, limits = self.wish_lists.lists, np.broadcast_to(limit, self._run.receiver_count)
         fallback, least = (
             np.where((beyond <= limits) & (beyond < np.inf), 0.0, np.inf)
             for beyond in (lists.beyond, self._least_beyond)
@@ -142,7 +142,7 @@ class Instances:
 
     def next_rank(self, cover: Instance) -> float:
         """Whatever fails to be this cover gives somebody a rank of at least this."""
-        lists, matters = self.depths.lists, cover.least_fallback > 0
+        lists, matters = self.wish_lists.lists, cover.least_fallback > 0
         listed = lists.ranks[cover.ends[matters & (cover.ends < lists.ends)]]
         return float(min(listed.min(initial=np.inf), self._least_beyond[matters].min(initial=np.inf)))
 

@@ -16,7 +16,7 @@ from ppicod._solvers.plain.instance import Instances
 from ppicod._solvers.plain.parameters import PLAIN
 from ppicod._solvers.plain.searcher import Searcher
 from ppicod._solvers.plain.totals import MARGIN, Totals
-from ppicod._solvers.search.completion import confirm_completed
+from ppicod._solvers.wishes.completion import confirm_completed
 from ppicod._types import Array
 
 NO_MESSAGES = np.empty(0, np.int32)

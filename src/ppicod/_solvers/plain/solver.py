@@ -22,13 +22,13 @@ from ppicod._solvers.plain.jobs import NO_MESSAGES, Findings, PlainJob, latest, 
 from ppicod._solvers.plain.ladders import cost_ladder, limit_ladder, spread
 from ppicod._solvers.plain.parameters import PLAIN
 from ppicod._solvers.plain.totals import MARGIN, Totals
-from ppicod._solvers.search.blocks.depths import Depths
+from ppicod._solvers.wishes.wish_lists import WishLists
 from ppicod._types import Array
 
 T = TypeVar("T")
 
 
-class _Job(NamedTuple):
+class _Plan(NamedTuple):
     length: float  # About, of its codes.
     carry_out: Callable[[PlainJob], Findings]
 
@@ -59,7 +59,7 @@ class PlainSolver:
     @cached_property
     def _narrow(self) -> Instances:
         assert self.instances
-        return Instances(self._run, self.instances.depths.narrow)
+        return Instances(self._run, self.instances.wish_lists.narrow)
 
     @property
     def _has_baseline(self) -> bool:
@@ -81,19 +81,19 @@ class PlainSolver:
             run.turn_to("plain messages")
             subsets.offer_best_subsets(run)
         elif lists := shortlists(run.ranks, stop, run.map):
-            self.instances = run.shared(Instances, run.shared(Depths, lists))
-            for tasks in self._greedy_tasks(self.instances.depths):
+            self.instances = run.shared(Instances, run.shared(WishLists, lists))
+            for plans in self._greedy_plans(self.instances.wish_lists):
                 if not stop[0]:
-                    self._carry_out(tasks, 0, stop)
+                    self._carry_out(plans, 0, stop)
             self.work = 0
 
-    def _greedy_tasks(self, depths: Depths) -> tuple[list[_Job], list[_Job]]:
+    def _greedy_plans(self, wish_lists: WishLists) -> tuple[list[_Plan], list[_Plan]]:
         """On the usual lists, and then for the short end on those that suit it."""
         run, last, sizes = self._run, self._front.useful_cost, self._run.cost_function.sizes[self._run.favourites]
         if run.goal.sums:
             costs = cost_ladder(min(last, int(sizes.min())), last, PLAIN.first_points)
             long = [cost for cost in reversed(costs) if 2 * cost > sizes.sum()]  # There dropping beats adding.
-            short = [cost for cost in costs if run.cost_function.longest_within(cost) < depths.short_length]
+            short = [cost for cost in costs if run.cost_function.longest_within(cost) < wish_lists.short_length]
             passes = [(NO_MESSAGES, costs), (run.favourites, long), (NO_MESSAGES, short)]
             jobs = [partial(PlainJob.greedy, start=start, costs=some) for start, some in passes]
             self._is_coarse = len(costs) <= last - costs[0]
@@ -101,35 +101,35 @@ class PlainSolver:
                 jobs.insert(1, partial(PlainJob.covers, goals=[(math.inf, 0)]))
         else:
             limits = [
-                *limit_ladder(run, depths, PLAIN.first_limits, run.rng(Stream.PLAIN).random()),
+                *limit_ladder(run, wish_lists, PLAIN.first_limits, run.rng(Stream.PLAIN).random()),
                 math.inf,
                 math.inf,
             ]
             jobs = [partial(PlainJob.covers, goals=[(limit, 0)]) for limit in limits]
-        return [_Job(math.inf, job) for job in jobs[:-1]], [_Job(0, jobs[-1])] if depths.short_length else []
+        return [_Plan(math.inf, job) for job in jobs[:-1]], [_Plan(0, jobs[-1])] if wish_lists.short_length else []
 
-    def _finer_tasks(self) -> list[_Job]:
+    def _finer_plans(self) -> list[_Plan]:
         """Greedy passes from each point, or from the first of a few, to the next."""
-        outcomes, costs, tasks = self._front.outcomes, self._ladder(), []
+        outcomes, costs, plans = self._front.outcomes, self._ladder(), []
         starts = outcomes[:: -(-len(outcomes) // PLAIN.jobs) or 1]
         for start, end in zip(starts, [*(start.cost for start in starts[1:]), math.inf], strict=False):
             some = [cost for cost in costs if start.cost < cost < end]
             job = partial(PlainJob.greedy, start=messages_of(start), costs=some, step=PLAIN.fine_step)
-            tasks.append(_Job(start.code.length, job))
-        return tasks
+            plans.append(_Plan(start.code.length, job))
+        return plans
 
-    def _carry_out(self, tasks: list[_Job], work: int, stop: Array) -> None:
+    def _carry_out(self, plans: list[_Plan], work: int, stop: Array) -> None:
         run, jobs = self._run, []
         assert self.instances
-        for task in tasks:
+        for plan in plans:
             self._jobs += 1
             rng = run.rng(Stream.PLAIN, self._jobs)
-            is_short = task.length < self.instances.depths.short_length * rng.uniform(0.5, 1.5)
+            is_short = plan.length < self.instances.wish_lists.short_length * rng.uniform(0.5, 1.5)
             searched, budget = self._narrow if is_short else self.instances, Budget(work, 1)
             job = PlainJob(
                 run, searched, self.instances, self.totals, self._front.copy(), self._multipliers, budget, rng, stop
             )
-            jobs.append((task, job))
+            jobs.append((plan, job))
         for (_, job), found in zip(jobs, run.map(lambda pair: pair[0].carry_out(pair[1]), jobs), strict=True):
             self.work += work - job.budget.work
             for outcome in found.outcomes:
@@ -181,7 +181,7 @@ class PlainSolver:
             runs.append((best.code.length if best else 0, [goals[k] for k in places]))
         return runs
 
-    def _median_tasks(self, depths: Depths, work: int, rng: np.random.Generator) -> list[_Job]:
+    def _median_plans(self, wish_lists: WishLists, work: int, rng: np.random.Generator) -> list[_Plan]:
         run, front = self._run, self._front
         first = front.outcomes[0].cost if front.outcomes else front.max_cost + 1
         # In bytes the ladder has only some costs. Every other round takes those just below the points, to prove them.
@@ -194,25 +194,25 @@ class PlainSolver:
             goals = sorted(claim for claim in self.claims() if claim[1] < math.inf)
             least = max((cost + 1 for cost, value in self.claims() if value == math.inf), default=None)
         runs = self._split(goals, [cost for cost, _ in goals], work, rng)
-        tasks = [_Job(length, partial(PlainJob.medians, goals=some)) for length, some in runs]
+        plans = [_Plan(length, partial(PlainJob.medians, goals=some)) for length, some in runs]
         if least is not None:
-            tasks.append(_Job(0, partial(PlainJob.covers, goals=[(math.inf, least)])))
+            plans.append(_Plan(0, partial(PlainJob.covers, goals=[(math.inf, least)])))
         if self.claims or not goals:
-            return tasks
+            return plans
         if goals[0][0] == first and run.goal.unserved is None:  # It comes from a cover, which paid no heed to ranks.
-            tasks.append(_Job(runs[0][0], partial(PlainJob.medians, goals=goals[:1])))
+            plans.append(_Plan(runs[0][0], partial(PlainJob.medians, goals=goals[:1])))
         if goals[-1][0] == front.max_cost:  # Whoever gives a limit cares most about that cost.
-            tasks.append(_Job(runs[-1][0], partial(PlainJob.medians, goals=goals[-1:])))
-        elif (limits := depths.tied_limits) is not None and not front.is_proved(front.useful_cost - 1):
-            tasks.append(_Job(math.inf, partial(PlainJob.first_choices, limits=limits)))
-        return tasks
+            plans.append(_Plan(runs[-1][0], partial(PlainJob.medians, goals=goals[-1:])))
+        elif (limits := wish_lists.tied_limits) is not None and not front.is_proved(front.useful_cost - 1):
+            plans.append(_Plan(math.inf, partial(PlainJob.first_choices, limits=limits)))
+        return plans
 
-    def _cover_tasks(self, depths: Depths, work: int, rng: np.random.Generator) -> list[_Job]:
+    def _cover_plans(self, wish_lists: WishLists, work: int, rng: np.random.Generator) -> list[_Plan]:
         """For `max`. A limit is settled once no cover within it can be cheaper than the best."""
         front, goals = self._front, list[tuple[float, int]]()
         values = [outcome.satisfaction for outcome in front.outcomes]
         limits = {math.inf, *(_just_below(value) for value in values if value > front.ideal)}
-        for limit in sorted(limits.union(limit_ladder(self._run, depths, PLAIN.jobs, rng.random())), reverse=True):
+        for limit in sorted(limits.union(limit_ladder(self._run, wish_lists, PLAIN.jobs, rng.random())), reverse=True):
             cost = next(
                 (outcome.cost for outcome in front.outcomes if outcome.satisfaction <= limit), front.max_cost + 1
             )
@@ -221,13 +221,13 @@ class PlainSolver:
         if self.claims:
             goals = sorted(((_just_below(value), cost + 1) for cost, value in self.claims()), reverse=True)
         runs = self._split(goals, [cost - 1 for _, cost in goals], work, rng)
-        return [_Job(length, partial(PlainJob.covers, goals=some)) for length, some in runs]
+        return [_Plan(length, partial(PlainJob.covers, goals=some)) for length, some in runs]
 
     @property
     def _job_work(self) -> int:
         assert self.instances
         least = PLAIN.least_work + PLAIN.work_per_place * self._run.receiver_count * self._run.goal.demand
-        return min(PLAIN.most_work, least + self.instances.depths.count + int(PLAIN.growth_of_jobs * self.work))
+        return min(PLAIN.most_work, least + self.instances.wish_lists.count + int(PLAIN.growth_of_jobs * self.work))
 
     def step(self) -> int:
         """Carry out a round of jobs. Returns their work, or 0 if nothing is left to do."""
@@ -237,16 +237,16 @@ class PlainSolver:
         if self._is_coarse and not self.claims:
             run.turn_to("greedy plain messages")
             self._is_coarse = False
-            self._carry_out(self._finer_tasks(), 0, run.stop)
+            self._carry_out(self._finer_plans(), 0, run.stop)
             done, self.work = self.work - before, before
             return max(1, done)
         work = self._job_work
         self._rounds += 1
         rng = run.rng(Stream.PLAIN, 0, self._rounds)
-        if tasks := (self._median_tasks if run.goal.sums else self._cover_tasks)(self.instances.depths, work, rng):
+        if plans := (self._median_plans if run.goal.sums else self._cover_plans)(self.instances.wish_lists, work, rng):
             run.turn_to("plain messages", f"plain messages, round {self._rounds}")
             unproved = len(self._front.open_steps())
-            self._carry_out(tasks, work, run.stop)
+            self._carry_out(plans, work, run.stop)
             self._is_closing = len(self._front.open_steps()) <= PLAIN.closing * unproved
         self._is_done = self.work == before
         return self.work - before

@@ -11,8 +11,8 @@ import numpy as np
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.engine.budget import Budget, log_uniform
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.search.blocks.depths import Depths
 from ppicod._solvers.tuning import JOBS, SHARES
+from ppicod._solvers.wishes.wish_lists import WishLists
 
 
 class Part(Enum):
@@ -113,7 +113,7 @@ class CoveringJob(Job):
         self.start_from(self.front.near(cost, 1))
         if self.aim.part is Part.SHORT_END and self._leaps():
             least = self.front.least_cost
-            cost = int(self.rng.choice([least, self.rng.integers(least, cost)]))
+            cost = least if self.rng.random() < 1 / 2 else int(self.rng.integers(least, cost))
             self.start_from(None)
         while not extra.spent and not self.run.stopped and not self.front.is_proved(cost):
             cheaper = self.cover(limit, cost, part := extra.lend(min(work, extra.work)))
@@ -127,7 +127,7 @@ class CoveringJob(Job):
 
     def _lower_worst_rank(self, budget: Budget) -> None:
         """For `max`: cover within a lower limit, again and again."""
-        cost, front, lists = self.aim.cost, self.front, self.run.shared(Depths)
+        cost, front, lists = self.aim.cost, self.front, self.run.shared(WishLists)
         self.start_from(front.near(cost, 1))
         while not budget.spent and not self.run.stopped and front.ideal < (value := front.value(cost)) < math.inf:
             limit = lists.level_below(value - (value - front.ideal) * log_uniform(self.rng, *JOBS.rank_step))

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.blocks.improver import BlockImprover
-from ppicod._solvers.search.ensembles.improver import RandomCodeImprover
 from ppicod._solvers.search.improver import Improver
+from ppicod._solvers.search.random_codes.improver import RandomCodeImprover
 from ppicod._solvers.search.rows.improver import RowImprover
 
 IMPROVERS: dict[str, Callable[[Run], Improver]] = {

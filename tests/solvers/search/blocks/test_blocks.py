@@ -10,8 +10,8 @@ from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.search.blocks import holdings
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, code_of, sums_of
-from ppicod._solvers.search.blocks.depths import Depths
 from ppicod._solvers.search.blocks.model import BlockModel
+from ppicod._solvers.wishes.wish_lists import WishLists
 
 
 def model_of(seed, form, monkeypatch):
@@ -28,7 +28,7 @@ def model_of(seed, form, monkeypatch):
         patch.setattr(run.ranks, "held_share", 0.9 if form == holdings.LACKED_LISTS else 0.1)
         held = holdings.holdings_of(run.ranks, lists.held)
     assert held.form == form
-    return BlockModel(run, Depths(run, lists), held), ranks, rng
+    return BlockModel(run, WishLists(run, lists), held), ranks, rng
 
 
 def blocks_in(written):
@@ -50,7 +50,7 @@ def counted(ranks, written, demand):
 def test_the_kernel_knows_what_its_blocks_cost_and_deliver(seed, form, monkeypatch):
     model, ranks, rng = model_of(seed, form, monkeypatch)
     run, whole = model.run, int(model.run.cost_function.sizes.sum())
-    annealer = model.annealer(model.depths.near_best(np.inf), NO_BLOCKS, 1.0, rng)
+    annealer = model.annealer(model.wish_lists.near_best(np.inf), NO_BLOCKS, 1.0, rng)
     for cost in (whole // 2, 2 * whole // 3, 3 * whole // 5):
         parameters = model.parameters(False, rng)
         parameters.rows = 1 + seed % 5
@@ -69,7 +69,7 @@ def test_the_kernel_knows_what_its_blocks_cost_and_deliver(seed, form, monkeypat
 def test_covers_give_everyone_their_first_choices(seed, form, monkeypatch):
     model, ranks, rng = model_of(seed, form, monkeypatch)
     greedy, annealed = (
-        model.cover(model.depths.first_choices(), 0.0, NO_BLOCKS, Budget(work, 10**6), rng) for work in (0, 10**7)
+        model.cover(model.wish_lists.first_choices(), 0.0, NO_BLOCKS, Budget(work, 10**6), rng) for work in (0, 10**7)
     )
     assert counted(ranks, annealed.written, model.run.goal.demand) == model.run.archive.ideal
     assert annealed.cost < greedy.cost

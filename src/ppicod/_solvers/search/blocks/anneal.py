@@ -14,12 +14,12 @@ from ppicod._solvers.search.blocks.holdings import Holdings
 from ppicod._solvers.search.blocks.moves import (
     ADMIT,
     CYCLE,
+    EXCHANGE,
     EXTEND,
     GAINS,
     MOVE_KINDS,
     REBUILD,
     REGROUP,
-    SWAP,
     WORTHS,
     Picker,
     best_message,
@@ -37,7 +37,7 @@ from ppicod._solvers.search.blocks.moves import (
     weakest_block,
 )
 from ppicod._solvers.search.blocks.store import Store, finish_move, lift, place, write_blocks
-from ppicod._solvers.search.blocks.wishes import Wishes
+from ppicod._solvers.wishes.wishes import Wishes
 from ppicod._types import Array
 
 _MEMORY = 64  # Moves over which the spread and the price are averaged.
@@ -210,7 +210,7 @@ def _propose(wishes: Wishes, holdings: Holdings, state: State, parameters: Param
         take_cycle(wishes, holdings, coverage, draft, code, stream)
     else:
         lost = -1
-        if kind == SWAP:
+        if kind == EXCHANGE:
             b = weak_block(wishes, coverage, code, stream)
             lost = to_int64(code.heap[code.blocks[b].start])
             lift(wishes, coverage, code, b)
@@ -260,8 +260,9 @@ def _move(
 ) -> None:
     coverage, code, stream = state.coverage, state.code, state.picker.stream
     kind, has_room = EXTEND, (budget - code.cost) * code.live_count >= code.cost
-    for other in range(0 if has_room and random_below(stream, 2) * code.live_count == 0 else MOVE_KINDS):
-        kind = other if state.spent[other] < state.spent[kind] else kind
+    if not has_room or (code.live_count and random_below(stream, 2)):
+        for other in range(MOVE_KINDS):
+            kind = other if state.spent[other] < state.spent[kind] else kind
     if has_room:  # The price must be too high, or another block would have been worth it.
         state.price *= 1 - 4 / _MEMORY
     began, regret, changes, price = (
@@ -315,7 +316,8 @@ def load_blocks(wishes: Wishes, holdings: Holdings, state: State, written: Array
         for j in written[end + 2 : end + 2 + size]:
             enlist(draft, j)
         draft.rows, end = rows, end + 2 + size
-        count_members(holdings, coverage, draft, draft.members[: size * (size > rows)], 1)
+        if size > rows:
+            count_members(holdings, coverage, draft, draft.members[:size], 1)
         place(wishes, holdings, coverage, draft, state.code)
         close_draft(holdings, coverage, draft, size > rows)
         finish_move(wishes, coverage, state.code, True)

@@ -13,7 +13,7 @@ from ppicod._solvers.search.blocks.holdings import Holdings
 from ppicod._solvers.search.blocks.moves import MOVE_KINDS, PICK_LANES, SCAN, Picker
 from ppicod._solvers.search.blocks.parameters import BLOCKS
 from ppicod._solvers.search.blocks.store import BLOCK, Store
-from ppicod._solvers.search.blocks.wishes import Wishes
+from ppicod._solvers.wishes.wishes import Wishes
 from ppicod._types import Array
 
 MOVES_PER_ITERATION = 16  # That many take about as long as one move of the row search.

@@ -10,7 +10,7 @@ from ppicod._jit.decorators import helper, inlined
 from ppicod._jit.primitives import get, lowest_bit, put, to_float32
 from ppicod._jit.structs import Struct
 from ppicod._jit.vectors import load, mask_bits
-from ppicod._solvers.search.blocks.wishes import Wishes
+from ppicod._solvers.wishes.wishes import Wishes
 from ppicod._types import Array
 
 MARGIN = 0.25  # Of the least penalty over the worst wish.

@@ -14,7 +14,7 @@ from ppicod._jit.structs import Struct
 from ppicod._jit.vectors import bit_mask, load, mask_bits, splat, store, where
 from ppicod._solvers.search.blocks.coverage import Coverage
 from ppicod._solvers.search.blocks.holdings import BITS, HELD_LISTS, LACKED_LISTS, Holdings
-from ppicod._solvers.search.blocks.wishes import Wishes
+from ppicod._solvers.wishes.wishes import Wishes
 from ppicod._types import Array
 
 MOST_MEMBERS = 60_000  # Counts are 16 bits.
@@ -61,7 +61,7 @@ def enlist(draft: Draft, j: int) -> None:
 
 
 @helper
-def close_ranks(draft: Draft) -> None:
+def remove_cleared(draft: Draft) -> None:
     """Take out of `members` those whose `is_member` has been cleared."""
     size = 0
     for j in draft.members[: draft.size]:
@@ -94,10 +94,11 @@ def count_members(holdings: Holdings, coverage: Coverage, draft: Draft, members:
             counts = where(bit_mask(get(holdings.lacked_by, j * words + w), 64), counts + sign, counts)
         store(draft.counts, 64 * w, counts)
     coverage.work += words * (2 + len(members)) // 2
-    for j in members[: 0 if holdings.form == BITS else len(members)]:
-        for e in range(holdings.receiver_starts[j], holdings.receiver_starts[j + 1]):
-            put(draft.counts, get(holdings.receivers, e), get(draft.counts, get(holdings.receivers, e)) + sign)
-        coverage.work += 10 + holdings.receiver_starts[j + 1] - holdings.receiver_starts[j]
+    if holdings.form != BITS:
+        for j in members:
+            for e in range(holdings.receiver_starts[j], holdings.receiver_starts[j + 1]):
+                put(draft.counts, get(holdings.receivers, e), get(draft.counts, get(holdings.receivers, e)) + sign)
+            coverage.work += 10 + holdings.receiver_starts[j + 1] - holdings.receiver_starts[j]
 
 
 @inlined
@@ -176,7 +177,7 @@ def _drop_useless(wishes: Wishes, holdings: Holdings, coverage: Coverage, draft:
         if w == end:
             draft.is_member[j] = 0
             count_members(holdings, coverage, draft, draft.members[k : k + 1], -1)
-            close_ranks(draft)
+            remove_cleared(draft)
         k += w < end
 
 
@@ -323,19 +324,21 @@ def grow(
         if pick < 0:
             break
         _add(wishes, holdings, coverage, draft, pick)
-        for j in draft.candidates[: draft.candidate_count if draft.size >= _MANY_MEMBERS and record > 0 else 0]:
-            if draft.queued:
-                _settle_stakes(holdings, coverage, draft)
-            if draft.size < most and _score(draft, j, price, 0) >= _NEAR_BEST * record:
-                _add(wishes, holdings, coverage, draft, j)
+        if draft.size >= _MANY_MEMBERS and record > 0:
+            for j in draft.candidates[: draft.candidate_count]:
+                if draft.queued:
+                    _settle_stakes(holdings, coverage, draft)
+                if draft.size < most and _score(draft, j, price, 0) >= _NEAR_BEST * record:
+                    _add(wishes, holdings, coverage, draft, j)
         barred = -1
 
 
 @helper
 def close_draft(holdings: Holdings, coverage: Coverage, draft: Draft, is_open: bool) -> None:
     """Leave everything ready for the next draft."""
-    for w in range(holdings.lacked_by.shape[1] * is_open):
-        store(draft.counts, 64 * w, splat(np.uint16(0), 64))
+    if is_open:
+        for w in range(holdings.lacked_by.shape[1]):
+            store(draft.counts, 64 * w, splat(np.uint16(0), 64))
     if is_open and holdings.form != BITS:
         count_members(holdings, coverage, draft, draft.members[: draft.size], -1)
     for j in draft.members[: draft.size]:

@@ -11,7 +11,7 @@ from ppicod._solvers.search.blocks.annealer import Annealer
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, Blocks, unpacked, with_plain
 from ppicod._solvers.search.blocks.model import BlockModel
 from ppicod._solvers.search.blocks.parameters import BLOCKS
-from ppicod._solvers.search.blocks.wishes import Wishes
+from ppicod._solvers.wishes.wishes import Wishes
 
 _SHALLOWER = 3  # The wishes are listed again when the worst regret has fallen by this factor.
 
@@ -22,14 +22,14 @@ def _with_one_more(model: BlockModel, annealer: Annealer, last: Blocks) -> Itera
     by_size = np.argsort(sizes, kind="stable")
     by_size = by_size[: sizes[by_size].searchsorted(last.cost, "right")]
     for j in by_size[gains[by_size] > np.maximum.accumulate(np.append(0, gains[by_size][:-1]))].tolist():
-        estimate = last.estimate - gains[j] * model.depths.unit
+        estimate = last.estimate - gains[j] * model.wish_lists.unit
         yield Blocks(last.cost + int(sizes[j]), estimate, last.worst_regret, with_plain(last.written, j))
 
 
 def growing(model: BlockModel, severity: float) -> Iterator[Blocks]:
     """Add the best block again and again."""
     run, rng, worst_regret, last = model.run, model.run.rng(Stream.GREEDY), math.inf, math.inf
-    wishes = model.depths.near_best(math.inf)
+    wishes = model.wish_lists.near_best(math.inf)
     annealer, parameters = model.annealer(wishes, NO_BLOCKS, severity, rng), model.parameters(False, rng)
     enough, gains = int(run.cost_function.sizes[run.favourites].sum()), True
     while gains and not run.stopped and annealer.cost < run.archive.max_cost and annealer.cost <= 2 * enough:
@@ -44,7 +44,7 @@ def growing(model: BlockModel, severity: float) -> Iterator[Blocks]:
             yield from _with_one_more(model, annealer, blocks)
         if _SHALLOWER * blocks.worst_regret < worst_regret:
             worst_regret = blocks.worst_regret
-            if len((shallower := model.depths.near_best(worst_regret)).regret) < len(wishes.regret) // 2:
+            if len((shallower := model.wish_lists.near_best(worst_regret)).regret) < len(wishes.regret) // 2:
                 del annealer  # First, since on a large problem each takes hundreds of megabytes.
                 annealer = model.annealer(wishes := shallower, blocks.written, severity, rng)
 
@@ -52,7 +52,7 @@ def growing(model: BlockModel, severity: float) -> Iterator[Blocks]:
 def shrinking(model: BlockModel, whole: Blocks) -> Iterator[Blocks]:
     """From blocks that give everyone their first choices, drop the weakest again and again while all are served."""
     run, rng, cost = model.run, model.run.rng(Stream.GREEDY), whole.cost
-    annealer = model.annealer(model.depths.near_best(0.0), whole.written, run.receiver_count, rng)
+    annealer = model.annealer(model.wish_lists.near_best(0.0), whole.written, run.receiver_count, rng)
     parameters = model.parameters(False, rng)
     while not run.stopped and cost > whole.cost // 2:
         if not (blocks := model.improve(annealer, cost, parameters, 0, Budget(0, 0))):
@@ -63,7 +63,7 @@ def shrinking(model: BlockModel, whole: Blocks) -> Iterator[Blocks]:
 
 def covering(model: BlockModel, limit: float) -> Iterator[Blocks]:
     """Serve everyone within this limit on the rank. That of s* stands for their first choices."""
-    wishes = model.depths.first_choices() if limit == model.run.archive.ideal else model.depths.within(limit)
+    wishes = model.wish_lists.first_choices() if limit == model.run.archive.ideal else model.wish_lists.within(limit)
     if blocks := model.cover(wishes, limit, NO_BLOCKS, Budget(0, 0), model.run.rng(Stream.GREEDY)):
         yield blocks
 

@@ -10,7 +10,7 @@ from ppicod._jit.vectors import load, mask_bits
 from ppicod._model.problems.ranks import RankMatrix
 from ppicod._model.problems.sparse_ranks import SparseRanks
 from ppicod._slices import row_slices
-from ppicod._solvers.search.blocks.lists import by_message
+from ppicod._solvers.wishes.by_message import by_message
 from ppicod._types import Array
 
 BITS, HELD_LISTS, LACKED_LISTS = range(3)
@@ -31,8 +31,9 @@ class Holdings(Struct):
 def _turn(held: Array, lacked_by: Array, gathered: Array) -> None:
     for w in range(lacked_by.shape[1]):
         for j in range(len(lacked_by)):
-            for k in range(0 if j & 7 else 64):
-                gathered[k] = held[64 * w + k, j >> 3] if 64 * w + k < len(held) else 255
+            if j & 7 == 0:
+                for k in range(64):
+                    gathered[k] = held[64 * w + k, j >> 3] if 64 * w + k < len(held) else 255
             lacked_by[j, w] = mask_bits(load(gathered, 0, 64) & (1 << (j & 7)) == 0)
 
 
@@ -89,9 +90,10 @@ def random_held(holdings: Holdings, i: int, message_count: int, stream: Array) -
     if holdings.form == HELD_LISTS:
         size = holdings.starts[i + 1] - holdings.starts[i]
         return to_int64(holdings.messages[holdings.starts[i] + random_below(stream, size)] if size else j)
-    for step in range(holdings.held.shape[1] + 1 if holdings.form == BITS else 0):
-        w = ((j >> 6) + step) % holdings.held.shape[1]
-        word = holdings.held[i, w] & (-1 if step else -1 << (j & 63))
-        if word and 64 * w + lowest_bit(word) < message_count:
-            return to_int64(64 * w + lowest_bit(word))
+    if holdings.form == BITS:
+        for step in range(holdings.held.shape[1] + 1):
+            w = ((j >> 6) + step) % holdings.held.shape[1]
+            word = holdings.held[i, w] & (-1 if step else -1 << (j & 63))
+            if word and 64 * w + lowest_bit(word) < message_count:
+                return to_int64(64 * w + lowest_bit(word))
     return j

@@ -20,11 +20,11 @@ class BlockImprover(Improver):
         return 1.0
 
     def least_work(self, aim: Aim) -> int:
-        run, depths = self.run, self._model.depths
+        run, wish_lists = self.run, self._model.wish_lists
         if aim.part is Part.SHORT_END:
-            count = depths.count - int(depths.sizes[depths.easy_receivers(aim.length - 1)].sum())
+            count = wish_lists.count - int(wish_lists.sizes[wish_lists.easy_receivers(aim.length - 1)].sum())
         else:  # About as many count as lie between one block's message and the next.
-            count = min(depths.count, 2 * run.receiver_count + 2 * depths.count // (aim.length + 1))
+            count = min(wish_lists.count, 2 * run.receiver_count + 2 * wish_lists.count // (aim.length + 1))
         steps = BLOCKS.least_work + BLOCKS.work_per_wish * count
         steps += BLOCKS.work_per_block * min(aim.length, BLOCKS.many_blocks)
         return int(steps * pace(run.receiver_count, run.message_count))

@@ -12,16 +12,16 @@ from ppicod._solvers.search.blocks.block_rows import rows_to_fill, unfitted_with
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, Blocks, blocks_of
 from ppicod._solvers.search.blocks.model import BlockModel
 from ppicod._solvers.search.blocks.parameters import BLOCKS
-from ppicod._solvers.search.blocks.wishes import Wishes
 from ppicod._solvers.search.job import Aim, CoveringJob, Part
+from ppicod._solvers.wishes.wishes import Wishes
 
 
 class BlockJob(CoveringJob):
     def __init__(self, model: BlockModel, aim: Aim, rng: np.random.Generator) -> None:
         """It takes the narrow lists for a short code, and ever less often for a longer one."""
         super().__init__(model.run, aim, rng)
-        is_short = aim.length < model.depths.short_length * rng.uniform(0.5, 1.5) and aim.part is not Part.LONG_END
-        self._model = replace(model, depths=model.depths.narrow) if is_short else model
+        is_short = aim.length < model.wish_lists.short_length * rng.uniform(0.5, 1.5) and aim.part is not Part.LONG_END
+        self._model = replace(model, wish_lists=model.wish_lists.narrow) if is_short else model
         self._parameters = model.parameters(False, rng)
         self._start = NO_BLOCKS
         self._annealer: Annealer | None = None  # It is loaded on first use.
@@ -37,7 +37,7 @@ class BlockJob(CoveringJob):
         """As deep as the codes near the aim need."""
         near = filter(None, (self.front.near(self.aim.cost, steps) for steps in (-2, 0)))
         regrets = [outcome.origin.worst_regret if outcome.origin else outcome.worst_regret for outcome in near]
-        return self._model.depths.near_best(max(regrets, default=math.inf) * self.rng.uniform(*BLOCKS.reach))
+        return self._model.wish_lists.near_best(max(regrets, default=math.inf) * self.rng.uniform(*BLOCKS.reach))
 
     def _severity(self, wishes: Wishes) -> float:
         """Serving the last receiver can take a row, so the penalty goes by what a row is worth near the aim."""
@@ -47,7 +47,7 @@ class BlockJob(CoveringJob):
         rows = 1 + best.code.length // 8
         worth = (best.satisfaction - front.value(cost + rows * best.cost // best.code.length + 1)) / rows
         typical = float(wishes.regret[wishes.starts[1:1000] - 1].mean()) + 1 if len(wishes.regret) else 1.0
-        return 1 + log_uniform(self.rng, *BLOCKS.severity) * worth / self._model.depths.unit / typical
+        return 1 + log_uniform(self.rng, *BLOCKS.severity) * worth / self._model.wish_lists.unit / typical
 
     def _regroup(self, cost: int) -> None:
         """Start anew with larger blocks, which small moves would not reach."""
@@ -68,11 +68,11 @@ class BlockJob(CoveringJob):
 
     def cover(self, limit: float, cost: int, budget: Budget) -> Outcome | None:
         """At an end of the front, it goes as far below the cost as it can."""
-        depths = self._model.depths
+        wish_lists = self._model.wish_lists
         if limit == math.inf:
-            wishes = depths.of_the_choosy(self.aim.length - 1)
+            wishes = wish_lists.of_hard_receivers(self.aim.length - 1)
         else:
-            wishes = depths.first_choices() if limit == self.front.ideal else depths.within(limit)
+            wishes = wish_lists.first_choices() if limit == self.front.ideal else wish_lists.within(limit)
         costs = (cost, UNLIMITED) if self.aim.part is Part.MIDDLE else (0, cost)
         return self._confirm(self._model.cover(wishes, limit, self._start, budget, self.rng, costs), budget)
 

@@ -12,18 +12,18 @@ from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.blocks.anneal import Parameters
 from ppicod._solvers.search.blocks.annealer import Annealer
 from ppicod._solvers.search.blocks.codes import Blocks, code_of, unpacked
-from ppicod._solvers.search.blocks.depths import Depths
 from ppicod._solvers.search.blocks.holdings import Holdings, holdings_of
 from ppicod._solvers.search.blocks.parameters import BLOCKS
-from ppicod._solvers.search.blocks.wishes import Wishes
-from ppicod._solvers.search.completion import confirm_completed
+from ppicod._solvers.wishes.completion import confirm_completed
+from ppicod._solvers.wishes.wish_lists import WishLists
+from ppicod._solvers.wishes.wishes import Wishes
 from ppicod._types import Array
 
 
 @dataclass(frozen=True)
 class BlockModel:
     run: Run
-    depths: Depths
+    wish_lists: WishLists
     holdings: Holdings
 
     def parameters(self, shrinks: bool, rng: np.random.Generator) -> Parameters:
@@ -41,7 +41,9 @@ class BlockModel:
         if not found or not self._is_affordable(found[2]):
             return None
         cost, regret, written = found
-        return Blocks(cost, self.depths.satisfaction(regret), annealer.highest_threshold * self.depths.unit, written)
+        return Blocks(
+            cost, self.wish_lists.satisfaction(regret), annealer.highest_threshold * self.wish_lists.unit, written
+        )
 
     def _is_affordable(self, written: Array) -> bool:
         """An MDS block is judged by counting. But one that shares a message with another must be eliminated with it."""
@@ -79,5 +81,5 @@ class BlockModel:
 
 
 def block_model(run: Run) -> BlockModel:
-    depths = run.shared(Depths)
-    return BlockModel(run, depths, holdings_of(run.ranks, depths.lists.held))
+    wish_lists = run.shared(WishLists)
+    return BlockModel(run, wish_lists, holdings_of(run.ranks, wish_lists.lists.held))

@@ -10,13 +10,13 @@ from ppicod._jit.random import random_below, random_share
 from ppicod._jit.structs import Struct
 from ppicod._jit.vectors import load, mask_bits, splat, store, where
 from ppicod._solvers.search.blocks.coverage import Coverage, count_changes
-from ppicod._solvers.search.blocks.draft import MOST_MEMBERS, Draft, close_ranks, enlist
+from ppicod._solvers.search.blocks.draft import MOST_MEMBERS, Draft, enlist, remove_cleared
 from ppicod._solvers.search.blocks.holdings import BITS, HELD_LISTS, Holdings, holds, random_held
 from ppicod._solvers.search.blocks.store import Store, deliveries_of, lift, members_of
-from ppicod._solvers.search.blocks.wishes import Wishes
+from ppicod._solvers.wishes.wishes import Wishes
 from ppicod._types import Array
 
-REBUILD, ADMIT, SWAP, EXTEND, REGROUP, CYCLE = range(MOVE_KINDS := 6)
+REBUILD, ADMIT, EXCHANGE, EXTEND, REGROUP, CYCLE = range(MOVE_KINDS := 6)
 PICK_LANES = 16  # The gains and the worths are padded to a multiple of this.
 _HOSTS = 16  # Blocks that are tried for a wish where little is held,
 _HOST_WORK = 20_000  # and the most work for that anywhere.
@@ -43,16 +43,17 @@ def _pick(picker: Picker, which: int, values: Array, weights: Array, least_weigh
     """
     scan, count = picker.scans[which], len(values) // PICK_LANES
     for _ in range(2):
-        for step in range(count if scan.level < np.inf else 0):
-            group = scan.cursor + step - (count if scan.cursor + step >= count else 0)
-            weight = load(weights, group * PICK_LANES, PICK_LANES)
-            found = mask_bits(
-                (load(values, group * PICK_LANES, PICK_LANES) * weight >= scan.level) & (weight >= least_weight)
-            )
-            if found:
-                later = found & -1 << random_below(picker.stream, PICK_LANES)
-                scan.cursor = group
-                return to_int64(group * PICK_LANES + lowest_bit(later if later else found))
+        if scan.level < np.inf:
+            for step in range(count):
+                group = scan.cursor + step - (count if scan.cursor + step >= count else 0)
+                weight = load(weights, group * PICK_LANES, PICK_LANES)
+                found = mask_bits(
+                    (load(values, group * PICK_LANES, PICK_LANES) * weight >= scan.level) & (weight >= least_weight)
+                )
+                if found:
+                    later = found & -1 << random_below(picker.stream, PICK_LANES)
+                    scan.cursor = group
+                    return to_int64(group * PICK_LANES + lowest_bit(later if later else found))
         best = splat(-np.inf, PICK_LANES)
         for group in range(count):
             weight = load(weights, group * PICK_LANES, PICK_LANES)
@@ -107,7 +108,9 @@ def needy_wish(wishes: Wishes, coverage: Coverage, stream: Array, draws: int) ->
     while end < wishes.starts[i + 1] and get(wishes.regret, end) < coverage.receivers[i].threshold:
         end += 1
     coverage.work += 60 + (end - start) // 2
-    for _ in range(draws if end > start else 0):
+    if end == start:
+        return i, pick
+    for _ in range(draws):
         e = start + int((end - start) * random_share(stream) ** (1.5 if wishes.regret[end - 1] > 0 else 1.0))
         if not coverage.givers[e] and (pick < 0 or coverage.gain[wishes.message[e]] > coverage.gain[pick]):
             pick = to_int64(wishes.message[e])
@@ -153,7 +156,7 @@ def shed(draft: Draft, count: int, stream: Array) -> int:
     for _ in range(count):
         j = to_int64(draft.members[random_below(stream, draft.size)])
         draft.is_member[j] = 0
-    close_ranks(draft)
+    remove_cleared(draft)
     return j
 
 
@@ -193,7 +196,8 @@ def host_for(wishes: Wishes, holdings: Holdings, coverage: Coverage, code: Store
     count_changes(wishes, coverage)
     first, enough_work = random_below(stream, code.live_count), coverage.work + _HOST_WORK
     host, least = to_int64(code.live[first]), np.inf
-    for k in range(first, first + (min(code.live_count, _HOSTS) if holdings.form == HELD_LISTS else code.live_count)):
+    tried = min(code.live_count, _HOSTS) if holdings.form == HELD_LISTS else code.live_count
+    for k in range(first, first + tried):
         b = get(code.live, k - code.live_count if k >= code.live_count else k)
         if holdings.form == HELD_LISTS:
             home = get(code.home, random_held(holdings, i, len(code.home), stream))
@@ -215,7 +219,7 @@ def make_room(holdings: Holdings, draft: Draft, i: int, stream: Array) -> None:
         if not holds(holdings, i, j):
             draft.is_member[j], spare = spare > 0, spare - 1
     rows = draft.rows
-    close_ranks(draft)
+    remove_cleared(draft)
     draft.rows = min(rows, draft.size + 1)
 
 

@@ -16,7 +16,7 @@ class Shares:
 
     rebuild: float = 0
     admit: float = 0
-    swap: float = 0
+    exchange: float = 0
     extend: float = 0
     regroup: float = 0
     cycle: float = 0
@@ -32,8 +32,8 @@ class BlockParameters:
     severity: Range = (0.002, 0.3)  # At first, being short costs this share of what a row is worth, beyond the ranks.
     cover_growth: Range = (0.4, 25)  # In steps for a move of each block, where all that counts is to serve everyone.
     price_share: Range = (0.4, 1.0)  # Of the worth of a byte. Below 1, the cost stays near the budget.
-    shares: Shares = Shares(rebuild=2.5, admit=3, swap=0.8, extend=0.4, regroup=0.04, cycle=0.05)
-    cover_shares: Shares = Shares(rebuild=0.6, admit=7, swap=0.6, extend=0.2, regroup=0.008, cycle=0.5)
+    shares: Shares = Shares(rebuild=2.5, admit=3, exchange=0.8, extend=0.4, regroup=0.04, cycle=0.05)
+    cover_shares: Shares = Shares(rebuild=0.6, admit=7, exchange=0.6, extend=0.2, regroup=0.008, cycle=0.5)
 
     # The penalties of the greedy passes rise as these powers of the receivers. High ones suit the short end.
     severity_powers: tuple[float, ...] = (1, 0)

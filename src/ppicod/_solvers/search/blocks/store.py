@@ -8,7 +8,7 @@ from ppicod._jit.structs import Struct
 from ppicod._solvers.search.blocks.coverage import Coverage, deliver
 from ppicod._solvers.search.blocks.draft import Draft, draft_cost, lacked_members
 from ppicod._solvers.search.blocks.holdings import Holdings
-from ppicod._solvers.search.blocks.wishes import Wishes
+from ppicod._solvers.wishes.wishes import Wishes
 from ppicod._types import Array
 
 BLOCK = np.dtype(

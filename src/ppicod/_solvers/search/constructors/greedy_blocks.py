@@ -35,21 +35,21 @@ def greedy_blocks(run: Run) -> None:
 
 def _passes_for_sum(model: BlockModel) -> list[Iterator[Blocks]]:
     """Sums gain where most is held, or where they can be fitted to a few receivers. That is easiest at the long end."""
-    run, depths = model.run, model.depths
+    run, wish_lists = model.run, model.wish_lists
     if not (whole := next(greedy.covering(model, run.archive.ideal), None)):
         return []
     if saves_rows := whole.cost <= (1 - BLOCKS.least_yield) * run.uncoded.useful_cost:
         run.archive.add(model.confirm(whole, Budget(0, 0)))
     if not saves_rows and (run.ranks.held_share <= 1 / 2 or best_rows(run.ranks.held_share) > 1):
         return [greedy.shrinking(model, whole)]
-    depths.near_best(math.inf)  # Once, before the passes that share it.
+    wish_lists.near_best(math.inf)  # Once, before the passes that share it.
     severities = [1 + run.receiver_count / 2]  # That suits the short end. With deep lists, a low one would do the same.
     if run.ranks.wanted_counts.mean() <= BLOCKS.deep:
         severities.append(BLOCKS.cover_severity)
     passes = [*(greedy.growing(model, severity) for severity in severities), greedy.shrinking(model, whole)]
-    worst_regret, count, room = depths.unit, 0, run.allowance(BLOCKS.cover_wishes)
-    while count < min(depths.count, room):  # The limit on the regret doubles from cover to cover.
-        wishes = depths.accepted(worst_regret)
+    worst_regret, count, room = wish_lists.unit, 0, run.allowance(BLOCKS.cover_wishes)
+    while count < min(wish_lists.count, room):  # The limit on the regret doubles from cover to cover.
+        wishes = wish_lists.accepted(worst_regret)
         if len(wishes.regret) > count:
             passes.append(greedy.serving_once(model, wishes))
         worst_regret, count, room = 2 * worst_regret, len(wishes.regret), room - len(wishes.regret)
@@ -58,8 +58,10 @@ def _passes_for_sum(model: BlockModel) -> list[Iterator[Blocks]]:
 
 def _limits(model: BlockModel) -> list[float]:
     """For `max`: s*, the worst rank, and ranks between them that are spread evenly in the logarithm of their place."""
-    run, ranks = model.run, model.depths.levels
-    places = np.geomspace(min(1, run.receiver_count / max(1, len(model.depths.lists.ranks))), 1, BLOCKS.first_limits)
+    run, ranks = model.run, model.wish_lists.levels
+    places = np.geomspace(
+        min(1, run.receiver_count / max(1, len(model.wish_lists.lists.ranks))), 1, BLOCKS.first_limits
+    )
     between = np.unique(ranks[((len(ranks) - 1) * places).astype(int)]).tolist()
     return sorted({float(run.ranks.extremes()[1].max()), run.archive.ideal, *between}, reverse=True)
 

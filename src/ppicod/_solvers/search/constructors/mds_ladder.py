@@ -13,7 +13,7 @@ from ppicod._model.codes.achievability import mds_code
 from ppicod._model.codes.code import Code
 from ppicod._slices import row_slices
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.search.appeal import most_used
+from ppicod._solvers.wishes.appeal import most_used
 from ppicod._types import Array
 
 _URGENCY = 14.0  # A receiver counts this many times as much as one that lacks one fewer. From 8 to 30 do as well.

@@ -144,8 +144,9 @@ def _perturb(
         changes = fit_row(words, table, state.system, members, state.stream)
     elif size <= _LONGEST_PERTURBED and style < restart_rate + _PERTURBATION_RATE:
         afresh = style < restart_rate
-        for k in range(size if afresh else 0):
-            candidate[members[k]], state.tabu[members[k]] = 0, _TENURE + 1
+        if afresh:
+            for k in range(size):
+                candidate[members[k]], state.tabu[members[k]] = 0, _TENURE + 1
         members[0], changes, state.tabu[message] = message, 1, 0 if afresh and place < size else _TENURE + 1
     for k in range(changes):
         candidate[members[k]] ^= 1

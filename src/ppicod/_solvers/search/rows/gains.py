@@ -144,12 +144,15 @@ def change_candidate(words: Array, table: GainTable, messages: Array, afresh: bo
         put(table.candidate, i, word_of(words, i, messages) ^ (0 if afresh else get(table.candidate, i)))
     counts.work += counts.listed * (1 + len(messages)) // 2
     for k in messages:
-        for w in range(counts.others, counts.others if table.used[k] else len(table.wishes)):
-            if table.wishes[np.uint64(w)].message == k:
-                table.wishes[counts.targets] = table.wishes[w]
-                target = table.wishes[counts.targets]
-                target.gain = max(get(table.kept, target.receiver * _demand(table.kept)) - target.gain, np.float32(0))
-                counts.targets += 1
+        if not table.used[k]:
+            for w in range(counts.others, len(table.wishes)):
+                if table.wishes[np.uint64(w)].message == k:
+                    table.wishes[counts.targets] = table.wishes[w]
+                    target = table.wishes[counts.targets]
+                    target.gain = max(
+                        get(table.kept, target.receiver * _demand(table.kept)) - target.gain, np.float32(0)
+                    )
+                    counts.targets += 1
         table.used[k] = 1
 
 

@@ -10,10 +10,10 @@ from ppicod._model.problems.shortlists import best_first
 from ppicod._slices import row_slices
 from ppicod._solvers.engine.regrets import merge_equal
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.search.appeal import most_appealing
 from ppicod._solvers.search.rows.annealer import Annealer
 from ppicod._solvers.search.rows.gains import SearchInstance
 from ppicod._solvers.search.rows.tableau import LANES
+from ppicod._solvers.wishes.appeal import most_appealing
 from ppicod._types import Array
 
 MOST_CELLS = 13_000_000  # Beyond this, the receivers are sampled.

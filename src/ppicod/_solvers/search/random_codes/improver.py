@@ -3,12 +3,12 @@
 import numpy as np
 
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.search.appeal import most_used
-from ppicod._solvers.search.ensembles.drawing import Ensemble, Kind
-from ppicod._solvers.search.ensembles.job import RandomCodeJob, Sample
-from ppicod._solvers.search.ensembles.parameters import ENSEMBLES
 from ppicod._solvers.search.improver import Improver
 from ppicod._solvers.search.job import Aim, Job, Part
+from ppicod._solvers.search.random_codes.drawing import Ensemble, Kind
+from ppicod._solvers.search.random_codes.job import RandomCodeJob, Sample
+from ppicod._solvers.search.random_codes.parameters import ENSEMBLES
+from ppicod._solvers.wishes.appeal import most_used
 
 _LEAST_SAMPLE = 64
 
@@ -36,9 +36,12 @@ class RandomCodeImprover(Improver):
         return ENSEMBLES.draws * (ENSEMBLES.call_work + each * self._size) + each * self.run.receiver_count // 2
 
     def _kinds(self, aim: Aim) -> list[Kind]:
-        run = self.run
-        has_mds = 2 < aim.length < run.goal.field * (1 - run.ranks.held_share)
-        return [Kind.BINARY, *[Kind.GENERIC, Kind.CHANGED] * (run.goal.field > 2), *[Kind.MDS] * has_mds]
+        field, kinds = self.run.goal.field, [Kind.BINARY]
+        if field > 2:
+            kinds += [Kind.GENERIC, Kind.CHANGED]
+        if 2 < aim.length < field * (1 - self.run.ranks.held_share):
+            kinds.append(Kind.MDS)
+        return kinds
 
     def plan(self, aim: Aim, rng: np.random.Generator) -> Job:
         run, kinds = self.run, self._kinds(aim)

@@ -12,7 +12,7 @@ from ppicod._algebra.low_density import sparse_pattern
 from ppicod._model.codes.achievability import mds_code
 from ppicod._model.codes.code import Code, code_entries, code_from_entries, plain_code, stacked
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.search.ensembles.parameters import ENSEMBLES
+from ppicod._solvers.search.random_codes.parameters import ENSEMBLES
 from ppicod._types import Array
 
 _OWN_RATE = 0.7  # The share of changes that stay with the messages of the code, and that leave an entry non-zero.

@@ -8,16 +8,16 @@ import numpy as np
 from ppicod._jit.primitives import new_flag
 from ppicod._model.problems.shortlists import Shortlists, lists_on, shortlists
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.search.appeal import most_appealing, most_used
 from ppicod._solvers.search.blocks.parameters import BLOCKS
-from ppicod._solvers.search.blocks.wishes import Wishes, list_wishes, wish_counts
+from ppicod._solvers.wishes.appeal import most_appealing, most_used
+from ppicod._solvers.wishes.wishes import Wishes, list_wishes, wish_counts
 from ppicod._types import Array
 
 _SPARE_WISHES = 2  # That a receiver keeps beyond its demand, however much worse they are.
 _SAMPLE = 1000  # Receivers from which the typical step between ranks is taken,
 _FIRST_STEPS = 8  # and their wishes, for each place of the demand.
 _LEVELS = 100_003  # In a sample of the ranks. As a stride, this prime goes through all places in the lists.
-_UNCHOOSY = 16
+_KEPT_EASY = 16
 _DEEP_ENOUGH = 5  # Messages of a code in a receiver's list. With fewer on average, some lists have none.
 _MOST_WAYS = 10**300  # That a double can hold.
 _RISK = 0.2  # The expected number of receivers that are left out of a cover and then turn out to be short.
@@ -41,7 +41,7 @@ def _capped(lists: Shortlists, fallback: float) -> Shortlists:
     return lists._replace(ends=lists.starts + sizes, beyond=np.minimum(lists.beyond, fallback))
 
 
-class Depths:
+class WishLists:
     def __init__(self, run: Run, lists: Shortlists | None = None) -> None:
         """By default on the problem's shortlists, which are then made whatever the time."""
         lists = lists or shortlists(run.ranks, new_flag(), run.map)
@@ -115,12 +115,12 @@ class Depths:
             ways = min(math.comb(length, spare), _MOST_WAYS)
             chance = ways * (1 - share) ** (length - spare) if length > spare else np.full(len(share), ways + 1.0)
             order = np.argsort(chance, kind="stable")
-            self._easy = {length: order[_UNCHOOSY : max(_UNCHOOSY, int(chance[order].cumsum().searchsorted(_RISK)))]}
+            self._easy = {length: order[_KEPT_EASY : max(_KEPT_EASY, int(chance[order].cumsum().searchsorted(_RISK)))]}
         return self._easy[length]
 
-    def of_the_choosy(self, length: int) -> Wishes:
+    def of_hard_receivers(self, length: int) -> Wishes:
         """All wishes alike, but none of the easy receivers'."""
-        return self._listed("choosy", 0.0, np.full(len(self._best), np.inf), 0, self.easy_receivers(length))
+        return self._listed("hard", 0.0, np.full(len(self._best), np.inf), 0, self.easy_receivers(length))
 
     def first_choices(self) -> Wishes:
         """Those that s* allows, all alike."""
@@ -175,7 +175,7 @@ class Depths:
         return int((self._uncapped.ends - self._uncapped.starts).sum())
 
     @cached_property
-    def narrow(self) -> "Depths":
+    def narrow(self) -> "WishLists":
         """For short codes: in place of each cut list, one that is whole on the messages that suit such a code."""
         run, cut = self._run, self._uncapped
         count = run.message_count * self._uncapped_count // int(run.ranks.wanted_counts.sum())
@@ -190,4 +190,4 @@ class Depths:
             ranks=np.append(cut.ranks, whole.ranks),
             beyond=np.where(stays, cut.beyond, np.inf),
         )
-        return Depths(run, lists)
+        return WishLists(run, lists)

@@ -5,7 +5,7 @@ import numpy as np
 from ppicod._jit.decorators import kernel
 from ppicod._jit.structs import Struct
 from ppicod._model.problems.shortlists import Shortlists
-from ppicod._solvers.search.blocks.lists import by_message
+from ppicod._solvers.wishes.by_message import by_message
 from ppicod._types import Array
 
 _CEILING = 1e9  # Of a regret, in typical steps between ranks. Beyond it, rounding would drown the small ones.

@@ -14,10 +14,10 @@ from ppicod._model.problems.ranks import DenseRanks
 from ppicod._model.problems.shortlists import shortlists
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.search.completion import completed
-from ppicod._solvers.search.ensembles.drawing import Drawer, Ensemble, Kind
-from ppicod._solvers.search.ensembles.parameters import ENSEMBLES
 from ppicod._solvers.search.job import Aim, Job
+from ppicod._solvers.search.random_codes.drawing import Drawer, Ensemble, Kind
+from ppicod._solvers.search.random_codes.parameters import ENSEMBLES
+from ppicod._solvers.wishes.completion import completed
 from ppicod._types import Array
 
 
