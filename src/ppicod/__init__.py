@@ -12,6 +12,8 @@ from ppicod import _sources  # noqa: F401 - it must see the files before any oth
 __version__ = "0.3.0"
 
 if TYPE_CHECKING:
+    from ppicod._api.minrank import minrank
+    from ppicod._api.solve import solve
     from ppicod._broadcast.receiver import decode, decode_bytes
     from ppicod._broadcast.sender import encode, encode_bytes
     from ppicod._errors import CheckError, InputError, Interrupted
@@ -28,8 +30,6 @@ if TYPE_CHECKING:
     from ppicod._model.results.point import Point
     from ppicod._solvers.enumeration.decodings import region
     from ppicod._solvers.greedy.prgrcov import prgrcov
-    from ppicod._solvers.minrank import minrank
-    from ppicod._solvers.solve import solve
     from ppicod._solvers.verify import verify
 else:
     _HOMES = {
@@ -48,9 +48,9 @@ else:
         "_model.results.point": ("Point",),
         "_model.problems.problem": ("Problem",),
         "_solvers.enumeration.decodings": ("region",),
-        "_solvers.minrank": ("minrank",),
+        "_api.minrank": ("minrank",),
         "_solvers.greedy.prgrcov": ("prgrcov",),
-        "_solvers.solve": ("solve",),
+        "_api.solve": ("solve",),
         "_solvers.verify": ("verify",),
     }
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from ppicod._api.solve import solve
 from ppicod._checks import check_integer
 from ppicod._errors import CheckError
 from ppicod._experiments.sweep import sweep
@@ -15,7 +16,6 @@ from ppicod._plotting.curves import plot_curves
 from ppicod._plotting.graph import plot_graph
 from ppicod._solvers.enumeration.decodings import region
 from ppicod._solvers.greedy.prgrcov import ALPHAS
-from ppicod._solvers.solve import solve
 from ppicod._types import PathLike
 
 _EXAMPLE = [[2, math.inf, 1, math.inf, 2], [math.inf, 1, 2, 1, math.inf]]

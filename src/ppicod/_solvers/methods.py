@@ -1,6 +1,7 @@
 """The registry of methods. It imports none of them, so each is loaded only when used."""
 
-from typing import NamedTuple
+from importlib import import_module
+from typing import Any, NamedTuple
 
 DEFAULT_TIME_LIMIT = 10.0
 
@@ -15,6 +16,9 @@ class Method(NamedTuple):
     takes_sizes: bool = True
     dense: bool = True  # Whether it needs the ranks as a full matrix.
     time_limit: float | None = None  # The default, for a method that would otherwise never end.
+
+    def load(self) -> Any:
+        return getattr(import_module(f"ppicod._solvers.{self.module}"), self.function)
 
 
 METHODS = {

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -21,18 +21,6 @@ from ppicod._text import format_count, format_list
 from ppicod._types import Array
 
 _log = logging.getLogger("ppicod")
-
-
-def _each(start: Any, problem: Problem) -> Iterator[Any]:
-    if isinstance(start, str | os.PathLike):
-        from ppicod._formats.read.side_files.codes_and_etas import read_start
-
-        yield read_start(start, problem)
-    elif isinstance(start, list | tuple) and all(map(is_whole_code, start)):
-        for part in start:
-            yield from _each(part, problem)
-    elif start is not None:
-        yield start
 
 
 def is_whole_code(part: Any) -> bool:
@@ -55,12 +43,13 @@ def _over(code: Code, field: int, places: Array, message_count: int) -> Code:
 
 
 class Starts:
-    def __init__(self, start: Any, problem: Problem, field: int) -> None:
+    def __init__(self, starts: Iterable[Any], problem: Problem, field: int) -> None:
+        """Each is a `Front`, a `Point`, a `Code` or a matrix."""
         self._codes: list[Code] = []
         self._witnesses: list[Witness] = []
         self.costs: set[int] = set()  # Of those that were offered.
         count = len(problem.messages)
-        for given in _each(start, problem):
+        for given in starts:
             if isinstance(given, Front | Point):
                 places = self._places(roster_of(given).messages, problem)
                 points = given.points if isinstance(given, Front) else [given]

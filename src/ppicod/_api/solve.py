@@ -1,28 +1,23 @@
-"""`solve`: check the options, run a method, and report what the archive holds."""
+"""`solve`: check the options, read the files that they name, and run a method."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from importlib import import_module
+import os
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from ppicod._checks import check_bytes, check_choice, check_integer, check_range
-from ppicod._errors import InputError, Interrupted
+from ppicod._errors import InputError
 from ppicod._jit.clock import compilation
 from ppicod._machine import usable_cores
 from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.limits import MAX_CELLS, fits_in_full
 from ppicod._model.problems.problem import Problem, check_problem, first_choices, rank_matrix
-from ppicod._model.results.front import Front, curve_of
+from ppicod._model.results.front import Front
 from ppicod._solvers.engine.run import Options, Run
-from ppicod._solvers.engine.supervisor import supervise
-from ppicod._solvers.lower_bounds.registry import bound_length
 from ppicod._solvers.methods import METHODS
-from ppicod._solvers.reporting import front_of, thinned
-from ppicod._solvers.starts import Starts
-from ppicod._solvers.tidying import TIME_SHARE, tidy
-from ppicod._text import format_count, format_number
+from ppicod._solvers.running import run_method
+from ppicod._solvers.starts import Starts, is_whole_code
 from ppicod._types import Array
 
 
@@ -79,7 +74,7 @@ def solve(
         [(1, 3), (2, 2)]
     """
     entry = METHODS[check_choice("`method`", method, METHODS)]
-    method_itself = getattr(import_module(f"ppicod._solvers.{entry.module}"), entry.function)
+    entry.load()  # Importing it does not count against the time limit.
     began = compilation.clock()
     goal = Goal(field, objective, demand, unserved)
     given = {"alpha": alpha, "eta": eta, "iterations": iterations, "polish": None if polish else False}
@@ -113,29 +108,20 @@ def solve(
         max_bytes=None if max_bytes is None else check_bytes("`max_bytes`", max_bytes),
         compact=bool(compact) or not fits_in_full(*ranks.shape),
     )
-    run, starts = Run(problem, goal, options), Starts(start, problem, goal.field)
+    run = Run(problem, goal, options)
+    return run_method(run, method, Starts(_starts(start, problem), problem, goal.field), began, progress)
 
-    def work(run: Run) -> None:
-        starts.offer(run)
-        run.turn_to(method, "starting")
-        method_itself(run)
-        bound_length(run)
-        starts.offer_witnesses(run)
-        run.archive.outcomes = thinned(run.archive, starts.costs)
-        tidy(run)
-        if entry.solves_plain:
-            import_module("ppicod._solvers.plain.filling").fill_in(run)
 
-    run.tracer.began = began
-    began -= TIME_SHARE * (options.time_limit or 0)  # The method stops early, to leave time for tidying.
-    interrupted = supervise(run, work, began, progress and (lambda run: progress(_status(run))))
-    front = front_of(run, method)
-    if not interrupted and not front.complete:
-        late_gain = run.tracer.late_gain(curve_of(front), run.stopped)
-        front = replace(front, _expired_limit=options.time_limit if run.stopped else None, _late_gain=late_gain)
-    if interrupted:
-        raise Interrupted(front)
-    return front
+def _starts(start: Any, problem: Problem) -> Iterator[Any]:
+    if isinstance(start, str | os.PathLike):
+        from ppicod._formats.read.side_files.codes_and_etas import read_start
+
+        yield read_start(start, problem)
+    elif isinstance(start, list | tuple) and all(map(is_whole_code, start)):
+        for part in start:
+            yield from _starts(part, problem)
+    elif start is not None:
+        yield start
 
 
 def _sizes(
@@ -152,11 +138,3 @@ def _sizes(
     from ppicod._formats.read.side_files.sizes import read_sizes
 
     return read_sizes(sizes, problem.messages)
-
-
-def _status(run: Run) -> str:
-    outcomes = run.archive.outcomes
-    if not outcomes:
-        return run.stage
-    ends = " to ".join(f"({o.cost}, {format_number(o.satisfaction)})" for o in [outcomes[0], *outcomes[1:][-1:]])
-    return f"{run.stage}; {format_count(len(outcomes), 'point')}, {ends}"

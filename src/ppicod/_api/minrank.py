@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ppicod._algebra.field import check_order
+from ppicod._api.solve import solve
 from ppicod._errors import InputError
 from ppicod._model.problems.problem import Problem, check_problem
 from ppicod._model.results.front import roster_of
 from ppicod._solvers.enumeration.fitting import Fitter, held_sets, spans_visited
-from ppicod._solvers.solve import solve
 
 _FEW_SPANS = 10**4  # Enumerating these takes less time than loading the compiled methods.
 _MOST_SPANS, _MOST_DEMANDS = 10**7, 200  # Enumeration is still sure to end, where the solver gives up.

@@ -1,0 +1,1 @@
+"""The public functions that check their options, read the files that those name, and call a solver."""

@@ -1,0 +1,51 @@
+"""A run from its start to its front."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from importlib import import_module
+
+from ppicod._errors import Interrupted
+from ppicod._model.results.front import Front, curve_of
+from ppicod._solvers.engine.run import Run
+from ppicod._solvers.engine.supervisor import supervise
+from ppicod._solvers.lower_bounds.registry import bound_length
+from ppicod._solvers.methods import METHODS
+from ppicod._solvers.reporting import front_of, thinned
+from ppicod._solvers.starts import Starts
+from ppicod._solvers.tidying import TIME_SHARE, tidy
+from ppicod._text import format_count, format_number
+
+
+def run_method(run: Run, method: str, starts: Starts, began: float, progress: Callable[[str], None] | None) -> Front:
+    """The time limit counts from when it `began`."""
+    entry, options = METHODS[method], run.options
+
+    def work(run: Run) -> None:
+        starts.offer(run)
+        run.turn_to(method, "starting")
+        entry.load()(run)
+        bound_length(run)
+        starts.offer_witnesses(run)
+        run.archive.outcomes = thinned(run.archive, starts.costs)
+        tidy(run)
+        if entry.solves_plain:
+            import_module("ppicod._solvers.plain.filling").fill_in(run)
+
+    run.tracer.began = began
+    began -= TIME_SHARE * (options.time_limit or 0)  # The method stops early, to leave time for tidying.
+    interrupted = supervise(run, work, began, progress and (lambda run: progress(_status(run))))
+    front = front_of(run, method)
+    if not interrupted and not front.complete:
+        late_gain = run.tracer.late_gain(curve_of(front), run.stopped)
+        front = replace(front, _expired_limit=options.time_limit if run.stopped else None, _late_gain=late_gain)
+    if interrupted:
+        raise Interrupted(front)
+    return front
+
+
+def _status(run: Run) -> str:
+    outcomes = run.archive.outcomes
+    if not outcomes:
+        return run.stage
+    ends = " to ".join(f"({o.cost}, {format_number(o.satisfaction)})" for o in [outcomes[0], *outcomes[1:][-1:]])
+    return f"{run.stage}; {format_count(len(outcomes), 'point')}, {ends}"
