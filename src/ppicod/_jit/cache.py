@@ -64,7 +64,8 @@ class KernelCache:
 
     def _name(self, signature: Any, codegen: Any) -> str:
         tools = numba.__version__, llvmlite.__version__, sys.implementation.cache_tag, codegen.magic_tuple()
-        return f"{self.stem}-{self._digest}-{_short_hash(f'{tuple(signature)} {tools}')}.nbc"
+        variant = f"{tuple(signature)} {tools} {bool(numba.config.BOUNDSCHECK)}"
+        return f"{self.stem}-{self._digest}-{_short_hash(variant)}.nbc"
 
     def load(self, signature: Any, context: Any) -> Any:
         """None unless some folder has an intact file."""

@@ -6,6 +6,7 @@ from typing import Any, cast
 import numba
 import numpy as np
 from llvmlite import ir
+from numba.core import cgutils
 
 from ppicod._jit.decorators import primitive
 from ppicod._types import Array
@@ -51,8 +52,14 @@ def new_flag() -> Array:
     return np.zeros(1, np.uint8)
 
 
-def element_address(context: Any, builder: Any, kind: Any, array: Any, offset: Any) -> Any:
-    return builder.gep(context.data_model_manager[kind].get(builder, array, "data"), [offset])
+def element_address(context: Any, builder: Any, kind: Any, array: Any, offset: Any, count: int = 1) -> Any:
+    """Of this many elements. With NUMBA_BOUNDSCHECK set, they raise IndexError unless they are all in the array."""
+    model = context.data_model_manager[kind]
+    if numba.config.BOUNDSCHECK and count:
+        size = model.get(builder, array, "nitems")
+        for place in (offset, builder.add(offset, offset.type(count - 1))):
+            cgutils.do_boundscheck(context, builder, place, size)
+    return builder.gep(model.get(builder, array, "data"), [offset])
 
 
 @primitive
@@ -72,7 +79,7 @@ def prefetch(_typing: Any, array: Any, offset: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         word, bytes_ = ir.IntType(32), ir.IntType(8).as_pointer()
-        address = builder.bitcast(element_address(context, builder, array, *args), bytes_)
+        address = builder.bitcast(element_address(context, builder, array, args[0], args[1], count=0), bytes_)
         kind = ir.FunctionType(ir.VoidType(), [bytes_, word, word, word])
         function = builder.module.declare_intrinsic("llvm.prefetch", [bytes_], kind)
         builder.call(function, [address, word(0), word(3), word(1)])  # To read, into every level, as data.

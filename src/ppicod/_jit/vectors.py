@@ -72,7 +72,7 @@ for _name, _symbol in {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">",
 
 
 def _address(context: Any, builder: Any, array_kind: Any, array: Any, offset: Any, kind: Vector) -> Any:
-    first = element_address(context, builder, array_kind, array, offset)
+    first = element_address(context, builder, array_kind, array, offset, kind.lanes)
     return builder.bitcast(first, context.get_value_type(kind).as_pointer())
 
 
