@@ -8,7 +8,7 @@ from hypothesis import settings
 
 from ppicod._cli.main import run
 from ppicod._jit.clock import compilation
-from ppicod._solvers.plain.parameters import PLAIN
+from ppicod._solvers.tuning import PLAIN
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=300)
 settings.load_profile("seeded")

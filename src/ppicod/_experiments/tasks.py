@@ -42,9 +42,9 @@ def _libraries(_modules_loaded: int) -> Any:
 
 def run_task(task: Task) -> Result:
     """Run on one thread: a sweep gets its parallelism from its workers."""
+    from ppicod._api.solve import solve
     from ppicod._experiments.own_fronts import own_front
     from ppicod._jit.clock import compilation
-    from ppicod._api.solve import solve
 
     began = compilation.clock()
     try:

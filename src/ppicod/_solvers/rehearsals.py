@@ -30,7 +30,7 @@ from ppicod._solvers.plain.searcher import Searcher
 from ppicod._solvers.search.blocks.anneal import anneal
 from ppicod._solvers.search.constructors.greedy_blocks import greedy_blocks
 from ppicod._solvers.search.constructors.null_space_kernel import spanning_code
-from ppicod._solvers.search.rows.parameters import ROWS
+from ppicod._solvers.search.rows.parameters import for_ranks
 from ppicod._solvers.search.rows.subproblem import Subproblem
 from ppicod._solvers.wishes.wish_lists import WishLists
 
@@ -113,7 +113,7 @@ def the_block_search() -> None:
 
 def _anneal_rows(run: Run) -> None:
     subproblem, rng = Subproblem(run, np.arange(run.message_count), np.empty(0, np.int64), run.rng()), run.rng()
-    parameters = ROWS.for_ranks(_BINARY.length, 1, False, rng)
+    parameters = for_ranks(_BINARY.length, 1, False, rng)
     subproblem.annealer().anneal(
         subproblem.instance, subproblem.rows(_BINARY), _BINARY.length, parameters, 0.0, Budget(1, 1), rng
     )

@@ -2,7 +2,6 @@
 
 import logging
 import math
-from dataclasses import dataclass
 from functools import partial
 
 from ppicod._errors import InputError
@@ -21,32 +20,7 @@ from ppicod._solvers.rehearsals import prepare
 from ppicod._solvers.search.constructors.registry import construct
 from ppicod._solvers.search.ladder import Ladder
 from ppicod._solvers.search.registry import IMPROVERS
-
-
-@dataclass(frozen=True)
-class ProofParameters:
-    """How the work is shared between the search and the proofs. A unit of work is a few nanoseconds."""
-
-    quick_work: int = 10_000_000  # A few hundredths of a second, which proves most small problems outright.
-    quick_cells: int = 1 << 12  # Larger problems skip that first attempt.
-    auto_cells: int = 1 << 18  # `auto` tries no proof on more cells than this,
-    auto_node: int = 1 << 21  # or with more columns times receivers in a node: none such ends in seconds.
-    even_messages: int = 20  # With this many messages, `auto` gives both the same work.
-    steepness: int = 6  # Proofs grow exponentially with the messages, so their share falls as this power,
-    least_share: float = 0.02  # down to what still settles the shortest lengths,
-    most_share: float = 3.0  # and rises no further than leaves the search enough to find the incumbents.
-    exact_share: float = 30.0  # For `exact`, where the search only supplies incumbents.
-    warm_up_work: int = 60_000_000  # Of search, before any bounds, so that a short run has good codes first.
-    plain_share: float = 1.0  # For plain messages, where next to nothing is held.
-    plain_held: float = 0.3  # That falls until this share is held,
-    least_plain_share: float = 0.05  # and no further than this.
-
-    def auto_share(self, message_count: int) -> float:
-        """The work on proofs for each unit of search."""
-        return min(self.most_share, max(self.least_share, (self.even_messages / message_count) ** self.steepness))
-
-
-_PROOFS = ProofParameters()
+from ppicod._solvers.tuning import LOOP, PROOFS, SHARES
 
 
 def _first_codes(run: Run, may_code: bool = True) -> None:
@@ -67,7 +41,12 @@ def uncoded(run: Run) -> None:
 
 def _plain_share(run: Run) -> float:
     """The less the receivers hold, the more of the front is plain. Elsewhere a rough bound on it will do."""
-    return max(_PROOFS.least_plain_share, _PROOFS.plain_share * (1 - run.ranks.held_share / _PROOFS.plain_held))
+    return max(SHARES.least_plain, SHARES.plain * (1 - run.ranks.held_share / SHARES.plain_held))
+
+
+def _proof_share(run: Run) -> float:
+    share: float = (SHARES.even_messages / run.message_count) ** SHARES.steepness
+    return min(SHARES.most_proofs, max(SHARES.least_proofs, share))
 
 
 def _loop(run: Run) -> Loop:
@@ -85,7 +64,7 @@ def _loop(run: Run) -> Loop:
 def _warmed_up(run: Run) -> Loop:
     """After the first few jobs and the cheap bounds."""
     loop = _loop(run)
-    while loop.work < _PROOFS.warm_up_work and loop.step():
+    while loop.work < LOOP.warm_up_work and loop.step():
         pass
     apply_lower_bounds(run)
     return loop
@@ -99,7 +78,7 @@ def _tower(run: Run, cells: int, largest_node: float) -> FieldTower | None:
 def _with_proofs(run: Run, loop: Loop, prover: FieldTower | None, share: float) -> Loop:
     """Where all hold the same, the solver for plain messages is the far stronger prover."""
     if prover:
-        loop.sources.append(partial(prover.tasks, _PROOFS.least_share if run.all_hold_the_same else share))
+        loop.sources.append(partial(prover.tasks, SHARES.least_proofs if run.all_hold_the_same else share))
     return loop
 
 
@@ -116,8 +95,8 @@ def search(run: Run) -> None:
 
 
 def _proved_quickly(run: Run, prover: FieldTower | None) -> bool:
-    if prover and run.ranks.cell_count <= _PROOFS.quick_cells:
-        prover.advance(Budget(_PROOFS.quick_work, 0))
+    if prover and run.ranks.cell_count <= PROOFS.quick_cells:
+        prover.advance(Budget(PROOFS.quick_work, 0))
     if run.archive.complete:
         run.shared(PlainSolver).finish_baseline()
     elif subsets.are_few(run):
@@ -126,11 +105,11 @@ def _proved_quickly(run: Run, prover: FieldTower | None) -> bool:
 
 
 def auto(run: Run) -> None:
-    prepare(run, proves=run.ranks.cell_count <= _PROOFS.auto_cells, searches=not subsets.are_few(run))
+    prepare(run, proves=run.ranks.cell_count <= PROOFS.auto_cells, searches=not subsets.are_few(run))
     _first_codes(run)
-    prover = None if run.stopped else _tower(run, _PROOFS.auto_cells, _PROOFS.auto_node)
+    prover = None if run.stopped else _tower(run, PROOFS.auto_cells, PROOFS.auto_node)
     if not _proved_quickly(run, prover):
-        _run_out(run, _with_proofs(run, _warmed_up(run), prover, _PROOFS.auto_share(run.message_count)))
+        _run_out(run, _with_proofs(run, _warmed_up(run), prover, _proof_share(run)))
 
 
 def exact(run: Run) -> None:
@@ -153,7 +132,7 @@ def exact(run: Run) -> None:
             f"{MEMORY_LIMIT >> 20} MiB",
             "use `method='auto'`" + f", or `{run.cost_function.limit_option}={beyond[0] - 1}`" * (beyond[0] > 1),
         )
-    _run_out(run, _with_proofs(run, loop, prover, _PROOFS.exact_share))
+    _run_out(run, _with_proofs(run, loop, prover, SHARES.exact))
 
 
 def settle(run: Run) -> None:
@@ -161,13 +140,13 @@ def settle(run: Run) -> None:
     prepare(run, proves=True, searches=False)
     run.offer_ends()
     prover = _tower(run, MAX_CELLS, math.inf)
-    if prover and run.ranks.cell_count <= _PROOFS.quick_cells:
-        prover.advance(Budget(_PROOFS.quick_work, 0))
+    if prover and run.ranks.cell_count <= PROOFS.quick_cells:
+        prover.advance(Budget(PROOFS.quick_work, 0))
     if run.costs_to_prove():
         apply_lower_bounds(run)
     if run.costs_to_prove():
         _first_codes(run)
-        loop = _with_proofs(run, _loop(run), prover, _PROOFS.exact_share)
+        loop = _with_proofs(run, _loop(run), prover, SHARES.exact)
         while run.costs_to_prove() and loop.step():
             pass
 

@@ -1,36 +1,187 @@
-"""The tuning values."""
+"""The table of tuning values, each with the range in which it makes sense and its reason.
 
-from dataclasses import dataclass
+A pair is a span from which each job draws its own value, since no single one suits every problem and cost. Work is
+in the unit of `budget.py`. Sizes of buffers, estimates of work and the constants inside kernels stay with their code.
+"""
+
+# ruff: noqa: RUF009 - `tuned` returns a dataclass field.
+
+from dataclasses import dataclass, field
+from math import inf
+from typing import TypeVar
+
+T = TypeVar("T")
+Span = tuple[float, float]
 
 
-@dataclass(frozen=True)
-class LoopTuning:
-    least_pending: int = 6  # Jobs under way. With few, each builds on the latest results;
-    most_pending: int = 16  # with many, more cores are busy,
-    jobs_per_pending: int = 100  # which matters more the longer a run is.
-    growth: float = 1 / 300  # A job grows by this share of all the work so far,
-    most_work: int = 1_000_000_000  # up to what still lets a long run report now and then.
-    overhead: int = 100_000  # The work of planning and recording a job.
-
-
-@dataclass(frozen=True)
-class ShareTuning:
-    spacing: int = 128  # On a long front, costs one part in this apart are worth a point.
-    end: float = 0.07  # For each end, beside 1 for the middle,
-    last_row: float = 0.8  # and this over the rows for the short end, where one row fewer can be a large gain.
-    wide: float = 8.0  # The middle has less if the last cost of the front is under this many times the first.
-    near_end: float = 0.1  # The long end is worth a try if the front comes within this share of s*.
+def tuned(value: T, low: float, high: float, reason: str) -> T:
+    return field(default=value, metadata={"range": (low, high), "reason": reason})
 
 
 @dataclass(frozen=True)
-class JobTuning:
-    start_reach: float = 2.5  # A job starts from a point that is up to about this many away from its aim.
-    carry_work: float = 1.5  # Of a job's own work: the most that it spends on the costs to one side.
-    carry_steps: int = 10  # Each cost gets this small a part of what is left of that.
-    carry_misses: int = 3  # Costs in a row without a gain, after which it gives up.
-    leap_rate: float = 0.7  # Of the jobs at the short end, if that is at its bound.
-    cover_rounds: int = 5  # A cover that gains goes on for up to this many times its work.
-    rank_step: tuple[float, float] = (0.002, 0.1)  # For `max`: the share of the way to s* that a cover tries for.
+class Loop:
+    least_pending: int = tuned(6, 1, 64, "Jobs under way. With few, each builds on the latest results.")
+    most_pending: int = tuned(16, 1, 64, "With many, more cores are busy.")
+    jobs_per_pending: int = tuned(100, 1, inf, "That matters more the longer a run is.")
+    growth: float = tuned(1 / 300, 0, 0.1, "A job grows by this share of all the work so far.")
+    most_work: int = tuned(10**9, 1, inf, "In a job, so that even a long run reports now and then.")
+    warm_up_work: int = tuned(60_000_000, 0, inf, "Before any bounds, so that a short run has good codes.")
 
 
-LOOP, SHARES, JOBS = LoopTuning(), ShareTuning(), JobTuning()
+@dataclass(frozen=True)
+class Shares:
+    """Of the work, beside 1 for all the improvers together."""
+
+    plain: float = tuned(1.0, 0, inf, "For plain messages, where next to nothing is held.")
+    plain_held: float = tuned(0.3, 0, 1, "That falls until this share is held, since coding is then far ahead.")
+    least_plain: float = tuned(0.05, 0, 1, "It still gives a rough bound on plain messages.")
+    mais: float = tuned(0.3, 0, inf, "For the MAIS bound, which often proves an index code.")
+    mais_with_choice: float = tuned(0.01, 0, inf, "A choice of messages keeps its chains short.")
+    even_messages: int = tuned(20, 1, 64, "With this many messages, `auto` gives proofs a share of 1.")
+    steepness: int = tuned(6, 0, 20, "Proofs grow exponentially, so their share falls as this power.")
+    least_proofs: float = tuned(0.02, 0, 1, "It still settles the shortest lengths.")
+    most_proofs: float = tuned(3.0, 0, inf, "It leaves the search enough to find the incumbents.")
+    exact: float = tuned(30.0, 0, inf, "For proofs in `exact`, where the search only supplies incumbents.")
+
+
+@dataclass(frozen=True)
+class Proofs:
+    quick_work: int = tuned(10_000_000, 0, inf, "Before any search. It proves most small problems outright.")
+    quick_cells: int = tuned(1 << 12, 0, inf, "Larger problems skip that attempt.")
+    auto_cells: int = tuned(1 << 18, 0, 1 << 21, "`auto` tries no proof on more cells: none ends in seconds.")
+    auto_node: int = tuned(1 << 21, 0, inf, "Nor with more columns times receivers in a node.")
+    mais_temperature: Span = tuned((0.15, 0.5), 0, 1, "In vertices of the chain.")
+
+
+@dataclass(frozen=True)
+class Constructors:
+    """Each share is of the work of one core in the time limit."""
+
+    greedy_share: float = tuned(0.05, 0, 1, "For evaluating greedy blocks, which better ones soon replace.")
+    rough_step: float = tuned(1.3, 1, 10, "A greedy pass has codes this far apart in cost evaluated at once.")
+    step: float = tuned(0.003, 0, 0.1, "Between greedy points, as a share of the satisfaction.")
+    limits: int = tuned(12, 2, 100, "For `max`, the greedy covers.")
+    deep: int = tuned(32, 0, inf, "With more wishes each, one growing pass does as well as two.")
+    severity: float = tuned(1.5, 1, inf, "A low penalty for being short makes a greedy pass heed the ranks.")
+    cover_wishes: float = tuned(0.001, 0, 1, "In all greedy covers, for each unit of work in the time limit.")
+    prgrcov_share: float = tuned(0.15, 0, 1, "Enough for every threshold, up to millions of cells.")
+    dense_share: float = tuned(0.5, 0, 1, "The most for checking a dense code, which may halve the long end.")
+    null_space_share: float = tuned(0.03, 0, 1, "It succeeds soon, if at all.")
+    mds_lag: float = tuned(0.02, 0, 1, "The MDS ladder ends this far behind the best code.")
+    mds_urgency: float = tuned(14.0, 1, 100, "The weight of a receiver beside one that lacks one fewer.")
+
+
+@dataclass(frozen=True)
+class Ladder:
+    spacing: int = tuned(128, 1, 4096, "On a long front, costs one part in this apart are worth a point.")
+    end: float = tuned(0.07, 0, 1, "The weight of each end, beside 1 for the middle.")
+    last_row: float = tuned(0.8, 0, 10, "Added for the short end, over its rows: one fewer can be a large gain.")
+    wide: float = tuned(8.0, 2, inf, "The middle weighs less if its costs span less than this factor.")
+    near_end: float = tuned(0.1, 0, inf, "The long end is worth a try within this share of s*.")
+
+
+@dataclass(frozen=True)
+class Jobs:
+    start_reach: float = tuned(2.5, 0.5, 10, "Starting some points away is a way out of a local optimum.")
+    carry_work: float = tuned(1.5, 0, 10, "Times its own work: the most for the costs to one side of a gain.")
+    carry_steps: int = tuned(10, 1, 100, "Each of those gets this small a part of what is left.")
+    carry_misses: int = tuned(3, 1, 100, "Costs in a row without a gain, after which it gives up.")
+    leap_rate: float = tuned(0.7, 0, 1, "Of the jobs at the short end, times its bound over its cost.")
+    cover_rounds: int = tuned(5, 1, 100, "A cover that gains goes on for this many times its work.")
+    rank_step: Span = tuned((0.002, 0.1), 0, 1, "For `max`: the share of the way to s* that a cover tries for.")
+
+
+@dataclass(frozen=True)
+class Blocks:
+    temperature: Span = tuned((0.03, 0.2), 0, 1, "Of the spread of a block's worth. Hot suits few blocks.")
+    cover_temperature: Span = tuned((0.03, 0.17), 0, 1, "Rising penalties keep a cover moving, so it is cooler.")
+    cooling: float = tuned(0.3, 0, 1, "The end temperature as a share of the first.")
+    carry_temperature: float = tuned(0.015, 0, 1, "A brief anneal has too few moves to recover from heat.")
+    penalty_growth: Span = tuned((5, 35), 0, 100, "In the logarithm, for one that stays short for a whole job.")
+    cover_growth: Span = tuned((0.4, 25), 0, 100, "In steps for a move of each block.")
+    severity: Span = tuned((0.002, 0.3), 0, 1, "At first, being short costs this share of a row's worth.")
+    price_share: Span = tuned((0.4, 1.0), 0, 2, "Of a byte's worth. Below 1, the cost stays near the budget.")
+    moves: tuple[float, ...] = tuned((2.5, 3, 0.8, 0.4, 0.04, 0.05), 0, inf, "The work for each kind, in order.")
+    cover_moves: tuple[float, ...] = tuned((0.6, 7, 0.6, 0.2, 0.008, 0.5), 0, inf, "A cover mostly admits.")
+    regroup_rate: float = tuned(0.1, 0, 1, "Of jobs that start anew with larger blocks.")
+    least_yield: float = tuned(0.005, 0, 1, "That blocks must promise beyond plain messages.")
+    reach: Span = tuned((0.85, 1.35), 0, 10, "Wishes count up to this many times the worst regret nearby.")
+    hope: float = tuned(0.06, 0, 1, "Combining blocks rarely gains more than this share.")
+    most_evaluation: float = tuned(0.05, 0, 1, "Of the time limit. A code that would take longer is passed over.")
+    least_steps: int = tuned(5_000_000, 1, inf, "Of the kernel in a job: enough to repay its set-up.")
+    steps_per_wish: int = tuned(60, 0, inf, "The set-up goes through the wishes a few times.")
+    steps_per_block: int = tuned(40_000, 0, inf, "Some five moves.")
+    many_blocks: int = tuned(3000, 1, inf, "With more, each matters too little to deserve that.")
+
+
+@dataclass(frozen=True)
+class Rows:
+    suitability: float = tuned(10.0, 0, inf, "Beside 1 for blocks, at the most.")
+    crowding: float = tuned(16.0, 0, inf, "It is less with fewer receivers than messages squared over this.")
+    enough_held: float = tuned(0.5, 0, 1, "It is less with a smaller share held.")
+    many_cells: int = tuned(300_000, 1, inf, "It halves with this many cells.")
+    temperature: Span = tuned((0.02, 0.09), 0, 1, "Of the spread of a row's gain.")
+    short_temperature: float = tuned(2.5, 0, 10, "Over the length: a higher top, since short optima are far apart.")
+    hot_moves: int = tuned(1000, 1, inf, "That needs this many moves in which to settle again.")
+    cooling: float = tuned(0.5, 0, 1, "The end temperature as a share of the first.")
+    patient_rate: float = tuned(0.2, 0, 1, "Of jobs whose tabu search takes a second step without a gain.")
+    penalty_growth: Span = tuned((30, 1500), 0, inf, "Over all the moves of an anneal.")
+    sparsity_penalty: Span = tuned((0, 15), 0, inf, "Over the length: a short code has no room for heavy rows.")
+    fitting_rate: float = tuned(0.9, 0, 1, "For dense codes, which let nearly everyone decode everything.")
+    cover_temperature: Span = tuned((0.02, 0.07), 0, 1, "Rising penalties keep a cover moving, so it is cooler.")
+    cover_patience: Span = tuned((1.5, 30), 1, inf, "A tabu step visits only those left out, so it is cheap.")
+    cover_receivers: int = tuned(500, 1, inf, "With more, the patience grows, since a move visits everyone.")
+    cover_growth: Span = tuned((0.01, 0.2), 0, 1, "Of a penalty in a move.")
+    price_span: float = tuned(1.2, 1, 10, "The slope of the front is taken this factor to either side.")
+    price_share: Span = tuned((0.2, 1.1), 0, 2, "Of that slope, so that rows make room for each other.")
+    least_moves: int = tuned(50, 1, inf, "In a job, to repay its set-up.")
+    short_end_moves: int = tuned(150, 1, inf, "There each job starts anew.")
+
+
+@dataclass(frozen=True)
+class RandomCodes:
+    suitability: float = tuned(3.0, 0, inf, "Beside 1 for blocks, at the most.")
+    crowded: int = tuned(60, 1, inf, "It is less with fewer receivers for each message.")
+    enough_held: float = tuned(0.4, 0, 1, "It is less with a smaller share held.")
+    first_fill: float = tuned(0.8, 0, 2, "Near the threshold of peeling.")
+    first_unknowns: float = tuned(2.6, 0.5, 10, "As good low-density codes have.")
+    fill_step: float = tuned(0.04, 0, 1, "Between draws.")
+    unknowns_step: float = tuned(0.35, 0, 2, "Between draws, in the logarithm.")
+    sample_receivers: int = tuned(3000, 64, inf, "Enough to tell two shapes apart.")
+    jobs_per_sample: int = tuned(16, 1, inf, "A new sample keeps shapes from being fitted to one.")
+    draws: int = tuned(10, 1, inf, "For one cost, at least.")
+    spacing: int = tuned(24, 1, 4096, "A shape that gains is tried at costs one part in this apart.")
+    most_short: int = tuned(16, 0, inf, "A code that leaves out more is not worth mending.")
+    tolerance: float = tuned(0.01, 0, 1, "A draw this near the best on a sample is judged on everyone.")
+
+
+@dataclass(frozen=True)
+class Plain:
+    heat: Span = tuned((0.04, 0.6), 0, 2, "Hot suits random ranks, and cold suits distances.")
+    growth: Span = tuned((0.02, 0.3), 0, 1, "Of a penalty in a move. Slow finds better ranks, and fast serves all.")
+    price_share: Span = tuned((0.3, 1.0), 0, 2, "Of a byte's worth. Below 1, the cost stays near the budget.")
+    anew_rate: float = tuned(0.5, 0, 1, "Of covers that start greedily, since the best may be a dead end.")
+    bound_share: float = tuned(0.5, 0, 1, "Of a job's work, for relaxing and what follows from it.")
+    carry_share: float = tuned(0.1, 0, 0.5, "Of the work at a cost, for searching from the cost before.")
+    search_share: float = tuned(0.8, 0, 1, "The same for searching from the best so far.")
+    near: float = tuned(0.4, 0, inf, "Multipliers carry over to a cost that differs by this share.")
+    narrow_gap: float = tuned(0.003, 0, 1, "Branching that has failed on a wider gap will probably fail again.")
+    partial_rate: float = tuned(0.5, 0, 1, "So this often it sets out to prove only a part.")
+    partial: float = tuned(0.3, 0, 1, "That part of the gap.")
+    most_costs: int = tuned(512, 2, inf, "On its ladder. A longer front is thinned anyway.")
+    first_points: int = tuned(24, 2, inf, "Of the greedy front. The first round fills it in.")
+    jobs: int = tuned(8, 1, 64, "In a round, for the costs between the ends.")
+    least_work: int = tuned(3_000_000, 1, inf, "Of a job: enough to repay its set-up.")
+    work_per_place: int = tuned(100, 0, inf, "Some passes over the receivers.")
+    growth_of_jobs: float = tuned(1 / 16, 0, 1, "A job grows by this share of the solver's work so far.")
+    point_work: int = tuned(2, 1, inf, "A cost gets at least this many times the work of an evaluation.")
+    least_baseline: int = tuned(150_000_000, 0, inf, "The fixed work of `uncoded`: a fifth of a second on two cores.")
+    baseline_per_wish: int = tuned(2000, 0, inf, "More for a large problem.")
+    most_baseline: int = tuned(700_000_000, 0, inf, "At most a second.")
+    closing: float = tuned(0.8, 0, 1, "It goes on up to that while a round leaves this share unproved.")
+    wide_gap: float = tuned(0.01, 0, 1, "After the baseline, a cost with a narrower gap gets less work.")
+    closed_share: float = tuned(0.03, 0, 1, "But no less than this share.")
+
+
+LOOP, SHARES, PROOFS, FIRST, LADDER, JOBS = Loop(), Shares(), Proofs(), Constructors(), Ladder(), Jobs()
+BLOCKS, ROWS, RANDOM, PLAIN = Blocks(), Rows(), RandomCodes(), Plain()

@@ -14,6 +14,8 @@ from ppicod._solvers.engine.budget import UNLIMITED, Budget
 from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.tuning import LOOP
 
+_JOB_WORK = 100_000  # Of planning and recording one.
+
 Finish = Callable[[], None]
 
 
@@ -70,7 +72,7 @@ class Loop:
     def _finish(self, task: Task, given: Budget, left: Budget, finish: Finish) -> None:
         self._run.turn_to(task.source, f"{task.source}, round {self._jobs}")
         finish()
-        work, moves = given.work - left.work + LOOP.overhead, max(1, given.moves - left.moves)
+        work, moves = given.work - left.work + _JOB_WORK, max(1, given.moves - left.moves)
         self._clocks[task.source] += (work - given.work) / task.share
         self.work, self._moves_made = self.work + work, self._moves_made + moves
         self._moves_left = max(0, self._moves_left + given.moves - moves)

@@ -17,8 +17,8 @@ from ppicod._solvers.engine.run import Run
 from ppicod._solvers.plain.bounder import ANY_COST, Bounder, highest
 from ppicod._solvers.plain.instance import Instance, Instances, of_receivers
 from ppicod._solvers.plain.ladders import cost_ladder, limit_ladder
-from ppicod._solvers.plain.parameters import PLAIN
 from ppicod._solvers.plain.totals import Totals
+from ppicod._solvers.tuning import PLAIN
 from ppicod._solvers.wishes.wish_lists import WishLists
 from ppicod._types import Array
 

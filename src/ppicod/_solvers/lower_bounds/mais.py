@@ -5,7 +5,6 @@ has an arc to each vertex with a message that the receiver holds, or that is in 
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -16,39 +15,28 @@ from ppicod._solvers.engine.budget import Budget, log_uniform
 from ppicod._solvers.engine.loop import Finish, Task
 from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.lower_bounds.mais_kernel import longest_chain
+from ppicod._solvers.tuning import PROOFS, SHARES
 from ppicod._types import Array
 
-
-@dataclass(frozen=True)
-class MaisParameters:
-    most_vertices: int = 2500
-    most_cells: int = 1 << 23  # Of the receivers' rows, and of the vertices times the messages in their sets.
-    temperature: tuple[float, float] = (0.15, 0.5)
-    jobs: int = 8
-    first_moves: int = 30  # For each vertex, in each job of the first round.
-    share: float = 0.3  # Of the later work, beside 1 for the improvers;
-    share_with_choice: float = 0.01  # and where receivers have a choice, which keeps chains short.
-
-
-_MAIS = MaisParameters()
+_MOST_VERTICES = 2500
+_MOST_CELLS = 1 << 23  # Of the receivers' rows, and of the vertices times the messages in their sets.
+_FIRST_JOBS, _FIRST_MOVES = 8, 30  # The moves are for each vertex.
 
 
 class MaisGraph:
     def __init__(self, run: Run) -> None:
         self._run, demand, counts = run, run.goal.demand, run.ranks.wanted_counts
         # The fewer messages a receiver wants, the more it says.
-        receivers = np.argsort(counts, kind="stable")[
-            : min(_MAIS.most_vertices, 1 + _MAIS.most_cells // run.message_count)
-        ]
+        receivers = np.argsort(counts, kind="stable")[: min(_MOST_VERTICES, 1 + _MOST_CELLS // run.message_count)]
         receivers = receivers[(2 * counts[receivers] <= run.message_count) | (counts[receivers] == demand)]
-        receivers = receivers[counts[receivers].cumsum() * np.arange(len(receivers)) <= _MAIS.most_cells]
+        receivers = receivers[counts[receivers].cumsum() * np.arange(len(receivers)) <= _MOST_CELLS]
         ranks = run.ranks.block(receivers)
         owners, self._messages = np.nonzero(np.isfinite(ranks))
         is_forced = counts[receivers] == demand
-        self._starts = np.flatnonzero(is_forced[owners] | (np.diff(owners, prepend=-1) > 0))[: _MAIS.most_vertices + 1]
+        self._starts = np.flatnonzero(is_forced[owners] | (np.diff(owners, prepend=-1) > 0))[: _MOST_VERTICES + 1]
         self._starts, owners = (
-            np.append(self._starts, len(owners))[: _MAIS.most_vertices + 1],
-            owners[self._starts[: _MAIS.most_vertices]],
+            np.append(self._starts, len(owners))[: _MOST_VERTICES + 1],
+            owners[self._starts[:_MOST_VERTICES]],
         )
         self._receivers, self._weight = receivers[owners], np.where(is_forced[owners], 1, demand)
         self._arcs = np.zeros((len(owners), len(owners)), np.uint8)
@@ -56,12 +44,12 @@ class MaisGraph:
             messages, blocked = self._messages[: self._starts[-1]], (ranks == np.inf)[owners]
             blocked[np.arange(len(owners)).repeat(np.diff(self._starts)), messages] = True
             self._arcs[:] = np.logical_or.reduceat(blocked.T[messages], self._starts[:-1], axis=0).T
-        self.share = _MAIS.share if counts.max() == demand else _MAIS.share_with_choice
+        self.share = SHARES.mais if counts.max() == demand else SHARES.mais_with_choice
         self.is_useful = not self._arcs.all()
         np.fill_diagonal(self._arcs, 0)
         self._back = np.ascontiguousarray(self._arcs.T)
         self._mutual_share = (self._arcs & self._back).sum() / max(1, self._arcs.sum())  # Those make most moves cheap.
-        self.least_work = len(owners) * (len(owners) // 4 + _MAIS.first_moves * self._move_work())
+        self.least_work = len(owners) * (len(owners) // 4 + _FIRST_MOVES * self._move_work())
 
     def _move_work(self) -> int:
         return 8 + (self._run.witnessed[0] + len(self._arcs) // 8) // int(1 + 16 * self._mutual_share)
@@ -73,7 +61,7 @@ class MaisGraph:
     def _search(self, enough: int, move_work: int, budget: Budget, rng: np.random.Generator) -> list[Array]:
         best = np.empty(count := len(self._arcs), np.int64)
         size = longest_chain(
-            self._arcs, self._back, self._weight, log_uniform(rng, *_MAIS.temperature), budget.work // move_work,
+            self._arcs, self._back, self._weight, log_uniform(rng, *PROOFS.mais_temperature), budget.work // move_work,
             enough, np.empty((4, count + 2), np.int64), best, new_stream(rng), self._run.stop,
         )  # fmt: skip
         budget.spend(budget.work)
@@ -96,7 +84,7 @@ def mais(run: Run) -> None:
     graph = run.shared(MaisGraph)
     if not graph.is_useful:
         return
-    job, streams = graph.job(), (run.rng(Stream.MAIS, k) for k in range(_MAIS.jobs))
+    job, streams = graph.job(), (run.rng(Stream.MAIS, k) for k in range(_FIRST_JOBS))
     for chains in run.map(lambda rng: [] if run.stopped else job(Budget(graph.least_work, 0), rng), streams):
         graph.record(chains)
 

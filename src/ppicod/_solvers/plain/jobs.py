@@ -13,13 +13,14 @@ from ppicod._solvers.engine.budget import Budget, log_uniform
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.plain.bounder import ANY_COST, Bounder
 from ppicod._solvers.plain.instance import Instances
-from ppicod._solvers.plain.parameters import PLAIN
 from ppicod._solvers.plain.searcher import Searcher
 from ppicod._solvers.plain.totals import MARGIN, Totals
+from ppicod._solvers.tuning import PLAIN
 from ppicod._solvers.wishes.completion import confirm_completed
 from ppicod._types import Array
 
 NO_MESSAGES = np.empty(0, np.int32)
+_KEPT_MULTIPLIERS = 2_000_000  # 16 MB.
 _ROUNDING = 1e-6  # Of an estimate, in units.
 
 
@@ -34,7 +35,7 @@ def confirm_plain(run: Run, messages: Array, budget: Budget, stop: Array) -> Out
 def latest(old: dict[int, Array], new: dict[int, Array]) -> dict[int, Array]:
     """Multipliers by cost, as many as may be kept."""
     both = [*(entry for entry in old.items() if entry[0] not in new), *new.items()]
-    return dict(both[::-1][: PLAIN.kept_multipliers // len(both[0][1])][::-1]) if both else {}
+    return dict(both[::-1][: _KEPT_MULTIPLIERS // len(both[0][1])][::-1]) if both else {}
 
 
 @dataclass

@@ -20,12 +20,14 @@ from ppicod._solvers.plain.bounder import highest
 from ppicod._solvers.plain.instance import Instances
 from ppicod._solvers.plain.jobs import NO_MESSAGES, Findings, PlainJob, latest, messages_of
 from ppicod._solvers.plain.ladders import cost_ladder, limit_ladder, spread
-from ppicod._solvers.plain.parameters import PLAIN
 from ppicod._solvers.plain.totals import MARGIN, Totals
+from ppicod._solvers.tuning import FIRST, LOOP, PLAIN
 from ppicod._solvers.wishes.wish_lists import WishLists
 from ppicod._types import Array
 
 T = TypeVar("T")
+
+_WORK_PER_MOVE = 20_000  # What a move of `iterations` stands for where only plain messages are searched.
 
 
 class _Plan(NamedTuple):
@@ -101,7 +103,7 @@ class PlainSolver:
                 jobs.insert(1, partial(PlainJob.covers, goals=[(math.inf, 0)]))
         else:
             limits = [
-                *limit_ladder(run, wish_lists, PLAIN.first_limits, run.rng(Stream.PLAIN).random()),
+                *limit_ladder(run, wish_lists, FIRST.limits, run.rng(Stream.PLAIN).random()),
                 math.inf,
                 math.inf,
             ]
@@ -114,7 +116,7 @@ class PlainSolver:
         starts = outcomes[:: -(-len(outcomes) // PLAIN.jobs) or 1]
         for start, end in zip(starts, [*(start.cost for start in starts[1:]), math.inf], strict=False):
             some = [cost for cost in costs if start.cost < cost < end]
-            job = partial(PlainJob.greedy, start=messages_of(start), costs=some, step=PLAIN.fine_step)
+            job = partial(PlainJob.greedy, start=messages_of(start), costs=some, step=FIRST.step)
             plans.append(_Plan(start.code.length, job))
         return plans
 
@@ -227,7 +229,7 @@ class PlainSolver:
     def _job_work(self) -> int:
         assert self.instances
         least = PLAIN.least_work + PLAIN.work_per_place * self._run.receiver_count * self._run.goal.demand
-        return min(PLAIN.most_work, least + self.instances.wish_lists.count + int(PLAIN.growth_of_jobs * self.work))
+        return min(LOOP.most_work, least + self.instances.wish_lists.count + int(PLAIN.growth_of_jobs * self.work))
 
     def step(self) -> int:
         """Carry out a round of jobs. Returns their work, or 0 if nothing is left to do."""
@@ -265,6 +267,6 @@ class PlainSolver:
 
         def finish() -> None:
             work = self.step()
-            budget.spend(work, work // PLAIN.work_per_move if self._run.all_hold_the_same else 0)
+            budget.spend(work, work // _WORK_PER_MOVE if self._run.all_hold_the_same else 0)
 
         return finish

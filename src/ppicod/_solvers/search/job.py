@@ -11,7 +11,7 @@ import numpy as np
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.engine.budget import Budget, log_uniform
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.tuning import JOBS, SHARES
+from ppicod._solvers.tuning import JOBS, LADDER
 from ppicod._solvers.wishes.wish_lists import WishLists
 
 
@@ -34,7 +34,7 @@ class Job(ABC):
 
     def __init__(self, run: Run, aim: Aim, rng: np.random.Generator) -> None:
         self.run, self.aim, self.rng, self.front = run, aim, rng, run.archive.copy()
-        self.spacing = SHARES.spacing  # Of the costs to which it carries a gain.
+        self.spacing = LADDER.spacing  # Of the costs to which it carries a gain.
         self.found: list[Outcome] = []
 
     @abstractmethod

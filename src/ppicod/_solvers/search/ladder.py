@@ -17,7 +17,7 @@ from ppicod._solvers.engine.loop import Finish, Task
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.improver import Improver
 from ppicod._solvers.search.job import Aim, Part
-from ppicod._solvers.tuning import LOOP, SHARES
+from ppicod._solvers.tuning import LADDER, LOOP
 from ppicod._types import Array
 
 
@@ -32,18 +32,18 @@ def rungs(archive: ParetoArchive) -> dict[Part, tuple[list[int], Array]]:
     useful = archive.useful_cost
     first, rows = (archive.outcomes[0].cost, archive.outcomes[0].code.length) if archive.outcomes else (useful + 1, 0)
     if first and not archive.is_proved(first - 1):
-        parts[Part.SHORT_END] = [first - 1], np.array([SHARES.end + SHARES.last_row / (rows + 2)])
-    if costs := [cost for cost in archive.open_costs(SHARES.spacing) if cost >= first]:
-        weights = np.maximum(1 / (np.array(costs) + 1), 1 / SHARES.spacing)
-        extent = min(1.0, math.log((useful + 2) / (first + 1)) / math.log(SHARES.wide))
+        parts[Part.SHORT_END] = [first - 1], np.array([LADDER.end + LADDER.last_row / (rows + 2)])
+    if costs := [cost for cost in archive.open_costs(LADDER.spacing) if cost >= first]:
+        weights = np.maximum(1 / (np.array(costs) + 1), 1 / LADDER.spacing)
+        extent = min(1.0, math.log((useful + 2) / (first + 1)) / math.log(LADDER.wide))
         parts[Part.MIDDLE] = costs, extent * weights / weights.sum()
     last, value = useful - archive.reaches_ideal, archive.value(useful)  # Under a limit, s* may be out of reach.
     if (
         last >= first
         and not archive.is_proved(last)
-        and value - archive.ideal <= SHARES.near_end * archive.scale(value)
+        and value - archive.ideal <= LADDER.near_end * archive.scale(value)
     ):
-        parts[Part.LONG_END] = [last], np.array([SHARES.end])
+        parts[Part.LONG_END] = [last], np.array([LADDER.end])
     return parts
 
 

@@ -8,12 +8,12 @@ import numpy as np
 from ppicod._jit.primitives import new_flag
 from ppicod._model.problems.shortlists import Shortlists, lists_on, shortlists
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.search.blocks.parameters import BLOCKS
 from ppicod._solvers.wishes.appeal import most_appealing, most_used
 from ppicod._solvers.wishes.wishes import Wishes, list_wishes, wish_counts
 from ppicod._types import Array
 
 _SPARE_WISHES = 2  # That a receiver keeps beyond its demand, however much worse they are.
+_KEPT_WISHES = 12_000_000  # In the lists that are kept for later jobs.
 _SAMPLE = 1000  # Receivers from which the typical step between ranks is taken,
 _FIRST_STEPS = 8  # and their wishes, for each place of the demand.
 _LEVELS = 100_003  # In a sample of the ranks. As a stride, this prime goes through all places in the lists.
@@ -82,10 +82,7 @@ class WishLists:
             if key in kept
             else list_wishes(self.lists, self._run.message_count, self._best, weight, sizes, fallback)
         )
-        while (
-            len(kept) > 1
-            and sum(len(other.regret) + len(other.fallback) for other in kept.values()) > BLOCKS.kept_wishes
-        ):
+        while len(kept) > 1 and sum(len(other.regret) + len(other.fallback) for other in kept.values()) > _KEPT_WISHES:
             del kept[next(iter(kept))]
         self._kept = kept  # One assignment, since other threads use it.
         return kept[key]

@@ -11,7 +11,6 @@ from ppicod._solvers.search.blocks.coverage import MARGIN, RECEIVER, SCAN_LANES,
 from ppicod._solvers.search.blocks.draft import Draft
 from ppicod._solvers.search.blocks.holdings import Holdings
 from ppicod._solvers.search.blocks.moves import MOVE_KINDS, PICK_LANES, SCAN, Picker
-from ppicod._solvers.search.blocks.parameters import BLOCKS
 from ppicod._solvers.search.blocks.store import BLOCK, Store
 from ppicod._solvers.wishes.wishes import Wishes
 from ppicod._types import Array
@@ -19,13 +18,15 @@ from ppicod._types import Array
 MOVES_PER_ITERATION = 16  # That many take about as long as one move of the row search.
 _NOISE = np.random.default_rng(0).gumbel(size=1 << 12).astype(np.float32)
 _CALL_WORK = 60_000  # The Python around a call of the kernel.
+_PACE = 0.5  # The work in a step of the kernel on a small problem. It doubles
+_CACHED_SIZE = 9000  # with this many receivers and messages.
 _MEAN_MEMBERS = 64  # Room in the best blocks for each block that there could be. Few codes have nearly that many.
 _REPEATS = 6  # Room for each wish to be delivered this many times.
 
 
 def pace(receiver_count: int, message_count: int) -> float:
     """The work in a step of the kernel, which rises as the problem outgrows the processor's cache."""
-    return BLOCKS.pace * (1 + min(1.5, (receiver_count + message_count) / BLOCKS.cached_size))
+    return _PACE * (1 + min(1.5, (receiver_count + message_count) / _CACHED_SIZE))
 
 
 def _padded(size: int, lanes: int) -> int:

@@ -9,7 +9,7 @@ from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.engine.budget import log_uniform
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, Blocks, sparing_rows
-from ppicod._solvers.search.blocks.parameters import BLOCKS
+from ppicod._solvers.tuning import BLOCKS
 from ppicod._types import Array
 
 

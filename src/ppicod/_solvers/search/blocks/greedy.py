@@ -10,7 +10,7 @@ from ppicod._solvers.engine.run import Stream
 from ppicod._solvers.search.blocks.annealer import Annealer
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, Blocks, unpacked, with_plain
 from ppicod._solvers.search.blocks.model import BlockModel
-from ppicod._solvers.search.blocks.parameters import BLOCKS
+from ppicod._solvers.tuning import FIRST, LADDER
 from ppicod._solvers.wishes.wishes import Wishes
 
 _SHALLOWER = 3  # The wishes are listed again when the worst regret has fallen by this factor.
@@ -33,14 +33,14 @@ def growing(model: BlockModel, severity: float) -> Iterator[Blocks]:
     annealer, parameters = model.annealer(wishes, NO_BLOCKS, severity, rng), model.parameters(False, rng)
     enough, gains = int(run.cost_function.sizes[run.favourites].sum()), True
     while gains and not run.stopped and annealer.cost < run.archive.max_cost and annealer.cost <= 2 * enough:
-        before, cost = annealer.regret, annealer.cost + 1 + annealer.cost // BLOCKS.spacing
+        before, cost = annealer.regret, annealer.cost + 1 + annealer.cost // LADDER.spacing
         blocks = model.improve(annealer, cost, parameters, -1, Budget(0, 0))
         gains = annealer.regret < before
-        if not blocks or (gains and last - blocks.estimate < BLOCKS.step * run.archive.scale(blocks.estimate)):
+        if not blocks or (gains and last - blocks.estimate < FIRST.step * run.archive.scale(blocks.estimate)):
             continue
         yield blocks
         last = blocks.estimate
-        if not run.cost_function.is_uniform and len(unpacked(blocks.written)[0]) < BLOCKS.spacing // 2:
+        if not run.cost_function.is_uniform and len(unpacked(blocks.written)[0]) < LADDER.spacing // 2:
             yield from _with_one_more(model, annealer, blocks)
         if _SHALLOWER * blocks.worst_regret < worst_regret:
             worst_regret = blocks.worst_regret
@@ -58,7 +58,7 @@ def shrinking(model: BlockModel, whole: Blocks) -> Iterator[Blocks]:
         if not (blocks := model.improve(annealer, cost, parameters, 0, Budget(0, 0))):
             return
         yield blocks
-        cost -= 1 + cost // BLOCKS.spacing
+        cost -= 1 + cost // LADDER.spacing
 
 
 def covering(model: BlockModel, limit: float) -> Iterator[Blocks]:
@@ -74,6 +74,6 @@ def serving_once(model: BlockModel, wishes: Wishes) -> Iterator[Blocks]:
     Where most rows serve only a few receivers, that beats serving everyone first and then serving some of them again.
     """
     rng = model.run.rng(Stream.GREEDY)
-    annealer = model.annealer(wishes, NO_BLOCKS, BLOCKS.cover_severity, rng)
+    annealer = model.annealer(wishes, NO_BLOCKS, FIRST.severity, rng)
     if blocks := model.improve(annealer, UNLIMITED, model.parameters(True, rng), 0, Budget(0, 0)):
         yield blocks

@@ -6,9 +6,9 @@ from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.blocks.annealer import pace
 from ppicod._solvers.search.blocks.job import BlockJob
 from ppicod._solvers.search.blocks.model import block_model
-from ppicod._solvers.search.blocks.parameters import BLOCKS
 from ppicod._solvers.search.improver import Improver
 from ppicod._solvers.search.job import Aim, Job, Part
+from ppicod._solvers.tuning import BLOCKS
 
 
 class BlockImprover(Improver):
@@ -25,8 +25,8 @@ class BlockImprover(Improver):
             count = wish_lists.count - int(wish_lists.sizes[wish_lists.easy_receivers(aim.length - 1)].sum())
         else:  # About as many count as lie between one block's message and the next.
             count = min(wish_lists.count, 2 * run.receiver_count + 2 * wish_lists.count // (aim.length + 1))
-        steps = BLOCKS.least_work + BLOCKS.work_per_wish * count
-        steps += BLOCKS.work_per_block * min(aim.length, BLOCKS.many_blocks)
+        steps = BLOCKS.least_steps + BLOCKS.steps_per_wish * count
+        steps += BLOCKS.steps_per_block * min(aim.length, BLOCKS.many_blocks)
         return int(steps * pace(run.receiver_count, run.message_count))
 
     def plan(self, aim: Aim, rng: np.random.Generator) -> Job:

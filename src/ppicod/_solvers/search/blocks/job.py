@@ -11,8 +11,8 @@ from ppicod._solvers.search.blocks.annealer import Annealer
 from ppicod._solvers.search.blocks.block_rows import rows_to_fill, unfitted_within
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, Blocks, blocks_of
 from ppicod._solvers.search.blocks.model import BlockModel
-from ppicod._solvers.search.blocks.parameters import BLOCKS
 from ppicod._solvers.search.job import Aim, CoveringJob, Part
+from ppicod._solvers.tuning import BLOCKS
 from ppicod._solvers.wishes.wishes import Wishes
 
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from ppicod._model.evaluation.decoding import elimination_work
 from ppicod._model.evaluation.outcome import Outcome
-from ppicod._solvers.engine.budget import NANOSECONDS, UNLIMITED, Budget
+from ppicod._solvers.engine.budget import NANOSECONDS, UNLIMITED, Budget, log_uniform
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.blocks.anneal import Parameters
 from ppicod._solvers.search.blocks.annealer import Annealer
 from ppicod._solvers.search.blocks.codes import Blocks, code_of, unpacked
 from ppicod._solvers.search.blocks.holdings import Holdings, holdings_of
-from ppicod._solvers.search.blocks.parameters import BLOCKS
+from ppicod._solvers.tuning import BLOCKS
 from ppicod._solvers.wishes.completion import confirm_completed
 from ppicod._solvers.wishes.wish_lists import WishLists
 from ppicod._solvers.wishes.wishes import Wishes
@@ -27,7 +27,17 @@ class BlockModel:
     holdings: Holdings
 
     def parameters(self, shrinks: bool, rng: np.random.Generator) -> Parameters:
-        return BLOCKS.draw(self.run.goal.field, shrinks, self.run.cost_function.is_uniform, rng)
+        """Drawn for one job. Where all rows cost the same, the budget leaves nothing to price."""
+        temperature = log_uniform(rng, *(BLOCKS.cover_temperature if shrinks else BLOCKS.temperature))
+        return Parameters(
+            field=self.run.goal.field,
+            shrinks=shrinks,
+            start_temperature=temperature,
+            end_temperature=temperature * (1 if shrinks else BLOCKS.cooling),
+            penalty_growth=log_uniform(rng, *(BLOCKS.cover_growth if shrinks else BLOCKS.penalty_growth)),
+            price_share=0.0 if self.run.cost_function.is_uniform else rng.uniform(*BLOCKS.price_share),
+            shares=np.array(BLOCKS.cover_moves if shrinks else BLOCKS.moves, float),
+        )
 
     def annealer(self, wishes: Wishes, start: Array, severity: float, rng: np.random.Generator) -> Annealer:
         run = self.run

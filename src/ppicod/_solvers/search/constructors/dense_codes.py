@@ -7,8 +7,8 @@ from ppicod._model.codes.code import Code, code_on
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.engine.budget import NANOSECONDS
 from ppicod._solvers.engine.run import Run, Stream
+from ppicod._solvers.tuning import FIRST
 
-_SHARE = 0.5
 _DENSE_CELLS = 1 << 22  # Of the largest dense code.
 
 
@@ -21,7 +21,7 @@ def _is_affordable(run: Run, length: int, order: int) -> bool:
     """Whether checking a random dense code leaves time for the search."""
     unknowns = float(run.lacked_favourites.mean()) * (1 - length / len(run.favourites))
     steps = run.receiver_count * length * unknowns**2 / (32 if order == 2 else 3)
-    return steps / NANOSECONDS <= run.allowance(_SHARE)
+    return steps / NANOSECONDS <= run.allowance(FIRST.dense_share)
 
 
 def dense_code(run: Run) -> None:

@@ -14,7 +14,7 @@ from ppicod._solvers.search.blocks import greedy
 from ppicod._solvers.search.blocks.block_rows import best_rows, unfitted_blocks
 from ppicod._solvers.search.blocks.codes import Blocks
 from ppicod._solvers.search.blocks.model import BlockModel, block_model
-from ppicod._solvers.search.blocks.parameters import BLOCKS
+from ppicod._solvers.tuning import BLOCKS, FIRST
 
 _BATCH = 16  # Evaluations between looks at the work that they have taken.
 
@@ -44,10 +44,10 @@ def _passes_for_sum(model: BlockModel) -> list[Iterator[Blocks]]:
         return [greedy.shrinking(model, whole)]
     wish_lists.near_best(math.inf)  # Once, before the passes that share it.
     severities = [1 + run.receiver_count / 2]  # That suits the short end. With deep lists, a low one would do the same.
-    if run.ranks.wanted_counts.mean() <= BLOCKS.deep:
-        severities.append(BLOCKS.cover_severity)
+    if run.ranks.wanted_counts.mean() <= FIRST.deep:
+        severities.append(FIRST.severity)
     passes = [*(greedy.growing(model, severity) for severity in severities), greedy.shrinking(model, whole)]
-    worst_regret, count, room = wish_lists.unit, 0, run.allowance(BLOCKS.cover_wishes)
+    worst_regret, count, room = wish_lists.unit, 0, run.allowance(FIRST.cover_wishes)
     while count < min(wish_lists.count, room):  # The limit on the regret doubles from cover to cover.
         wishes = wish_lists.accepted(worst_regret)
         if len(wishes.regret) > count:
@@ -59,9 +59,7 @@ def _passes_for_sum(model: BlockModel) -> list[Iterator[Blocks]]:
 def _limits(model: BlockModel) -> list[float]:
     """For `max`: s*, the worst rank, and ranks between them that are spread evenly in the logarithm of their place."""
     run, ranks = model.run, model.wish_lists.levels
-    places = np.geomspace(
-        min(1, run.receiver_count / max(1, len(model.wish_lists.lists.ranks))), 1, BLOCKS.first_limits
-    )
+    places = np.geomspace(min(1, run.receiver_count / max(1, len(model.wish_lists.lists.ranks))), 1, FIRST.limits)
     between = np.unique(ranks[((len(ranks) - 1) * places).astype(int)]).tolist()
     return sorted({float(run.ranks.extremes()[1].max()), run.archive.ideal, *between}, reverse=True)
 
@@ -72,7 +70,7 @@ def _roughly(model: BlockModel, greedy_pass: Iterator[Blocks]) -> tuple[list[Out
     while not model.run.stopped and (blocks := next(greedy_pass, None)):
         if blocks.estimate >= model.run.uncoded.value(blocks.cost):
             continue
-        if last / BLOCKS.rough_step < blocks.cost < last * BLOCKS.rough_step:
+        if last / FIRST.rough_step < blocks.cost < last * FIRST.rough_step:
             others.append(blocks)
         else:
             outcomes.append(model.confirm(blocks, Budget(0, 0)))
@@ -84,14 +82,14 @@ def _best_of(run: Run, found: list[Blocks]) -> list[Blocks]:
     """By their estimates, without the steps that gain next to nothing."""
     kept: list[Blocks] = []
     for blocks in sorted(found, key=lambda blocks: blocks[:2]):
-        if not kept or kept[-1].estimate - blocks.estimate >= BLOCKS.step * run.archive.scale(blocks.estimate):
+        if not kept or kept[-1].estimate - blocks.estimate >= FIRST.step * run.archive.scale(blocks.estimate):
             kept.append(blocks)
     return kept
 
 
 def _evaluate(model: BlockModel, found: list[Blocks]) -> None:
     """From coarse to fine: the middle of the list, the middles of its halves, and so on."""
-    run, work = model.run, model.run.allowance(BLOCKS.first_share)
+    run, work = model.run, model.run.allowance(FIRST.greedy_share)
     waiting = [found[k - 1] for k in sorted(range(1, len(found) + 1), key=lambda k: -(k & -k))]
     while waiting and work > 0 and not run.stopped:
         batch, waiting = [(blocks, Budget(0, 0)) for blocks in waiting[:_BATCH]], waiting[_BATCH:]

@@ -13,11 +13,10 @@ from ppicod._model.codes.achievability import mds_code
 from ppicod._model.codes.code import Code
 from ppicod._slices import row_slices
 from ppicod._solvers.engine.run import Run
+from ppicod._solvers.tuning import FIRST
 from ppicod._solvers.wishes.appeal import most_used
 from ppicod._types import Array
 
-_URGENCY = 14.0  # A receiver counts this many times as much as one that lacks one fewer. From 8 to 30 do as well.
-_NEAR = 0.02  # The ladder ends at a code that is further than this behind the best.
 _WATCHED = 2000  # The receivers that lack most. The others count for next to nothing.
 
 
@@ -35,7 +34,7 @@ def _lacked_bits(run: Run, messages: Array) -> tuple[Array, Array]:
 def _relief(bits: Array, counts: Array, width: int) -> Array:
     """For each message, the weight of the receivers that lack it."""
     watched = np.argpartition(-counts, min(_WATCHED, len(counts) - 1))[:_WATCHED]
-    weights = _URGENCY ** (counts[watched] - counts.max())
+    weights = FIRST.mds_urgency ** (counts[watched] - counts.max())
     relief: Array = np.einsum("i,ij->j", weights, np.unpackbits(bits[watched], 1, width, "little"))
     return relief
 
@@ -62,6 +61,6 @@ def mds_ladder(run: Run) -> None:
     """Its codes gain most near the long end, so it goes down from there for as long as they keep up."""
     for code in mds_codes(run, run.shared(most_used)):
         outcome = run.confirm(code)
-        if not outcome or len(outcome.short) or run.archive.lag(outcome.satisfaction, outcome.cost) >= _NEAR:
+        if not outcome or len(outcome.short) or run.archive.lag(outcome.satisfaction, outcome.cost) >= FIRST.mds_lag:
             return
         run.archive.add(outcome)

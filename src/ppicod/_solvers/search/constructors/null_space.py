@@ -5,8 +5,7 @@ import numpy as np
 from ppicod._model.codes.code import code_on
 from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.search.constructors.null_space_kernel import spanning_code
-
-_SHARE = 0.03
+from ppicod._solvers.tuning import FIRST
 
 
 def null_space(run: Run) -> None:
@@ -19,7 +18,7 @@ def null_space(run: Run) -> None:
     if run.goal.field % 2 or dimension < 2 or not run.would_reach_ideal_sooner(len(messages) - dimension):
         return
     conditions = float(np.exp2(dimension - held_counts).sum())
-    work = run.allowance(_SHARE * min(1.0, len(messages) / conditions) ** 3)
+    work = run.allowance(FIRST.null_space_share * min(1.0, len(messages) / conditions) ** 3)
     if work > run.receiver_count * (len(messages) + dimension**2):  # Enough to go through the receivers once.
         held, rng = run.ranks.block(slice(None), messages) == np.inf, run.rng(Stream.NULL_SPACE)
         if (block := spanning_code(held, dimension, work, rng, run.stop)) is not None:

@@ -3,15 +3,15 @@
 from ppicod._model.problems.limits import MAX_CELLS
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.greedy.prgrcov import attempt, eta_grid, least_eta
+from ppicod._solvers.tuning import FIRST
 
-_SHARE = 0.15
 _PASSES = 12  # Over the cells, for a code with as many rows as there are messages. A short code takes one.
 
 
 def prgrcov(run: Run) -> None:
     """From the loosest threshold. It goes through every cell, so it gets less work where few are stored."""
     cells = run.ranks.cell_count
-    work = run.allowance(_SHARE * min(1.0, _PASSES * run.ranks.entry_count / cells))
+    work = run.allowance(FIRST.prgrcov_share * min(1.0, _PASSES * run.ranks.entry_count / cells))
     if cells > MAX_CELLS or work <= 2 * cells or not run.all_want_enough:
         return
     none, best, *between = eta_grid(run.ranks, least_eta(run.problem, run.goal.demand))

@@ -12,9 +12,10 @@ from ppicod._algebra.low_density import sparse_pattern
 from ppicod._model.codes.achievability import mds_code
 from ppicod._model.codes.code import Code, code_entries, code_from_entries, plain_code, stacked
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.search.random_codes.parameters import ENSEMBLES
+from ppicod._solvers.tuning import RANDOM
 from ppicod._types import Array
 
+_MOST_ENTRIES = 1 << 16  # Of a code. Denser ones take too long to evaluate.
 _OWN_RATE = 0.7  # The share of changes that stay with the messages of the code, and that leave an entry non-zero.
 
 
@@ -28,14 +29,14 @@ class Kind(Enum):
 class Ensemble(NamedTuple):
     """The shape of a code, in terms that carry over from one length to another."""
 
-    fill: float = ENSEMBLES.first_fill  # How many of its messages a typical receiver lacks, for each row.
-    unknowns: float = ENSEMBLES.first_unknowns  # How many it lacks in one row of a low-density code.
+    fill: float = RANDOM.first_fill  # How many of its messages a typical receiver lacks, for each row.
+    unknowns: float = RANDOM.first_unknowns  # How many it lacks in one row of a low-density code.
     light: int = 0  # Rows of one or two messages, which serve those for whom the others are too heavy.
 
     def varied(self, rng: np.random.Generator) -> "Ensemble":
         return Ensemble(
-            max(ENSEMBLES.fill_step, self.fill + ENSEMBLES.fill_step * rng.normal()),
-            max(0.5, self.unknowns * math.exp(ENSEMBLES.unknowns_step * rng.laplace())),
+            max(RANDOM.fill_step, self.fill + RANDOM.fill_step * rng.normal()),
+            max(0.5, self.unknowns * math.exp(RANDOM.unknowns_step * rng.laplace())),
             max(0, self.light + int(rng.choice([-1, 0, 0, 0, 0, 1, 2]))),
         )
 
@@ -69,7 +70,7 @@ class Drawer:
         if kind is Kind.MDS and (block := mds_code(support[light:], length - light, run.message_count, run.goal.field)):
             plain = plain_code(support[:light], run.message_count, run.goal.field)
             return stacked([block, plain], run.message_count, run.goal.field)
-        weight = min(ensemble.unknowns * size / self._lacked[size - 1], ENSEMBLES.most_entries / length, size / 2)
+        weight = min(ensemble.unknowns * size / self._lacked[size - 1], _MOST_ENTRIES / length, size / 2)
         weights, order = (
             np.maximum(1, weight + rng.random(length)).astype(int),
             2 if kind is Kind.BINARY else run.goal.field,

@@ -6,11 +6,11 @@ from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.improver import Improver
 from ppicod._solvers.search.job import Aim, Job, Part
 from ppicod._solvers.search.random_codes.drawing import Ensemble, Kind
-from ppicod._solvers.search.random_codes.job import RandomCodeJob, Sample
-from ppicod._solvers.search.random_codes.parameters import ENSEMBLES
+from ppicod._solvers.search.random_codes.job import CALL_WORK, RandomCodeJob, Sample
+from ppicod._solvers.tuning import RANDOM
 from ppicod._solvers.wishes.appeal import most_used
 
-_LEAST_SAMPLE = 64
+_LEAST_SAMPLE, _SAMPLE_CELLS = 64, 1 << 21
 
 
 class RandomCodeImprover(Improver):
@@ -18,8 +18,8 @@ class RandomCodeImprover(Improver):
         super().__init__(run)
         self._size = min(
             run.receiver_count,
-            ENSEMBLES.sample_receivers,
-            max(_LEAST_SAMPLE, ENSEMBLES.sample_cells // run.message_count),
+            RANDOM.sample_receivers,
+            max(_LEAST_SAMPLE, _SAMPLE_CELLS // run.message_count),
         )
         self._shapes: dict[Kind, dict[int, Ensemble]] = {kind: {} for kind in Kind}  # By cost.
         self._useful, self._jobs = run.shared(most_used), 0
@@ -27,13 +27,13 @@ class RandomCodeImprover(Improver):
     def suitability(self, part: Part) -> float:
         """The more receivers there are for each message, the less a code can be fitted to them."""
         run = self.run
-        crowding = min(1.0, run.receiver_count / run.message_count / ENSEMBLES.crowded)
-        holding = min(1.0, run.ranks.held_share / ENSEMBLES.enough_held)
-        return ENSEMBLES.suitability * crowding * holding**2 if part is Part.MIDDLE else 0.0
+        crowding = min(1.0, run.receiver_count / run.message_count / RANDOM.crowded)
+        holding = min(1.0, run.ranks.held_share / RANDOM.enough_held)
+        return RANDOM.suitability * crowding * holding**2 if part is Part.MIDDLE else 0.0
 
     def least_work(self, aim: Aim) -> int:
         each = 50 + 8 * aim.length  # The work for a receiver.
-        return ENSEMBLES.draws * (ENSEMBLES.call_work + each * self._size) + each * self.run.receiver_count // 2
+        return RANDOM.draws * (CALL_WORK + each * self._size) + each * self.run.receiver_count // 2
 
     def _kinds(self, aim: Aim) -> list[Kind]:
         field, kinds = self.run.goal.field, [Kind.BINARY]
@@ -45,7 +45,7 @@ class RandomCodeImprover(Improver):
 
     def plan(self, aim: Aim, rng: np.random.Generator) -> Job:
         run, kinds = self.run, self._kinds(aim)
-        if self._jobs % ENSEMBLES.jobs_per_sample == 0:
+        if self._jobs % RANDOM.jobs_per_sample == 0:
             self._sample = Sample(run, np.sort(rng.choice(run.receiver_count, self._size, replace=False)), self._useful)
         self._jobs += 1
         shapes = self._shapes[kind := kinds[rng.integers(len(kinds))]]

@@ -16,9 +16,11 @@ from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.job import Aim, Job
 from ppicod._solvers.search.random_codes.drawing import Drawer, Ensemble, Kind
-from ppicod._solvers.search.random_codes.parameters import ENSEMBLES
+from ppicod._solvers.tuning import RANDOM
 from ppicod._solvers.wishes.completion import completed
 from ppicod._types import Array
+
+CALL_WORK = 200_000  # The Python around a draw, during which other threads wait.
 
 
 class Sample:
@@ -31,13 +33,13 @@ class Sample:
 
     def error(self, score: float) -> float:
         """By which a score may misjudge a code."""
-        return ENSEMBLES.tolerance * (score + abs(float(self._best.sum()))) if self.is_part else 0.0
+        return RANDOM.tolerance * (score + abs(float(self._best.sum()))) if self.is_part else 0.0
 
     def score(self, code: Code, budget: Budget) -> tuple[float, bool]:
         """The total rank, with a penalty for those left out; and whether there are none."""
         goal = self._run.goal
         _, ranks, work = choose(self._ranks, code, goal.demand, stop=self._run.stop, fallback=goal.fallback)
-        budget.spend(work // 2 + ENSEMBLES.call_work, 1)
+        budget.spend(work // 2 + CALL_WORK, 1)
         paid = np.where(ranks < np.inf, ranks, self._penalty[:, None]) - self._best[:, None]
         total = paid.sum() if goal.sums else paid.size * ranks.max(where=ranks < np.inf, initial=0) + paid.mean()
         return float(total), bool(ranks.max() < np.inf)
@@ -48,7 +50,7 @@ class RandomCodeJob(Job):
         self, run: Run, sample: Sample, kind: Kind, shape: Ensemble, aim: Aim, rng: np.random.Generator
     ) -> None:
         super().__init__(run, aim, rng)
-        self._sample, self.kind, self.spacing = sample, kind, ENSEMBLES.spacing
+        self._sample, self.kind, self.spacing = sample, kind, RANDOM.spacing
         self.shapes = {aim.cost: shape}  # The best at each cost that it has tried.
 
     def start_from(self, start: Outcome | None) -> None:
@@ -57,7 +59,7 @@ class RandomCodeJob(Job):
     def _confirm(self, code: Code, budget: Budget) -> Outcome | None:
         """If the code leaves a few out, then with plain messages for them."""
         outcome = self.run.confirm(code, budget=budget)
-        if outcome and 0 < len(outcome.short) <= ENSEMBLES.most_short:
+        if outcome and 0 < len(outcome.short) <= RANDOM.most_short:
             mended = completed(self.run, code, outcome.short, self.run.stop)
             return self.run.confirm(mended, budget=budget) if mended else None
         return outcome

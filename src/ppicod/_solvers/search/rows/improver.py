@@ -9,10 +9,13 @@ from ppicod._solvers.search.improver import Improver
 from ppicod._solvers.search.job import Aim, Job, Part
 from ppicod._solvers.search.rows.annealer import MOST_MESSAGES
 from ppicod._solvers.search.rows.job import RowJob
-from ppicod._solvers.search.rows.parameters import ROWS
 from ppicod._solvers.search.rows.subproblem import Subproblem, sample_size, searched_messages
 from ppicod._solvers.search.rows.tableau import WINDOW
+from ppicod._solvers.tuning import ROWS
 from ppicod._types import Array
+
+_CALL_WORK = 500_000  # The Python around a job.
+_JOBS_PER_SAMPLE = 8
 
 
 class RowImprover(Improver):
@@ -43,14 +46,14 @@ class RowImprover(Improver):
 
     def least_work(self, aim: Aim) -> int:
         receivers = min(self.run.receiver_count, 4 * sample_size(self._messages))
-        freezing = receivers * -(-len(self._messages) // 64) * max(0, aim.length - WINDOW) ** 2 // 4
+        freezing = receivers * -(-len(self._messages) // 64) * max(0, aim.length - WINDOW) ** 2 // 16
         arranging = 0 if self._subproblem else 8 * receivers * len(self._messages)
-        moves = ROWS.least_moves * (ROWS.short_cover_work if aim.part is Part.SHORT_END else 1)
-        return max(ROWS.least_work + moves * self._move_work, freezing // ROWS.freezing_share, arranging)
+        moves = ROWS.short_end_moves if aim.part is Part.SHORT_END else ROWS.least_moves
+        return max(_CALL_WORK + moves * self._move_work, freezing, arranging)
 
     def plan(self, aim: Aim, rng: np.random.Generator) -> Job:
         self._jobs += 1
-        if self._subproblem is None or (self._subproblem.is_sample and self._jobs > ROWS.jobs_per_sample):
+        if self._subproblem is None or (self._subproblem.is_sample and self._jobs > _JOBS_PER_SAMPLE):
             self._subproblem, self._jobs = Subproblem(self.run, self._messages, self._hard, rng), 0
         return RowJob(self.run, self._subproblem, self._move_work, aim, rng)
 

@@ -13,10 +13,11 @@ from ppicod._solvers.search.constructors.dense_codes import random_dense
 from ppicod._solvers.search.job import Aim, CoveringJob, Part
 from ppicod._solvers.search.rows.anneal import Tariff
 from ppicod._solvers.search.rows.annealer import FREE, row_costs
-from ppicod._solvers.search.rows.parameters import ROWS
+from ppicod._solvers.search.rows.parameters import for_cover, for_ranks
 from ppicod._solvers.search.rows.signs import signed
 from ppicod._solvers.search.rows.subproblem import Subproblem
 from ppicod._solvers.search.rows.tableau import WINDOW
+from ppicod._solvers.tuning import ROWS
 from ppicod._types import Array
 
 _ROUNDING = 1e-6  # The kernel adds in single precision.
@@ -79,7 +80,7 @@ class RowJob(CoveringJob):
     def anneal(self, cost: int, budget: Budget, is_brief: bool) -> Outcome | None:
         subproblem, rng = self._subproblem, self.rng
         rows, length, tariff = self._fitted(self._rows, cost, self._price(cost, rng), rng)
-        parameters = ROWS.for_ranks(length, budget.work // self._move_work, self._is_dense(rows), rng)
+        parameters = for_ranks(length, budget.work // self._move_work, self._is_dense(rows), rng)
         result = subproblem.annealer().anneal(
             subproblem.instance, rows, length, parameters, subproblem.least, budget, rng, tariff
         )
@@ -108,6 +109,6 @@ class RowJob(CoveringJob):
             return None
         instance = subproblem.cover_instance(subproblem.first_choices if limit == self.front.ideal else limit)
         rows, length, tariff = self._fitted(self._rows, cost, 0.0, rng)
-        parameters = ROWS.for_cover(length, len(instance.order), self._is_dense(rows), rng)
+        parameters = for_cover(length, len(instance.order), self._is_dense(rows), rng)
         result = subproblem.annealer().anneal(instance, rows, length, parameters, 0.0, budget, rng, tariff)
         return self._confirm(result.best, budget) if result.regret == 0 else None
