@@ -13,9 +13,8 @@ from ppicod._jit.primitives import new_flag
 from ppicod._model.codes.code import code_entries, code_support, is_plain
 from ppicod._model.codes.simplification import plain_subtracted, simplified, without_messages
 from ppicod._model.evaluation.outcome import Outcome
-from ppicod._solvers.engine.budget import NANOSECONDS, Budget
+from ppicod._solvers.engine.budget import WORK_PER_SECOND, Budget
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.methods import DEFAULT_TIME_LIMIT
 from ppicod._types import Array
 
 TIME_SHARE = 0.03  # Of the time limit. The search gains next to nothing in its last few hundredths.
@@ -27,9 +26,11 @@ _MOST_TRIAL_WORK = 20_000_000  # For trying each member of one code, so that one
 
 class _Tidier:
     def __init__(self, run: Run) -> None:
-        seconds = max(_LEAST_SECONDS, TIME_SHARE * (run.options.time_limit or DEFAULT_TIME_LIMIT))
-        self._run, self._budget = run, Budget(int(seconds * 1e9 / NANOSECONDS), 1)
-        self._deadline = compilation.clock() + seconds  # For a slow machine, once the time limit has come.
+        work = max(int(_LEAST_SECONDS * WORK_PER_SECOND), run.allowance(TIME_SHARE))
+        self._run, self._budget = run, Budget(work, 1)
+        self._deadline = (
+            compilation.clock() + work / WORK_PER_SECOND
+        )  # For a slow machine, once the time limit has come.
 
     def _work_of(self, outcome: Outcome) -> int:
         return self._run.work_of(outcome) + _WORK_PER_RECEIVER * self._run.receiver_count

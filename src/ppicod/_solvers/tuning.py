@@ -174,7 +174,7 @@ class Plain:
     least_work: int = tuned(3_000_000, 1, inf, "Of a job: enough to repay its set-up.")
     work_per_place: int = tuned(100, 0, inf, "Some passes over the receivers.")
     growth_of_jobs: float = tuned(1 / 16, 0, 1, "A job grows by this share of the solver's work so far.")
-    point_work: int = tuned(2, 1, inf, "A cost gets at least this many times the work of an evaluation.")
+    point_work: int = tuned(6, 1, inf, "A cost gets at least this many times the work of an evaluation.")
     least_baseline: int = tuned(150_000_000, 0, inf, "The fixed work of `uncoded`: a fifth of a second on two cores.")
     baseline_per_wish: int = tuned(2000, 0, inf, "More for a large problem.")
     most_baseline: int = tuned(700_000_000, 0, inf, "At most a second.")

@@ -29,7 +29,7 @@ from ppicod._types import Array
 T = TypeVar("T")
 R = TypeVar("R")
 
-_CONFIRM_WORK, _CONFIRM_ROW_WORK = 200_000, 400  # The Python around an evaluation, and for each row.
+_CONFIRM_TIME, _ROW_TIME, _RECEIVER_TIME = 200_000, 400, 30  # Nanoseconds, in the Python around an evaluation.
 
 
 @dataclass(frozen=True)
@@ -207,12 +207,12 @@ class Run:
     @staticmethod
     def work_of(outcome: Outcome) -> int:
         """What confirming it took."""
-        return (outcome.work + _CONFIRM_WORK + _CONFIRM_ROW_WORK * outcome.code.length) // NANOSECONDS
+        return (outcome.work + _CONFIRM_TIME + _ROW_TIME * outcome.code.length) // NANOSECONDS
 
     @property
     def confirm_work(self) -> int:
         """Roughly what `confirm` costs for a sparse code."""
-        return _CONFIRM_WORK + 30 * self.receiver_count
+        return (_CONFIRM_TIME + _RECEIVER_TIME * self.receiver_count) // NANOSECONDS
 
     def bound_within(self, length: int, value: float) -> None:
         """Record that no code of at most this length beats the value."""

@@ -12,7 +12,7 @@ from ppicod._model.evaluation.decoding import choose
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._model.problems.ranks import DenseRanks
 from ppicod._model.problems.shortlists import shortlists
-from ppicod._solvers.engine.budget import Budget
+from ppicod._solvers.engine.budget import NANOSECONDS, Budget
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.job import Aim, Job
 from ppicod._solvers.search.random_codes.drawing import Drawer, Ensemble, Kind
@@ -39,7 +39,7 @@ class Sample:
         """The total rank, with a penalty for those left out; and whether there are none."""
         goal = self._run.goal
         _, ranks, work = choose(self._ranks, code, goal.demand, stop=self._run.stop, fallback=goal.fallback)
-        budget.spend(work // 2 + CALL_WORK, 1)
+        budget.spend(work // NANOSECONDS + CALL_WORK, 1)
         paid = np.where(ranks < np.inf, ranks, self._penalty[:, None]) - self._best[:, None]
         total = paid.sum() if goal.sums else paid.size * ranks.max(where=ranks < np.inf, initial=0) + paid.mean()
         return float(total), bool(ranks.max() < np.inf)
