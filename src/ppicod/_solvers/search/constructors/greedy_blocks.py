@@ -66,15 +66,15 @@ def _limits(model: BlockModel) -> list[float]:
 
 def _roughly(model: BlockModel, greedy_pass: Iterator[Blocks]) -> tuple[list[Outcome | None], list[Blocks]]:
     """The outcomes of a few of the blocks that beat plain messages, far apart in cost; and the others."""
-    outcomes, others, last = [], [], 0
+    outcomes, others, reached = [], [], set()
     while not model.run.stopped and (blocks := next(greedy_pass, None)):
         if blocks.estimate >= model.run.uncoded.value(blocks.cost):
             continue
-        if last / FIRST.rough_step < blocks.cost < last * FIRST.rough_step:
+        if (stretch := int(math.log(blocks.cost + 1, FIRST.rough_step))) in reached:
             others.append(blocks)
         else:
             outcomes.append(model.confirm(blocks, Budget(0, 0)))
-            last = blocks.cost
+            reached.add(stretch)
     return outcomes, others
 
 
