@@ -15,6 +15,8 @@ from ppicod._solvers.starts import Starts
 from ppicod._solvers.tidying import TIME_SHARE, tidy
 from ppicod._text import format_count, format_number
 
+_POINT_SECONDS, _MOST_CLOSING = 0.001, 0.2  # The second is a share of the time limit.
+
 
 def run_method(run: Run, method: str, starts: Starts, began: float, progress: Callable[[str], None] | None) -> Front:
     """The time limit counts from when it `began`."""
@@ -32,8 +34,7 @@ def run_method(run: Run, method: str, starts: Starts, began: float, progress: Ca
             import_module("ppicod._solvers.plain.filling").fill_in(run)
 
     run.tracer.began = began
-    began -= TIME_SHARE * (options.time_limit or 0)  # The method stops early, to leave time for tidying.
-    interrupted = supervise(run, work, began, progress and (lambda run: progress(_status(run))))
+    interrupted = supervise(run, work, began, progress and (lambda run: progress(_status(run))), _closing_time)
     front = front_of(run, method)
     if not interrupted and not front.complete:
         late_gain = run.tracer.late_gain(curve_of(front), run.stopped)
@@ -41,6 +42,12 @@ def run_method(run: Run, method: str, starts: Starts, began: float, progress: Ca
     if interrupted:
         raise Interrupted(front)
     return front
+
+
+def _closing_time(run: Run) -> float:
+    """For tidying the codes and finding plain messages to compare them with, after the method has been stopped."""
+    limit = run.options.time_limit or 0.0
+    return min(TIME_SHARE * limit + _POINT_SECONDS * len(run.archive.outcomes), _MOST_CLOSING * limit)
 
 
 def _status(run: Run) -> str:

@@ -26,8 +26,8 @@ _MOST_TRIAL_WORK = 20_000_000  # For trying each member of one code, so that one
 
 class _Tidier:
     def __init__(self, run: Run) -> None:
-        work = max(int(_LEAST_SECONDS * WORK_PER_SECOND), run.allowance(TIME_SHARE))
-        self._run, self._budget = run, Budget(work, 1)
+        work = run.allowance(TIME_SHARE)
+        self._run, self._budget = run, Budget(max(work, int(_LEAST_SECONDS * WORK_PER_SECOND)), 1)
         self._deadline = (
             compilation.clock() + work / WORK_PER_SECOND
         )  # For a slow machine, once the time limit has come.

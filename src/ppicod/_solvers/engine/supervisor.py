@@ -11,8 +11,14 @@ from ppicod._solvers.engine.run import Run
 _TICK = 0.05
 
 
-def supervise(run: Run, work: Callable[[Run], None], began: float, report: Callable[[Run], None] | None) -> bool:
-    """Do the work, stopping it at the time limit. Returns whether Ctrl-C stopped it."""
+def supervise(
+    run: Run,
+    work: Callable[[Run], None],
+    began: float,
+    report: Callable[[Run], None] | None,
+    reserve: Callable[[Run], float] = lambda _: 0.0,
+) -> bool:
+    """Do the work, stopping it the `reserve` of seconds before the time limit. Returns whether Ctrl-C stopped it."""
     finished = threading.Event()
     failures: list[BaseException] = []
 
@@ -30,7 +36,7 @@ def supervise(run: Run, work: Callable[[Run], None], began: float, report: Calla
     threading.Thread(target=guarded, daemon=True).start()
     try:
         while True:
-            left = _TICK if limit is None or run.stopped else limit - (compilation.clock() - began)
+            left = _TICK if limit is None or run.stopped else limit - reserve(run) - (compilation.clock() - began)
             if left <= 0:
                 run.stop[0] = 1
             if finished.wait(min(max(left, 0.001), _TICK)):
