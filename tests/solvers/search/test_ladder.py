@@ -52,7 +52,9 @@ def test_each_improver_goes_where_it_suits_and_more_often_to_short_codes(run):
     for _ in range(255):
         for task in (tasks := list(ladder.tasks())):
             task.begin(None, None)
-    assert [task.source for task in tasks] == ["anywhere", "middle"]
+    shares = {task.account: task.share for task in tasks}
+    assert set(shares) == {("middle", Part.MIDDLE), *(("anywhere", part) for part in Part)}
+    assert shares["middle", Part.MIDDLE] == pytest.approx(3 * shares["anywhere", Part.MIDDLE])
     assert sum(task.share for task in tasks) == pytest.approx(1)
     assert {aim.part for aim in anywhere.aims} == set(Part)
     costs = [aim.cost for aim in middle.aims]

@@ -5,7 +5,7 @@ earlier ones, the outcome does not depend on the number of threads, and yet none
 """
 
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +26,11 @@ class Task(NamedTuple):
     share: float
     least_work: int  # That repays its set-up.
     begin: Callable[[Budget, np.random.Generator], Finish]  # By the end of what it returns, the budget has paid.
+    part: Hashable = None  # A source may have a task, with its own share, for each part of the front.
+
+    @property
+    def account(self) -> Hashable:
+        return self.source, self.part
 
 
 Source = Callable[[], Iterable[Task]]
@@ -34,7 +39,7 @@ Source = Callable[[], Iterable[Task]]
 class Loop:
     def __init__(self, run: Run, sources: list[Source]) -> None:
         self._run, self.sources = run, sources
-        self._clocks: dict[str, float] = {}  # The work that each has had, over its share.
+        self._clocks: dict[Hashable, float] = {}  # The work that each has had, over its share.
         self._pending: deque[tuple[Task, Budget, Budget, Finish]] = deque()
         self._moves_left = self._moves = run.options.iterations or UNLIMITED
         self._now, self._jobs, self._moves_made, self.work = 0.0, 0, 0, 0
@@ -61,19 +66,19 @@ class Loop:
 
     def _due(self, task: Task) -> float:
         """When its job would be half paid for, so that long jobs wait for short ones."""
-        return self._clocks.setdefault(task.source, self._now) + self._work_for(task) / 2 / task.share
+        return self._clocks.setdefault(task.account, self._now) + self._work_for(task) / 2 / task.share
 
     def _begin(self, task: Task, moves: int) -> None:
         given, left = Budget(self._work_for(task), moves), Budget(self._work_for(task), moves)
-        self._jobs, self._moves_left, self._now = self._jobs + 1, self._moves_left - moves, self._clocks[task.source]
-        self._clocks[task.source] += given.work / task.share
+        self._jobs, self._moves_left, self._now = self._jobs + 1, self._moves_left - moves, self._clocks[task.account]
+        self._clocks[task.account] += given.work / task.share
         self._pending.append((task, given, left, task.begin(left, self._run.rng(Stream.SEARCH, self._jobs))))
 
     def _finish(self, task: Task, given: Budget, left: Budget, finish: Finish) -> None:
         self._run.turn_to(task.source, f"{task.source}, round {self._jobs}")
         finish()
         work, moves = given.work - left.work + _JOB_WORK, max(1, given.moves - left.moves)
-        self._clocks[task.source] += (work - given.work) / task.share
+        self._clocks[task.account] += (work - given.work) / task.share
         self.work, self._moves_made = self.work + work, self._moves_made + moves
         self._moves_left = max(0, self._moves_left + given.moves - moves)
         if 2 * self._moves_made >= self._moves:

@@ -1,6 +1,6 @@
 """Where along the front each improver works next.
 
-The ladder has a rung for each cost that is not proved, and one for each end. A rung's weight is split between the
+The ladder has a rung for each cost that is not proved, and one for each end. A part's weight is split between the
 improvers by how well they suit the problem's shape. Each then visits the rungs from coarse to fine.
 """
 
@@ -50,36 +50,29 @@ def rungs(archive: ParetoArchive) -> dict[Part, tuple[list[int], Array]]:
 class Ladder:
     def __init__(self, run: Run, improvers: dict[str, Improver]) -> None:
         self._run, self._improvers = run, improvers
-        self._visits, self._age = Counter[str](), 0
-        self._rungs: list[tuple[Part, int]] = []
-        self._shares: dict[str, Array] = {}  # Of each improver, added up along the rungs.
+        self._visits, self._age = Counter[tuple[str, Part]](), 0
+        self._rungs: dict[Part, tuple[list[int], Array]] = {}
 
-    def _lay_out(self) -> None:
-        self._rungs, columns = [], [np.zeros((len(self._improvers), 0))]
-        for part, (costs, weights) in rungs(self._run.archive).items():
-            fits = np.array([improver.suitability(part) for improver in self._improvers.values()])
-            self._rungs += [(part, cost) for cost in costs]
-            columns.append(np.outer(fits / (fits.sum() or 1), weights))
-        shares = np.hstack(columns)
-        self._shares = {
-            name: row.cumsum() / shares.sum() for name, row in zip(self._improvers, shares, strict=True) if row.any()
-        }
-
-    def _aim(self, part: Part, cost: int) -> Aim:
+    def _next_aim(self, name: str, part: Part) -> Aim:
+        costs, weights = self._rungs[part]
+        cost = costs[weights.cumsum().searchsorted(weights.sum() * coarse_to_fine(self._visits[name, part] + 1))]
         near = self._run.archive.near(cost)
         return Aim(part, cost, near.code.length if near else self._run.cost_function.longest_within(cost) + 1)
 
     def tasks(self) -> Iterator[Task]:
-        """Their shares add up to 1."""
-        if self._age % LOOP.least_pending == 0:
-            self._lay_out()
+        """One for each improver and part of the front that it suits. Their shares add up to 1."""
+        if self._age % LOOP.least_pending == 0:  # On a long front, that takes as long as a small job.
+            self._rungs = rungs(self._run.archive)
         self._age += 1
-        for name, shares in self._shares.items():
-            aim = self._aim(*self._rungs[shares.searchsorted(shares[-1] * coarse_to_fine(self._visits[name] + 1))])
-            yield Task(name, shares[-1], self._improvers[name].least_work(aim), partial(self._begin, name, aim))
+        whole = sum(weights.sum() for _, weights in self._rungs.values())
+        for part, (_, weights) in self._rungs.items():
+            fits = {name: fit for name, improver in self._improvers.items() if (fit := improver.suitability(part))}
+            for name, fit in fits.items():
+                aim, share = self._next_aim(name, part), weights.sum() / whole * fit / sum(fits.values())
+                yield Task(name, share, self._improvers[name].least_work(aim), partial(self._begin, name, aim), part)
 
     def _begin(self, name: str, aim: Aim, budget: Budget, rng: np.random.Generator) -> Finish:
-        self._visits[name] += 1
+        self._visits[name, aim.part] += 1
         improver = self._improvers[name]
         job = improver.plan(aim, rng)
         wait = self._run.submit(partial(job.carry_out, budget))
