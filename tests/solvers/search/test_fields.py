@@ -15,7 +15,8 @@ from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.ranks import DenseRanks
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Options, Run
-from ppicod._solvers.search.constructors.mds_ladder import mds_codes
+from ppicod._solvers.search.blocks.codes import code_of
+from ppicod._solvers.search.constructors.mds_ladder import mds_blocks
 from ppicod._solvers.search.job import Aim, Part
 from ppicod._solvers.search.random_codes.improver import RandomCodeImprover
 from ppicod._solvers.search.rows.signs import signed
@@ -89,7 +90,8 @@ def test_signs_keep_what_a_binary_code_of_edges_delivers(order):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_mds_ladder_serves_everyone_on_more_messages_than_a_fixed_order_would(seed):
     problem = dense("random-3000x60", seed)
-    lacks, codes = np.isfinite(problem.ranks), list(mds_codes(Run(problem, Goal(64), Options()), np.arange(60)))
+    blocks = mds_blocks(Run(problem, Goal(64), Options()), np.arange(60))
+    lacks, codes = np.isfinite(problem.ranks), [code_of(block, 60, 64) for block in blocks]
     in_order, gained = lacks.cumsum(axis=1).max(axis=0), 0
     assert [code.length for code in codes[:15]] == list(range(30, 15, -1))
     for code in codes[:15]:

@@ -43,14 +43,18 @@ def code_of(written: Array, message_count: int, field: int) -> Code:
     return sums if is_sum.all() else stacked([sums, *filter(None, others)], message_count, field)
 
 
+def one_block(messages: Array, rows: int) -> Array:
+    return np.append([~rows, ~len(messages)], messages).astype(np.int32)
+
+
 def with_plain(written: Array, message: int) -> Array:
-    return np.append(written, np.array([~1, ~1, message], np.int32))
+    return np.append(written, one_block(np.array([message]), 1))
 
 
 def sparing_rows(messages: Array, count: int) -> Array:
     """These messages as so many blocks of neighbours, each with one row fewer than it has members."""
     parts = np.array_split(messages, count)
-    return np.concatenate([np.append([~(len(part) - 1), ~len(part)], part) for part in parts]).astype(np.int32)
+    return np.concatenate([one_block(part, len(part) - 1) for part in parts])
 
 
 def sums_of(code: Code) -> Array:

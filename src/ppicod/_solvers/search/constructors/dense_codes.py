@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ppicod._model.codes.achievability import mds_code
 from ppicod._model.codes.code import Code, code_on
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.engine.budget import NANOSECONDS
 from ppicod._solvers.engine.run import Run, Stream
+from ppicod._solvers.search.blocks.codes import code_of, one_block
 from ppicod._solvers.tuning import FIRST
 
 _DENSE_CELLS = 1 << 22  # Of the largest dense code.
@@ -34,8 +34,8 @@ def _dense_outcome(run: Run) -> Outcome | None:
     length = int(lacked.max())
     if not run.would_reach_ideal_sooner(length) or length * len(run.favourites) > _DENSE_CELLS:
         return None
-    if (code := mds_code(run.favourites, length, run.message_count, order)) is not None:
-        return run.confirm(code)
+    if length == 1 or len(run.favourites) <= max(length, order) + 1:  # The field allows one block.
+        return run.confirm(code_of(one_block(run.favourites, length), run.message_count, order))
     order = 2 if order % 2 == 0 and not _is_affordable(run, length, order) else order
     # A random code leaves a receiver short with a chance of about q^-(spare rows + 1).
     while (float(order) ** (lacked - length - 1)).sum() > 1:

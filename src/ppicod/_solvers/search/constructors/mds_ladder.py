@@ -9,10 +9,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ppicod._model.codes.achievability import mds_code
-from ppicod._model.codes.code import Code
 from ppicod._slices import row_slices
 from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.blocks.codes import code_of, one_block
 from ppicod._solvers.tuning import FIRST
 from ppicod._solvers.wishes.appeal import most_used
 from ppicod._types import Array
@@ -39,7 +38,7 @@ def _relief(bits: Array, counts: Array, width: int) -> Array:
     return relief
 
 
-def mds_codes(run: Run, useful: Array) -> Iterator[Code]:
+def mds_blocks(run: Run, useful: Array) -> Iterator[Array]:
     """From the longest to the shortest, on the first of the `useful` messages that the field has room for."""
     messages = useful[: run.goal.field + 1]
     if run.goal.field == 2 or run.ranks.held_counts(messages).min() < 2:  # It would save one row at most.
@@ -50,8 +49,8 @@ def mds_codes(run: Run, useful: Array) -> Iterator[Code]:
     worth, is_kept = liked / np.maximum(run.cost_function.sizes[messages], 0.5), np.ones(len(messages), bool)
     longer = len(messages)
     while 1 < (length := int(counts.max())) < is_kept.sum() - 1 and not run.stopped:
-        if length < longer and (code := mds_code(messages[is_kept], length, run.message_count, run.goal.field)):
-            yield code
+        if length < longer:
+            yield one_block(messages[is_kept], length)
         longer, dropped = length, int(np.argmax(is_kept * _relief(bits, counts, len(messages)) / worth))
         is_kept[dropped] = False
         counts -= bits[:, dropped >> 3] >> (dropped & 7) & 1
@@ -59,8 +58,8 @@ def mds_codes(run: Run, useful: Array) -> Iterator[Code]:
 
 def mds_ladder(run: Run) -> None:
     """Its codes gain most near the long end, so it goes down from there for as long as they keep up."""
-    for code in mds_codes(run, run.shared(most_used)):
-        outcome = run.confirm(code)
+    for block in mds_blocks(run, run.shared(most_used)):
+        outcome = run.confirm(code_of(block, run.message_count, run.goal.field))
         if not outcome or len(outcome.short) or run.archive.lag(outcome.satisfaction, outcome.cost) >= FIRST.mds_lag:
             return
         run.archive.add(outcome)

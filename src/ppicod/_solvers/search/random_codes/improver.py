@@ -5,7 +5,7 @@ import numpy as np
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.improver import Improver
 from ppicod._solvers.search.job import Aim, Job, Part
-from ppicod._solvers.search.random_codes.drawing import Ensemble, Kind
+from ppicod._solvers.search.random_codes.drawing import Ensemble
 from ppicod._solvers.search.random_codes.job import CALL_WORK, RandomCodeJob, Sample
 from ppicod._solvers.tuning import RANDOM
 from ppicod._solvers.wishes.appeal import most_used
@@ -21,7 +21,7 @@ class RandomCodeImprover(Improver):
             RANDOM.sample_receivers,
             max(_LEAST_SAMPLE, _SAMPLE_CELLS // run.message_count),
         )
-        self._shapes: dict[Kind, dict[int, Ensemble]] = {kind: {} for kind in Kind}  # By cost.
+        self._shapes: dict[int, dict[int, Ensemble]] = {2: {}, run.goal.field: {}}  # By order, and by cost.
         self._useful, self._jobs = run.shared(most_used), 0
 
     def suitability(self, part: Part) -> float:
@@ -35,24 +35,16 @@ class RandomCodeImprover(Improver):
         each = 50 + 8 * aim.length  # The work for a receiver.
         return RANDOM.draws * (CALL_WORK + each * self._size) + each * self.run.receiver_count // 2
 
-    def _kinds(self, aim: Aim) -> list[Kind]:
-        field, kinds = self.run.goal.field, [Kind.BINARY]
-        if field > 2:
-            kinds += [Kind.GENERIC, Kind.CHANGED]
-        if 2 < aim.length < field * (1 - self.run.ranks.held_share):
-            kinds.append(Kind.MDS)
-        return kinds
-
     def plan(self, aim: Aim, rng: np.random.Generator) -> Job:
-        run, kinds = self.run, self._kinds(aim)
+        run = self.run
         if self._jobs % RANDOM.jobs_per_sample == 0:
             self._sample = Sample(run, np.sort(rng.choice(run.receiver_count, self._size, replace=False)), self._useful)
         self._jobs += 1
-        shapes = self._shapes[kind := kinds[rng.integers(len(kinds))]]
+        shapes = self._shapes[order := int(rng.choice([2, run.goal.field]))]
         nearest = min(shapes, key=lambda other: abs(other - aim.cost), default=0)
-        return RandomCodeJob(run, self._sample, kind, shapes.get(nearest, Ensemble()), aim, rng)
+        return RandomCodeJob(run, self._sample, order, shapes.get(nearest, Ensemble()), aim, rng)
 
     def record(self, job: Job) -> None:
         assert isinstance(job, RandomCodeJob)
         super().record(job)
-        self._shapes[job.kind] |= job.shapes
+        self._shapes[job.order] |= job.shapes

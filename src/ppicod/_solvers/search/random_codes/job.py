@@ -15,7 +15,7 @@ from ppicod._model.problems.shortlists import shortlists
 from ppicod._solvers.engine.budget import NANOSECONDS, Budget
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.job import Aim, Job
-from ppicod._solvers.search.random_codes.drawing import Drawer, Ensemble, Kind
+from ppicod._solvers.search.random_codes.drawing import Drawer, Ensemble
 from ppicod._solvers.tuning import RANDOM
 from ppicod._solvers.wishes.completion import completed
 from ppicod._types import Array
@@ -47,10 +47,10 @@ class Sample:
 
 class RandomCodeJob(Job):
     def __init__(
-        self, run: Run, sample: Sample, kind: Kind, shape: Ensemble, aim: Aim, rng: np.random.Generator
+        self, run: Run, sample: Sample, order: int, shape: Ensemble, aim: Aim, rng: np.random.Generator
     ) -> None:
         super().__init__(run, aim, rng)
-        self._sample, self.kind, self.spacing = sample, kind, RANDOM.spacing
+        self._sample, self.order, self.spacing = sample, order, RANDOM.spacing
         self.shapes = {aim.cost: shape}  # The best at each cost that it has tried.
 
     def start_from(self, start: Outcome | None) -> None:
@@ -65,14 +65,11 @@ class RandomCodeJob(Job):
         return outcome
 
     def anneal(self, cost: int, budget: Budget, is_brief: bool) -> Outcome | None:
-        return self.offer((self._change if self.kind is Kind.CHANGED else self._draw)(cost, budget))
-
-    def _draw(self, cost: int, budget: Budget) -> Outcome | None:
         """Tune the shape, starting from that of the nearest cost."""
         sample, lowest, winner, serves = self._sample, math.inf, None, False
         ensemble = self.shapes[min(self.shapes, key=lambda other: abs(other - cost))]
         while winner is None or not (budget.spent or self.run.stopped):
-            total, valid = sample.score(code := sample.drawer.draw(self.kind, ensemble, cost, self.rng), budget)
+            total, valid = sample.score(code := sample.drawer.draw(self.order, ensemble, cost, self.rng), budget)
             # A code that fails some of a sample would fail too many of all the receivers to be mended.
             validity_decides = sample.is_part and valid != serves
             if valid if validity_decides else total < lowest:
@@ -82,19 +79,4 @@ class RandomCodeJob(Job):
         outcome = self._confirm(winner, budget) if serves and lowest < target + sample.error(lowest) else None
         if outcome and len(outcome.short):
             self.shapes[cost] = self.shapes[cost]._replace(light=self.shapes[cost].light + 1)
-        return outcome
-
-    def _change(self, cost: int, budget: Budget) -> Outcome | None:
-        """Climb from the best code by new coefficients: all at once, and then singly unless that would fit a sample."""
-        if not (best := self.front.best(cost)):
-            return None
-        sample, code, change = self._sample, best.code, self._sample.drawer.with_new_coefficients
-        start = lowest = sample.score(code, budget)[0]
-        while not budget.spent and not self.run.stopped:
-            total, valid = sample.score(trial := change(code, self.rng), budget)
-            if valid and total <= lowest:
-                code, lowest = trial, total
-            if sample.is_part:
-                break
-            change = sample.drawer.with_one_change
-        return self._confirm(code, budget) if lowest < start else None
+        return self.offer(outcome)
