@@ -106,14 +106,16 @@ class WishLists:
 
         The few that want most are not among them: they hold least, so they make sure that enough messages are plain.
         """
-        if length not in self._easy:
+        if length not in (easy := self._easy):  # Another thread may replace that.
             run, share = self._run, self._run.ranks.wanted_counts / self._run.message_count
             spare = run.goal.demand - 1  # A receiver is short if it wants none of the messages but some that many.
             ways = min(math.comb(length, spare), _MOST_WAYS)
             chance = ways * (1 - share) ** (length - spare) if length > spare else np.full(len(share), ways + 1.0)
             order = np.argsort(chance, kind="stable")
-            self._easy = {length: order[_KEPT_EASY : max(_KEPT_EASY, int(chance[order].cumsum().searchsorted(_RISK)))]}
-        return self._easy[length]
+            self._easy = easy = {
+                length: order[_KEPT_EASY : max(_KEPT_EASY, int(chance[order].cumsum().searchsorted(_RISK)))]
+            }
+        return easy[length]
 
     def of_hard_receivers(self, length: int) -> Wishes:
         """All wishes alike, but none of the easy receivers'."""

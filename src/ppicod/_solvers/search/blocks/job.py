@@ -14,6 +14,7 @@ from ppicod._solvers.search.blocks.model import BlockModel
 from ppicod._solvers.search.job import Aim, CoveringJob, Part
 from ppicod._solvers.tuning import BLOCKS
 from ppicod._solvers.wishes.wishes import Wishes
+from ppicod._types import Array
 
 
 class BlockJob(CoveringJob):
@@ -25,6 +26,7 @@ class BlockJob(CoveringJob):
         self._parameters = model.parameters(False, rng)
         self._start = NO_BLOCKS
         self._annealer: Annealer | None = None  # It is loaded on first use.
+        self._regrouped = self._regroup() if rng.random() < BLOCKS.regroup_rate else None
 
     def carry_out(self, budget: Budget) -> None:
         super().carry_out(budget)
@@ -49,18 +51,18 @@ class BlockJob(CoveringJob):
         typical = float(wishes.regret[wishes.starts[1:1000] - 1].mean()) + 1 if len(wishes.regret) else 1.0
         return 1 + log_uniform(self.rng, *BLOCKS.severity) * worth / self._model.wish_lists.unit / typical
 
-    def _regroup(self, cost: int) -> None:
-        """Start anew with larger blocks, which small moves would not reach."""
-        self._start = unfitted_within(self.run, cost) if self.rng.random() < 1 / 2 else NO_BLOCKS
-        self._parameters.rows = 1 if len(self._start) else rows_to_fill(self.run, cost, self.rng)
+    def _regroup(self) -> tuple[Array, int]:
+        """A new start with larger blocks, which small moves would not reach, and the rows of those that fill it up."""
+        start = unfitted_within(self.run, self.aim.cost) if self.rng.random() < 1 / 2 else NO_BLOCKS
+        return start, 1 if len(start) else rows_to_fill(self.run, self.aim.cost, self.rng)
 
     def anneal(self, cost: int, budget: Budget, is_brief: bool) -> Outcome | None:
         parameters = self._parameters
         if is_brief:
             parameters.start_temperature = parameters.end_temperature = BLOCKS.carry_temperature
             parameters.rows = 1
-        elif self.rng.random() < BLOCKS.regroup_rate:
-            self._regroup(cost)
+        elif self._regrouped:
+            self._start, parameters.rows = self._regrouped
         if not self._annealer:
             wishes = self._wishes()
             self._annealer = self._model.annealer(wishes, self._start, self._severity(wishes), self.rng)
