@@ -38,7 +38,8 @@ def _holdings(run: Run, lists: Shortlists, receivers: Array) -> Array:
 
 def _groups(run: Run, lists: Shortlists) -> list[Array]:
     everyone = np.arange(run.receiver_count)
-    kinds, counts = np.unique(_holdings(run, lists, everyone[:: -(-len(everyone) // _SAMPLE)]), return_counts=True)
+    sample = np.arange(0, len(everyone), -(-len(everyone) // _SAMPLE))  # A strided view would need another kernel.
+    kinds, counts = np.unique(_holdings(run, lists, sample), return_counts=True)
     kinds = np.sort(kinds[np.argsort(-counts, kind="stable")[: min(_MOST_GROUPS, np.count_nonzero(counts > 1))]])
     numbers = np.full(len(everyone), -1)
     if len(kinds):
