@@ -24,12 +24,6 @@ class Budget:
     def spend(self, work: int, moves: int = 0) -> None:
         self.work, self.moves = self.work - work, self.moves - moves
 
-    def share(self, parts: int) -> "Budget":
-        """An equal part of what is left. Hand it back to `settle`."""
-        part = Budget(max(0, self.work) // parts, max(0, self.moves) // parts)
-        self.spend(part.work, part.moves)
-        return part
-
     def lend(self, work: int) -> "Budget":
         """This much work, even if that is more than is left, and all the moves. Hand it back to `settle`."""
         part = Budget(work, self.moves)
