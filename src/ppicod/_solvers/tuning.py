@@ -173,13 +173,13 @@ class Plain:
     jobs: int = tuned(8, 1, 64, "In a round, for the costs between the ends.")
     least_work: int = tuned(3_000_000, 1, inf, "Of a job: enough to repay its set-up.")
     work_per_place: int = tuned(100, 0, inf, "Some passes over the receivers.")
-    growth_of_jobs: float = tuned(1 / 16, 0, 1, "A job grows by this share of the solver's work so far.")
+    growth_of_jobs: float = tuned(1 / 40, 0, 1, "Of its work so far. In smaller rounds, bounds build on each other.")
     point_work: int = tuned(6, 1, inf, "A cost gets at least this many times the work of an evaluation.")
     least_baseline: int = tuned(150_000_000, 0, inf, "The fixed work of `uncoded`: a fifth of a second on two cores.")
     baseline_per_wish: int = tuned(2000, 0, inf, "More for a large problem.")
     most_baseline: int = tuned(700_000_000, 0, inf, "At most a second.")
     closing: float = tuned(0.8, 0, 1, "It goes on up to that while a round leaves this share unproved.")
-    wide_gap: float = tuned(0.01, 0, 1, "After the baseline, a cost with a narrower gap gets less work.")
+    wide_gap: float = tuned(0.03, 0, 1, "After the baseline, a cost with a narrower gap gets less work.")
     closed_share: float = tuned(0.03, 0, 1, "But no less than this share.")
 
 

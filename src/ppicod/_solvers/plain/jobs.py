@@ -99,8 +99,11 @@ class PlainJob:
     def medians(self, goals: list[tuple[int, float]]) -> Findings:
         """Go from each cost to the next, with a bound as often as the work allows. None need exceed its goal.
 
+        It starts at the widest gap, since the first bound may take all the work that there is for bounds.
         Where one cost was settled, the next is likely to be too, so its search is left for the case that it is not.
         """
+        widest = max(range(len(goals)), key=lambda k: self.front.gap(goals[k][0]))
+        goals = [*goals[widest:], *reversed(goals[:widest])]
         work, start = self.budget.work, self.front.best(goals[0][0]) or next(iter(self.front.outcomes), None)
         searcher, on_bounds, is_settled = self._searcher(messages_of(start), 0.0), 0, False
         gaps = [self.front.gap(cost) for cost, _ in goals]
