@@ -94,11 +94,11 @@ class Jobs:
 @dataclass(frozen=True)
 class Blocks:
     temperature: Span = tuned((0.03, 0.2), 0, 1, "Of the spread of a block's worth. Hot suits few blocks.")
-    cover_temperature: Span = tuned((0.03, 0.17), 0, 1, "Rising penalties keep a cover moving, so it is cooler.")
+    cover_temperature: Span = tuned((0.03, 0.8), 0, 1, "Hot suits dense random graphs.")
     cooling: float = tuned(0.3, 0, 1, "The end temperature as a share of the first.")
     carry_temperature: float = tuned(0.015, 0, 1, "A brief anneal has too few moves to recover from heat.")
     penalty_growth: Span = tuned((5, 35), 0, 100, "In the logarithm, for one that stays short for a whole job.")
-    cover_growth: Span = tuned((0.4, 25), 0, 100, "In steps for a move of each block.")
+    cover_growth: Span = tuned((0.001, 25), 0, 100, "In steps for a move of each block. Fast suits uneven receivers.")
     severity: Span = tuned((0.002, 0.3), 0, 1, "At first, being short costs this share of a row's worth.")
     price_share: Span = tuned((0.4, 1.0), 0, 2, "Of a byte's worth. Below 1, the cost stays near the budget.")
     moves: tuple[float, ...] = tuned((2.5, 3, 0.8, 0.4, 0.04, 0.05), 0, inf, "The work for each kind, in order.")
@@ -111,6 +111,7 @@ class Blocks:
     least_steps: int = tuned(5_000_000, 1, inf, "Of the kernel in a job: enough to repay its set-up.")
     steps_per_wish: int = tuned(60, 0, inf, "The set-up goes through the wishes a few times.")
     steps_per_block: int = tuned(40_000, 0, inf, "Some five moves.")
+    lengthening: float = tuned(0.25, 0, 10, "Of a cover's work, for each earlier try: a hard one needs a long walk.")
     many_blocks: int = tuned(3000, 1, inf, "With more, each matters too little to deserve that.")
 
 

@@ -34,5 +34,10 @@ class Budget:
         self.spend(-part.work, -part.moves)
 
 
+def log_between(low: float, high: float, share: float) -> float:
+    """The value that lies this share of the way from low to high, in the logarithm."""
+    return math.exp(math.log(low) + share * math.log(high / low))
+
+
 def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
-    return math.exp(rng.uniform(math.log(low), math.log(high)))
+    return log_between(low, high, rng.random())

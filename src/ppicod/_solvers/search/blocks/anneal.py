@@ -45,6 +45,7 @@ _GREEDY_SLACK = 0.01  # A greedy step takes anything this near the best, so that
 _SLACK = 0.1  # The most of that in a move, where it is noise.
 _NOISE = 0.3  # In the growth of a block, relative to the temperature.
 _DRAWS = 6  # Of the wishes of a needy receiver, the most sought after starts a new block.
+_TENURE = 3  # In a cover, a receiver that was admitted stays for up to this many admissions, or two would take turns.
 _SHALLOW = 0.6  # The share of rebuilt blocks that lose just one member, which is by far the cheapest.
 _FEW_SHORT, _SHORT_PER_BLOCK = 3, 0.01  # Leaving so many out for a while smooths the way between good codes,
 _TOLERANT = 0.85  # but less and less, and not after this share of the annealing.
@@ -194,6 +195,9 @@ def _propose(wishes: Wishes, holdings: Holdings, state: State, parameters: Param
         i, j = needy_wish(wishes, coverage, stream, 1)
         if j >= 0:
             take_over(wishes, coverage, draft, code, host_for(wishes, holdings, coverage, code, i, j, stream))
+            coverage.admissions += 1
+            if parameters.shrinks:
+                coverage.receivers[i].tabu_until = coverage.admissions + random_below(stream, _TENURE + 1)
             make_room(holdings, draft, i, stream)
             _seed(draft, j)
             shed(draft, max(0, draft.size - most_members(draft.rows, parameters.field)), stream)

@@ -27,6 +27,7 @@ RECEIVER = np.dtype(
         ("spare_wish", "i4"),  # and that with the spare. Without one, either is the end of its list.
         ("short_place", "i4"),  # In the list of those who are short, or -1.
         ("is_stale", "i4"),
+        ("tabu_until", "i4"),  # The number of admissions before which it may not be evicted.
         ("value", "f4"),  # What the block that is being drafted saves it.
     ]
 )
@@ -49,6 +50,7 @@ class Coverage(Struct):
     short_count: int = 0
     stale_count: int = 0
     changes: int = 0  # How often some receiver's payment has changed.
+    admissions: int = 0
     work: int = 0
 
 

@@ -1,5 +1,7 @@
 """The search over blocks, as the ladder sees it."""
 
+from collections import Counter
+
 import numpy as np
 
 from ppicod._solvers.engine.run import Run
@@ -15,6 +17,7 @@ class BlockImprover(Improver):
     def __init__(self, run: Run) -> None:
         super().__init__(run)
         self._model = run.shared(block_model)
+        self._tries = Counter[Aim]()  # At the ends.
 
     def suitability(self, part: Part) -> float:
         return 1.0
@@ -27,7 +30,9 @@ class BlockImprover(Improver):
             count = min(wish_lists.count, 2 * run.receiver_count + 2 * wish_lists.count // (aim.length + 1))
         steps = BLOCKS.least_steps + BLOCKS.steps_per_wish * count
         steps += BLOCKS.steps_per_block * min(aim.length, BLOCKS.many_blocks)
+        steps += int(BLOCKS.lengthening * BLOCKS.least_steps * self._tries[aim])
         return int(steps * pace(run.receiver_count, run.message_count))
 
     def plan(self, aim: Aim, rng: np.random.Generator) -> Job:
+        self._tries[aim] += aim.part is not Part.MIDDLE
         return BlockJob(self._model, aim, rng)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ppicod._model.evaluation.decoding import elimination_work
 from ppicod._model.evaluation.outcome import Outcome
-from ppicod._solvers.engine.budget import NANOSECONDS, UNLIMITED, Budget, log_uniform
+from ppicod._solvers.engine.budget import NANOSECONDS, UNLIMITED, Budget, log_between, log_uniform
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.blocks.anneal import Parameters
 from ppicod._solvers.search.blocks.annealer import Annealer
@@ -28,13 +28,20 @@ class BlockModel:
 
     def parameters(self, shrinks: bool, rng: np.random.Generator) -> Parameters:
         """Drawn for one job. Where all rows cost the same, the budget leaves nothing to price."""
-        temperature = log_uniform(rng, *(BLOCKS.cover_temperature if shrinks else BLOCKS.temperature))
+        if shrinks:  # Heat and rising penalties both keep a cover moving, so it has more of one and less of the other.
+            heat = rng.random()
+            temperature, growth = (
+                log_between(*BLOCKS.cover_temperature, heat),
+                log_between(*BLOCKS.cover_growth, 1 - heat),
+            )
+        else:
+            temperature, growth = log_uniform(rng, *BLOCKS.temperature), log_uniform(rng, *BLOCKS.penalty_growth)
         return Parameters(
             field=self.run.goal.field,
             shrinks=shrinks,
             start_temperature=temperature,
             end_temperature=temperature * (1 if shrinks else BLOCKS.cooling),
-            penalty_growth=log_uniform(rng, *(BLOCKS.cover_growth if shrinks else BLOCKS.penalty_growth)),
+            penalty_growth=growth,
             price_share=0.0 if self.run.cost_function.is_uniform else rng.uniform(*BLOCKS.price_share),
             shares=np.array(BLOCKS.cover_moves if shrinks else BLOCKS.moves, float),
         )

@@ -181,6 +181,8 @@ def _eviction(
         stays = (x == j) | holds(holdings, other, j) & holds(holdings, i, x)
         relies = (regret <= receiver.threshold) & (get(coverage.givers, e) == 1)
         loss, tested = loss + (receiver.spare - regret) * (relies > stays), tested + 1
+        if (relies > stays) & (receiver.tabu_until > coverage.admissions):
+            loss = np.inf
         if loss >= enough:
             break
     coverage.work += 8 + tested * (3 if holdings.form == BITS else 30)
