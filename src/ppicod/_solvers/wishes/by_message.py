@@ -8,21 +8,25 @@ from ppicod._types import Array
 
 
 @kernel
-def _deal(starts: Array, messages: Array, ends: Array, pairs: Array) -> None:
-    for e in range(len(messages)):
-        put(ends, get(messages, e) + 2, get(ends, get(messages, e) + 2) + 1)
-    for j in range(1, len(ends)):
-        ends[j] += ends[j - 1]
-    for i in range(len(starts) - 1):
-        for e in range(starts[i], starts[i + 1]):
-            place = get(ends, get(messages, e) + 1)
-            put(ends, get(messages, e) + 1, place + 1)
+def _deal(starts: Array, ends: Array, messages: Array, places: Array, pairs: Array) -> None:
+    for i in range(len(starts)):
+        for e in range(starts[i], ends[i]):
+            put(places, get(messages, e) + 2, get(places, get(messages, e) + 2) + 1)
+    for j in range(1, len(places)):
+        places[j] += places[j - 1]
+    for i in range(len(starts)):
+        for e in range(starts[i], ends[i]):
+            place = get(places, get(messages, e) + 1)
+            put(places, get(messages, e) + 1, place + 1)
             put(pairs, place * pairs.shape[1] + pairs.shape[1] - 1, e)
             put(pairs, place * pairs.shape[1], i)
 
 
-def by_message(starts: Array, messages: Array, message_count: int, with_entries: bool) -> tuple[Array, Array]:
+def by_message(
+    starts: Array, ends: Array, messages: Array, message_count: int, with_entries: bool
+) -> tuple[Array, Array]:
     """Where each message's entries start; and each entry's receiver and, if asked, its place in `messages`."""
-    ends, pairs = np.zeros(message_count + 2, np.int64), np.empty((len(messages), 1 + with_entries), np.int32)
-    _deal(starts, messages, ends, pairs)
-    return ends[:-1], pairs
+    places = np.zeros(message_count + 2, np.int64)
+    pairs = np.empty((int((ends - starts).sum()), 1 + with_entries), np.int32)
+    _deal(starts, ends, messages, places, pairs)
+    return places[:-1], pairs

@@ -58,7 +58,7 @@ def list_wishes(lists: Shortlists, message_count: int, best: Array, weight: floa
     _copy(lists, starts, best, weight, message, regret)
     falls_back, fallback = rest < np.inf, np.full(len(best), np.inf, np.float32)
     fallback[falls_back] = np.minimum((rest - best)[falls_back] * weight, _CEILING)
-    wisher_starts, wishers = by_message(starts, message, message_count, True)
+    wisher_starts, wishers = by_message(starts[:-1], starts[1:], message, message_count, True)
     return Wishes(
         starts=starts, message=message, regret=regret, fallback=fallback, wisher_starts=wisher_starts, wishers=wishers
     )

@@ -149,9 +149,9 @@ def _settle_stakes(holdings: Holdings, coverage: Coverage, draft: Draft) -> None
         i, amount = draft.queue[k], -draft.amounts[k] if holdings.form == LACKED_LISTS else draft.amounts[k]
         draft.at_stake += 0 if holdings.form == LACKED_LISTS else amount
         if holdings.form != BITS:
-            for e in range(holdings.starts[i], holdings.starts[i + 1]):
+            for e in range(holdings.starts[i], holdings.ends[i]):
                 put(draft.kept, get(holdings.messages, e), get(draft.kept, get(holdings.messages, e)) + amount)
-            coverage.work += 20 + holdings.starts[i + 1] - holdings.starts[i]
+            coverage.work += 20 + holdings.ends[i] - holdings.starts[i]
     draft.queued = 0
 
 

@@ -22,6 +22,7 @@ class Holdings(Struct):
     held: Array  # As bits: a row of words for each receiver,
     lacked_by: Array  # and for each message.
     starts: Array  # As lists of the rarer kind of cell: the messages of each receiver,
+    ends: Array
     messages: Array
     receiver_starts: Array  # and the receivers of each message.
     receivers: Array
@@ -37,24 +38,28 @@ def _turn(held: Array, lacked_by: Array, gathered: Array) -> None:
             lacked_by[j, w] = mask_bits(load(gathered, 0, 64) & (1 << (j & 7)) == 0)
 
 
-def _rare_cells(ranks: RankMatrix, held: Array, form: int) -> tuple[Array, Array]:
-    """For each receiver how many there are, and their messages."""
+def _rare_cells(ranks: RankMatrix, held: Array, form: int) -> tuple[Array, Array, Array]:
+    """Where those of each receiver start and end, and their messages. Those of a sparse problem are not copied."""
     if len(held):
         parts = (
             np.unpackbits(held[rows], 1, ranks.shape[1], "little") == (form == HELD_LISTS)
             for rows in row_slices(*ranks.shape)
         )
         found = [(part.sum(axis=1), (np.flatnonzero(part) % ranks.shape[1]).astype(np.int32)) for part in parts]
-        return np.concatenate([sizes for sizes, _ in found]), np.concatenate([messages for _, messages in found])
+        bounds = np.append(0, np.concatenate([sizes for sizes, _ in found]).cumsum())
+        return bounds[:-1], bounds[1:], np.concatenate([messages for _, messages in found])
     assert isinstance(ranks, SparseRanks)
-    is_rare = (ranks.lists.values == np.inf) == (form == HELD_LISTS)
-    return ranks.row_counts(is_rare), ranks.lists.messages[is_rare]
+    bounds, messages, values, _ = ranks.lists
+    if form == LACKED_LISTS:
+        return bounds[:-1], bounds[1:], messages
+    starts = bounds[:-1] + ranks.listed_ranks
+    return starts, starts + ranks.row_counts(values == np.inf), messages
 
 
 def _holdings(form: int, **arrays: Array) -> Holdings:
     """Those that the form does not use are empty."""
     bits, starts = np.empty((0, 0), np.int64), np.empty(0, np.int64)
-    empty = {"held": bits, "lacked_by": bits, "starts": starts, "receiver_starts": starts}
+    empty = {"held": bits, "lacked_by": bits, "starts": starts, "ends": starts, "receiver_starts": starts}
     empty |= {"messages": np.empty(0, np.int32), "receivers": np.empty((0, 1), np.int32)}
     return Holdings(form=form, **(empty | arrays))
 
@@ -67,10 +72,11 @@ def holdings_of(ranks: RankMatrix, held: Array) -> Holdings:
         return _holdings(BITS, held=held.view("<i8"), lacked_by=lacked_by)
     holds_rest = isinstance(ranks, SparseRanks) and (ranks.lists.otherwise == np.inf).all()
     form = LACKED_LISTS if (ranks.held_share > 0.5 if len(held) else holds_rest) else HELD_LISTS
-    sizes, messages = _rare_cells(ranks, held, form)
-    starts = np.append(0, sizes.cumsum())
-    receiver_starts, receivers = by_message(starts, messages, ranks.shape[1], False)
-    return _holdings(form, starts=starts, messages=messages, receiver_starts=receiver_starts, receivers=receivers)
+    starts, ends, messages = _rare_cells(ranks, held, form)
+    receiver_starts, receivers = by_message(starts, ends, messages, ranks.shape[1], False)
+    return _holdings(
+        form, starts=starts, ends=ends, messages=messages, receiver_starts=receiver_starts, receivers=receivers
+    )
 
 
 @inlined
@@ -78,7 +84,7 @@ def holds(holdings: Holdings, i: int, j: int) -> bool:
     if holdings.form == BITS:
         return bool(get(holdings.held, i * holdings.held.shape[1] + (j >> 6)) >> (j & 63) & 1)
     is_listed = False
-    for e in range(holdings.starts[i], holdings.starts[i + 1]):
+    for e in range(holdings.starts[i], holdings.ends[i]):
         is_listed |= get(holdings.messages, e) == j
     return is_listed == (holdings.form == HELD_LISTS)
 
@@ -88,7 +94,7 @@ def random_held(holdings: Holdings, i: int, message_count: int, stream: Array) -
     """A message that the receiver very probably holds, if it holds any."""
     j = random_below(stream, message_count)
     if holdings.form == HELD_LISTS:
-        size = holdings.starts[i + 1] - holdings.starts[i]
+        size = holdings.ends[i] - holdings.starts[i]
         return to_int64(holdings.messages[holdings.starts[i] + random_below(stream, size)] if size else j)
     if holdings.form == BITS:
         for step in range(holdings.held.shape[1] + 1):

@@ -29,8 +29,10 @@ class BlockJob(CoveringJob):
         self._regrouped = self._regroup() if rng.random() < BLOCKS.regroup_rate else None
 
     def carry_out(self, budget: Budget) -> None:
-        super().carry_out(budget)
-        self._annealer = None  # It may take hundreds of megabytes, and the job may have to wait to be recorded.
+        with self._model.memory:
+            if not self.run.stopped:
+                super().carry_out(budget)
+            self._annealer = None  # The job may have to wait to be recorded.
 
     def start_from(self, start: Outcome | None) -> None:
         self._start, self._annealer = blocks_of(start).written if start else NO_BLOCKS, None

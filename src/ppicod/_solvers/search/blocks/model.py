@@ -1,6 +1,7 @@
 """A problem as the search over blocks sees it: the way from wishes to blocks, and from blocks to an outcome."""
 
 import math
+import threading
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,12 +20,15 @@ from ppicod._solvers.wishes.wish_lists import WishLists
 from ppicod._solvers.wishes.wishes import Wishes
 from ppicod._types import Array
 
+_MOST_WISHES = 16_000_000  # In all the annealers at once. Each wish takes some 40 bytes there.
+
 
 @dataclass(frozen=True)
 class BlockModel:
     run: Run
     wish_lists: WishLists
     holdings: Holdings
+    memory: threading.Semaphore  # Whoever runs an annealer in a thread holds this meanwhile.
 
     def parameters(self, shrinks: bool, rng: np.random.Generator) -> Parameters:
         """Drawn for one job. Where all rows cost the same, the budget leaves nothing to price."""
@@ -99,4 +103,5 @@ class BlockModel:
 
 def block_model(run: Run) -> BlockModel:
     wish_lists = run.shared(WishLists)
-    return BlockModel(run, wish_lists, holdings_of(run.ranks, wish_lists.lists.held))
+    memory = threading.Semaphore(max(1, _MOST_WISHES // max(1, wish_lists.count)))
+    return BlockModel(run, wish_lists, holdings_of(run.ranks, wish_lists.lists.held), memory)

@@ -67,14 +67,15 @@ def _limits(model: BlockModel) -> list[float]:
 def _roughly(model: BlockModel, greedy_pass: Iterator[Blocks]) -> tuple[list[Outcome | None], list[Blocks]]:
     """The outcomes of a few of the blocks that beat plain messages, far apart in cost; and the others."""
     outcomes, others, reached = [], [], set()
-    while not model.run.stopped and (blocks := next(greedy_pass, None)):
-        if blocks.estimate >= model.run.uncoded.value(blocks.cost):
-            continue
-        if (stretch := int(math.log(blocks.cost + 1, FIRST.rough_step))) in reached:
-            others.append(blocks)
-        else:
-            outcomes.append(model.confirm(blocks, Budget(0, 0)))
-            reached.add(stretch)
+    with model.memory:
+        while not model.run.stopped and (blocks := next(greedy_pass, None)):
+            if blocks.estimate >= model.run.uncoded.value(blocks.cost):
+                continue
+            if (stretch := int(math.log(blocks.cost + 1, FIRST.rough_step))) in reached:
+                others.append(blocks)
+            else:
+                outcomes.append(model.confirm(blocks, Budget(0, 0)))
+                reached.add(stretch)
     return outcomes, others
 
 
