@@ -19,7 +19,7 @@ def tuned(value: T, low: float, high: float, reason: str) -> T:
 
 
 @dataclass(frozen=True)
-class Loop:
+class _Loop:
     least_pending: int = tuned(6, 1, 64, "Jobs under way. With few, each builds on the latest results.")
     most_pending: int = tuned(16, 1, 64, "With many, more cores are busy.")
     jobs_per_pending: int = tuned(100, 1, inf, "That matters more the longer a run is.")
@@ -29,7 +29,7 @@ class Loop:
 
 
 @dataclass(frozen=True)
-class Shares:
+class _Shares:
     """Of the work, beside 1 for all the improvers together."""
 
     plain: float = tuned(1.0, 0, inf, "For plain messages, where next to nothing is held.")
@@ -45,7 +45,7 @@ class Shares:
 
 
 @dataclass(frozen=True)
-class Proofs:
+class _Proofs:
     quick_work: int = tuned(10_000_000, 0, inf, "Before any search. It proves most small problems outright.")
     quick_cells: int = tuned(1 << 12, 0, inf, "Larger problems skip that attempt.")
     auto_cells: int = tuned(1 << 18, 0, 1 << 21, "`auto` tries no proof on more cells: none ends in seconds.")
@@ -54,7 +54,7 @@ class Proofs:
 
 
 @dataclass(frozen=True)
-class Constructors:
+class _Constructors:
     """Each share is of the work of one core in the time limit."""
 
     greedy_share: float = tuned(0.05, 0, 1, "For evaluating greedy blocks, which better ones soon replace.")
@@ -72,7 +72,7 @@ class Constructors:
 
 
 @dataclass(frozen=True)
-class Ladder:
+class _Ladder:
     spacing: int = tuned(128, 1, 4096, "On a long front, costs one part in this apart are worth a point.")
     end: float = tuned(0.07, 0, 1, "The weight of each end, beside 1 for the middle.")
     last_row: float = tuned(0.8, 0, 10, "Added for the short end, over its rows: one fewer can be a large gain.")
@@ -81,7 +81,7 @@ class Ladder:
 
 
 @dataclass(frozen=True)
-class Jobs:
+class _Jobs:
     start_reach: float = tuned(2.5, 0.5, 10, "Starting some points away is a way out of a local optimum.")
     carry_work: float = tuned(1.5, 0, 10, "Times its own work: the most for the costs to one side of a gain.")
     carry_steps: int = tuned(10, 1, 100, "Each of those gets this small a part of what is left.")
@@ -92,7 +92,7 @@ class Jobs:
 
 
 @dataclass(frozen=True)
-class Blocks:
+class _Blocks:
     temperature: Span = tuned((0.03, 0.2), 0, 1, "Of the spread of a block's worth. Hot suits few blocks.")
     cover_temperature: Span = tuned((0.03, 0.8), 0, 1, "Hot suits dense random graphs.")
     cooling: float = tuned(0.3, 0, 1, "The end temperature as a share of the first.")
@@ -116,7 +116,7 @@ class Blocks:
 
 
 @dataclass(frozen=True)
-class Rows:
+class _Rows:
     suitability: float = tuned(10.0, 0, inf, "Beside 1 for blocks, at the most.")
     crowding: float = tuned(16.0, 0, inf, "It is less with fewer receivers than messages squared over this.")
     enough_held: float = tuned(0.5, 0, 1, "It is less with a smaller share held.")
@@ -140,7 +140,7 @@ class Rows:
 
 
 @dataclass(frozen=True)
-class RandomCodes:
+class _RandomCodes:
     suitability: float = tuned(3.0, 0, inf, "Beside 1 for blocks, at the most.")
     crowded: int = tuned(60, 1, inf, "It is less with fewer receivers for each message.")
     enough_held: float = tuned(0.4, 0, 1, "It is less with a smaller share held.")
@@ -157,7 +157,7 @@ class RandomCodes:
 
 
 @dataclass(frozen=True)
-class Plain:
+class _Plain:
     heat: Span = tuned((0.04, 0.6), 0, 2, "Hot suits random ranks, and cold suits distances.")
     growth: Span = tuned((0.02, 0.3), 0, 1, "Of a penalty in a move. Slow finds better ranks, and fast serves all.")
     price_share: Span = tuned((0.3, 1.0), 0, 2, "Of a byte's worth. Below 1, the cost stays near the budget.")
@@ -184,5 +184,5 @@ class Plain:
     closed_share: float = tuned(0.03, 0, 1, "But no less than this share.")
 
 
-LOOP, SHARES, PROOFS, FIRST, LADDER, JOBS = Loop(), Shares(), Proofs(), Constructors(), Ladder(), Jobs()
-BLOCKS, ROWS, RANDOM, PLAIN = Blocks(), Rows(), RandomCodes(), Plain()
+LOOP, SHARES, PROOFS, FIRST, LADDER, JOBS = _Loop(), _Shares(), _Proofs(), _Constructors(), _Ladder(), _Jobs()
+BLOCKS, ROWS, RANDOM, PLAIN = _Blocks(), _Rows(), _RandomCodes(), _Plain()

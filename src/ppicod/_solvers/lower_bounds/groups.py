@@ -16,7 +16,7 @@ from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.plain.bounder import ANY_COST, Bounder, highest
 from ppicod._solvers.plain.instance import Instance, Instances, of_receivers
-from ppicod._solvers.plain.ladders import cost_ladder, limit_ladder
+from ppicod._solvers.plain.ladders import cost_ladder
 from ppicod._solvers.plain.totals import Totals
 from ppicod._solvers.tuning import PLAIN
 from ppicod._solvers.wishes.wish_lists import WishLists
@@ -89,7 +89,7 @@ def bound_groups(run: Run) -> None:
     if not (groups := _groups(run, lists)):
         return
     instances = run.shared(Instances, run.shared(WishLists, lists))
-    limits = [] if run.goal.sums else limit_ladder(run, instances.wish_lists, _RELAXED, 0.5)
+    limits = [] if run.goal.sums else instances.wish_lists.limit_ladder(_RELAXED, 0.5)
     for limit in [*limits, math.inf] if run.goal.unserved is None else limits:
         cover = instances.cover(limit)
         least = max(run.map(partial(_least_cost, run, cover), groups))

@@ -1,12 +1,9 @@
-"""Which costs, and which limits on the rank, get work where there are too many for all."""
+"""Which costs get work where there are too many for all."""
 
 from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
-
-from ppicod._solvers.engine.run import Run
-from ppicod._solvers.wishes.wish_lists import WishLists
 
 T = TypeVar("T")
 
@@ -20,16 +17,6 @@ def cost_ladder(first: int, last: int, count: int) -> list[int]:
         if len(costs) <= count:
             break
     return [int(cost) for cost in costs.clip(first, last)]
-
-
-def limit_ladder(run: Run, wish_lists: WishLists, count: int, offset: float) -> list[float]:
-    """For `max`: s*, and ranks above it that are spread evenly in the logarithm of their place among the wishes.
-
-    The offset, from 0 to 1, shifts them by that share of a step.
-    """
-    least = min(1.0, run.receiver_count / max(1, wish_lists.count))
-    places = least ** ((np.arange(count) + offset) / count)
-    return sorted({run.archive.ideal, *wish_lists.levels[((len(wish_lists.levels) - 1) * places).astype(int)].tolist()})
 
 
 def spread(items: Sequence[T], count: int, rng: np.random.Generator) -> list[T]:

@@ -19,7 +19,7 @@ from ppicod._solvers.enumeration import subsets
 from ppicod._solvers.plain.bounder import highest
 from ppicod._solvers.plain.instance import Instances
 from ppicod._solvers.plain.jobs import NO_MESSAGES, Findings, PlainJob, latest, messages_of
-from ppicod._solvers.plain.ladders import cost_ladder, limit_ladder, spread
+from ppicod._solvers.plain.ladders import cost_ladder, spread
 from ppicod._solvers.plain.totals import MARGIN, Totals
 from ppicod._solvers.tuning import FIRST, LOOP, PLAIN
 from ppicod._solvers.wishes.wish_lists import WishLists
@@ -30,7 +30,7 @@ T = TypeVar("T")
 _WORK_PER_MOVE = 20_000  # What a move of `iterations` stands for where only plain messages are searched.
 
 
-class _Plan(NamedTuple):
+class _Assignment(NamedTuple):
     length: float  # About, of its codes.
     carry_out: Callable[[PlainJob], Findings]
 
@@ -84,12 +84,12 @@ class PlainSolver:
             subsets.offer_best_subsets(run)
         elif lists := shortlists(run.ranks, stop, run.map):
             self.instances = run.shared(Instances, run.shared(WishLists, lists))
-            for plans in self._greedy_plans(self.instances.wish_lists):
+            for assignments in self._greedy_assignments(self.instances.wish_lists):
                 if not stop[0]:
-                    self._carry_out(plans, 0, stop)
+                    self._carry_out(assignments, 0, stop)
             self.work = 0
 
-    def _greedy_plans(self, wish_lists: WishLists) -> tuple[list[_Plan], list[_Plan]]:
+    def _greedy_assignments(self, wish_lists: WishLists) -> tuple[list[_Assignment], list[_Assignment]]:
         """On the usual lists, and then for the short end on those that suit it."""
         run, last, sizes = self._run, self._front.useful_cost, self._run.cost_function.sizes[self._run.favourites]
         if run.goal.sums:
@@ -102,36 +102,34 @@ class PlainSolver:
             if self._is_coarse and run.goal.unserved is None:  # The first point may lie between two costs.
                 jobs.insert(1, partial(PlainJob.covers, goals=[(math.inf, 0)]))
         else:
-            limits = [
-                *limit_ladder(run, wish_lists, FIRST.limits, run.rng(Stream.PLAIN).random()),
-                math.inf,
-                math.inf,
-            ]
+            limits = [*wish_lists.limit_ladder(FIRST.limits, run.rng(Stream.PLAIN).random()), math.inf, math.inf]
             jobs = [partial(PlainJob.covers, goals=[(limit, 0)]) for limit in limits]
-        return [_Plan(math.inf, job) for job in jobs[:-1]], [_Plan(0, jobs[-1])] if wish_lists.short_length else []
+        return [_Assignment(math.inf, job) for job in jobs[:-1]], [
+            _Assignment(0, jobs[-1])
+        ] if wish_lists.short_length else []
 
-    def _finer_plans(self) -> list[_Plan]:
+    def _finer_assignments(self) -> list[_Assignment]:
         """Greedy passes from each point, or from the first of a few, to the next."""
-        outcomes, costs, plans = self._front.outcomes, self._ladder(), []
+        outcomes, costs, assignments = self._front.outcomes, self._ladder(), []
         starts = outcomes[:: -(-len(outcomes) // PLAIN.jobs) or 1]
         for start, end in zip(starts, [*(start.cost for start in starts[1:]), math.inf], strict=False):
             some = [cost for cost in costs if start.cost < cost < end]
             job = partial(PlainJob.greedy, start=messages_of(start), costs=some, step=FIRST.step)
-            plans.append(_Plan(start.code.length, job))
-        return plans
+            assignments.append(_Assignment(start.code.length, job))
+        return assignments
 
-    def _carry_out(self, plans: list[_Plan], work: int, stop: Array) -> None:
+    def _carry_out(self, assignments: list[_Assignment], work: int, stop: Array) -> None:
         run, jobs = self._run, []
         assert self.instances
-        for plan in plans:
+        for assignment in assignments:
             self._jobs += 1
             rng = run.rng(Stream.PLAIN, self._jobs)
-            is_short = plan.length < self.instances.wish_lists.short_length * rng.uniform(0.5, 1.5)
+            is_short = assignment.length < self.instances.wish_lists.short_length * rng.uniform(0.5, 1.5)
             searched, budget = self._narrow if is_short else self.instances, Budget(work, 1)
             job = PlainJob(
                 run, searched, self.instances, self.totals, self._front.copy(), self._multipliers, budget, rng, stop
             )
-            jobs.append((plan, job))
+            jobs.append((assignment, job))
         for (_, job), found in zip(jobs, run.map(lambda pair: pair[0].carry_out(pair[1]), jobs), strict=True):
             self.work += work - job.budget.work
             for outcome in found.outcomes:
@@ -183,7 +181,7 @@ class PlainSolver:
             runs.append((best.code.length if best else 0, [goals[k] for k in places]))
         return runs
 
-    def _median_plans(self, wish_lists: WishLists, work: int, rng: np.random.Generator) -> list[_Plan]:
+    def _median_assignments(self, wish_lists: WishLists, work: int, rng: np.random.Generator) -> list[_Assignment]:
         run, front = self._run, self._front
         first = front.outcomes[0].cost if front.outcomes else front.max_cost + 1
         # In bytes the ladder has only some costs. Every other round takes those just below the points, to prove them.
@@ -196,25 +194,25 @@ class PlainSolver:
             goals = sorted(claim for claim in self.claims() if claim[1] < math.inf)
             least = max((cost + 1 for cost, value in self.claims() if value == math.inf), default=None)
         runs = self._split(goals, [cost for cost, _ in goals], work, rng)
-        plans = [_Plan(length, partial(PlainJob.medians, goals=some)) for length, some in runs]
+        assignments = [_Assignment(length, partial(PlainJob.medians, goals=some)) for length, some in runs]
         if least is not None:
-            plans.append(_Plan(0, partial(PlainJob.covers, goals=[(math.inf, least)])))
+            assignments.append(_Assignment(0, partial(PlainJob.covers, goals=[(math.inf, least)])))
         if self.claims or not goals:
-            return plans
+            return assignments
         if goals[0][0] == first and run.goal.unserved is None:  # It comes from a cover, which paid no heed to ranks.
-            plans.append(_Plan(runs[0][0], partial(PlainJob.medians, goals=goals[:1])))
+            assignments.append(_Assignment(runs[0][0], partial(PlainJob.medians, goals=goals[:1])))
         if goals[-1][0] == front.max_cost:  # Whoever gives a limit cares most about that cost.
-            plans.append(_Plan(runs[-1][0], partial(PlainJob.medians, goals=goals[-1:])))
+            assignments.append(_Assignment(runs[-1][0], partial(PlainJob.medians, goals=goals[-1:])))
         elif (limits := wish_lists.tied_limits) is not None and not front.is_proved(front.useful_cost - 1):
-            plans.append(_Plan(math.inf, partial(PlainJob.first_choices, limits=limits)))
-        return plans
+            assignments.append(_Assignment(math.inf, partial(PlainJob.first_choices, limits=limits)))
+        return assignments
 
-    def _cover_plans(self, wish_lists: WishLists, work: int, rng: np.random.Generator) -> list[_Plan]:
+    def _cover_assignments(self, wish_lists: WishLists, work: int, rng: np.random.Generator) -> list[_Assignment]:
         """For `max`. A limit is settled once no cover within it can be cheaper than the best."""
         front, goals = self._front, list[tuple[float, int]]()
         values = [outcome.satisfaction for outcome in front.outcomes]
         limits = {math.inf, *(_just_below(value) for value in values if value > front.ideal)}
-        for limit in sorted(limits.union(limit_ladder(self._run, wish_lists, PLAIN.jobs, rng.random())), reverse=True):
+        for limit in sorted(limits.union(wish_lists.limit_ladder(PLAIN.jobs, rng.random())), reverse=True):
             cost = next(
                 (outcome.cost for outcome in front.outcomes if outcome.satisfaction <= limit), front.max_cost + 1
             )
@@ -223,7 +221,7 @@ class PlainSolver:
         if self.claims:
             goals = sorted(((_just_below(value), cost + 1) for cost, value in self.claims()), reverse=True)
         runs = self._split(goals, [cost - 1 for _, cost in goals], work, rng)
-        return [_Plan(length, partial(PlainJob.covers, goals=some)) for length, some in runs]
+        return [_Assignment(length, partial(PlainJob.covers, goals=some)) for length, some in runs]
 
     @property
     def _job_work(self) -> int:
@@ -239,16 +237,18 @@ class PlainSolver:
         if self._is_coarse and not self.claims:
             run.turn_to("greedy plain messages")
             self._is_coarse = False
-            self._carry_out(self._finer_plans(), 0, run.stop)
+            self._carry_out(self._finer_assignments(), 0, run.stop)
             done, self.work = self.work - before, before
             return max(1, done)
         work = self._job_work
         self._rounds += 1
         rng = run.rng(Stream.PLAIN, 0, self._rounds)
-        if plans := (self._median_plans if run.goal.sums else self._cover_plans)(self.instances.wish_lists, work, rng):
+        if assignments := (self._median_assignments if run.goal.sums else self._cover_assignments)(
+            self.instances.wish_lists, work, rng
+        ):
             run.turn_to("plain messages", f"plain messages, round {self._rounds}")
             unproved = len(self._front.open_steps())
-            self._carry_out(plans, work, run.stop)
+            self._carry_out(assignments, work, run.stop)
             self._is_closing = len(self._front.open_steps()) <= PLAIN.closing * unproved
         self._is_done = self.work == before
         return self.work - before

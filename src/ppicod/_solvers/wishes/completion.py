@@ -1,5 +1,7 @@
 """Plain messages for the receivers that a code leaves short."""
 
+import math
+
 import numpy as np
 
 from ppicod._model.codes.code import Code, code_entries, plain_code, stacked
@@ -20,7 +22,7 @@ def _short_of(run: Run, receivers: Array, messages: Array) -> Array:
     )
 
 
-def completed(run: Run, code: Code, waiting: Array, stop: Array) -> Code | None:
+def _completed(run: Run, code: Code, waiting: Array, stop: Array) -> Code | None:
     """The code with a greedy choice of plain messages, until the `waiting` receivers have enough. None if stopped."""
     rows, columns, _ = code_entries(code)
     messages = np.unique(columns[np.bincount(rows, minlength=1)[rows] == 1])
@@ -36,11 +38,11 @@ def completed(run: Run, code: Code, waiting: Array, stop: Array) -> Code | None:
     return stacked([code, plain_code(messages[plain:], run.message_count, code.field)], run.message_count, code.field)
 
 
-def confirm_completed(run: Run, code: Code, budget: Budget, stop: Array) -> Outcome | None:
-    """With plain messages for any receivers whose lists hid that they are short."""
+def confirm_completed(run: Run, code: Code, budget: Budget, stop: Array, most: float = math.inf) -> Outcome | None:
+    """With plain messages for the receivers that turn out to be short, unless they are more than `most`."""
     outcome = run.confirm(code, flag=stop, budget=budget)
-    if not outcome or not len(outcome.short):
+    if not outcome or not 0 < len(outcome.short) <= most:
         return outcome
     budget.spend(_RECEIVER_WORK * len(outcome.short))
-    longer = completed(run, outcome.code, outcome.short, stop)
+    longer = _completed(run, outcome.code, outcome.short, stop)
     return None if longer is None else run.confirm(longer, flag=stop, budget=budget)

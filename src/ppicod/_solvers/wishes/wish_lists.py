@@ -98,7 +98,9 @@ class WishLists:
         return self._listed("accepted", 1 / self.unit, self._best + worst_regret, self._run.goal.demand)
 
     def within(self, limit: float) -> Wishes:
-        """Those of at most this rank, all alike."""
+        """Those of at most this rank, all alike. A limit of s* stands for each receiver's first choices."""
+        if self._run.goal.sums and limit == self._run.archive.ideal:
+            return self._first_choices()
         return self._listed("within", 0.0, np.full(len(self._best), limit), 0)
 
     def easy_receivers(self, length: int) -> Array:
@@ -121,11 +123,8 @@ class WishLists:
         """All wishes alike, but none of the easy receivers'."""
         return self._listed("hard", 0.0, np.full(len(self._best), np.inf), 0, self.easy_receivers(length))
 
-    def first_choices(self) -> Wishes:
-        """Those that s* allows, all alike."""
+    def _first_choices(self) -> Wishes:
         run, lists = self._run, self.lists
-        if not run.goal.sums:
-            return self.within(run.archive.ideal)
         limits, last = lists.beyond.copy(), lists.starts + run.goal.demand - 1
         limits[last < lists.ends] = lists.ranks[last[last < lists.ends]]
         # A wish that ties with the last of its demand must not stand in for a better one.
@@ -150,6 +149,15 @@ class WishLists:
         places = np.arange(min(len(lists.ranks), _LEVELS)) * _LEVELS % max(1, len(lists.ranks))
         ranks = np.append(lists.ranks[places], lists.beyond[:_LEVELS])
         return np.sort(np.append(ranks[(ranks > ideal) & (ranks < np.inf)], ideal))
+
+    def limit_ladder(self, count: int, offset: float) -> list[float]:
+        """For `max`: s*, and ranks above it that are spread evenly in the logarithm of their place among the wishes.
+
+        The offset, from 0 to 1, shifts them down by that share of a step.
+        """
+        least = min(1.0, self._run.receiver_count / max(1, self.count))
+        places = least ** ((np.arange(count) + offset) / count)
+        return sorted({self._run.archive.ideal, *self.levels[((len(self.levels) - 1) * places).astype(int)].tolist()})
 
     def level_below(self, value: float) -> float:
         """The last of those that is at most this value."""

@@ -66,8 +66,8 @@ def sums_of(code: Code) -> Array:
     return np.insert(messages, (sizes.cumsum() - sizes).repeat(2), heads).astype(np.int32)
 
 
-def blocks_of(outcome: Outcome) -> Blocks:
+def written_blocks(outcome: Outcome | None) -> Array:
     """Those from which it was made; or else its rows, which may give less one at a time than they do together."""
-    if isinstance(outcome.origin, Blocks):
-        return outcome.origin
-    return Blocks(outcome.cost, outcome.satisfaction, outcome.worst_regret, sums_of(outcome.code))
+    if outcome is None:
+        return NO_BLOCKS
+    return outcome.origin.written if isinstance(outcome.origin, Blocks) else sums_of(outcome.code)

@@ -63,7 +63,7 @@ def shrinking(model: BlockModel, whole: Blocks) -> Iterator[Blocks]:
 
 def covering(model: BlockModel, limit: float) -> Iterator[Blocks]:
     """Serve everyone within this limit on the rank. That of s* stands for their first choices."""
-    wishes = model.wish_lists.first_choices() if limit == model.run.archive.ideal else model.wish_lists.within(limit)
+    wishes = model.wish_lists.within(limit)
     if blocks := model.cover(wishes, limit, NO_BLOCKS, Budget(0, 0), model.run.rng(Stream.GREEDY)):
         yield blocks
 

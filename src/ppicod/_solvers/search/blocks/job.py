@@ -9,7 +9,7 @@ from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.engine.budget import UNLIMITED, Budget, log_uniform
 from ppicod._solvers.search.blocks.annealer import Annealer
 from ppicod._solvers.search.blocks.block_rows import rows_to_fill, unfitted_within
-from ppicod._solvers.search.blocks.codes import NO_BLOCKS, Blocks, blocks_of
+from ppicod._solvers.search.blocks.codes import NO_BLOCKS, Blocks, written_blocks
 from ppicod._solvers.search.blocks.model import BlockModel
 from ppicod._solvers.search.job import Aim, CoveringJob, Part
 from ppicod._solvers.tuning import BLOCKS
@@ -35,7 +35,7 @@ class BlockJob(CoveringJob):
             self._annealer = None  # The job may have to wait to be recorded.
 
     def start_from(self, start: Outcome | None) -> None:
-        self._start, self._annealer = blocks_of(start).written if start else NO_BLOCKS, None
+        self._start, self._annealer = written_blocks(start), None
 
     def _wishes(self) -> Wishes:
         """As deep as the codes near the aim need."""
@@ -72,11 +72,8 @@ class BlockJob(CoveringJob):
 
     def cover(self, limit: float, cost: int, budget: Budget) -> Outcome | None:
         """At an end of the front, it goes as far below the cost as it can."""
-        wish_lists = self._model.wish_lists
-        if limit == math.inf:
-            wishes = wish_lists.of_hard_receivers(self.aim.length - 1)
-        else:
-            wishes = wish_lists.first_choices() if limit == self.front.ideal else wish_lists.within(limit)
+        lists = self._model.wish_lists
+        wishes = lists.of_hard_receivers(self.aim.length - 1) if limit == math.inf else lists.within(limit)
         costs = (cost, UNLIMITED) if self.aim.part is Part.MIDDLE else (0, cost)
         return self._confirm(self._model.cover(wishes, limit, self._start, budget, self.rng, costs), budget)
 

@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-import numpy as np
-
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._model.problems.shortlists import shortlists
 from ppicod._solvers.engine.budget import Budget
@@ -57,11 +55,9 @@ def _passes_for_sum(model: BlockModel) -> list[Iterator[Blocks]]:
 
 
 def _limits(model: BlockModel) -> list[float]:
-    """For `max`: s*, the worst rank, and ranks between them that are spread evenly in the logarithm of their place."""
-    run, ranks = model.run, model.wish_lists.levels
-    places = np.geomspace(min(1, run.receiver_count / max(1, len(model.wish_lists.lists.ranks))), 1, FIRST.limits)
-    between = np.unique(ranks[((len(ranks) - 1) * places).astype(int)]).tolist()
-    return sorted({float(run.ranks.extremes()[1].max()), run.archive.ideal, *between}, reverse=True)
+    """For `max`: from the worst rank down to s*."""
+    worst = float(model.run.ranks.extremes()[1].max())
+    return sorted({worst, *model.wish_lists.limit_ladder(FIRST.limits - 1, 1.0)}, reverse=True)
 
 
 def _roughly(model: BlockModel, greedy_pass: Iterator[Blocks]) -> tuple[list[Outcome | None], list[Blocks]]:

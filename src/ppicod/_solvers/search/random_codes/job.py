@@ -17,7 +17,7 @@ from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.job import Aim, Job
 from ppicod._solvers.search.random_codes.drawing import Drawer, Ensemble
 from ppicod._solvers.tuning import RANDOM
-from ppicod._solvers.wishes.completion import completed
+from ppicod._solvers.wishes.completion import confirm_completed
 from ppicod._types import Array
 
 CALL_WORK = 200_000  # The Python around a draw, during which other threads wait.
@@ -56,14 +56,6 @@ class RandomCodeJob(Job):
     def start_from(self, start: Outcome | None) -> None:
         """A draw starts from a shape, and not from a code."""
 
-    def _confirm(self, code: Code, budget: Budget) -> Outcome | None:
-        """If the code leaves a few out, then with plain messages for them."""
-        outcome = self.run.confirm(code, budget=budget)
-        if outcome and 0 < len(outcome.short) <= RANDOM.most_short:
-            mended = completed(self.run, code, outcome.short, self.run.stop)
-            return self.run.confirm(mended, budget=budget) if mended else None
-        return outcome
-
     def anneal(self, cost: int, budget: Budget, is_brief: bool) -> Outcome | None:
         """Tune the shape, starting from that of the nearest cost."""
         sample, lowest, winner, serves = self._sample, math.inf, None, False
@@ -76,7 +68,9 @@ class RandomCodeJob(Job):
                 lowest, winner, serves, self.shapes[cost] = total, code, valid, ensemble
             ensemble = self.shapes[cost].varied(self.rng)
         target = sample.score(rival.code, budget)[0] if (rival := self.front.best(cost)) else math.inf
-        outcome = self._confirm(winner, budget) if serves and lowest < target + sample.error(lowest) else None
+        if not serves or lowest >= target + sample.error(lowest):
+            return None
+        outcome = confirm_completed(self.run, winner, budget, self.run.stop, RANDOM.most_short)
         if outcome and len(outcome.short):
             self.shapes[cost] = self.shapes[cost]._replace(light=self.shapes[cost].light + 1)
         return self.offer(outcome)
