@@ -1,9 +1,10 @@
-"""How many cores there are to use, and how a process of our own starts sooner."""
+"""How many cores there are to use, and how a process of our own starts sooner and stays small."""
 
 import math
 import os
 import sys
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
 from typing import cast
 
@@ -44,3 +45,9 @@ def usable_cores(jobs: int | None = None) -> int:
 def hide_blas_from_numba() -> None:
     """Numba imports all of scipy.linalg just to learn whether there is a BLAS, which no kernel uses."""
     cast(dict[str, None], sys.modules).setdefault("scipy.linalg.cython_blas", None)
+
+
+def return_free_memory() -> None:
+    """The GNU C library keeps what large temporary arrays leave free, which can be hundreds of megabytes."""
+    if sys.platform == "linux" and (trim := getattr(import_module("ctypes").CDLL(None), "malloc_trim", None)):
+        trim(0)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ppicod._machine import return_free_memory
 from ppicod._model.evaluation.decoding import elimination_work
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.engine.budget import NANOSECONDS, UNLIMITED, Budget, log_between, log_uniform
@@ -21,6 +22,7 @@ from ppicod._solvers.wishes.wishes import Wishes
 from ppicod._types import Array
 
 _MOST_WISHES = 16_000_000  # In all the annealers at once. Each wish takes some 40 bytes there.
+_MANY_WISHES = 1_000_000  # Setting up such an annealer takes far longer than returning free memory first.
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,8 @@ class BlockModel:
 
     def annealer(self, wishes: Wishes, start: Array, severity: float, rng: np.random.Generator) -> Annealer:
         run = self.run
+        if len(wishes.regret) > _MANY_WISHES:
+            return_free_memory()
         return Annealer(wishes, self.holdings, run.cost_function.sizes, run.goal.demand, start, severity, rng, run.stop)
 
     def improve(
