@@ -19,11 +19,9 @@ from ppicod._solvers.search.blocks.moves import (
     GAINS,
     MOVE_KINDS,
     REBUILD,
-    REGROUP,
     WORTHS,
     Picker,
     best_message,
-    gather,
     host_for,
     log_uniform_count,
     make_room,
@@ -201,15 +199,6 @@ def _propose(wishes: Wishes, holdings: Holdings, state: State, parameters: Param
             make_room(holdings, draft, i, stream)
             _seed(draft, j)
             shed(draft, max(0, draft.size - most_members(draft.rows, parameters.field)), stream)
-    elif kind == REGROUP and random_below(stream, 2):
-        gather(wishes, coverage, draft, code, parameters.field, stream)
-    elif kind == REGROUP:
-        take_over(wishes, coverage, draft, code, random_block(code, stream))
-        step = 1 if draft.rows == 1 or random_below(stream, 2) else -1
-        draft.rows = min(draft.size, draft.rows + step)
-        shed(draft, (step < 0) * (1 + draft.size // draft.rows), stream)
-        while draft.size > most_members(draft.rows, parameters.field):
-            shed(draft, 1, stream)
     elif kind == CYCLE:
         take_cycle(wishes, holdings, coverage, draft, code, stream)
     else:

@@ -16,7 +16,7 @@ from ppicod._solvers.search.blocks.store import Store, deliveries_of, lift, memb
 from ppicod._solvers.wishes.wishes import Wishes
 from ppicod._types import Array
 
-REBUILD, ADMIT, EXCHANGE, EXTEND, REGROUP, CYCLE = range(MOVE_KINDS := 6)
+REBUILD, ADMIT, EXCHANGE, EXTEND, CYCLE = range(MOVE_KINDS := 5)
 PICK_LANES = 16  # The gains and the worths are padded to a multiple of this.
 _HOSTS = 16  # Blocks that are tried for a wish where little is held,
 _HOST_WORK = 20_000  # and the most work for that anywhere.
@@ -223,21 +223,6 @@ def make_room(holdings: Holdings, draft: Draft, i: int, stream: Array) -> None:
     rows = draft.rows
     remove_cleared(draft)
     draft.rows = min(rows, draft.size + 1)
-
-
-@helper
-def gather(wishes: Wishes, coverage: Coverage, draft: Draft, code: Store, field: int, stream: Array) -> None:
-    """Take over random blocks, as far as the field allows them to be one."""
-    wanted = log_uniform_count(stream, code.live_count) + 1
-    for _ in range(_TRIES * wanted):
-        if wanted and code.live_count:
-            b = random_block(code, stream)
-            if draft.size + code.blocks[b].size <= most_members(
-                draft.rows + code.blocks[b].rows + (draft.rows == 0), field
-            ):
-                take_over(wishes, coverage, draft, code, b)
-                wanted -= 1
-    draft.rows = min(draft.rows, draft.size)
 
 
 @inlined
