@@ -61,7 +61,6 @@ class _Constructors:
     rough_step: float = tuned(1.3, 1, 10, "A greedy pass has codes this far apart in cost evaluated at once.")
     step: float = tuned(0.003, 0, 0.1, "Between greedy points, as a share of the satisfaction.")
     limits: int = tuned(12, 2, 100, "For `max`, the greedy covers.")
-    deep: int = tuned(32, 0, inf, "With more wishes each, one growing pass does as well as two.")
     severity: float = tuned(1.5, 1, inf, "A low penalty for being short makes a greedy pass heed the ranks.")
     cover_wishes: float = tuned(0.001, 0, 1, "In all greedy covers, for each unit of work in the time limit.")
     prgrcov_share: float = tuned(0.15, 0, 1, "Enough for every threshold, up to millions of cells.")

@@ -126,11 +126,6 @@ class Annealer:
         return self._state.coverage.regret
 
     @property
-    def gains(self) -> Array:
-        """What each message would gain, sent plainly."""
-        return self._state.coverage.gain
-
-    @property
     def highest_threshold(self) -> float:
         """That anyone pays who is served."""
         receivers = self._state.coverage.receivers

@@ -5,10 +5,9 @@ import math
 import numpy as np
 
 from ppicod._model.codes.code import code_entries
-from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.engine.budget import log_uniform
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.search.blocks.codes import NO_BLOCKS, Blocks, sparing_rows
+from ppicod._solvers.search.blocks.codes import NO_BLOCKS, sparing_rows
 from ppicod._solvers.tuning import BLOCKS
 from ppicod._types import Array
 
@@ -39,27 +38,10 @@ def rows_to_fill(run: Run, cost: int, rng: np.random.Generator) -> int:
 
 def unfitted_within(run: Run, cost: int) -> Array:
     """Blocks that each spare a row, from the best plain messages that would then fit the cost; or none."""
-    near = run.uncoded.best(cost + max(1, round(cost / best_rows(run.ranks.held_share))))
-    return next((guess.written for guess in unfitted_blocks(run, [near] if near else [])), NO_BLOCKS)
-
-
-def unfitted_blocks(run: Run, plain: list[Outcome]) -> list[Blocks]:
-    """The plain messages of each outcome, by size, as blocks that each spare a row. The estimates are guesses."""
-    rows, sizes, ideal = best_rows(run.ranks.held_share), run.cost_function.sizes, run.archive.ideal
-    if rows == 1 or not run.goal.sums:
-        return []
-    found = []
-    for outcome in plain:
-        messages = code_entries(outcome.code)[1]
-        messages, count = (
-            messages[np.argsort(-sizes[messages], kind="stable")],
-            max(1, round(len(messages) / (rows + 1))),
-        )
-        if len(messages) >= 3 * count:
-            spared = sum(int(sizes[part[-1]]) for part in np.array_split(messages, count))
-            reach = 1 - (1 - run.ranks.held_share) ** (len(messages) / count - 1)
-            estimate = ideal + (outcome.satisfaction - ideal) / reach + (1 - reach) * abs(ideal)
-            found.append(
-                Blocks(outcome.cost - spared, estimate, 2 * outcome.worst_regret, sparing_rows(messages, count))
-            )
-    return found
+    rows = best_rows(run.ranks.held_share)
+    if rows == 1 or not (near := run.uncoded.best(cost + max(1, round(cost / rows)))):
+        return NO_BLOCKS
+    messages = code_entries(near.code)[1]
+    by_size = messages[np.argsort(-run.cost_function.sizes[messages], kind="stable")]
+    count = max(1, round(len(messages) / (rows + 1)))
+    return sparing_rows(by_size, count) if len(messages) >= 3 * count else NO_BLOCKS

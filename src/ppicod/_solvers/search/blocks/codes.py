@@ -47,10 +47,6 @@ def one_block(messages: Array, rows: int) -> Array:
     return np.append([~rows, ~len(messages)], messages).astype(np.int32)
 
 
-def with_plain(written: Array, message: int) -> Array:
-    return np.append(written, one_block(np.array([message]), 1))
-
-
 def sparing_rows(messages: Array, count: int) -> Array:
     """These messages as so many blocks of neighbours, each with one row fewer than it has members."""
     parts = np.array_split(messages, count)

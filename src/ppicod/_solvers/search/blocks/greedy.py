@@ -3,12 +3,9 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from ppicod._solvers.engine.budget import UNLIMITED, Budget
 from ppicod._solvers.engine.run import Stream
-from ppicod._solvers.search.blocks.annealer import Annealer
-from ppicod._solvers.search.blocks.codes import NO_BLOCKS, Blocks, unpacked, with_plain
+from ppicod._solvers.search.blocks.codes import NO_BLOCKS, Blocks
 from ppicod._solvers.search.blocks.model import BlockModel
 from ppicod._solvers.tuning import FIRST, LADDER
 from ppicod._solvers.wishes.wishes import Wishes
@@ -16,20 +13,10 @@ from ppicod._solvers.wishes.wishes import Wishes
 _SHALLOWER = 3  # The wishes are listed again when the worst regret has fallen by this factor.
 
 
-def _with_one_more(model: BlockModel, annealer: Annealer, last: Blocks) -> Iterator[Blocks]:
-    """With each plain message that gains more than all smaller ones. A greedy pass takes only the best for its size."""
-    sizes, gains = model.run.cost_function.sizes, annealer.gains
-    by_size = np.argsort(sizes, kind="stable")
-    by_size = by_size[: sizes[by_size].searchsorted(last.cost, "right")]
-    for j in by_size[gains[by_size] > np.maximum.accumulate(np.append(0, gains[by_size][:-1]))].tolist():
-        estimate = last.estimate - gains[j] * model.wish_lists.unit
-        yield Blocks(last.cost + int(sizes[j]), estimate, last.worst_regret, with_plain(last.written, j))
-
-
-def growing(model: BlockModel, severity: float) -> Iterator[Blocks]:
+def growing(model: BlockModel) -> Iterator[Blocks]:
     """Add the best block again and again."""
     run, rng, worst_regret, last = model.run, model.run.rng(Stream.GREEDY), math.inf, math.inf
-    wishes = model.wish_lists.near_best(math.inf)
+    wishes, severity = model.wish_lists.near_best(math.inf), 1 + run.receiver_count / 2  # Serve everyone first.
     annealer, parameters = model.annealer(wishes, NO_BLOCKS, severity, rng), model.parameters(False, rng)
     enough, gains = int(run.cost_function.sizes[run.favourites].sum()), True
     while gains and not run.stopped and annealer.cost < run.archive.max_cost and annealer.cost <= 2 * enough:
@@ -40,8 +27,6 @@ def growing(model: BlockModel, severity: float) -> Iterator[Blocks]:
             continue
         yield blocks
         last = blocks.estimate
-        if not run.cost_function.is_uniform and len(unpacked(blocks.written)[0]) < LADDER.spacing // 2:
-            yield from _with_one_more(model, annealer, blocks)
         if _SHALLOWER * blocks.worst_regret < worst_regret:
             worst_regret = blocks.worst_regret
             if len((shallower := model.wish_lists.near_best(worst_regret)).regret) < len(wishes.regret) // 2:

@@ -9,7 +9,7 @@ from ppicod._model.problems.shortlists import shortlists
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.blocks import greedy
-from ppicod._solvers.search.blocks.block_rows import best_rows, unfitted_blocks
+from ppicod._solvers.search.blocks.block_rows import best_rows
 from ppicod._solvers.search.blocks.codes import Blocks
 from ppicod._solvers.search.blocks.model import BlockModel, block_model
 from ppicod._solvers.tuning import BLOCKS, FIRST
@@ -27,8 +27,6 @@ def greedy_blocks(run: Run) -> None:
             run.archive.add(outcome)
         waiting += others
     _evaluate(model, _best_of(run, waiting))
-    guesses = unfitted_blocks(run, run.uncoded.outcomes)
-    _evaluate(model, [guess for guess in guesses if guess.estimate < run.archive.value(guess.cost)])
 
 
 def _passes_for_sum(model: BlockModel) -> list[Iterator[Blocks]]:
@@ -40,11 +38,7 @@ def _passes_for_sum(model: BlockModel) -> list[Iterator[Blocks]]:
         run.archive.add(model.confirm(whole, Budget(0, 0)))
     if not saves_rows and (run.ranks.held_share <= 1 / 2 or best_rows(run.ranks.held_share) > 1):
         return [greedy.shrinking(model, whole)]
-    wish_lists.near_best(math.inf)  # Once, before the passes that share it.
-    severities = [1 + run.receiver_count / 2]  # That suits the short end. With deep lists, a low one would do the same.
-    if run.ranks.wanted_counts.mean() <= FIRST.deep:
-        severities.append(FIRST.severity)
-    passes = [*(greedy.growing(model, severity) for severity in severities), greedy.shrinking(model, whole)]
+    passes = [greedy.growing(model), greedy.shrinking(model, whole)]
     worst_regret, count, room = wish_lists.unit, 0, run.allowance(FIRST.cover_wishes)
     while count < min(wish_lists.count, room):  # The limit on the regret doubles from cover to cover.
         wishes = wish_lists.accepted(worst_regret)
