@@ -41,7 +41,7 @@ class BlockJob(CoveringJob):
         """As deep as the codes near the aim need."""
         near = filter(None, (self.front.near(self.aim.cost, steps) for steps in (-2, 0)))
         regrets = [outcome.origin.worst_regret if outcome.origin else outcome.worst_regret for outcome in near]
-        return self._model.wish_lists.near_best(max(regrets, default=math.inf) * self.rng.uniform(*BLOCKS.reach))
+        return self._model.wish_lists.near_best(max(regrets, default=math.inf))
 
     def _severity(self, wishes: Wishes) -> float:
         """Serving the last receiver can take a row, so the penalty goes by what a row is worth near the aim."""

@@ -15,7 +15,7 @@ def for_ranks(length: int, moves: int, dense: bool, rng: np.random.Generator) ->
     return AnnealingParameters(
         start_temperature=temperature,
         end_temperature=temperature * ROWS.cooling,
-        patience=1 + int(rng.random() < ROWS.patient_rate),
+        patience=1,
         penalty_growth=log_uniform(rng, *ROWS.penalty_growth) / max(moves, ROWS.least_moves),
         sparsity_penalty=0.0 if dense else rng.uniform(*ROWS.sparsity_penalty) / max(length, 4),
         fitting_rate=ROWS.fitting_rate * dense,
