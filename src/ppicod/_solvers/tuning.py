@@ -63,10 +63,10 @@ class _Constructors:
     limits: int = tuned(12, 2, 100, "For `max`, the greedy covers.")
     severity: float = tuned(1.5, 1, inf, "A low penalty for being short makes a greedy pass heed the ranks.")
     cover_wishes: float = tuned(0.001, 0, 1, "In all greedy covers, for each unit of work in the time limit.")
-    prgrcov_share: float = tuned(0.15, 0, 1, "Enough for every threshold, up to millions of cells.")
-    dense_share: float = tuned(0.5, 0, 1, "The most for checking a dense code, which may halve the long end.")
+    prgrcov_share: float = tuned(0.15, 0, 1, "At most. That is enough up to millions of cells.")
+    dense_share: float = tuned(0.25, 0, 1, "The most for checking dense codes, which may halve the long end.")
     null_space_share: float = tuned(0.03, 0, 1, "It succeeds soon, if at all.")
-    mds_lag: float = tuned(0.02, 0, 1, "The MDS ladder ends this far behind the best code.")
+    lag: float = tuned(0.02, 0, 1, "PrGrCov and the MDS ladder end this far behind the best code.")
     mds_urgency: float = tuned(14.0, 1, 100, "The weight of a receiver beside one that lacks one fewer.")
 
 

@@ -20,7 +20,7 @@ from ppicod._types import Array
 
 _MOST_VERTICES = 2500
 _MOST_CELLS = 1 << 23  # Of the receivers' rows, and of the vertices times the messages in their sets.
-_FIRST_JOBS, _FIRST_MOVES = 8, 30  # The moves are for each vertex.
+_FIRST_JOBS, _FIRST_MOVES = 8, 30  # The moves are for each vertex. With a choice of messages, one job will do.
 
 
 class MaisGraph:
@@ -44,7 +44,9 @@ class MaisGraph:
             messages, blocked = self._messages[: self._starts[-1]], (ranks == np.inf)[owners]
             blocked[np.arange(len(owners)).repeat(np.diff(self._starts)), messages] = True
             self._arcs[:] = np.logical_or.reduceat(blocked.T[messages], self._starts[:-1], axis=0).T
-        self.share = SHARES.mais if counts.max() == demand else SHARES.mais_with_choice
+        self.share, self.first_jobs = (
+            (SHARES.mais, _FIRST_JOBS) if counts.max() == demand else (SHARES.mais_with_choice, 1)
+        )
         self.is_useful = not self._arcs.all()
         np.fill_diagonal(self._arcs, 0)
         self._back = np.ascontiguousarray(self._arcs.T)
@@ -84,7 +86,7 @@ def mais(run: Run) -> None:
     graph = run.shared(MaisGraph)
     if not graph.is_useful:
         return
-    job, streams = graph.job(), (run.rng(Stream.MAIS, k) for k in range(_FIRST_JOBS))
+    job, streams = graph.job(), (run.rng(Stream.MAIS, k) for k in range(graph.first_jobs))
     for chains in run.map(lambda rng: [] if run.stopped else job(Budget(graph.least_work, 0), rng), streams):
         graph.record(chains)
 

@@ -60,6 +60,6 @@ def mds_ladder(run: Run) -> None:
     """Its codes gain most near the long end, so it goes down from there for as long as they keep up."""
     for block in mds_blocks(run, run.shared(most_used)):
         outcome = run.confirm(code_of(block, run.message_count, run.goal.field))
-        if not outcome or len(outcome.short) or run.archive.lag(outcome.satisfaction, outcome.cost) >= FIRST.mds_lag:
+        if not outcome or len(outcome.short) or run.archive.lag(outcome.satisfaction, outcome.cost) >= FIRST.lag:
             return
         run.archive.add(outcome)

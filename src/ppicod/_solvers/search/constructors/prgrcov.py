@@ -9,7 +9,10 @@ _PASSES = 12  # Over the cells, for a code with as many rows as there are messag
 
 
 def prgrcov(run: Run) -> None:
-    """From the loosest threshold. It goes through every cell, so it gets less work where few are stored."""
+    """Its codes gain most near the short end, so it goes from the loosest threshold for as long as they keep up.
+
+    It goes through every cell, so it gets less work where few are stored.
+    """
     cells = run.ranks.cell_count
     work = run.allowance(FIRST.prgrcov_share * min(1.0, _PASSES * run.ranks.entry_count / cells))
     if cells > MAX_CELLS or work <= 2 * cells or not run.all_want_enough:
@@ -17,8 +20,11 @@ def prgrcov(run: Run) -> None:
     none, best, *between = eta_grid(run.ranks, least_eta(run.problem, run.goal.demand))
     waiting = [none, *reversed(between), best]
     while waiting and work > 2 * cells and not run.stopped:
-        pair, waiting = waiting[:2], waiting[2:]
+        pair, waiting, keeps_up = waiting[:2], waiting[2:], False
         for outcome in run.map(lambda eta: attempt(run, 1.0, eta, run.rng(), run.stop), pair):
+            keeps_up |= not outcome or run.archive.lag(outcome.satisfaction, outcome.cost) < FIRST.lag
             run.archive.add(outcome)
             length = outcome.code.length if outcome else run.message_count
             work -= run.confirm_work + cells + _PASSES * run.receiver_count * length
+        if not keeps_up:
+            return
