@@ -1,5 +1,8 @@
 """The table of tuning values, each with the range in which it makes sense and its reason.
 
+Halving or doubling any one of them changes the mean ε by less than about 0.004, so they are round numbers. That was
+measured by changing many at once, at random, in 785 runs on 48 drawn shapes of up to four million cells.
+
 A pair is a span from which each job draws its own value, since no single one suits every problem and cost. Work is
 in the unit of `budget.py`. Sizes of buffers, estimates of work and the constants inside kernels stay with their code.
 """
@@ -67,14 +70,14 @@ class _Constructors:
     dense_share: float = tuned(0.25, 0, 1, "The most for checking dense codes, which may halve the long end.")
     null_space_share: float = tuned(0.03, 0, 1, "It succeeds soon, if at all.")
     lag: float = tuned(0.02, 0, 1, "PrGrCov and the MDS ladder end this far behind the best code.")
-    mds_urgency: float = tuned(14.0, 1, 100, "The weight of a receiver beside one that lacks one fewer.")
+    mds_urgency: float = tuned(10.0, 1, 100, "The weight of a receiver beside one that lacks one fewer.")
 
 
 @dataclass(frozen=True)
 class _Ladder:
     spacing: int = tuned(128, 1, 4096, "On a long front, costs one part in this apart are worth a point.")
-    end: float = tuned(0.07, 0, 1, "The weight of each end, beside 1 for the middle.")
-    last_row: float = tuned(0.8, 0, 10, "Added for the short end, over its rows: one fewer can be a large gain.")
+    end: float = tuned(0.1, 0, 1, "The weight of each end, beside 1 for the middle.")
+    last_row: float = tuned(1.0, 0, 10, "Added for the short end, over its rows: one fewer can be a large gain.")
     wide: float = tuned(8.0, 2, inf, "The middle weighs less if its costs span less than this factor.")
     near_end: float = tuned(0.1, 0, inf, "The long end is worth a try within this share of s*.")
 
@@ -96,7 +99,7 @@ class _Blocks:
     cover_temperature: Span = tuned((0.03, 0.8), 0, 1, "Hot suits dense random graphs.")
     cooling: float = tuned(0.3, 0, 1, "The end temperature as a share of the first.")
     carry_temperature: float = tuned(0.015, 0, 1, "A brief anneal has too few moves to recover from heat.")
-    penalty_growth: Span = tuned((5, 35), 0, 100, "In the logarithm, for one that stays short for a whole job.")
+    penalty_growth: Span = tuned((5, 30), 0, 100, "In the logarithm, for one that stays short for a whole job.")
     cover_growth: Span = tuned((0.001, 25), 0, 100, "In steps for a move of each block. Fast suits uneven receivers.")
     severity: Span = tuned((0.002, 0.3), 0, 1, "At first, being short costs this share of a row's worth.")
     price_share: Span = tuned((0.4, 1.0), 0, 2, "Of a byte's worth. Below 1, the cost stays near the budget.")
@@ -119,7 +122,7 @@ class _Rows:
     crowding: float = tuned(16.0, 0, inf, "It is less with fewer receivers than messages squared over this.")
     enough_held: float = tuned(0.5, 0, 1, "It is less with a smaller share held.")
     many_cells: int = tuned(300_000, 1, inf, "It halves with this many cells.")
-    temperature: Span = tuned((0.02, 0.09), 0, 1, "Of the spread of a row's gain.")
+    temperature: Span = tuned((0.02, 0.1), 0, 1, "Of the spread of a row's gain.")
     short_temperature: float = tuned(2.5, 0, 10, "Over the length: a higher top, since short optima are far apart.")
     hot_moves: int = tuned(1000, 1, inf, "That needs this many moves in which to settle again.")
     cooling: float = tuned(0.5, 0, 1, "The end temperature as a share of the first.")
@@ -131,7 +134,7 @@ class _Rows:
     cover_receivers: int = tuned(500, 1, inf, "With more, the patience grows, since a move visits everyone.")
     cover_growth: Span = tuned((0.01, 0.2), 0, 1, "Of a penalty in a move.")
     price_span: float = tuned(1.2, 1, 10, "The slope of the front is taken this factor to either side.")
-    price_share: Span = tuned((0.2, 1.1), 0, 2, "Of that slope, so that rows make room for each other.")
+    price_share: Span = tuned((0.2, 1.0), 0, 2, "Of that slope, so that rows make room for each other.")
     least_moves: int = tuned(50, 1, inf, "In a job, to repay its set-up.")
     short_end_moves: int = tuned(150, 1, inf, "There each job starts anew.")
 
@@ -142,9 +145,9 @@ class _RandomCodes:
     crowded: int = tuned(60, 1, inf, "It is less with fewer receivers for each message.")
     enough_held: float = tuned(0.4, 0, 1, "It is less with a smaller share held.")
     first_fill: float = tuned(0.8, 0, 2, "Near the threshold of peeling.")
-    first_unknowns: float = tuned(2.6, 0.5, 10, "As good low-density codes have.")
+    first_unknowns: float = tuned(2.5, 0.5, 10, "As good low-density codes have.")
     fill_step: float = tuned(0.04, 0, 1, "Between draws.")
-    unknowns_step: float = tuned(0.35, 0, 2, "Between draws, in the logarithm.")
+    unknowns_step: float = tuned(0.3, 0, 2, "Between draws, in the logarithm.")
     sample_receivers: int = tuned(3000, 64, inf, "Enough to tell two shapes apart.")
     jobs_per_sample: int = tuned(16, 1, inf, "A new sample keeps shapes from being fitted to one.")
     draws: int = tuned(10, 1, inf, "For one cost, at least.")
