@@ -1,8 +1,9 @@
-"""Public benchmarks of the p-median problem and of set cover, which are our problem when nobody holds anything.
+"""Public benchmarks of three special cases: the p-median problem, set cover and graph colouring.
 
+In the first two nobody holds anything. A colouring is an index code for the complement of its graph.
 The folder has the gzipped files, which are not in the project: pmed*.txt.gz and scp*.txt.gz from J. E. Beasley's
-OR-Library, and *.tsp.gz from G. Reinelt's TSPLIB. The optima for TSPLIB are from Duran-Mateluna, Ales and Elloumi
-(European Journal of Operational Research 308, 2023). Needs SciPy.
+OR-Library, *.tsp.gz from G. Reinelt's TSPLIB, and *.col.gz from the second DIMACS challenge. The optima for TSPLIB are
+from Duran-Mateluna, Ales and Elloumi (European Journal of Operational Research 308, 2023). Needs SciPy.
 """
 
 import argparse
@@ -29,7 +30,8 @@ MEDIANS = {
     ),
     "fl1400": ([5, 10, 20, 50, 100, 200, 300, 400], [174877, 100601, 57191, 28486, 15962, 8806, 6109, 4648]),
 }
-SHORTEST_KNOWN = {"scp41": 38, "scpa1": 38, "scpc1": 43}
+SHORTEST_KNOWN = {"scp41": 38, "scpa1": 38, "scpc1": 43, "scpd1": 24, "scpclr12": 23, "scpcyc08": 342}
+SHORTEST_KNOWN |= {"le450_15a": 15, "le450_15c": 15, "le450_25c": 25, "DSJC250.5": 28, "DSJC250.9": 72, "DSJC500.5": 47}
 
 
 def graph_ranks(file):
@@ -54,9 +56,18 @@ def cover_ranks(file):
     return ranks
 
 
+def colouring_ranks(file):
+    edges = np.loadtxt([line for line in file if line.startswith("e")], int, usecols=(1, 2)) - 1
+    ranks = np.where(np.eye(edges.max() + 1), 1, np.inf)
+    ranks[*edges.T] = ranks[*edges.T[::-1]] = np.nan
+    return ranks
+
+
 def shuffled(folder, name):
-    read = {"pme": graph_ranks, "scp": cover_ranks}.get(name[:3], map_ranks)
-    with gzip.open(folder / f"{name}.{'tsp' if read is map_ranks else 'txt'}.gz", "rt") as file:
+    (path,) = folder.glob(f"{name}.???.gz")
+    by_suffix = {".tsp": map_ranks, ".col": colouring_ranks}
+    read = by_suffix.get(path.suffixes[-2], cover_ranks if name.startswith("scp") else graph_ranks)
+    with gzip.open(path, "rt") as file:
         ranks, rng = read(file), np.random.default_rng(0)
     return ppicod.Problem(rng.permutation(rng.permutation(ranks), axis=1), missing="unwanted")
 
