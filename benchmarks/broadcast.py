@@ -1,4 +1,4 @@
-"""Encoding and decoding against reading and hashing; the stand-alone decoder; the GF(256) kernel; peak memory."""
+"""Encoding and decoding against reading and hashing; the stand-alone decoder; peak memory."""
 
 import hashlib
 import os
@@ -9,11 +9,9 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-import zfec
 from common import COMMAND, INSTANCES, header, peak_bytes, row, run, seconds
 
 import ppicod
-from ppicod._broadcast.stripes import combine
 
 problem, rng = ppicod.read(INSTANCES / "random-20x8.csv"), np.random.default_rng(0)
 front = ppicod.solve(problem)
@@ -113,25 +111,3 @@ with tempfile.TemporaryDirectory() as scratch:
             f"{full / alone:.2f}×",
         )
     os.chdir(INSTANCES)
-
-inputs = rng.integers(0, 2**64, (8, 1 << 17), dtype=np.uint64)
-outputs, blocks, encoder = (
-    np.empty((4, 1 << 17), np.uint64),
-    [words.tobytes() for words in inputs],
-    zfec.Encoder(8, 12),
-)
-# zfec's own coefficients, read off by encoding the identity. It uses the same field, so the bytes must agree.
-matrix = np.array(
-    [list(block) for block in encoder.encode([bytes(unit) for unit in np.eye(8, dtype=np.uint8)], [8, 9, 10, 11])],
-    np.uint8,
-)
-ours = seconds(
-    lambda: [
-        combine(out, inputs, range(8), weights.tobytes(), 256) for out, weights in zip(outputs, matrix, strict=True)
-    ],
-    50,
-)
-theirs = seconds(lambda: encoder.encode(blocks, [8, 9, 10, 11]), 50)
-assert [bytes(block) for block in encoder.encode(blocks, [8, 9, 10, 11])] == [out.tobytes() for out in outputs]
-header("GF(256), 8 × 1 MiB in, 4 out, one thread", "zfec", "ppicod", "ratio")
-row("input MB/s", f"{inputs.nbytes / theirs / 1e6:,.0f}", f"{inputs.nbytes / ours / 1e6:,.0f}", f"{theirs / ours:.1f}×")

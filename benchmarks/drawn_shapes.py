@@ -3,15 +3,20 @@
 A solver cannot be fitted to these, since every seed is a new kind. The tests use them too.
 """
 
-import json
-from pathlib import Path
-
 import numpy as np
 import scipy.sparse
 
 import ppicod
 
-KNOWN = {case["seed"]: case for case in json.loads((Path(__file__).parent / "instances" / "shapes.json").read_text())}
+# Drawn shapes are seldom large with coding paying well, so these seeds are made so.
+FIXED = {
+    24: {"n": 5000, "m": 2000, "share": 0.3, "holds": "popular", "likes": "lists"},
+    25: {"n": 2000, "m": 1000, "share": 0.4, "holds": "uniform", "likes": "lists"},
+    26: {"n": 60, "m": 2000, "share": 0.3, "holds": "uniform", "likes": "random"},
+    27: {"n": 5000, "m": 500, "share": 0.4, "holds": "uniform", "likes": "tastes"},
+    28: {"n": 8000, "m": 3000, "share": 0.5, "holds": "uniform", "likes": "lists", "field": 256},
+    29: {"n": 3000, "m": 10000, "share": 0.25, "holds": "popular", "likes": "lists"},
+}
 MOST_CELLS = 40_000_000
 
 
@@ -88,5 +93,5 @@ def stored_sparse(ranks):
 
 def drawn(seed, **fixed):
     """A description, the problem, and the keywords of `solve`. Wish lists are stored sparse, as a file of them is."""
-    text, ranks, options = draw(seed, **(fixed or KNOWN.get(seed, {}).get("fixed", {})))
+    text, ranks, options = draw(seed, **(fixed or FIXED.get(seed, {})))
     return text, stored_sparse(ranks) if np.isnan(ranks).any() else ppicod.Problem(ranks), options

@@ -1,34 +1,26 @@
-"""`auto` on problems whose very shape is drawn from a seed, against the best known fronts and against the baselines.
+"""`auto` against the baselines, on problems whose very shape is drawn from a seed.
 
-Seeds 0 to 29 have best known fronts in instances/shapes.json. Any other seed is a new kind of problem, and is scored
-against fresh runs of `prgrcov` and `uncoded`. Those take much longer than `auto` on large problems.
+A cell is the mean and the worst ε of `auto` against the baseline's points. Below 1, `auto` is ahead.
 """
 
 import argparse
-from statistics import fmean
 
 from common import epsilon, header, pairs, row
-from drawn_shapes import KNOWN, drawn
+from drawn_shapes import drawn
 
 import ppicod
 
+BASELINES = ("prgrcov", "uncoded")
+
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("seeds", nargs="*", type=int, default=list(KNOWN))
-parser.add_argument("--baseline-limit", type=float, help="seconds for each fresh run of a baseline")
+parser.add_argument("seeds", nargs="*", type=int, default=range(7000, 7012))
+parser.add_argument("--time-limit", type=float, default=10, help="seconds for each method")
 arguments = parser.parse_args()
-header("seed", "shape", "ε, best known", "worst ε, `prgrcov`", "worst ε, `uncoded`", "points")
-means = {}
+header("shape", *(f"`{method}`" for method in BASELINES))
 for seed in arguments.seeds:
     text, problem, options = drawn(seed)
-    front, known = pairs(ppicod.solve(problem, **options)), KNOWN.get(seed)
-    baselines = [
-        known[method] if known else pairs(ppicod.solve(problem, method, time_limit=arguments.baseline_limit, **options))
-        for method in ("prgrcov", "uncoded")
-    ]
-    best = ""
-    if known:
-        means[seed], worst = epsilon(front, known["front"])
-        best = f"{means[seed]:.3f} / {worst:.3f}"
-    row(seed, text, best, *(f"{epsilon(front, baseline)[1]:.3f}" for baseline in baselines), len(front))
-if coding_pays := [mean for seed, mean in means.items() if KNOWN[seed].get("fixed")]:
-    print(f"\nThe means of the seeds with a fixed shape average {fmean(coding_pays):.3f}.")
+    ours, *others = (
+        pairs(ppicod.solve(problem, method, time_limit=arguments.time_limit, **options))
+        for method in ("auto", *BASELINES)
+    )
+    row(text, *("{:.3f} / {:.3f}".format(*epsilon(ours, other)) for other in others))

@@ -1,5 +1,6 @@
-"""The larger synthetic problems, built from a seed. instances/suite.json has their best known fronts at seed 1.
+"""The larger synthetic problems, built from a seed.
 
+instances/suite.json has the best known fronts of the wish lists at seed 1.
 A name reads family-receivers x messages. The tests use these too.
 """
 

@@ -68,9 +68,8 @@ def test_the_kernel_knows_what_its_blocks_cost_and_deliver(seed, form, monkeypat
 @pytest.mark.parametrize("seed", range(6))
 def test_covers_give_everyone_their_first_choices(seed, form, monkeypatch):
     model, ranks, rng = model_of(seed, form, monkeypatch)
-    greedy, annealed = (
-        model.cover(model.wish_lists.within(model.run.archive.ideal), 0.0, NO_BLOCKS, Budget(work, 10**6), rng) for work in (0, 10**7)
-    )
+    wishes = model.wish_lists.within(model.run.archive.ideal)
+    greedy, annealed = (model.cover(wishes, 0.0, NO_BLOCKS, Budget(work, 10**6), rng) for work in (0, 10**7))
     assert counted(ranks, annealed.written, model.run.goal.demand) == model.run.archive.ideal
     assert annealed.cost < greedy.cost
 
