@@ -131,6 +131,14 @@ class PlainJob:
         """The regret that a bound would have to reach."""
         return min(min(goal, self.front.value(cost)) - self.totals.floor, self.totals.impossible)
 
+    def _aim(self, cost: int, goal: float, bound: float) -> float:
+        """The regret that branching sets out to prove. The lower it is, the fewer messages are in doubt."""
+        total, proved = self._total(cost, goal), max(bound, self.front.lower_bound(cost) - self.totals.floor)
+        is_hard = cost in self.multipliers and self.front.gap(cost) > PLAIN.narrow_gap
+        if goal == math.inf and is_hard and self.rng.random() < PLAIN.partial_rate:
+            return min(total, math.ceil(proved + PLAIN.partial * (total - proved)))
+        return total
+
     def _offers(self, searcher: Searcher, cost: int) -> Array:
         """Multipliers to start from: those of a cost that is near, or else ones that suit the searcher's messages."""
         known = self.multipliers | self.found.multipliers
@@ -150,7 +158,7 @@ class PlainJob:
         if not bounder.refutes(self._total(cost, goal)) and self.searched is self.bounded:
             searcher.become(bounder.likeliest(cost, self.rng))
             self._improve(searcher, cost, searched)
-        messages, total = bounder.branch(cost, self._total(cost, goal), int(branched))
+        messages, total = bounder.branch(cost, self._aim(cost, goal, bound), int(branched))
         self._offer(messages, -math.inf)
         if total is None:
             return False
