@@ -1,58 +1,20 @@
-"""Receivers that may go without: every claim against an enumeration that shares no code with the solvers."""
+"""Receivers that may go without: every claim against enumeration."""
 
 import json
 from dataclasses import replace
-from itertools import combinations, product
-from math import fsum, inf
+from math import inf
 from pathlib import Path
 
 import numpy as np
 import pytest
+from enumerated import assert_agrees, stored_sparse, true_front
 from support import FIXTURES, awkward, best_within, pairs
 from synthetic import wishes
 
 import ppicod
-from ppicod._model.problems.problem import adopt_ranks
-from ppicod._model.problems.sparse_ranks import Lists, SparseRanks
 from ppicod._model.results.point import cost_of
 
 pytestmark = pytest.mark.usefixtures("brief_baseline")
-
-
-def echelon_forms(width, field):
-    for length in range(1, width + 1):
-        for pivots in combinations(range(width), length):
-            free = [(r, j) for r, pivot in enumerate(pivots) for j in range(pivot + 1, width) if j not in pivots]
-            for values in product(range(field), repeat=len(free)):
-                matrix = np.zeros((length, width), int)
-                matrix[range(length), pivots] = 1
-                for cell, value in zip(free, values, strict=True):
-                    matrix[cell] = value
-                yield pivots, matrix
-
-
-def true_front(problem, field, demand, unserved, sizes, plain=False):
-    """Over a prime field. With the largest messages first, an echelon form costs its pivots."""
-    order = np.argsort(-sizes, kind="stable")
-    ranks, points = problem.ranks[:, order], []
-    for pivots, matrix in echelon_forms(len(sizes), field):
-        words = np.array(list(product(range(field), repeat=len(matrix)))) @ matrix % field != 0
-        taken = []
-        for row in ranks:
-            unknown = words & (row != inf)
-            taken += sorted(row[unknown[unknown.sum(axis=1) == 1].any(axis=0) & (row <= unserved)])[:demand]
-        if taken and not (plain and np.count_nonzero(matrix) > len(matrix)):
-            value = fsum(taken + [unserved] * (len(ranks) * demand - len(taken)))
-            points.append((int(sizes[order[list(pivots)]].sum()), value))
-    return points
-
-
-def stored_sparse(problem):
-    rows = [[(value, j) for j, value in enumerate(row) if not np.isnan(value)] for row in problem.ranks.tolist()]
-    values, messages = zip(*(entry for row in rows for entry in sorted(row)), strict=True)
-    starts = np.cumsum([0, *map(len, rows)])
-    lists = Lists(starts, np.array(messages, np.int32), np.array(values), np.full(len(rows), np.nan))
-    return adopt_ranks(SparseRanks(lists, len(problem.messages)))
 
 
 def drawn(seed):
@@ -65,17 +27,6 @@ def drawn(seed):
     if rng.random() < 0.3:
         options["sizes"] = rng.integers(0, 9, len(problem.messages)).tolist()
     return stored_sparse(problem) if rng.random() < 0.3 else problem, options
-
-
-def assert_agrees(problem, front, truth, is_whole):
-    ppicod.verify(problem, front)
-    found = [(cost_of(point), point.satisfaction) for point in front]
-    for point in front:
-        best = pytest.approx(best_within(truth, cost_of(point)), rel=1e-12, abs=1e-12)
-        assert point.lower_bound < best.expected or point.lower_bound == best
-        assert point.satisfaction == best or (point.satisfaction > best.expected and not point.optimal)
-    for cost, _ in truth if is_whole or front.complete else ():
-        assert best_within(found, cost) == pytest.approx(best_within(truth, cost), rel=1e-12, abs=1e-12)
 
 
 @pytest.mark.parametrize("seed", range(90))
