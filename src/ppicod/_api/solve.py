@@ -42,6 +42,7 @@ def solve(
     max_bytes: int | str | None = None,
     start: Any = None,
     unserved: float | None = None,
+    weights: Any = None,
 ) -> Front:
     """The trade-off between cost and satisfaction, as a `Front` with a verified code for each point.
 
@@ -67,6 +68,7 @@ def solve(
         max_bytes: Ignore codes that cost more.
         start: A `Front`, `Point`, `Code`, matrix or path to start from, or a list of them.
         unserved: A receiver may go without, which counts as this rank.
+        weights: How much each receiver counts, as a mapping by name, a list or a file. One that is not listed weighs 1.
 
     Example:
         >>> front = ppicod.solve(ppicod.Problem([[1, 2], [2, 1]]))
@@ -75,8 +77,8 @@ def solve(
     """
     entry = METHODS[check_choice("`method`", method, METHODS)]
     entry.load()  # Importing it does not count against the time limit.
+    goal = Goal(field, objective, demand, unserved, _weights(problem, weights))
     began = compilation.clock()
-    goal = Goal(field, objective, demand, unserved)
     given = {"alpha": alpha, "eta": eta, "iterations": iterations, "polish": None if polish else False}
     for option, value in given.items():
         if value is not None and option not in entry.options:
@@ -122,6 +124,14 @@ def _starts(start: Any, problem: Problem) -> Iterator[Any]:
             yield from _starts(part, problem)
     elif start is not None:
         yield start
+
+
+def _weights(problem: Problem, weights: Any) -> Array | None:
+    if weights is None:
+        return None
+    from ppicod._formats.read.side_files.weights import read_weights
+
+    return read_weights(weights, check_problem(problem).receivers)
 
 
 def _sizes(

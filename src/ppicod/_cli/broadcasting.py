@@ -118,17 +118,27 @@ def advance(
     fit: options.Fit = None,
     messages: options.Messages = None,
     table: options.Map = None,
+    next_weights: Annotated[
+        str | None, typer.Option(metavar="CSV", help="Save the plan's weights for the receivers that are left.")
+    ] = None,
 ) -> None:
     """Write the problem of the next round, once one point of a plan has been sent."""
     from ppicod._formats.files import write_text
-    from ppicod._formats.write.clean import problem_text
+    from ppicod._formats.write.clean import problem_text, weights_text
     from ppicod._model.evaluation.verification import check_names, check_point
     from ppicod._model.problems.problem import rank_matrix
 
     options.check_outputs(output, None, path, plan, reading.known)
+    if next_weights is not None:
+        options.check_outputs(next_weights, None, path, plan, reading.known)
+        if next_weights == "-" or os.path.realpath(next_weights) == os.path.realpath(output):
+            raise InputError("--next-weights needs a file of its own; give it another name than -o.")
     if fit is None and (messages or table):
         raise InputError("--messages and --map only tell --fit which point was sent; add --fit, or drop them.")
     front = ppicod.read_plan(plan)
+    weights = front.weights
+    if next_weights is not None and weights is None:
+        raise InputError("The plan was solved without --weights, so there are none to save; drop --next-weights.")
     point = (
         pick_point(front, length, size)
         if fit is None
@@ -150,6 +160,11 @@ def advance(
     with terminal.progress(f"writing {output}"):
         terminal.print_file(pieces) if output == "-" else write_text(pieces, output)
     report(f"{len(following.receivers):,} of {format_count(len(problem.receivers), 'receiver')} still want something.")
+    if weights and next_weights is not None:
+        named = dict(zip(problem.receivers, weights, strict=True))
+        write_text([weights_text({name: named[name] for name in following.receivers})], next_weights)
+    elif weights and len(following.receivers) < len(problem.receivers):
+        report("A file of weights may not name those who have left; --next-weights FILE saves one without them.")
     fewest = int(rank_matrix(following).wanted_counts.min())
     if fewest < front.demand and front.unserved is None:
         report(f"Some want only {fewest} more, so solve the next round with --demand {fewest}.")

@@ -7,7 +7,7 @@ import typer
 import ppicod
 from ppicod._checks import check_choice
 from ppicod._cli import options, terminal
-from ppicod._errors import FalseClaim, InputError
+from ppicod._errors import CheckError, FalseClaim, InputError
 from ppicod._text import format_count, format_list, format_number
 
 
@@ -64,6 +64,21 @@ def show(
     print_point(point, receiver)
 
 
+def _check_weights(front: Any, problem: Any, weights: Any) -> None:
+    """A plan has its own, which only the file can confirm."""
+    from ppicod._model.evaluation.verification import check_names
+
+    if weights is None:
+        return
+    check_names(problem, front)
+    for name, given, planned in zip(problem.receivers, weights, front.weights or [1] * len(weights), strict=True):
+        if given != planned:
+            raise CheckError(
+                f"'{name}' weighs {format_number(given)} in --weights, but {format_number(planned)} in the plan; solve "
+                "again with that file, or drop the flag."
+            )
+
+
 @options.reads_problem
 def verify(
     reading: options.Reading,
@@ -76,6 +91,7 @@ def verify(
     objective: Annotated[str | None, typer.Option(metavar="sum|max", help="For --code.", show_default="sum")] = None,
     demand: Annotated[int | None, typer.Option(metavar="T", help="For --code.", show_default="1")] = None,
     unserved: options.Unserved = None,
+    weights: options.Weights = None,
     proofs: Annotated[bool, options.switch("--proofs", "Prove the plan's bounds again.")] = False,
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="For --proofs.", show_default="60")
@@ -84,6 +100,7 @@ def verify(
     """Recompute every code, choice and value in a plan, or score your own encoding matrix."""
     from ppicod._cli.reports import print_point
     from ppicod._formats.read.side_files.codes_and_etas import read_code
+    from ppicod._formats.read.side_files.weights import read_weights
     from ppicod._model.results.front import witness_of
     from ppicod._model.results.point import cost_of
 
@@ -95,6 +112,7 @@ def verify(
     goal = {key: value for key, value in goal.items() if value is not None}
     if code is not None:
         problem = reading.load(path)
+        goal["weights"] = read_weights(weights, problem.receivers)
         print_point(ppicod.evaluate(problem, read_code(code, problem), **goal), None)
     elif plan is not None:
         front = ppicod.read_plan(plan)
@@ -105,6 +123,7 @@ def verify(
         try:
             with reading.as_for(front):
                 problem = reading.load(path)
+                _check_weights(front, problem, read_weights(weights, problem.receivers))
                 with terminal.progress("verifying") as progress:
                     ppicod.verify(problem, front, proofs=proofs, time_limit=time_limit, progress=progress)
         except FalseClaim as refutation:

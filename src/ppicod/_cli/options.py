@@ -37,6 +37,9 @@ Demand = Annotated[int, typer.Option(metavar="T", help="Messages that each recei
 Unserved = Annotated[
     float | None, typer.Option(metavar="RANK", help="A receiver may go without, which counts as this rank.")
 ]
+Weights = Annotated[
+    str | None, typer.Option(metavar="FILE", help="Lines of a receiver and how much it counts; others count 1.")
+]
 Seed = Annotated[int, typer.Option(metavar="N", help="The random seed.")]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Cores to use.", show_default="all")]
 Plot = Annotated[str | None, typer.Option(metavar="FIGURE", help="Draw to a .png, .svg or .pdf file.")]

@@ -20,6 +20,7 @@ def cnf(
     example: options.Example = False,
     objective: options.Objective = "sum",
     demand: options.Demand = 1,
+    weights: options.Weights = None,
     # These are taken only so that the refusal can give its reason.
     field: Annotated[int, typer.Option(hidden=True)] = 2,
     unserved: Annotated[float | None, typer.Option(hidden=True)] = None,
@@ -27,15 +28,17 @@ def cnf(
 ) -> None:
     """Write DIMACS CNF that is satisfiable exactly when a code over GF(2) is this short and this good."""
     from ppicod._formats.files import write_text
+    from ppicod._formats.read.side_files.weights import read_weights
     from ppicod._formats.write.cnf import cnf_text
     from ppicod._model.problems.goal import Goal
 
     if sizes is not None:
         raise InputError("A formula counts transmissions, not bytes; drop --sizes.")
-    options.check_outputs(output, None, path, reading.known)
+    options.check_outputs(output, None, path, reading.known, weights)
     problem = reading.load(path, example)
     reading.announce()
-    text = cnf_text(problem, Goal(field, objective, demand, unserved), length, satisfaction)
+    goal = Goal(field, objective, demand, unserved, read_weights(weights, problem.receivers))
+    text = cnf_text(problem, goal, length, satisfaction)
     with terminal.progress(f"writing {output}"):
         terminal.print_file(text) if output == "-" else write_text(text, output)
 

@@ -83,6 +83,7 @@ def solve(
     objective: options.Objective = "sum",
     demand: options.Demand = 1,
     unserved: options.Unserved = None,
+    weights: options.Weights = None,
     max_length: Annotated[int | None, typer.Option(metavar="L", help="Ignore longer codes.")] = None,
     sizes: Annotated[
         str | None,
@@ -128,7 +129,7 @@ def solve(
     from ppicod._model.results.front import with_reading
 
     matrices = [file for file in start or () if not is_plan(file)]  # A plan may be continued in place.
-    inputs = path, reading.known, sizes, *(eta or ()), *matrices
+    inputs = path, reading.known, sizes, weights, *(eta or ()), *matrices
     options.check_outputs(output, plot, *inputs)
     if trace is not None:
         _check_trace(trace, {"-o": output, "--plot": plot}, *inputs, *start or ())
@@ -144,6 +145,7 @@ def solve(
         ppicod.solve, problem, method=method, field=field, objective=objective, demand=demand, max_length=max_length,
         time_limit=time_limit, iterations=iterations, seed=seed, jobs=jobs, alpha=alpha or None, eta=etas,
         polish=not no_polish, compact=compact, sizes=sizes, max_bytes=max_bytes, start=start, unserved=unserved,
+        weights=weights,
     )  # fmt: skip
     try:
         with terminal.progress("solving") as progress:

@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Callable, Iterator
-from dataclasses import asdict
 from typing import Any
 
 from ppicod._errors import CheckError, InputError
@@ -22,7 +21,9 @@ def _keywords(function: Callable[..., Any], goal: Goal) -> dict[str, Any]:
         return {}
     kinds, names = {parameter.kind for parameter in parameters}, {parameter.name for parameter in parameters[1:]}
     takes_any = inspect.Parameter.VAR_KEYWORD in kinds and inspect.Parameter.VAR_POSITIONAL not in kinds
-    return {name: value for name, value in asdict(goal).items() if takes_any or name in names}
+    return {
+        name: getattr(goal, name) for name in ("field", "objective", "demand", "unserved") if takes_any or name in names
+    }
 
 
 def _matrices(returned: Any) -> Iterator[Any]:

@@ -43,6 +43,19 @@ def test_satisfiable_at_each_proved_point_and_not_just_below(seed):
     assert model(problem, len(problem.messages) + 1, front[-1].satisfaction, **goal) is not None
 
 
+@pytest.mark.parametrize("seed", [seed for seed in range(24) if seed % 6 < 4])
+def test_whole_weights(seed):
+    problem = awkward(seed, demand=(demand := 1 + seed // 12))
+    goal = {"demand": demand, "weights": np.random.default_rng(seed).integers(1, 6, len(problem.receivers)) * 1.0}
+    assert_both_sides(problem, ppicod.solve(problem, "exact", **goal), 1e-6, **goal)
+
+
+def test_a_fractional_weight_is_refused(cli, file):
+    flags = "--length", 2, "--satisfaction", 20, "-o", "-", "--weights"
+    assert "c Weights: 1 1 3 1" in cli("cnf", "--example", *flags, file("east,3")).out
+    assert "the weight of 'east' is a fraction" in cli("cnf", "--example", *flags, file("east,1.5")).err
+
+
 def test_a_benchmark_problem():
     problem = instance("random-20x8")
     assert_both_sides(problem, ppicod.solve(problem), 1)

@@ -44,12 +44,22 @@ def _different_rosters(one: Roster, other: Roster) -> str | None:
     return None
 
 
+def _weights(front: Front, by_name: bool) -> dict[object, float]:
+    """Those other than 1."""
+    return {front.receivers[i] if by_name else i: w for i, w in enumerate(front.weights or ()) if w != 1}
+
+
 def _difference(one: Front, other: Front) -> str | None:
     for key in ("objective", "demand", "unserved"):
         if getattr(one, key) != getattr(other, key):
             return f"{key} ({getattr(one, key)} and {getattr(other, key)})"
     sizes = [front.sizes and dict(zip(front.messages, front.sizes, strict=True)) for front in (one, other)]
-    return _different_rosters(roster_of(one), roster_of(other)) or ("sizes" if sizes[0] != sizes[1] else None)
+    if difference := _different_rosters(roster_of(one), roster_of(other)):
+        return difference
+    by_name = bool(one.receivers and other.receivers)
+    return (
+        "sizes" if sizes[0] != sizes[1] else "weights" if _weights(one, by_name) != _weights(other, by_name) else None
+    )
 
 
 def _check_alike(fronts: Mapping[str, Front]) -> None:

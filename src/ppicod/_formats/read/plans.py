@@ -16,6 +16,7 @@ from ppicod._model.evaluation.witness import MAIS, NESTED, Step, Witness
 from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.limits import MAX_CELLS, check_size, check_sparse_size
 from ppicod._model.problems.roster import Roster, name_all
+from ppicod._model.problems.weights import LEAST_WEIGHT, MOST_WEIGHT
 from ppicod._model.results.front import Front
 from ppicod._model.results.point import Point, Statistics
 from ppicod._types import PathLike
@@ -105,6 +106,17 @@ def _roster(document: dict[str, Any]) -> Roster:
     )
 
 
+def _with_weights(document: dict[str, Any]) -> Roster:
+    roster = _roster(document)
+    if document["version"] < 4:
+        return roster
+    weights = _get(document, "weights", list)
+    is_valid = set(map(type, weights)) <= {int, float} and all(LEAST_WEIGHT <= w <= MOST_WEIGHT for w in weights)
+    if not is_valid or not weights or roster.receiver_count not in (0, len(weights)):
+        raise _broken('"weights" must have a positive number for each receiver')
+    return replace(roster, weights=np.array(weights, float), stated_count=len(weights))
+
+
 def _pairs(document: dict[str, Any], key: str, first: type) -> list[tuple[Any, float]]:
     """An optional list of pairs of numbers."""
     pairs = _get(document, key, list) if key in document else []
@@ -147,12 +159,12 @@ def _witness(document: dict[str, Any]) -> Witness | None:
 
 def _front(document: dict[str, Any]) -> Front:
     settings = _get(document, "field", int), _get(document, "objective", str), _get(document, "demand", int)
-    unserved = _get(document, "unserved", float) if document["version"] > 2 else None
+    has_unserved = document["version"] == 3 or (document["version"] > 3 and document.get("unserved") is not None)
+    unserved, roster = _get(document, "unserved", float) if has_unserved else None, _with_weights(document)
     try:
-        goal = Goal(*settings, unserved)
+        goal = Goal(*settings, unserved, roster.weights)
     except InputError as error:
         raise _broken(str(error).split(";")[0].replace("`", "")) from None
-    roster = _roster(document)
     sizes = _get(document, "sizes", list) if document["version"] > 1 and document.get("sizes") is not None else None
     if sizes is not None:
         if len(sizes) != len(roster.messages) or not all(
@@ -230,6 +242,7 @@ def _point(
         raise _broken(f'the message {error}{where} is not in "messages"') from None
     except TypeError:
         raise _broken(f'"decodes"{where} must hold names of messages') from None
+    has_share = roster.weights is not None and goal.unserved is not None and "served_share" in entry
     owners = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
     return Point(
         code_from_entries(owners, columns, np.array(values), (len(rows), len(position)), goal.field),
@@ -241,5 +254,6 @@ def _point(
         goal,
         bytes=None if roster.sizes is None else _get(entry, "bytes", int, where),
         served=None if goal.unserved is None else _get(entry, "served", int, where),
+        _served_share=_get(entry, "served_share", float, where) if has_share else None,
         **(statistics._asdict() if statistics else {}),
     )

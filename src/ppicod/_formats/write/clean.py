@@ -1,7 +1,7 @@
 """A problem as clean CSV."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -76,3 +76,7 @@ def problem_text(problem: Problem, prefer_list: bool = False) -> Iterator[str]:
 
 def write_problem(problem: Problem, path: PathLike) -> None:
     write_text(problem_text(problem), path)
+
+
+def weights_text(weights: Mapping[str, float]) -> str:
+    return csv_text([["receiver", "weight"], *([escape(name), repr(weight)] for name, weight in weights.items())])

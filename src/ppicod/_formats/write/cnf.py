@@ -168,15 +168,21 @@ def _in_steps(ranks: Array) -> tuple[dict[float, int], int]:
 def _require_decoding(formula: _Formula, code: _Code, ranks: Array, goal: Goal, satisfaction: float) -> None:
     limit = Fraction(satisfaction) + Fraction(min(_TOLERANCE * abs(satisfaction), 0.1 / _MOST_PARTS))
     steps, spare, counts = dict[float, int](), 0, list[Count]()
+    weights = [int(weight) for weight in goal.weighed(np.ones(len(ranks)))]
     if goal.sums:
         steps, parts = _in_steps(ranks[np.isfinite(ranks)])
         best = np.sort(np.fmin(ranks, np.inf), axis=1)[:, : goal.demand]
-        limit += Fraction(min(float(np.abs(best).sum()) * 2**-50, 0.1 / _MOST_PARTS))  # Where ranks cancel in the sum.
-        spare = math.floor(limit * parts) - sum(steps[rank] for rank in best.ravel().tolist())
-    for row in ranks:
+        limit += Fraction(
+            min(float(goal.weighed(np.abs(best)).sum()) * 2**-50, 0.1 / _MOST_PARTS)
+        )  # Where ranks cancel.
+        spare = math.floor(limit * parts) - sum(
+            weight * steps[rank] for weight, row in zip(weights, best.tolist(), strict=True) for rank in row
+        )
+    for row, weight in zip(ranks, weights, strict=True):
         wishes = sorted((rank, j) for j, rank in enumerate(row.tolist()) if math.isfinite(rank))
         if goal.sums:
-            wishes = [(rank, j) for rank, j in wishes if steps[rank] - steps[wishes[goal.demand - 1][0]] <= spare]
+            last = steps[wishes[goal.demand - 1][0]]
+            wishes = [(rank, j) for rank, j in wishes if weight * (steps[rank] - last) <= spare]
         else:
             wishes = [(rank, j) for rank, j in wishes if rank <= limit]
         if len(wishes) < goal.demand or spare < 0:
@@ -184,7 +190,7 @@ def _require_decoding(formula: _Formula, code: _Code, ranks: Array, goal: Goal, 
         lacked = np.flatnonzero(row != np.inf)
         filled = _places_filled(formula, [code.decodes(j, lacked) for _, j in wishes], goal.demand)
         for place in range(goal.demand if goal.sums else 0):
-            counts.append(_regrets([steps[rank] for rank, _ in wishes], filled, place))
+            counts.append(_regrets([weight * steps[rank] for rank, _ in wishes], filled, place))
     if sum(max(count, default=0) for count in counts) > spare:
         _require_at_most(formula, list(filter(None, counts)), spare)
 
@@ -200,6 +206,11 @@ def cnf_text(problem: Problem, goal: Goal, length: int, satisfaction: float) -> 
         )
     if goal.unserved is not None:
         raise InputError("A formula is written only for codes that serve everyone; drop `unserved`.")
+    for i in np.flatnonzero(goal.weighed(np.ones(len(problem.receivers))) % 1)[:1]:
+        raise InputError(
+            f"A formula counts in whole steps, and the weight of '{problem.receivers[i]}' is a fraction; multiply all "
+            "the `weights`, and the `satisfaction`, so that the weights are whole."
+        )
     length = check_integer("`length`", length, 1)
     satisfaction = min(MAX_RANK**2, check_range("`satisfaction`", satisfaction, -(MAX_RANK**2)))
     formula, width = _Formula(), len(problem.messages)
@@ -212,6 +223,7 @@ def cnf_text(problem: Problem, goal: Goal, length: int, satisfaction: float) -> 
         f"Satisfiable exactly when a linear code over GF(2) of at most {length} rows has a satisfaction of at most "
         f"{format_number(satisfaction)}.",
         f"Receivers: {len(problem.receivers)}; objective: {goal.objective}; demand: {goal.demand}.",
+        *([] if goal.weights is None else [f"Weights: {' '.join(map(format_number, goal.weights.tolist()))}."]),
         f"Variable k*{width} + j + 1 is the entry in row k and column j of the generator matrix, both counted from 0.",
         *(f"column {j}: {json.dumps(name)}" for j, name in enumerate(problem.messages)),
     ]

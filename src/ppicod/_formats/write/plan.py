@@ -17,11 +17,11 @@ from ppicod._model.results.front import (
     states_length_bound,
     witness_of,
 )
-from ppicod._model.results.point import choice_of, statistics_of
+from ppicod._model.results.point import choice_of, served_share, statistics_of
 from ppicod._slices import row_slices
 from ppicod._types import Array, PathLike
 
-FORMAT, VERSION = "ppicod-plan", 3
+FORMAT, VERSION = "ppicod-plan", 4
 
 
 def _json(value: object) -> str:
@@ -44,6 +44,8 @@ def _receivers(roster: Roster) -> Iterator[str]:
 
 def _version(front: Front) -> int:
     """The oldest whose readers would not go wrong."""
+    if roster_of(front).weights is not None:
+        return 4
     if front.unserved is not None:
         return 3
     return 2 if is_compact(front) or front.sizes is not None else 1
@@ -70,6 +72,8 @@ def plan_text(front: Front) -> Iterator[str]:
     if front.sizes is not None:
         yield _key("sizes", front.sizes) + _key("max_bytes", front.max_bytes)
     yield from () if compact else _receivers(roster)
+    if roster.weights is not None:
+        yield _key("weights", front.weights)
     yield _key("complete", front.complete)
     if states_length_bound(front):
         yield _key("length_lower_bound", front.length_lower_bound)
@@ -93,6 +97,8 @@ def plan_text(front: Front) -> Iterator[str]:
     keys += ["served"] * (front.unserved is not None)
     for k, point in enumerate(front.points):
         values = {key: getattr(point, key) for key in keys}
+        if roster.weights is not None and (share := served_share(point)) is not None:
+            values["served_share"] = share
         code = _json(code_terms(point.code, roster.messages))
         yield f'{"," if k else ""}\n  {_json(values)[:-1]},\n   "code": {code}'
         if not compact:

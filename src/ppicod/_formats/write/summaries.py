@@ -2,7 +2,7 @@
 
 from ppicod._formats.write.tables import format_cost, format_value, has_weak_bounds, only_bound
 from ppicod._model.evaluation.witness import MAIS
-from ppicod._model.results.front import Front, late_gain, witness_of
+from ppicod._model.results.front import Front, late_gain, roster_of, witness_of
 from ppicod._model.results.point import cost_of
 from ppicod._text import format_count, format_list
 
@@ -12,7 +12,11 @@ _SETTLED = 0.005  # A smaller gain is less than what two seeds differ by.
 def describe_front(front: Front) -> str:
     parts = [format_count(len(front.receivers), "receiver")] * bool(front.receivers)
     parts += [format_count(len(front.messages), "message"), f"GF({front.field})"]
-    parts += ["sum of ranks" if front.objective == "sum" else "worst rank"]
+    parts += [
+        "weighted " * (roster_of(front).weights is not None) + "sum of ranks"
+        if front.objective == "sum"
+        else "worst rank"
+    ]
     parts += [f"demand {front.demand}"] * (front.demand > 1)
     parts += [] if front.unserved is None else [f"unserved at rank {format_value(front.unserved)}"]
     return ", ".join([*parts, f"method {front.method}"])

@@ -3,7 +3,7 @@
 import math
 
 from ppicod._model.results.front import Front, is_on_true_front, plain_bounds_of, roster_of
-from ppicod._model.results.point import Point, cost_of, statistics_of
+from ppicod._model.results.point import Point, cost_of, served_share, statistics_of
 from ppicod._text import format_count, format_number
 
 Table = dict[str, list[str]]  # The cells under each heading.
@@ -39,8 +39,9 @@ def _percent(share: float) -> str:
 
 
 def _served(point: Point) -> str | None:
-    count = roster_of(point).receiver_count
-    return None if point.served is None else _percent(point.served / count) if count else str(point.served)
+    if point.served is None or (share := served_share(point)) is None:
+        return None if point.served is None else str(point.served)
+    return _percent(share if point.served == roster_of(point).receiver_count else min(share, 0.99))
 
 
 def _cells(front: Front, k: int) -> dict[str, str | None]:

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from ppicod._model.problems.goal import EXACT_WHOLES, Goal
 from ppicod._model.problems.problem import Problem, check_problem, rank_matrix
 from ppicod._model.problems.ranks import RankMatrix
 from ppicod._model.problems.roster import Roster
+from ppicod._model.problems.weights import weights_of
 from ppicod._model.results.point import Point, Statistics
 from ppicod._text import format_count, format_list, integer_if_whole
 from ppicod._types import Array
@@ -37,7 +38,8 @@ class Outcome:
     served: int = 0  # The receivers whose places are all filled.
     gives_nothing: bool = False  # To anyone.
     untaken: Array = dataclasses.field(default_factory=lambda: np.empty(0, np.int32))  # Members that nobody takes.
-    worst_regret: float = 0.0  # The furthest that anyone is from its best rank.
+    worst_regret: float = 0.0  # The furthest that anyone is from its best rank, times its weight.
+    served_share: float | None = None  # Of the weight, where receivers have weights and may go without.
     origin: Any = None  # The code in the terms of the search that made it, from which that can go on.
 
     @classmethod
@@ -55,14 +57,15 @@ class Outcome:
             return cls(code, np.inf, 0.0, short, code.length, work)
         kept = messages if only is not None or messages.size <= _KEPT_CHOICES else None
         has_some = messages[:, 0] >= 0
-        first = np.count_nonzero(has_some & (ranks[:, 0] == matrix.best_ranks))
-        statistics = Statistics(float(ranks.mean()), int(first) / len(ranks))
-        served = int(np.count_nonzero(messages[:, -1] >= 0))
+        statistics = Statistics(goal.mean(ranks), goal.mean(has_some & (ranks[:, 0] == matrix.best_ranks)))
+        served = int(np.count_nonzero(is_served := messages[:, -1] >= 0))
+        served_share = None if goal.weights is None or goal.unserved is None else goal.mean(is_served)
+        worst_regret = max(0.0, float(goal.weighed(ranks[:, -1] - matrix.best_ranks).max()))
         is_taken, members = np.zeros(matrix.shape[1] + 1, bool), code_entries(code)[1]
         is_taken[messages] = True  # An empty place marks the spare last one.
         return cls(
             code, *goal.value_and_slack(ranks), short, code.length, work, kept, statistics, served, not has_some.any(),
-            members[~is_taken[members]], max(0.0, float((ranks[:, -1] - matrix.best_ranks).max())),
+            members[~is_taken[members]], worst_regret, served_share,
         )  # fmt: skip
 
     def choice(self, problem: Problem, goal: Goal) -> Array:
@@ -100,10 +103,11 @@ class Outcome:
             bound,
             optimal,
             self._choice,
-            roster,
+            replace(roster, weights=goal.weights) if roster.weights is not goal.weights else roster,
             goal,
             bytes=None if roster.sizes is None else self.cost,
             served=None if goal.unserved is None else self.served,
+            _served_share=self.served_share,
             **(self.statistics._asdict() if self.statistics else {}),
         )
 
@@ -129,6 +133,7 @@ def evaluate(
     objective: str = "sum",
     demand: int = 1,
     unserved: float | None = None,
+    weights: Any = None,
 ) -> Point:
     """Score a code, as a `Point`. Raises CheckError if it leaves a receiver with too little to decode.
 
@@ -139,6 +144,7 @@ def evaluate(
         objective: "sum" adds the ranks decoded, and "max" takes the worst.
         demand: How many messages each receiver must decode.
         unserved: A receiver may go without, which counts as this rank. Every code is then valid.
+        weights: How much each receiver counts, as a mapping by name or a list.
 
     Example:
         >>> swap = ppicod.Problem([[1, "has"], ["has", 1]], messages=["a", "b"])
@@ -146,7 +152,7 @@ def evaluate(
         2
     """
     code = fitting_code(problem, matrix, field)
-    goal = Goal(code.field, objective, demand, unserved)
+    goal = Goal(code.field, objective, demand, unserved, weights_of(weights, problem.receivers))
     goal.first_choices(problem)  # Refuses a demand that someone's wishes cannot meet.
     outcome = Outcome.of(problem._matrix, goal, code)
     if len(outcome.short):

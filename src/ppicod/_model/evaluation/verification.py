@@ -116,7 +116,7 @@ def _check_uncoded(problem: Problem, goal: Goal, front: Front, ideal: float, sla
     last_ranks = (
         problem._matrix.extremes()[1] if goal.unserved is None else np.full(len(problem.receivers), goal.fallback)
     )
-    worst, worst_slack = goal.value_and_slack(last_ranks.repeat(goal.demand))
+    worst, worst_slack = goal.value_and_slack(last_ranks[:, None].repeat(goal.demand, axis=1))
     sizes, rows, slack = front._roster.sizes, max(goal.least_length, front.length_lower_bound), slack + worst_slack
     cheapest, limit = (rows, front.max_length) if sizes is None else (np.sort(sizes)[:rows].sum(), front.max_bytes)
     if front.complete:
@@ -164,12 +164,15 @@ def _check_uncoded_bounds(front: Front, slack: float) -> None:
             )
 
 
-def _false_statistic(point: Point, outcome: Outcome, receiver_count: int) -> str | None:
+def _false_statistic(point: Point, outcome: Outcome, whole_weight: float) -> str | None:
     if point.served not in (None, outcome.served):
         return f"it serves {format_count(outcome.served, 'receiver')}, not {point.served:,}"
+    stated_share, share = point._served_share, outcome.served_share
+    if stated_share is not None and share is not None and not math.isclose(stated_share, share, abs_tol=1e-12):
+        return f"the share served is {format_number(share)}, not {format_number(stated_share)}"
     if not (statistics := statistics_of(point)) or not outcome.statistics:
         return None
-    names, errors = ("mean rank", "share of first choices"), (2 * outcome.slack / receiver_count, 0.0)
+    names, errors = ("mean rank", "share of first choices"), (2 * outcome.slack / whole_weight, 0.0)
     for name, error, stated, true in zip(names, errors, statistics, outcome.statistics, strict=True):
         if not math.isclose(stated, true, rel_tol=1e-12, abs_tol=max(error, 1e-12)):
             return f"the {name} is {format_number(true)}, not {format_number(stated)}"
@@ -209,4 +212,4 @@ def _fault(problem: Problem, goal: Goal, front: Front, point: Point) -> str | No
         return f"it takes more than max_bytes, {front.max_bytes:,}"
     if front.max_length is not None and point.length > front.max_length:
         return f"it is longer than max_length, {front.max_length}"
-    return _false_statistic(point, stated, len(problem.receivers))
+    return _false_statistic(point, stated, len(problem.receivers) if goal.weights is None else goal.weights.sum())

@@ -1,5 +1,6 @@
-"""Field, objective, demand and the rank of going without: what a code is judged by."""
+"""Field, objective, demand, the rank of going without and the weights: what a code is judged by."""
 
+import dataclasses
 import math
 from dataclasses import dataclass
 
@@ -15,6 +16,7 @@ from ppicod._text import format_count, integer_if_whole
 from ppicod._types import Array
 
 EXACT_WHOLES = 2.0**53  # A double holds every whole number below this.
+_EVERYONE = slice(None)
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,7 @@ class Goal:
     objective: str = "sum"
     demand: int = 1
     unserved: float | None = None  # What a place of the demand counts as if it stays empty. With None, none may.
+    weights: Array | None = dataclasses.field(default=None, compare=False)  # As `weights_of` gives them.
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "field", check_order(self.field))
@@ -36,6 +39,11 @@ class Goal:
                     "`unserved` says nothing with `objective='max'`, since it would be the worst rank of every code "
                     "that leaves anyone out; drop one of the two."
                 )
+        if self.weights is not None and not self.sums:
+            raise InputError(
+                "`weights` say nothing with `objective='max'`, since copies of a receiver have the same worst rank; "
+                "drop one of the two."
+            )
 
     @property
     def fallback(self) -> float:
@@ -51,17 +59,31 @@ class Goal:
     def sums(self) -> bool:
         return self.objective == "sum"
 
+    def weighed(self, values: Array, receivers: slice | Array = _EVERYONE) -> Array:
+        """Ranks or regrets, which have an entry or a row for each of these receivers, times their weights."""
+        return (
+            values if self.weights is None else values * self.weights[receivers].reshape(-1, *[1] * (values.ndim - 1))
+        )
+
+    def mean(self, values: Array) -> float:
+        """Over the receivers, each counted by its weight. Values that are all 1 have a mean of just that."""
+        if self.weights is None:
+            return float(values.mean())
+        return float(self.weighed(values).sum() / self.weighed(np.ones(values.shape)).sum())
+
     def value_and_slack(self, ranks: Array) -> tuple[float, float]:
         """The satisfaction when these ranks are decoded, correctly rounded; and how far rounding alone can move it.
 
+        They have an entry or a row for each receiver.
         The slack lets 0.1 + 0.2 tie with 0.3. Whole ranks mean just what they say, so they have none.
         """
         if not self.sums:
             return float(ranks.max()), 0.0
+        ranks, error = self.weighed(ranks), 2.0 ** (-51 if self.weights is None else -50)
         is_whole, magnitude = (ranks == np.rint(ranks)).all(), float(np.abs(ranks).sum())
         if is_whole and magnitude < EXACT_WHOLES:
             return float(ranks.sum()), 0.0
-        return math.fsum(ranks.ravel().tolist()), 0.0 if is_whole else magnitude * 2.0**-51
+        return math.fsum(ranks.ravel().tolist()), 0.0 if is_whole else magnitude * error
 
     def first_choices(self, problem: Problem) -> Array:
         """Each receiver's `demand` best messages, best first. A place that no code could fill has -1."""

@@ -21,6 +21,7 @@ class Roster:
     stated_holdings: Array | None = None  # From a plan: a row of packed bits per receiver.
     ranks: RankMatrix | None = None  # Where the problem itself is at hand.
     sizes: Array | None = None  # Of the messages, if a plan was made with them.
+    weights: Array | None = None  # Of the receivers, likewise.
     stated_count: int = 0  # Of the receivers, if a compact plan gives it.
 
     @property

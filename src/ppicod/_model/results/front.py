@@ -17,7 +17,7 @@ from ppicod._model.problems.roster import Roster
 from ppicod._model.results.curves import Curve, best_within
 from ppicod._model.results.point import Point, cost_of
 from ppicod._model.results.trace import Improvement
-from ppicod._text import format_list
+from ppicod._text import format_list, integer_if_whole
 from ppicod._types import PathLike
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ class Front:
         points: Each `Point`.
         complete: Whether these are proved to be the whole Pareto front, within the limit on the cost.
         method, seed, field, objective, demand, max_length, sizes, max_bytes, unserved: As given to `solve`.
+        weights: Of each receiver in order, or None if it was solved without.
         length_lower_bound: No linear code over this field with fewer rows serves everyone.
         receivers, messages: The names.
         uncoded: The front of the best plain messages found, as pairs of a cost and a satisfaction.
@@ -102,6 +103,11 @@ class Front:
     @property
     def messages(self) -> tuple[str, ...]:
         return self._roster.messages
+
+    @property
+    def weights(self) -> tuple[float, ...] | None:
+        weights = self._roster.weights
+        return None if weights is None else tuple(map(integer_if_whole, weights.tolist()))
 
     @property
     def uncoded(self) -> Curve:
@@ -213,7 +219,7 @@ def roster_of(owner: Problem | Point | Front) -> Roster:
 
 
 def goal_of(front: Front) -> Goal:
-    return Goal(front.field, front.objective, front.demand, front.unserved)
+    return Goal(front.field, front.objective, front.demand, front.unserved, front._roster.weights)
 
 
 def curve_of(front: Front) -> Curve:

@@ -54,7 +54,7 @@ class Point:
         optimal: Whether the code meets that bound, so that its ranks are the best at its cost. A cheaper code may still
             be as good. Unless that is ruled out too, the table and the `repr` say "ranks only".
         bytes: Of its transmissions, if it was solved with sizes.
-        mean_rank, first_choice_share: Over the receivers. None if a plan does not state them.
+        mean_rank, first_choice_share: Over the receivers, by their weights. None if a plan does not state them.
         uncoded: The best satisfaction found with plain messages that cost as little, or None.
         served: How many receivers get their whole demand, if it was solved with `unserved`.
 
@@ -79,12 +79,13 @@ class Point:
     uncoded: float | None = None
     served: int | None = None
     _is_on_true_front: _Private[bool] = False  # Whether it is also proved that no cheaper code is as good.
+    _served_share: _Private[float | None] = None  # Of the weight, if it was solved with both `unserved` and `weights`.
 
     if not TYPE_CHECKING:
 
-        def __post_init__(self, choice, roster, goal, is_on_true_front):
+        def __post_init__(self, choice, roster, goal, is_on_true_front, served_share):
             vars(self).update(_choice=choice, _roster=roster, _goal=goal, length=self.code.length)
-            vars(self)["_is_on_true_front"] = is_on_true_front
+            vars(self).update(_is_on_true_front=is_on_true_front, _served_share=served_share)
 
     @cached_property
     def decodes(self) -> tuple[tuple[str, ...], ...]:
@@ -189,6 +190,15 @@ def statistics_of(point: Point) -> Statistics | None:
     return Statistics(point.mean_rank, point.first_choice_share)
 
 
+def served_share(point: Point) -> float | None:
+    """Of the receivers, each counted by its weight. None without `unserved`, or if a plan does not say."""
+    count = point._roster.receiver_count
+    if point._roster.weights is not None or point.served is None or not count:
+        return point._served_share
+    return point.served / count
+
+
 def with_holdings(point: Point, problem: Problem) -> Point:
     """The point with what the problem's receivers hold, for a plan that does not say."""
-    return dataclasses.replace(point, _roster=dataclasses.replace(problem._roster, sizes=point._roster.sizes))
+    roster = dataclasses.replace(problem._roster, sizes=point._roster.sizes, weights=point._roster.weights)
+    return dataclasses.replace(point, _roster=roster)

@@ -32,7 +32,9 @@ class Precision:
 
     @cached_property
     def _step(self) -> float:
-        return min(_common_step(self._run.ranks.stored_values()), _common_step([np.array([self._run.goal.fallback])]))
+        ranks, goal = self._run.ranks, self._run.goal
+        step = min(_common_step(ranks.stored_values()), _common_step([np.array([goal.fallback])]))
+        return step if goal.weights is None else step * _common_step([goal.weights])
 
     def _magnitude(self, satisfaction: float) -> float:
         """The largest number that is met in comparing codes of about this satisfaction."""

@@ -15,18 +15,18 @@ from ppicod._types import Array
 EPSILON = 2.0**-52
 
 
-def merge_equal(ranks: RankMatrix, most: int) -> tuple[Array, Array] | None:
-    """The first row of each kind and the number of its kind, or None if there are more than `most` kinds."""
+def merge_equal(ranks: RankMatrix, goal: Goal, most: int) -> tuple[Array, Array] | None:
+    """The first row of each kind and the whole weight of its kind, or None if there are more than `most` kinds."""
     if ranks.cell_count > MAX_CELLS:
         return None
     kinds: dict[bytes, list[int]] = {}
     for rows in row_slices(*ranks.shape):
         for i, row in enumerate(ranks.block(rows), rows.start):
-            kinds.setdefault(row.tobytes(), [i, 0])[1] += 1
+            kinds.setdefault(row.tobytes(), []).append(i)
         if len(kinds) > most:
             return None
-    table = np.array(list(kinds.values()))
-    return table[:, 0], table[:, 1]
+    weights = (len(kind) if goal.weights is None else math.fsum(goal.weights[kind]) for kind in kinds.values())
+    return np.array([kind[0] for kind in kinds.values()]), np.fromiter(weights, float)
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,8 @@ class Regrets:
     ideal: float  # s* of the whole problem.
     least: float  # The total that corresponds to s*.
     levels: Array  # For `max`, the rank that each regret stands for.
-    # The relative rounding error of a total. It is 0 for whole ranks: regrets are never negative, so a total that a
-    # double can hold was added up exactly. `Precision` withdraws what is claimed about larger ones.
+    # The relative rounding error of a total. It is 0 for whole ranks and weights: regrets are never negative, so a
+    # total that a double can hold was added up exactly. `Precision` withdraws what is claimed about larger ones.
     tolerance: float
 
     @classmethod
@@ -63,7 +63,7 @@ class Regrets:
         if goal.demand > 1:
             lowest = np.partition(regret, goal.demand - 1, axis=1)[:, : goal.demand]
             least = float(np.minimum(lowest, fallback[:, None]).sum())
-        is_whole = all(np.all(values == np.rint(values)) for values in (ranks, ideal, goal.fallback))
+        is_whole = all(np.all(values == np.rint(values)) for values in (ranks, ideal, goal.fallback, weights))
         terms = int(lacks.sum()) + goal.demand * int(np.isfinite(fallback).sum()) + 8
         tolerance = 0.0 if is_whole else terms * EPSILON
         return cls(goal, receivers, regret, fallback, lacks, ideal, least, np.empty(0), tolerance)
@@ -71,7 +71,7 @@ class Regrets:
     @classmethod
     def of_all(cls, problem: Problem, goal: Goal, ideal: float, cells: int) -> "Regrets | None":
         """The regrets of everyone, or None if they need more than this many cells."""
-        merged = merge_equal(rank_matrix(problem), cells // len(problem.messages))
+        merged = merge_equal(rank_matrix(problem), goal, cells // len(problem.messages))
         return None if merged is None else cls.of(problem, goal, ideal, *merged)
 
     @property

@@ -39,7 +39,7 @@ def _count_choices(problem: Problem, goal: Goal, rank: int) -> int:
 def _choices(problem: Problem, goal: Goal) -> Iterator[tuple[float, list[Demand]]]:
     """Each decoding choice, with its satisfaction."""
     menus = []
-    for held, row in zip(held_sets(problem), problem.ranks.tolist(), strict=True):
+    for held, row in zip(held_sets(problem), goal.weighed(problem.ranks).tolist(), strict=True):
         wanted = sorted((rank, (held, j)) for j, rank in enumerate(row) if math.isfinite(rank))
         menus.append(list(combinations(wanted, goal.demand)))
     for picks in product(*menus):

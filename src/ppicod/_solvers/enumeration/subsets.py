@@ -23,7 +23,7 @@ def offer_best_subsets(run: Run) -> None:
         costs[within] = costs[without] + run.cost_function.sizes[j]
         for place in taken:
             place[within], rank = np.minimum(place[without], rank), np.maximum(place[without], rank)
-    values = taken.sum(axis=(0, 2)) if run.goal.sums else taken[-1].max(axis=1)
+    values = run.goal.weighed(taken.T).sum(axis=(0, 2)) if run.goal.sums else taken[-1].max(axis=1)
     order = np.lexsort((values, costs))
     for subset in order[values[order] < np.minimum.accumulate(np.append(np.inf, values[order][:-1]))].tolist():
         messages = np.flatnonzero(subset >> np.arange(run.message_count) & 1)

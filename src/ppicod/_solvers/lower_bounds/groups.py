@@ -75,7 +75,8 @@ def _least_regrets(run: Run, median: Instance, costs: list[int], group: Array) -
 
 def _bound_sum(run: Run, median: Instance, groups: list[Array]) -> None:
     costs = cost_ladder(0, int(median.sizes[run.favourites].sum()), PLAIN.most_costs)
-    ideal = (run.goal.ranks_of(run.ranks, run.goal.first_choices(run.problem)) - median.best[:, None]).sum(axis=1)
+    first_ranks = run.goal.weighed(run.goal.ranks_of(run.ranks, run.goal.first_choices(run.problem)))
+    ideal = (first_ranks - median.best[:, None]).sum(axis=1)
     regrets = np.full(len(costs), np.delete(ideal, np.concatenate(groups)).sum())
     for group, least in zip(groups, run.map(partial(_least_regrets, run, median, costs), groups), strict=True):
         regrets += np.maximum(least, ideal[group].sum())

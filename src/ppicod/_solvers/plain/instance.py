@@ -115,7 +115,7 @@ class Instances:
     def _instance(self, ends: Array, fallback: Array, least_fallback: Array, **numbers: float) -> Instance:
         run, lists = self._run, self.wish_lists.lists
         return Instance(
-            starts=lists.starts, ends=ends, messages=lists.messages, ranks=lists.ranks, best=run.best_ranks,
+            starts=lists.starts, ends=ends, messages=lists.messages, ranks=lists.ranks, best=self.wish_lists.best,
             fallback=fallback, least_fallback=least_fallback, sizes=run.cost_function.sizes, demand=run.goal.demand,
             **numbers,
         )  # fmt: skip
@@ -123,7 +123,7 @@ class Instances:
     @cached_property
     def median(self) -> Instance:
         """For the least total regret within a budget."""
-        lists, best = self.wish_lists.lists, self._run.best_ranks
+        lists, best = self.wish_lists.lists, self.wish_lists.best
         fallback = lists.beyond - best
         least = fallback if self._least_beyond is lists.beyond else self._least_beyond - best
         is_whole = self.wishers.is_whole and all(np.array_equal(part, np.floor(part)) for part in (best, least))

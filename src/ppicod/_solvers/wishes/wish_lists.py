@@ -41,25 +41,34 @@ def _capped(lists: Shortlists, fallback: float) -> Shortlists:
     return lists._replace(ends=lists.starts + sizes, beyond=np.minimum(lists.beyond, fallback))
 
 
+def _weighed(lists: Shortlists, weights: Array | None) -> Shortlists:
+    if weights is None:
+        return lists
+    sizes = lists.ends - lists.starts
+    starts = sizes.cumsum() - sizes
+    wishes = np.arange(sizes.sum()) + (lists.starts - starts).repeat(sizes)
+    ranks = lists.ranks[wishes] * weights.repeat(sizes)
+    return Shortlists(starts, starts + sizes, lists.messages[wishes], ranks, lists.beyond * weights, lists.held)
+
+
 class WishLists:
+    """Every rank here is times its receiver's weight, so the searches on these lists know nothing of weights."""
+
     def __init__(self, run: Run, lists: Shortlists | None = None) -> None:
         """By default on the problem's shortlists, which are then made whatever the time."""
         lists = lists or shortlists(run.ranks, new_flag(), run.map)
         assert lists
-        self._run, self._best, self._uncapped = run, run.best_ranks, lists
-        self.lists = lists = _capped(lists, run.goal.fallback)
+        self._run, self.best, self._uncapped = run, run.goal.weighed(run.best_ranks), lists
+        self.lists = lists = _weighed(_capped(lists, run.goal.fallback), run.goal.weights)
         self.sizes = lists.ends - lists.starts
         self.count = int(self.sizes.sum())
-        self._floor = float(self._best.sum()) * run.goal.demand
-        self.unit = _typical_step(lists, self._best, run.goal.demand)  # Of a regret, in ranks.
+        self._floor = float(self.best.sum()) * run.goal.demand
+        self.unit = _typical_step(lists, self.best, run.goal.demand)  # Of a regret, in ranks.
         self._easy: dict[int, Array] = {}
         self._kept: dict[object, Wishes] = {}
 
     def satisfaction(self, regret: float) -> float:
         return self._floor + regret * self.unit
-
-    def _reaches_fallback(self, limits: Array) -> bool:
-        return bool(limits.max() >= self._run.goal.fallback)
 
     def _listed(self, kind: str, weight: float, limits: Array, least: int, ignored: Array | None = None) -> Wishes:
         """Within one kind, the limits only rise together, so the number of wishes tells the lists apart."""
@@ -70,17 +79,16 @@ class WishLists:
         fallback = np.where(falls_back, self.lists.beyond, np.inf)
         if self._run.goal.unserved is not None:
             # While the limits are far below going without, penalties that rise as needed steer better than that rank.
-            may_go_without = (self.sizes < self._run.goal.demand) | (
-                kind == "ranked" and self._reaches_fallback(limits)
-            )
-            fallback[may_go_without & ~falls_back] = self._run.goal.fallback
+            empty = self._run.goal.weighed(np.full(len(limits), self._run.goal.fallback))
+            may_go_without = (self.sizes < self._run.goal.demand) | (kind == "ranked" and (limits >= empty).any())
+            fallback = np.where(may_go_without & ~falls_back, empty, fallback)
         if ignored is not None:
-            sizes[ignored], fallback[ignored] = 0, self._best[ignored]
+            sizes[ignored], fallback[ignored] = 0, self.best[ignored]
         kept, key = dict(self._kept), (kind, int(sizes.sum()), int(falls_back.sum()), int((fallback < np.inf).sum()))
         kept[key] = (
             kept.pop(key)
             if key in kept
-            else list_wishes(self.lists, self._run.message_count, self._best, weight, sizes, fallback)
+            else list_wishes(self.lists, self._run.message_count, self.best, weight, sizes, fallback)
         )
         while len(kept) > 1 and sum(len(other.regret) + len(other.fallback) for other in kept.values()) > _KEPT_WISHES:
             del kept[next(iter(kept))]
@@ -91,17 +99,17 @@ class WishLists:
         """Those up to about this far from each receiver's best rank, with their regrets."""
         if 0 < worst_regret < math.inf:  # A few depths serve all jobs.
             worst_regret = self.unit * 2 ** (math.ceil(2 * math.log2(worst_regret / self.unit)) / 2)
-        return self._listed("ranked", 1 / self.unit, self._best + worst_regret, self._run.goal.demand + _SPARE_WISHES)
+        return self._listed("ranked", 1 / self.unit, self.best + worst_regret, self._run.goal.demand + _SPARE_WISHES)
 
     def accepted(self, worst_regret: float) -> Wishes:
         """Only those up to this far from each receiver's best rank, or its demand, with their regrets."""
-        return self._listed("accepted", 1 / self.unit, self._best + worst_regret, self._run.goal.demand)
+        return self._listed("accepted", 1 / self.unit, self.best + worst_regret, self._run.goal.demand)
 
     def within(self, limit: float) -> Wishes:
         """Those of at most this rank, all alike. A limit of s* stands for each receiver's first choices."""
         if self._run.goal.sums and limit == self._run.archive.ideal:
             return self._first_choices()
-        return self._listed("within", 0.0, np.full(len(self._best), limit), 0)
+        return self._listed("within", 0.0, np.full(len(self.best), limit), 0)
 
     def easy_receivers(self, length: int) -> Array:
         """Those who want so much that this many plain messages would very probably serve them all.
@@ -121,14 +129,14 @@ class WishLists:
 
     def of_hard_receivers(self, length: int) -> Wishes:
         """All wishes alike, but none of the easy receivers'."""
-        return self._listed("hard", 0.0, np.full(len(self._best), np.inf), 0, self.easy_receivers(length))
+        return self._listed("hard", 0.0, np.full(len(self.best), np.inf), 0, self.easy_receivers(length))
 
     def _first_choices(self) -> Wishes:
         run, lists = self._run, self.lists
         limits, last = lists.beyond.copy(), lists.starts + run.goal.demand - 1
         limits[last < lists.ends] = lists.ranks[last[last < lists.ends]]
         # A wish that ties with the last of its demand must not stand in for a better one.
-        limits[(limits > self._best) & (last < lists.ends)] = -np.inf
+        limits[(limits > self.best) & (last < lists.ends)] = -np.inf
         return self._listed("first", 0.0, limits, run.goal.demand)
 
     @cached_property
@@ -136,9 +144,9 @@ class WishLists:
         """The worst rank among each receiver's first choices; or None, if nobody has another wish that is as good."""
         run = self._run
         limits = (
-            run.goal.ranks_of(run.ranks, run.goal.first_choices(run.problem))[:, -1]
+            run.goal.weighed(run.goal.ranks_of(run.ranks, run.goal.first_choices(run.problem))[:, -1])
             if run.goal.demand > 1
-            else self._best
+            else self.best
         )
         return limits if (wish_counts(self.lists, limits, 0) > run.goal.demand).any() else None
 
@@ -174,7 +182,7 @@ class WishLists:
     @cached_property
     def is_cut(self) -> Array:
         """Whether each receiver would take messages that its list leaves out."""
-        is_cut: Array = (self._uncapped.beyond < np.inf) & (self.lists.ends == self._uncapped.ends)
+        is_cut: Array = (self._uncapped.beyond < np.inf) & (self.sizes == self._uncapped.ends - self._uncapped.starts)
         return is_cut
 
     @property

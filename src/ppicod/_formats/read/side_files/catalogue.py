@@ -19,7 +19,7 @@ from ppicod._model.problems.labels import role
 from ppicod._text import format_list
 from ppicod._types import PathLike
 
-_NAME_ROLES = ("message", "index")
+_MESSAGE_ROLES, _RECEIVER_ROLES = ("message", "index"), ("receiver", "key", "index")
 _PATH_HEADINGS = ("path", "filepath", "filename", "file", "location")
 
 
@@ -29,30 +29,43 @@ class NamedValues(NamedTuple):
     is_local: bool  # Whether the file is of a kind in which a comma may be the decimal mark.
 
 
+def message_of(name: str, messages: set[str]) -> str:
+    """A path stands for the message that its file is named after."""
+    file = clean_name(re.split(r"[/\\]", name)[-1])
+    return next((one for one in (name, file, os.path.splitext(file)[0]) if one in messages), name)
+
+
 def _is_path_heading(cell: str) -> bool:
     return re.sub(r"[\W_]", "", cell.lower()) in _PATH_HEADINGS
 
 
-def _columns(top: list[str], heads_values: Callable[[str], bool]) -> tuple[int, int] | None:
+def _columns(top: list[str], heads_values: Callable[[str], bool], of_receivers: bool) -> tuple[int, int] | None:
     """The columns of the names and of the values, if this row is their header. `file` could be either."""
     value = min(
         (k for k, cell in enumerate(top) if heads_values(cell)), key=lambda k: role(top[k]) is not None, default=None
     )
-    names = [k for wanted in _NAME_ROLES for k, cell in enumerate(top) if role(cell) == wanted and k != value]
+    roles = _RECEIVER_ROLES if of_receivers else _MESSAGE_ROLES
+    names = [k for wanted in roles for k, cell in enumerate(top) if role(cell) == wanted and k != value]
+    names += [0] if of_receivers and value else []
     if value is None or not (names or len(top) == 2):
         return None
     return names[0] if names else 1 - value, value
 
 
 def named_values(
-    path: PathLike, names: set[str], heads_values: Callable[[str], bool], is_value: Callable[[str], bool], what: str
+    path: PathLike,
+    names: set[str],
+    heads_values: Callable[[str], bool],
+    is_value: Callable[[str], bool],
+    what: str,
+    of_receivers: bool = False,
 ) -> NamedValues:
-    """Titles and a header are skipped, and either column may be first."""
+    """The names are of messages, or else of receivers. Titles and a header are skipped, and either may be first."""
     with grid_of(path, Hints(titles=False)) as grid:
         rows = [(line, cells[grid.left : extent(cells)]) for line, cells in grid.with_corner().rows()]
         start = next((k for k, (_, cells) in enumerate(rows) if names & set(map(clean_name, cells))), 0)
         for k, (_, top) in enumerate(rows[: start + 1]):
-            if (columns := _columns(top, heads_values)) and not any(map(is_value, top)):
+            if (columns := _columns(top, heads_values, of_receivers)) and not any(map(is_value, top)):
                 body, width = rows[k + 1 :], len(top)
                 break
         else:
@@ -61,7 +74,9 @@ def named_values(
             )
             body, width = rows[first:], 2
             matches = [sum(clean_name(cell_at(cells, k)) in names for _, cells in body) for k in (0, 1)]
-            columns = (1, 0) if matches[1] > matches[0] else (0, 1)
+            # Small numbers can be the names of receivers as well as their values, so a few of those prove nothing.
+            stays = of_receivers and matches[0] and all(is_value(cell_at(cells, 1)) for _, cells in body)
+            columns = (1, 0) if matches[1] > matches[0] and not stays else (0, 1)
         for line, cells in body:
             if not max(columns) < len(cells) <= width:
                 raise InputError(f"Line {line} must be {what}; quote those that contain the separator.")

@@ -3,7 +3,6 @@
 import logging
 import os
 import re
-import unicodedata
 from collections.abc import Sequence
 
 from ppicod._checks import UNITS, check_bytes
@@ -11,7 +10,8 @@ from ppicod._errors import InputError
 from ppicod._formats.files import blamed_on, opened
 from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.draft import Hints
-from ppicod._formats.read.side_files.catalogue import named_values
+from ppicod._formats.read.side_files.amounts import AMOUNT, grouping_marks, ungrouped, without_spaces
+from ppicod._formats.read.side_files.catalogue import message_of, named_values
 from ppicod._formats.read.text.names import clean_name
 from ppicod._formats.read.text.numbers import STORED_NUMBER
 from ppicod._types import PathLike
@@ -29,8 +29,6 @@ _WORDS = {
 }
 _SIZE_WORD = re.compile(r"(?:file)?(?:sizes?|length)")
 _LISTED = re.compile(r"\s*(\d[\d.,]*[BKMGT]?)(\t| +)(\S.*?)\s*")
-_AMOUNT = re.compile(r"(\d[\d.,]*)([a-zA-Z]*)")
-_GROUPING = re.compile(r"(?<=\d)[\s'’_](?=\d{3}(?!\d))")
 _DISK_BLOCK = 4  # In KiB. Unless told otherwise, `du` counts whole blocks in KiB.
 
 
@@ -67,47 +65,25 @@ def _is_size(cell: str) -> bool:
     return cell.strip().lstrip("-+")[:1].isdigit()
 
 
-def _groups_thousands(mark: str, numbers: list[str], in_bytes: bool, is_local: bool) -> bool:
-    """Whether a point or a comma does, from all the numbers of the column. Raises if that cannot be told."""
-    marked, other = [number for number in numbers if mark in number], ",."[mark == ","]
-    if not marked or not all(re.fullmatch(rf"[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d+)?", n) for n in marked):
-        return False
-    if any(number.count(mark) > 1 or other in number for number in marked):
-        return True
-    if in_bytes:  # A byte has no parts, but a program may print three zeros for them.
-        return mark == "," or len(marked) < len(numbers) or not all(number.endswith(".000") for number in marked)
-    if is_local and not any(other in number for number in numbers):
-        raise InputError(f"'{marked[0]}' could be a fraction or a number of thousands; write it without grouping.")
-    return mark == "," or (is_local and any("," in number for number in numbers))
-
-
 def _in_bytes(entries: list[Entry], unit: str, is_local: bool) -> dict[str, int]:
     """A cell's own unit comes before that of the heading. A lone letter, as `du -h` writes it, is a binary unit."""
-    texts = [
-        re.sub(r"\s+(?=[a-zA-Z])", "", _GROUPING.sub("", unicodedata.normalize("NFKC", cell))) for *_, cell in entries
-    ]
-    amounts = [found for text in texts if (found := _AMOUNT.fullmatch(text))]
+    texts = [without_spaces(cell) for *_, cell in entries]
+    amounts = [found for text in texts if (found := AMOUNT.fullmatch(text))]
     numbers, in_bytes = (
         [found[1] for found in amounts],
         all(UNITS.get((found[2] or unit).lower()) == 1 for found in amounts),
     )
-    grouping = [mark for mark in ",." if _groups_thousands(mark, numbers, in_bytes, is_local)]
+    grouping = grouping_marks(numbers, in_bytes, is_local)
     sizes: dict[str, int] = {}
     for (line, name, _), text in zip(entries, texts, strict=True):
-        if found := _AMOUNT.fullmatch(text):
-            number = "".join(c for c in found[1] if c not in grouping).replace(",", ".")
+        if found := AMOUNT.fullmatch(text):
+            number = ungrouped(found[1], grouping)
             text = number + (f"{found[2]}iB" if found[2] in tuple("KkMGT") else found[2])
         text = text.removesuffix(STORED_NUMBER)
         size = check_bytes(f"Line {line}: the size of '{name}'", text + unit * (text[-1:].isdigit() and unit != "B"))
         if sizes.setdefault(name, size) != size:
             raise InputError(f"Line {line} gives '{name}' a second size; keep one.")
     return sizes
-
-
-def _message_of(name: str, messages: set[str]) -> str:
-    """A path stands for the message that its file is named after."""
-    file = clean_name(re.split(r"[/\\]", name)[-1])
-    return next((one for one in (name, file, os.path.splitext(file)[0]) if one in messages), name)
 
 
 def _listing(path: PathLike, messages: set[str]) -> tuple[list[Entry], str] | None:
@@ -117,7 +93,7 @@ def _listing(path: PathLike, messages: set[str]) -> tuple[list[Entry], str] | No
             return None
         lines = [(line, _LISTED.fullmatch(text)) for line, text in enumerate(source.lines(), 1) if text.strip()]
     found = [(line, parts) for line, parts in lines if parts]
-    entries = [(line, _message_of(clean_name(parts[3]), messages), parts[1]) for line, parts in found]
+    entries = [(line, message_of(clean_name(parts[3]), messages), parts[1]) for line, parts in found]
     if len(found) < len(lines) or len(messages & {e[1] for e in entries}) <= len(messages & {e[2] for e in entries}):
         return None
     entries = [entry for entry in entries if entry[1] in messages]
@@ -144,5 +120,5 @@ def sizes_in(path: PathLike, messages: Sequence[str]) -> dict[str, int]:
         unit = next(filter(None, map(unit_in, [*units_row, *table.headings])), "B")
         if unit != "B":
             _say(f"Sizes were read in {unit}, of {UNITS[unit.lower()]:,} bytes each.")
-        entries = [(line, _message_of(name, names), cell) for line, name, cell in table.entries[len(units_row) :]]
+        entries = [(line, message_of(name, names), cell) for line, name, cell in table.entries[len(units_row) :]]
         return _in_bytes(entries, unit, table.is_local)

@@ -27,20 +27,26 @@ class Sample:
     def __init__(self, run: Run, receivers: Array, useful: Array) -> None:
         self._run, self.is_part, block = run, len(receivers) < run.receiver_count, run.ranks.block(receivers)
         self._ranks, self.drawer = DenseRanks(block), Drawer(run, useful, (block != np.inf).mean(axis=0))
-        self._best = run.goal.best_ranks(self._ranks)
+        self._receivers, self._best = receivers, run.goal.best_ranks(self._ranks)
         self._penalty = 2 * self._ranks.extremes()[1] - self._best
         shortlists(self._ranks, run.stop)  # Now, so that the work of a job does not depend on which came first.
 
     def error(self, score: float) -> float:
         """By which a score may misjudge a code."""
-        return RANDOM.tolerance * (score + abs(float(self._best.sum()))) if self.is_part else 0.0
+        return (
+            RANDOM.tolerance * (score + abs(float(self._run.goal.weighed(self._best, self._receivers).sum())))
+            if self.is_part
+            else 0.0
+        )
 
     def score(self, code: Code, budget: Budget) -> tuple[float, bool]:
         """The total rank, with a penalty for those left out; and whether there are none."""
         goal = self._run.goal
         _, ranks, work = choose(self._ranks, code, goal.demand, stop=self._run.stop, fallback=goal.fallback)
         budget.spend(work // NANOSECONDS + CALL_WORK, 1)
-        paid = np.where(ranks < np.inf, ranks, self._penalty[:, None]) - self._best[:, None]
+        paid = goal.weighed(
+            np.where(ranks < np.inf, ranks, self._penalty[:, None]) - self._best[:, None], self._receivers
+        )
         total = paid.sum() if goal.sums else paid.size * ranks.max(where=ranks < np.inf, initial=0) + paid.mean()
         return float(total), bool(ranks.max() < np.inf)
 

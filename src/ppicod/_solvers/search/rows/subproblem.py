@@ -38,12 +38,13 @@ def sample_size(messages: Array) -> int:
 def _receivers(run: Run, messages: Array, hard: Array, rng: np.random.Generator) -> tuple[Array, Array, bool]:
     """Those that the search sees, how many each stands for, and whether they are only a sample."""
     count, size = run.receiver_count, sample_size(messages)
-    if merged := merge_equal(run.ranks, max(_LEAST_RECEIVERS, _MERGED_CELLS // run.message_count)):
+    if merged := merge_equal(run.ranks, run.goal, max(_LEAST_RECEIVERS, _MERGED_CELLS // run.message_count)):
         return *merged, False
     if count <= max(size, MOST_CELLS // len(messages)):
-        return np.arange(count), np.ones(count), False
+        return np.arange(count), run.goal.weighed(np.ones(count)), False
     drawn = np.setdiff1d(rng.choice(count, max(size - len(hard), size // 2), replace=False), hard)
-    return np.append(drawn, hard), np.append(np.full(len(drawn), count / len(drawn)), np.ones(len(hard))), True
+    receivers, counts = np.append(drawn, hard), np.append(np.full(len(drawn), count / len(drawn)), np.ones(len(hard)))
+    return receivers, run.goal.weighed(counts, receivers), True
 
 
 class Subproblem:
