@@ -12,7 +12,7 @@ from ppicod._jit.clock import compilation
 from ppicod._machine import usable_cores
 from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.limits import MAX_CELLS, fits_in_full
-from ppicod._model.problems.problem import Problem, check_problem, first_choices, rank_matrix
+from ppicod._model.problems.problem import Problem, check_problem, rank_matrix
 from ppicod._model.results.front import Front
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.methods import METHODS
@@ -88,8 +88,12 @@ def solve(
     if goal.demand > 1 and not entry.any_demand:
         raise InputError(f"`method={method!r}` gives each receiver one message; use `demand=1` or `method='auto'`.")
     ranks = rank_matrix(check_problem(problem))
-    if not entry.leaves_out:
-        first_choices(problem, goal.demand)  # Refuses a demand that someone's wishes cannot meet.
+    if not entry.leaves_out and goal.unserved is not None and ranks.wanted_counts.min() < goal.demand:
+        raise InputError(
+            f"`method={method!r}` serves everyone even with `unserved`, but receiver "
+            f"'{problem.receivers[ranks.wanted_counts.argmin()]}' wants only {ranks.wanted_counts.min()} of the "
+            "messages; use `method='auto'`."
+        )
     if entry.dense and ranks.cell_count > MAX_CELLS:
         raise InputError(
             f"`method={method!r}` needs a full matrix, and {ranks.cell_count:,} cells are over the limit of "

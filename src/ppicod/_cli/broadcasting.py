@@ -128,9 +128,9 @@ def advance(
     from ppicod._model.evaluation.verification import check_names, check_point
     from ppicod._model.problems.problem import rank_matrix
 
-    options.check_outputs(output, None, path, plan, reading.known)
+    options.check_outputs(output, None, path, plan, *reading.files)
     if next_weights is not None:
-        options.check_outputs(next_weights, None, path, plan, reading.known)
+        options.check_outputs(next_weights, None, path, plan, *reading.files)
         if next_weights == "-" or os.path.realpath(next_weights) == os.path.realpath(output):
             raise InputError("--next-weights needs a file of its own; give it another name than -o.")
     if fit is None and (messages or table):

@@ -162,7 +162,7 @@ def info(
     from ppicod._cli.reports import print_problem
     from ppicod._formats.write.clean import problem_text
 
-    options.check_outputs(output, plot, path, reading.known)
+    options.check_outputs(output, plot, path, *reading.files)
     problem = reading.load(path, example)
     if output == "-":
         terminal.print_file(problem_text(problem))

@@ -57,6 +57,7 @@ Map = Annotated[str | None, typer.Option("--map", metavar="FILE", help="Lines of
 Force = Annotated[bool, switch("--force", help="Replace existing files.")]
 
 
+_FILE_FLAGS = ("known", "exclude_from")
 _PLAIN = {
     "encoding utf-8",
     "cells separated by commas",
@@ -110,7 +111,15 @@ class Reading:
         list[str] | None,
         _reading(metavar="N=MEANING", help="What a number stands for: known, unwanted, missing or rank; repeatable."),
     ] = None
+    exclude: Annotated[
+        list[str] | None, _reading(metavar="NAME", help="A message that may not be sent; repeatable.")
+    ] = None
+    exclude_from: Annotated[str | None, _reading(metavar="FILE", help="The same, one name on each line.")] = None
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def files(self) -> list[str | None]:
+        return [vars(self)[name] for name in _FILE_FLAGS]
 
     def announce(self) -> None:
         """Say how the problem was read, unless it was plain CSV."""
@@ -122,17 +131,20 @@ class Reading:
         given = {
             f.name: value for f in fields(self) if f.name != "notes" and (value := vars(self)[f.name]) != f.default
         }
-        return given | ({"known": Path(self.known).name} if self.known else {})
+        return given | ({name: Path(given[name]).name for name in _FILE_FLAGS if name in given})
 
     def missing_from(self, front: Front) -> str:
-        """The flags with which the plan's problem was read, and this one is not. Any file may be `known`."""
+        """The flags with which the plan's problem was read, and this one is not. Any file will do for one of those."""
         from ppicod._model.results.front import reading_of
 
         given, words = self.given(), []
         for name, value in reading_of(front).items():
-            if given.get(name) != value and not (name == "known" and self.known):
+            if given.get(name) != value and not (name in _FILE_FLAGS and name in given):
                 for one in value if isinstance(value, list) else [value]:
-                    words += [f"--{'no-' * (one is False)}{name}", *[str(one)] * (not isinstance(one, bool))]
+                    words += [
+                        f"--{'no-' * (one is False)}{name.replace('_', '-')}",
+                        *[str(one)] * (not isinstance(one, bool)),
+                    ]
         return shlex.join(words)
 
     @contextmanager

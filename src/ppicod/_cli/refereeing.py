@@ -34,7 +34,7 @@ def cnf(
 
     if sizes is not None:
         raise InputError("A formula counts transmissions, not bytes; drop --sizes.")
-    options.check_outputs(output, None, path, reading.known, weights)
+    options.check_outputs(output, None, path, *reading.files, weights)
     problem = reading.load(path, example)
     reading.announce()
     goal = Goal(field, objective, demand, unserved, read_weights(weights, problem.receivers))

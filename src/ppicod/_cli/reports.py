@@ -138,7 +138,9 @@ def _recipes(point: Point, i: int, letter: str) -> str | None:
 
 
 def print_problem(problem: Problem, notes: list[str], field: int, objective: str, demand: int) -> None:
-    limits, ranks = bounds(problem, field=field, objective=objective, demand=demand), rank_matrix(problem)
+    ranks = rank_matrix(problem)
+    idle = [problem.receivers[i] for i in np.flatnonzero(ranks.wanted_counts == 0).tolist()]
+    limits = None if idle else bounds(problem, field=field, objective=objective, demand=demand)
     held, (lowest, highest) = ranks.held_counts(), ranks.extremes()
     low, high, unwanted = lowest.min(), highest.max(), ranks.cell_count - int(held.sum() + ranks.wanted_counts.sum())
     print_result(f"Read as: {as_flags('; '.join(notes))}")
@@ -147,6 +149,8 @@ def print_problem(problem: Problem, notes: list[str], field: int, objective: str
     print_result(f"Messages held: {held.min()} to {held.max()} a receiver, {held.mean():.1f} on average")
     print_result(f"Ranks: {format_number(low)} to {format_number(high)}; {format_count(unwanted, 'unwanted cell')}")
     print_result()
+    if limits is None:
+        return print_result(f"Left with nothing to want, so that solve needs --unserved: {format_list(idle, 8)}")
     print_result(f"Best possible satisfaction: s* = {format_value(limits.satisfaction)}")
     print_result(f"Length that reaches it over any field: min(n{'' if demand == 1 else ' T'}, m) = {limits.length}")
     print_result(f"Length that reaches it with an MDS code: m - min |H| = {limits.mds_length}")

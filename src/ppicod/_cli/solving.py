@@ -129,7 +129,7 @@ def solve(
     from ppicod._model.results.front import with_reading
 
     matrices = [file for file in start or () if not is_plan(file)]  # A plan may be continued in place.
-    inputs = path, reading.known, sizes, weights, *(eta or ()), *matrices
+    inputs = path, *reading.files, sizes, weights, *(eta or ()), *matrices
     options.check_outputs(output, plot, *inputs)
     if trace is not None:
         _check_trace(trace, {"-o": output, "--plot": plot}, *inputs, *start or ())

@@ -1,6 +1,6 @@
 """What the readers share: the user's options going in, and a half-understood table coming out."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from ppicod._model.problems.cells import MISSING_POLICIES
 from ppicod._model.problems.entries import Entries, Pairs
 from ppicod._model.problems.limits import check_size
 from ppicod._model.problems.roster import name_all
-from ppicod._types import Array
+from ppicod._types import Array, PathLike
 
 LAYOUTS = ("table", "list", "choices", "holdings", "requests", "edges", "arcs", "adjacency", "wants")
 Row = tuple[int, list[str]]  # A line number and its cells.
@@ -36,6 +36,8 @@ class Hints:
     decimal: str | None = None
     drop: Sequence[str | int] | None = None
     marker: Mapping[float, str] | Sequence[str] | None = None
+    exclude: Iterable[str] | None = None
+    exclude_from: PathLike | None = None
     titles: bool = True  # Whether short rows at the top may be titles. In a file of names they are entries.
     progress: Callable[[str], None] | None = None
     notes: list[str] = field(default_factory=list)  # What was understood, for `ppicod info`.

@@ -1,7 +1,7 @@
 """`read`: from a file or a DataFrame to a Problem."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import Any
@@ -19,12 +19,14 @@ from ppicod._formats.read.layouts.graphs import is_graph, of_graph
 from ppicod._formats.read.layouts.headings import named_column
 from ppicod._formats.read.layouts.holdings import read_holdings
 from ppicod._formats.read.layouts.registry import frame_layout, interpret
+from ppicod._formats.read.side_files.exclusions import excluded_names
 from ppicod._formats.read.text.grid import Grid
 from ppicod._model.problems.arrays import is_sparse, to_matrix
 from ppicod._model.problems.frames import Frame, as_frame, is_frame, split_frame
 from ppicod._model.problems.labels import heads_list
-from ppicod._model.problems.problem import Problem
+from ppicod._model.problems.problem import Problem, without_messages
 from ppicod._text import format_count
+from ppicod._types import PathLike
 
 
 def read(
@@ -44,6 +46,8 @@ def read(
     decimal: str | None = None,
     drop: Sequence[str | int] | None = None,
     marker: Mapping[float, str] | Sequence[str] | None = None,
+    exclude: Iterable[str] | None = None,
+    exclude_from: PathLike | None = None,
 ) -> Problem:
     r"""Load a problem. What cannot be told from the content raises InputError with the keyword that settles it.
 
@@ -62,6 +66,8 @@ def read(
         decimal: "point" or "comma".
         drop: Columns to leave out, by name or number from 1.
         marker: What numbers stand for, as in {99: "known"}; or "unwanted", "missing" or "rank".
+        exclude, exclude_from: Messages that may not be sent, by name or in a file with one on each line. They leave the
+            problem, and the other ranks stay.
 
     Example:
         >>> _ = Path("stars.csv").write_text("user,item,rating\nAnn,Up,5\nAnn,Heat,3\nBob,Heat,4")
@@ -69,8 +75,9 @@ def read(
         [[1.0, 2.0], [inf, 1.0]]
     """
     hints = Hints(
-        missing, scores, header, names, transpose, layout, columns, sheet, variable, encoding, decimal, drop, marker
-    )
+        missing, scores, header, names, transpose, layout, columns, sheet, variable, encoding, decimal, drop, marker,
+        exclude, exclude_from,
+    )  # fmt: skip
     return read_with(source, hints, known)
 
 
@@ -103,10 +110,16 @@ def read_with(source: Any, hints: Hints, known: Any = None) -> Problem:
             may_add = isinstance(draft, SparseDraft) and draft.is_partial
             held = read_holdings(found, receivers, messages, may_add, hints.notes)
         hints.notes.append(format_count(len(held.receivers), "holding") + " from `known`")
+    excluded = excluded_names(hints, messages)
     if hints.progress:
         hints.progress("arranging the ranks")
     with blamed_on(source):
-        return finish(draft, receivers, tuple(messages), held, hints)
+        problem = finish(draft, receivers, tuple(messages), held, hints)
+    if not excluded:
+        return problem
+    del draft, held  # They are as large as the copy that follows.
+    hints.notes.append(f"{format_count(len(excluded), 'message')} excluded")
+    return without_messages(problem, excluded)
 
 
 def _known_contents(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from ppicod._model.problems.limits import check_sparse_size
 from ppicod._model.problems.ranks import DenseRanks, RankMatrix
 from ppicod._model.problems.roster import Roster, name_all
 from ppicod._model.problems.sparse_ranks import same_ranks
+from ppicod._text import format_list
 from ppicod._types import Array, PathLike
 
 if TYPE_CHECKING:
@@ -37,6 +38,8 @@ class Problem:
         >>> ppicod.Problem([[1, "has", 2], ["has", 1, "no"]]).known.tolist()
         [[False, True, False], [True, False, False]]
     """
+
+    _excluded: tuple[str, ...] = ()  # Messages that were taken out. Only that can leave a receiver nothing to want.
 
     def __init__(
         self,
@@ -205,12 +208,33 @@ def adopt_ranks(
     return problem
 
 
+def without_messages(problem: Problem, excluded: Collection[str]) -> Problem:
+    """The other ranks stay as they are."""
+    kept = [j for j, name in enumerate(problem.messages) if name not in excluded]
+    if not kept or not (matrix := problem._matrix.keep(np.array(kept))).wanted_counts.any():
+        raise InputError("`exclude` leaves no message that anyone wants; exclude fewer.")
+    smaller = Problem.__new__(Problem)
+    smaller._roster = Roster(problem.receivers, tuple(problem.messages[j] for j in kept), ranks=matrix)
+    smaller._matrix, smaller._excluded = matrix, tuple(name for name in problem.messages if name in excluded)
+    return smaller
+
+
+def excluded_from(problem: Problem) -> tuple[str, ...]:
+    return problem._excluded
+
+
 def rank_matrix(problem: Problem) -> RankMatrix:
     return problem._matrix
 
 
 def first_choices(problem: Problem, demand: int) -> Array:
     """Each receiver's `demand` best messages, best first."""
+    if problem._excluded and len(short := np.flatnonzero(problem._matrix.wanted_counts < demand)):
+        names = format_list([f"'{problem.receivers[i]}'" for i in short.tolist()])
+        left = "nothing to want" if demand == 1 else f"fewer than {demand} messages to want"
+        raise InputError(
+            f"`exclude` leaves {names} with {left}; let receivers go without, with `unserved`, or exclude fewer."
+        )
     if demand > 1 and (wanted := problem._matrix.wanted_counts).min() < demand:
         raise InputError(
             f"`demand` is {demand}, but receiver '{problem.receivers[wanted.argmin()]}' wants only "

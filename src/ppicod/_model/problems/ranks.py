@@ -38,6 +38,10 @@ class RankMatrix(ABC):
         """Only these receivers, which are in order."""
 
     @abstractmethod
+    def keep(self, messages: Array) -> "RankMatrix":
+        """Only these messages, which are in order."""
+
+    @abstractmethod
     def at(self, choice: Array) -> Array:
         """The cells of the messages in row i of `choice`, for each receiver i."""
 
@@ -81,7 +85,9 @@ class RankMatrix(ABC):
 
     @cached_property
     def best_ranks(self) -> Array:
-        return self.at(self.best(1))[:, 0]
+        """inf for a receiver that wants nothing."""
+        best: Array = np.fmin(self.at(self.best(1))[:, 0], np.inf)
+        return best
 
     def check(self, receivers: tuple[str, ...], messages: tuple[str, ...]) -> None:
         lowest, highest = self.extremes()
@@ -129,6 +135,9 @@ class DenseRanks(RankMatrix):
 
     def take(self, receivers: Array) -> "DenseRanks":
         return DenseRanks(self._cells[receivers])
+
+    def keep(self, messages: Array) -> "DenseRanks":
+        return DenseRanks(self._cells.take(messages, axis=1))
 
     def at(self, choice: Array) -> Array:
         return np.take_along_axis(self._cells, choice, axis=1)

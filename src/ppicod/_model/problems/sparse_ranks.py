@@ -76,6 +76,15 @@ class SparseRanks(RankMatrix):
             Lists(starts, lists.messages[kept], lists.values[kept], lists.otherwise[receivers]), self.shape[1]
         )
 
+    def keep(self, messages: Array) -> "SparseRanks":
+        place, lists = np.full(self.shape[1], -1, np.int32), self.lists
+        place[messages] = np.arange(len(messages))
+        is_kept = (place >= 0)[lists.messages]
+        starts = np.append(0, self.row_counts(is_kept).cumsum())
+        return SparseRanks(
+            Lists(starts, place[lists.messages[is_kept]], lists.values[is_kept], lists.otherwise), len(messages)
+        )
+
     def at(self, choice: Array) -> Array:
         cells = self.lists.otherwise[:, None].repeat(choice.shape[1], axis=1)
         for rows, owners, messages, values in self.parts():
