@@ -76,9 +76,24 @@ def _with_messages_alone(grid: Grid, messages: Sequence[str], notes: list[str]) 
     return replace(grid.edited(lambda row: [cell_at(row, k) for k in (who, *kept)]), left=0, right=len(kept) + 1)
 
 
-def _batches(grid: Grid, receivers: Container[str], notes: list[str]) -> Iterator[Batch]:
+def _under_any_heading(grid: Grid, receivers: Container[str], notes: list[str]) -> Iterator[Batch]:
+    """Two columns, of which the receivers are in the one that has more of their names."""
+    columns, top = [grid.left, grid.left + 1], grid.head[0][1]
+    first, second = (sum(clean_name(cell) in receivers for cell in grid.column(k, 1)) for k in columns)
+    notes.append(f"the line '{top[grid.left].strip()},{top[grid.left + 1].strip()}' of `known` taken as a header")
+    if second > first and not first:
+        return _checked(batches(grid, columns[::-1], True, grid.left + 2, 0))
+    return unfolded_batches(grid, True)
+
+
+def _batches(grid: Grid, receivers: Container[str], messages: Container[str], notes: list[str]) -> Iterator[Batch]:
     """Of receivers, messages that they hold, and perhaps whether they do."""
     top, corner = grid.head[0][1], clean_name(cell_at(grid.head[0][1], grid.left))
+    names = [clean_name(cell) for cell in top[grid.left : extent(top)]]
+    are_strange = all(name and name not in receivers and name not in messages for name in names)
+    if len(names) == 2 and are_strange and len(grid.head) > 1 and not heads_list(top):
+        yield from _under_any_heading(grid, receivers, notes)
+        return
     roles, width = [role(cell) for cell in top], max(len(cells) for _, cells in grid.head)
     has_header = (
         any(roles[grid.left : grid.left + 2])
@@ -192,7 +207,7 @@ def _of_lists(grid: Grid, receivers: Sequence[str], messages: list[str], may_add
         return columns.get(name, -1) if (name := clean_name(cell)) else _NOTHING
 
     parts, count = [], 0
-    for batch in _batches(grid, rows, notes):
+    for batch in _batches(grid, rows, columns, notes):
         pairs = np.array([batch.decode(0, row, np.int32), batch.decode(1, column, np.int32)])
         if len(batch.columns) > 2:
             pairs[1, ~_is_held(batch)] = _NOTHING
@@ -201,8 +216,7 @@ def _of_lists(grid: Grid, receivers: Sequence[str], messages: list[str], may_add
             name = clean_name(batch.columns[side].cells[batch.columns[side].codes[k]])
             raise InputError(
                 f"Line {batch.lines[k]} has the {('receiver', 'message')[side]} '{name}', which is not in the problem "
-                f"({format_list((receivers, messages)[side])}); correct the name or remove it. "
-                "A header must read receiver,message."
+                f"({format_list((receivers, messages)[side])}); correct the name or remove it."
             )
         parts.append(pairs.compress(pairs[1] != _NOTHING, axis=1))
         check_sparse_size(len(rows), len(columns), count := count + parts[-1].shape[1])
