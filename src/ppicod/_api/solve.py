@@ -12,7 +12,7 @@ from ppicod._jit.clock import compilation
 from ppicod._machine import usable_cores
 from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.limits import MAX_CELLS, fits_in_full
-from ppicod._model.problems.problem import Problem, check_problem, rank_matrix
+from ppicod._model.problems.problem import Problem, check_problem, excluded_from, rank_matrix
 from ppicod._model.results.front import Front
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.methods import METHODS
@@ -151,4 +151,4 @@ def _sizes(
         raise InputError(f"`method={method!r}` counts only transmissions; drop `sizes`, or use `method='exact'`.")
     from ppicod._formats.read.side_files.sizes import read_sizes
 
-    return read_sizes(sizes, problem.messages)
+    return read_sizes(sizes, problem.messages, excluded_from(problem))

@@ -27,6 +27,8 @@ _REMEDIES = {
     errno.ENOSPC: "the disk is full, so free some space or write elsewhere",
     errno.EFBIG: "the file is larger than this disk or account allows, so write elsewhere",
 }
+# Hidden files, and those that a file manager leaves behind.
+CLUTTER = re.compile(r"(?:^|[/\\])(?:\.(?!\.?[/\\])|__MACOSX[/\\]|(?:thumbs\.db|desktop\.ini)$)", re.IGNORECASE)
 
 
 def file_error(action: str, path: object, error: OSError) -> InputError:

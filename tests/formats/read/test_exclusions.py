@@ -52,7 +52,7 @@ def test_it_may_be_empty(file, text):
 
 
 def test_refusals(file):
-    with pytest.raises(ppicod.InputError, match="`exclude` has 'heat', which is not a message .*called 'Heat'"):
+    with pytest.raises(ppicod.InputError, match=r"`exclude` has 'heat', which is not a message .*called 'Heat'"):
         ppicod.read(FILMS, exclude=["heat"])
     for text, line in (("Up\n\nDune\n", 3), ("Dune\nUp\n", 1)):
         with pytest.raises(ppicod.InputError, match=f"Line {line} has 'Dune'"):
@@ -105,3 +105,13 @@ def test_through_the_commands(cli, file):
     assert cli("verify", *flags, "plan.json", "--proofs").status == 0
     assert cli("advance", *flags, "plan.json", "--length", 1, "-o", "next.csv").status == 0
     assert Path("next.csv").read_text() == "receiver,b,c\nAnn,inf,3\n"
+
+
+def test_files_that_nobody_ranks_are_counted_unless_they_are_excluded(cli, file):
+    for name in ("a.mp4", "b.mp4", "c", ".DS_Store", "Thumbs.db"):
+        file("bytes", f"films/{name}")
+    command = "solve", file("receiver,a,b,c\nAnn,1,2,3\n"), "--sizes", "films", "--exclude", "a"
+    assert "Warning" not in cli(*command).err
+    for number in range(7):
+        file("bytes", f"films/new-{number}.mp4")
+    assert "Nobody ranks 7 files in films, so no plan will send them: new-0.mp4, new-1.mp4" in cli(*command).err

@@ -1,7 +1,6 @@
 """gzip, and a zip with one file."""
 
 import gzip
-import re
 import tempfile
 import zipfile
 import zlib
@@ -9,6 +8,7 @@ from collections.abc import Iterator
 from typing import BinaryIO, cast
 
 from ppicod._errors import InputError
+from ppicod._formats.files import CLUTTER
 from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.containers.zip_members import member_pieces
 from ppicod._formats.read.draft import Hints
@@ -18,8 +18,6 @@ MAX_UNPACKED = 1 << 31
 GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
 _GREATEST_RATIO = 1032  # That deflate can reach.
 _PIECE, _IN_MEMORY = 1 << 22, 1 << 26
-# Hidden files, and those that a file manager leaves behind.
-_CLUTTER = re.compile(r"(?:^|[/\\])(?:\.(?!\.?[/\\])|__MACOSX[/\\]|(?:thumbs\.db|desktop\.ini)$)", re.IGNORECASE)
 _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype", "content.xml", "xl/workbook.xml"}
 
 
@@ -57,7 +55,7 @@ def _zip(source: Source) -> tuple[str, Iterator[bytes]] | None:
         return None  # The reader of workbooks says what is wrong with it.
     if _WORKBOOK_PARTS & set(archive.namelist()):
         return None
-    files = [entry for entry in archive.infolist() if not entry.is_dir() and not _CLUTTER.search(entry.filename)]
+    files = [entry for entry in archive.infolist() if not entry.is_dir() and not CLUTTER.search(entry.filename)]
     if len(files) != 1:
         raise InputError(
             f"The archive has {len(files)} files ({format_list([f.filename for f in files])}); "

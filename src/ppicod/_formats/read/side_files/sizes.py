@@ -1,5 +1,6 @@
 """The size of each message, from a folder, a file or a Python value."""
 
+import logging
 import os
 from collections.abc import Mapping
 from numbers import Real
@@ -9,25 +10,33 @@ import numpy as np
 
 from ppicod._checks import MAX_BYTES, check_bytes
 from ppicod._errors import InputError
-from ppicod._formats.files import file_error
-from ppicod._formats.read.side_files.catalogue import find_files
+from ppicod._file_names import from_system
+from ppicod._formats.files import CLUTTER, file_error
+from ppicod._formats.read.side_files.catalogue import find_files, message_of
 from ppicod._formats.read.side_files.size_files import sizes_in, unit_in
-from ppicod._text import format_list
+from ppicod._text import format_count, format_list
 from ppicod._types import Array, PathLike
 
 
-def _of_folder(folder: PathLike, messages: tuple[str, ...]) -> list[int]:
+def _of_folder(folder: PathLike, messages: tuple[str, ...], excluded: tuple[str, ...]) -> list[int]:
     paths = find_files(messages, folder, {}, messages, "or list message,size pairs in a file for `sizes`")
     try:
-        return [path.stat().st_size for path in paths]
+        sizes, files = [path.stat().st_size for path in paths], [e.name for e in os.scandir(folder) if e.is_file()]
     except OSError as error:
         raise file_error("read", error.filename, error) from None
+    others, gone = map(from_system, sorted(set(files) - {path.name for path in paths})), set(excluded)
+    if unranked := [name for name in others if not CLUTTER.search(name) and message_of(name, gone) not in gone]:
+        logging.getLogger("ppicod").warning(
+            "Nobody ranks %s in %s, so no plan will send %s: %s.", format_count(len(unranked), "file"), folder,
+            "it" if len(unranked) == 1 else "them", format_list(unranked),
+        )  # fmt: skip
+    return sizes
 
 
-def read_sizes(source: Any, messages: tuple[str, ...]) -> Array:
+def read_sizes(source: Any, messages: tuple[str, ...], excluded: tuple[str, ...] = ()) -> Array:
     """From the messages' folder, a file of message and size, a mapping by name, or a number for each message."""
     if isinstance(source, str | os.PathLike):
-        source = _of_folder(source, messages) if os.path.isdir(source) else sizes_in(source, messages)
+        source = _of_folder(source, messages, excluded) if os.path.isdir(source) else sizes_in(source, messages)
     unit = unit_in(str(getattr(source, "name", None) or ""))  # Of a Series.
     if isinstance(source, Mapping) or (hasattr(source, "items") and type(source.index).__name__ != "RangeIndex"):
         named = {str(name): size for name, size in source.items()}
