@@ -17,6 +17,15 @@ def pick_point(front: Any, length: int | None, size: str | None) -> Any:
     )
 
 
+def _print_report(point: Any, problem: Any, by: str, form: str, demand: int) -> None:
+    from ppicod._formats.write.reports import receivers_text, report_text
+    from ppicod._model.evaluation.reports import by_message, by_receiver
+
+    report, width = (by_receiver if by == "receiver" else by_message)(point, problem), terminal.table_width()
+    is_summary = by == "receiver" and form == "text"
+    terminal.print_file([receivers_text(report, demand, width) if is_summary else report_text(report, form, width)])
+
+
 @options.reads_problem
 def show(
     reading: options.Reading,
@@ -25,24 +34,36 @@ def show(
     size: options.Bytes = None,
     receiver: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this receiver; repeatable.")] = None,
     problem: Annotated[
-        str | None, typer.Option(metavar="FILE", help="For a plan that does not say who holds what.")
+        str | None, typer.Option(metavar="FILE", help="For --by, and for a plan that does not say who holds what.")
     ] = None,
     matrix: Annotated[bool, options.switch("--matrix", "Print the generator matrix of the point.")] = False,
+    by: Annotated[
+        str | None, typer.Option(metavar="receiver|message", help="Who does badly, or what each message is sent for.")
+    ] = None,
     form: options.Format = "text",
     plot: options.Plot = None,
 ) -> None:
-    """Print the front of a plan, or one point: its transmissions and recipes, or its matrix."""
+    """Print the front of a plan, or one point: its transmissions and recipes, its matrix, or a report."""
     from ppicod._cli.reports import print_front, print_point, print_witness
     from ppicod._formats.write.export import FORMATS, front_text, matrix_text
 
     form = check_choice("--format", form, FORMATS)
+    if by is not None:
+        check_choice("--by", by, ("receiver", "message"))
+        if receiver or matrix:
+            raise InputError("--by prints a table of its own; drop --receiver and --matrix.")
+        if problem is None:
+            raise InputError("--by needs the ranks, which a plan does not hold; add --problem FILE.")
     if receiver and (matrix or form != "text"):
         raise InputError("--receiver picks recipes, which are only text; drop it, or drop --matrix and --format.")
-    options.check_outputs(None, plot, plan, problem)
-    front, is_whole = ppicod.read_plan(plan), length is None and size is None and not receiver and not matrix
+    options.check_outputs(None, plot, plan, problem, *reading.files)
+    front, is_whole = ppicod.read_plan(plan), length is None and size is None and not (receiver or matrix or by)
     point = None if is_whole and len(front) != 1 else pick_point(front, length, size)
     if plot is not None:
         front.plot(plot)
+    if by is not None:
+        with reading.as_for(front):
+            return _print_report(point, reading.load(problem), by, form, front.demand)
     if matrix and point is not None:
         return terminal.print_file([matrix_text(point, form, terminal.table_width())])
     if form != "text":

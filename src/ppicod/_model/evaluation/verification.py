@@ -71,16 +71,17 @@ def _check_length_bound(problem: Problem, front: Front) -> None:
         raise CheckError(f"The lower bound on the length is {bound}, but its witness shows only {shown}.")
 
 
-def check_names(problem: Problem, front: Front) -> None:
-    if (count := front._roster.stated_count) not in (0, len(problem.receivers)):
+def check_names(problem: Problem, plan: Front | Point) -> None:
+    roster = plan._roster
+    if (count := roster.stated_count) not in (0, len(problem.receivers)):
         raise CheckError(
             f"The plan is for {format_count(count, 'receiver')}, and the problem has {len(problem.receivers):,}. Give "
             "the problem that the plan was made for, read with the same options."
         )
-    for kind in ("receivers", "messages") if front.receivers else ("messages",):
-        if getattr(problem, kind) == getattr(front, kind):
+    for kind in ("receivers", "messages") if roster.receivers else ("messages",):
+        if getattr(problem, kind) == getattr(roster, kind):
             continue
-        for k, (ours, theirs) in enumerate(zip_longest(getattr(problem, kind), getattr(front, kind))):
+        for k, (ours, theirs) in enumerate(zip_longest(getattr(problem, kind), getattr(roster, kind))):
             if ours != theirs:
                 raise CheckError(
                     f"The plan is for other {kind}: number {k + 1} is {theirs!r} there and {ours!r} in the "

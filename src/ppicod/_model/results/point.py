@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, NamedTuple, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -146,6 +146,41 @@ class Point:
                 )
             )
         return recipes
+
+    def by_receiver(self, problem: Problem) -> list[dict[str, Any]]:
+        """Who does badly: a row for each place of a receiver, with the empty ones and the worst first.
+
+        The keys are `receiver`, `message`, `rank` and `best_rank`. An empty place has None for its message and rank.
+
+        Args:
+            problem: The `Problem` that it was made for.
+
+        Example:
+            >>> problem = ppicod.Problem([[1, 2], [3, 1]], messages=["a", "b"])
+            >>> ppicod.solve(problem).at(1).by_receiver(problem)[0]
+            {'receiver': 'R1', 'message': 'b', 'rank': 2, 'best_rank': 1}
+        """
+        from ppicod._model.evaluation.reports import by_receiver, rows_of
+
+        return rows_of(by_receiver(self, problem))
+
+    def by_message(self, problem: Problem) -> list[dict[str, Any]]:
+        """What each message is sent for: a row for each one in the code, the most taken first.
+
+        The keys are `message`; the numbers of its `takers`, of those that it is a `first_choice_of`, and of the
+        `transmissions` that have it; and with sizes its `bytes`.
+
+        Args:
+            problem: The `Problem` that it was made for.
+
+        Example:
+            >>> problem = ppicod.Problem([[1, 2], [3, 1]], messages=["a", "b"])
+            >>> ppicod.solve(problem).at(1).by_message(problem)
+            [{'message': 'b', 'takers': 2, 'first_choice_of': 1, 'transmissions': 1}]
+        """
+        from ppicod._model.evaluation.reports import by_message, rows_of
+
+        return rows_of(by_message(self, problem))
 
     def __repr__(self) -> str:
         size = "" if self.bytes is None else f"bytes={self.bytes}, "
