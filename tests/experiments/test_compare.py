@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from support import FIXTURES, INSTANCES, instance
 
 import ppicod
-from ppicod._experiments.own_fronts import own_front
+from ppicod._api.own_fronts import own_front
 from ppicod._model.results.contests import Contest, epsilons
 from ppicod._plotting.curves import measured
 

@@ -17,9 +17,9 @@ import scipy.stats
 from support import COMMAND, FIXTURES
 
 import ppicod
+from ppicod._api.own_functions import load_function
 from ppicod._experiments import executors
-from ppicod._experiments.own_methods import load_function
-from ppicod._plotting.means import estimate
+from ppicod._model.results.means import estimate
 
 EXPERIMENT = """\
 family = "random"

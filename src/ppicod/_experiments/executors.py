@@ -19,8 +19,8 @@ from concurrent.futures import (
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 
+from ppicod._api.own_functions import describe
 from ppicod._errors import InputError
-from ppicod._experiments.own_methods import describe
 from ppicod._experiments.tasks import Result, Task, run_task
 
 Results = Generator[tuple[Task, Result], None, None]

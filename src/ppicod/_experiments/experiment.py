@@ -11,10 +11,10 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from ppicod._api.own_functions import load_function, source_of
 from ppicod._checks import check_choice, check_integer, check_range
 from ppicod._errors import InputError
 from ppicod._experiments.families import FAMILIES, PARAMETERS, generate
-from ppicod._experiments.own_methods import load_function, source_of
 from ppicod._experiments.tasks import Task
 from ppicod._formats.files import blamed_on, opened
 from ppicod._model.problems.goal import Goal

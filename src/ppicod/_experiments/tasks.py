@@ -7,8 +7,8 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
+from ppicod._api.own_functions import describe, load_function
 from ppicod._experiments.families import generate
-from ppicod._experiments.own_methods import describe, load_function
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,8 @@ def _libraries(_modules_loaded: int) -> Any:
 
 def run_task(task: Task) -> Result:
     """Run on one thread: a sweep gets its parallelism from its workers."""
+    from ppicod._api.own_fronts import own_front
     from ppicod._api.solve import solve
-    from ppicod._experiments.own_fronts import own_front
     from ppicod._jit.clock import compilation
 
     began = compilation.clock()

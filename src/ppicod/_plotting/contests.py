@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 
 from ppicod._errors import InputError
 from ppicod._model.results.contests import Contest
+from ppicod._model.results.means import estimate
 from ppicod._plotting.figures import MARKERS, label_bytes, label_trade_off, literal, new_figure, save, without_tex
 from ppicod._plotting.front import use_log_scale_if_wide
-from ppicod._plotting.means import estimate
 from ppicod._types import PathLike
 
 _MOST_PANELS, _COLUMNS = 36, 3

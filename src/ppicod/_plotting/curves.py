@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 
 from ppicod._model.results.contests import Contest, contests_of
 from ppicod._model.results.curves import best_within
+from ppicod._model.results.means import estimate
 from ppicod._plotting.contests import plot_contests
 from ppicod._plotting.figures import MARKERS, literal, new_figure, save, without_tex
-from ppicod._plotting.means import estimate
 from ppicod._text import format_count
 from ppicod._types import PathLike
 
