@@ -41,3 +41,27 @@ def test_complete():
 def test_refusals(family, options):
     with pytest.raises(InputError):
         generate(family, **options)
+
+
+def test_circular(cli):
+    rows = cli("generate", "circular", "--messages", 4, "--known", 2).out.splitlines()
+    assert rows == ["1,inf,inf,1", "1,1,inf,inf", "inf,1,1,inf", "inf,inf,1,1"]
+
+
+@pytest.mark.parametrize("family", ["circular", "complete", "bernoulli"])
+def test_random_ranks_keep_the_holdings(family):
+    equal, ranked, other = (
+        ppicod.generate(family, ranks=ranks, seed=seed) for ranks, seed in (("equal", 1), ("random", 1), ("random", 2))
+    )
+    assert equal == ppicod.generate(family, seed=1) != ranked != other
+    assert (equal.known == ranked.known).all()
+    for row, held in zip(ranked.ranks, ranked.known, strict=True):
+        assert sorted(row[~held]) == list(range(1, 1 + (~held).sum()))
+
+
+@pytest.mark.parametrize(
+    ("family", "ranks", "cause"), [("grouped", "random", "its own"), ("circular", "tied", "choose")]
+)
+def test_ranks_that_are_refused(family, ranks, cause):
+    with pytest.raises(ppicod.InputError, match=cause):
+        ppicod.generate(family, ranks=ranks)

@@ -11,7 +11,7 @@ from ppicod._text import format_count
 
 
 def generate(
-    family: Annotated[str, typer.Argument(metavar="FAMILY", help="random, grouped, bernoulli or complete.")],
+    family: Annotated[str, typer.Argument(metavar="FAMILY", help="random, grouped, bernoulli, complete or circular.")],
     receivers: Annotated[int | None, typer.Option(metavar="N", help="How many receivers.", show_default="20")] = None,
     messages: Annotated[int, typer.Option(metavar="M", help="How many messages.")] = 8,
     known: Annotated[
@@ -25,6 +25,10 @@ def generate(
     density: Annotated[
         float | None, typer.Option(metavar="P", help="For bernoulli: the chance of lacking a message.")
     ] = None,
+    ranks: Annotated[
+        str | None,
+        typer.Option(metavar="random|equal", help="For bernoulli, complete and circular.", show_default="equal"),
+    ] = None,
     seed: options.Seed = 0,
     output: Annotated[str, options.output(metavar="CSV", help="Where to write.", show_default="standard output")] = "-",
 ) -> None:
@@ -33,7 +37,7 @@ def generate(
 
     options.check_outputs(output, None)
     problem = ppicod.generate(
-        family, receivers=receivers, messages=messages, known=known or None, density=density, seed=seed
+        family, receivers=receivers, messages=messages, known=known or None, density=density, seed=seed, ranks=ranks
     )
     if output == "-":
         terminal.print_file(problem_text(problem))
