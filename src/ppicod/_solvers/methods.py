@@ -50,4 +50,5 @@ METHODS = {
     "delgreedy": Method("greedy.delgreedy", "delgreedy", ("polish",), any_demand=False),
     "maxdegree": Method("greedy.maxdegree", "maxdegree", ("polish",)),
     "impgrcov": Method("greedy.impgrcov", "impgrcov", ("polish",)),
+    "rowbyrow": Method("greedy.rowbyrow", "rowbyrow", ("polish",), leaves_out=True),
 }
