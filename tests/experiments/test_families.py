@@ -51,9 +51,9 @@ def test_circular(cli):
 @pytest.mark.parametrize("family", ["circular", "complete", "bernoulli"])
 def test_random_ranks_keep_the_holdings(family):
     equal, ranked, other = (
-        ppicod.generate(family, ranks=ranks, seed=seed) for ranks, seed in (("equal", 1), ("random", 1), ("random", 2))
+        generate(family, ranks=ranks, seed=seed) for ranks, seed in (("equal", 1), ("random", 1), ("random", 2))
     )
-    assert equal == ppicod.generate(family, seed=1) != ranked != other
+    assert equal == generate(family, seed=1) != ranked != other
     assert (equal.known == ranked.known).all()
     for row, held in zip(ranked.ranks, ranked.known, strict=True):
         assert sorted(row[~held]) == list(range(1, 1 + (~held).sum()))
@@ -63,5 +63,5 @@ def test_random_ranks_keep_the_holdings(family):
     ("family", "ranks", "cause"), [("grouped", "random", "its own"), ("circular", "tied", "choose")]
 )
 def test_ranks_that_are_refused(family, ranks, cause):
-    with pytest.raises(ppicod.InputError, match=cause):
-        ppicod.generate(family, ranks=ranks)
+    with pytest.raises(InputError, match=cause):
+        generate(family, ranks=ranks)

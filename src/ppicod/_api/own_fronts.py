@@ -1,29 +1,32 @@
 """Calling a user's method, and making a front of what it gives back."""
 
-import inspect
+import math
+import time
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
-from ppicod._errors import CheckError, InputError
-from ppicod._model.evaluation.outcome import evaluate
+from ppicod._api.own_functions import parameters_of
+from ppicod._errors import InputError
+from ppicod._model.codes.costs import code_cost
+from ppicod._model.evaluation.outcome import Outcome, fitting_code, short_error
 from ppicod._model.problems.goal import Goal
-from ppicod._model.problems.problem import Problem
-from ppicod._model.results.front import Front
+from ppicod._model.problems.problem import Problem, rank_matrix
+from ppicod._model.results.front import Front, roster_of
 from ppicod._model.results.point import Point
+from ppicod._solvers.engine.archive import ParetoArchive
+from ppicod._solvers.engine.run import Options
 from ppicod._solvers.starts import is_whole_code
 
+GOAL_KEYS = ("field", "objective", "demand", "unserved")
 
-def _keywords(function: Callable[..., Any], goal: Goal) -> dict[str, Any]:
-    """Those of the goal that the function asks for after the problem. A wrapper of unknown arguments gets none."""
-    try:
-        parameters = list(inspect.signature(function).parameters.values())
-    except (TypeError, ValueError):  # Some compiled functions have no signature.
-        return {}
-    kinds, names = {parameter.kind for parameter in parameters}, {parameter.name for parameter in parameters[1:]}
-    takes_any = inspect.Parameter.VAR_KEYWORD in kinds and inspect.Parameter.VAR_POSITIONAL not in kinds
-    return {
-        name: getattr(goal, name) for name in ("field", "objective", "demand", "unserved") if takes_any or name in names
-    }
+
+def _keywords(function: Callable[..., Any], goal: Goal, options: Options) -> dict[str, Any]:
+    """Those that it has parameters for. One that takes any keyword gets the goal."""
+    names, takes_any = parameters_of(function, 1)
+    offered = {key: getattr(goal, key) for key in GOAL_KEYS} | {"seed": options.seed}
+    offered |= {key: value for key, value in (("weights", goal.weights), ("sizes", options.sizes)) if value is not None}
+    return {key: value for key, value in offered.items() if key in names or (takes_any and key in GOAL_KEYS)}
 
 
 def _matrices(returned: Any) -> Iterator[Any]:
@@ -35,19 +38,27 @@ def _matrices(returned: Any) -> Iterator[Any]:
         yield returned.code if isinstance(returned, Point) else returned
 
 
-def own_front(function: Callable[..., Any], problem: Problem, options: dict[str, Any]) -> list[Point]:
-    """The codes that serve everyone and that no other of them beats. If there are none, the last fault is raised."""
-    goal, points = Goal(**options), []
+def own_front(function: Callable[..., Any], name: str, problem: Problem, goal: Goal, options: Options) -> Front:
+    """Its codes are scored as they are written. If none serves everyone, the last fault is raised."""
+    limit = options.max_length if options.sizes is None else options.max_bytes
+    archive, began = ParetoArchive(goal.ideal(problem), 1 << 62 if limit is None else limit, 0), time.monotonic()
     fault: ValueError = InputError("The method gave no matrix; return one, or return or yield several.")
-    for matrix in _matrices(function(problem, **_keywords(function, goal))):
-        try:
-            points.append(evaluate(problem, matrix, **options))
-        except CheckError as error:
-            fault = error
-    if not points:
+    has_code, seconds = False, math.inf if options.time_limit is None else options.time_limit
+    for matrix in _matrices(function(problem, **_keywords(function, goal, options))):
+        outcome = Outcome.of(rank_matrix(problem), goal, code := fitting_code(problem, matrix, goal.field))
+        if len(outcome.short):
+            fault = short_error(problem, goal, outcome)
+        elif not outcome.gives_nothing:
+            archive.add(replace(outcome, cost=code_cost(code, options.sizes)))
+        has_code |= not len(outcome.short)
+        if has_code and time.monotonic() - began > seconds:
+            break
+    if not has_code:
         raise fault
-    front: list[Point] = []
-    for point in sorted(points, key=lambda point: (point.length, point.satisfaction)):
-        if (not front or point.satisfaction < front[-1].satisfaction) and any(point.decodes):
-            front.append(point)
-    return front
+    roster = replace(roster_of(problem), sizes=options.sizes, weights=goal.weights)
+    return Front(
+        tuple(outcome.point_against_ideal(problem, goal, roster) for outcome in archive.outcomes), False, name,
+        options.seed, goal.field, goal.objective, goal.demand, options.max_length, roster,
+        length_lower_bound=goal.least_length, sizes=None if options.sizes is None else tuple(options.sizes.tolist()),
+        max_bytes=options.max_bytes, unserved=goal.unserved, _compact=options.compact,
+    )  # fmt: skip

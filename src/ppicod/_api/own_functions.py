@@ -1,10 +1,13 @@
 """Loading a user's `module:function`, afresh whenever its source has changed: workers and notebooks outlive edits."""
 
 import hashlib
+import inspect
 import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
 from importlib import import_module, invalidate_caches
 from importlib.util import cache_from_source
 from pathlib import Path
@@ -60,8 +63,8 @@ def _import(module: str, folder: str) -> Any:
     return sys.modules[module]
 
 
-def source_of(name: str) -> str:
-    """The digest of the module of a method that was loaded, or nothing."""
+def _source_of(name: str) -> str:
+    """The digest of the module of a function that was loaded, or nothing."""
     return _loaded.get(name.partition(":")[0], ("", ""))[1] if ":" in name else ""
 
 
@@ -73,12 +76,51 @@ def load_function(name: str, folder: str, source: str = "") -> Callable[..., Any
             found: Callable[..., Any] = getattr(_import(module, folder), function)
         except Exception as error:
             raise InputError(
-                f"The method '{name}' cannot be loaded ({describe(error)}); put the module beside the experiment "
-                "file, or install it."
+                f"The function '{name}' cannot be loaded ({describe(error)}); put its module in {folder}, or "
+                "install it."
             ) from None
-        if source and source_of(name) not in (source, ""):
+        if source and _source_of(name) not in (source, ""):
             raise InputError(
                 f"The worker's copy of '{module}' differs from the one that the sweep began with; put the same file "
                 "on every machine, and run again."
             )
     return found
+
+
+@dataclass(frozen=True)
+class OwnFunction:
+    """A user's method or family, in a form that a worker can be sent."""
+
+    name: str
+    folder: str = ""  # Where its module may be.
+    source: str = ""  # The digest of that module when it was first loaded.
+    given: Callable[..., Any] | None = None  # If it came as itself, and not by name.
+
+    @classmethod
+    def of(cls, value: object, folder: str) -> "OwnFunction | None":
+        """None unless it is a function or `module:function`."""
+        if callable(value):
+            named = value.func if isinstance(value, partial) else value
+            return cls(f"{named.__module__}:{getattr(named, '__name__', type(named).__name__)}", given=value)
+        if not isinstance(value, str) or ":" not in value:
+            return None
+        load_function(value, folder)
+        return cls(value, folder, _source_of(value))
+
+    def load(self) -> Callable[..., Any]:
+        return self.given or load_function(self.name, self.folder, self.source)
+
+
+def parameters_of(function: Callable[..., Any], skipped: int) -> tuple[set[str], bool]:
+    """The names of its parameters after the first few, and whether it takes any others.
+
+    A wrapper of unknown arguments takes none, and what a `partial` has fixed stays so.
+    """
+    try:
+        parameters = list(inspect.signature(function).parameters.values())
+    except (TypeError, ValueError):  # Some compiled functions have no signature.
+        return set(), False
+    kinds, kind = {parameter.kind for parameter in parameters}, inspect.Parameter
+    names = {p.name for p in parameters[skipped:] if p.kind in (kind.POSITIONAL_OR_KEYWORD, kind.KEYWORD_ONLY)}
+    fixed = function.keywords if isinstance(function, partial) else ()
+    return names.difference(fixed), kind.VAR_KEYWORD in kinds and kind.VAR_POSITIONAL not in kinds

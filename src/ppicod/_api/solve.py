@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ppicod._api.own_fronts import own_front
+from ppicod._api.own_functions import OwnFunction
 from ppicod._checks import check_bytes, check_choice, check_integer, check_range
 from ppicod._errors import InputError
 from ppicod._jit.clock import compilation
@@ -15,7 +17,7 @@ from ppicod._model.problems.limits import MAX_CELLS, fits_in_full
 from ppicod._model.problems.problem import Problem, check_problem, excluded_from, rank_matrix
 from ppicod._model.results.front import Front
 from ppicod._solvers.engine.run import Options, Run
-from ppicod._solvers.methods import METHODS
+from ppicod._solvers.methods import METHODS, OWN_METHOD
 from ppicod._solvers.running import run_method
 from ppicod._solvers.starts import Starts, is_whole_code
 from ppicod._types import Array
@@ -23,7 +25,7 @@ from ppicod._types import Array
 
 def solve(
     problem: Problem,
-    method: str = "auto",
+    method: str | Callable[..., Any] = "auto",
     *,
     field: int = 2,
     objective: str = "sum",
@@ -50,7 +52,8 @@ def solve(
 
     Args:
         problem: A `Problem`.
-        method: "auto", "exact", "search", or another of the methods in the manual.
+        method: "auto", "exact", "search", or another of the methods in the manual. Or a function of your own, itself
+            or as "module:function", which takes the problem and returns or yields encoding matrices.
         field: The order of the field, a prime power up to 256.
         objective: "sum" adds the ranks decoded, and "max" takes the worst.
         demand: How many messages each receiver must decode.
@@ -75,8 +78,11 @@ def solve(
         >>> [(point.length, point.satisfaction) for point in front]
         [(1, 3), (2, 2)]
     """
-    entry = METHODS[check_choice("`method`", method, METHODS)]
-    entry.load()  # Importing it does not count against the time limit.
+    if own := OwnFunction.of(method, os.getcwd()):
+        method, entry = own.name, OWN_METHOD
+    else:
+        entry = METHODS[method := check_choice("`method`", method, [*METHODS, "module:function"])]
+        entry.load()  # Importing it does not count against the time limit.
     goal = Goal(field, objective, demand, unserved, _weights(problem, weights))
     began = compilation.clock()
     given = {"alpha": alpha, "eta": eta, "iterations": iterations, "polish": None if polish else False}
@@ -114,6 +120,10 @@ def solve(
         max_bytes=None if max_bytes is None else check_bytes("`max_bytes`", max_bytes),
         compact=bool(compact) or not fits_in_full(*ranks.shape),
     )
+    if own:
+        if start is not None:
+            raise InputError("A method of your own gives only its own codes; drop `start`.")
+        return own_front(own.load(), method, problem, goal, options)
     run = Run(problem, goal, options)
     return run_method(run, method, Starts(_starts(start, problem), problem, goal.field), began, progress)
 
@@ -147,7 +157,7 @@ def _sizes(
         return None
     if max_length is not None:
         raise InputError("With `sizes` the cost is bytes; give `max_bytes` in place of `max_length`.")
-    if not METHODS[method].takes_sizes:
+    if not METHODS.get(method, OWN_METHOD).takes_sizes:
         raise InputError(f"`method={method!r}` counts only transmissions; drop `sizes`, or use `method='exact'`.")
     from ppicod._formats.read.side_files.sizes import read_sizes
 

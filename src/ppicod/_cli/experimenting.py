@@ -63,10 +63,10 @@ def reproduce(
 
 def sweep(
     experiment: Annotated[
-        str, typer.Argument(metavar="EXPERIMENT", help="A TOML file: family, grid, repetitions, methods.")
+        str, typer.Argument(metavar="EXPERIMENT", help="A TOML file: family or problems, grid, repetitions, methods.")
     ],
     output: Annotated[
-        str, options.output(metavar="CSV", help="The results; an existing file is resumed. - prints them.")
+        str, options.output(metavar="CSV", help="The results; an existing file is resumed or extended. - prints them.")
     ],
     jobs: options.Jobs = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,

@@ -96,7 +96,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Clean up, and keep results, as for Ctrl-C.
     gc.set_threshold(50_000)  # Loading Numba makes many objects and no garbage.
-    if "sweep" not in sys.argv:  # A user's own method may need it.
+    if "sweep" not in sys.argv and not any(":" in word for word in sys.argv[1:]):  # A user's own method may need it.
         hide_blas_from_numba()
     status = run(sys.argv[1:])
     if status == _INTERRUPTED and "ppicod._jit.clock" in sys.modules:

@@ -1,6 +1,7 @@
 """`ppicod solve`."""
 
 import os
+import traceback
 from collections.abc import Callable
 from functools import partial
 from typing import Annotated, Any
@@ -78,7 +79,7 @@ def solve(
     reading: options.Reading,
     path: options.ProblemPath = None,
     example: options.Example = False,
-    method: Annotated[str, typer.Option(metavar="NAME", help=", ".join(METHODS) + ".")] = "auto",
+    method: Annotated[str, typer.Option(metavar="NAME", help=", ".join(METHODS) + "; or module:function.")] = "auto",
     field: options.Field = 2,
     objective: options.Objective = "sum",
     demand: options.Demand = 1,
@@ -123,6 +124,7 @@ def solve(
 ) -> None:
     """Find the trade-off between length and satisfaction, with a code for each point."""
     import ppicod
+    from ppicod._api.own_functions import describe
     from ppicod._cli.reports import describe_expiry, print_front
     from ppicod._formats.read.side_files.codes_and_etas import is_plan
     from ppicod._formats.write.plan import plan_text
@@ -144,12 +146,17 @@ def solve(
     solver = partial(
         ppicod.solve, problem, method=method, field=field, objective=objective, demand=demand, max_length=max_length,
         time_limit=time_limit, iterations=iterations, seed=seed, jobs=jobs, alpha=alpha or None, eta=etas,
-        polish=not no_polish, compact=compact, sizes=sizes, max_bytes=max_bytes, start=start, unserved=unserved,
+        polish=not no_polish, compact=compact, sizes=sizes, max_bytes=max_bytes, start=start or None, unserved=unserved,
         weights=weights,
     )  # fmt: skip
     try:
         with terminal.progress("solving") as progress:
             front = solver(progress=progress)
+    except Exception as error:
+        if ":" not in method or isinstance(error, InputError | CheckError):
+            raise
+        where = traceback.extract_tb(error.__traceback__)[-1]
+        raise CheckError(f"{method} failed at line {where.lineno} of {where.filename}: {describe(error)}") from None
     except Interrupted as interruption:
         front, interrupted = interruption.front, True
         terminal.print_notice(

@@ -5,16 +5,19 @@ import json
 import math
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from ppicod._api.own_functions import load_function, source_of
+from ppicod._api.own_fronts import GOAL_KEYS
+from ppicod._api.own_functions import OwnFunction, parameters_of
 from ppicod._checks import check_choice, check_integer, check_range
 from ppicod._errors import InputError
-from ppicod._experiments.families import FAMILIES, PARAMETERS, generate
+from ppicod._experiments.families import FAMILIES, PARAMETERS
+from ppicod._experiments.problem_sources import Family, Files, OwnFamily
 from ppicod._experiments.tasks import Task
 from ppicod._formats.files import blamed_on, opened
 from ppicod._model.problems.goal import Goal
@@ -22,20 +25,83 @@ from ppicod._solvers.methods import METHODS
 from ppicod._types import PathLike
 
 MAX_TASKS = 1_000_000
-_GOAL = ("field", "objective", "demand", "unserved")
+USUAL_GOAL = {key: getattr(Goal(), key) for key in GOAL_KEYS}
 _SPECIAL = ("alpha", "eta", "iterations", "polish")
-_OPTIONS = (*_GOAL, "max_length", "time_limit", *_SPECIAL)
+_OPTIONS = (*GOAL_KEYS, "max_length", "time_limit", *_SPECIAL)
+_KEYS = ("family", "problems", "read_with", "seed", "repetitions", "methods", "grid")
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()[:12]
+
+
+class Entrant(NamedTuple):
+    """An entry of `methods`."""
+
+    label: str
+    method: str | OwnFunction
+    table: dict[str, Any]  # Its own options and parameters.
+    grid_keys: frozenset[str]  # Those that it would take from the grid.
+
+    @property
+    def name(self) -> str:
+        return self.method if isinstance(self.method, str) else self.method.name
 
 
 @dataclass(frozen=True)
 class Experiment:
+    family: Family
+    seed: int
+    repetitions: int
     grid: dict[str, list[Any]]
-    fingerprint: str
-    tasks: list[Task]
+    entrants: list[Entrant]
+
+    @property
+    def fingerprint(self) -> str:
+        """Of the whole. Results files from version 0.2 and before have this in place of the digest of each task."""
+        methods = [(entrant.label, entrant.name, entrant.table) for entrant in self.entrants]
+        return "x" + _digest(self.family.name, self.seed, self.repetitions, self.grid, methods)
+
+    @property
+    def functions(self) -> list[OwnFunction]:
+        methods = [entrant.method for entrant in self.entrants if isinstance(entrant.method, OwnFunction)]
+        return [*methods, self.family.function] if isinstance(self.family, OwnFamily) else methods
+
+    def settings(self) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
+        """Each grid point and the family's part of it, in an order that reordering the keys does not change."""
+        keys = sorted(self.grid)
+        shaping = list(filter(self.family.takes, keys))
+        for point in product(*(self.grid[key] for key in keys)):
+            yield (setting := dict(zip(keys, point, strict=True))), {key: setting[key] for key in shaping}
+
+    @cached_property
+    def tasks(self) -> list[Task]:
+        tasks: list[Task] = []
+        for setting, shape in self.settings():
+            chosen = [(entrant, *_arguments(entrant, setting, shape)) for entrant in self.entrants]
+            for repetition in range(self.repetitions):
+                # All methods meet the same problems. 48 bits survive a spreadsheet.
+                seed = int(_digest(self.seed, self.family.name, self.family.identity(shape), repetition), 16)
+                for entrant, options, parameters in chosen:
+                    unusual = {key: value for key, value in options.items() if value != USUAL_GOAL.get(key)}
+                    digest = "t" + _digest(seed, entrant.name, unusual, parameters)
+                    tasks.append(Task(
+                        len(tasks), setting, repetition, entrant.label, seed, self.family, shape, entrant.method,
+                        options, parameters, digest,
+                    ))  # fmt: skip
+        return tasks
 
 
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+def _arguments(
+    entrant: Entrant, setting: dict[str, Any], shape: dict[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The options of `solve`, and the parameters of a user's method. Of the family's keys, it gets only the goal."""
+    given = {
+        key: setting[key] for key in setting if key in entrant.grid_keys and (key in GOAL_KEYS or key not in shape)
+    }
+    given |= entrant.table
+    parameters = {} if isinstance(entrant.method, str) else {key: given[key] for key in given if key not in GOAL_KEYS}
+    return {key: value for key, value in given.items() if key not in parameters}, parameters
 
 
 def _canonical(value: Any) -> Any:
@@ -53,14 +119,8 @@ def _check_keys(table: Mapping[str, Any], allowed: tuple[str, ...], where: str) 
             raise InputError(f"'{key}' is not a key {where}; use: {', '.join(allowed)}.")
 
 
-def _applies(option: str, method: str) -> bool:
-    if method not in METHODS:
-        return option in _GOAL
-    return option not in _SPECIAL or option in METHODS[method].options
-
-
 def _check_options(options: dict[str, Any]) -> None:
-    Goal(**{key: options[key] for key in _GOAL if key in options})
+    Goal(**{key: options[key] for key in GOAL_KEYS if key in options})
     for key in {"max_length", "iterations"} & options.keys():
         check_integer(key, options[key], 1)
     check_range("time_limit", options.get("time_limit", 0), 0)
@@ -71,86 +131,84 @@ def _check_options(options: dict[str, Any]) -> None:
         raise InputError("polish must be true or false, without quotes.")
 
 
-def _method(entry: Any, folder: str) -> tuple[str, str, dict[str, Any]]:
-    """The label, the method and its own options."""
+def _entrant(entry: Any, folder: str) -> Entrant:
     table = dict(entry) if isinstance(entry, Mapping) else {"method": entry}
-    _check_keys(table, ("method", "label", *_OPTIONS), "of a method")
-    method = table.pop("method", None)
-    if isinstance(method, str) and ":" in method:
-        load_function(method, folder)
+    method, label = table.pop("method", None), table.pop("label", None)
+    if own := OwnFunction.of(method, folder):
+        names, takes_any = parameters_of(own.load(), 1)
+        method, name, keys = own, own.name, {*GOAL_KEYS, *names.difference(PARAMETERS)}
+        allowed = {*keys, *names, *(table if takes_any else ())}
+        table = {key: _canonical(value) if key in GOAL_KEYS else value for key, value in table.items()}
     else:
-        method = check_choice("A method", method, [*METHODS, "module:function"])
-    label = table.pop("label", method)
-    if not isinstance(label, str) or not label or not label.isprintable():
-        raise InputError(f"The label of {method} must be one line of text.")
-    for option in table:
-        if not _applies(option, method):
-            raise InputError(f"'{option}' does not apply to the method {method}; remove it.")
-    return label, method, {key: _canonical(value) for key, value in table.items()}
+        _check_keys(table, ("method", "label", *_OPTIONS), "of a method")
+        name = check_choice("A method", method, [*METHODS, "module:function"])
+        allowed = keys = {key for key in _OPTIONS if key not in _SPECIAL or key in METHODS[name].options}
+        table = {key: _canonical(value) for key, value in table.items()}
+    if not isinstance(label := name if label is None else label, str) or not label or not label.isprintable():
+        raise InputError(f"The label of {name} must be one line of text.")
+    for key in sorted(table.keys() - allowed):
+        raise InputError(
+            f"'{key}' does not apply to the method {name}, which takes {', '.join(sorted(allowed))}; remove it."
+        )
+    return Entrant(label, method, table, frozenset(keys))
 
 
-def _expand(document: Mapping[str, Any], folder: str) -> Experiment:
-    _check_keys(
-        document, ("family", "seed", "repetitions", "methods", "grid"), "of an experiment (parameters go under [grid])"
-    )
-    family = check_choice("family", document.get("family"), FAMILIES)
-    seed, repetitions = (
-        check_integer("seed", document.get("seed", 0), 0),
-        check_integer("repetitions", document.get("repetitions", 1), 1),
-    )
+def _family(document: Mapping[str, Any], folder: str) -> Family:
+    if "problems" in document:
+        if "family" in document:
+            raise InputError("An experiment has a family or problems, but not both; remove one.")
+        return Files.of(document["problems"], document.get("read_with", {}), folder)
+    if "read_with" in document:
+        raise InputError("read_with is for the files of problems; remove it, or list those in place of the family.")
+    if own := OwnFunction.of(document.get("family"), folder):
+        return OwnFamily(own.name, own, _OPTIONS)
+    return Family(check_choice("family", document.get("family"), [*FAMILIES, "module:function"]))
+
+
+def _grid(table: Mapping[str, Any], family: Family, entrants: list[Entrant]) -> dict[str, list[Any]]:
+    """The values for a user's function stay as they are written, since 1.0 and 1 may differ there."""
+    own_keys = {key for entrant in entrants for key in entrant.grid_keys}.difference(_OPTIONS)
+    own_shape = sorted(parameters_of(family.function.load(), 0)[0]) if isinstance(family, OwnFamily) else []
+    known = (*filter(family.takes, dict.fromkeys([*PARAMETERS, *own_shape, *table])), *sorted(own_keys), *_OPTIONS)
+    allowed = tuple(key for key in dict.fromkeys(known) if key not in ("seed", "problem"))
+    _check_keys(table, allowed, "of [grid] (put family, seed, repetitions and methods above it)")
+    grid: dict[str, list[Any]] = {"problem": list(family.digests)} if isinstance(family, Files) else {}
+    for key, value in table.items():
+        values = _canonical(value)
+        if key not in (*PARAMETERS, *_OPTIONS):
+            values = list(value) if isinstance(values, list) else value
+        grid[key] = values if isinstance(values, list) else [values]
+        if not grid[key] or len(set(map(repr, grid[key]))) < len(grid[key]):
+            raise InputError(f"The values of '{key}' are empty or repeat; list each once.")
+    return grid
+
+
+def _checked(document: Mapping[str, Any], folder: str) -> Experiment:
+    _check_keys(document, _KEYS, "of an experiment (parameters go under [grid])")
+    family, seed = _family(document, folder), check_integer("seed", document.get("seed", 0), 0)
+    repetitions = check_integer("repetitions", document.get("repetitions", 1), 1)
     listed, table = document.get("methods"), document.get("grid", {})
     if not isinstance(listed, list) or not listed or not isinstance(table, Mapping):
         raise InputError('An experiment needs a list such as methods = ["grcov"], and its parameters under [grid].')
-    _check_keys(table, (*PARAMETERS, *_OPTIONS), "of [grid] (put family, seed, repetitions and methods above it)")
-    grid = {key: v if isinstance(v := _canonical(value), list) else [v] for key, value in table.items()}
-    methods = [_method(entry, folder) for entry in listed]
-    if len({label for label, _, _ in methods}) < len(methods):
+    entrants = [_entrant(entry, folder) for entry in listed]
+    if len({entrant.label for entrant in entrants}) < len(entrants):
         raise InputError(
             'Two methods have the same name; tell them apart, as in { method = "search", label = "long" }.'
         )
-    for key, values in grid.items():
-        if not values or len(set(map(repr, values))) < len(values):
-            raise InputError(f"The values of '{key}' are empty or repeat; list each once.")
-    total = math.prod(map(len, grid.values())) * repetitions * len(methods)
+    experiment = Experiment(family, seed, repetitions, _grid(table, family, entrants), entrants)
+    total = math.prod(map(len, experiment.grid.values())) * repetitions * len(entrants)
     if total > MAX_TASKS:
         raise InputError(f"The experiment has {total:,} tasks, and the limit is {MAX_TASKS:,}; split it up.")
-    tasks: list[Task] = []
-    tried = set()
-    # In the order of the keys' names, so that reordering the file does not change the tasks.
-    for point in product(*(grid[key] for key in sorted(grid))):
-        setting = dict(zip(sorted(grid), point, strict=True))
-        shape = {key: setting[key] for key in PARAMETERS if key in setting}
-        if repr(shape) not in tried:
-            generate(family, **shape)
-            tried.add(repr(shape))
-        chosen = [{k: v for k, v in setting.items() if k in _OPTIONS and _applies(k, m)} | own for _, m, own in methods]
-        for options in chosen:
-            _check_options(options)
-        for repetition in range(repetitions):
-            # All methods meet the same problems. 48 bits survive a spreadsheet.
-            task_seed = int(_digest(seed, family, shape, repetition)[:12], 16)
-            for (label, method, _), options in zip(methods, chosen, strict=True):
-                tasks.append(
-                    Task(
-                        len(tasks),
-                        setting,
-                        repetition,
-                        label,
-                        task_seed,
-                        family,
-                        shape,
-                        method,
-                        options,
-                        folder,
-                        source_of(method),
-                    )
-                )
-    return Experiment(grid, "x" + _digest(family, seed, repetitions, grid, methods)[:12], tasks)
+    for shape in {repr(shape): shape for _, shape in experiment.settings()}.values():
+        family.check(shape)
+    for (setting, shape), entrant in product(experiment.settings(), entrants):
+        _check_options(_arguments(entrant, setting, shape)[0])
+    return experiment
 
 
 def load_experiment(source: PathLike | Mapping[str, Any]) -> Experiment:
     if isinstance(source, Mapping):
-        return _expand(source, os.getcwd())
+        return _checked(source, os.getcwd())
     with opened(source) as file:
         data = file.read()
     with blamed_on(source):
@@ -158,4 +216,4 @@ def load_experiment(source: PathLike | Mapping[str, Any]) -> Experiment:
             document = tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
         except (ValueError, RecursionError) as error:
             raise InputError(f"This is not valid TOML in UTF-8 ({error}); correct it.") from None
-        return _expand(document, str(Path(source).resolve().parent))
+        return _checked(document, str(Path(source).resolve().parent))

@@ -42,7 +42,7 @@ def generate(
         known: How many each holds.
         density: For bernoulli, the chance of lacking a message.
         seed: The random seed.
-        ranks: For the last three: "equal", which is the default and makes them all 1, or "random" for 1, 2, … at random.
+        ranks: For the last three: "equal" for all 1, as by default, or "random" for 1, 2, … at random.
 
     Example:
         >>> ppicod.generate("random", receivers=30, messages=10, known=4)

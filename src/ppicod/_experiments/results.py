@@ -10,6 +10,7 @@ from typing import Any
 
 from ppicod._errors import InputError
 from ppicod._experiments.experiment import Experiment
+from ppicod._experiments.fingerprints import earlier_experiment
 from ppicod._experiments.tasks import Result, Task
 from ppicod._formats.files import atomic, check_writable, csv_text, file_error, is_standard_output, is_stream, opened
 from ppicod._formats.read.text.names import clean_name, escape
@@ -58,14 +59,34 @@ def read_records(path: PathLike) -> list[dict[str, Any]]:
     return sorted(records, key=lambda record: (len(record["task"]), record["task"]))
 
 
+Rows = list[dict[str, str]]  # The cells of one task.
+
+
+def _is_finished(rows: Rows) -> bool:
+    return not rows[0]["error"] and len(rows) == max(1, int(rows[0]["points"]))
+
+
+def _result(rows: Rows) -> Result:
+    points = [tuple(json.loads(cells[key].lower()) for key in _POINT) for cells in rows if cells["length"]]
+    return Result(points, rows[0]["complete"].lower() == "true", float(rows[0]["seconds"]))
+
+
+def _cell(value: object) -> str:
+    return "" if value is None else escape(escape_controls(value)) if isinstance(value, str) else str(value)
+
+
 class ResultsFile:
-    """Holds the finished tasks. A task is finished when all the rows that it announces are there."""
+    """Holds the finished tasks. Those that the experiment no longer has stay in the file, after its own."""
 
     def __init__(self, path: PathLike, experiment: Experiment) -> None:
         self._path, self._experiment = Path(path), experiment
         self._columns = ["family", *sorted(experiment.grid), "repetition", "method", "seed", *_TAIL]
+        for key, _ in (Counter(self._columns) - Counter(set(self._columns))).most_common(1):
+            raise InputError(f"'{key}' is a column of the results, so it cannot be a key of [grid]; rename it.")
         self._heading = csv_text([self._columns]).encode()
         self.results: dict[int, Result] = {}
+        self._others: list[Rows] = []
+        self._fingerprint: str | None = None  # Of a file that has one, for as long as the experiment is the same.
         self._is_stream = is_standard_output(path) or is_stream(path)  # Gets all rows at the end, and has no past.
         if self._is_stream:
             return
@@ -86,51 +107,87 @@ class ResultsFile:
         header, rows = _table(data)
         if cause := _foreign(header, rows):
             raise self._refusal(cause)
-        if header != self._columns or any(
-            len(r) == len(header) and r[-2] != self._experiment.fingerprint for r in rows
-        ):
-            raise self._refusal("holds results of a different experiment: the experiment file has changed")
-        tasks: dict[int, list[dict[str, str]]] = {}
+        tasks: dict[int, Rows] = {}
         try:
-            for row in rows:
-                cells = dict(zip(header, row, strict=True))
-                tasks.setdefault(self._experiment.tasks[int(cells["task"])].number, []).append(cells)
-            for number, group in tasks.items():
-                first = group[0]
-                if not first["error"] and len(group) == max(1, int(first["points"])):
-                    points = [
-                        tuple(json.loads(cells[key].lower()) for key in _POINT) for cells in group if cells["length"]
-                    ]
-                    self.results[number] = Result(points, first["complete"].lower() == "true", float(first["seconds"]))
-        except (ValueError, IndexError):
+            for cells in (dict(zip(header, row, strict=True)) for row in rows):
+                tasks.setdefault(int(cells["task"]), []).append(cells)
+            groups = [tasks[number] for number in sorted(tasks)]
+            self._give_digests(groups, header[1 : header.index("repetition")])
+            self._sort_out(list(filter(_is_finished, groups)))
+        except InputError:
+            raise
+        except (ValueError, LookupError):
             raise self._refusal("has a damaged row before its last") from None
 
-    def _records(self, task: Task, result: Result) -> list[dict[str, Any]]:
-        head = [
-            task.family,
+    def _give_digests(self, groups: list[Rows], keys: list[str]) -> None:
+        """To rows that have only the fingerprint of their whole experiment."""
+        if not groups or not (fingerprint := groups[0][0]["experiment"]).startswith("x"):
+            return
+        rows = [{key: clean_name(cell) for key, cell in group[0].items()} for group in groups]
+        if not (earlier := earlier_experiment(self._experiment, fingerprint, keys, rows)):
+            raise self._refusal("holds results of a different experiment: its family, seed or methods have changed")
+        self._fingerprint = fingerprint if fingerprint == self._experiment.fingerprint else None
+        for cells in (cells for group in groups for cells in group):
+            cells["experiment"] = earlier.tasks[int(cells["task"])].digest
+
+    def _sort_out(self, finished: list[Rows]) -> None:
+        """Into the results of tasks, and others that the new rows will not contradict."""
+        tasks, saved = self._experiment.tasks, dict[tuple[str, ...], Rows]()
+        keys = self._columns[: self._columns.index("method")]
+        for rows in finished:  # Tasks that differ only in a key that their method ignores have one digest.
+            cells = rows[0]
+            saved[cells["experiment"], cells["method"]] = rows
+            saved[cells["experiment"], cells["method"], *(cells.get(key, "") for key in keys)] = rows
+        by_problem: dict[tuple[str, ...], list[Task]] = {}
+        for task in tasks:
+            problem, identity = tuple(map(_cell, self._head(task)[: len(keys)])), (task.digest, _cell(task.label))
+            by_problem.setdefault(problem, []).append(task)
+            if found := saved.get((*identity, *problem)) or saved.get(identity):
+                self.results[task.number] = _result(found)
+        current = {(task.digest, _cell(task.label)) for task in tasks}
+        self._others = [rows for rows in finished if (rows[0]["experiment"], rows[0]["method"]) not in current]
+        for cells, *_ in self._others:
+            if cause := self._contradiction(cells, by_problem.get(tuple(cells.get(key, "") for key in keys), [])):
+                raise self._refusal(f"holds results of a different experiment: {cause}")
+
+    def _contradiction(self, cells: dict[str, str], rivals: list[Task]) -> str | None:
+        """The `rivals` are the tasks that have this row's grid point and repetition."""
+        if cells["family"] != _cell(self._experiment.family.name):
+            return f"its family is {cells['family']}"
+        if changed := sorted(cells.keys() ^ set(self._columns)):
+            return f"its [grid] {'has' if changed[0] in cells else 'lacks'} the key '{changed[0]}'"
+        if rivals and cells["seed"] != str(rivals[0].seed):
+            return (
+                "the seed" + f", read_with or the file {cells.get('problem')}" * ("problem" in cells) + " has changed"
+            )
+        if any(cells["method"] == _cell(task.label) for task in rivals):
+            return f"the method '{cells['method']}' has changed, so it needs a new label"
+        return None
+
+    @staticmethod
+    def _head(task: Task) -> list[Any]:
+        return [
+            task.family.name,
             *(task.setting[key] for key in sorted(task.setting)),
             task.repetition,
             task.label,
             task.seed,
         ]
+
+    def _records(self, task: Task, result: Result) -> list[dict[str, Any]]:
         tail = [result.complete, len(result.points), round(result.seconds, 6), result.error, task.number]
+        tail += [self._fingerprint or task.digest, FORMAT]
         points: Sequence[Sequence[object]] = result.points or [(None,) * len(_POINT)]
-        return [
-            dict(zip(self._columns, [*head, *point, *tail, self._experiment.fingerprint, FORMAT], strict=True))
-            for point in points
-        ]
+        return [dict(zip(self._columns, [*self._head(task), *point, *tail], strict=True)) for point in points]
 
     def records(self) -> list[dict[str, Any]]:
-        """All rows, in the order of the tasks."""
+        """All rows of this experiment, in the order of the tasks."""
         tasks = self._experiment.tasks
         return [record for k in sorted(self.results) for record in self._records(tasks[k], self.results[k])]
 
     @staticmethod
     def _encode(records: list[dict[str, Any]]) -> bytes:
-        rows = (
-            [escape(escape_controls(v)) if isinstance(v, str) else v for v in record.values()] for record in records
-        )
-        return csv_text(rows).encode()
+        return csv_text(map(_cell, record.values()) for record in records).encode()
 
     def append(self, task: Task, result: Result) -> None:
         self.results[task.number] = result
@@ -143,7 +200,9 @@ class ResultsFile:
             raise file_error("write", self._path, error) from None
 
     def rewrite(self) -> None:
-        content = self._heading + self._encode(self.records())
+        numbered = enumerate(self._others, len(self._experiment.tasks))
+        others = csv_text((cells | {"task": str(number)}).values() for number, rows in numbered for cells in rows)
+        content = self._heading + self._encode(self.records()) + others.encode()
         if self._is_stream and is_standard_output(self._path):
             print(content.decode(), end="", flush=True)
             return

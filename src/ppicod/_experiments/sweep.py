@@ -27,11 +27,11 @@ def sweep(
     plot: PathLike | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> list[dict[str, Any]]:
-    """Run an experiment, and return all its rows. Those of failed tasks have an "error".
+    """Run an experiment, and return its rows. Those of failed tasks have an "error".
 
     Args:
         experiment: A TOML file, or a dict of the same shape.
-        output: The CSV file, which gets rows as they come. Running again resumes, and retries failed tasks.
+        output: The CSV file, which gets rows as they come. Running again runs only what it lacks, or what failed.
         jobs: The local processes to use.
         executor: Or any `concurrent.futures` executor.
         scheduler: Or the address of a Dask scheduler.
@@ -49,6 +49,8 @@ def sweep(
     if plot is not None:
         picture_format(os.fspath(plot))
         check_writable(plot, output)
+    if jobs is None and any(function.given for function in plan.functions):
+        workers = 1  # Another process may not be able to import a function that came as itself.
     saved = ResultsFile(output, plan)
     pending = [task for task in plan.tasks if task.number not in saved.results]
     if scheduler is not None and pending:

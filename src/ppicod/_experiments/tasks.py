@@ -2,13 +2,13 @@
 
 import sys
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from ppicod._api.own_functions import describe, load_function
-from ppicod._experiments.families import generate
+from ppicod._api.own_functions import OwnFunction, describe
+from ppicod._experiments.problem_sources import Family
 
 
 @dataclass(frozen=True)
@@ -18,12 +18,12 @@ class Task:
     repetition: int
     label: str
     seed: int
-    family: str
-    shape: dict[str, Any]
-    method: str
-    options: dict[str, Any]
-    folder: str  # Of the experiment file, where a user's module may be.
-    source: str = ""  # The digest of that module, as the sweep saw it.
+    family: Family
+    shape: dict[str, Any]  # The family's part of the setting.
+    method: str | OwnFunction
+    options: dict[str, Any]  # Of `solve`.
+    parameters: dict[str, Any]  # Of a user's method.
+    digest: str  # Of all that decides its rows.
 
 
 @dataclass(frozen=True)
@@ -42,22 +42,17 @@ def _libraries(_modules_loaded: int) -> Any:
 
 def run_task(task: Task) -> Result:
     """Run on one thread: a sweep gets its parallelism from its workers."""
-    from ppicod._api.own_fronts import own_front
     from ppicod._api.solve import solve
     from ppicod._jit.clock import compilation
 
     began = compilation.clock()
     try:
-        problem = generate(task.family, seed=task.seed, **task.shape)
-        function = load_function(task.method, task.folder, task.source) if ":" in task.method else None
+        problem = task.family.problem(task.shape, task.seed)
+        method = task.method if isinstance(task.method, str) else partial(task.method.load(), **task.parameters)
         with _libraries(len(sys.modules)).limit(limits=1):
             began = compilation.clock()
-            if function:
-                points, complete = own_front(function, problem, task.options), False
-            else:
-                front = solve(problem, task.method, seed=task.seed, jobs=1, **task.options)
-                points, complete = list(front.points), front.complete
+            front = solve(problem, method, seed=task.seed, jobs=1, **task.options)
     except (Exception, SystemExit) as error:
         return Result(seconds=compilation.clock() - began, error=describe(error))
-    rows = [(p.length, p.satisfaction, p.lower_bound, p.optimal) for p in points]
-    return Result(rows, complete, compilation.clock() - began)
+    rows = [(p.length, p.satisfaction, p.lower_bound, p.optimal) for p in front]
+    return Result(rows, front.complete, compilation.clock() - began)

@@ -83,13 +83,13 @@ class Outcome:
         taken, best = self.choice(problem, goal), goal.first_choices(problem)
         return bool((goal.ranks_of(ranks, taken) == goal.ranks_of(ranks, best)).all())
 
-    def point_against_ideal(self, problem: Problem, goal: Goal) -> Point:
+    def point_against_ideal(self, problem: Problem, goal: Goal, roster: Roster | None = None) -> Point:
         """With s* as its bound. Whole ranks that only round to s* do not meet it."""
         bound = goal.ideal(problem)
         is_rounded = goal.sums and not self.slack and abs(bound) >= EXACT_WHOLES
         if is_rounded and self.meets(bound) and not self.gives_first_choices(problem, goal):
             bound = math.nextafter(bound, -math.inf)
-        return self.point(problem._roster, goal, bound)
+        return self.point(roster or problem._roster, goal, bound)
 
     def point(self, roster: Roster, goal: Goal, lower_bound: float) -> Point:
         optimal = self.meets(lower_bound)
@@ -125,6 +125,14 @@ def fitting_code(problem: Problem, matrix: Any, field: int | None) -> Code:
     return code
 
 
+def short_error(problem: Problem, goal: Goal, outcome: Outcome) -> CheckError:
+    names = [problem.receivers[i] for i in outcome.short.tolist()]
+    return CheckError(
+        f"The code does not let {format_list(names)} decode {format_count(goal.demand, 'wanted message')}; "
+        "add a transmission that serves them."
+    )
+
+
 def evaluate(
     problem: Problem,
     matrix: Any,
@@ -156,11 +164,7 @@ def evaluate(
     goal.first_choices(problem)  # Refuses a demand that someone's wishes cannot meet.
     outcome = Outcome.of(problem._matrix, goal, code)
     if len(outcome.short):
-        names = [problem.receivers[i] for i in outcome.short.tolist()]
-        raise CheckError(
-            f"The code does not let {format_list(names)} decode {format_count(goal.demand, 'wanted message')}; "
-            "add a transmission that serves them."
-        )
+        raise short_error(problem, goal, outcome)
     return outcome.point_against_ideal(problem, goal)
 
 

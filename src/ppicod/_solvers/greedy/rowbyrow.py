@@ -38,7 +38,7 @@ def rowbyrow(run: Run) -> None:
         sums.append(members)
         run.stage = f"row {len(sums):,}"
         decoders = np.flatnonzero(lacks[:, members].sum(axis=1) == 1)
-        decoded = np.array(members)[lacks[np.ix_(decoders, members)].argmax(axis=1)]
+        decoded = np.array(members)[lacks[:, members][decoders].argmax(axis=1)]
         places[decoders] = np.sort(np.column_stack([places[decoders], ranks[decoders, decoded]]), axis=1)[:, :-1]
         lacks[decoders, decoded], ranks[decoders, decoded] = False, np.inf
         gains[decoders] = goal.weighed(np.maximum(places[decoders, -1:] - ranks[decoders], 0), receivers[decoders])
