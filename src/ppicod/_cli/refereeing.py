@@ -44,7 +44,7 @@ def cnf(
 
 
 def compare(
-    paths: Annotated[list[str], typer.Argument(metavar="PLAN...", help="Plans of one problem, or a sweep's results.")],
+    paths: Annotated[list[str], typer.Argument(metavar="PLAN...", help="Plans of one problem, or results of sweeps.")],
     form: options.Format = "text",
     plot: options.Plot = None,
 ) -> None:

@@ -1,17 +1,21 @@
 """Means against a parameter, a line per method."""
 
+import math
 from collections.abc import Sequence
-from itertools import cycle
+from contextlib import suppress
 from typing import Any
 
+from matplotlib.artist import setp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from ppicod._model.results.contests import Contest, contests_of
 from ppicod._model.results.curves import best_within
 from ppicod._model.results.means import estimate
 from ppicod._plotting.contests import plot_contests
-from ppicod._plotting.figures import MARKERS, literal, new_figure, save, without_tex
+from ppicod._plotting.figures import literal, save, without_tex
+from ppicod._plotting.methods import add_notes, describe_setting, panels, style
 from ppicod._text import format_count
 from ppicod._types import PathLike
 
@@ -19,62 +23,109 @@ _TITLES = {
     "length": "The shortest code of each run",
     "satisfaction": "At the least length at which every method has a code",
 }
+_APART = 0.008  # Of the x axis, between two methods, so that their bars do not coincide.
+_TICK_LETTERS = 36  # That fit side by side under a panel.
 
 
 def measured(contest: Contest, method: str, measure: str) -> list[float | None]:
-    """On each problem; None where it cannot be had. A satisfaction is taken at the same length for all methods."""
+    """On each problem; None where it cannot be had.
+
+    A satisfaction is taken at the same length for all methods, but for those that never have a code.
+    """
     if measure == "length":
         return [curve[0][0] if curve else None for curve in contest.curves[method]]
+    rivals = {method, *filter(contest.has_code, contest.curves)}
     return [
-        best_within(curves[method], max(curve[0][0] for curve in curves.values())) if all(curves.values()) else None
+        best_within(curves[method], max(curves[name][0][0] for name in rivals))
+        if all(map(curves.get, rivals))
+        else None
         for curves in contest.problems
     ]
 
 
-def _draw(axes: Axes, contests: Sequence[Contest], across: str, places: dict[str, int], measure: str) -> None:
-    """`places` has the x of each value that is no number."""
-    lines, left_out = dict[str, list[tuple[float, float, float]]](), dict[str, int]()
-    for contest in contests:
-        others = [f"{key} = {value}" for key, value in contest.setting.items() if key != across]
-        for method in contest.curves:
-            values, label = measured(contest, method, measure), ", ".join([method, *others])
-            left_out[label], line = left_out.get(label, 0) + values.count(None), lines.setdefault(label, [])
+def _places(values: list[str]) -> tuple[dict[str, float], bool]:
+    """The x of each value, and whether they are all numbers."""
+    with suppress(ValueError):
+        if all(map(math.isfinite, numbers := list(map(float, values)))):
+            return dict(zip(values, numbers, strict=True)), True
+    return {value: k for k, value in enumerate(values)}, False
+
+
+def _draw(axes: Axes, contests: Sequence[Contest], across: str | None, measure: str) -> None:
+    """Without a key `across`, the methods stand side by side. With one, they are a little apart at each value."""
+    methods, notes = list(contests[0].curves), {}
+    names = methods if across is None else [str(contest.setting[across]) for contest in contests]
+    places, are_numbers = _places(names)
+    apart = _APART * (max(places.values()) - min(places.values())) * (across is not None)
+    for k, method in enumerate(methods):
+        line, left_out = [], 0
+        for contest in contests:
+            values = measured(contest, method, measure)
+            left_out += values.count(None)
             if known := [value for value in values if value is not None]:
-                line.append((places.get(str(x := contest.setting[across]), x), *estimate(known)))
-    handles, labels = [], []
-    for (label, line), marker in zip(lines.items(), cycle(MARKERS)):
-        xs, means, margins = zip(*sorted(line), strict=True) if line else ((), (), ())
-        handles.append(axes.errorbar(xs, means, margins, marker=marker, markersize=4, capsize=3))
-        labels.append(
-            literal(label, 60) + f" ({format_count(left_out[label], 'run')} left out)" * bool(left_out[label])
-        )
-    axes.legend(handles, labels)
-    axes.set(xlabel="α" if across == "alpha" else across, ylabel=f"mean {measure}")
+                x = places[method if across is None else str(contest.setting[across])]
+                line.append((x + apart * (k - (len(methods) - 1) / 2), *estimate(known)))
+        if line:
+            look, (xs, means, margins) = style(k, len(methods)), zip(*sorted(line), strict=True)
+            look["linestyle"] = look["linestyle"] if are_numbers else "none"
+            axes.errorbar(xs, means, margins, elinewidth=0.8, capsize=2, **look)
+        if left_out:
+            notes[method] = f"{format_count(left_out, 'run')} left out" if line else "no code"
+    axes.set(xlabel="α" if across == "alpha" else literal(across or "method"), ylabel=f"mean {measure}")
+    if not are_numbers:
+        axes.set_xticks(range(len(places)), list(map(literal, places)))
+        if sum(map(len, places)) > _TICK_LETTERS:
+            setp(axes.get_xticklabels(), rotation=30, ha="right")
+        axes.set_xlim(-0.5, len(places) - 0.5)
+    elif all(place.is_integer() for place in places.values()):
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.grid(alpha=0.25)
+    add_notes(axes, notes, len(methods))
 
 
 @without_tex
+def _plot_means(
+    contests: Sequence[Contest], across: str | None, path: PathLike | None, measures: Sequence[str], title: str | None
+) -> Figure:
+    """A panel for each measure and each setting of the other keys, unless all its satisfactions must be equal."""
+    groups: dict[str, list[Contest]] = {}
+    for contest in contests:
+        others = {key: value for key, value in contest.setting.items() if key != across}
+        groups.setdefault(describe_setting(others), []).append(contest)
+    shown = [
+        (setting, group, measure)
+        for setting, group in groups.items()
+        for measure in measures
+        if measure == "length" or title or any(contest.has_trade_off for contest in group)
+    ]
+    columns = len(shown) if len(shown) < 4 else 2 if len(shown) < 8 and len(shown) % 2 == 0 else 4
+    heading = f"{title or 'Means over the repetitions'}; bars are 95 % intervals"
+    figure, every_axes = panels(len(shown), columns, contests, heading)
+    for axes, (setting, group, measure) in zip(every_axes, shown, strict=True):
+        _draw(axes, group, across, measure)
+        axes.set_title("\n".join(filter(None, [setting, "" if title else _TITLES[measure]])), fontsize=9)
+    return save(figure, path)
+
+
+def plot_fronts(contests: Sequence[Contest], path: PathLike | None) -> Figure:
+    """A panel for each grid point that has a trade-off. If none has, the lengths say all."""
+    if not (shown := [contest for contest in contests if contest.has_trade_off]):
+        return _plot_means(contests, next(iter(contests[0].setting), None), path, ["length"], None)
+    flat = len(contests) - len(shown)
+    note = f"Left out, since all their codes have the same satisfaction: {format_count(flat, 'grid point')}." * bool(
+        flat
+    )
+    return plot_contests(shown, None, False, path, note)
+
+
 def plot_curves(
     records: Sequence[dict[str, Any]],
     grid: dict[str, list[Any]],
     path: PathLike | None,
-    measures: Sequence[str] | None = None,
+    measures: Sequence[str] = ("length", "satisfaction"),
     title: str | None = None,
 ) -> Figure:
-    """The first parameter that varies is the x axis, or else the length. Any others get lines of their own."""
+    """The first parameter that varies is the x axis, or else the length. Any others get panels of their own."""
     contests = contests_of(records)
-    if not (across := next((key for key, values in grid.items() if len(values) > 1), None)):
-        return plot_contests(contests, None, False, path)
-    is_numeric = all(type(value) in (int, float) for value in grid[across])
-    places = {} if is_numeric else {str(value): k for k, value in enumerate(grid[across])}
-    if measures is None:
-        all_ranks_one = records[0]["family"] in ("bernoulli", "complete") and "unserved" not in grid
-        measures = ["length"] if all_ranks_one else ["length", "satisfaction"]
-    figure = new_figure(1.2 + 5.2 * len(measures))
-    for axes, measure in zip(figure.subplots(1, len(measures), squeeze=False)[0], measures, strict=True):
-        _draw(axes, contests, across, places, measure)
-        axes.set_title("" if title else _TITLES[measure], fontsize=10)
-        if not is_numeric:
-            axes.set_xticks(range(len(places)), list(map(literal, places)))
-    figure.suptitle(f"{title or 'Means over the repetitions'}; bars are 95 % intervals", fontsize=11)
-    return save(figure, path)
+    across = next((key for key, values in grid.items() if len(values) > 1), None)
+    return _plot_means(contests, across, path, measures, title) if across else plot_fronts(contests, path)

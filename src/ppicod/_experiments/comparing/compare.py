@@ -11,6 +11,7 @@ import numpy as np
 
 from ppicod._errors import InputError
 from ppicod._experiments.comparing.comparison import Comparison
+from ppicod._experiments.comparing.joining import joined
 from ppicod._experiments.results import read_records
 from ppicod._formats.read.plans import read_plan
 from ppicod._formats.read.side_files.codes_and_etas import is_plan
@@ -93,12 +94,24 @@ def _of_plans(given: Mapping[Any, Any]) -> Comparison:
     return Comparison([Contest({}, curves)], first.objective, first.sizes is not None)
 
 
+def _of_files(paths: Mapping[str, Any]) -> Comparison:
+    plans = [path for path in paths.values() if is_plan(path)]
+    if len(plans) == len(paths):
+        return _of_plans(paths)
+    sweeps = {name: read_records(path) for name, path in paths.items() if path not in plans}
+    if plans:
+        raise InputError(
+            f"{plans[0]} is a plan, and '{next(iter(sweeps))}' the results of a sweep; give only one kind."
+        )
+    return Comparison(contests_of(joined(sweeps)), None, False)
+
+
 def _named(paths: Sequence[Any]) -> dict[str, Any]:
     """By the names of their files, or by their whole paths where those would clash."""
     for names in ([Path(path).stem for path in paths], [os.path.splitext(path)[0] for path in paths], paths):
         if len(set(names)) == len(paths):
             return dict(zip(map(str, names), paths, strict=True))
-    raise InputError("A plan is given twice; give each once.")
+    raise InputError("A file is given twice; give each once.")
 
 
 def compare(results: Any) -> Comparison:
@@ -108,7 +121,7 @@ def compare(results: Any) -> Comparison:
 
     Args:
         results: A mapping from names to fronts or paths of plans; a list of such paths; the rows that `sweep` returned;
-            or the path of its results.
+            or the paths of the results of one or more sweeps on the same problems.
 
     Example:
         >>> problem = ppicod.Problem([[1, 2], [2, 1]])
@@ -119,9 +132,7 @@ def compare(results: Any) -> Comparison:
     if isinstance(given, Mapping) and given:
         return _of_plans(given)
     if isinstance(given, Sequence) and given and all(isinstance(path, str | os.PathLike) for path in given):
-        if len(given) > 1 or is_plan(given[0]):
-            return _of_plans(_named(given))
-        return Comparison(contests_of(read_records(given[0])), None, False)
+        return _of_files(_named(given))
     if not (isinstance(given, Sequence) and given and all(isinstance(row, Mapping) and "task" in row for row in given)):
         raise InputError('Expected fronts by name, as in {"mine": front, "exact": other}, or the results of a sweep.')
     return Comparison(contests_of(given), None, False)

@@ -12,16 +12,18 @@ from ppicod._checks import check_choice
 from ppicod._formats.files import csv_text
 from ppicod._formats.read.text.names import escape
 from ppicod._formats.write.export import FORMATS
-from ppicod._formats.write.markup import Rows, as_html, as_text, marked_up
+from ppicod._formats.write.markup import Rows, as_html, as_notes, as_text, marked_up
 from ppicod._formats.write.tables import format_value
-from ppicod._model.results.contests import Contest, has_low_values, mean_epsilons
-from ppicod._text import format_count, integer_if_whole
+from ppicod._model.results.contests import Contest, Standing, has_low_values, standings
+from ppicod._model.results.means import Estimate
+from ppicod._text import integer_if_whole
 from ppicod._types import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Values = list[float | None]  # Of one method at one cost, on each problem.
+_STANDING_COLUMNS = ("epsilon", "epsilon margin", "difference", "difference margin")
 
 
 def _as_text(value: object) -> object:
@@ -44,72 +46,123 @@ def _cell(values: Values) -> str:
     return format_value(mean) if len(values) == 1 else f"{mean:.2f}" if abs(mean) >= 1 else f"{mean:.3g}"
 
 
+def _interval(estimate: Estimate, runs: int, sign: str = "") -> str:
+    return f"{estimate.mean:{sign}.3f}" + f" ± {estimate.margin:.3f}" * (runs > 1)
+
+
+def _standing_cells(standing: Standing) -> list[str]:
+    epsilon, behind, failures, runs = standing
+    if epsilon is None:
+        return ["no code in any run" if failures == runs else f"no code in {failures} of {runs}", ""]
+    return [_interval(epsilon, runs), "best" if behind is None else _interval(behind, runs, "+")]
+
+
+def _standing_values(standing: Standing) -> list[float | None]:
+    """For `_STANDING_COLUMNS`."""
+    estimates = (standing.epsilon, standing.behind or Estimate(0.0, 0.0)) if standing.epsilon else (None, None)
+    return [value for e in estimates for value in (e and e.mean, e.margin if e and standing.runs > 1 else None)]
+
+
 class Comparison:
     """It comes from `compare`."""
 
     def __init__(self, contests: Sequence[Contest], objective: str | None, in_bytes: bool) -> None:
         self._contests, self._objective, self._in_bytes = contests, objective, in_bytes
-        self._methods = list(contests[0].curves)
-        self._headings = [*contests[0].setting, "bytes" if in_bytes else "length", *self._methods]
+        self._methods, self._keys = list(contests[0].curves), list(contests[0].setting)
+        self._headings = [*self._keys, "bytes" if in_bytes else "length", *self._methods]
+        self._is_sweep = objective is None  # Results do not say what their objective was.
 
     @cached_property
+    def _overall(self) -> dict[str, Standing]:
+        return standings(self._contests)
+
+    @property
     def epsilon(self) -> dict[str, float]:
         """Each method's ε-indicator against the best of them all, where 1 is best. For a sweep, the mean."""
-        return mean_epsilons(self._contests)
+        return {name: own.epsilon.mean if own.epsilon else math.inf for name, own in self._overall.items()}
 
-    def _body(self) -> Iterator[tuple[list[Any], list[Values]]]:
-        for contest in self._contests:
-            for cost in contest.costs:
-                yield [*contest.setting.values(), cost], [contest.values(name, cost) for name in self._methods]
+    def _cells(self, contest: Contest) -> Iterator[tuple[int, list[Values]]]:
+        return ((cost, [contest.values(name, cost) for name in self._methods]) for cost in contest.costs)
 
     def _rows(self) -> Rows:
-        return [self._headings, *([*map(str, start), *map(_cell, cells)] for start, cells in self._body())]
+        rows = [self._headings]
+        for contest in self._contests:
+            for cost, cells in self._cells(contest):
+                shown = (
+                    _cell(v) if contest.has_code(m) else "no code" for m, v in zip(self._methods, cells, strict=True)
+                )
+                rows.append([*map(str, contest.setting.values()), str(cost), *shown])
+        return rows
 
     def _csv(self) -> str:
-        body = list(self._body())
-        partial = [k for k in range(len(self._methods)) if any(_is_partial(cells[k]) for _, cells in body)]
-        headings = [*self._headings, *(f"{self._methods[k]}: runs without a code" for k in partial)]
-        rows = (
-            [*map(_as_text, start), *map(_mean, cells), *(cells[k].count(None) for k in partial)]
-            for start, cells in body
-        )
-        return csv_text([map(escape, headings), *rows])
+        """One table, so each row of a sweep repeats the ε of its grid point."""
+        lacking = [
+            k
+            for k, name in enumerate(self._methods)
+            if any(_is_partial(cells[k]) or not c.has_code(name) for c in self._contests for _, cells in self._cells(c))
+        ]
+        headings = [*self._headings, *(f"{self._methods[k]}: runs without a code" for k in lacking)]
+        headings += [f"{name}: {column}" for name in self._methods for column in _STANDING_COLUMNS if self._is_sweep]
+        rows: list[list[Any]] = [list(map(escape, headings))]
+        for contest in self._contests:
+            scores = [v for own in standings([contest]).values() for v in _standing_values(own) if self._is_sweep]
+            for cost, cells in self._cells(contest):
+                start = [*map(_as_text, contest.setting.values()), cost]
+                rows.append([*start, *map(_mean, cells), *(cells[k].count(None) for k in lacking), *scores])
+        return csv_text(rows)
 
-    def _summary(self) -> tuple[list[str], Rows]:
-        """Sentences, and then the ε of each method."""
-        problems = [curves for contest in self._contests for curves in contest.problems]
-        lines, is_sweep = [], len(problems) > 1
-        if is_sweep:
-            lines.append("A cell is the mean satisfaction within that length, or else counts the runs without a code.")
-        if any(map(has_low_values, problems)):
-            lines.append("Some satisfactions are not positive, so for ε all are shifted until the best is 1.")
-        mean = f", as the mean over {format_count(len(problems), 'problem')}" * is_sweep
-        lines.append(f"The ε-indicator against the best of all{mean} (1 is best):")
-        failures = {name: sum(not curves[name] for curves in problems) for name in self._methods}
-        return lines, [
-            [name, f"{value:.3f}" if value < math.inf else "no code" + f" in {failures[name]}" * is_sweep]
-            for name, value in self.epsilon.items()
+    def _notes(self) -> list[str]:
+        """For under the first table."""
+        if not self._is_sweep:
+            return []
+        lines = ["A cell is the mean satisfaction within that length."]
+        if any(_is_partial(values) for c in self._contests for _, cells in self._cells(c) for values in cells):
+            lines.append(
+                "Where some runs have no code that short, it counts those instead, since a mean of the others would "
+                "flatter a method that fails on the hard problems."
+            )
+        return lines + [
+            f"{name} has no code in any run." for name, own in self._overall.items() if own.failures == own.runs
         ]
 
+    def _scores(self) -> tuple[list[str], Rows]:
+        """Sentences, and then the ε of each method."""
+        is_shifted = any(has_low_values(curves) for contest in self._contests for curves in contest.problems)
+        lines = ["Some satisfactions are not positive, so for ε all are shifted until the best is 1."] * is_shifted
+        if not self._is_sweep:
+            rows = [[name, f"{value:.3f}" if value < math.inf else "no code"] for name, value in self.epsilon.items()]
+            return [*lines, "The ε-indicator against the best of all (1 is best):"], rows
+        lines.append(
+            "The mean ε-indicator against the best of all (1 is best), and its paired difference from the best method, "
+            "with 95 % intervals:"
+        )
+        groups = [(list(map(str, contest.setting.values())), standings([contest])) for contest in self._contests]
+        groups += [(["all"] * len(self._keys), self._overall)] * (len(groups) > 1)
+        body = ([*setting, name, *_standing_cells(own)] for setting, some in groups for name, own in some.items())
+        return lines, [[*self._keys, "method", "ε", "difference"], *body]
+
     def format(self, format: str = "text") -> str:
-        """The table that `ppicod compare` prints: as "text", "csv", "latex" or "markdown". CSV is unrounded."""
+        """What `ppicod compare` prints: as "text", "csv", "latex" or "markdown". CSV is unrounded."""
         if check_choice("`format`", format, FORMATS) == "csv":
             return self._csv()
-        if format != "text":
-            return marked_up(self._rows(), format)
-        lines, scores = self._summary()
-        return "\n".join([marked_up(self._rows(), format), *lines, *as_text(scores), ""])
+        table, (lines, scores) = marked_up(self._rows(), format), self._scores()
+        if not self._is_sweep:
+            return "\n".join([table, *lines, *as_text(scores), ""]) if format == "text" else table
+        return "\n".join([table, as_notes(self._notes(), format), as_notes(lines, format), marked_up(scores, format)])
 
     def plot(self, path: PathLike | None = None) -> Figure:
         """Draw it, to a .png, .svg or .pdf file if a path is given, and return the figure."""
         from ppicod._plotting.contests import plot_contests
+        from ppicod._plotting.curves import plot_fronts
 
+        if self._is_sweep:
+            return plot_fronts(self._contests, path)
         return plot_contests(self._contests, self._objective, self._in_bytes, path)
 
     def _repr_html_(self) -> str:
-        lines, scores = self._summary()
-        note = " ".join([*lines, ", ".join(map(" ".join, scores))])
-        return as_html(self._rows(), "Satisfaction at equal cost; lower is better", note)
+        (lines, scores), caption = self._scores(), "Satisfaction at equal cost; lower is better"
+        scores = scores if self._is_sweep else [["method", "ε"], *scores]
+        return as_html(self._rows(), caption, " ".join(self._notes())) + as_html(scores, " ".join(lines), "")
 
     def __repr__(self) -> str:
         return f"<Comparison of {', '.join(self._methods)}>"

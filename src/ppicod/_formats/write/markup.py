@@ -11,6 +11,7 @@ Rows = Sequence[Sequence[str]]  # The first has the headings.
 
 _GAP = 2  # Spaces between columns.
 _TEX_WORDS = {"\\": "backslash", "~": "asciitilde", "^": "asciicircum", "<": "less", ">": "greater", "|": "bar"}
+_TEX_SYMBOLS = {"ε": r"$\varepsilon$", "±": r"$\pm$"}
 _TEX_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"  # In TeX's default font.
 
 
@@ -57,6 +58,8 @@ def as_text(
 def _tex_character(character: str) -> str:
     if character in _TEX_WORDS:
         return rf"\text{_TEX_WORDS[character]}{{}}"
+    if character in _TEX_SYMBOLS:
+        return _TEX_SYMBOLS[character]
     if character.isascii():
         return "\\" + character if character in "#$%&_{}" else f"{{{character}}}" if character in "[]*" else character
     parts = unicodedata.normalize("NFD", character)
@@ -86,8 +89,12 @@ def as_latex(rows: Rows) -> list[str]:
     ]
 
 
+def _markdown(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|&~$])", r"\\\1", escape_controls(text))
+
+
 def as_markdown(rows: Rows) -> list[str]:
-    cells = [[re.sub(r"([\\`*_\[\]<>|&~$])", r"\\\1", escape_controls(cell)) for cell in row] for row in rows]
+    cells = [list(map(_markdown, row)) for row in rows]
     return [f"| {' | '.join(row)} |" for row in (cells[0], ["---:"] * len(cells[0]), *cells[1:])]
 
 
@@ -99,6 +106,13 @@ def marked_up(
     else:
         lines = as_latex(rows) if format == "latex" else as_markdown(rows)
     return "".join(f"{line}\n" for line in lines)
+
+
+def as_notes(lines: Sequence[str], format: str) -> str:
+    """Sentences beside a table. In LaTeX they are comments, from which to write a caption."""
+    if format == "latex":
+        return "".join(f"% {escape_controls(line).replace('ε', 'epsilon')}\n" for line in lines)
+    return "".join(f"{_markdown(line) if format == 'markdown' else escape_controls(line)}\n" for line in lines)
 
 
 def as_html(rows: Rows, caption: str, note: str) -> str:

@@ -1,13 +1,16 @@
 """Several methods on the same problems, and how they compare at equal cost."""
 
+import logging
 import math
 from collections.abc import Mapping, Sequence
-from statistics import fmean
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ppicod._errors import InputError
 from ppicod._model.results.curves import Curve, best_within
+from ppicod._model.results.means import Estimate, estimate
+from ppicod._text import format_count
 
 
 class Contest(NamedTuple):
@@ -23,26 +26,52 @@ class Contest(NamedTuple):
         """On each problem, the best satisfaction within this cost, or None."""
         return [best_within(curve, cost) for curve in self.curves[method]]
 
+    def has_code(self, method: str) -> bool:
+        """In any run."""
+        return any(self.curves[method])
+
+    @property
+    def has_trade_off(self) -> bool:
+        """Whether codes differ in satisfaction on any problem. They do not if all ranks are 1."""
+        return any(len({value for curve in curves.values() for _, value in curve}) > 1 for curves in self.problems)
+
     @property
     def problems(self) -> list[dict[str, Curve]]:
         """For each, the front of every method."""
         return [dict(zip(self.curves, curves, strict=True)) for curves in zip(*self.curves.values(), strict=True)]
 
 
+def grid_keys(record: Mapping[str, Any]) -> list[str]:
+    """They stand between the columns `family` and `repetition`."""
+    columns = list(record)
+    return columns[1 : columns.index("repetition")]
+
+
 def contests_of(records: Sequence[Mapping[str, Any]]) -> list[Contest]:
-    """One for each grid point of a sweep. Its grid keys stand between the columns `family` and `repetition`."""
-    columns = list(records[0])
-    keys = [key for key in columns[1 : columns.index("repetition")] if len({str(row[key]) for row in records}) > 1]
+    """One for each grid point of a sweep, on the problems that every method was run on."""
+    keys = [key for key in grid_keys(records[0]) if len({str(row[key]) for row in records}) > 1]
     methods, found = dict.fromkeys(row["method"] for row in records), dict[str, Any]()
     for row in records:
         setting = {key: row[key] for key in keys}
-        points = found.setdefault(str(setting), (setting, {}))[1].setdefault(row["repetition"], {})
+        fronts = found.setdefault(str(setting), (setting, {}))[1].setdefault(row["repetition"], {})
+        points = fronts.setdefault(row["method"], [])
         if row["length"] is not None:
-            points.setdefault(row["method"], []).append((row["length"], row["satisfaction"]))
-    return [
-        Contest(setting, {name: [tuple(sorted(points.get(name, ()))) for points in runs.values()] for name in methods})
-        for setting, runs in found.values()
-    ]
+            points.append((row["length"], row["satisfaction"]))
+    contests, left_out = [], 0
+    for setting, problems in found.values():
+        shared = [fronts for fronts in problems.values() if len(fronts) == len(methods)]
+        left_out += len(problems) - len(shared)
+        if shared:
+            contests.append(
+                Contest(setting, {name: [tuple(sorted(fronts[name])) for fronts in shared] for name in methods})
+            )
+    if not contests:
+        raise InputError("There is no problem on which every method was run; finish the sweep first.")
+    if left_out:
+        logging.getLogger("ppicod").warning(
+            "Left out, since not every method was run on them: %s.", format_count(left_out, "problem")
+        )
+    return contests
 
 
 def has_low_values(curves: Mapping[str, Curve]) -> bool:
@@ -67,7 +96,22 @@ def epsilons(curves: Mapping[str, Curve]) -> dict[str, float]:
     }
 
 
-def mean_epsilons(contests: Sequence[Contest]) -> dict[str, float]:
-    """Over all the problems. It is inf for a method that has no code for one that another method solved."""
-    solved = [epsilons(curves) for contest in contests for curves in contest.problems if any(curves.values())]
-    return {name: fmean([one[name] for one in solved] or [math.inf]) for name in contests[0].curves}
+class Standing(NamedTuple):
+    """Of one method on some problems. It has no estimates if it has no code for one that another method solved."""
+
+    epsilon: Estimate | None
+    behind: Estimate | None  # Its ε less that of the best method, problem by problem. None for that one.
+    failures: int  # Runs without a code.
+    runs: int
+
+
+def standings(contests: Sequence[Contest]) -> dict[str, Standing]:
+    problems = [curves for contest in contests for curves in contest.problems]
+    solved = [epsilons(curves) for curves in problems if any(curves.values())]
+    values = {name: np.array([one[name] for one in solved] or [math.inf]) for name in contests[0].curves}
+    best, found = min(values, key=lambda name: values[name].mean()), {}
+    for name, own in values.items():
+        epsilon = estimate(own.tolist()) if own.max() < math.inf else None
+        behind = estimate((own - values[best]).tolist()) if epsilon and name != best else None
+        found[name] = Standing(epsilon, behind, sum(not curves[name] for curves in problems), len(problems))
+    return found
