@@ -1,3 +1,7 @@
+import re
+import sys
+from functools import partial
+from itertools import repeat
 from math import inf
 from pathlib import Path
 
@@ -7,7 +11,6 @@ from matplotlib.figure import Figure
 from support import FIXTURES, INSTANCES, instance
 
 import ppicod
-from ppicod._api.own_fronts import own_front
 from ppicod._model.results.contests import Contest, epsilons
 from ppicod._plotting.curves import measured
 
@@ -101,12 +104,40 @@ def prefixes(problem, demand):
     ],
 )
 def test_own_methods_make_fronts(method, options, expected):
-    assert [(point.length, point.satisfaction) for point in own_front(method, PROBLEM, options)] == expected
+    assert [(point.length, point.satisfaction) for point in ppicod.solve(PROBLEM, method, **options)] == expected
+
+
+def test_an_own_method_gives_a_front_like_any_other(cli, file, monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    file(
+        "import numpy as np\ndef rows(problem, seed): yield from (np.eye(k + 1, 3) for k in range(seed))\n",
+        "heuristic.py",
+    )
+    PROBLEM.save("problem.csv")
+    solve = "solve", "problem.csv", "--method", "heuristic:rows"
+    flags = "--sizes", file("X1,5\nX2,7\nX3,20", "sizes.csv"), "--max-bytes", 15, "--weights", file("R2,4", "w.csv")
+    assert "method heuristic:rows" in cli(*solve, *flags, "--seed", 3, "-o", "plan.json").out
+    assert [(point.bytes, point.satisfaction) for point in ppicod.read_plan("plan.json")] == [(5, 15), (12, 7)]
+    assert cli("verify", "problem.csv", "plan.json", "--proofs").status == 0
+    assert "gave no matrix" in cli(*solve).err
+    assert "drop --start" in cli(*solve, "--start", "plan.json").err
+    assert "cannot be loaded" in cli("solve", "problem.csv", "--method", "heuristic:absent").err
+    file("def rows(problem):\n    return 1 / 0\n", "heuristic.py")
+    assert re.search(r"heuristic:rows failed at line 2 of .*heuristic.py: ZeroDivisionError", cli(*solve).err)
+
+
+def test_the_time_limit_ends_an_endless_method():
+    assert len(ppicod.solve(PROBLEM, lambda problem: repeat(np.eye(3)), time_limit=0)) == 1
+
+
+def test_what_a_partial_has_fixed_stays():
+    method = partial(lambda problem, seed: np.eye(seed, 3), seed=2)
+    assert ppicod.solve(PROBLEM, method, seed=1)[0].length == 2
 
 
 def test_an_own_method_without_a_valid_code_fails():
     with pytest.raises(ppicod.CheckError, match="does not let"):
-        own_front(lambda problem: iter([[[1, 1, 0]]]), PROBLEM, {})
+        ppicod.solve(PROBLEM, lambda problem: iter([[[1, 1, 0]]]))
 
 
 def test_two_fronts_on_one_figure_can_be_told_apart():

@@ -117,7 +117,7 @@ def test_any_executor(serial):
     with ThreadPoolExecutor(1) as pool:
         ppicod.sweep("e.toml", "threads.csv", executor=pool, plot="curves.svg")
     assert rows("threads.csv") == serial
-    assert "own_methods:plain, known = 3" in Path("curves.svg").read_text()
+    assert all(text in Path("curves.svg").read_text() for text in ("own_methods:plain", "known = 3"))
 
 
 def test_resuming_from_any_cut(serial):
@@ -248,6 +248,19 @@ def test_a_dask_cluster_that_loses_a_worker(serial, cluster, start):
     Path("gate").unlink()
     assert client.wait(180) == 0
     assert rows("cluster.csv") == serial
+
+
+@pytest.mark.parametrize("problems", ['family = "drawing:draw"\nrepetitions = 2', 'problems = ["data/*.csv"]'])
+def test_own_problems_on_a_cluster(problems, cluster, cli, file):
+    address, _, add_worker = cluster
+    add_worker()
+    file("def draw(seed, size): return [[1, seed % 5], [2, 1]][: 1 // (size - 2) + 2]", "work/drawing.py")
+    file("receiver,a,b\nAnn,1,2\nBob,2,1\n", "work/data/good.csv"), file("receiver,a\nAnn,what\n", "work/data/bad.csv")
+    file(f'{problems}\nmethods = ["grcov"]\n' + "[grid]\nsize = [2, 3]" * ("family" in problems), "work/e.toml")
+    assert cli("sweep", "work/e.toml", "-o", "cluster.csv", "--scheduler", address).status == 1
+    assert cli("sweep", "work/e.toml", "-o", "here.csv", "--jobs", 1).status == 1
+    assert rows("cluster.csv") == rows("here.csv")
+    assert sorted(bool(row["error"]) for row in rows("here.csv")) in ([False, True], [False, False, True, True])
 
 
 def test_failing_tasks_are_recorded_and_the_rest_go_on(serial, cli):
