@@ -10,7 +10,7 @@ from drawn_shapes import drawn
 
 import ppicod
 
-BASELINES = ("prgrcov", "uncoded")
+BASELINES = ("prgrcov", "rowbyrow", "uncoded")
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("seeds", nargs="*", type=int, default=range(7000, 7012))

@@ -96,6 +96,8 @@ def test_the_notebook_in_a_real_kernel(tmp_path):
     assert any("first choice</th>" in data.get("text/html", "") for data in shown)
     assert sum("image/png" in data for data in shown) == 2
     assert (tmp_path / "front.tex").read_text().startswith(r"\begin{tabular}")
-    assert "length & pairs & prgrcov & exact" in (tmp_path / "comparison.tex").read_text()
+    table = (tmp_path / "comparison.tex").read_text()
+    assert all(text in table for text in ("known & skew & length & pairs & triples", r"all & all & pairs", r"$\pm$"))
+    assert any(output.get("text") == "64 tasks were run.\n" for cell in cells for output in cell.outputs)
     assert not any(row["error"] for row in csv.DictReader((tmp_path / "results.csv").read_text().splitlines()))
     assert (tmp_path / "front.pdf").read_bytes().startswith(b"%PDF")
