@@ -15,7 +15,7 @@ parser.add_argument("--instances", type=Path, default=INSTANCES, help="a folder 
 folder = parser.parse_args().instances
 header("problem", *(f"{limit} s" for limit in LIMITS))
 for case in json.loads((folder / "reference.json").read_text()):
-    if case["file"] in ("random-200x50.csv", "random-1000x100.csv", "movielens-100.csv"):
+    if case["file"] in ("random-200x50.csv", "random-1000x100.csv"):
         problem, cells = ppicod.read(folder / case["file"]), []
         ppicod.solve(problem, iterations=3000)  # Compiles, if it has to.
         for limit in LIMITS:

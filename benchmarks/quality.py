@@ -7,7 +7,7 @@ import argparse
 import json
 from pathlib import Path
 
-from common import INSTANCES, header, row, score, within
+from common import INSTANCES, header, pairs, row, score
 
 import ppicod
 
@@ -15,18 +15,11 @@ parser = argparse.ArgumentParser()
 parser.add_argument("--instances", type=Path, default=INSTANCES, help="a folder with a reference.json")
 parser.add_argument("--seed", type=int, default=0)
 arguments = parser.parse_args()
-header("problem", "`auto`", "`prgrcov`", "`uncoded`", "lengths behind a baseline", "points proved")
+header("problem", "`auto`", "`prgrcov`", "`uncoded`")
 for case in json.loads((arguments.instances / "reference.json").read_text()):
-    if case["proved"]:
+    if case["proved"] or case["file"].startswith("picod"):  # Those have no trade-off.
         continue
     problem = ppicod.read(arguments.instances / case["file"])
-    results = [
-        ppicod.solve(problem, m, max_length=case["max_length"], seed=arguments.seed)
-        for m in ("auto", "prgrcov", "uncoded")
-    ]
-    ours, *others = fronts = [[(point.length, point.satisfaction) for point in front.points] for front in results]
-    behind = {
-        k for front in (*others, case["prgrcov"], case["uncoded"]) for k, value in front if within(ours, k) > value
-    }
-    proved = f"{sum(point.optimal for point in results[0].points)} of {len(ours)}"
-    row(Path(case["file"]).stem, *(score(front, case["front"]) for front in fronts), len(behind), proved)
+    methods, options = ("auto", "prgrcov", "uncoded"), {"max_length": case["max_length"], "seed": arguments.seed}
+    fronts = (pairs(ppicod.solve(problem, method, **options)) for method in methods)
+    row(Path(case["file"]).stem, *(score(front, case["front"]) for front in fronts))

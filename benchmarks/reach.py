@@ -11,7 +11,7 @@ SEEDS, LIMIT = range(5), 15
 
 ppicod.solve(ppicod.generate("random", receivers=100, messages=30), "exact", time_limit=0.5)  # Loads the kernels.
 header("size", f"proved within {LIMIT} s", "fastest", "median", "slowest")
-for receivers, messages in ((20, 14), (40, 16), (100, 13), (100, 14), (40, 18)):
+for receivers, messages in ((20, 14), (40, 16), (40, 18), (100, 13)):
     times, proved = [], 0
     for seed in SEEDS:
         problem = ppicod.generate("random", receivers=receivers, messages=messages, known=messages // 2, seed=seed)
