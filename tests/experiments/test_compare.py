@@ -119,6 +119,8 @@ def test_an_own_method_gives_a_front_like_any_other(cli, file, monkeypatch):
     assert "method heuristic:rows" in cli(*solve, *flags, "--seed", 3, "-o", "plan.json").out
     assert [(point.bytes, point.satisfaction) for point in ppicod.read_plan("plan.json")] == [(5, 15), (12, 7)]
     assert cli("verify", "problem.csv", "plan.json", "--proofs").status == 0
+    assert cli(*solve, "--seed", 2, "--trace", "trace.csv").status == 0
+    assert Path("trace.csv").read_text().count("heuristic:rows,code") == 2
     assert "gave no matrix" in cli(*solve).err
     assert "drop --start" in cli(*solve, "--start", "plan.json").err
     assert "cannot be loaded" in cli("solve", "problem.csv", "--method", "heuristic:absent").err

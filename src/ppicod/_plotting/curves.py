@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from matplotlib.artist import setp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -75,7 +74,8 @@ def _draw(axes: Axes, contests: Sequence[Contest], across: str | None, measure: 
     if not are_numbers:
         axes.set_xticks(range(len(places)), list(map(literal, places)))
         if sum(map(len, places)) > _TICK_LETTERS:
-            setp(axes.get_xticklabels(), rotation=30, ha="right")
+            for label in axes.get_xticklabels():
+                label.set(rotation=30, ha="right")
         axes.set_xlim(-0.5, len(places) - 0.5)
     elif all(place.is_integer() for place in places.values()):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -51,7 +51,7 @@ def panels(count: int, columns: int, contests: Sequence[Contest], title: str) ->
 
 def add_notes(axes: Axes, notes: Mapping[str, str], count: int) -> None:
     """A note for some of this many methods, under the label of the x axis, where it covers no data."""
-    lines = []
+    lines: list[str] = []
     for note, _ in reversed(Counter(notes.values()).most_common()):
         names = [literal(name) for name, own in notes.items() if own == note]
         are_most = len(names) > 2 and 2 * len(names) > count == len(notes)

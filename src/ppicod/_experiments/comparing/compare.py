@@ -100,6 +100,7 @@ def _of_files(paths: Mapping[str, Any]) -> Comparison:
         return _of_plans(paths)
     sweeps = {name: read_records(path) for name, path in paths.items() if path not in plans}
     if plans:
+        read_plan(plans[0])  # It may not be there at all.
         raise InputError(
             f"{plans[0]} is a plan, and '{next(iter(sweeps))}' the results of a sweep; give only one kind."
         )
