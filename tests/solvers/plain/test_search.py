@@ -63,3 +63,9 @@ def test_short_codes_lose_little_to_cut_lists(objective, monkeypatch):
 def test_the_lengths_above_a_shorter_cover_are_filled_in():
     lengths = [length for length, _ in pairs(ppicod.solve(wishes(3000, 900, seed=4), "uncoded", max_length=60))]
     assert lengths == list(range(lengths[0], 61))
+
+
+def test_a_short_run_leaves_no_length_without_a_point():
+    places = np.random.default_rng(1).random((500, 2))
+    towns = ppicod.Problem(np.hypot(*(places[:, None] - places[None]).T))
+    assert [point.length for point in ppicod.solve(towns, "uncoded", max_length=300)] == list(range(1, 301))

@@ -1,6 +1,7 @@
 """Plain messages for the very costs of a front, so that no code is compared with a set that leaves room unused."""
 
 import math
+from itertools import pairwise
 
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run, Stream
@@ -9,6 +10,9 @@ from ppicod._solvers.plain.jobs import confirm_plain, messages_of
 from ppicod._solvers.plain.searcher import Searcher
 from ppicod._solvers.plain.solver import PlainSolver
 from ppicod._types import Array
+
+_WIDEST_SKIP = 3  # Wider steps are those of a long front, which has no room for every length.
+_SKIP_SHARE = 0.01  # Of the time limit.
 
 
 def _has_room(run: Run, cost: int) -> bool:
@@ -42,13 +46,24 @@ def _tighten(run: Run, instances: Instances, cost: int) -> None:
             return
 
 
+def _skipped_lengths(run: Run) -> list[int]:
+    """A better code may displace the next points of a plain front, and leave their lengths without one."""
+    if not run.all_hold_the_same or not run.cost_function.counts_rows:
+        return []
+    steps = pairwise(outcome.cost for outcome in run.archive.outcomes)
+    skipped = [length for low, high in steps if high - low <= _WIDEST_SKIP for length in range(low + 1, high)]
+    return skipped[: run.allowance(_SKIP_SHARE) // run.confirm_work]
+
+
 def fill_in(run: Run) -> None:
     """At the cost of each point, and at the limit, send whatever else fits and helps, and record the bound."""
     run.turn_to("plain messages")
     solver = run.shared(PlainSolver)
     solver.adopt()
     if (instances := solver.instances) and not run.abort[0]:
-        costs = sorted({*(outcome.cost for outcome in run.archive.outcomes), run.uncoded.useful_cost})
+        costs = sorted(
+            {*(outcome.cost for outcome in run.archive.outcomes), *_skipped_lengths(run), run.uncoded.useful_cost}
+        )
         roomy = [cost for cost in costs if _has_room(run, cost)]
         if not run.goal.sums:
             for cost in roomy:
