@@ -4,7 +4,7 @@ import logging
 import os
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from ppicod._errors import InputError
 from ppicod._file_names import for_system, from_system
 from ppicod._formats.files import blamed_on, file_error
 from ppicod._formats.read.containers.registry import grid_of
-from ppicod._formats.read.draft import Hints
+from ppicod._formats.read.draft import Hints, Row
 from ppicod._formats.read.text.grid import cell_at, extent
 from ppicod._formats.read.text.names import clean_name, loosely
 from ppicod._model.problems.labels import role
@@ -52,37 +52,39 @@ def _columns(top: list[str], heads_values: Callable[[str], bool], of_receivers: 
     return names[0] if names else 1 - value, value
 
 
-def named_values(
-    path: PathLike,
-    names: set[str],
-    heads_values: Callable[[str], bool],
-    is_value: Callable[[str], bool],
-    what: str,
+def find_columns(
+    rows: list[Row], names: Set[str], heads_values: Callable[[str], bool], is_value: Callable[[str], bool],
     of_receivers: bool = False,
+) -> tuple[int, tuple[int, int], int]:  # fmt: skip
+    """How many rows are titles or a header, the columns of the names and of the values, and the width.
+
+    The names are of messages, or else of receivers. Either column may be first.
+    """
+    start = next((k for k, (_, cells) in enumerate(rows) if not names.isdisjoint(map(clean_name, cells))), 0)
+    for k, (_, top) in enumerate(rows[: start + 1]):
+        if (columns := _columns(top, heads_values, of_receivers)) and not any(map(is_value, top)):
+            return k + 1, columns, len(top)
+    first = next(
+        (k for k, (_, cells) in enumerate(rows[:start]) if len(cells) == 2 and any(map(is_value, cells))), start
+    )
+    matches = [sum(clean_name(cell_at(cells, k)) in names for _, cells in rows[first:]) for k in (0, 1)]
+    # Small numbers can be the names of receivers as well as their values, so a few of those prove nothing.
+    stays = of_receivers and matches[0] and all(is_value(cell_at(cells, 1)) for _, cells in rows[first:])
+    return first, (1, 0) if matches[1] > matches[0] and not stays else (0, 1), 2
+
+
+def named_values(
+    path: PathLike, names: set[str], heads_values: Callable[[str], bool], is_value: Callable[[str], bool], what: str
 ) -> NamedValues:
-    """The names are of messages, or else of receivers. Titles and a header are skipped, and either may be first."""
+    """Of messages. Titles and a header are skipped."""
     with grid_of(path, Hints(titles=False)) as grid:
         rows = [(line, cells[grid.left : extent(cells)]) for line, cells in grid.with_corner().rows()]
-        start = next((k for k, (_, cells) in enumerate(rows) if names & set(map(clean_name, cells))), 0)
-        for k, (_, top) in enumerate(rows[: start + 1]):
-            if (columns := _columns(top, heads_values, of_receivers)) and not any(map(is_value, top)):
-                body, width = rows[k + 1 :], len(top)
-                break
-        else:
-            first = next(
-                (k for k, (_, cells) in enumerate(rows[:start]) if len(cells) == 2 and any(map(is_value, cells))), start
-            )
-            body, width = rows[first:], 2
-            matches = [sum(clean_name(cell_at(cells, k)) in names for _, cells in body) for k in (0, 1)]
-            # Small numbers can be the names of receivers as well as their values, so a few of those prove nothing.
-            stays = of_receivers and matches[0] and all(is_value(cell_at(cells, 1)) for _, cells in body)
-            columns = (1, 0) if matches[1] > matches[0] and not stays else (0, 1)
-        for line, cells in body:
+        skipped, columns, width = find_columns(rows, names, heads_values, is_value)
+        for line, cells in rows[skipped:]:
             if not max(columns) < len(cells) <= width:
                 raise InputError(f"Line {line} must be {what}; quote those that contain the separator.")
-    above = [cells for _, cells in reversed(rows[: len(rows) - len(body)])]
-    headings = [cell_at(cells, columns[1]) or cells[0] for cells in above]
-    entries = [(line, clean_name(cells[columns[0]]), cells[columns[1]].strip()) for line, cells in body]
+    headings = [cell_at(cells, columns[1]) or cells[0] for _, cells in reversed(rows[:skipped])]
+    entries = [(line, clean_name(cells[columns[0]]), cells[columns[1]].strip()) for line, cells in rows[skipped:]]
     return NamedValues(entries, headings, grid.local)
 
 
