@@ -30,7 +30,7 @@ def test_round_trip(seed, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 4', "version 4.*upgrade"),
+        ('"version": 1', '"version": 5', "version 5.*upgrade"),
         ("ppicod-plan", "other", "format"),
         ('"field": 2', '"field": 6', "field is 6"),
         ('"complete": true,', "", '"complete" is missing'),

@@ -1,5 +1,7 @@
 """The kernel of the block search, against a plain count of what its blocks deliver."""
 
+from threading import Semaphore
+
 import numpy as np
 import pytest
 
@@ -28,7 +30,7 @@ def model_of(seed, form, monkeypatch):
         patch.setattr(run.ranks, "held_share", 0.9 if form == holdings.LACKED_LISTS else 0.1)
         held = holdings.holdings_of(run.ranks, lists.held)
     assert held.form == form
-    return BlockModel(run, WishLists(run, lists), held), ranks, rng
+    return BlockModel(run, WishLists(run, lists), held, Semaphore()), ranks, rng
 
 
 def blocks_in(written):
