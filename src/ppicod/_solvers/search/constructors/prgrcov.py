@@ -6,10 +6,11 @@ from ppicod._solvers.greedy.prgrcov import attempt, eta_grid, least_eta
 from ppicod._solvers.tuning import FIRST
 
 _PASSES = 12  # Over the cells, for a code with as many rows as there are messages. A short code takes one.
+_CHEAP = 0.2  # Of its work: enough for every threshold of a small problem.
 
 
 def prgrcov(run: Run) -> None:
-    """Its codes gain most near the short end, so it goes from the loosest threshold for as long as they keep up.
+    """From the loosest threshold, where it gains most. Once it is dear, it goes on only while its codes keep up.
 
     It goes through every cell, so it gets less work where few are stored.
     """
@@ -18,7 +19,7 @@ def prgrcov(run: Run) -> None:
     if cells > MAX_CELLS or work <= 2 * cells or not run.all_want_enough:
         return
     none, best, *between = eta_grid(run.ranks, least_eta(run.problem, run.goal.demand))
-    waiting = [none, *reversed(between), best]
+    waiting, dear = [none, *reversed(between), best], (1 - _CHEAP) * work
     while waiting and work > 2 * cells and not run.stopped:
         pair, waiting, keeps_up = waiting[:2], waiting[2:], False
         for outcome in run.map(lambda eta: attempt(run, 1.0, eta, run.rng(), run.stop), pair):
@@ -26,5 +27,5 @@ def prgrcov(run: Run) -> None:
             run.archive.add(outcome)
             length = outcome.code.length if outcome else run.message_count
             work -= run.confirm_work + cells + _PASSES * run.receiver_count * length
-        if not keeps_up:
+        if not keeps_up and work < dear:
             return
