@@ -1,6 +1,7 @@
 """From entries in any order, as lists and sparse matrices have them, to the ranks of a problem."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ ABSENT = -1e301  # The value of an entry that says nothing. No rank is this low.
 _BITS = 21  # Enough for a receiver, a message, or a value's place among those of one slice.
 _LOW = (1 << _BITS) - 1
 _SMALL = 1 << 16  # Cells. Sparse storage saves nothing worth a second set of kernels.
+_THREADS = 2  # More would sort slices faster than they are stored, and those would pile up.
 _FULL = 0.5  # With this share of the cells listed, a matrix is about as small, and faster.
 
 
@@ -52,30 +54,27 @@ def _keys(pairs: Pairs, positions: Array) -> Array:
     return keys
 
 
-def _merged(entries: Entries, receiver_count: int) -> Iterator[tuple[slice, Array, Array]]:
-    """A few receivers at a time: the cells that have a value, each once, and those values."""
-    (starts, valued), (held_starts, held) = (
-        _by_receiver(p.receivers, receiver_count) for p in (entries.cells, entries.held)
-    )
-    for rows in entry_slices(starts + held_starts):
-        positions = valued(rows)
-        positions = positions[np.argsort(_keys(entries.cells, positions))]
-        keys, values = _keys(entries.cells, positions), entries.values[positions]
-        again = np.flatnonzero(keys[1:] == keys[:-1])
-        left, right = values[again], values[again + 1]
-        for k in again[(left != right) & ~(np.isnan(left) & np.isnan(right))][:1]:
-            raise ConflictError(*sorted(positions[k : k + 2].tolist()))
-        holdings = np.sort(_keys(entries.held, held(rows)))
-        holdings = holdings[np.diff(holdings, prepend=-1) > 0]
-        kept = (values != ABSENT) & (np.append(holdings, -1)[holdings.searchsorted(keys)] != keys)
-        kept[again] = False
-        yield rows, np.append(keys[kept], holdings), np.append(values[kept], np.full(len(holdings), KNOWN))
+def _merged(entries: Entries, valued: Array, held: Array) -> tuple[Array, Array, Array]:
+    """Of the entries and holdings at these positions: the cells with a value, their values, and the held cells."""
+    keys = _keys(entries.cells, valued)
+    order = keys.argsort()
+    keys, positions = keys[order], valued[order]
+    values, again = entries.values[positions], np.flatnonzero(keys[1:] == keys[:-1])
+    left, right = values[again], values[again + 1]
+    for k in again[(left != right) & ~(np.isnan(left) & np.isnan(right))][:1]:
+        raise ConflictError(*sorted(positions[k : k + 2].tolist()))
+    holdings = np.sort(_keys(entries.held, held))
+    holdings = holdings[np.diff(holdings, prepend=-1) > 0]
+    kept = (values != ABSENT) & (np.append(holdings, -1)[holdings.searchsorted(keys)] != keys)
+    kept[again] = False
+    return keys[kept], values[kept], holdings
 
 
-def _in_order(owners: Array, messages: Array, values: Array) -> tuple[Array, Array, Array]:
+def _in_order(keys: Array, values: Array, holdings: Array) -> tuple[Array, Array, Array]:
     """Sorted by owner, value and message. One sort of packed keys is several times faster than a lexical one."""
-    levels = np.unique(values)
-    keys = np.sort((owners << _BITS | levels.searchsorted(values)) << _BITS | messages)
+    levels, keys = np.unique(np.append(values, KNOWN)), np.append(keys, holdings)
+    places = np.append(levels.searchsorted(values), levels.searchsorted(KNOWN).repeat(len(holdings)))
+    keys = np.sort((keys & ~_LOW | places) << _BITS | keys & _LOW)
     return keys >> 2 * _BITS, (keys & _LOW).astype(np.int32), levels[keys >> _BITS & _LOW]
 
 
@@ -84,6 +83,22 @@ def _places(owners: Array, values: Array) -> Array:
     fresh = np.diff(owners, prepend=-1) > 0
     steps = np.cumsum(fresh | (values != np.roll(values, 1)))
     return np.where(np.isfinite(values), steps - np.maximum.accumulate(steps * fresh) + 1, values)
+
+
+def _arranged(entries: Entries, receiver_count: int, scores: bool) -> Iterator[tuple[slice, Array, Array, Array]]:
+    """A few receivers at a time: the owners, messages and ranks of their cells, in order."""
+    (starts, valued), (held_starts, held) = (
+        _by_receiver(pairs.receivers, receiver_count) for pairs in (entries.cells, entries.held)
+    )
+
+    def arrange(rows: slice) -> tuple[slice, Array, Array, Array]:
+        keys, values, holdings = _merged(entries, valued(rows), held(rows))
+        values = np.where(np.isfinite(values), -values, values) if scores else values
+        owners, columns, values = _in_order(keys, values, holdings)
+        return rows, owners, columns, _places(owners, values) if scores else values
+
+    with ThreadPoolExecutor(_THREADS) as pool:
+        yield from pool.map(arrange, entry_slices(starts + held_starts))
 
 
 def ranks_of_entries(
@@ -97,12 +112,9 @@ def ranks_of_entries(
         otherwise[:] = entries.otherwise
     lists = Lists(np.zeros(len(receivers) + 1, np.int64), np.empty(most, np.int32), np.empty(most), otherwise)
     filled, gaps, first_gap = 0, 0, None
-    for rows, keys, values in _merged(entries, len(receivers)):
-        values = np.where(np.isfinite(values), -values, values) if scores else values
-        owners, columns, values = _in_order(keys >> _BITS, keys & _LOW, values)
-        values = _places(owners, values) if scores else values
+    for rows, owners, columns, values in _arranged(entries, len(receivers), scores):
         if entries.otherwise is None:
-            lacking = len(messages) - np.bincount(owners - rows.start, minlength=rows.stop - rows.start)
+            lacking = len(messages) - np.diff(owners.searchsorted(np.arange(rows.start, rows.stop + 1)))
             if not gaps and lacking.any():
                 i = rows.start + int(np.argmax(lacking > 0))
                 first_gap = receivers[i], messages[np.setdiff1d(np.arange(len(messages)), columns[owners == i])[0]]
@@ -112,10 +124,12 @@ def ranks_of_entries(
                 worst = ranked[np.diff(owners[ranked], append=len(receivers)) > 0]
                 otherwise[owners[worst]] = values[worst] + 1
         kept = (values != otherwise[owners]) & ~(np.isnan(values) & np.isnan(otherwise[owners]))
-        sizes = np.bincount(owners[kept] - rows.start, minlength=rows.stop - rows.start)
-        lists.starts[rows.start + 1 : rows.stop + 1] = filled + sizes.cumsum()
-        room = slice(filled, filled := filled + int(sizes.sum()))
-        lists.messages[room], lists.values[room] = columns[kept], values[kept]
+        if not kept.all():
+            owners, columns, values = owners[kept], columns[kept], values[kept]
+        ends = owners.searchsorted(np.arange(rows.start, rows.stop), "right")
+        lists.starts[rows.start + 1 : rows.stop + 1] = filled + ends
+        room = slice(filled, filled := filled + len(owners))
+        lists.messages[room], lists.values[room] = columns, values
     if first_gap and missing is None:
         raise gap_error(*first_gap, gaps)
     matrix = SparseRanks(lists._replace(messages=lists.messages[:filled], values=lists.values[:filled]), len(messages))
