@@ -46,6 +46,7 @@ def test_both_paths_agree(seed, file, monkeypatch):
     path, held = file(text), file("".join(f"u{k % 30},h{k % 47}\n" for k in range(700)), "held.csv")
     original, taken = columns._of_block, []
     monkeypatch.setattr(columns, "_BLOCK_CHARACTERS", 500)
+    monkeypatch.setattr(columns, "_BLOCKS_FROM", 0)
     monkeypatch.setattr(columns, "_of_block", lambda *arguments: None)
     careful = outcome(path, known=held)
     monkeypatch.setattr(columns, "_of_block", lambda *arguments: taken.append(original(*arguments)) or taken[-1])

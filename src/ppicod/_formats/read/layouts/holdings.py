@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
+from itertools import filterfalse
 
 import numpy as np
 
@@ -182,33 +183,28 @@ def read_holdings(
     """With `may_add`, messages of a list that are new are appended to `messages`."""
     if not isinstance(found, Grid):
         return _of_matrix(found, receivers, messages)
-    grid = _without_titles(found, set(receivers))
+    rows = dict(zip(receivers, range(len(receivers)), strict=True))
+    grid = _without_titles(found, rows)
     if any(map(role, grid.head[0][1][:2])) and clean_name(grid.head[0][1][grid.left]) not in receivers:
         grid = grid.with_corner()
     grid = _with_messages_alone(grid, messages, notes)
     if _is_matrix(grid, receivers, messages):
         notes.append("`known` as a matrix of 0 and 1")
         return _of_matrix(read_zero_one(grid, Hints()), receivers, messages)
-    pairs = _of_lists(grid, receivers, messages, may_add, notes)
+    pairs = _of_lists(grid, rows, messages, may_add, notes)
     if not len(pairs.receivers) and grid.right - grid.left < 2:
         raise InputError("It has only one column, so nobody holds anything; give lines of receiver,message.")
     return pairs
 
 
-def _of_lists(grid: Grid, receivers: Sequence[str], messages: list[str], may_add: bool, notes: list[str]) -> Pairs:
-    rows, columns = ({name: k for k, name in enumerate(names)} for names in (receivers, messages))
-
-    def row(cell: str) -> int:
-        return rows[cell] if cell in rows and cell[0] != "'" else rows.get(clean_name(cell), -1)
-
-    def column(cell: str) -> int:
-        if may_add and (name := clean_name(cell)):
-            columns.setdefault(name, len(columns))
-        return columns.get(name, -1) if (name := clean_name(cell)) else _NOTHING
-
-    parts, count = [], 0
+def _of_lists(grid: Grid, rows: dict[str, int], messages: list[str], may_add: bool, notes: list[str]) -> Pairs:
+    columns, parts, count = {name: k for k, name in enumerate(messages)}, [], 0
     for batch in _batches(grid, rows, columns, notes):
-        pairs = np.array([batch.decode(0, row, np.int32), batch.decode(1, column, np.int32)])
+        for name in filterfalse(columns.__contains__, filter(None, batch.names(1))) if may_add else ():
+            columns[name] = len(columns)
+        pairs = np.array([batch.positions(0, rows), batch.positions(1, columns)])
+        if "" in (names := batch.names(1)):
+            pairs[1, np.array([not name for name in names])[batch.columns[1].codes]] = _NOTHING
         if len(batch.columns) > 2:
             pairs[1, ~_is_held(batch)] = _NOTHING
         for k in np.flatnonzero((pairs.min(axis=0) < 0) & (pairs[1] != _NOTHING))[:1]:
@@ -216,9 +212,9 @@ def _of_lists(grid: Grid, receivers: Sequence[str], messages: list[str], may_add
             name = clean_name(batch.columns[side].cells[batch.columns[side].codes[k]])
             raise InputError(
                 f"Line {batch.lines[k]} has the {('receiver', 'message')[side]} '{name}', which is not in the problem "
-                f"({format_list((receivers, messages)[side])}); correct the name or remove it."
+                f"({format_list(list((rows, messages)[side]))}); correct the name or remove it."
             )
-        parts.append(pairs.compress(pairs[1] != _NOTHING, axis=1))
+        parts.append(pairs if pairs.min(initial=0) >= 0 else pairs.compress(pairs[1] != _NOTHING, axis=1))
         check_sparse_size(len(rows), len(columns), count := count + parts[-1].shape[1])
     if added := list(columns)[len(messages) :]:
         logging.getLogger("ppicod").warning("Held, but ranked by nobody: %s.", format_list(added))

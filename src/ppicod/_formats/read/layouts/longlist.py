@@ -174,9 +174,7 @@ def read_list(grid: Grid, hints: Hints) -> SparseDraft:
     try:
         for batch in batches(grid, wanted, has_header, width, max(wanted) + 1):
             try:
-                cells = [
-                    batch.decode(k, register.__getitem__, np.int32) for k, register in enumerate((receivers, messages))
-                ]
+                cells = receivers.number(batch, 0), messages.number(batch, 1)
             except BadCellError as bad:
                 raise InputError(
                     f"Line {bad.args[0]} lacks a receiver or a message; fill it in or remove the line."

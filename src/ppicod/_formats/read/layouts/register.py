@@ -4,10 +4,14 @@ import logging
 from collections.abc import Iterable
 from itertools import filterfalse
 
+import numpy as np
+
 from ppicod._errors import InputError
+from ppicod._formats.read.text.columns import BadCellError, Batch
 from ppicod._formats.read.text.names import clean_name, loosely
 from ppicod._formats.read.text.numbers import kind
 from ppicod._model.problems.cells import normalise
+from ppicod._types import Array
 
 
 class Register(dict[str, int]):
@@ -21,6 +25,13 @@ class Register(dict[str, int]):
             raise ValueError(cell)
         position = self[cell] = self.names.setdefault(name, len(self.names))
         return position
+
+    def number(self, batch: Batch, k: int) -> Array:
+        """For each row, the number of the name in column k. Raises BadCellError for a blank."""
+        names, known = batch.names(k), self.names
+        if "" in names:
+            raise BadCellError(int(batch.lines[np.argmax(batch.columns[k].codes == names.index(""))]), "")
+        return np.array([known.setdefault(name, len(known)) for name in names], np.int32)[batch.columns[k].codes]
 
     def listed(self, what: str) -> list[str]:
         spellings: dict[str, str] = {}

@@ -59,7 +59,7 @@ def _of_file(path: PathLike, receivers: tuple[str, ...]) -> Array:
         found = _batches(grid.with_corner(), position.keys())
         numbers = _numbers({cell for batch in found for cell in batch.columns[1].cells}, grid.local)
         for batch in found:
-            owners = batch.decode(0, lambda cell: position.get(clean_name(cell), -1), np.int64)
+            owners = batch.positions(0, position)
             values = batch.decode(1, lambda cell: np.nan if isinstance(n := numbers[cell], str) else n, float)
             firsts, places = np.unique(owners, return_index=True, return_inverse=True)[1:]
             earlier = np.where(np.isnan(weights[owners]), values[firsts][places], weights[owners])

@@ -1,26 +1,25 @@
 """Some columns of a long grid, in batches of rows.
 
 A column of a list repeats few distinct cells, so it is kept as those and a number for each row. What a cell means is
-then worked out once. Regular stretches of text are split by NumPy, and all else row by row.
+then worked out once. Regular stretches of text are split in blocks, and all else row by row.
 """
 
 import csv
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ppicod._formats.read.draft import Row
 from ppicod._formats.read.text.grid import Grid, cell_at, extent
+from ppicod._formats.read.text.names import clean_names
 from ppicod._model.problems.frames import Frame
 from ppicod._types import Array
 
 _BATCH_ROWS, _BLOCK_CHARACTERS, _FRAME_ROWS = 1 << 12, 1 << 22, 1 << 20
-_LONGEST_CELL = 128  # Bytes. Longer cells are compared row by row.
-_NEWLINE, _QUOTE = b'\n"'
-_MASKS = np.array([(1 << 8 * size) - 1 for size in range(9)], np.uint64)
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
+_BLOCKS_FROM = 20_000  # Lines. For fewer, loading the kernels costs more than it saves.
 # Rows that start otherwise may be blank, comments or rules, which the grid sets aside.
 _ORDINARY_START = np.array([bytes([byte]).isalnum() or byte >= 0xC3 for byte in range(256)])
 
@@ -40,14 +39,20 @@ class Batch(NamedTuple):
 
     def decode(self, k: int, meaning: Callable[[str], Any], kind: type) -> Array:
         """Column k, with each cell replaced by its meaning. That raises ValueError for a cell that has none."""
-        cells, codes = self.columns[k]
-        meanings = []
+        (cells, codes), meanings = self.columns[k], list[Any]()
         try:
-            for cell in cells:
-                meanings.append(meaning(cell))
+            meanings.extend(map(meaning, cells))
         except ValueError:
             raise BadCellError(int(self.lines[np.argmax(codes == len(meanings))]), cells[len(meanings)]) from None
         return np.array(meanings, kind)[codes]
+
+    def names(self, k: int) -> list[str]:
+        """The distinct cells of column k, as names."""
+        return clean_names(self.columns[k].cells)
+
+    def positions(self, k: int, known: Mapping[str, int]) -> Array:
+        """For each row, the position of the name in column k, or -1."""
+        return np.fromiter(map(known.get, self.names(k), repeat(-1)), np.int32)[self.columns[k].codes]
 
 
 class RaggedError(ValueError):
@@ -65,60 +70,45 @@ def _of_rows(rows: list[Row], wanted: Sequence[int]) -> Batch:
     return Batch(np.array([line for line, _ in rows], np.int32), columns)
 
 
-def _first_equal(words: list[Array]) -> Array:
-    """For each row, the first one with the same words. Rows whose hashes collide go round again with other hashes."""
-    first, waiting = np.empty(len(words[0]), np.int64), np.arange(len(words[0]))
-    table, salt = np.empty(1 << 20, np.int32), np.uint64(0)
-    while len(waiting):
-        slots = np.full(len(waiting), salt := salt + np.uint64(1))
-        for word in words:
-            slots = (slots ^ slots >> np.uint64(29) ^ word) * _MIXER
-        slots = (slots >> np.uint64(44)).view(np.int64)
-        table[slots[::-1]] = np.arange(len(waiting))[::-1]
-        holders = table[slots]
-        differs = np.logical_or.reduce([word != word[holders] for word in words])
-        first[waiting] = waiting[holders]
-        waiting, words = waiting[differs], [word[differs] for word in words]
-    return first
+def _column(text: Array, befores: Array, ends: Array, separator: str) -> Column | None:
+    from ppicod._formats.read.text.columns_kernel import number_cells
 
-
-def _column(data: bytes, starts: Array, sizes: Array, separator: str) -> Column | None:
-    if sizes.max() > _LONGEST_CELL:
-        return None
-    unaligned: Array = np.ndarray(len(data) - 7, "<u8", data, strides=(1,))
-    first = _first_equal(
-        [unaligned[starts + k] & _MASKS[np.clip(sizes - k, 0, 8)] for k in range(0, sizes.max() or 1, 8)]
-    )
-    fresh = first == np.arange(len(first))
-    cells = [data[a : a + n].decode() for a, n in zip(starts[fresh].tolist(), sizes[fresh].tolist(), strict=True)]
-    for k in [k for k, cell in enumerate(cells) if '"' in cell]:
+    (codes, places), found = np.empty((2, len(ends)), np.int32), np.empty(len(text), np.uint8)
+    table = np.zeros(2 << len(ends).bit_length(), np.int32)
+    size = number_cells(text, befores, ends, codes, found, places, table)
+    joined = found[: size - 1].tobytes().decode()
+    cells = joined.split("\0")
+    for k in [k for k, cell in enumerate(cells) if '"' in cell] if '"' in joined else ():
         inner = cells[k].strip(" ")[1:-1]
         if cells[k].strip(" ") != f'"{inner}"' or '"' in inner.replace('""', ""):
             return None
         cells[k] = next(csv.reader([cells[k]], delimiter=separator, skipinitialspace=True))[0]
-    return Column(cells, (fresh.cumsum() - 1)[first])
+    return Column(cells, codes)
+
+
+def the_reader_of_long_lists() -> None:
+    """The rehearsal of its kernels."""
+    _of_block("a", ",", 1, [0], 1)
 
 
 def _of_block(block: str, separator: str, width: int, wanted: Sequence[int], first_line: int) -> Batch | None:
     """None unless every line has `width` cells and nothing that the careful reader would treat specially."""
-    data = block.encode(errors="replace").replace(b"\r\n", b"\n").removesuffix(b"\n") + b"\n"
+    from ppicod._formats.read.text.columns_kernel import split_lines
+
+    block = block.replace("\r\n", "\n") if "\r" in block else block
+    data = (block if block.endswith("\n") else block + "\n").encode(errors="replace")
     if separator == "::" and b'"' not in data and b"\x1f" not in data:
         data, separator = data.replace(b"::", b"\x1f"), "\x1f"
     if len(separator) > 1 or b"\r" in data or b"\x1a" in data or (separator == " " and b"\t" in data):
         return None
-    text, data = np.frombuffer(data, np.uint8), data + bytes(_LONGEST_CELL + 8)
-    is_end = text == _NEWLINE
-    count, is_end = np.count_nonzero(is_end), is_end | (text == ord(separator))
-    if b'"' in data:
-        is_end &= ~np.logical_xor.accumulate(text == _QUOTE)
-    ends = np.flatnonzero(is_end)
-    if len(ends) != count * width or (text[ends[width - 1 :: width]] != _NEWLINE).any():
+    text = np.frombuffer(data, np.uint8)
+    edges = np.empty((width + 1, count := np.count_nonzero(text == ord("\n"))), np.int32)
+    if not split_lines(text, ord(separator), edges):
         return None
-    starts = np.append(0, ends[:-1] + 1)
-    opening = starts[::width] + (text[starts[::width]] == _QUOTE)
-    if not _ORDINARY_START[text[opening]].all() or (separator == " " and (starts == ends).any()):
+    opening = text[edges[0] + 1] if b'"' not in data else text[edges[0] + 1 + (text[edges[0] + 1] == ord('"'))]
+    if not _ORDINARY_START[opening].all() or (separator == " " and (np.diff(edges, axis=0) == 1).any()):
         return None
-    columns = [_column(data, starts[k::width], ends[k::width] - starts[k::width], separator) for k in wanted]
+    columns = [_column(text, edges[k], edges[k + 1], separator) for k in wanted]
     found = [column for column in columns if column is not None]
     return (
         Batch(np.arange(first_line, first_line + count, dtype=np.int32), found) if len(found) == len(wanted) else None
@@ -162,7 +152,7 @@ def _batches(
         if len(rows) >= _BATCH_ROWS:
             yield _of_rows(rows, wanted)
             rows = []
-        feed = grid.feed if row[0] > grid.head[-1][0] and len(row[1]) == width else None
+        feed = grid.feed if row[0] > max(_BLOCKS_FROM, grid.head[-1][0]) and len(row[1]) == width else None
         while feed and (block := feed.block(_BLOCK_CHARACTERS)):
             if (batch := _of_block(block, feed.separator, width, wanted, feed.taken + 1)) is None:
                 feed.put_back(block)

@@ -29,6 +29,13 @@ def clean_name(cell: str) -> str:
     return name
 
 
+def clean_names(cells: list[str]) -> list[str]:
+    """Most columns need no cleaning, which is far quicker to see for all cells at once."""
+    joined = "".join(cells)
+    is_clean = joined.isascii() and joined.isprintable() and " " not in joined and "'" not in joined
+    return cells if is_clean else list(map(clean_name, cells))
+
+
 def loosely(name: str) -> str:
     """Equal for names that are probably one name typed in two ways."""
     return unicodedata.normalize("NFKC", name).casefold().strip(".,;:!*_ ")
