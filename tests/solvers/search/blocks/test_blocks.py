@@ -10,7 +10,7 @@ from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.shortlists import shortlists
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Options, Run
-from ppicod._solvers.search.blocks import holdings
+from ppicod._solvers.search.blocks import greedy, holdings
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, code_of, sums_of
 from ppicod._solvers.search.blocks.model import BlockModel
 from ppicod._solvers.wishes.wish_lists import WishLists
@@ -79,3 +79,13 @@ def test_covers_give_everyone_their_first_choices(seed, form, monkeypatch):
 def test_a_code_of_sums_is_the_same_after_a_round_trip():
     matrix = np.random.default_rng(0).random((9, 12)) < 0.6
     assert code_of(sums_of(code := ppicod.Code(matrix)), 12, 2) == code
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_growing_pass_counts_what_was_decoded_as_held(seed, monkeypatch):
+    model, ranks, _ = model_of(seed, holdings.BITS, monkeypatch)
+    run, before = model.run, model.holdings.held.copy()
+    for blocks in (found := list(greedy.growing(model))):
+        assert run.confirm(code_of(blocks.written, 70, run.goal.field)).satisfaction <= blocks.estimate + 1e-3
+    assert any(blocks.estimate < counted(ranks, blocks.written, run.goal.demand) for blocks in found)
+    assert (model.holdings.held == before).all()

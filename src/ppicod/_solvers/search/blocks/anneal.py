@@ -10,7 +10,7 @@ from ppicod._jit.random import random_below, random_share
 from ppicod._jit.structs import Struct
 from ppicod._solvers.search.blocks.coverage import Coverage, count_changes, refresh
 from ppicod._solvers.search.blocks.draft import Draft, close_draft, count_members, draft_cost, enlist, grow, open_draft
-from ppicod._solvers.search.blocks.holdings import Holdings
+from ppicod._solvers.search.blocks.holdings import Holdings, learn
 from ppicod._solvers.search.blocks.moves import (
     ADMIT,
     CYCLE,
@@ -34,7 +34,7 @@ from ppicod._solvers.search.blocks.moves import (
     weak_block,
     weakest_block,
 )
-from ppicod._solvers.search.blocks.store import Store, finish_move, lift, place, write_blocks
+from ppicod._solvers.search.blocks.store import Store, finish_move, lift, members_of, place, write_blocks
 from ppicod._solvers.wishes.wishes import Wishes
 from ppicod._types import Array
 
@@ -155,6 +155,8 @@ def _add_greedy_block(
         count += code.change_count
         finish_move(wishes, coverage, code, True)
         if is_sum:
+            if count and holdings.learns:
+                learn(holdings, members_of(code, code.live[code.live_count - 1]))
             return count > 0
     for _ in range(count):
         take_over(wishes, coverage, draft, code, code.live[code.live_count - 1])

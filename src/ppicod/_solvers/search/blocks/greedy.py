@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ppicod._solvers.engine.budget import UNLIMITED, Budget
 from ppicod._solvers.engine.run import Stream
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, Blocks
+from ppicod._solvers.search.blocks.holdings import learning
 from ppicod._solvers.search.blocks.model import BlockModel
 from ppicod._solvers.tuning import FIRST, LADDER
 from ppicod._solvers.wishes.wishes import Wishes
@@ -14,7 +16,8 @@ _SHALLOWER = 3  # The wishes are listed again when the worst regret has fallen b
 
 
 def growing(model: BlockModel) -> Iterator[Blocks]:
-    """Add the best block again and again."""
+    """Add the best block again and again. What a receiver has decoded counts as held, so later sums can be wider."""
+    model = replace(model, holdings=learning(model.holdings))
     run, rng, worst_regret, last = model.run, model.run.rng(Stream.GREEDY), math.inf, math.inf
     wishes, severity = model.wish_lists.near_best(math.inf), 1 + run.receiver_count / 2  # Serve everyone first.
     annealer, parameters = model.annealer(wishes, NO_BLOCKS, severity, rng), model.parameters(False, rng)

@@ -26,6 +26,7 @@ class Holdings(Struct):
     messages: Array
     receiver_starts: Array  # and the receivers of each message.
     receivers: Array
+    learns: bool = False  # Whether what a greedy sum delivers counts as held from then on.
 
 
 @kernel
@@ -77,6 +78,30 @@ def holdings_of(ranks: RankMatrix, held: Array) -> Holdings:
     return _holdings(
         form, starts=starts, ends=ends, messages=messages, receiver_starts=receiver_starts, receivers=receivers
     )
+
+
+def learning(holdings: Holdings) -> Holdings:
+    """A copy that learns, for a pass that never takes a block back. Lists have no room for that."""
+    if holdings.form != BITS:
+        return holdings
+    copy = _holdings(BITS, held=holdings.held.copy(), lacked_by=holdings.lacked_by.copy())
+    copy.learns = True
+    return copy
+
+
+@helper
+def learn(holdings: Holdings, members: Array) -> None:
+    """Whoever lacks just one member of this sum now holds it."""
+    for w in range(holdings.lacked_by.shape[1]):
+        some = several = 0
+        for j in members:
+            several, some = several | some & holdings.lacked_by[j, w], some | holdings.lacked_by[j, w]
+        for j in members:
+            decoders = holdings.lacked_by[j, w] & ~several
+            holdings.lacked_by[j, w] &= several
+            while decoders:
+                holdings.held[64 * w + lowest_bit(decoders), j >> 6] |= 1 << (j & 63)
+                decoders &= decoders - 1
 
 
 @inlined

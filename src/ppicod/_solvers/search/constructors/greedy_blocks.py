@@ -11,6 +11,7 @@ from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.blocks import greedy
 from ppicod._solvers.search.blocks.block_rows import best_rows
 from ppicod._solvers.search.blocks.codes import Blocks
+from ppicod._solvers.search.blocks.holdings import BITS
 from ppicod._solvers.search.blocks.model import BlockModel, block_model
 from ppicod._solvers.tuning import BLOCKS, FIRST
 
@@ -36,9 +37,9 @@ def _passes_for_sum(model: BlockModel) -> list[Iterator[Blocks]]:
         return []
     if saves_rows := whole.cost <= (1 - BLOCKS.least_yield) * run.uncoded.useful_cost:
         run.archive.add(model.confirm(whole, Budget(0, 0)))
-    if not saves_rows and (run.ranks.held_share <= 1 / 2 or best_rows(run.ranks.held_share) > 1):
-        return [greedy.shrinking(model, whole)]
     passes = [greedy.growing(model), greedy.shrinking(model, whole)]
+    if not saves_rows and (run.ranks.held_share <= 1 / 2 or best_rows(run.ranks.held_share) > 1):
+        return passes if model.holdings.form == BITS else passes[1:]  # Growing still gains by what it learns.
     worst_regret, count, room = wish_lists.unit, 0, run.allowance(FIRST.cover_wishes)
     while count < min(wish_lists.count, room):  # The limit on the regret doubles from cover to cover.
         wishes = wish_lists.accepted(worst_regret)
