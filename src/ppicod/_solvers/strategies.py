@@ -54,7 +54,7 @@ def _loop(run: Run) -> Loop:
     plain = run.shared(PlainSolver)
     if run.all_hold_the_same:
         return Loop(run, [partial(plain.tasks, 1.0)])
-    if run.ranks.held_share < SHARES.plain_held / 2:  # Its first round fills in a front that coding will hardly move.
+    if run.ranks.held_share < SHARES.plain_held:  # Its first round fills in a front that coding will hardly move.
         plain.step()
     construct(run)
     if run.stopped:
