@@ -81,11 +81,13 @@ def test_a_code_of_sums_is_the_same_after_a_round_trip():
     assert code_of(sums_of(code := ppicod.Code(matrix)), 12, 2) == code
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_the_growing_pass_counts_what_was_decoded_as_held(seed, monkeypatch):
-    model, ranks, _ = model_of(seed, holdings.BITS, monkeypatch)
-    run, before = model.run, model.holdings.held.copy()
-    for blocks in (found := list(greedy.growing(model))):
-        assert run.confirm(code_of(blocks.written, 70, run.goal.field)).satisfaction <= blocks.estimate + 1e-3
-    assert any(blocks.estimate < counted(ranks, blocks.written, run.goal.demand) for blocks in found)
-    assert (model.holdings.held == before).all()
+def test_a_growing_pass_counts_what_was_decoded_as_held(monkeypatch):
+    gains = 0
+    for seed in range(6):
+        model, ranks, _ = model_of(seed, holdings.BITS, monkeypatch)
+        run, before = model.run, model.holdings.held.copy()
+        for blocks in greedy.growing(model, 1.0):
+            assert run.confirm(code_of(blocks.written, 70, run.goal.field)).satisfaction <= blocks.estimate + 1e-3
+            gains += blocks.estimate < counted(ranks, blocks.written, run.goal.demand)
+        assert (model.holdings.held == before).all()
+    assert gains > 6

@@ -15,11 +15,14 @@ from ppicod._solvers.wishes.wishes import Wishes
 _SHALLOWER = 3  # The wishes are listed again when the worst regret has fallen by this factor.
 
 
-def growing(model: BlockModel) -> Iterator[Blocks]:
-    """Add the best block again and again. What a receiver has decoded counts as held, so later sums can be wider."""
+def growing(model: BlockModel, severity: float) -> Iterator[Blocks]:
+    """Add the best block again and again. What a receiver has decoded counts as held, so later sums can be wider.
+
+    A receiver that is short pays this `severity` times its worst wish.
+    """
     model = replace(model, holdings=learning(model.holdings))
     run, rng, worst_regret, last = model.run, model.run.rng(Stream.GREEDY), math.inf, math.inf
-    wishes, severity = model.wish_lists.near_best(math.inf), 1 + run.receiver_count / 2  # Serve everyone first.
+    wishes = model.wish_lists.near_best(math.inf)
     annealer, parameters = model.annealer(wishes, NO_BLOCKS, severity, rng), model.parameters(False, rng)
     enough, gains = int(run.cost_function.sizes[run.favourites].sum()), True
     while gains and not run.stopped and annealer.cost < run.archive.max_cost and annealer.cost <= 2 * enough:

@@ -37,9 +37,11 @@ def _passes_for_sum(model: BlockModel) -> list[Iterator[Blocks]]:
         return []
     if saves_rows := whole.cost <= (1 - BLOCKS.least_yield) * run.uncoded.useful_cost:
         run.archive.add(model.confirm(whole, Budget(0, 0)))
-    passes = [greedy.growing(model), greedy.shrinking(model, whole)]
+    # One growing pass serves everyone first, and the other heeds the ranks from the start.
+    hasty, heedful = (greedy.growing(model, severity) for severity in (1 + run.receiver_count / 2, 1.0))
+    passes = [hasty, shrinking := greedy.shrinking(model, whole), heedful]
     if not saves_rows and (run.ranks.held_share <= 1 / 2 or best_rows(run.ranks.held_share) > 1):
-        return passes if model.holdings.form == BITS else passes[1:]  # Growing still gains by what it learns.
+        return passes if model.holdings.form == BITS else [shrinking]  # Growing gains only by what it learns.
     worst_regret, count, room = wish_lists.unit, 0, run.allowance(FIRST.cover_wishes)
     while count < min(wish_lists.count, room):  # The limit on the regret doubles from cover to cover.
         wishes = wish_lists.accepted(worst_regret)
