@@ -26,7 +26,7 @@ class Holdings(Struct):
     messages: Array
     receiver_starts: Array  # and the receivers of each message.
     receivers: Array
-    learns: bool = False  # Whether what a greedy sum delivers counts as held from then on.
+    learns: bool  # Whether what a greedy sum delivers counts as held from then on.
 
 
 @kernel
@@ -57,12 +57,12 @@ def _rare_cells(ranks: RankMatrix, held: Array, form: int) -> tuple[Array, Array
     return starts, starts + ranks.row_counts(values == np.inf), messages
 
 
-def _holdings(form: int, **arrays: Array) -> Holdings:
+def _holdings(form: int, learns: bool = False, **arrays: Array) -> Holdings:
     """Those that the form does not use are empty."""
     bits, starts = np.empty((0, 0), np.int64), np.empty(0, np.int64)
     empty = {"held": bits, "lacked_by": bits, "starts": starts, "ends": starts, "receiver_starts": starts}
     empty |= {"messages": np.empty(0, np.int32), "receivers": np.empty((0, 1), np.int32)}
-    return Holdings(form=form, **(empty | arrays))
+    return Holdings(form=form, learns=learns, **(empty | arrays))
 
 
 def holdings_of(ranks: RankMatrix, held: Array) -> Holdings:
@@ -84,9 +84,7 @@ def learning(holdings: Holdings) -> Holdings:
     """A copy that learns, for a pass that never takes a block back. Lists have no room for that."""
     if holdings.form != BITS:
         return holdings
-    copy = _holdings(BITS, held=holdings.held.copy(), lacked_by=holdings.lacked_by.copy())
-    copy.learns = True
-    return copy
+    return _holdings(BITS, learns=True, held=holdings.held.copy(), lacked_by=holdings.lacked_by.copy())
 
 
 @helper
