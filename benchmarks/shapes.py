@@ -13,7 +13,7 @@ import ppicod
 BASELINES = ("prgrcov", "rowbyrow", "uncoded")
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("seeds", nargs="*", type=int, default=range(7000, 7012))
+parser.add_argument("seeds", nargs="*", type=int, default=range(9100, 9112))
 parser.add_argument("--time-limit", type=float, default=10, help="seconds for each method")
 arguments = parser.parse_args()
 header("shape", *(f"`{method}`" for method in BASELINES))
