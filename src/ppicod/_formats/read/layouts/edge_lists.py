@@ -17,20 +17,20 @@ from ppicod._formats.read.text.numbers import kind
 from ppicod._model.problems.labels import heads_edges
 from ppicod._model.problems.limits import MAX_MESSAGES, check_sparse_size
 
-_MOST_TITLES = 5
 _SYNTAX = re.compile(r"->|<-|[:;,]$|^[*<{]|[=}]|\s:\s")  # In a name, these are the remains of some notation.
 _log = logging.getLogger("ppicod")
 
 
 def _under_known_headings(grid: Grid) -> list[Row] | None:
     """The two ends of each edge, source first, if headings name them."""
-    for k, (_, cells) in enumerate(grid.head[:_MOST_TITLES]):
+    for k, cells in enumerate(grid.possible_headers()):
         # pandas and R write row numbers first: under a blank heading, or under none.
         left = grid.left + (not cell_at(cells, grid.left).strip())
         shift = len(cells) == grid.right - 1 and all(len(row) == grid.right for _, row in grid.head[k + 1 :])
         for step in (1, -1):
             pair = cells[left : left + 2][::step]
-            if heads_edges(pair) and ((k, step) == (0, 1) or len(pair[0]) > 2):  # Otherwise u,v is just an edge.
+            recurs = sum(cell in pair for _, row in grid.head for cell in row[:2]) > 2
+            if heads_edges(pair) and ((k, step) == (0, 1) or (len(pair[0]) > 2 and not recurs)):  # Or it is an edge.
                 rows = list(grid.rows(k + 1))
                 _check_widths(rows, extent(cells) + shift)
                 return [(line, _filled(row[left + shift : left + shift + 2][::step])) for line, row in rows]

@@ -22,13 +22,12 @@ from ppicod._model.problems.roster import name_all
 from ppicod._text import format_list
 from ppicod._types import Array
 
-_MOST_TITLES = 20
 _NOTHING = -2  # In place of a message, for a blank cell.
 
 
 def _without_titles(grid: Grid, receivers: Container[str]) -> Grid:
     """From the header, or else from the first row that is more than a lone cell that no receiver is called."""
-    for k, (_, cells) in enumerate(grid.head[:_MOST_TITLES]):
+    for k, cells in enumerate(grid.possible_headers()):
         filled = [cell for cell in cells if cell.strip()]
         if clean_name(filled[0]) in receivers or (len(filled) > 1 and any(map(role, filled[:3]))):
             titles = [row for _, row in grid.head[:k]]

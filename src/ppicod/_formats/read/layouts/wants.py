@@ -22,7 +22,6 @@ _HEADINGS = (
     re.compile(r"(?:want|demand|request|need)(?:s|ed)?(?:set|messages?|files?|packets?)?"),
     re.compile(r"(?:has|have|holds?|held|holdings|knows?|known|cache[ds]?|owns?|sideinfo(?:rmation)?)(?:set|messages|files|packets)?"),
 )  # fmt: skip
-_MOST_TITLES = 5
 
 
 class Receiver(NamedTuple):
@@ -65,7 +64,7 @@ def wants_draft(receivers: Sequence[Receiver], hints: Hints) -> SparseDraft:
 
 def _header(grid: Grid) -> tuple[int, int, int] | None:
     """Its row, and the columns of the wants and of the holdings."""
-    for k, (_, top) in enumerate(grid.head[:_MOST_TITLES]):
+    for k, top in enumerate(grid.possible_headers()):
         words = [re.sub(r"[\W_]", "", cell.lower().partition("(")[0]) for cell in top[:16]]
         wants, has = ([c for c, word in enumerate(words) if pattern.fullmatch(word)] for pattern in _HEADINGS)
         if len(wants) == len(has) == 1:

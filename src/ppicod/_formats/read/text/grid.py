@@ -39,6 +39,10 @@ class Grid:
         """Column k of the head."""
         return [cell_at(cells, k) for _, cells in self.head[skip:]]
 
+    def possible_headers(self) -> list[list[str]]:
+        """The first rows. Those above the header are titles."""
+        return [cells for _, cells in self.head[:_MOST_TITLES]]
+
     def with_corner(self) -> "Grid":
         """With a blank heading over the row labels, where R and a printed DataFrame leave it out."""
         (line, top), body = self.head[0], [cells for _, cells in self.head[1:]]
