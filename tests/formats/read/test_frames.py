@@ -2,16 +2,19 @@
 
 from math import inf
 
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from scipy.sparse import csr_array
 
 import ppicod
 
 MAKERS = [pd.DataFrame, pl.DataFrame, pl.LazyFrame, pa.table, pa.RecordBatch.from_pydict]
+MAKERS.append(lambda columns: dd.from_pandas(pd.DataFrame(columns), npartitions=2))
 PROBLEM = ppicod.Problem([[1, inf, 2], [inf, 2, 1]], receivers=["#team", "Bob"], messages="abc")
 LONG = {"user": ["#team", "#team", "Bob", "Bob"], "item": list("acbc"), "rank": [1, 2, 2, 1]}
 
@@ -71,3 +74,38 @@ def test_a_code_that_pandas_saved_with_its_index(columns, cli):
     PROBLEM.save("problem.csv")
     pd.DataFrame([[1, 1, 0], [0, 0, 1]], columns=columns).to_csv("code.csv")
     assert "Length 2 over GF(2), satisfaction 2" in cli("verify", "problem.csv", "--code", "code.csv").out
+
+
+@pytest.mark.parametrize("load", [pq.read_table, pl.read_parquet, pl.scan_parquet, dd.read_parquet])
+@pytest.mark.parametrize(
+    "index", [pd.Index(["ana", "bo"]), pd.Index(["ana", "bo"], name="pupil"), pd.Index([31, 7], name="user_id")]
+)
+def test_an_index_that_went_through_parquet_names_the_receivers(index, load, tmp_path):
+    pd.DataFrame(PROBLEM.ranks, index, PROBLEM.messages).to_parquet(path := tmp_path / "ranks.parquet")
+    assert ppicod.read(load(path)) == ppicod.Problem(PROBLEM.ranks, receivers=index, messages="abc")
+
+
+@pytest.mark.parametrize(
+    "index",
+    [pd.RangeIndex(1, 3, name="seat"), pd.Index([31, 7], name="seat"), pd.MultiIndex.from_tuples([("a", 1), ("a", 2)])],
+)
+def test_arrow_keeps_any_index(index):
+    frame = pd.DataFrame(PROBLEM.ranks, index, PROBLEM.messages)
+    assert ppicod.read(pa.Table.from_pandas(frame)) == ppicod.read(frame)
+
+
+@pytest.mark.parametrize("names", [["user", "item"], [None, None]])
+def test_arrow_keeps_the_index_of_a_long_frame(names):
+    frame = pd.DataFrame(LONG).set_index(["user", "item"]).rename_axis(names)
+    assert by_name(ppicod.read(pa.Table.from_pandas(frame), missing="known")) == by_name(PROBLEM)
+
+
+def test_wide_integers():
+    frame = pl.DataFrame({"user": [2**100, 5], "a": [1, 2], "b": [2, 1]}, dict.fromkeys(["user", "a", "b"], pl.Int128))
+    assert ppicod.read(frame) == ppicod.Problem([[1, 2], [2, 1]], receivers=[2**100, 5], messages="ab")
+
+
+@pytest.mark.parametrize("make", [pa.table, pa.record_batch])
+def test_repeated_headings_are_refused(make):
+    with pytest.raises(ppicod.InputError, match="same name"):
+        ppicod.read(make([[1, 2], [2, 1]], names=["a", "a"]))

@@ -1,4 +1,4 @@
-"""The tables of pandas, Polars and Arrow in one form. They are recognised without importing any of those."""
+"""Data frames in one form. Narwhals reads all but those of pandas, which have an index and headings of any type."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._model.problems.labels import heads_list, heads_names, role
+from ppicod._model.problems.cells import parse_cell
+from ppicod._model.problems.labels import NAME_HEADINGS, heads_list, heads_names, role
 from ppicod._model.problems.limits import check_size
 from ppicod._types import Array
 
-_ARROW_INDEX = "__index_level_0__"  # Where Arrow keeps an index of pandas's that has no name.
+_UNNAMED_LEVELS = ["__index_level_0__", "__index_level_1__"]  # Where Arrow keeps an index of pandas's that has no name.
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Frame:
     columns: list[Array]  # Of numbers, truth values or objects. A gap is NaN or None.
     index: Array | None = None  # The labels of the rows, if they are more than a count.
     has_headings: bool = True  # Rather than a count.
+    index_headings: tuple[object, ...] = ()  # Of the columns that were the index before pandas saved it.
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -44,7 +46,7 @@ def is_frame(data: object) -> bool:
     is_pandas = hasattr(data, "isna") and (
         hasattr(data, "columns") or getattr(getattr(data, "index", 0), "nlevels", 0) == 2
     )
-    return is_pandas or hasattr(data, "collect_schema") or hasattr(data, "column_names") or hasattr(data, "get_columns")
+    return is_pandas or hasattr(data, "collect_schema") or hasattr(data, "column_names") or hasattr(data, "columns")
 
 
 def _objects(values: list[Any]) -> Array:
@@ -86,22 +88,60 @@ def _of_pandas(frame: Any) -> Frame:
 
 
 def _other_column(column: Any) -> Array:
-    """One of Polars's or Arrow's. They would turn whole numbers with gaps into fractions."""
-    gaps = column.null_count() if callable(column.null_count) else column.null_count
-    if not gaps and (cells := np.asarray(column)).ndim == 1 and _is_plain(cells.dtype):
-        return cells
-    return _objects(column.to_pylist() if hasattr(column, "to_pylist") else column.to_list())
+    """NumPy would turn whole numbers with gaps into fractions, and has none of 128 bits."""
+    kind = column.dtype
+    is_plain = kind.is_float() or str(kind) == "Boolean" or (kind.is_integer() and "128" not in str(kind))
+    return np.asarray(column.to_numpy()) if is_plain and not column.null_count() else _objects(column.to_list())
+
+
+def _with_saved_index(frame: Frame, saved: list[Any]) -> Frame:
+    """Arrow's record of an index has, for each level, the heading of its column or the bounds of a range."""
+    levels = [k for k, heading in enumerate(frame.headings) if heading in _UNNAMED_LEVELS]
+    if len(levels) == 2 and frame.shape[1] == 3:
+        roles = dict(zip(_UNNAMED_LEVELS, ["receiver", "message"], strict=True))
+        return replace(frame, headings=[roles.get(str(heading), heading) for heading in frame.headings])
+    if len(levels) == 1 and len(saved) < 2:
+        return replace(frame.without(set(levels)), index=frame.columns[levels[0]])
+    for bounds in (level for level in saved if isinstance(level, dict) and level["name"] is not None):
+        if len(labels := np.arange(bounds["start"], bounds["stop"], bounds["step"])) == frame.shape[0]:
+            return replace(frame, index=labels)
+    return replace(frame, index_headings=tuple(h for h in frame.headings if h in saved or h in _UNNAMED_LEVELS))
 
 
 def as_frame(data: Any) -> Frame:
     if hasattr(data, "isna"):
-        return _of_pandas(data)
-    data = data.collect() if hasattr(data, "collect") else data
-    headings = data.column_names if hasattr(data, "column_names") else data.columns
-    frame = Frame(list(headings), [_other_column(data[name]) for name in headings])
-    if _ARROW_INDEX not in headings:
-        return frame
-    return replace(frame.without({k := headings.index(_ARROW_INDEX)}), index=frame.columns[k])
+        return _of_pandas(data.compute() if hasattr(type(data), "compute") else data)  # Dask's become pandas's.
+    import narwhals
+
+    try:
+        is_batch = type(data).__name__ == "RecordBatch"
+        table = narwhals.from_arrow(data, backend="pyarrow") if is_batch else narwhals.from_native(data)
+    except narwhals.exceptions.DuplicateError:
+        raise InputError("Two columns of the DataFrame have the same name; rename or remove one.") from None
+    except TypeError:
+        raise InputError(f"A {type(data).__name__} is not read; convert it to pandas, Polars or Arrow.") from None
+    table = table.collect() if isinstance(table, narwhals.LazyFrame) else table
+    saved = (getattr(table.to_native().schema, "pandas_metadata", None) or {}).get("index_columns", [])
+    return _with_saved_index(Frame(list(table.columns), list(map(_other_column, table.iter_columns()))), saved)
+
+
+def _is_name(cell: object) -> bool:
+    try:
+        parse_cell(str(cell))
+    except ValueError:
+        return isinstance(cell, str)
+    return False
+
+
+def _names_columns(frame: Frame) -> list[int]:
+    """A saved index stands last, and Polars forgets that it was one."""
+    if saved := [k for k, heading in enumerate(frame.headings) if heading in frame.index_headings]:
+        return saved
+    if heads_names(frame.headings[0]):
+        return [0]
+    last = frame.columns[-1][:100].tolist()
+    is_headed = str(frame.headings[-1]).lower() in NAME_HEADINGS and len(set(map(str, last))) == len(last)
+    return [frame.shape[1] - 1] if frame.index is None and last and (is_headed or all(map(_is_name, last))) else []
 
 
 def split_frame(frame: Frame) -> tuple[Array, list[object] | None, list[object] | None]:
@@ -109,8 +149,10 @@ def split_frame(frame: Frame) -> tuple[Array, list[object] | None, list[object] 
     check_size(*frame.shape)
     if heads_list(frame.headings):
         raise InputError("This DataFrame is a list of receivers and messages; load it with ppicod.read(frame).")
-    if frame.shape[1] > 1 and heads_names(frame.headings[0]):
-        frame = replace(frame.without({0}), index=frame.columns[0])
+    if frame.shape[1] > 1 and (names := _names_columns(frame)):
+        levels = [frame.columns[k].tolist() for k in names]
+        labels = levels[0] if len(levels) == 1 else list(zip(*levels, strict=True))
+        frame = replace(frame.without(set(names)), index=_objects(labels))
     are_numbers = all(column.dtype.kind in "iuf" for column in frame.columns)
     cells = np.empty(frame.shape, float if are_numbers else object, order="F")
     for k, column in enumerate(frame.columns):

@@ -17,6 +17,7 @@ _ROLES = {
     "flag": "seen has held have owned own cached watched known",
     "total": "total sum mean average grandtotal",
 }
+NAME_HEADINGS = ("receiver", "user", "name", "id", "receiver_id", "user_id", "userid")  # Beyond doubt, in any column.
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
 
 

@@ -8,9 +8,8 @@ from ppicod._errors import InputError
 from ppicod._formats.read.draft import Hints
 from ppicod._formats.read.layouts.headings import named_column, names_column
 from ppicod._formats.read.text.grid import Grid, cell_at, extent, kinds, mostly_text
-from ppicod._model.problems.labels import heads_names, ordinal, role
+from ppicod._model.problems.labels import NAME_HEADINGS, heads_names, ordinal, role
 
-_NAME_HEADINGS = ("receiver", "user", "name", "id", "receiver_id", "user_id", "userid")
 _ASIDES = ("remark", "time", "person", "key", "index", "receiver")  # Roles of columns of text that are not ranks.
 _MOST_HEADERS = 3
 
@@ -96,7 +95,7 @@ def _with_names_first(grid: Grid, hints: Hints) -> Grid:
         ):
             names = left + 1
         elif not heads_names(top[left]) and not is_text[left]:
-            names = next((k for k in columns[1:] if top[k].strip().lower() in _NAME_HEADINGS), left)
+            names = next((k for k in columns[1:] if top[k].strip().lower() in NAME_HEADINGS), left)
     is_blank = {k: not _has_ranks(grid.column(k, 1)) for k in columns if role(top[k]) == "remark"}
     asides = {
         k
