@@ -1,4 +1,4 @@
-"""Graphs in the DIMACS format."""
+"""Graphs in the DIMACS format, and in that of the PACE challenges, whose edges have no letter."""
 
 import re
 
@@ -10,8 +10,8 @@ from ppicod._formats.read.draft import Hints, SparseDraft
 from ppicod._formats.read.layouts.graphs import graph_draft
 from ppicod._model.problems.limits import check_sparse_size
 
-_SIZES = re.compile(r"p\s+(?:edges?|col|sp|arcs?)\s+([0-9]{1,12})\s+([0-9]{1,12})\s*")
-_LINK = re.compile(r"([ea])\s+([0-9]{1,12})\s+([0-9]{1,12})(?:\s+\S+)?\s*")
+_SIZES = re.compile(r"p\s+[a-z]+\s+([0-9]{1,12})\s+([0-9]{1,12})\s*")
+_LINK = re.compile(r"(?:([ea])\s+)?([0-9]{1,12})\s+([0-9]{1,12})(?:\s+\S+)?\s*")
 
 
 def recognise(source: Source) -> bool:

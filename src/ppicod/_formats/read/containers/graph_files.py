@@ -4,7 +4,9 @@ import logging
 import re
 from collections.abc import Callable
 from importlib import import_module
+from io import StringIO
 from typing import Any, NamedTuple
+from xml.etree import ElementTree
 
 from ppicod._errors import InputError
 from ppicod._formats.read.containers.source import Source
@@ -12,6 +14,7 @@ from ppicod._formats.read.draft import Hints, SparseDraft
 from ppicod._formats.read.layouts.graphs import of_graph
 
 _WAY_IN = "pass the graph to ppicod.read, or save it with networkx.write_adjlist"
+_log = logging.getLogger("ppicod")
 
 
 class GraphFormat(NamedTuple):
@@ -29,29 +32,44 @@ def _gml(networkx: Any, text: str) -> Any:
         return networkx.parse_gml(text, label=None)
 
 
+def _graphml(networkx: Any, text: str) -> Any:
+    if (count := len(ElementTree.fromstring(text).findall("{*}graph"))) > 1:
+        raise ValueError(f"it has {count} graphs")
+    return networkx.parse_graphml(text)
+
+
 def _pajek(networkx: Any, text: str) -> Any:
+    """NetworkX knows no comments, and takes vertices with equal labels for one."""
+    text = re.sub(r"(?m)^\s*(%.*)?(\n|\Z)", "", text.replace("\r\n", "\n"))
+    text = re.sub(r"(?im)^\*arcs\s*(?=^\*edges)|^\*edges\s*(?=^\*arcs)", "", text)  # Pajek writes empty sections.
     if re.findall(r"(?im)^\*(?!network|vertices)(\w+)", text.lower()) not in (["edges"], ["arcs"]):
         raise ValueError("NetworkX reads only one section, of *Edges or of *Arcs")
-    return networkx.parse_pajek(text)
+    graph, section = networkx.parse_pajek(text), re.search(r"(?ims)^\*vertices\s+(\d+).*?(?=^\*)", text)
+    if section and len(graph) < int(section[1]):
+        _log.warning("Some vertices have the same label, so all are named by their numbers.")
+        graph = networkx.parse_pajek(text.replace(section[0], re.sub(r"(?m)^\s*(\d+).*", r"\1 \1", section[0])))
+    return graph
 
 
 def _graph6(networkx: Any, text: str) -> Any:
+    """Or sparse6."""
     if len(text.split()) > 1:
         raise ValueError("it has several graphs")
-    return networkx.from_graph6_bytes(text.strip().encode())
+    parse = networkx.from_sparse6_bytes if ":" in text else networkx.from_graph6_bytes
+    return parse(text.strip().encode())
 
 
 _COMMENTS = r"\A(?:\s*+(?:#|%|//).*+\n|\s*+/\*(?s:.*?)\*/)*+\s*"
 _FORMATS = (
     GraphFormat("GML", rf"{_COMMENTS}(?:(?:Creator|Version)\b.*\s*)*graph\s*\[", "read_gml", _gml),
-    GraphFormat("GraphML", r"\A\s*<(?s:.*)(?<=<)graphml\b", "read_graphml", lambda nx, text: nx.parse_graphml(text)),
+    GraphFormat("GraphML", r"\A\s*<(?s:.*)(?<=<)graphml\b", "read_graphml", _graphml),
     GraphFormat("Pajek", rf"{_COMMENTS}\*(?i:network|vertices)\b", "read_pajek", _pajek),
     GraphFormat("graph6", r"\A>>graph6<<", "read_graph6", _graph6),
     GraphFormat("graph6", r"\A[?-~]+\s*\Z", "read_graph6", _graph6, needs_layout=True),
-    GraphFormat("sparse6", r"\A(?:>>sparse6<<|:[?-~]+\s*\Z)", "read_sparse6"),
-    GraphFormat("GEXF", r"\A\s*<(?s:.*)(?<=<)gexf\b", "read_gexf"),
+    GraphFormat("sparse6", r"\A(?:>>sparse6<<|:[?-~]+\s*\Z)", "read_sparse6", _graph6),
+    GraphFormat("GEXF", r"\A\s*<(?s:.*)(?<=<)gexf\b", "read_gexf", lambda nx, text: nx.read_gexf(StringIO(text))),
     GraphFormat("DOT", rf'{_COMMENTS}(?:strict\s+)?(?:di)?graph\b\s*(?:\w+|".*")?\s*\{{', "nx_pydot.read_dot"),
-    GraphFormat("LEDA", rf"{_COMMENTS}LEDA\.GRAPH", "read_leda"),
+    GraphFormat("LEDA", rf"{_COMMENTS}LEDA\.GRAPH", "read_leda", lambda nx, text: nx.parse_leda(text)),
     GraphFormat(
         "a graph in JSON",
         r'\A\s*\{\s*"(?:directed|multigraph|nodes|data|elements|id)"',
@@ -100,5 +118,5 @@ def read(source: Source, hints: Hints) -> SparseDraft:
     hints.notes.append(entry.name)
     if hints.is_edge_list and graph.is_directed() != (hints.layout == "arcs"):
         kind = "directed" if graph.is_directed() else "undirected"
-        logging.getLogger("ppicod").warning("The file says that the graph is %s, and it was read so.", kind)
+        _log.warning("The file says that the graph is %s, and it was read so.", kind)
     return of_graph(graph, hints)

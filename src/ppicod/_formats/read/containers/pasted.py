@@ -13,6 +13,7 @@ _OPENING = re.compile(
     r"\s*(?:[\w.]+\s*=\s*)?(?:[\w.]+\(\s*)?\[[\s\[]*(?=[-+.\d\"'\u2212∞]|inf|nan|np\.|numpy\.|math\.|has|no)", re.I
 )
 _CLOSING = re.compile(r"\][\s);]*\Z")
+_BETWEEN_ROWS = re.compile(r"\]\s*[,;]?\s*\[")
 _BRACES = re.compile(r"\s*(?:\w+\s*=\s*)?\{\s*\{")
 _TYPED = re.compile(r"""\b(?:np\.|numpy\.)?(?:float|u?int)\d*\(\s*['"]?([^()'"]*)['"]?\s*\)""")
 _TYPE_ARGUMENT = re.compile(r",\s*(?:dtype|shape)\s*=\s*(?:\([^()]*\)|[^,()]*)")
@@ -53,8 +54,8 @@ def _rows(text: str) -> tuple[str, list[Row]] | None:
     if not opening or not closing:
         return None
     body = text[opening.end() : text.rindex("]")]
-    if opening[0].count("[") > 1:
-        lines = re.split(r"\]\s*,?\s*\[", body.rstrip().rstrip(",").rstrip().removesuffix("]"))
+    if opening[0].count("[") > 1 or _BETWEEN_ROWS.search(body):
+        lines = _BETWEEN_ROWS.split(body.rstrip().rstrip(",").rstrip().removesuffix("]"))
         notation = "nested lists"
     else:
         lines = re.split(r"[;\r\n]", re.sub(r"\.\.\.[^\S\r\n]*(\r\n?|\n)", " ", body))
