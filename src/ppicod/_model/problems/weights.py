@@ -22,11 +22,16 @@ def check_weight(label: str, weight: object) -> float:
     return float(weight)
 
 
+def is_by_name(given: Any) -> bool:
+    """Whether it is a mapping, or a Series whose index is more than a count."""
+    return isinstance(given, Mapping) or (hasattr(given, "items") and type(given.index).__name__ != "RangeIndex")
+
+
 def weights_of(given: Any, receivers: tuple[str, ...]) -> Array | None:
     """From a mapping by name, in which a receiver that is not listed weighs 1, or from a number for each receiver."""
     if given is None:
         return None
-    if isinstance(given, Mapping) or (hasattr(given, "items") and type(given.index).__name__ != "RangeIndex"):
+    if is_by_name(given):
         named = {str(name): weight for name, weight in given.items()}
         if strangers := sorted(named.keys() - set(receivers)):
             raise InputError(

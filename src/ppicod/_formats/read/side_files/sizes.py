@@ -2,7 +2,6 @@
 
 import logging
 import os
-from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
@@ -14,6 +13,7 @@ from ppicod._file_names import from_system
 from ppicod._formats.files import CLUTTER, file_error
 from ppicod._formats.read.side_files.catalogue import find_files, message_of
 from ppicod._formats.read.side_files.size_files import sizes_in, unit_in
+from ppicod._model.problems.weights import is_by_name
 from ppicod._text import format_count, format_list
 from ppicod._types import Array, PathLike
 
@@ -38,7 +38,7 @@ def read_sizes(source: Any, messages: tuple[str, ...], excluded: tuple[str, ...]
     if isinstance(source, str | os.PathLike):
         source = _of_folder(source, messages, excluded) if os.path.isdir(source) else sizes_in(source, messages)
     unit = unit_in(str(getattr(source, "name", None) or ""))  # Of a Series.
-    if isinstance(source, Mapping) or (hasattr(source, "items") and type(source.index).__name__ != "RangeIndex"):
+    if is_by_name(source):
         named = {str(name): size for name, size in source.items()}
         if lacking := [f"'{name}'" for name in messages if name not in named]:
             raise InputError(
