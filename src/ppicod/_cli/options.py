@@ -83,6 +83,9 @@ class Reading:
     scores: Annotated[
         bool, _reading("--scores", metavar="", help="Higher is better: turn each receiver's scores into ranks.")
     ] = False
+    ranks: Annotated[bool, _reading("--ranks", metavar="", help="Lower is better, whatever the values look like.")] = (
+        False
+    )
     header: Annotated[
         bool | None, _reading("--header/--no-header", metavar="", help="Whether the first row has names.")
     ] = None

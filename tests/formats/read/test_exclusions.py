@@ -11,7 +11,7 @@ from enumerated import assert_agrees, stored_sparse, true_front
 from support import FIXTURES, awkward
 
 import ppicod
-from ppicod._model.problems.problem import without_messages
+from ppicod._model.problems.problem import excluding
 
 pytestmark = pytest.mark.usefixtures("brief_baseline")
 
@@ -68,7 +68,7 @@ def test_receivers_with_nothing_left_go_without(seed):
     ranks[0] = np.where(gone, 1, rng.choice([inf, np.nan], len(gone)))
     ranks[1, (~gone).argmax()] = 2
     whole = ppicod.Problem(ranks, missing="unwanted")
-    problem = without_messages(stored_sparse(whole) if seed % 2 else whole, set(np.array(whole.messages)[gone]))
+    problem = excluding(stored_sparse(whole) if seed % 2 else whole, set(np.array(whole.messages)[gone]))
     assert np.array_equal(problem.ranks, whole.ranks[:, ~gone], equal_nan=True)
     with pytest.raises(ppicod.InputError, match=r"leaves 'R\d'.* nothing to want.*`unserved`"):
         ppicod.solve(pickle.loads(pickle.dumps(problem)))
@@ -87,7 +87,7 @@ def test_the_searches_allow_for_them(sparse, field, messages):
         draw(3, n=1500, m=messages, share=0.5, holds="uniform", likes="lists")[1], missing="unwanted"
     )
     gone = set(np.array(whole.messages)[np.isfinite(whole.ranks[:2]).any(axis=0)])
-    problem = without_messages(stored_sparse(whole) if sparse else whole, gone)
+    problem = excluding(stored_sparse(whole) if sparse else whole, gone)
     front = ppicod.solve(problem, "search", unserved=20, field=field, iterations=2000)
     ppicod.verify(problem, front)
     assert front[-1].served == np.isfinite(problem.ranks).any(axis=1).sum() < 1499

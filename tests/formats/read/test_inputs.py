@@ -11,6 +11,7 @@ import ppicod
 
 INPUTS = FIXTURES / "inputs"
 CASES = json.loads((INPUTS / "cases.json").read_text())
+REFUSED = {"two-graphs-a.graphml": "2 graphs"}
 # Where the file is in doubt: the flags that the warning or the error names, and the ranks that they give.
 REMEDIES = {
     "list-as-table-a.csv": (["--layout", "list"], None),
@@ -18,13 +19,21 @@ REMEDIES = {
     "sentinel-a.csv": (["--marker", "99=known"], "receiver,oak,elm,ash\nana,2,inf,1\nbo,inf,1,2\ncy,2,1,inf\n"),
     "graph-a.csv": (["--layout", "arcs"], "receiver,1,2,3\n1,1,inf,inf\n2,no,1,inf\n3,inf,no,1\n"),
     "market-banner-a.mtx": ([], "receiver,X1,X2,X3\nX1,1,inf,no\nX2,no,1,inf\nX3,inf,no,1\n"),  # Named as with %%.
+    "top-wide-a.csv": (["--layout", "choices"], None),
+    "typed-heading-a.tsv": (["--scores"], None),
+    "score-heading-a.csv": (["--scores"], None),
     "json-a.json": ([], "receiver,oak\nana,1\nbo,2\n"),
 }
 
 
-@pytest.mark.parametrize("case", [case for case in CASES if "sizes" not in case], ids=lambda case: case["file"])
+@pytest.mark.parametrize(
+    "case",
+    [case for case in CASES if "sizes" not in case and case["file"] not in REFUSED],
+    ids=lambda case: case["file"],
+)
 def test_each_kind_is_read_rightly_or_doubted(case, cli, file):
-    arguments = ["info", INPUTS / case["file"], *(INPUTS / f if f.endswith(".csv") else f for f in case["flags"])]
+    files = [case["known_for"], "--known", case["file"]] if "known_for" in case else [case["file"]]
+    arguments = ["info", *(INPUTS / f if (INPUTS / f).is_file() else f for f in files + case["flags"])]
     remedy, ranks = REMEDIES.get(case["file"], ([], None))
     if remedy:
         said = cli(*arguments).err
@@ -40,6 +49,12 @@ def test_each_kind_of_sizes(case, cli):
     assert (
         json.loads(cli("solve", "--example", "--sizes", INPUTS / case["file"], "--json").out)["sizes"] == case["sizes"]
     )
+
+
+@pytest.mark.parametrize("name", REFUSED)
+def test_what_is_refused(name):
+    with pytest.raises(ppicod.InputError, match=REFUSED[name]):
+        ppicod.read(INPUTS / name)
 
 
 def test_solve_says_what_it_inferred(cli):

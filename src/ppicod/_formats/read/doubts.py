@@ -50,10 +50,12 @@ def apply_markers(draft: Draft | SparseDraft, hints: Hints) -> None:
             hints.notes.append(f"{format_number(value)} as {meaning} in {int(found.sum()):,} cells")
 
 
-def _sample(draft: Draft | SparseDraft) -> tuple[Array, Array, bool]:
-    """The receiver and the number in some cells, and whether all of those cells are numbers."""
+def sample(draft: Draft | SparseDraft) -> tuple[Array, Array, bool]:
+    """The receiver and the number in the cells of some receivers, and whether all of those cells are numbers."""
     if isinstance(draft, SparseDraft):
-        owners, values = draft.entries.cells.receivers[:_SAMPLE], draft.entries.values[:_SAMPLE]
+        owners, values = draft.entries.cells.receivers, draft.entries.values
+        kept = np.flatnonzero(owners <= len(draft.receivers) * _SAMPLE // max(1, len(owners)))
+        owners, values = owners[kept], values[kept]
     else:
         rows = slice(None, None, 1 + draft.values.size // _SAMPLE)
         cells = np.where(draft.absent[rows], ABSENT, draft.values[rows])
@@ -75,19 +77,20 @@ def _likely_marker(owners: Array, values: Array, message_count: int) -> float | 
     return None
 
 
-def warn_of_doubts(draft: Draft | SparseDraft, hints: Hints) -> None:
+def warn_of_markers(draft: Draft | SparseDraft, hints: Hints) -> bool:
+    """Returns whether the values may be something else than ranks or scores."""
     if hints.layout not in (None, "table", "list") or (
         isinstance(draft, SparseDraft) and draft.entries.otherwise is not None
     ):
-        return
-    owners, values, all_numbers = _sample(draft)
+        return False
+    owners, values, all_numbers = sample(draft)
     if isinstance(draft, Draft) and all_numbers and np.unique(values).tolist() == [0, 1] and not hints.scores:
         if hints.layout is None and not hints.marker:
             _log.warning(
                 "Every cell is 0 or 1, and they were read as ranks. For side information, give `layout='holdings'` "
                 "(1 is held) or `layout='requests'` (1 is lacked); for a graph, `layout='adjacency'`."
             )
-        return
+        return True
     count = (
         draft.values.shape[1]
         if isinstance(draft, Draft)
@@ -98,6 +101,8 @@ def warn_of_doubts(draft: Draft | SparseDraft, hints: Hints) -> None:
             "%s was read as a %s, but looks like a marker. Say what it means with `marker`: %s=known, =unwanted, "
             "=missing or =rank.", format_number(value), "score" if hints.scores else "rank", format_number(value),
         )  # fmt: skip
+        return True
+    return False
 
 
 def without_metadata(draft: Draft, hints: Hints) -> Draft:
@@ -118,7 +123,7 @@ def without_metadata(draft: Draft, hints: Hints) -> Draft:
         _log.warning(
             "The column '%s' was skipped, as it has no ranks. To keep it, give `header=True`.", draft.messages[j]
         )
-        hints.notes.append(f"the column '{draft.messages[j]}' skipped")
+        hints.notes.append(f"the column '{draft.messages[j]}' ignored")
     for j in np.flatnonzero((is_about | (lowest > _FAR_OUT * usual)) & ~is_skipped)[:3].tolist():
         _log.warning(
             "The column '%s' was read as a message. If it is about the receivers, leave it out with `drop`.",

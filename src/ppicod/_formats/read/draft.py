@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -38,6 +38,7 @@ class Hints:
     marker: Mapping[float, str] | Sequence[str] | None = None
     exclude: Iterable[str] | None = None
     exclude_from: PathLike | None = None
+    ranks: bool = False
     titles: bool = True  # Whether short rows at the top may be titles. In a file of names they are entries.
     progress: Callable[[str], None] | None = None
     notes: list[str] = field(default_factory=list)  # What was understood, for `ppicod info`.
@@ -50,6 +51,8 @@ class Hints:
         ):
             if value is not None:
                 check_choice(option, value, allowed)
+        if self.scores and self.ranks:
+            raise InputError("`scores=True` and `ranks=True` contradict each other; drop one.")
         if self.columns is not None and (len(self.columns) not in (2, 3) or self.layout not in (None, "list")):
             raise InputError(
                 "`columns` is for a list, and takes three columns: the receiver, the message and, if any, the value."
@@ -75,6 +78,24 @@ class Hints:
                 raise InputError(f"`{option}` does not apply to {kind}; drop it.")
 
 
+class Ignored(NamedTuple):
+    heading: str
+    number: int
+    cells: list[str]  # The first few.
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What a layout went by. `assumptions` judges that, in the same way for all of them."""
+
+    ignored: Sequence[Ignored] = ()  # The columns that it passed over.
+    heading: str = ""  # Over the values. It is "rank" if the layout itself says that they are ranks.
+    names: Literal["exact", "cells", "pieces"] = "cells"  # Vouched for, whole cells, or cut out of some notation.
+
+
+EXACT = Basis(heading="rank", names="exact")
+
+
 @dataclass
 class Draft:
     """A value for every cell, unless it is `absent`."""
@@ -83,6 +104,7 @@ class Draft:
     absent: Array
     receivers: Sequence[object] | None = None
     messages: Sequence[object] | None = None
+    basis: Basis = field(default_factory=Basis)
 
     def names(self) -> tuple[tuple[str, ...], list[str]]:
         receiver_count, message_count = self.values.shape
@@ -92,7 +114,7 @@ class Draft:
         )
 
     def transposed(self) -> "Draft":
-        return Draft(np.ascontiguousarray(self.values.T), self.absent.T, self.messages, self.receivers)
+        return Draft(np.ascontiguousarray(self.values.T), self.absent.T, self.messages, self.receivers, self.basis)
 
     @classmethod
     def of_array(cls, cells: Array, hints: Hints) -> "Draft":
@@ -108,6 +130,7 @@ class SparseDraft:
     messages: Sequence[object]
     lines: Array | None = None  # Of each entry, for a list.
     is_partial: bool = False  # Whether it names only the messages that someone ranked.
+    basis: Basis = field(default_factory=Basis)
 
     def names(self) -> tuple[tuple[str, ...], list[str]]:
         receiver_count, message_count = len(self.receivers), len(self.messages)
@@ -117,7 +140,9 @@ class SparseDraft:
 
     def transposed(self) -> "SparseDraft":
         cells, held = (Pairs(pairs.messages, pairs.receivers) for pairs in (self.entries.cells, self.entries.held))
-        return SparseDraft(replace(self.entries, cells=cells, held=held), self.messages, self.receivers)
+        return SparseDraft(
+            replace(self.entries, cells=cells, held=held), self.messages, self.receivers, basis=self.basis
+        )
 
     @classmethod
     def of_matrix(cls, matrix: Any, hints: Hints) -> "SparseDraft":

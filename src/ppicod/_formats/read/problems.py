@@ -10,10 +10,11 @@ import numpy as np
 
 from ppicod._errors import InputError
 from ppicod._formats.files import blamed_on
+from ppicod._formats.read.assumptions import check_names, doubt_ranks, name_ignored
 from ppicod._formats.read.containers.frames import frame_grid
 from ppicod._formats.read.containers.registry import contents
-from ppicod._formats.read.doubts import apply_markers, markers, warn_of_doubts, without_metadata
-from ppicod._formats.read.draft import Draft, Hints, SparseDraft
+from ppicod._formats.read.doubts import apply_markers, markers, warn_of_markers, without_metadata
+from ppicod._formats.read.draft import Basis, Draft, Hints, Ignored, SparseDraft
 from ppicod._formats.read.finish import finish
 from ppicod._formats.read.layouts.graphs import is_graph, of_graph
 from ppicod._formats.read.layouts.headings import named_column
@@ -24,7 +25,7 @@ from ppicod._formats.read.text.grid import Grid
 from ppicod._model.problems.arrays import is_sparse, to_matrix
 from ppicod._model.problems.frames import Frame, as_frame, is_frame, split_frame
 from ppicod._model.problems.labels import heads_list
-from ppicod._model.problems.problem import Problem, without_messages
+from ppicod._model.problems.problem import Problem, excluding
 from ppicod._text import format_count
 from ppicod._types import PathLike
 
@@ -48,15 +49,16 @@ def read(
     marker: Mapping[float, str] | Sequence[str] | None = None,
     exclude: Iterable[str] | None = None,
     exclude_from: PathLike | None = None,
+    ranks: bool = False,
 ) -> Problem:
     r"""Load a problem. What cannot be told from the content raises InputError with the keyword that settles it.
 
     Args:
-        source: A path, "-" for standard input, a table of pandas, Polars or Arrow, a SciPy sparse matrix or a
+        source: A path, "-" for standard input, a table of pandas, Dask, Polars or Arrow, a SciPy sparse matrix or a
             NetworkX graph.
         missing: What a blank or absent value means: "known", "unwanted" or "last".
         known: What each receiver holds, as a path, a DataFrame or a sparse matrix.
-        scores: Higher is better.
+        scores, ranks: Higher is better; or lower is, whatever the values look like.
         header, names: Whether the first row, and the first column, have names.
         transpose: The rows are messages.
         layout: "table", "list", "choices", "holdings", "requests", "edges", "arcs", "adjacency" or "wants".
@@ -76,7 +78,7 @@ def read(
     """
     hints = Hints(
         missing, scores, header, names, transpose, layout, columns, sheet, variable, encoding, decimal, drop, marker,
-        exclude, exclude_from,
+        exclude, exclude_from, ranks,
     )  # fmt: skip
     return read_with(source, hints, known)
 
@@ -99,16 +101,24 @@ def read_with(source: Any, hints: Hints, known: Any = None) -> Problem:
         apply_markers(draft, hints)
         if isinstance(draft, Draft):
             draft = without_metadata(draft, hints)
-        warn_of_doubts(draft, hints)
+        is_doubted = warn_of_markers(draft, hints)
         if hints.transpose:
             draft = draft.transposed()
             hints.notes.append("rows are messages")
         receivers, messages = draft.names()
+        for names in (messages, receivers):
+            check_names(names, draft.basis, hints)
+        name_ignored(draft.basis.ignored, messages, hints.notes)
+        if not is_doubted:
+            doubt_ranks(draft, hints)
     held = None
     if known is not None:
         with blamed_on(known), _known_contents(known, messages, hints) as found:
             may_add = isinstance(draft, SparseDraft) and draft.is_partial
-            held = read_holdings(found, receivers, messages, may_add, hints.notes)
+            count, ignored = len(messages), list[Ignored]()
+            held = read_holdings(found, receivers, messages, may_add, hints.notes, ignored)
+            check_names(messages[count:], Basis(), hints)
+        name_ignored(ignored, (), hints.notes, of_known=True)
         hints.notes.append(format_count(len(held.receivers), "holding") + " from `known`")
     excluded = excluded_names(hints, messages)
     if hints.progress:
@@ -119,7 +129,7 @@ def read_with(source: Any, hints: Hints, known: Any = None) -> Problem:
         return problem
     del draft, held  # They are as large as the copy that follows.
     hints.notes.append(f"{format_count(len(excluded), 'message')} excluded")
-    return without_messages(problem, excluded)
+    return excluding(problem, excluded)
 
 
 def _known_contents(

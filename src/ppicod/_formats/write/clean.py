@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from ppicod._formats.files import csv_text, write_text
-from ppicod._formats.read.layouts.longlist import CLEAN_HEADER
+from ppicod._formats.read.layouts.headings import CLEAN_HEADER
 from ppicod._formats.read.text.names import escape
 from ppicod._model.problems.limits import fits_in_full
 from ppicod._model.problems.problem import Problem, rank_matrix

@@ -14,15 +14,16 @@ _ROLES = {
     "time": "timestamp time date datetime created createdat submitted submittedat startdate enddate starttime "
     "completiontime recordeddate duration",
     "person": "age gender sex email emailaddress zip zipcode postcode country ipaddress",
-    "flag": "seen has held have owned own cached watched known",
+    "flag": "seen has held have owned own cached watched known received downloaded delivered stored",
     "total": "total sum mean average grandtotal",
 }
 NAME_HEADINGS = ("receiver", "user", "name", "id", "receiver_id", "user_id", "userid")  # Beyond doubt, in any column.
+_NOT_HELD = frozenset(["not", "t", "never", "no", "un", "want", "like", "wish", "rank"])  # As in "haven't seen".
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
 
 
 def role(heading: object) -> str | None:
-    word = re.sub(r"[\W_]", "", re.split(r"[(\\/]", str(heading).lower())[0])
+    word = re.sub(r"[\W_]", "", re.split(r"[(\\/]|:[a-z_]+$", str(heading).lower())[0])
     for stem in (word, re.sub("(id|name|s)$", "", word)):
         if stem in _ROLE_OF:
             return _ROLE_OF[stem]
@@ -34,6 +35,12 @@ def role(heading: object) -> str | None:
 def heads_names(heading: object) -> bool:
     """Whether this heading, at the corner of a table, stands over the names of the rows."""
     return role(heading) in ("receiver", "index") or not str(heading).strip()
+
+
+def heads_holdings(heading: str) -> bool:
+    """Whether it asks what a receiver has, as `is_cached` and "Which do you already have?" do."""
+    words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", heading).lower())
+    return "flag" in map(_ROLE_OF.get, words) and not _NOT_HELD.intersection(words)
 
 
 def heads_list(headings: Iterable[object]) -> bool:

@@ -208,7 +208,7 @@ def adopt_ranks(
     return problem
 
 
-def without_messages(problem: Problem, excluded: Collection[str]) -> Problem:
+def excluding(problem: Problem, excluded: Collection[str]) -> Problem:
     """The other ranks stay as they are."""
     kept = [j for j, name in enumerate(problem.messages) if name not in excluded]
     if not kept or not (matrix := problem._matrix.keep(np.array(kept))).wanted_counts.any():

@@ -107,6 +107,7 @@ def test_octave(body, file):
         "[[2, float('inf'), 1, float(\"inf\"), 2], [math.inf, 1, 2, 1, np.inf]]",
         "[[np.float64(2), np.float64(inf), np.int64(1), inf, 2], [inf, 1, 2, 1, inf]]",
         "array([[ 2., inf,  1., inf,  2.],\n       [inf,  1.,  2.,  1., inf]], dtype=float32)",
+        "[2, inf, 1, inf, 2],\n[inf, 1, 2, 1, inf]\n",
         "P = {{2, Infinity, 1, Infinity, 2}, {Infinity, 1, 2, 1, \\[Infinity]}};",
     ],
 )

@@ -93,12 +93,39 @@ def test_ballots_in_one_cell(file):
     assert problem.ranks.tolist() == [[1, 2, 2], [2, 3, 1]]
 
 
-def test_a_ballot_may_not_repeat_a_message(file):
-    with pytest.raises(InputError, match="Line 3 lists a message twice"):
-        read(file("name,1st choice,2nd choice\nana,oak,elm\nbo,ash,ash\n"))
+def test_a_repeated_choice_keeps_its_first_place(file, caplog):
+    problem = read(file("name,1st choice,2nd choice\nana,oak,elm\nbo,ash,ash\n"), missing="known")
+    assert problem.ranks.tolist() == [[1, 2, inf], [inf, inf, 1]]
+    assert "Line 3 lists a message twice" in caplog.text
 
 
 @pytest.mark.parametrize("header", [",a,b,c", "user,Her,Rank,Time", "name,Id,Age,Up"])
 def test_a_table_stays_one_whatever_its_messages_are_called(header, file):
     problem = read(file(f"{header}\n1,3,3,1\n2,2,5,2\n3,4,1,2\n4,2,4,3\n"))
     assert problem.ranks.tolist() == [[3, 3, 1], [2, 5, 2], [4, 1, 2], [2, 4, 3]]
+
+
+def test_an_anonymous_form_with_ranks(file):
+    lines = [f"{k},3/{k}/24 9:00,anonymous,,{row.partition(',')[2]}" for k, row in enumerate(ROWS, 1)]
+    problem = read(file("\n".join(["Id,Start time,Email,Name,oak,elm,ash", *lines])))
+    assert problem == Problem(TREES.ranks, receivers="123", messages=TREES.messages)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Name,Rank them,Which have you seen?\nana,oak;elm,ash\nbo,ash;oak,\ncy,elm;oak,ash\n",
+        'Name,Already owned,1st choice,2nd choice\nana,"ash, elm",oak,elm\nbo,,ash,oak\ncy,ash,elm,oak\n',
+    ],
+)
+def test_a_form_may_ask_what_is_held(content, file, caplog):
+    problem = read(file(content), missing="unwanted")
+    assert problem.known[:, problem.messages.index("ash")].tolist() == [True, False, True]
+    assert "was read as what each receiver holds" in caplog.text
+
+
+def test_two_lists_of_choices_are_refused(file):
+    path = file("Name,Films,Which would you like to have?\nana,oak;elm,elm;oak\nbo,elm;oak,oak;elm\n")
+    with pytest.raises(InputError, match="`drop`"):
+        read(path, layout="choices")
+    assert read(path, layout="choices", drop=[3]).ranks.tolist() == [[1, 2], [2, 1]]

@@ -148,7 +148,7 @@ def test_several_vertices_in_one_cell(file, caplog):
 
 
 def test_a_weight_after_an_arrow_is_no_part_of_a_name(file):
-    with pytest.raises(ppicod.InputError, match="vertex called 'b : 3'"):
+    with pytest.raises(ppicod.InputError, match="a name 'b : 3'"):
         ppicod.read(file("a -> b : 3\nb -> c : 4\n"), layout="arcs")
 
 
@@ -217,7 +217,7 @@ def test_each_writer_of_networkx_is_read_or_named(name, tmp_path):
         arcs = {(str(u), str(v)) for u, v in graph.to_directed().edges}
         assert (set(problem.messages), arcs_of(problem)) == (vertices, arcs), seed
         read += 1
-    assert read >= 40 or not re.match("edge|adjacency|weighted|GML|GraphML|Pajek|graph6", name)
+    assert read >= 40 or not re.match("edge|adjacency|weighted|GML|GraphML|GEXF|Pajek|graph6|sparse6", name)
 
 
 @pytest.mark.parametrize("write", [nx.write_edgelist, partial(nx.write_edgelist, data=False), nx.write_adjlist])
@@ -230,3 +230,52 @@ def test_without_networkx_the_format_is_named(file, monkeypatch):
     monkeypatch.setitem(sys.modules, "networkx", None)
     with pytest.raises(ppicod.InputError, match="GML needs NetworkX"):
         ppicod.read(file("graph [\n]\n"))
+
+
+@pytest.mark.parametrize(
+    "names", [("1-1", "1-2", "2-1"), ("Ann", "Nan", "Null"), ("1_1", "1_2", "1e3"), ("a b", "c d", "e")]
+)
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "{0},{1}\n{1},{2}\n{2},{0}\n",
+        "{0} -> {1} -> {2} -> {0}",
+        "{{{0!r}: [{1!r}], {1!r}: {{{2!r}}}, {2!r}: {{{0!r}: {{}}}}}}",
+        "edges = [\n  ({0!r}, {1!r}),\n  ({1!r}, {2!r}, 0.5),\n  ({2!r}, {0!r}),\n]\n",
+        '[["{0}", "{1}"], ["{1}", "{2}"], ["{2}", "{0}"]]',
+        '{{"{0}": ["{1}"], "{1}": ["{2}"], "{2}": ["{0}"]}}',
+        "[{0!r}, {1!r}]\n[{1!r}, {2!r}]\n[{2!r}, {0!r}]\n",
+    ],
+)
+def test_a_name_stays_text(names, pattern, file):
+    problem = ppicod.read(file(pattern.format(*names)), layout="arcs")
+    assert arcs_of(problem) == set(zip(names, [*names[1:], names[0]], strict=True))
+
+
+def test_dashes_that_could_be_edges_or_names(file, caplog):
+    assert ppicod.read(path := file("1-2,2-3\n3-4,4-1\n"), layout="edges").messages == tuple("1234")
+    assert "`names=True`" in caplog.text
+    assert ppicod.read(path, layout="edges", names=True).messages == ("1-2", "2-3", "3-4", "4-1")
+
+
+def test_a_word_for_no_neighbour_is_a_vertex_if_it_has_a_line(file):
+    assert arcs_of(ppicod.read(file("a: b\nb: None\n"), layout="arcs")) == {("a", "b")}
+    assert arcs_of(ppicod.read(file("a: None\nNone: a\n"), layout="arcs")) == {("a", "None"), ("None", "a")}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "3 2\n2\n1 3\n2\n",
+        "% a path\n3 2 1\n2 7\n1 7 3 9\n2 9\n",
+        "3 2 011 2\n5 5 2 7\n4 4 1 7 3 9\n6 6 2 9\n",
+        "p td 3 2\n1 2\nc the last\n2 3\n",
+        '*Vertices 3\n% labels\n1 "x"\n2 "x"\n3 "y"\n*Arcs\n*Edges\n1 2\n\n2 3\n',
+    ],
+)
+def test_numbered_formats(content, file):
+    assert ppicod.read(file(content), layout="edges") == BOTH_WAYS
+
+
+def test_metis_may_have_a_vertex_with_no_edge(file):
+    assert arcs_of(ppicod.read(file("3 1\n3\n\n1\n", "lone.graph"))) == {("1", "3"), ("3", "1")}

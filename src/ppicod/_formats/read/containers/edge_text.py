@@ -1,5 +1,6 @@
 """Text that is said to be edges or arcs: in cells, or in one of the notations in which people write graphs."""
 
+import logging
 import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, cast
@@ -7,15 +8,16 @@ from typing import NamedTuple, cast
 from ppicod._errors import InputError
 from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.draft import Hints, Row, SparseDraft
-from ppicod._formats.read.layouts.edge_lists import of_rows
+from ppicod._formats.read.layouts.edge_lists import of_rows, without_gaps
 from ppicod._formats.read.text.encodings import Text
 from ppicod._formats.read.text.grid import Grid, find_grid
-from ppicod._formats.read.text.names import listed_names
+from ppicod._formats.read.text.lists import listed_names
 from ppicod._formats.read.text.separators import SEPARATORS, sniff
 
 _DATA = re.compile(r"""(?<=[^\s:=>])[\s,;|]+"?\{(?:["'].*)?\}"?(?=[\s,;|]*$)""")  # NetworkX's, at the end of a line.
 _INNER_DATA = re.compile(r",\s*\{(?:['\"][^{}]*)?\}(?=\))")
-_ARROW = re.compile(r"(<-+>|<=>|↔|-+>|=>|→|<-+|←|--|[–—]|\s-\s|(?<=\d)-(?=\d))")
+_ARROW = re.compile(r"(<-+>|<=>|↔|-+>|=>|→|<-+|←|--)")
+_DASH = re.compile(r"([–—]|\s-\s|(?<=\d)-(?=\d))")  # It is also part of many names.
 _GROUP = re.compile(r"[(\[{]([^()\[\]{}]+)[)\]}]")
 _FILLER = re.compile(r"(?:\w+\s*=)?[\s,;.$\\()\[\]{}]*")
 _SIGNATURE = re.compile(r"^# GMT ", re.MULTILINE)  # NetworkX puts this above an adjacency list.
@@ -23,8 +25,9 @@ _SIGNATURE = re.compile(r"^# GMT ", re.MULTILINE)  # NetworkX puts this above an
 
 def _arrows(text: str) -> Iterator[list[str]]:
     """As in `a -> b -> c; d -> e, f; g -> {h i}`. A line without a head, or with two, goes both ways."""
-    for statement in re.split(rf";|,(?=[^,;]*?{_ARROW.pattern})", text)[::2]:
-        parts = _ARROW.split(statement)
+    link = _ARROW if _ARROW.search(text) else _DASH
+    for statement in re.split(rf";|,(?=[^,;]*?{link.pattern})", text)[::2]:
+        parts = link.split(statement)
         groups = [listed_names(part, whole=len(parts) > 1 and "{" not in part) for part in parts[::2]]
         yield from ([name] for name in groups[0])
         for tails, arrow, heads in zip(groups, parts[1::2], groups[1:], strict=False):
@@ -57,11 +60,9 @@ class Notation(NamedTuple):
 
 
 def _has_arrows(text: str) -> bool:
-    """A bare dash must be all that joins the line, since it is also part of many names."""
-    marks = set(_ARROW.findall(text))
-    return bool(
-        marks - {"-", " - ", "–", "—"} or (marks and re.fullmatch(r"\w+\s*[-–—]\s*\w+(?:[,;]\s*\d+-\d+)*;?", text))
-    )
+    """A bare dash must be all that joins the line."""
+    is_dashed = _DASH.search(text) and re.fullmatch(r"\w+\s*[-–—]\s*\w+(?:[,;]\s*\d+-\d+)*;?", text)
+    return bool(_ARROW.search(text) or is_dashed)
 
 
 _NOTATIONS = (
@@ -103,6 +104,18 @@ def _has_tuples(sample: list[str]) -> bool:
     return len(sample) > 1 and (counts == {2} or any(re.search(r"\)\s+\(", text) for text in sample))
 
 
+def _has_dashed_names(sample: list[str], hints: Hints) -> bool:
+    """Whether lines such as `1-1,1-2` are one edge each. Two edges on each would not come again."""
+    rows = [re.split(r"\s*[,;]\s*", text.rstrip(";")) for text in sample if re.match(r"\w+\s*[-–—]\s*\w+\s*[,;]", text)]
+    names = [name for row in rows for name in row]
+    if len(rows) < 2 or len(names) != 2 * len(rows) or any(map(_ARROW.search, names)):
+        return False
+    if len(set(names)) == len(names) and all(map(_has_arrows, sample)) and not hints.names:
+        logging.getLogger("ppicod").warning("'%s' was read as an edge. If it is a name, give `names=True`.", names[0])
+        return False
+    return True
+
+
 def recognise(source: Source) -> bool:
     return source.hints.is_edge_list
 
@@ -115,10 +128,10 @@ def read(source: Source, hints: Hints) -> Grid | SparseDraft:
         return of_rows(list(rows), hints, is_adjacency)
     joined = [text for text in sample if len(listed_names(text)) > 1] or sample
     body = joined[len(joined) == 2 and not re.search(r"[,;\t:>]", joined[0]) :]  # A title must not outvote one line.
-    for notation in () if is_adjacency else _NOTATIONS:
+    for notation in () if is_adjacency or _has_dashed_names(body, hints) else _NOTATIONS:
         if 2 * sum(bool(notation.fits(text)) for text in body) > len(body):
             hints.notes.append(notation.name)
-            return of_rows(list(_in_notation(notation, source.lines(), hints.notes)), hints, is_adjacency=False)
+            return of_rows(without_gaps([*_in_notation(notation, source.lines(), hints.notes)]), hints, False)
     if is_adjacency:
         rows = ((line, listed_names(text)) for line, text in _statements(source.lines()))
         return of_rows(list(rows), hints, is_adjacency=True)

@@ -6,7 +6,7 @@ from ppicod._errors import InputError
 from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.draft import Hints, SparseDraft
 from ppicod._formats.read.layouts.wants import Receiver, wants_draft
-from ppicod._formats.read.text.names import listed_names
+from ppicod._formats.read.text.lists import listed_names
 
 _RECEIVER = re.compile(r"\(([^()|]+)\|([^()|]*)\)")
 _BETWEEN = re.compile(r"[\s,;.\"{}\[\]]*")

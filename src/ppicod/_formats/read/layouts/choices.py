@@ -1,51 +1,40 @@
-"""Ballots: each row lists a receiver's messages from the best, in columns or packed into one cell."""
+"""Ballots and top lists: each row has a receiver's messages from the best, in columns or packed into one cell."""
 
+import logging
 import re
+from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._formats.read.draft import Hints, SparseDraft
+from ppicod._formats.read.draft import Basis, Hints, SparseDraft
+from ppicod._formats.read.layouts.ballot_columns import (
+    Columns,
+    ballot_columns,
+    has_brackets,
+    packed_columns,
+    ranked_columns,
+)
 from ppicod._formats.read.layouts.evidence import Evidence
-from ppicod._formats.read.layouts.headings import named_column, names_column
+from ppicod._formats.read.layouts.headings import usable_names
 from ppicod._formats.read.layouts.register import Register
-from ppicod._formats.read.text.grid import Grid, cell_at, extent, kinds, mostly_text
+from ppicod._formats.read.text.grid import Grid, cell_at, extent, kinds
+from ppicod._formats.read.text.lists import GAPS, entries, is_bracketed
 from ppicod._formats.read.text.names import clean_name
-from ppicod._formats.read.text.numbers import kind
 from ppicod._model.problems.entries import Entries, Pairs
-from ppicod._model.problems.labels import heads_names, ordinal, role
 from ppicod._model.problems.limits import check_sparse_size
 from ppicod._model.problems.roster import name_all
 
+_SCORED = re.compile(r"(.+?)\s*[:=]\s*(-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)\s*")
+_log = logging.getLogger("ppicod")
 
-def _ranked_columns(top: list[str]) -> dict[int, int]:
-    """The rank of each column that is headed 1st choice, choice 2 and so on."""
-    found = {k: place for k, cell in enumerate(top) if (place := ordinal(cell))}
-    return found if sorted(found.values()) == list(range(1, len(found) + 1)) else {}
-
-
-def _packed_column(grid: Grid, is_sure: bool = False) -> tuple[int, str] | None:
-    """The one column in which most cells list several messages, and what separates them."""
-    found = []
-    for k, mark in ((k, mark) for k in range(grid.left, min(grid.right, grid.left + 16)) for mark in ">;|,"):
-        cells = grid.column(k, int(len(grid.head) > 1))
-        lists = [
-            {part.strip() for part in re.split(">|=" if mark == ">" else re.escape(mark), cell)} - {""}
-            for cell in cells
-            if mark in cell and kind(cell) == "text"
-        ]
-        recur = len(set().union(*lists)) < 0.8 * sum(map(len, lists)) or len(cells) == 1  # Unlike the parts of names.
-        is_the_only = is_sure and grid.right - 1 == k <= grid.left + 1
-        if ((2 * len(lists) > len(cells) and recur) or (is_the_only and lists)) and role(
-            cell_at(grid.head[0][1], k)
-        ) not in ("remark", "receiver", "index"):
-            found.append((k, mark))
-    return found[0] if len({k for k, _ in found}) == 1 else None
+Choice = tuple[str, float]  # A message, and its place or the number that is paired with it.
 
 
 def suggest(grid: Grid, hints: Hints) -> Evidence:
     grid = grid.with_corner()
-    top, ranked = grid.head[0][1], {} if hints.header is False else _ranked_columns(grid.head[0][1])
+    top, ranked = grid.head[0][1], [] if hints.header is False else ranked_columns(grid.head[0][1])
     found = kinds([cell for k in ranked for cell in grid.column(k, 1)])
     if ranked and found["text"] > found["number"] + found["word"]:
         return Evidence.DECLARED
@@ -53,91 +42,102 @@ def suggest(grid: Grid, hints: Hints) -> Evidence:
         # With numbers under it, "choice 1" may be the name of a message. "1st choice" is not.
         is_explicit = all(re.search(r"(st|nd|rd|th)[\W_]*[a-z]{4}", top[k].lower()) for k in ranked)
         return Evidence.LIKELY if is_explicit else Evidence.RIVAL
-    if (
-        len(grid.head[0][1]) < 64
-        and not any(kinds(cells[grid.left + 1 :])["word"] for _, cells in grid.head)
-        and _packed_column(grid)
-    ):
-        return Evidence.LIKELY if not kinds(grid.head[-1][1][grid.right - 1 : grid.right])["number"] else Evidence.NONE
-    return Evidence.NONE
+    if len(top) >= 64 or any(kinds(cells[grid.left + 1 :])["word"] for _, cells in grid.head):
+        return Evidence.NONE
+    if len(packed := packed_columns(grid)) != 1:
+        return Evidence.NONE
+    if packed[0].column > grid.left and has_brackets(grid.column(packed[0].column, int(len(grid.head) > 1))):
+        return Evidence.DECLARED
+    return Evidence.NONE if kinds(grid.head[-1][1][grid.right - 1 : grid.right])["number"] else Evidence.LIKELY
 
 
-def _has_names(grid: Grid, skip: int) -> bool:
-    """Without a heading to tell by: whether the first column has what no other does."""
-    first = {cell.strip() for cell in grid.column(grid.left, skip)}
-    return not first & {cell.strip() for _, cells in grid.head[skip:] for cell in cells[grid.left + 1 :]}
+def _is_scored(cells: list[str], mark: str) -> bool:
+    """Whether each message comes with a number. 10:30 is a name, and so are a:1 and a:2 outside brackets."""
+    listed = [entry for cell in cells for entry in entries(cell, mark) if "".join(entry).strip()]
+    if not listed or any(len(entry) != 1 for entry in listed):
+        return bool(listed)
+    texts = [entry[0].strip() for entry in listed]
+    is_marked = any(map(is_bracketed, cells)) or any("." in text for text in texts)
+    return is_marked and all(map(_SCORED.fullmatch, texts)) and not all(re.fullmatch(r"\d\d?:\d\d", t) for t in texts)
+
+
+def _choices(line: int, cells: list[str], columns: Columns, left: int, is_scored: bool) -> Iterable[Choice]:
+    if not columns.packed:
+        used = columns.ranked or [k for k in range(left, len(cells)) if k not in columns.others]
+        return ((cell_at(cells, k), place) for place, k in enumerate(used, 1))
+    cell, mark = cell_at(cells, columns.packed.column), columns.packed.mark
+    listed = entries(cell, mark)
+    try:
+        if is_scored:
+            pairs = (_SCORED.split(entry[0])[1:3] if len(entry) == 1 else entry for entry in listed if "".join(entry))
+            return [(name, float(number)) for name, number in pairs]
+        places = enumerate((name.split("=") if mark == ">" else [name] for (name,) in listed), 1)
+        return [(name, place) for place, tied in places for name in tied]
+    except ValueError:
+        raise InputError(
+            f"Line {line} has the list '{cell.strip()[:60]}'; give every message one score, or none of them any."
+        ) from None
+
+
+def _by_score(row: list[Choice]) -> list[Choice]:
+    """With places for numbers that fall from each message to the next."""
+    places = {number: place for place, number in enumerate(dict.fromkeys(number for _, number in row), 1)}
+    return [(name, places[number]) for name, number in row]
 
 
 def read_choices(grid: Grid, hints: Hints) -> SparseDraft:
-    hints.refuse("ballots", "scores", "transpose")
     grid = grid.with_corner()
-    top = grid.head[0][1]
-    ranked = {} if hints.header is False else _ranked_columns(top)
-    packed = None if ranked else _packed_column(grid, is_sure=True)
-    has_header = hints.header
-    if has_header is None:
-        has_header = (
-            bool(ranked)
-            or role(cell_at(top, grid.left)) is not None
-            or bool(
-                packed
-                and packed[1] not in cell_at(top, packed[0])
-                and len(grid.head) > 1
-                and not any(cell_at(top, packed[0]).strip() in cell for cell in grid.column(packed[0], 1))
-            )
-        )
-    dropped = {named_column(top, key, "drop") for key in hints.dropped}
-    free = [k >= grid.left and k not in {*ranked, *dropped, *(packed or ())} for k in range(len(top))]
-    if hints.names is False:
-        names = None
-    elif has_header and (ranked or packed):
-        names = names_column(
-            top,
-            [
-                f and (mostly_text(grid.column(k, 1)) or heads_names(top[k]) or role(top[k]) == "key")
-                for k, f in enumerate(free)
-            ],
-        )
-    else:
-        is_named = hints.names or (has_header and heads_names(top[grid.left])) or _has_names(grid, int(has_header))
-        names = grid.left if is_named and free[grid.left] else None
-    receivers: list[str] = []
-    messages, entries = Register(), []
-    for line, cells in grid.rows(int(has_header)):
-        if (ranked or packed) and extent(cells) > len(top):
+    columns, width = ballot_columns(grid, hints), len(grid.head[0][1])
+    skip, packed, held = int(columns.has_header), columns.packed, columns.held
+    is_scored = bool(packed and _is_scored(grid.column(packed.column, skip), packed.mark))
+    hints.refuse("ballots", "transpose", *["scores"] * (not is_scored))
+    receivers, ballots, holdings, repeat = list[str](), list[list[Choice]](), list[list[str]](), 0
+    for line, cells in grid.rows(skip):
+        if (columns.ranked or packed) and extent(cells) > width:
             raise InputError(f"Line {line} has more cells than the header; quote names that contain the separator.")
-        if packed:
-            places = enumerate(
-                (
-                    part.split("=") if packed[1] == ">" else [part]
-                    for part in cell_at(cells, packed[0]).split(packed[1])
-                ),
-                1,
-            )
-        else:
-            columns = sorted(ranked, key=ranked.__getitem__) or [
-                k for k in range(grid.left, len(cells)) if k != names and k not in dropped
-            ]
-            places = enumerate(([cell_at(cells, k)] for k in columns), 1)
-        row = [
-            (messages[re.sub(r"^(\d+)\.0$", r"\1", cell)], rank)
-            for rank, tied in places
-            for cell in tied
-            if kind(cell) not in ("blank", "missing")
-        ]
-        if len(dict(row)) < len(row):
-            raise InputError(
-                f"Line {line} lists a message twice; keep its better place, "
-                "or give `layout='table'` if these are ranks."
-            )
-        entries += [(len(receivers), j, rank) for j, rank in row]
-        receivers.append(clean_name(cell_at(cells, names or 0)))
-        check_sparse_size(len(receivers), len(messages.names), len(entries))
-    if not entries:
+        found = _choices(line, cells, columns, grid.left, is_scored)
+        row = [(name, value) for cell, value in found if (name := clean_name(cell)) and name not in GAPS]
+        repeat = repeat or line * (len(dict(row)) < len(row))
+        ballots.append(row)
+        holdings.append(
+            [entry[0] for entry in entries(cell_at(cells, held.column), held.mark) if entry] if held else []
+        )
+        receivers.append(clean_name(cell_at(cells, columns.names or 0)))
+        check_sparse_size(len(receivers), 1, len(row))
+    if not any(ballots):
         raise InputError("The ballots name no messages; give each receiver's from the best.")
     hints.notes.append("ballots, with each receiver's messages from the best")
-    rows, listed, ranks = np.array(entries, np.int32).T
-    named = name_all(None, len(receivers), "receiver") if names is None else receivers
-    return SparseDraft(
-        Entries(Pairs(rows, listed), ranks.astype(float)), named, messages.listed("message"), is_partial=True
-    )
+    if (
+        is_scored
+        and not (hints.scores or hints.ranks)
+        and all(a[1] >= b[1] for row in ballots for a, b in pairwise(row))
+    ):
+        hints.notes.append("the falling number beside each message as its score")
+        ballots, is_scored = list(map(_by_score, ballots)), False
+    listed, messages = _entries(ballots, holdings)
+    if repeat and hints.layout is None and all(map(str.isdecimal, messages)):
+        raise InputError(
+            f"Line {repeat} lists a message twice; give `layout='choices'`, or `layout='table'` for ranks."
+        )
+    if repeat:
+        _log.warning("Line %d lists a message twice. It keeps its first place, there and in any other line.", repeat)
+    if held:
+        _log.warning(
+            "The column '%s' was read as what each receiver holds. If that is wrong, leave it out with `drop`.",
+            grid.head[0][1][held.column].strip(),
+        )
+    named = None if columns.names is None else usable_names(receivers, columns.ignored, hints)
+    basis = Basis(columns.ignored, "" if is_scored else "rank")
+    return SparseDraft(listed, named or name_all(None, len(receivers), "receiver"), messages, None, True, basis)
+
+
+def _entries(ballots: list[list[Choice]], holdings: list[list[str]]) -> tuple[Entries, list[str]]:
+    """And the messages. pandas writes 7.0 for 7 in a column with gaps, but beside 7.1 that is a name."""
+    names = dict.fromkeys(name for row in ballots for name, _ in row)
+    has_fractions, messages = any(re.fullmatch(r"\d+\.\d*[1-9]\d*", name) for name in names), Register()
+    numbers = {name: messages[name if has_fractions else re.sub(r"^(\d+)\.0$", r"\1", name)] for name in names}
+    firsts = ({numbers[name]: value for name, value in reversed(row)} for row in ballots)
+    owners, columns, values = np.array([(i, *cell) for i, row in enumerate(firsts) for cell in row.items()]).T
+    held = [(i, messages[name]) for i, row in enumerate(holdings) for name in row if name.strip() not in {"", *GAPS}]
+    cells = Pairs(owners.astype(np.int32), columns.astype(np.int32))
+    return Entries(cells, values.copy(), Pairs(*np.array(held, np.int32).reshape(-1, 2).T)), messages.listed("message")

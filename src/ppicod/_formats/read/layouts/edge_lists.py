@@ -1,28 +1,27 @@
 """Rows of vertices as a graph. Any two cells could be an edge, so the result is asked whether it is plausible."""
 
 import logging
-import re
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._formats.read.draft import Hints, Row, SparseDraft
+from ppicod._formats.read.draft import Basis, Hints, Ignored, Row, SparseDraft
 from ppicod._formats.read.layouts.graphs import graph_draft
 from ppicod._formats.read.layouts.register import Register, plain_numbers
 from ppicod._formats.read.text.grid import Grid, cell_at, extent
-from ppicod._formats.read.text.names import clean_name, listed_names
+from ppicod._formats.read.text.lists import NOTHING, listed_names
+from ppicod._formats.read.text.names import clean_name
 from ppicod._formats.read.text.numbers import kind
 from ppicod._model.problems.labels import heads_edges
 from ppicod._model.problems.limits import MAX_MESSAGES, check_sparse_size
 
-_SYNTAX = re.compile(r"->|<-|[:;,]$|^[*<{]|[=}]|\s:\s")  # In a name, these are the remains of some notation.
 _log = logging.getLogger("ppicod")
 
 
-def _under_known_headings(grid: Grid) -> list[Row] | None:
-    """The two ends of each edge, source first, if headings name them."""
+def _under_known_headings(grid: Grid) -> tuple[list[Row], list[Ignored]] | None:
+    """The two ends of each edge, source first, if headings name them; and the columns after those."""
     for k, cells in enumerate(grid.possible_headers()):
         # pandas and R write row numbers first: under a blank heading, or under none.
         left = grid.left + (not cell_at(cells, grid.left).strip())
@@ -33,7 +32,8 @@ def _under_known_headings(grid: Grid) -> list[Row] | None:
             if heads_edges(pair) and ((k, step) == (0, 1) or (len(pair[0]) > 2 and not recurs)):  # Or it is an edge.
                 rows = list(grid.rows(k + 1))
                 _check_widths(rows, extent(cells) + shift)
-                return [(line, _filled(row[left + shift : left + shift + 2][::step])) for line, row in rows]
+                ends = [(line, _filled(row[left + shift : left + shift + 2][::step])) for line, row in rows]
+                return ends, [Ignored(cells[c].strip(), c + 1, []) for c in range(left + 2, extent(cells))]
     return None
 
 
@@ -133,23 +133,21 @@ def _is_adjacency(rows: list[Row]) -> bool:
     )
 
 
-def _check_name(line: int, name: str) -> None:
-    if _SYNTAX.search(name) or any(name.count(opening) != name.count(closing) for opening, closing in ("()", "[]")):
-        raise InputError(
-            f"Line {line} would give a vertex called '{name[:60]}', so its notation was not understood; write each "
-            "edge as two names, or head the columns source,target if the names are right."
-        )
+def without_gaps(rows: list[Row]) -> list[Row]:
+    """A word such as None, for no neighbour. It is a vertex if it starts a row."""
+    gaps = NOTHING - {cells[0] for _, cells in rows if cells}
+    return [(line, [name for name in cells if name not in gaps]) for line, cells in rows if cells]
 
 
-def of_rows(rows: list[Row], hints: Hints, is_adjacency: bool, trusts_names: bool = False) -> SparseDraft:
+def of_rows(
+    rows: list[Row], hints: Hints, is_adjacency: bool, trusts_names: bool = False, ignored: Sequence[Ignored] = ()
+) -> SparseDraft:
     """A row has one vertex, or two and perhaps data; or, in an adjacency list, a vertex and all its neighbours."""
     vertices, pairs = Register(), list[tuple[int, int]]()
     rows = rows if is_adjacency else [(line, cells[:2]) for line, cells in rows]
     plain = plain_numbers((name for _, cells in rows for name in cells if name), "vertex")
     for line, cells in rows:
         names = [plain.get(name, name) for name in cells]
-        for name in () if trusts_names else (name for name in names if name not in vertices):
-            _check_name(line, name)
         try:
             ends = [vertices[name] for name in names]
         except ValueError:
@@ -161,7 +159,8 @@ def of_rows(rows: list[Row], hints: Hints, is_adjacency: bool, trusts_names: boo
     if not pairs and vertices:
         _log.warning("No line has two vertices, so the graph has no edges. Write an edge as in a,b or a -> b.")
     tails, heads = np.array(pairs, np.int32).reshape(-1, 2).T
-    return graph_draft(vertices.listed("vertex name"), tails, heads, hints.layout == "arcs", hints)
+    draft = graph_draft(vertices.listed("vertex name"), tails, heads, hints.layout == "arcs", hints)
+    return replace(draft, basis=Basis(ignored, "rank", "exact" if trusts_names else "pieces"))
 
 
 def read_edges(grid: Grid, hints: Hints) -> SparseDraft:
@@ -170,15 +169,18 @@ def read_edges(grid: Grid, hints: Hints) -> SparseDraft:
     ):  # Among many lone vertices, spaces do not pass for a separator.
         grid = replace(grid.edited(lambda cells: "".join(cells).split()), left=0, right=2)
     if hints.header is not False and (named := _under_known_headings(grid)) is not None:
-        return of_rows(named, hints, is_adjacency=False, trusts_names=True)
+        return of_rows(named[0], hints, is_adjacency=False, trusts_names=True, ignored=named[1])
     top = grid.head[0][1][grid.left :]
     has_index = not top[0].strip() and extent(top) > 2 and hints.header is not False
-    rows = [(line, _filled(cells[grid.left + has_index :])) for line, cells in grid.rows()]
+    start = grid.left + has_index
+    rows = [(line, _filled(cells[start:])) for line, cells in grid.rows()]
     if hints.header is not False and (counted := _counted(rows, hints.header)) is not None:
         hints.notes.append("a line of counts")
         rows = counted
     elif hints.header or has_index or (hints.header is None and _is_heading(rows[0], rows[1:])):
         hints.notes.append(f"line {rows[0][0]} as headings")
         if (width := len(rows.pop(0)[1])) > 2 and all(len(cells) <= width for _, cells in rows):
-            return of_rows(rows, hints, is_adjacency=False, trusts_names=True)
-    return of_rows(rows, hints, _is_adjacency(rows), trusts_names=grid.frame is not None)
+            return of_rows(rows, hints, False, True, grid.ignoring(range(start + 2, start + width)))
+    is_adjacency = _is_adjacency(rows)
+    ignored = [] if is_adjacency else grid.ignoring(range(start + 2, grid.right), False)
+    return of_rows(rows, hints, is_adjacency, grid.frame is not None, ignored)

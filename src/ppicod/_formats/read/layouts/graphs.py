@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._formats.read.draft import Draft, Hints, SparseDraft
+from ppicod._formats.read.draft import EXACT, Draft, Hints, SparseDraft
 from ppicod._formats.read.layouts.evidence import Evidence
 from ppicod._formats.read.layouts.zero_one import ones_of
 from ppicod._formats.read.text.grid import Grid, extent, kinds, mostly_text
@@ -33,7 +33,9 @@ def graph_draft(names: Sequence[object], tails: Array, heads: Array, directed: b
     hints.notes.append(f"a graph with {format_count(len(tails), 'arc' if directed else 'edge')}, as index coding")
     held = Pairs(tails, heads) if directed else Pairs(np.append(tails, heads), np.append(heads, tails))
     own = np.arange(len(names))
-    return SparseDraft(Entries(Pairs(own, own), np.ones(len(own)), held, np.full(len(own), np.nan)), names, names)
+    return SparseDraft(
+        Entries(Pairs(own, own), np.ones(len(own)), held, np.full(len(own), np.nan)), names, names, basis=EXACT
+    )
 
 
 def suggest(grid: Grid, hints: Hints) -> Evidence:

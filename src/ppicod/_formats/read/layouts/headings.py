@@ -1,9 +1,16 @@
 """Finding columns by their headings."""
 
+import logging
+from collections import Counter
+from collections.abc import Sequence
+
 from ppicod._errors import InputError
+from ppicod._formats.read.draft import Hints, Ignored
 from ppicod._formats.read.text.names import clean_name
 from ppicod._model.problems.labels import heads_names, role
 from ppicod._text import format_list
+
+CLEAN_HEADER = ["receiver", "message", "rank", "otherwise"]
 
 
 def named_column(top: list[str], key: str | int, option: str) -> int:
@@ -47,3 +54,16 @@ def names_column(headings: list[str], is_text: list[bool]) -> int | None:
         return len(says) - says.index(True) if any(says) else -1 if role(heading) else 0
 
     return max((k for k, text in enumerate(is_text) if text and merit(k) >= 0), key=merit, default=None)
+
+
+def usable_names(names: list[str], ignored: Sequence[Ignored], hints: Hints) -> list[str] | None:
+    """Each answer to a form, which has a column of times, is a receiver even if the names are blank or repeat."""
+    if hints.names or not any(role(column.heading) == "time" for column in ignored):
+        return names
+    name, count = ("", 2) if "" in names else Counter(names).most_common(1)[0]
+    if count == 1:
+        return names
+    hints.notes.append("receivers numbered, as their names are blank or repeat")
+    if name and count < len(names):
+        logging.getLogger("ppicod").warning("Several rows are called '%s', so the receivers are numbered.", name)
+    return None

@@ -8,15 +8,16 @@ from itertools import filterfalse
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._formats.read.draft import Draft, Hints, SparseDraft
+from ppicod._formats.read.draft import Draft, Hints, Ignored, SparseDraft
 from ppicod._formats.read.layouts.headings import column_for
-from ppicod._formats.read.layouts.zero_one import BITS, are_bits, ones_of, read_zero_one
+from ppicod._formats.read.layouts.zero_one import are_bits, ones_of, read_zero_one
 from ppicod._formats.read.text.columns import BadCellError, Batch, RaggedError, batches, unfolded_batches
 from ppicod._formats.read.text.grid import Grid, cell_at, extent
+from ppicod._formats.read.text.lists import entries
 from ppicod._formats.read.text.names import clean_name
-from ppicod._formats.read.text.numbers import kind
+from ppicod._formats.read.text.numbers import BITS, kind
 from ppicod._model.problems.entries import Pairs
-from ppicod._model.problems.labels import heads_list, heads_names, role
+from ppicod._model.problems.labels import heads_holdings, heads_list, heads_names, role
 from ppicod._model.problems.limits import check_sparse_size
 from ppicod._model.problems.roster import name_all
 from ppicod._text import format_list
@@ -65,34 +66,53 @@ def _is_matrix(grid: Grid, receivers: Sequence[str], messages: Sequence[str]) ->
     return is_wide and not could_be_names and (bool(body) or are_bits(top[1:])) and any(cells[-1:] + cells[1:])
 
 
-def _with_messages_alone(grid: Grid, messages: Sequence[str], notes: list[str]) -> Grid:
+def _with_messages_alone(grid: Grid, messages: Sequence[str], ignored: list[Ignored]) -> Grid:
     """Under a header that names every message: the receivers first, and no column about anything else."""
     top, named = [clean_name(cell) for cell in grid.head[0][1]], set(messages)
     who = next((k for k, name in enumerate(top) if name and name not in named and heads_names(name)), None)
     kept = [k for k, name in enumerate(top) if name in named]
     if who is None or len(kept) != len(named) or len(kept) < 2 or [who, *kept] == list(range(grid.left, len(top))):
         return grid
-    notes.extend(f"the column '{name}' of `known` ignored" for name in top if name and name not in {*named, top[who]})
+    ignored += grid.ignoring(k for k, name in enumerate(top) if k != who and name not in named)
     return replace(grid.edited(lambda row: [cell_at(row, k) for k in (who, *kept)]), left=0, right=len(kept) + 1)
 
 
-def _under_any_heading(grid: Grid, receivers: Container[str], notes: list[str]) -> Iterator[Batch]:
+def _unpacked(grid: Grid, messages: Container[str]) -> Grid:
+    """With a cell for each message, if the second column has lists of them."""
+    start = grid.left + 1
+    cells = [cell for cell in grid.column(start) if clean_name(cell) not in messages]
+    for mark in ";|, " if grid.right == start + 1 else "":
+
+        def names(cell: str, mark: str = mark) -> list[str]:
+            return [cell] if clean_name(cell) in messages else [entry[0] for entry in entries(cell, mark) if entry]
+
+        lists = ([*filter(None, map(clean_name, names(cell)))] for cell in cells)
+        if any(listed and all(name in messages for name in listed) for listed in lists):
+            return grid.edited(lambda row: [*row[:start], *(name for cell in row[start:] for name in names(cell))])
+    return grid
+
+
+def _under_any_heading(
+    grid: Grid, receivers: Container[str], messages: Container[str], notes: list[str]
+) -> Iterator[Batch]:
     """Two columns, of which the receivers are in the one that has more of their names."""
     columns, top = [grid.left, grid.left + 1], grid.head[0][1]
     first, second = (sum(clean_name(cell) in receivers for cell in grid.column(k, 1)) for k in columns)
     notes.append(f"the line '{top[grid.left].strip()},{top[grid.left + 1].strip()}' of `known` taken as a header")
     if second > first and not first:
         return _checked(batches(grid, columns[::-1], True, grid.left + 2, 0))
-    return unfolded_batches(grid, True)
+    return unfolded_batches(_unpacked(grid, messages), True)
 
 
-def _batches(grid: Grid, receivers: Container[str], messages: Container[str], notes: list[str]) -> Iterator[Batch]:
+def _batches(
+    grid: Grid, receivers: Container[str], messages: Container[str], notes: list[str], ignored: list[Ignored]
+) -> Iterator[Batch]:
     """Of receivers, messages that they hold, and perhaps whether they do."""
     top, corner = grid.head[0][1], clean_name(cell_at(grid.head[0][1], grid.left))
     names = [clean_name(cell) for cell in top[grid.left : extent(top)]]
     are_strange = all(name and name not in receivers and name not in messages for name in names)
     if len(names) == 2 and are_strange and len(grid.head) > 1 and not heads_list(top):
-        yield from _under_any_heading(grid, receivers, notes)
+        yield from _under_any_heading(grid, receivers, messages, notes)
         return
     roles, width = [role(cell) for cell in top], max(len(cells) for _, cells in grid.head)
     has_header = (
@@ -103,13 +123,14 @@ def _batches(grid: Grid, receivers: Container[str], messages: Container[str], no
     if heads_list(top) or (has_header and {*roles} & {"key", "rank", "score", "value", "time", "flag"}):
         who = column_for(top, "receiver", "index")
         others = [k for k, cell in enumerate(top) if k != who and cell.strip() and roles[k] in (None, "key")]
-        what, flag = column_for(top, "message"), column_for(top, "flag")
-        what = others[0] if what is None and others else what
+        what = others[0] if (what := column_for(top, "message")) is None and others else what
+        flags = [k for k, cell in enumerate(top) if heads_holdings(cell) and k not in (who, what)]
+        flag = next((k for k in flags if roles[k] == "flag" or are_bits(grid.column(k, 1))), None)
         if who is None or what is None:
             raise InputError(f"The columns are {format_list(top, 12)}; head one receiver and one message.")
-        unused = [top[k].strip() for k in range(len(top)) if k not in (who, what, flag) and top[k].strip()]
+        unused = grid.ignoring(k for k, cell in enumerate(top) if k not in (who, what, flag) and cell.strip())
         if unused or flag is not None or what != who + 1 or who != grid.left:
-            notes.extend(f"the column '{heading}' of `known` ignored" for heading in unused)
+            ignored += unused
             yield from _checked(batches(grid, [who, what] if flag is None else [who, what, flag], True, width, 0))
             return
     owners = grid.column(grid.left, has_header)
@@ -126,7 +147,7 @@ def _batches(grid: Grid, receivers: Container[str], messages: Container[str], no
             "Every column of `known` after the first was read as messages held. If one is something else, head the "
             "columns as in receiver,message,rating."
         )
-    yield from unfolded_batches(grid, has_header)
+    yield from unfolded_batches(_unpacked(grid, messages), has_header)
 
 
 def _checked(found: Iterator[Batch]) -> Iterator[Batch]:
@@ -177,7 +198,12 @@ def _of_matrix(draft: Draft | SparseDraft, receivers: Sequence[str], messages: S
 
 
 def read_holdings(
-    found: Grid | Draft | SparseDraft, receivers: Sequence[str], messages: list[str], may_add: bool, notes: list[str]
+    found: Grid | Draft | SparseDraft,
+    receivers: Sequence[str],
+    messages: list[str],
+    may_add: bool,
+    notes: list[str],
+    ignored: list[Ignored],
 ) -> Pairs:
     """With `may_add`, messages of a list that are new are appended to `messages`."""
     if not isinstance(found, Grid):
@@ -186,19 +212,23 @@ def read_holdings(
     grid = _without_titles(found, rows)
     if any(map(role, grid.head[0][1][:2])) and clean_name(grid.head[0][1][grid.left]) not in receivers:
         grid = grid.with_corner()
-    grid = _with_messages_alone(grid, messages, notes)
+    grid = _with_messages_alone(grid, messages, ignored)
     if _is_matrix(grid, receivers, messages):
         notes.append("`known` as a matrix of 0 and 1")
         return _of_matrix(read_zero_one(grid, Hints()), receivers, messages)
-    pairs = _of_lists(grid, rows, messages, may_add, notes)
+    columns = {name: k for k, name in enumerate(messages)}
+    pairs = _of_lists(_batches(grid, rows, columns, notes, ignored), rows, columns, may_add)
+    if added := list(columns)[len(messages) :]:
+        logging.getLogger("ppicod").warning("Held, but ranked by nobody: %s.", format_list(added))
+        messages += added
     if not len(pairs.receivers) and grid.right - grid.left < 2:
         raise InputError("It has only one column, so nobody holds anything; give lines of receiver,message.")
     return pairs
 
 
-def _of_lists(grid: Grid, rows: dict[str, int], messages: list[str], may_add: bool, notes: list[str]) -> Pairs:
-    columns, parts, count = {name: k for k, name in enumerate(messages)}, [], 0
-    for batch in _batches(grid, rows, columns, notes):
+def _of_lists(found: Iterator[Batch], rows: dict[str, int], columns: dict[str, int], may_add: bool) -> Pairs:
+    parts, count = [], 0
+    for batch in found:
         for name in filterfalse(columns.__contains__, filter(None, batch.names(1))) if may_add else ():
             columns[name] = len(columns)
         pairs = np.array([batch.positions(0, rows), batch.positions(1, columns)])
@@ -211,11 +241,8 @@ def _of_lists(grid: Grid, rows: dict[str, int], messages: list[str], may_add: bo
             name = clean_name(batch.columns[side].cells[batch.columns[side].codes[k]])
             raise InputError(
                 f"Line {batch.lines[k]} has the {('receiver', 'message')[side]} '{name}', which is not in the problem "
-                f"({format_list(list((rows, messages)[side]))}); correct the name or remove it."
+                f"({format_list(list((rows, columns)[side]))}); correct the name or remove it."
             )
         parts.append(pairs if pairs.min(initial=0) >= 0 else pairs.compress(pairs[1] != _NOTHING, axis=1))
         check_sparse_size(len(rows), len(columns), count := count + parts[-1].shape[1])
-    if added := list(columns)[len(messages) :]:
-        logging.getLogger("ppicod").warning("Held, but ranked by nobody: %s.", format_list(added))
-        messages += added
     return Pairs(*np.hstack(parts))

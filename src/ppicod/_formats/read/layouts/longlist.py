@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._formats.read.draft import Draft, Hints, SparseDraft
+from ppicod._formats.read.draft import EXACT, Basis, Draft, Hints, SparseDraft
+from ppicod._formats.read.layouts.ballot_columns import has_brackets
 from ppicod._formats.read.layouts.evidence import Evidence
-from ppicod._formats.read.layouts.headings import column_for, named_column
+from ppicod._formats.read.layouts.headings import CLEAN_HEADER, column_for, named_column
 from ppicod._formats.read.layouts.register import Register
 from ppicod._formats.read.text.columns import BadCellError, RaggedError, batches
 from ppicod._formats.read.text.grid import Grid, cell_at, extent, kinds, mostly_text
@@ -20,7 +21,6 @@ from ppicod._model.problems.limits import check_sparse_size
 from ppicod._text import format_count, format_list
 from ppicod._types import Array
 
-CLEAN_HEADER = ["receiver", "message", "rank", "otherwise"]
 _CHOOSE = "choose them with `columns`: the receiver, the message and the value"
 _VALUE_ROLES = ("rank", "score", "value")
 _WIDEST, _WIDEST_BARE = 8, 4  # A list without telling headings has few columns, and one of numbers alone fewer.
@@ -52,7 +52,7 @@ def _by_headings(grid: Grid) -> Evidence:
     # A table may have a message that is called "film".
     who, what = (grid.column(roles.index(name), 1) for name in ("receiver", "message"))
     found = kinds(what)
-    if found["word"] and not found["text"]:
+    if (found["word"] and not found["text"]) or has_brackets(what):
         return Evidence.NONE
     return Evidence.DECLARED if found["text"] or len(set(who)) < len(who) or has_value else Evidence.EQUAL
 
@@ -139,10 +139,10 @@ def _columns(grid: Grid, hints: Hints) -> Sequence[int]:
 
 
 def _check_direction(heading: str, hints: Hints) -> None:
-    if role(heading) == "score" and not hints.scores:
+    if role(heading) == "score" and not hints.scores and not hints.ranks:
         raise InputError(
             f"The column '{heading.strip()}' suggests that higher is better, but lower ranks are better; "
-            "give `scores=True`, or rename the column to 'rank' if it holds ranks."
+            "give `scores=True`, or `ranks=True` if it holds ranks."
         )
     if role(heading) == "rank" and hints.scores:
         raise InputError(
@@ -201,7 +201,9 @@ def read_list(grid: Grid, hints: Hints) -> SparseDraft:
     entries = Entries(Pairs(rows, columns), np.maximum(values, ABSENT))
     if rest:
         entries.otherwise = _otherwise(entries, rest[0], lines)
-    return SparseDraft(entries, receivers.listed("receiver"), messages.listed("message"), lines, is_partial=True)
+    ignored = grid.ignoring((k for k in range(width) if k not in wanted), has_header)
+    basis = EXACT if rest else Basis(ignored, cell_at(top, v).strip() if has_header and len(chosen) > 2 else "")
+    return SparseDraft(entries, receivers.listed("receiver"), messages.listed("message"), lines, True, basis)
 
 
 def _otherwise(entries: Entries, stated: Array, lines: Array) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from ppicod._errors import InputError
-from ppicod._formats.read.draft import Hints
+from ppicod._formats.read.draft import Hints, Ignored
 from ppicod._formats.read.layouts.headings import named_column, names_column
 from ppicod._formats.read.text.grid import Grid, cell_at, extent, kinds, mostly_text
 from ppicod._model.problems.labels import NAME_HEADINGS, heads_names, ordinal, role
@@ -74,7 +74,7 @@ def without_dropped(grid: Grid, hints: Hints) -> Grid:
     return _rearranged(grid, {named_column(grid.head[0][1], key, "drop") for key in hints.dropped})
 
 
-def _with_names_first(grid: Grid, hints: Hints) -> Grid:
+def _with_names_first(grid: Grid, hints: Hints, ignored: list[Ignored]) -> Grid:
     top, left = grid.head[0][1], grid.left
     if len(top) > 1024:  # Asides stand at the ends of a table this wide.
         columns = [*range(left, left + 64), *range(len(top) - 64, len(top))]
@@ -97,6 +97,8 @@ def _with_names_first(grid: Grid, hints: Hints) -> Grid:
         elif not heads_names(top[left]) and not is_text[left]:
             names = next((k for k in columns[1:] if top[k].strip().lower() in NAME_HEADINGS), left)
     is_blank = {k: not _has_ranks(grid.column(k, 1)) for k in columns if role(top[k]) == "remark"}
+    if any(role(top[k]) == "time" for k in columns):  # A form leaves blank what it did not ask.
+        is_blank |= {k: not "".join(grid.column(k, 1)).strip() for k in columns if role(top[k]) in _ASIDES[1:]}
     asides = {
         k
         for k in columns[1:]
@@ -104,9 +106,7 @@ def _with_names_first(grid: Grid, hints: Hints) -> Grid:
     }
     if names != left and first_is_aside and (is_text[left] or heads_names(top[left])):
         asides.add(left)
-    hints.notes.extend(
-        f"the column '{top[k].strip()}' skipped" if top[k].strip() else "row numbers skipped" for k in sorted(asides)
-    )
+    ignored += grid.ignoring(sorted(asides))
     if names == left + 1 and asides == {left}:
         return replace(grid, left=names)
     return _rearranged(grid, asides, names if names != left else None)
@@ -126,7 +126,7 @@ def _with_ordinals_as_numbers(grid: Grid, hints: Hints) -> Grid:
     return grid.edited(lambda cells: [*cells[:start], *(str(ordinal(cell) or cell) for cell in cells[start:])], 1)
 
 
-def tidy(grid: Grid, hints: Hints) -> Grid:
+def tidy(grid: Grid, hints: Hints, ignored: list[Ignored]) -> Grid:
     """For a grid whose first row is a header."""
     grid = without_dropped(_with_one_header(_with_corner(grid, hints), hints), hints)
-    return _with_ordinals_as_numbers(_with_names_first(grid, hints), hints)
+    return _with_ordinals_as_numbers(_with_names_first(grid, hints, ignored), hints)

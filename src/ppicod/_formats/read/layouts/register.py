@@ -1,6 +1,7 @@
 """Numbers for the names in a file."""
 
 import logging
+import re
 from collections.abc import Iterable
 from itertools import filterfalse
 
@@ -43,10 +44,10 @@ class Register(dict[str, int]):
 
 
 def _whole(name: str) -> str | None:
-    try:
-        value = float(normalise(name).replace(",", "."))
-    except ValueError:
+    """As programs write whole numbers. 1e3 and 1_1 are names."""
+    if not re.fullmatch(r"-?\d+([.,]0*)?|-?\d([.,]\d+)?e[+-]\d\d?", word := normalise(name)):
         return None
+    value = float(word.replace(",", "."))
     return str(int(value)) if value.is_integer() and abs(value) < 2**53 else None
 
 

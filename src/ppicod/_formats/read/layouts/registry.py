@@ -100,4 +100,4 @@ def frame_layout(head: Grid | None, hints: Hints) -> str | None:
     declared = (
         name for name in ("wants", "list", "choices") if LAYOUTS[name].suggest(head, hints) == Evidence.DECLARED
     )
-    return "list" if heads_list(head.head[0][1]) else next(declared, None)
+    return next(declared, "list" if heads_list(head.head[0][1]) else None)

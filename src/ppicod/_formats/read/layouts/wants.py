@@ -3,16 +3,18 @@
 import logging
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._formats.read.draft import Hints, SparseDraft
+from ppicod._formats.read.draft import Basis, Hints, Ignored, SparseDraft
 from ppicod._formats.read.layouts.evidence import Evidence
 from ppicod._formats.read.layouts.register import Register, plain_numbers
 from ppicod._formats.read.text.grid import Grid, cell_at, extent, kinds
-from ppicod._formats.read.text.names import clean_name, listed_names
+from ppicod._formats.read.text.lists import NOTHING, listed_names
+from ppicod._formats.read.text.names import clean_name
 from ppicod._model.problems.entries import Entries, Pairs
 from ppicod._model.problems.labels import heads_names, role
 from ppicod._model.problems.limits import check_sparse_size
@@ -34,6 +36,10 @@ class Receiver(NamedTuple):
 def wants_draft(receivers: Sequence[Receiver], hints: Hints) -> SparseDraft:
     """One that wants several messages needs them all, and so stands for a receiver for each."""
     hints.refuse("index coding", "scores", "columns", "transpose")
+    receivers = [
+        Receiver(line, name, *([message for message in some if message not in NOTHING] for some in lists))
+        for line, name, *lists in receivers
+    ]
     listed = [name for one in receivers for name in one.wants] + [name for one in receivers for name in one.has]
     plain = plain_numbers(listed, "message")
     listed = [plain.get(name, name) for name in listed]
@@ -117,4 +123,5 @@ def read_wants(grid: Grid, hints: Hints) -> SparseDraft:
             f"The last row is called '{receivers[-1].name}'; remove it, or give `names=True` if it is no summary."
         )
     plain = plain_numbers((one.name for one in receivers if one.name), "receiver")
-    return wants_draft([one._replace(name=plain.get(one.name, one.name)) for one in receivers], hints)
+    draft = wants_draft([one._replace(name=plain.get(one.name, one.name)) for one in receivers], hints)
+    return replace(draft, basis=Basis([Ignored(top[k].strip(), k + 1, []) for k in others if k not in named[-1:]]))

@@ -10,11 +10,10 @@ from ppicod._errors import InputError
 from ppicod._formats.read.draft import Draft, Hints, SparseDraft
 from ppicod._formats.read.layouts.matrix import read_table
 from ppicod._formats.read.text.grid import Grid
-from ppicod._formats.read.text.numbers import kind
+from ppicod._formats.read.text.numbers import BITS, kind
 from ppicod._model.problems.entries import ABSENT, Entries, Pairs
 from ppicod._model.problems.labels import heads_names, role
 
-BITS = {"0": "0", "1": "1", "0.0": "0", "1.0": "1", "false": "0", "true": "1", "no": "0", "yes": "1", "x": "1", "": "0"}
 _NUMERIC_BIT = re.compile(r"[01](\.0*)?([eE][+-]?0+)?")  # As numpy.savetxt writes them.
 
 

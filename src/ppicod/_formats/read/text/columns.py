@@ -117,6 +117,8 @@ def _of_block(block: str, separator: str, width: int, wanted: Sequence[int], fir
 
 def cell_text(value: object) -> str:
     """A value of a frame as a cell."""
+    if isinstance(value, np.ndarray):  # NumPy would leave out the middle of a long one.
+        return str(value.tolist())
     return "" if value is None or (isinstance(value, float) and math.isnan(value)) else str(value)
 
 

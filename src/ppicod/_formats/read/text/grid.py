@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 from ppicod._errors import InputError
-from ppicod._formats.read.draft import Row
+from ppicod._formats.read.draft import Ignored, Row
 from ppicod._formats.read.text.numbers import kind
 from ppicod._formats.read.text.separators import Feed
 from ppicod._model.problems.frames import Frame
@@ -38,6 +38,12 @@ class Grid:
     def column(self, k: int, skip: int = 0) -> list[str]:
         """Column k of the head."""
         return [cell_at(cells, k) for _, cells in self.head[skip:]]
+
+    def ignoring(self, columns: Iterable[int], has_header: bool = True) -> list[Ignored]:
+        """Those of these columns that are not empty."""
+        headings = {k: cell_at(self.head[0][1], k).strip() if has_header else "" for k in columns}
+        found = (Ignored(heading, k + 1, self.column(k, has_header)) for k, heading in headings.items())
+        return [column for column in found if column.heading or "".join(column.cells).strip()]
 
     def possible_headers(self) -> list[list[str]]:
         """The first rows. Those above the header are titles."""

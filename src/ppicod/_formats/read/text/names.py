@@ -7,8 +7,6 @@ import unicodedata
 _ACTIVE = re.compile(r"'*([=+\-@#%\s]|//)")
 # A spreadsheet that splits on another separator than ours starts a cell here, and then pays no heed to our quotes.
 _INNER = re.compile(r"""([;\t\r\n][ "]*)('*[=+\-@])""")
-_MARK = re.compile(r"[,;|\t]")
-_NOTHING = frozenset(["", "-", "−", "–", "—", "∅", "ø", "none", "nan", "n/a", "null"])
 
 
 def _is_active(name: str) -> bool:
@@ -39,13 +37,3 @@ def clean_names(cells: list[str]) -> list[str]:
 def loosely(name: str) -> str:
     """Equal for names that are probably one name typed in two ways."""
     return unicodedata.normalize("NFKC", name).casefold().strip(".,;:!*_ ")
-
-
-def listed_names(text: str, whole: bool = False) -> list[str]:
-    """The names in a list such as `a b`, `a, b` or `{'a', 'b'}`, or none for `-`. With `whole`, spaces part nothing."""
-    text = clean_name(text).rstrip(",;").replace("set()", "")
-    if text[:1] in "[{(" or text[-1:] in "]}" or (text[-1:] == ")" and "(" not in text):
-        text = text.strip("[]{}() ")
-    parts = _MARK.split(text) if whole or _MARK.search(text) else re.findall(r'"[^"]*"|\S+', text)
-    names = (clean_name(part).strip("'\"") for part in parts)
-    return [name for name in names if name.lower() not in _NOTHING]

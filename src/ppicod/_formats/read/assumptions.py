@@ -1,0 +1,104 @@
+"""What is asked of every draft, whichever layout read it: is all that was assumed said, and all of it parsed?"""
+
+import logging
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ppicod._errors import InputError
+from ppicod._formats.read.doubts import markers, sample
+from ppicod._formats.read.draft import Basis, Draft, Hints, Ignored, SparseDraft
+from ppicod._formats.read.text.numbers import BITS
+from ppicod._model.problems.labels import heads_holdings, role
+from ppicod._text import format_number
+from ppicod._types import Array
+
+_PATTERNED = 0.9  # Of the receivers. Under half of those who give stars happen to fit the pattern of ranks.
+_FEWEST_CELLS = 16  # A smaller table was probably typed by hand, in the form that the manual gives.
+_HIGHEST_MARK = 10  # Of the usual scales.
+_SAMPLE_NAMES = 1000
+_NOTATION = re.compile(r"->|<-|[:;,]$|^[*<{]|[=}]|\s:\s")
+_LIST = re.compile(r"[\[{].*[\s,:].*[\]}]")
+_LOOSE_LIST = re.compile(r"""'.*'|".*"|.*[;|].*|\(?\d+(?:(?:, ?| )\d+){2,}\)?|.+:\d+\.\d+""")
+_log = logging.getLogger("ppicod")
+
+
+def name_ignored(columns: Sequence[Ignored], messages: Sequence[str], notes: list[str], of_known: bool = False) -> None:
+    """Each is noted. One that seems to say who holds or wants what draws a warning too."""
+    named = set(messages) if columns else set()
+    for heading, number, cells in columns:
+        title = (f"the column '{heading}'" if heading else f"column {number}") + " of `known`" * of_known
+        notes.append(f"{title} ignored")
+        _log.info("%s was ignored.", title.capitalize())
+        words = {cell.strip().lower() for cell in cells} - {""}
+        is_flag = len({BITS.get(word) for word in words}) == 2 and words <= BITS.keys()
+        if is_flag and of_known:
+            _log.warning("All lines count as held, since %s was ignored. If it says which are, head it 'held'.", title)
+        elif is_flag and heads_holdings(heading):
+            _log.warning("What %s says was ignored. If it says what is held, give the file as `known` too.", title)
+        elif any(len(named.intersection(map(str.strip, re.split("[;|>]", cell)))) > 1 for cell in cells):
+            _log.warning("There are lists of messages in %s, which was ignored.", title)
+
+
+def _share_in_pattern(owners: Array, values: Array, most: int) -> float:
+    """Of the receivers whose values go 1, 2, 3, or 0, 1, 2, perhaps with ties; or without ties up to `most`."""
+    order = np.lexsort((values, owners))
+    owners, values = owners[order], values[order]
+    starts = np.flatnonzero(np.diff(owners, prepend=-1))
+    places = np.arange(len(owners)) - starts.repeat(np.diff(starts, append=len(owners)))
+    is_whole, is_tie = (values >= 0) & (values % 1 == 0), (places > 0) & (values == np.roll(values, 1))
+    counts = np.logical_and.reduceat(is_whole & (values <= places + min(1, values.min())), starts)
+    return float((counts | np.logical_and.reduceat(is_whole & ~is_tie & (values <= most), starts)).mean())
+
+
+def doubt_ranks(draft: Draft | SparseDraft, hints: Hints) -> None:
+    """Values are ranks if a flag, their heading, the words inf and no among them, or their pattern says so."""
+    is_listed = isinstance(draft, SparseDraft) and draft.is_partial
+    if hints.scores or hints.ranks or "rank" in (role(draft.basis.heading), *markers(hints).values()):
+        return
+    owners, values, all_numbers = sample(draft)
+    if not all_numbers or not len(values) or (isinstance(draft, SparseDraft) and draft.entries.otherwise is not None):
+        return
+    count = len(draft.messages) if isinstance(draft, SparseDraft) else draft.values.shape[1]
+    # What a receiver holds may have had a rank, which leaves a gap among the others.
+    if _share_in_pattern(owners, values, count if hints.missing == "known" else 0) >= _PATTERNED:
+        return
+    remedy = "If higher is better, give `scores=True`; if lower is, give `ranks=True`."
+    if not is_listed and (values % 1 == 0).all() and np.median(values) > max(2 * count, _HIGHEST_MARK):
+        _log.warning(
+            "Values such as %s were read as ranks, but look like identifiers. If each row lists messages from the "
+            "best, give `layout='choices'`. %s", format_number(values.max()), remedy,
+        )  # fmt: skip
+    elif is_listed or len(values) >= _FEWEST_CELLS or np.abs(values).max() <= 1:
+        under = f" under '{draft.basis.heading}'" if draft.basis.heading else ""
+        _log.warning("The values%s were read as ranks, though they do not go 1, 2, 3. %s", under, remedy)
+
+
+def _is_unbalanced(name: str) -> bool:
+    return any(name.count(opening) != name.count(closing) for opening, closing in ("()", "[]", "{}"))
+
+
+def check_names(names: Sequence[str], basis: Basis, hints: Hints) -> None:
+    """Refuse the remains of a notation. A title may have an odd bracket, so whole cells are judged together."""
+    if basis.names == "exact" or hints.names:
+        return
+    some = names[:_SAMPLE_NAMES]
+    if basis.names == "pieces":
+        left = [name for name in names if _NOTATION.search(name) or _is_unbalanced(name)]
+        remedy = "write each edge as two names"
+    else:
+        odd, lists = [*filter(_is_unbalanced, some)], [*filter(_LIST.fullmatch, some)]
+        is_cut = any(name[-1] in ")]}" for name in odd)
+        left = [name for name in odd if name[0] in "([{" and is_cut] or lists * (2 * len(lists) > len(some))
+        remedy = "for lists of messages from the best, put each in one quoted cell and give `layout='choices'`"
+    if left:
+        raise InputError(
+            f"It would give a name '{left[0][:60]}', so its notation was not understood; {remedy}, or give "
+            "`names=True` if the names are right."
+        )
+    if 2 * len(loose := [*filter(_LOOSE_LIST.fullmatch, some)]) > len(some):
+        _log.warning(
+            "%s was read as one name, with its punctuation. If it lists messages from the best, give "
+            "`layout='choices'`; if the names are right, give `names=True`.", loose[0][:60],
+        )  # fmt: skip

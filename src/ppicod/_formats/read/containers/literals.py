@@ -1,0 +1,56 @@
+"""A dictionary of lists or a list of pairs, pasted from Python or JSON, as a graph or as ballots."""
+
+import re
+from typing import Any
+
+from ppicod._formats.read.containers.source import Source
+from ppicod._formats.read.draft import Hints, SparseDraft
+from ppicod._formats.read.layouts.edge_lists import of_rows, without_gaps
+from ppicod._formats.read.text.grid import Grid, find_grid
+from ppicod._formats.read.text.lists import literal
+from ppicod._formats.read.text.names import clean_name
+from ppicod._model.problems.labels import heads_edges
+
+_OPENING = re.compile(r"(?:\s*#.*)*\s*(?:\w+\s*=\s*)?(?=[\[({])")
+_LONGEST = 1 << 22  # Characters. Python's parser takes some 200 bytes for each, so longer text goes line by line.
+
+
+def _name(vertex: Any) -> str:
+    return clean_name(vertex) if isinstance(vertex, str) else f"({', '.join(map(_name, vertex))})"
+
+
+def _rows(source: Source) -> list[list[Any]] | None:
+    """A name and all that it lists, or the two ends of an edge."""
+    if source.hints.layout not in ("edges", "arcs", "choices") or not _OPENING.match(source.start):
+        return None
+    text = source.lines().block(_LONGEST)
+    text = _OPENING.sub("", text, 1) if len(text) < _LONGEST else ""
+    if source.hints.is_edge_list and not re.search("['\"]", text):  # Spaces part bare neighbours, as in {a: [b c]}.
+        text = re.sub(r"\[[^,\[\]]*\]", lambda part: f"[{','.join(part[0][1:-1].split())}]", text)
+    found = literal(text) or literal("[" + re.sub(r"\]\s*\[", "], [", text) + "]")  # Perhaps a pair on each line.
+    if isinstance(found, dict):
+        if heads_edges(list(found)) or all(isinstance(listed, str) for listed in found.values()):
+            return None
+        return [
+            [name, sorted(listed, key=str) if isinstance(listed, set) else listed] for name, listed in found.items()
+        ]
+    if not source.hints.is_edge_list or not found or isinstance(found, str):
+        return None
+    is_edge = (isinstance(e, tuple | list) and (len(e) == 2 or (len(e) == 3 and isinstance(e, tuple))) for e in found)
+    return [[u, [v]] for u, v, *_ in found] if all(is_edge) else None
+
+
+def recognise(source: Source) -> bool:
+    rows = _rows(source) or []
+    is_nested = source.hints.is_edge_list and any(isinstance(v, list | dict) for _, listed in rows for v in listed)
+    return bool(rows) and not is_nested
+
+
+def read(source: Source, hints: Hints) -> Grid | SparseDraft:
+    rows = [(_name(name), [listed] if isinstance(listed, str) else listed) for name, listed in _rows(source) or []]
+    hints.notes.append("pasted Python")
+    if not hints.is_edge_list:
+        cells = [["receiver", "choices"], *([name, repr(listed)] for name, listed in rows)]
+        return find_grid(enumerate(cells), hints.notes, titles=False, comments=False)
+    lines = [(k, [name, *map(_name, listed)]) for k, (name, listed) in enumerate(rows, 1)]
+    return of_rows(without_gaps(lines), hints, is_adjacency=True, trusts_names=bool(re.search("['\"]", source.start)))

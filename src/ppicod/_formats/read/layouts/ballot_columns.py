@@ -1,0 +1,137 @@
+"""Which columns of ballots have the choices, the names and the holdings."""
+
+import re
+from typing import NamedTuple
+
+from ppicod._errors import InputError
+from ppicod._formats.read.draft import Hints, Ignored
+from ppicod._formats.read.layouts.headings import named_column, names_column
+from ppicod._formats.read.text.grid import Grid, cell_at, mostly_text
+from ppicod._formats.read.text.lists import entries, is_bracketed
+from ppicod._formats.read.text.numbers import kind
+from ppicod._model.problems.labels import heads_holdings, heads_names, ordinal, role
+from ppicod._text import format_list
+
+_NEVER_LISTS = ("remark", "receiver", "index")
+_WIDEST = 64  # Columns in which a list is looked for.
+_RECURRING = 0.8  # Messages recur in lists, unlike the parts of names: there are at most this many for each entry.
+
+
+class Packed(NamedTuple):
+    """A column whose cells list several messages."""
+
+    column: int
+    mark: str
+
+
+class Columns(NamedTuple):
+    has_header: bool
+    names: int | None
+    ranked: list[int]  # From the best. With neither these nor `packed`, all the columns that are not `others`.
+    packed: Packed | None
+    held: Packed | None
+    others: set[int]
+    ignored: list[Ignored]
+
+
+def ranked_columns(top: list[str]) -> list[int]:
+    """Those that are headed 1st choice, choice 2 and so on."""
+    found = {k: place for k, cell in enumerate(top) if (place := ordinal(cell))}
+    return sorted(found, key=found.__getitem__) if sorted(found.values()) == list(range(1, len(found) + 1)) else []
+
+
+def has_brackets(cells: list[str]) -> bool:
+    """Whether most are lists in brackets. A tuple such as (0, 1) may well be a name."""
+    lists = [cell for cell in cells if is_bracketed(cell) and not cell.strip().startswith("(")]
+    return 2 * len(lists) > len(cells) and any(len(entries(cell, ",")) > 1 for cell in lists)
+
+
+def _mark(cells: list[str], is_sure: bool) -> str | None:
+    """What separates the messages, if most cells list several."""
+    if has_brackets(cells) or (is_sure and 2 * sum(map(is_bracketed, cells)) > len(cells)):
+        return ","
+    for mark in ">;|,":
+        lists = [
+            {part.strip() for part in re.split(">|=" if mark == ">" else re.escape(mark), cell)} - {""}
+            for cell in cells
+            if mark in cell and kind(cell) == "text"
+        ]
+        recur = len(set().union(*lists)) < _RECURRING * sum(map(len, lists)) or len(cells) == 1
+        if (2 * len(lists) > len(cells) and recur) or (is_sure and lists):
+            return mark
+    are_codes = all(any(map(str.isdigit, word)) for cell in cells for word in cell.split())
+    return " " if is_sure and are_codes and any(" " in cell.strip() for cell in cells) else None
+
+
+def packed_columns(grid: Grid, is_sure: bool = False) -> list[Packed]:
+    """Those that may have the choices. If the rows are sure to be ballots, a lone column needs no evidence."""
+    top, found = grid.head[0][1], []
+    columns = range(grid.left, min(max(grid.right, len(top)), grid.left + _WIDEST))
+    for k in (k for k in columns if is_bracketed(cell := cell_at(top, k)) or role(cell) not in _NEVER_LISTS):
+        if mark := _mark(grid.column(k, int(len(grid.head) > 1)), is_sure and grid.right - 1 == k <= grid.left + 1):
+            found.append(Packed(k, mark))
+    wishes = [one for one in found if not heads_holdings(cell := cell_at(top, one.column)) and role(cell) != "score"]
+    return wishes or found
+
+
+def _listed(grid: Grid, packed: Packed) -> set[str]:
+    return {entry[0].strip() for cell in grid.column(packed.column, 1) for entry in entries(cell, packed.mark) if entry}
+
+
+def _held_column(grid: Grid, choices: list[Packed], free: list[int]) -> Packed | None:
+    """One that asks what each has, and names some message."""
+    messages = set().union(*(_listed(grid, packed) for packed in choices)) - {""}
+    for k in (k for k in free if heads_holdings(grid.head[0][1][k])):
+        text = "".join(grid.column(k, 1))
+        if messages & _listed(grid, held := Packed(k, next((mark for mark in ";|," if mark in text), ";"))):
+            return held
+    return None
+
+
+def _has_header(grid: Grid, packed: Packed | None) -> bool:
+    top = grid.head[0][1]
+    if role(cell_at(top, grid.left)) is not None or len(grid.head) == 1:
+        return role(cell_at(top, grid.left)) is not None
+    if packed:
+        heading = cell_at(top, packed.column).strip()
+        is_list = is_bracketed(heading) or (packed.mark in heading and (packed.mark != " " or heading[:1].isdigit()))
+        return not is_list and not any(heading in cell for cell in grid.column(packed.column, 1))
+    # Headings that count, as rec1 and rec2 do, and are no messages of the other rows.
+    counts = [re.sub(r"\D", "", cell) for cell in top[grid.left + 1 :]]
+    below = {cell for _, cells in grid.head[1:] for cell in cells[grid.left + 1 :]}
+    is_unlike = not cell_at(top, grid.left).strip() or mostly_text(top[grid.left + 1 :]) > mostly_text([*below])
+    is_unlike |= len(below) < _RECURRING * sum(len(cells) - 1 for _, cells in grid.head[1:]) and not below & {*top}
+    return is_unlike and counts[:1] in (["0"], ["1"])
+
+
+def _has_names(grid: Grid, skip: int) -> bool:
+    """Without a heading to tell by: whether the first column has what no other does."""
+    first = {cell.strip() for cell in grid.column(grid.left, skip)}
+    return not first & {cell.strip() for _, cells in grid.head[skip:] for cell in cells[grid.left + 1 :]}
+
+
+def ballot_columns(grid: Grid, hints: Hints) -> Columns:
+    top, left = grid.head[0][1], grid.left
+    dropped = {named_column(top, key, "drop") for key in hints.dropped}
+    ranked = [] if hints.header is False else ranked_columns(top)
+    lists = [] if ranked else [one for one in packed_columns(grid, is_sure=True) if one.column not in dropped]
+    if len(lists) > 1:
+        headings = format_list([cell_at(top, one.column) for one in lists])
+        raise InputError(f"Several columns ({headings}) have lists; leave out all but the choices with `drop`.")
+    packed = lists[0] if lists else None
+    has_header = bool(ranked) or _has_header(grid, packed) if hints.header is None else hints.header
+    free = [k for k in range(left, len(top)) if k not in {*ranked, *dropped, *(one.column for one in lists)}]
+    held = _held_column(grid, lists or [Packed(k, ";") for k in ranked], free) if has_header else None
+    free = [k for k in free if not held or k != held.column]
+    if hints.names is False:
+        names = None
+    elif has_header and (ranked or packed):
+        may_name = [mostly_text(grid.column(k, 1)) or heads_names(h) or role(h) == "key" for k, h in enumerate(top)]
+        names = names_column(top, [k in free and may for k, may in enumerate(may_name)])
+    else:
+        is_named = hints.names or (has_header and heads_names(top[left])) or _has_names(grid, int(has_header))
+        names = left if is_named and left in free else None
+    asides = ("time", "score", "person", "remark", "index") if has_header else ()
+    unused = [k for k in free if k != names and (ranked or packed or role(top[k].rstrip("0123456789")) in asides)]
+    others = {*dropped, *unused, *([] if names is None else [names])}
+    return Columns(has_header, names, ranked, packed, held, others, grid.ignoring(unused, has_header))

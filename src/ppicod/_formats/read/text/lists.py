@@ -1,0 +1,72 @@
+"""Lists of names in one cell or line: pasted from Python and its kin, or typed with any separator."""
+
+import ast
+import re
+from typing import Any
+
+from ppicod._formats.read.text.names import clean_name
+
+_WRAPPER = r"(?:(?:np|numpy)\.\w+|array|tensor|Row|c|list|(?:frozen)?set)"  # As in np.int64(7), which stands for 7.
+_BRACKETED = re.compile(rf"{_WRAPPER}?[\[({{].*[\])}}]", re.DOTALL)
+_TOKEN = re.compile(
+    r"""(?P<quoted>u?(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"))(?P<abuts>\s+(?=['"]))?"""
+    rf"""|{_WRAPPER}(?=\()|,\s*dtype=[^,()]*|(?P<bare>[^\s'"\[\](){{}},:][^"\[\](){{}},:]*)"""
+)
+_MARK = re.compile(r"[,;|\t]")
+_SIGNS = frozenset(["", "-", "−", "–", "—", "∅", "ø", "Ø"])
+# Exactly as programs and people write an empty list, or a gap. Nan and Null are names.
+NOTHING = frozenset(["NaN", "nan", "N/A", "n/a", "NULL", "null", "NONE", "None", "none"])
+GAPS = NOTHING | {"NA", "<NA>", "#N/A"}
+
+
+def literal(text: str) -> Any:
+    """Nested lists and dictionaries of text, or None. Whatever is bare is quoted first, so 007 and 1e3 stay names."""
+    has_keywords = "Row(" in text
+
+    def quote(token: re.Match[str]) -> str:
+        if bare := token["bare"]:
+            return repr((bare.partition("=")[2] or bare if has_keywords else bare).strip())
+        return token["quoted"] + "," * bool(token["abuts"]) if token["quoted"] else ""
+
+    if ":" not in _TOKEN.sub("", text):  # A set would lose its order.
+        text = re.sub(rf"{_TOKEN.pattern}|[{{}}]", lambda token: {"{": "[", "}": "]"}.get(token[0], token[0]), text)
+    try:
+        return ast.literal_eval(_TOKEN.sub(quote, text).strip())
+    except (ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
+        return None
+
+
+def is_bracketed(cell: str) -> bool:
+    return bool(_BRACKETED.fullmatch(cell.strip()))
+
+
+def _fields(entry: Any) -> list[str]:
+    entry = entry.values() if isinstance(entry, dict) else [entry] if isinstance(entry, str) else entry
+    return [str(field) for field in entry]
+
+
+def entries(cell: str, mark: str) -> list[list[str]]:
+    """Those of a list in brackets, or else between marks. Each is a name and whatever is paired with it."""
+    text = clean_name(cell)
+    if not is_bracketed(text):
+        return [[part] for part in text.split(None if mark == " " else mark)]
+    if len(found := literal(f"[{text}]") or []) == 1:
+        whole = (
+            found[0].items() if isinstance(found[0], dict) else [found[0]] if isinstance(found[0], str) else found[0]
+        )
+        listed = list(map(_fields, whole))
+    else:
+        listed = [[part] for part in re.split(r",(?![^(]*\))", text[1:-1])] if text[0] == "[" else [[text]]
+    words = listed[0][0].split() if len(listed) == 1 == len(listed[0]) else []  # NumPy prints no commas.
+    return [[word] for word in words] if words and all(any(map(str.isdigit, word)) for word in words) else listed
+
+
+def listed_names(text: str, whole: bool = False) -> list[str]:
+    """The names in a list such as `a b`, `a, b` or `{'a', 'b'}`, or none for `-`. With `whole`, spaces part nothing."""
+    text = clean_name(text).rstrip(",;").replace("set()", "")
+    if text[:1] in "[{(" or text[-1:] in "]}" or (text[-1:] == ")" and "(" not in text):
+        text = text.strip("[]{}() ")
+    pattern = r""""[^"]*"|'[^']*'(?!\S)|\S+"""
+    parts = _MARK.split(text) if whole or _MARK.search(text) else re.findall(pattern, text)
+    names = (clean_name(part).strip("'\"") for part in parts)
+    return [name for name in names if name not in _SIGNS]

@@ -1,0 +1,117 @@
+"""A recommender's top list for each user, as programs print it."""
+
+from math import inf
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+
+from ppicod import InputError, Problem, read
+
+TOPS = {7: [310, 42, 88], 9: [42, 17, 310], 12: [88, 310, 17]}
+EXPECTED = Problem([[1, 2, 3, inf], [3, 1, inf, 2], [2, inf, 1, 3]], receivers=TOPS, messages=[310, 42, 88, 17])
+LISTS = [
+    "[{0}, {1}, {2}]",
+    "[{0},{1},{2}]",
+    "[{0:4} {1:4} {2:4}]",
+    "['{0}', '{1}', '{2}']",
+    "['{0}' '{1}' '{2}']",
+    '["{0}","{1}","{2}"]',
+    "{{{0},{1},{2}}}",
+    "[np.int64({0}), np.int64({1}), np.int64({2})]",
+    "[{0}:4.9,{1}:4.5,{2}:3]",
+    "[({0}, 4.9), ({1}, 4.5), ({2}, 3e-05)]",
+    "[[{0}, 4.9], [{1}, 4.5], [{2}, -1]]",
+    "[{{{0}, 4.9}}, {{{1}, 4.5}}, {{{2}, 3.0}}]",
+    "{{{0}: 4.9, {1}: 4.5, {2}: 3.0}}",
+    "[Row(item={0}, rating=4.9), Row(item={1}, rating=4.5), Row(item={2}, rating=3.0)]",
+    '[{{"item": {0}, "score": 4.9}}, {{"item": {1}, "score": 4.5}}, {{"item": {2}, "score": 3.0}}]',
+]
+QUOTED_LISTS = [
+    "({0}, {1}, {2})",
+    "c({0}, {1}, {2})",
+    "array([{0}, {1}, {2}], dtype=int32)",
+    "{0} {1} {2}",
+    "{0}|{1}|{2}",
+    "{0},{1},{2}",
+    "{0}:4.9 {1}:4.5 {2}:3.0",
+    "{0}:4.9;{1}:4.5;{2}:3.0",
+]
+
+
+def saved(pattern, heading="recommendations"):
+    return pd.DataFrame({"user_id": TOPS.keys(), heading: [pattern.format(*top) for top in TOPS.values()]})
+
+
+@pytest.mark.parametrize("pattern", LISTS + QUOTED_LISTS)
+@pytest.mark.parametrize("header", [True, False])
+def test_a_list_in_a_cell(pattern, header, file, caplog):
+    path = file(saved(pattern).to_csv(index=False, header=header))
+    assert read(path, layout="choices", missing="known") == EXPECTED
+    assert not caplog.text
+
+
+@pytest.mark.parametrize("pattern", LISTS)
+@pytest.mark.parametrize("separator", [",", "\t", " ", ": "])
+def test_a_list_without_quotes_needs_no_flag(pattern, separator, file):
+    text = "".join(f"{user}{separator}{pattern.format(*top)}\n" for user, top in TOPS.items())
+    assert read(file(text), missing="known") == EXPECTED
+
+
+@pytest.mark.parametrize("pattern", LISTS + QUOTED_LISTS)
+def test_a_list_is_never_taken_for_one_item_in_silence(pattern, file, caplog):
+    try:
+        problem = read(file(saved(pattern, "items").to_csv(index=False)), missing="known")
+    except InputError as error:
+        assert "choices" in str(error)
+    else:
+        assert problem == EXPECTED or "layout='choices'" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("header", "pattern"),
+    [
+        ("user,rec1,rec2,rec3", "{},{},{},{}"),
+        ("visitor,top_1,top_2,top_3", "{},{},{},{}"),
+        (",0,1,2", "{},{},{},{}"),
+        ("user,item1,score1,item2,score2,item3,score3,timestamp", "{},{},0.9,{},0.8,{},0.7,1700000000"),
+        ("user,items,scores", '{},"[{}, {}, {}]","[0.9, 0.8, 0.7]"'),
+    ],
+)
+def test_in_columns(header, pattern, file):
+    text = "\n".join([header, *(pattern.format(user, *top) for user, top in TOPS.items())])
+    assert read(file(text), layout="choices", missing="known") == EXPECTED
+
+
+@pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame])
+@pytest.mark.parametrize("kind", [list, np.array])
+def test_a_frame_of_lists(make, kind):
+    assert read(make({"user": list(TOPS), "items": list(map(kind, TOPS.values()))}), missing="known") == EXPECTED
+
+
+def test_a_pasted_dictionary(file):
+    assert read(file(f"top = {TOPS}"), layout="choices", missing="known") == EXPECTED
+
+
+def test_scores_that_do_not_fall_need_a_direction(file, caplog):
+    path = file(saved("{{{2}: 0.1, {0}: 0.9, {1}: 0.5}}").to_csv(index=False))
+    assert read(path, missing="known", scores=True).ranks[0].tolist() == [3, 1, 2, inf]
+    assert not caplog.text
+    read(path, missing="known")
+    assert "`scores=True`" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "names", [("Up (2009)", "Ocean's 11"), ("10:30", "11:00"), ("007", "1e3"), ("Nan", "Null"), ("1.0", "1.1")]
+)
+@pytest.mark.parametrize("pattern", ["[{0}, {1}]", "[{0!r}, {1!r}]", "{0};{1}"])
+def test_names_stay_text(names, pattern, file):
+    frame = pd.DataFrame({"user": ["ana", "bo"], "top": [pattern.format(*names), pattern.format(*names[::-1])]})
+    assert read(file(frame.to_csv(index=False)), layout="choices").messages == names
+
+
+@pytest.mark.parametrize("cell", ["[17]", "[(17, 1.0)]", "17;"])
+def test_lists_in_the_known_file(cell, file):
+    path, held = file(saved(LISTS[0]).to_csv(index=False)), file(f'user,items\n7,"{cell}"\n9,88\n12,42\n', "held.csv")
+    assert read(path, known=held) == EXPECTED

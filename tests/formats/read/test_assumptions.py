@@ -1,0 +1,90 @@
+"""What was assumed is said, and nothing stays unparsed, whatever the layout."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ppicod import InputError, Problem, read
+
+WISHES = "user,item,rank\nana,oak,1\nana,elm,2\nbo,elm,1\nbo,ash,2\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "flags"),
+    [
+        ("user,item,rank,town\nana,oak,1,Ely\nbo,elm,1,Rye\n", []),
+        ("user,item,rank,town\nana,oak,1,Ely\nbo,elm,1,Rye\n", ["--columns", "1,2,3"]),
+        ("name,town name,oak,elm\nana,Ely,1,2\nbo,Rye,2,1\n", []),
+        ("name,town,1st choice\nana,Ely,oak\nbo,Rye,elm\n", []),
+        ("name,wants,has,town\nana,oak,elm,Ely\nbo,elm,oak,Rye\n", []),
+        ("source,target,town\na,b,Ely\nb,c,Rye\n", ["--layout", "arcs"]),
+        ("left,right,town\n1,2,Ely\n2,3,Rye\n", ["--layout", "arcs"]),
+    ],
+)
+def test_every_ignored_column_is_named(content, flags, cli, file):
+    result = cli("solve", file(content), "--missing", "known", *flags)
+    assert "the column 'town" in result.err
+    assert "Warning" not in result.err
+
+
+@pytest.mark.parametrize("heading", ["received", "is_cached", "Already downloaded?", "hasFile"])
+def test_a_flag_in_the_known_file_is_heeded(heading, file):
+    held = file(f"user,item,{heading}\nana,ash,True\nana,oak,False\n", "held.csv")
+    assert read(file(WISHES), known=held, missing="unwanted").known.sum() == 1
+
+
+@pytest.mark.parametrize("heading", ["ok", "not_received", "evicted"])
+def test_a_flag_whose_sense_is_unknown_is_doubted(heading, file, caplog):
+    read(file(WISHES), known=file(f"user,item,{heading}\nana,ash,1\nbo,oak,0\n", "held.csv"), missing="unwanted")
+    assert f"the column '{heading}' of `known` was ignored" in caplog.text
+
+
+@pytest.mark.parametrize("heading", ["relevance", "value", "weight", None])
+@pytest.mark.parametrize("draw", [lambda rng: rng.random(), lambda rng: rng.integers(1, 6)])
+def test_values_without_evidence_are_doubted_until_a_flag_says(heading, draw, cli, file):
+    rng = np.random.default_rng(0)
+    lines = [f"u{i},m{j},{draw(rng)}" for j in range(5) for i in range(20)]
+    path = file("\n".join([f"user,item,{heading}"] * bool(heading) + lines))
+    assert "--scores" in cli("info", path).err
+    assert cli("info", path, "--scores").err == cli("info", path, "--ranks").err == ""
+
+
+def test_a_table_of_stars_is_doubted_and_its_clean_form_is_not(tmp_path, caplog):
+    stars = np.random.default_rng(0).integers(1, 6, (20, 5))
+    read(pd.DataFrame(stars, columns=list("abcde"))).save(tmp_path / "clean.csv")
+    assert "`scores=True`" in caplog.text
+    caplog.clear()
+    read(tmp_path / "clean.csv")
+    assert not caplog.text
+
+
+@pytest.mark.parametrize("method", ["first", "min", "dense"])
+@pytest.mark.parametrize("first", [0, 1])
+@pytest.mark.parametrize("transpose", [False, True])
+def test_the_pattern_of_ranks_is_evidence(method, first, transpose, caplog):
+    ranks = pd.DataFrame(np.random.default_rng(0).integers(1, 6, (20, 7))).rank(axis=1, method=method) + first - 1
+    assert read(ranks.T if transpose else ranks, transpose=transpose).ranks.shape == (20, 7)
+    assert "`scores=True`" not in caplog.text
+
+
+def test_the_two_directions_exclude_each_other(file):
+    with pytest.raises(InputError, match="contradict"):
+        read(file(WISHES), scores=True, ranks=True)
+
+
+def test_a_list_that_was_cut_into_cells_is_refused(file):
+    with pytest.raises(InputError, match=r"a name '\[oak'"):
+        read(file("ana,x,[oak,elm]\nbo,y,[elm,oak]\n"), layout="choices", missing="known")
+
+
+@pytest.mark.parametrize("name", ["[REC]", "(500) Days", "Up (2009))", "'Round Midnight", "Yes; No", "[a, b]"])
+def test_an_odd_title_is_a_name(name, file, caplog):
+    assert name in read(file(f'{WISHES}bo,"{name}",3\n'), missing="known").messages
+    assert not caplog.text
+
+
+def test_the_clean_form_keeps_any_names(tmp_path, caplog):
+    problem = Problem([[1, 2], [2, 1]], receivers=["[a", "b]"], messages=["[1, 2]", "{3: 4}"])
+    problem.save(tmp_path / "clean.csv")
+    assert read(tmp_path / "clean.csv") == problem
+    assert not caplog.text
