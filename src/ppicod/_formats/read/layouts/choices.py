@@ -140,4 +140,6 @@ def _entries(ballots: list[list[Choice]], holdings: list[list[str]]) -> tuple[En
     owners, columns, values = np.array([(i, *cell) for i, row in enumerate(firsts) for cell in row.items()]).T
     held = [(i, messages[name]) for i, row in enumerate(holdings) for name in row if name.strip() not in {"", *GAPS}]
     cells = Pairs(owners.astype(np.int32), columns.astype(np.int32))
-    return Entries(cells, values.copy(), Pairs(*np.array(held, np.int32).reshape(-1, 2).T)), messages.listed("message")
+    return Entries(cells, values.astype(float), Pairs(*np.array(held, np.int32).reshape(-1, 2).T)), messages.listed(
+        "message"
+    )
