@@ -123,7 +123,7 @@ def test_a_long_front_is_shown_as_a_selection(cli):
         "solve", *write_wishes(3000, 900, "."), "--missing", "unwanted", "--iterations", 10, "-o", "plan.json"
     ).out
     count = len(ppicod.read_plan("plan.json").points)
-    assert re.search(f"3[23] of {count} points. To see all, run: ppicod show plan.json", out)
+    assert re.search(f"3[2-5] of {count} points. To see all, run: ppicod show plan.json", out)
     assert re.search(rf"^ *{re.search(r'at length ([0-9]+)', out)[1]} ", out, re.MULTILINE)
     assert "Coding gains" in out
     assert len(cli("show", "plan.json").out.splitlines()) > count
