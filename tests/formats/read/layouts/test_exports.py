@@ -129,3 +129,11 @@ def test_two_lists_of_choices_are_refused(file):
     with pytest.raises(InputError, match="`drop`"):
         read(path, layout="choices")
     assert read(path, layout="choices", drop=[3]).ranks.tolist() == [[1, 2], [2, 1]]
+
+
+def test_a_form_with_a_row_that_has_no_name(file, caplog):
+    content = table("Timestamp,Name,oak,elm,ash", "2024-03-0{k},{row}")
+    assert read(file(f"{content}\n2024-03-04,,1,2,3")).receivers == ("R1", "R2", "R3", "R4")
+    assert "Row 4 has no name" in caplog.text
+    with pytest.raises(InputError, match="Line 5 has no name"):
+        read(file(f"{content}\nTotal,,3,3,6"))

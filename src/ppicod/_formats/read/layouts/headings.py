@@ -58,12 +58,14 @@ def names_column(headings: list[str], is_text: list[bool]) -> int | None:
 
 def usable_names(names: list[str], ignored: Sequence[Ignored], hints: Hints) -> list[str] | None:
     """Each answer to a form, which has a column of times, is a receiver even if the names are blank or repeat."""
-    if hints.names or not any(role(column.heading) == "time" for column in ignored):
+    times = [cell for column in ignored if role(column.heading) == "time" for cell in column.cells[-1:]]
+    if hints.names or not times or "total" in map(role, [*times, *names[-1:]]):
         return names
-    name, count = ("", 2) if "" in names else Counter(names).most_common(1)[0]
-    if count == 1:
+    name, count = ("", names.count("")) if "" in names else Counter(names).most_common(1)[0]
+    if name and count == 1:
         return names
     hints.notes.append("receivers numbered, as their names are blank or repeat")
-    if name and count < len(names):
-        logging.getLogger("ppicod").warning("Several rows are called '%s', so the receivers are numbered.", name)
+    if count < len(names):
+        fault = f"Several rows are called '{name}'" if name else f"Row {names.index('') + 1} has no name"
+        logging.getLogger("ppicod").warning("%s, so the receivers are numbered.", fault)
     return None
