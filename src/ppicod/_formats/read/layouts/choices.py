@@ -92,6 +92,7 @@ def read_choices(grid: Grid, hints: Hints) -> SparseDraft:
     is_scored = bool(packed and _is_scored(grid.column(packed.column, skip), packed.mark))
     hints.refuse("ballots", "transpose", *["scores"] * (not is_scored))
     receivers, ballots, holdings, repeat = list[str](), list[list[Choice]](), list[list[str]](), 0
+    count = 0
     for line, cells in grid.rows(skip):
         if (columns.ranked or packed) and extent(cells) > width:
             raise InputError(f"Line {line} has more cells than the header; quote names that contain the separator.")
@@ -103,7 +104,7 @@ def read_choices(grid: Grid, hints: Hints) -> SparseDraft:
             [entry[0] for entry in entries(cell_at(cells, held.column), held.mark) if entry] if held else []
         )
         receivers.append(clean_name(cell_at(cells, columns.names or 0)))
-        check_sparse_size(len(receivers), 1, len(row))
+        check_sparse_size(len(receivers), 1, count := count + len(row))
     if not any(ballots):
         raise InputError("The ballots name no messages; give each receiver's from the best.")
     hints.notes.append("ballots, with each receiver's messages from the best")

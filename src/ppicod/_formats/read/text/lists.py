@@ -12,6 +12,8 @@ _TOKEN = re.compile(
     r"""(?P<quoted>u?(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"))(?P<abuts>\s+(?=['"]))?"""
     rf"""|{_WRAPPER}(?=\()|,\s*dtype=[^,()]*|(?P<bare>[^\s'"\[\](){{}},:][^"\[\](){{}},:]*)"""
 )
+_FLAT = re.compile(r"\[[\w ,.-]*\]")  # The usual list, which needs no parser.
+_COMMA = re.compile(r",(?![^(]*\))")  # Not one in the brackets of a title.
 _MARK = re.compile(r"[,;|\t]")
 _SIGNS = frozenset(["", "-", "−", "–", "—", "∅", "ø", "Ø"])
 # Exactly as programs and people write an empty list, or a gap. Nan and Null are names.
@@ -50,13 +52,13 @@ def entries(cell: str, mark: str) -> list[list[str]]:
     text = clean_name(cell)
     if not is_bracketed(text):
         return [[part] for part in text.split(None if mark == " " else mark)]
-    if len(found := literal(f"[{text}]") or []) == 1:
+    if not _FLAT.fullmatch(text) and len(found := literal(f"[{text}]") or []) == 1:
         whole = (
             found[0].items() if isinstance(found[0], dict) else [found[0]] if isinstance(found[0], str) else found[0]
         )
         listed = list(map(_fields, whole))
     else:
-        listed = [[part] for part in re.split(r",(?![^(]*\))", text[1:-1])] if text[0] == "[" else [[text]]
+        listed = [[part] for part in _COMMA.split(text[1:-1])] if text[0] == "[" else [[text]]
     words = listed[0][0].split() if len(listed) == 1 == len(listed[0]) else []  # NumPy prints no commas.
     return [[word] for word in words] if words and all(any(map(str.isdigit, word)) for word in words) else listed
 
