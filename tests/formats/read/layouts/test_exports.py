@@ -137,3 +137,9 @@ def test_a_form_with_a_row_that_has_no_name(file, caplog):
     assert "Row 4 has no name" in caplog.text
     with pytest.raises(InputError, match="Line 5 has no name"):
         read(file(f"{content}\nTotal,,3,3,6"))
+
+
+@pytest.mark.parametrize("header", [None, True])
+def test_dropping_the_only_column(header, file):
+    with pytest.raises(InputError, match="leaves no column"):
+        read(file(",1"), drop=[2], header=header)

@@ -71,7 +71,10 @@ def _rearranged(grid: Grid, columns: Collection[int], names: int | None = None) 
 
 
 def without_dropped(grid: Grid, hints: Hints) -> Grid:
-    return _rearranged(grid, {named_column(grid.head[0][1], key, "drop") for key in hints.dropped})
+    dropped = {named_column(grid.head[0][1], key, "drop") for key in hints.dropped}
+    if dropped.issuperset(range(grid.left, len(grid.head[0][1]))):
+        raise InputError("`drop` leaves no column; drop fewer.")
+    return _rearranged(grid, dropped)
 
 
 def _with_names_first(grid: Grid, hints: Hints, ignored: list[Ignored]) -> Grid:
