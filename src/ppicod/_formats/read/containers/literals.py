@@ -12,6 +12,7 @@ from ppicod._formats.read.text.names import clean_name
 from ppicod._model.problems.labels import heads_edges
 
 _OPENING = re.compile(r"(?:\s*#.*)*\s*(?:\w+\s*=\s*)?(?=[\[({])")
+_COMMENT = re.compile(r"^ *#.*|(?<=[,\]}]) +# .*", re.MULTILINE)
 _LONGEST = 1 << 22  # Characters. Python's parser takes some 200 bytes for each, so longer text goes line by line.
 
 
@@ -24,7 +25,7 @@ def _rows(source: Source) -> list[list[Any]] | None:
     if source.hints.layout not in ("edges", "arcs", "choices") or not _OPENING.match(source.start):
         return None
     text = source.lines().block(_LONGEST)
-    text = _OPENING.sub("", text, 1) if len(text) < _LONGEST else ""
+    text = _COMMENT.sub("", _OPENING.sub("", text, 1)) if len(text) < _LONGEST else ""
     if source.hints.is_edge_list and not re.search("['\"]", text):  # Spaces part bare neighbours, as in {a: [b c]}.
         text = re.sub(r"\[[^,\[\]]*\]", lambda part: f"[{','.join(part[0][1:-1].split())}]", text)
     found = literal(text) or literal("[" + re.sub(r"\]\s*\[", "], [", text) + "]")  # Perhaps a pair on each line.
@@ -52,5 +53,7 @@ def read(source: Source, hints: Hints) -> Grid | SparseDraft:
     if not hints.is_edge_list:
         cells = [["receiver", "choices"], *([name, repr(listed)] for name, listed in rows)]
         return find_grid(enumerate(cells), hints.notes, titles=False, comments=False)
+    if not any(name.startswith("(") for name, _ in rows):  # Then a tuple is a neighbour with its weight.
+        rows = [(name, [v[0] if isinstance(v, tuple) and v else v for v in listed]) for name, listed in rows]
     lines = [(k, [name, *map(_name, listed)]) for k, (name, listed) in enumerate(rows, 1)]
     return of_rows(without_gaps(lines), hints, is_adjacency=True, trusts_names=bool(re.search("['\"]", source.start)))
