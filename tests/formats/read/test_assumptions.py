@@ -88,3 +88,8 @@ def test_the_clean_form_keeps_any_names(tmp_path, caplog):
     problem.save(tmp_path / "clean.csv")
     assert read(tmp_path / "clean.csv") == problem
     assert not caplog.text
+
+
+def test_dates_of_receipt_are_no_flag(file):
+    held = file("user,item,received\nana,ash,2024-03-01\nbo,oak,2024-03-02\n", "held.csv")
+    assert read(file(WISHES), known=held, missing="unwanted").known.sum() == 2

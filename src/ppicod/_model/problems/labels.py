@@ -14,10 +14,11 @@ _ROLES = {
     "time": "timestamp time date datetime created createdat submitted submittedat startdate enddate starttime "
     "completiontime recordeddate duration",
     "person": "age gender sex email emailaddress zip zipcode postcode country ipaddress",
-    "flag": "seen has held have owned own cached watched known received downloaded delivered stored",
+    "flag": "seen has held have owned own cached watched known",
     "total": "total sum mean average grandtotal",
 }
 NAME_HEADINGS = ("receiver", "user", "name", "id", "receiver_id", "user_id", "userid")  # Beyond doubt, in any column.
+_HELD = frozenset([*_ROLES["flag"].split(), "received", "downloaded", "delivered", "stored"])  # Those may head dates.
 _NOT_HELD = frozenset(["not", "t", "never", "no", "un", "want", "like", "wish", "rank"])  # As in "haven't seen".
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
 
@@ -40,7 +41,7 @@ def heads_names(heading: object) -> bool:
 def heads_holdings(heading: str) -> bool:
     """Whether it asks what a receiver has, as `is_cached` and "Which do you already have?" do."""
     words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", heading).lower())
-    return "flag" in map(_ROLE_OF.get, words) and not _NOT_HELD.intersection(words)
+    return not _HELD.isdisjoint(words) and _NOT_HELD.isdisjoint(words)
 
 
 def heads_list(headings: Iterable[object]) -> bool:
