@@ -115,3 +115,10 @@ def test_names_stay_text(names, pattern, file):
 def test_lists_in_the_known_file(cell, file):
     path, held = file(saved(LISTS[0]).to_csv(index=False)), file(f'user,items\n7,"{cell}"\n9,88\n12,42\n', "held.csv")
     assert read(path, known=held) == EXPECTED
+
+
+@pytest.mark.parametrize("names", [("(500) Days", "Up (2009)"), ("[REC]", "Up [2009]")])
+@pytest.mark.parametrize("mark", ";,>")
+def test_titles_that_start_and_end_in_brackets(names, mark, file):
+    path = file(f'name,ranking\nana,"{mark.join(names)}"\nbo,"{mark.join(names[::-1])}"\n')
+    assert read(path, layout="choices").messages == names

@@ -2,12 +2,13 @@
 
 import ast
 import re
+from itertools import accumulate, repeat
 from typing import Any
 
 from ppicod._formats.read.text.names import clean_name
 
 _WRAPPER = r"(?:(?:np|numpy)\.\w+|array|tensor|Row|c|list|(?:frozen)?set)"  # As in np.int64(7), which stands for 7.
-_BRACKETED = re.compile(rf"{_WRAPPER}?[\[({{].*[\])}}]", re.DOTALL)
+_BRACKETED = re.compile(rf"{_WRAPPER}?([\[({{].*[\])}}])", re.DOTALL)
 _TOKEN = re.compile(
     r"""(?P<quoted>u?(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"))(?P<abuts>\s+(?=['"]))?"""
     rf"""|{_WRAPPER}(?=\()|,\s*dtype=[^,()]*|(?P<bare>[^\s'"\[\](){{}},:][^"\[\](){{}},:]*)"""
@@ -39,7 +40,12 @@ def literal(text: str) -> Any:
 
 
 def is_bracketed(cell: str) -> bool:
-    return bool(_BRACKETED.fullmatch(cell.strip()))
+    """Whether its first bracket closes at its end, unlike that of `(500) Days;Up (2009)`."""
+    if not (parts := _BRACKETED.fullmatch(cell.strip())):
+        return False
+    steps = {parts[1][0]: 1, ")]}"["([{".index(parts[1][0])]: -1}
+    *inner, last = accumulate(map(steps.get, parts[1], repeat(0)))
+    return all(inner) and not last
 
 
 def _fields(entry: Any) -> list[str]:
