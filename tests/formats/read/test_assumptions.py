@@ -93,3 +93,30 @@ def test_the_clean_form_keeps_any_names(tmp_path, caplog):
 def test_dates_of_receipt_are_no_flag(file):
     held = file("user,item,received\nana,ash,2024-03-01\nbo,oak,2024-03-02\n", "held.csv")
     assert read(file(WISHES), known=held, missing="unwanted").known.sum() == 2
+
+
+BRACKETED = [("(0, 10]", "(10, 20]"), ("[0, 10]", "[10, 20]"), ("(0, 1)", "(1, 0)"), ("Lee, Ann", "Ray, Bob")]
+
+
+@pytest.mark.parametrize("receivers", [("ana", "bo"), ("[eu:1]", "[eu:2]"), ("Ann :)", "(guest")])
+@pytest.mark.parametrize("messages", BRACKETED)
+@pytest.mark.parametrize(
+    ("text", "layout"),
+    [
+        ('name,"{a}","{b}"\n{r},1,2\n{s},2,1', None),
+        ('user,item,rank\n{r},"{a}",1\n{r},"{b}",2\n{s},"{a}",2\n{s},"{b}",1', None),
+        ('user,1st choice,2nd choice\n{r},"{a}","{b}"\n{s},"{b}","{a}"', None),
+        ('user,rec1,rec2\n{r},"{a}","{b}"\n{s},"{b}","{a}"', "choices"),
+        ('{r},"{a}","{b}"\n{s},"{b}","{a}"', "choices"),
+    ],
+)
+def test_a_whole_cell_may_be_any_name(receivers, messages, text, layout, file):
+    path = file(text.format(r=receivers[0], s=receivers[1], a=messages[0], b=messages[1]))
+    assert read(path, layout=layout) == Problem([[1, 2], [2, 1]], receivers=receivers, messages=messages)
+
+
+@pytest.mark.parametrize("cell", ["[{}, {}]", "{}, {}", "{} > {}"])
+def test_a_list_that_is_read_as_one_name_draws_a_warning(cell, file, caplog):
+    path = file(f'user,items\nana,"{cell.format(7, 9)}"\nbo,"{cell.format(9, 7)}"\n')
+    read(path, layout="list", missing="known")
+    assert "`layout='choices'`" in caplog.text

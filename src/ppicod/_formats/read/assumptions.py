@@ -19,8 +19,10 @@ _FEWEST_CELLS = 16  # A smaller table was probably typed by hand, in the form th
 _HIGHEST_MARK = 10  # Of the usual scales.
 _SAMPLE_NAMES = 1000
 _NOTATION = re.compile(r"->|<-|[:;,]$|^[*<{]|[=}]|\s:\s")
-_LIST = re.compile(r"[\[{].*[\s,:].*[\]}]")
-_LOOSE_LIST = re.compile(r"""'.*'|".*"|.*[;|].*|\(?\d+(?:(?:, ?| )\d+){2,}\)?|.+:\d+\.\d+""")
+_LIST = re.compile(
+    r"""[\[{].*[\s,].*[\]}]|'.*'|".*"|.*[;|>].+|\(?\d+(?:(?:, ?| )\d+){2,}\)?|\d+, ?\d+|.+:\d+\.\d+\]?"""
+)
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
 _log = logging.getLogger("ppicod")
 
 
@@ -79,26 +81,31 @@ def _is_unbalanced(name: str) -> bool:
     return any(name.count(opening) != name.count(closing) for opening, closing in ("()", "[]", "{}"))
 
 
-def check_names(names: Sequence[str], basis: Basis, hints: Hints) -> None:
-    """Refuse the remains of a notation. A title may have an odd bracket, so whole cells are judged together."""
+def _cut_lists(names: Sequence[str]) -> list[str]:
+    """Names such as `[310` beside `88]`. A title may have an odd bracket, and `(0, 10]` is an interval."""
+    odd = [*filter(_is_unbalanced, names)]
+    ends = {name[-1] for name in odd if name[0] not in _CLOSING}
+    return [name for name in odd if _CLOSING.get(name[0]) in ends]
+
+
+def check_names(receivers: Sequence[str], messages: Sequence[str], basis: Basis, hints: Hints) -> None:
+    """Refuse the remains of a notation. A whole cell may be any name, so lists in most of them only draw a warning."""
     if basis.names == "exact" or hints.names:
         return
-    some = names[:_SAMPLE_NAMES]
     if basis.names == "pieces":
-        left = [name for name in names if _NOTATION.search(name) or _is_unbalanced(name)]
+        left = [name for name in messages if _NOTATION.search(name) or _is_unbalanced(name)]
         remedy = "write each edge as two names"
     else:
-        odd, lists = [*filter(_is_unbalanced, some)], [*filter(_LIST.fullmatch, some)]
-        is_cut = any(name[-1] in ")]}" for name in odd)
-        left = [name for name in odd if name[0] in "([{" and is_cut] or lists * (2 * len(lists) > len(some))
+        left = _cut_lists(messages[:_SAMPLE_NAMES])
         remedy = "for lists of messages from the best, put each in one quoted cell and give `layout='choices'`"
     if left:
         raise InputError(
             f"It would give a name '{left[0][:60]}', so its notation was not understood; {remedy}, or give "
             "`names=True` if the names are right."
         )
-    if 2 * len(loose := [*filter(_LOOSE_LIST.fullmatch, some)]) > len(some):
-        _log.warning(
-            "%s was read as one name, with its punctuation. If it lists messages from the best, give "
-            "`layout='choices'`; if the names are right, give `names=True`.", loose[0][:60],
-        )  # fmt: skip
+    for some in (messages[:_SAMPLE_NAMES], receivers[:_SAMPLE_NAMES]):
+        if 2 * len(lists := [*filter(_LIST.fullmatch, some)]) > len(some):
+            _log.warning(
+                "%s was read as one name, with its punctuation. If it lists messages from the best, give "
+                "`layout='choices'`; if the names are right, give `names=True`.", lists[0][:60],
+            )  # fmt: skip

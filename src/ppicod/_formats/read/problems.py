@@ -106,8 +106,7 @@ def read_with(source: Any, hints: Hints, known: Any = None) -> Problem:
             draft = draft.transposed()
             hints.notes.append("rows are messages")
         receivers, messages = draft.names()
-        for names in (messages, receivers):
-            check_names(names, draft.basis, hints)
+        check_names(receivers, messages, draft.basis, hints)
         name_ignored(draft.basis.ignored, messages, hints.notes)
         if not is_doubted:
             doubt_ranks(draft, hints)
@@ -117,7 +116,7 @@ def read_with(source: Any, hints: Hints, known: Any = None) -> Problem:
             may_add = isinstance(draft, SparseDraft) and draft.is_partial
             count, ignored = len(messages), list[Ignored]()
             held = read_holdings(found, receivers, messages, may_add, hints.notes, ignored)
-            check_names(messages[count:], Basis(), hints)
+            check_names((), messages[count:], Basis(), hints)
         name_ignored(ignored, (), hints.notes, of_known=True)
         hints.notes.append(format_count(len(held.receivers), "holding") + " from `known`")
     excluded = excluded_names(hints, messages)

@@ -115,6 +115,8 @@ def ballot_columns(grid: Grid, hints: Hints) -> Columns:
     dropped = {named_column(top, key, "drop") for key in hints.dropped}
     ranked = [] if hints.header is False else ranked_columns(top)
     lists = [] if ranked else [one for one in packed_columns(grid, is_sure=True) if one.column not in dropped]
+    if len(lists) > 1 and all(one.mark == "," and re.search(r"[,\d]", cell_at(top, one.column)) for one in lists):
+        lists = []  # No question heads them, so they are choices with commas in their names, such as "Lee, Ann".
     if len(lists) > 1:
         headings = format_list([cell_at(top, one.column) for one in lists])
         raise InputError(f"Several columns ({headings}) have lists; leave out all but the choices with `drop`.")

@@ -46,7 +46,8 @@ def suggest(grid: Grid, hints: Hints) -> Evidence:
         return Evidence.NONE
     if len(packed := packed_columns(grid)) != 1:
         return Evidence.NONE
-    if packed[0].column > grid.left and has_brackets(grid.column(packed[0].column, int(len(grid.head) > 1))):
+    who, what = (grid.column(k, int(len(grid.head) > 1)) for k in (grid.left, packed[0].column))
+    if packed[0].column > grid.left and has_brackets(what) and len(set(who)) == len(who):
         return Evidence.DECLARED
     return Evidence.NONE if kinds(grid.head[-1][1][grid.right - 1 : grid.right])["number"] else Evidence.LIKELY
 

@@ -52,7 +52,7 @@ def _by_headings(grid: Grid) -> Evidence:
     # A table may have a message that is called "film".
     who, what = (grid.column(roles.index(name), 1) for name in ("receiver", "message"))
     found = kinds(what)
-    if (found["word"] and not found["text"]) or has_brackets(what):
+    if (found["word"] and not found["text"]) or (has_brackets(what) and len(set(who)) == len(who)):
         return Evidence.NONE
     return Evidence.DECLARED if found["text"] or len(set(who)) < len(who) or has_value else Evidence.EQUAL
 
