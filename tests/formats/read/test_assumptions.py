@@ -120,3 +120,15 @@ def test_a_list_that_is_read_as_one_name_draws_a_warning(cell, file, caplog):
     path = file(f'user,items\nana,"{cell.format(7, 9)}"\nbo,"{cell.format(9, 7)}"\n')
     read(path, layout="list", missing="known")
     assert "`layout='choices'`" in caplog.text
+
+
+@pytest.mark.parametrize("other", ["downloaded", "liked", "has_subtitles"])
+def test_of_two_flags_the_plainer_says_what_is_held(other, file, caplog):
+    held = file(f"user,item,{other},seen\nana,ash,0,1\nana,oak,1,0\n", "held.csv")
+    assert read(file(WISHES), known=held, missing="unwanted").known[0].tolist() == [False, False, True]
+    assert not caplog.text
+
+
+def test_what_a_message_has_is_no_holding(file):
+    held = file("user,item,has_subtitles\nana,ash,0\nbo,oak,1\n", "held.csv")
+    assert read(file(WISHES), known=held, missing="unwanted").known.sum() == 2

@@ -39,8 +39,10 @@ def heads_names(heading: object) -> bool:
 
 
 def heads_holdings(heading: str) -> bool:
-    """Whether it asks what a receiver has, as `is_cached` and "Which do you already have?" do."""
+    """Whether it asks what a receiver has, as `is_cached` and "Which do you have?" do, but not `has_subtitles`."""
     words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", heading).lower())
+    if words[:1] == ["has"] and len(words) == 2 and words[1] != "it" and role(words[1]) != "message":
+        del words[0]
     return not _HELD.isdisjoint(words) and _NOT_HELD.isdisjoint(words)
 
 

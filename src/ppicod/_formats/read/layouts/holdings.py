@@ -125,12 +125,13 @@ def _batches(
         others = [k for k, cell in enumerate(top) if k != who and cell.strip() and roles[k] in (None, "key")]
         what = others[0] if (what := column_for(top, "message")) is None and others else what
         flags = [k for k, cell in enumerate(top) if heads_holdings(cell) and k not in (who, what)]
-        flag = next((k for k in flags if roles[k] == "flag" or are_bits(grid.column(k, 1))), None)
+        flags = [k for k in flags if roles[k] == "flag"] or [k for k in flags if are_bits(grid.column(k, 1))]
+        flag = flags[0] if flags else None
         if who is None or what is None:
             raise InputError(f"The columns are {format_list(top, 12)}; head one receiver and one message.")
         unused = grid.ignoring(k for k, cell in enumerate(top) if k not in (who, what, flag) and cell.strip())
         if unused or flag is not None or what != who + 1 or who != grid.left:
-            ignored += unused
+            ignored += unused if flag is None else [column._replace(cells=[]) for column in unused]  # No doubt is left.
             yield from _checked(batches(grid, [who, what] if flag is None else [who, what, flag], True, width, 0))
             return
     owners = grid.column(grid.left, has_header)
