@@ -122,3 +122,7 @@ def test_lists_in_the_known_file(cell, file):
 def test_titles_that_start_and_end_in_brackets(names, mark, file):
     path = file(f'name,ranking\nana,"{mark.join(names)}"\nbo,"{mark.join(names[::-1])}"\n')
     assert read(path, layout="choices").messages == names
+
+
+def test_two_numbers_in_a_cell_are_no_fraction(file):
+    assert read(file('ana,"1,2"\nbo,"2,1"\n'), layout="choices").ranks.tolist() == [[1, 2], [2, 1]]

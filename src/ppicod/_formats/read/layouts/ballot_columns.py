@@ -54,7 +54,7 @@ def _mark(cells: list[str], is_sure: bool) -> str | None:
         lists = [
             {part.strip() for part in re.split(">|=" if mark == ">" else re.escape(mark), cell)} - {""}
             for cell in cells
-            if mark in cell and kind(cell) == "text"
+            if mark in cell and (is_sure or kind(cell) == "text")
         ]
         recur = len(set().union(*lists)) < _RECURRING * sum(map(len, lists)) or len(cells) == 1
         if (2 * len(lists) > len(cells) and recur) or (is_sure and lists):
