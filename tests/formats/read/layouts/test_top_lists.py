@@ -126,3 +126,8 @@ def test_titles_that_start_and_end_in_brackets(names, mark, file):
 
 def test_two_numbers_in_a_cell_are_no_fraction(file):
     assert read(file('ana,"1,2"\nbo,"2,1"\n'), layout="choices").ranks.tolist() == [[1, 2], [2, 1]]
+
+
+def test_a_row_of_titles_in_brackets_is_no_list(file):
+    path = file("ana,[HD] Up,Heat [HD]\nbo,[SD] Up,Heat [HD]\n")
+    assert read(path, layout="choices", missing="known").messages == ("[HD] Up", "Heat [HD]", "[SD] Up")

@@ -8,6 +8,7 @@ from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.draft import Hints
 from ppicod._formats.read.text.encodings import Text
 from ppicod._formats.read.text.grid import Grid, find_grid
+from ppicod._formats.read.text.lists import is_bracketed
 from ppicod._formats.read.text.separators import SEPARATORS, Feed, sniff
 from ppicod._model.problems.labels import heads_names
 
@@ -15,15 +16,20 @@ _ENDS_IN_LIST = re.compile(r'([^"\[{,;\t|]+?) *(?:([,;\t|])|[: ]) *([\[{].*[\]}]
 _PAIR = re.compile(r"[^,;\t| ]+,[^, ][^,]*")  # As in 7,310 42 88, where 7,310 is no number.
 
 
-def _with_quotes(line: str) -> str:
+def _name_and_list(line: str) -> re.Match[str] | None:
     parts = _ENDS_IN_LIST.fullmatch(line)
+    return parts if parts and is_bracketed(parts[3]) else None
+
+
+def _with_quotes(line: str) -> str:
+    parts = _name_and_list(line)
     return '{}{}"{}"\n'.format(parts[1], parts[2] or ",", parts[3].replace('"', '""')) if parts else line
 
 
 def _feed(source: Source, hints: Hints) -> tuple[Feed, bool]:
     """And whether its lines are the file's own. A list after a name is one cell, though programs add no quotes."""
     lines = [line for line in source.start.splitlines() if line.strip()]
-    lists = [parts for line in lines[1:] if (parts := _ENDS_IN_LIST.fullmatch(line))]
+    lists = [parts for line in lines[1:] if (parts := _name_and_list(line))]
     if 2 * len(lists) >= len(lines) and any(re.search(r",|[\d']\s+[\d']", parts[3]) for parts in lists):
         return Feed((), lists[0][2] or ",", cast(Text, map(_with_quotes, source.lines()))), False
     is_pairs = len(lines) > 1 and all(map(_PAIR.fullmatch, lines))
