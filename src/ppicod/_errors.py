@@ -1,10 +1,14 @@
-"""The exceptions that callers may catch.
+"""The exceptions that callers may catch, and the log that has the warnings.
 
 A message names an option as Python does, in backticks: `max_length`, `header=False`. The command line respells
 these as flags.
 """
 
+import logging
 from typing import Any
+
+log = logging.getLogger("ppicod")
+warn = log.warning
 
 
 class InputError(ValueError):

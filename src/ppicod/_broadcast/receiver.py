@@ -1,7 +1,6 @@
 """Decoding: from a broadcast and a receiver's own files to new messages."""
 
 import io
-import logging
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -15,7 +14,7 @@ from ppicod._broadcast.portable.holdings import Holdings, files_in, recognise
 from ppicod._broadcast.portable.work import Patience
 from ppicod._broadcast.recovery import Recovery, Store
 from ppicod._broadcast.stores import FolderStore, MemoryStore
-from ppicod._errors import CheckError, InputError
+from ppicod._errors import CheckError, InputError, warn
 from ppicod._formats.files import file_error, is_stream
 from ppicod._machine import usable_cores
 from ppicod._text import format_count, format_list
@@ -35,7 +34,7 @@ def _wanted(header: Header, want: str | Sequence[str] | None) -> set[int]:
 
 def _report(line: str) -> None:
     """At this level it shows even where logging has not been set up."""
-    logging.getLogger("ppicod").warning("%s", line, extra={"prefix": ""})
+    warn("%s", line, extra={"prefix": ""})
 
 
 def _files_of(have: PathLike | None) -> list[tuple[str, Blob]]:
@@ -105,7 +104,7 @@ def _receive(
             f"{format_count(len(header.messages), 'message')}; check `have`, and that the plan includes this receiver."
         )
     for note in () if faults else notes:
-        logging.getLogger("ppicod").warning("%s", note)
+        warn("%s", note)
     return sorted(good), faults + notes if faults else []
 
 

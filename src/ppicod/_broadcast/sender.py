@@ -2,7 +2,6 @@
 
 import hashlib
 import io
-import logging
 import os
 import threading
 import zlib
@@ -21,7 +20,7 @@ from ppicod._broadcast.portable.elimination import Step
 from ppicod._broadcast.portable.header import CHECKSUM, Header
 from ppicod._broadcast.stripes import Input, Stripes
 from ppicod._checks import check_bytes
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._file_names import from_system
 from ppicod._formats.files import atomic, check_writable, file_error, is_stream
 from ppicod._formats.read.side_files.catalogue import find_files
@@ -212,16 +211,15 @@ def _account(point: Point, header: Header) -> Sent:
     support, sizes = code_support(point.code), np.zeros(len(roster_of(point).messages), np.int64)
     sizes[support] = [entry.size for entry in header.messages]
     coded, plain, planned = sum(header.lengths), int(sizes[_chosen(point)].sum()), roster_of(point).sizes
-    log = logging.getLogger("ppicod")
     if planned is not None and np.abs(sizes - planned)[support].sum() > _SIZE_TOLERANCE * planned[support].sum():
         j = support[np.abs(sizes - planned)[support].argmax()]
-        log.warning(
+        warn(
             "The files are far from the sizes that the plan was made for: '%s' has %s, not %s. Solve again with "
             "`sizes`.",
             roster_of(point).messages[j], format_count(int(sizes[j]), "byte"), f"{planned[j]:,}",
         )  # fmt: skip
     if plain < coded:
-        log.warning(
+        warn(
             "Sending the chosen messages plainly would take %s, and this code takes %s. To plan in bytes, "
             "solve with `sizes`.",
             format_count(plain, "byte"), f"{coded:,}",

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._experiments.executors import ExecutorLostError, Results, on_executor
 from ppicod._experiments.tasks import Task
 
@@ -56,7 +56,7 @@ def on_cluster(address: str, tasks: Sequence[Task]) -> Results:
         if client.status != "running":
             raise ExecutorLostError
         if had_workers and not has_workers:
-            logging.getLogger("ppicod").warning(
+            warn(
                 "The scheduler has no workers, so the sweep is waiting. Start some with `dask worker %s`. If they "
                 "have exited, check that they run the same versions of Python, Dask and ppicod.", address,
             )  # fmt: skip

@@ -1,6 +1,5 @@
 """Families of synthetic problems."""
 
-import logging
 import math
 from collections.abc import Sequence
 from itertools import combinations
@@ -8,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from ppicod._checks import check_choice, check_integer, check_range
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._model.problems.limits import check_size
 from ppicod._model.problems.problem import Problem, adopt_ranks
 from ppicod._slices import row_slices
@@ -123,9 +122,7 @@ def _structured(family: str, message_count: int, sizes: list[int], receivers: in
     receiver_count = message_count if is_circular else sum(math.comb(message_count, size) for size in sizes)
     check_size(receiver_count, message_count)
     if receivers not in (None, receiver_count):
-        logging.getLogger("ppicod").warning(
-            "This %s problem has %d receivers; `receivers` is ignored.", family, receiver_count
-        )
+        warn("This %s problem has %d receivers; `receivers` is ignored.", family, receiver_count)
     if is_circular:
         first = np.where((np.arange(message_count) - 1) % message_count < sizes[0], np.inf, 1)
         return adopt_ranks(np.array([np.roll(first, i) for i in range(message_count)]))

@@ -1,10 +1,11 @@
 """A watch on the building of kernels, so that neither compiling nor loading them counts as solving."""
 
-import logging
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+from ppicod._errors import warn
 
 _NOTICE = (
     "Compiling kernels that have not run here before, which can take up to a minute. "
@@ -37,7 +38,7 @@ class Compilation:
         if not self.is_announced:
             self.is_announced = True
             # At this level it shows even where logging has not been set up.
-            logging.getLogger("ppicod").warning(_NOTICE, extra={"prefix": ""})
+            warn(_NOTICE, extra={"prefix": ""})
 
     @property
     def is_running(self) -> bool:

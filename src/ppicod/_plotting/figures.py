@@ -1,7 +1,6 @@
 """What all figures share."""
 
 import io
-import logging
 import os
 import re
 import warnings
@@ -13,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullFormatter
 
+from ppicod._errors import warn
 from ppicod._formats.files import atomic
 from ppicod._formats.write.pictures import picture_format
 from ppicod._text import escape_controls, format_list
@@ -84,7 +84,7 @@ def save(figure: Figure, path: PathLike | None) -> Figure:
         else:
             warnings.warn(warning.message, stacklevel=2)
     if lacking:
-        logging.getLogger("ppicod").warning(
+        warn(
             "The font lacks %s, so they are drawn as boxes. Add a font that has them to font.family in your "
             "matplotlibrc.", format_list(sorted(lacking)),
         )  # fmt: skip

@@ -1,12 +1,12 @@
 """From what a run's archives hold to its `Front`."""
 
-import logging
 import math
 from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
+from ppicod._errors import warn
 from ppicod._model.codes.code import code_entries
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._model.results.front import Front, roster_of
@@ -84,7 +84,7 @@ def front_of(run: Run, method: str) -> Front:
     complete = archive.complete
     if complete and not _stays_complete(precision, points):
         complete = False
-        logging.getLogger("ppicod").warning(
+        warn(
             "The ranks are so large that their sums are rounded, so part of the front is left unproved. Use smaller "
             "ranks, or `no` for a message that a receiver will not take."
         )

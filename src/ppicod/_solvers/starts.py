@@ -1,6 +1,5 @@
 """Codes to start from. They are evaluated like any other, and nothing that they claim is taken on trust."""
 
-import logging
 import os
 from collections.abc import Iterable
 from contextlib import suppress
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ppicod._algebra.field import subfields
-from ppicod._errors import CheckError, InputError
+from ppicod._errors import CheckError, InputError, warn
 from ppicod._model.codes.code import Code, code_entries, code_from_entries, plain_code, stacked
 from ppicod._model.evaluation.outcome import Outcome, fitting_code
 from ppicod._model.evaluation.witness import Witness, witnessed_length
@@ -19,8 +18,6 @@ from ppicod._model.results.point import Point
 from ppicod._solvers.engine.run import Run
 from ppicod._text import format_count, format_list
 from ppicod._types import Array
-
-_log = logging.getLogger("ppicod")
 
 
 def is_whole_code(part: Any) -> bool:
@@ -71,7 +68,7 @@ class Starts:
                 f"`start` is for other messages ({format_list(names)}); give one that shares some with the problem."
             )
         if gone:
-            _log.warning("Not in this problem, so left out of the codes of `start`: %s.", format_list(gone))
+            warn("Not in this problem, so left out of the codes of `start`: %s.", format_list(gone))
         return np.array([position.get(name, -1) for name in names])
 
     def offer(self, run: Run) -> None:
@@ -94,11 +91,9 @@ class Starts:
             self.costs |= {outcome.cost} if outcome else set()
             too_dear += outcome is None and run.cost_function.of(code) > run.cost_function.limit
         if repaired:
-            _log.warning(
-                "%s of `start` left a receiver out, so plain messages were added.", format_count(repaired, "code")
-            )
+            warn("%s of `start` left a receiver out, so plain messages were added.", format_count(repaired, "code"))
         if too_dear and too_dear == len(self._codes):
-            _log.warning("No code of `start` is within `%s`.", run.cost_function.limit_option)
+            warn("No code of `start` is within `%s`.", run.cost_function.limit_option)
 
     def offer_witnesses(self, run: Run) -> None:
         """Each bounds the length by what it shows for this problem."""

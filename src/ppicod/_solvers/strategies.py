@@ -1,10 +1,9 @@
 """`uncoded`, `search`, `exact` and `auto`: four ways to combine the searches and the prover."""
 
-import logging
 import math
 from functools import partial
 
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.loop import Loop
 from ppicod._solvers.engine.run import Run
@@ -156,4 +155,4 @@ def settle(run: Run) -> None:
 def _too_large(run: Run, cause: str, remedy: str) -> None:
     if run.options.time_limit is None:
         raise InputError(f"{cause}, so `method='exact'` could never finish; {remedy}.")
-    logging.getLogger("ppicod").warning("%s, so part of the front will stay unproved.", cause)
+    warn("%s, so part of the front will stay unproved.", cause)

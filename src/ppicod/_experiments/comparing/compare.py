@@ -1,6 +1,5 @@
 """`compare`: from fronts, plans or the results of a sweep to a `Comparison`."""
 
-import logging
 import os
 from collections.abc import Mapping, Sequence
 from itertools import combinations, permutations
@@ -9,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._experiments.comparing.comparison import Comparison
 from ppicod._experiments.comparing.joining import joined
 from ppicod._experiments.results import read_records
@@ -79,7 +78,7 @@ def _check_alike(fronts: Mapping[str, Front]) -> None:
                 )
     if len({front.field for front in fronts.values()}) > 1:
         fields = ", ".join(f"GF({front.field}) for '{name}'" for name, front in fronts.items())
-        logging.getLogger("ppicod").warning("The plans are over different fields: %s.", fields)
+        warn("The plans are over different fields: %s.", fields)
 
 
 def _of_plans(given: Mapping[Any, Any]) -> Comparison:

@@ -1,12 +1,11 @@
 """What is asked of every draft, whichever layout read it: is all that was assumed said, and all of it parsed?"""
 
-import logging
 import re
 from collections.abc import Sequence
 
 import numpy as np
 
-from ppicod._errors import InputError
+from ppicod._errors import InputError, log, warn
 from ppicod._formats.read.doubts import markers, sample
 from ppicod._formats.read.draft import Basis, Draft, Hints, Ignored, SparseDraft
 from ppicod._formats.read.text.numbers import BITS
@@ -23,7 +22,6 @@ _LIST = re.compile(
     r"""[\[{].*[\s,].*[\]}]|'.*'|".*"|.*[;|>].+|\(?\d+(?:(?:, ?| )\d+){2,}\)?|\d+, ?\d+|.+:\d+\.\d+\]?"""
 )
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
-_log = logging.getLogger("ppicod")
 
 
 def name_ignored(columns: Sequence[Ignored], messages: Sequence[str], notes: list[str], of_known: bool = False) -> None:
@@ -32,15 +30,15 @@ def name_ignored(columns: Sequence[Ignored], messages: Sequence[str], notes: lis
     for heading, number, cells in columns:
         title = (f"the column '{heading}'" if heading else f"column {number}") + " of `known`" * of_known
         notes.append(f"{title} ignored")
-        _log.info("%s was ignored.", title.capitalize())
+        log.info("%s was ignored.", title.capitalize())
         words = {cell.strip().lower() for cell in cells} - {""}
         is_flag = len({BITS.get(word) for word in words}) == 2 and words <= BITS.keys()
         if is_flag and of_known:
-            _log.warning("All lines count as held, since %s was ignored. If it says which are, head it 'held'.", title)
+            warn("All lines count as held, since %s was ignored. If it says which are, head it 'held'.", title)
         elif is_flag and heads_holdings(heading):
-            _log.warning("What %s says was ignored. If it says what is held, give the file as `known` too.", title)
+            warn("What %s says was ignored. If it says what is held, give the file as `known` too.", title)
         elif any(len(named.intersection(map(str.strip, re.split("[;|>]", cell)))) > 1 for cell in cells):
-            _log.warning("There are lists of messages in %s, which was ignored.", title)
+            warn("There are lists of messages in %s, which was ignored.", title)
 
 
 def _share_in_pattern(owners: Array, values: Array, most: int) -> float:
@@ -68,13 +66,13 @@ def doubt_ranks(draft: Draft | SparseDraft, hints: Hints) -> None:
         return
     remedy = "If higher is better, give `scores=True`; if lower is, give `ranks=True`."
     if not is_listed and (values % 1 == 0).all() and np.median(values) > max(2 * count, _HIGHEST_MARK):
-        _log.warning(
+        warn(
             "Values such as %s were read as ranks, but look like identifiers. If each row lists messages from the "
             "best, give `layout='choices'`. %s", format_number(values.max()), remedy,
         )  # fmt: skip
     elif is_listed or len(values) >= _FEWEST_CELLS or np.abs(values).max() <= 1:
         under = f" under '{draft.basis.heading}'" if draft.basis.heading else ""
-        _log.warning("The values%s were read as ranks, though they do not go 1, 2, 3. %s", under, remedy)
+        warn("The values%s were read as ranks, though they do not go 1, 2, 3. %s", under, remedy)
 
 
 def _is_unbalanced(name: str) -> bool:
@@ -105,7 +103,7 @@ def check_names(receivers: Sequence[str], messages: Sequence[str], basis: Basis,
         )
     for some in (messages[:_SAMPLE_NAMES], receivers[:_SAMPLE_NAMES]):
         if 2 * len(lists := [*filter(_LIST.fullmatch, some)]) > len(some):
-            _log.warning(
+            warn(
                 "%s was read as one name, with its punctuation. If it lists messages from the best, give "
                 "`layout='choices'`; if the names are right, give `names=True`.", lists[0][:60],
             )  # fmt: skip

@@ -1,6 +1,5 @@
 """Numbers that are probably not ranks: markers, side information, and columns about the receivers."""
 
-import logging
 import math
 import re
 from collections.abc import Mapping
@@ -9,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ppicod._checks import check_choice
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._formats.read.draft import Draft, Hints, SparseDraft
 from ppicod._model.problems.cells import KNOWN, UNWANTED
 from ppicod._model.problems.entries import ABSENT
@@ -22,7 +21,6 @@ _SAMPLE = 1 << 17  # Cells. What is frequent enough to matter shows in these.
 _OUT_OF_SCALE, _FAR_OUT = 2, 20  # Times the largest rank in the other columns.
 _SMALL = 5  # A scale reaches at least this far, whatever a few rows show.
 _ABOUT_RECEIVERS = ("time", "person", "key", "index", "receiver")
-_log = logging.getLogger("ppicod")
 
 
 def markers(hints: Hints) -> dict[float, str]:
@@ -86,7 +84,7 @@ def warn_of_markers(draft: Draft | SparseDraft, hints: Hints) -> bool:
     owners, values, all_numbers = sample(draft)
     if isinstance(draft, Draft) and all_numbers and np.unique(values).tolist() == [0, 1] and not hints.scores:
         if hints.layout is None and not hints.marker:
-            _log.warning(
+            warn(
                 "Every cell is 0 or 1, and they were read as ranks. For side information, give `layout='holdings'` "
                 "(1 is held) or `layout='requests'` (1 is lacked); for a graph, `layout='adjacency'`."
             )
@@ -97,7 +95,7 @@ def warn_of_markers(draft: Draft | SparseDraft, hints: Hints) -> bool:
         else min(len(draft.messages), np.bincount(owners, minlength=1).max())
     )
     if (value := _likely_marker(owners, values, count)) is not None and value not in markers(hints):
-        _log.warning(
+        warn(
             "%s was read as a %s, but looks like a marker. Say what it means with `marker`: %s=known, =unwanted, "
             "=missing or =rank.", format_number(value), "score" if hints.scores else "rank", format_number(value),
         )  # fmt: skip
@@ -120,12 +118,10 @@ def without_metadata(draft: Draft, hints: Hints) -> Draft:
         is_about & (lowest > _OUT_OF_SCALE * max(usual, highest[~is_about].max(initial=_SMALL))) & (not hints.header)
     )
     for j in np.flatnonzero(is_skipped).tolist():
-        _log.warning(
-            "The column '%s' was skipped, as it has no ranks. To keep it, give `header=True`.", draft.messages[j]
-        )
+        warn("The column '%s' was skipped, as it has no ranks. To keep it, give `header=True`.", draft.messages[j])
         hints.notes.append(f"the column '{draft.messages[j]}' ignored")
     for j in np.flatnonzero((is_about | (lowest > _FAR_OUT * usual)) & ~is_skipped)[:3].tolist():
-        _log.warning(
+        warn(
             "The column '%s' was read as a message. If it is about the receivers, leave it out with `drop`.",
             draft.messages[j],
         )

@@ -1,13 +1,12 @@
 """Several methods on the same problems, and how they compare at equal cost."""
 
-import logging
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._model.results.curves import Curve, best_within
 from ppicod._model.results.means import Estimate, estimate
 from ppicod._text import format_count
@@ -68,9 +67,7 @@ def contests_of(records: Sequence[Mapping[str, Any]]) -> list[Contest]:
     if not contests:
         raise InputError("There is no problem on which every method was run; finish the sweep first.")
     if left_out:
-        logging.getLogger("ppicod").warning(
-            "Left out, since not every method was run on them: %s.", format_count(left_out, "problem")
-        )
+        warn("Left out, since not every method was run on them: %s.", format_count(left_out, "problem"))
     return contests
 
 

@@ -1,11 +1,10 @@
 """Text that is said to be edges or arcs: in cells, or in one of the notations in which people write graphs."""
 
-import logging
 import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, cast
 
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.draft import Hints, Row, SparseDraft
 from ppicod._formats.read.layouts.edge_lists import of_rows, without_gaps
@@ -111,7 +110,7 @@ def _has_dashed_names(sample: list[str], hints: Hints) -> bool:
     if len(rows) < 2 or len(names) != 2 * len(rows) or any(map(_ARROW.search, names)):
         return False
     if len(set(names)) == len(names) and all(map(_has_arrows, sample)) and not hints.names:
-        logging.getLogger("ppicod").warning("'%s' was read as an edge. If it is a name, give `names=True`.", names[0])
+        warn("'%s' was read as an edge. If it is a name, give `names=True`.", names[0])
         return False
     return True
 

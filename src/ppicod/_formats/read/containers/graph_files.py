@@ -1,6 +1,5 @@
 """The file formats of graph software. NetworkX reads some of them, and the rest are named, with the way in."""
 
-import logging
 import re
 from collections.abc import Callable
 from importlib import import_module
@@ -8,13 +7,12 @@ from io import StringIO
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.draft import Hints, SparseDraft
 from ppicod._formats.read.layouts.graphs import of_graph
 
 _WAY_IN = "pass the graph to ppicod.read, or save it with networkx.write_adjlist"
-_log = logging.getLogger("ppicod")
 
 
 class GraphFormat(NamedTuple):
@@ -46,7 +44,7 @@ def _pajek(networkx: Any, text: str) -> Any:
         raise ValueError("NetworkX reads only one section, of *Edges or of *Arcs")
     graph, section = networkx.parse_pajek(text), re.search(r"(?ims)^\*vertices\s+(\d+).*?(?=^\*)", text)
     if section and len(graph) < int(section[1]):
-        _log.warning("Some vertices have the same label, so all are named by their numbers.")
+        warn("Some vertices have the same label, so all are named by their numbers.")
         graph = networkx.parse_pajek(text.replace(section[0], re.sub(r"(?m)^\s*(\d+).*", r"\1 \1", section[0])))
     return graph
 
@@ -118,5 +116,5 @@ def read(source: Source, hints: Hints) -> SparseDraft:
     hints.notes.append(entry.name)
     if hints.is_edge_list and graph.is_directed() != (hints.layout == "arcs"):
         kind = "directed" if graph.is_directed() else "undirected"
-        _log.warning("The file says that the graph is %s, and it was read so.", kind)
+        warn("The file says that the graph is %s, and it was read so.", kind)
     return of_graph(graph, hints)

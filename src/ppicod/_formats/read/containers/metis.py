@@ -1,11 +1,11 @@
 """Graphs in the format of METIS: the numbers of vertices and edges, and then a line of neighbours for each vertex."""
 
-import logging
 import re
 from itertools import islice
 
 import numpy as np
 
+from ppicod._errors import warn
 from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.draft import Hints, SparseDraft
 from ppicod._formats.read.layouts.graphs import graph_draft
@@ -41,8 +41,6 @@ def read(source: Source, hints: Hints) -> SparseDraft:
     listed = _neighbours(source) or []
     hints.notes.append("METIS")
     if all(len(row) == 2 for row in listed) and source.suffix not in (".graph", ".metis"):
-        logging.getLogger("ppicod").warning(
-            "Each line was read as the neighbours of a vertex, as for METIS. If it is an edge, give `header=True`."
-        )
+        warn("Each line was read as the neighbours of a vertex, as for METIS. If it is an edge, give `header=True`.")
     tails, heads = np.array([(u, v) for u, row in enumerate(listed) for v in row if u < v], np.int32).T
     return graph_draft(range(1, len(listed) + 1), tails, heads, False, hints)

@@ -1,12 +1,11 @@
 """What the formats of numerical programs share: choosing a variable, and sparse or column-major data."""
 
-import logging
 import math
 from collections.abc import Iterable
 
 import numpy as np
 
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._formats.read.draft import Hints, SparseDraft
 from ppicod._model.problems.entries import ABSENT, Entries, Pairs
 from ppicod._model.problems.limits import check_sparse_size
@@ -37,9 +36,7 @@ def pick_variable(matrices: Shapes, others: list[str], wanted: str | None, prefe
     if len(chosen) > 1:
         raise InputError(f"The file has several matrices; choose `variable` from {format_list(list(matrices), 20)}.")
     if wanted is None and len(names) > 1:
-        logging.getLogger("ppicod").warning(
-            "Read '%s' of the matrices %s; `variable` chooses another.", chosen[0], format_list(names)
-        )
+        warn("Read '%s' of the matrices %s; `variable` chooses another.", chosen[0], format_list(names))
     return chosen[0]
 
 

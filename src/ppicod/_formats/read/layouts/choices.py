@@ -1,13 +1,12 @@
 """Ballots and top lists: each row has a receiver's messages from the best, in columns or packed into one cell."""
 
-import logging
 import re
 from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
 
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._formats.read.draft import Basis, Hints, SparseDraft
 from ppicod._formats.read.layouts.ballot_columns import (
     Columns,
@@ -27,7 +26,6 @@ from ppicod._model.problems.limits import check_sparse_size
 from ppicod._model.problems.roster import name_all
 
 _SCORED = re.compile(r"(.+?)\s*[:=]\s*(-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)\s*")
-_log = logging.getLogger("ppicod")
 
 Choice = tuple[str, float]  # A message, and its place or the number that is paired with it.
 
@@ -122,9 +120,9 @@ def read_choices(grid: Grid, hints: Hints) -> SparseDraft:
             f"Line {repeat} lists a message twice; give `layout='choices'`, or `layout='table'` for ranks."
         )
     if repeat:
-        _log.warning("Line %d lists a message twice. It keeps its first place, there and in any other line.", repeat)
+        warn("Line %d lists a message twice. It keeps its first place, there and in any other line.", repeat)
     if held:
-        _log.warning(
+        warn(
             "The column '%s' was read as what each receiver holds. If that is wrong, leave it out with `drop`.",
             grid.head[0][1][held.column].strip(),
         )

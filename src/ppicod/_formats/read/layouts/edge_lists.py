@@ -1,12 +1,11 @@
 """Rows of vertices as a graph. Any two cells could be an edge, so the result is asked whether it is plausible."""
 
-import logging
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._formats.read.draft import Basis, Hints, Ignored, Row, SparseDraft
 from ppicod._formats.read.layouts.graphs import graph_draft
 from ppicod._formats.read.layouts.register import Register, plain_numbers
@@ -16,8 +15,6 @@ from ppicod._formats.read.text.names import clean_name
 from ppicod._formats.read.text.numbers import kind
 from ppicod._model.problems.labels import heads_edges
 from ppicod._model.problems.limits import MAX_MESSAGES, check_sparse_size
-
-_log = logging.getLogger("ppicod")
 
 
 def _under_known_headings(grid: Grid) -> tuple[list[Row], list[Ignored]] | None:
@@ -72,13 +69,11 @@ def _is_heading(first: Row, rest: list[Row]) -> bool:
     if all(is_number for is_number, *_ in styles):
         return True
     if len(cells) > 1 and not styles & set(map(_style, cells[:2])):
-        _log.warning("Line %d (%s) was read as headings. If it is an edge, give `header=False`.", line, shown)
+        warn("Line %d (%s) was read as headings. If it is an edge, give `header=False`.", line, shown)
         return True
     if len(cells) == 1 or len(others) < sum(len(row[:2]) for _, row in rest):  # The others are not all apart, too.
         what = "an edge that touches no other" if len(cells) > 1 else "a vertex with no edge"
-        _log.warning(
-            "Line %d (%s) was read as %s. If it is a title or headings, give `header=True`.", line, shown, what
-        )
+        warn("Line %d (%s) was read as %s. If it is a title or headings, give `header=True`.", line, shown, what)
     return False
 
 
@@ -94,7 +89,7 @@ def _counted(rows: list[Row], header: bool | None) -> list[Row] | None:
         return None
     if len(top) > 1 and len(rest) not in (edges, 2 * edges) and not header:
         if edges > count == len(labels):
-            _log.warning("Line %d was read as an edge. If it counts the vertices and edges, give `header=True`.", line)
+            warn("Line %d was read as an edge. If it counts the vertices and edges, give `header=True`.", line)
         return None
     if header is None and len(top) == len(rows[0][1]) == 2 and count != edges and {count, edges} <= labels:
         raise InputError(
@@ -103,10 +98,10 @@ def _counted(rows: list[Row], header: bool | None) -> list[Row] | None:
         )
     if header is None and len(top) == 1 and count != len(labels):
         if count == len(rest):
-            _log.warning("Line %d was read as the number of edges. If it is a vertex, give `header=False`.", line)
+            warn("Line %d was read as the number of edges. If it is a vertex, give `header=False`.", line)
         return rest if count == len(rest) else None
     if header is None:
-        _log.warning("Line %d was read as counts, not as vertices. If that is wrong, give `header=False`.", line)
+        warn("Line %d was read as counts, not as vertices. If that is wrong, give `header=False`.", line)
     first = int(0 not in labels)
     return rest + [(line, [str(label)]) for label in range(first, first + count) if label not in labels]
 
@@ -125,7 +120,7 @@ def _is_adjacency(rows: list[Row]) -> bool:
     if len(firsts) == len(rows) and len(widths) > 1 and (max(widths) > 3 or ends | further <= firsts):
         return True
     if len(firsts) < len(rows) and max(widths) == 3:  # An adjacency list would have each vertex first only once.
-        _log.warning("The third cell of each line was read as a weight, and ignored.")
+        warn("The third cell of each line was read as a weight, and ignored.")
         return False
     raise InputError(
         f"Line {wide[0][0]} has more than two cells, so this may be an adjacency list or a weighted edge list; put a "
@@ -155,9 +150,9 @@ def of_rows(
         pairs += [(ends[0], end) for end in ends[1:]]
         check_sparse_size(len(vertices.names), len(vertices.names), len(pairs))
     if listing := next((name for name in vertices.names if _lists_vertices(name, vertices.names)), None):
-        _log.warning("'%s' was read as one vertex. If it lists neighbours, write each line as in a: b, c.", listing)
+        warn("'%s' was read as one vertex. If it lists neighbours, write each line as in a: b, c.", listing)
     if not pairs and vertices:
-        _log.warning("No line has two vertices, so the graph has no edges. Write an edge as in a,b or a -> b.")
+        warn("No line has two vertices, so the graph has no edges. Write an edge as in a,b or a -> b.")
     tails, heads = np.array(pairs, np.int32).reshape(-1, 2).T
     draft = graph_draft(vertices.listed("vertex name"), tails, heads, hints.layout == "arcs", hints)
     return replace(draft, basis=Basis(ignored, "rank", "exact" if trusts_names else "pieces"))

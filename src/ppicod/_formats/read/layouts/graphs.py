@@ -3,13 +3,12 @@
 Each vertex wants its own message, and an arc u → v says that u holds the message of v.
 """
 
-import logging
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._formats.read.draft import EXACT, Draft, Hints, SparseDraft
 from ppicod._formats.read.layouts.evidence import Evidence
 from ppicod._formats.read.layouts.zero_one import ones_of
@@ -78,9 +77,7 @@ def as_adjacency(draft: Draft | SparseDraft, hints: Hints) -> SparseDraft:
         place = {name: k for k, name in enumerate(columns)}
         tails = np.array([place[name] for name in rows])[tails]
     if len(tails) > 1 and ((tails <= heads).all() or (tails >= heads).all()) and (tails != heads).any():
-        logging.getLogger("ppicod").warning(
-            "The matrix is triangular, so all arcs point one way. Fill in both halves for an undirected graph."
-        )
+        warn("The matrix is triangular, so all arcs point one way. Fill in both halves for an undirected graph.")
     return graph_draft(names, tails, heads, True, hints)
 
 

@@ -1,10 +1,9 @@
 """Finding columns by their headings."""
 
-import logging
 from collections import Counter
 from collections.abc import Sequence
 
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._formats.read.draft import Hints, Ignored
 from ppicod._formats.read.text.names import clean_name
 from ppicod._model.problems.labels import heads_names, role
@@ -67,5 +66,5 @@ def usable_names(names: list[str], ignored: Sequence[Ignored], hints: Hints) -> 
     hints.notes.append("receivers numbered, as their names are blank or repeat")
     if count < len(names):
         fault = f"Several rows are called '{name}'" if name else f"Row {names.index('') + 1} has no name"
-        logging.getLogger("ppicod").warning("%s, so the receivers are numbered.", fault)
+        warn("%s, so the receivers are numbered.", fault)
     return None

@@ -1,13 +1,12 @@
 """The `known` file: what each receiver holds, as pairs, as a row of messages each, or as a matrix of 0 and 1."""
 
-import logging
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 from itertools import filterfalse
 
 import numpy as np
 
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._formats.read.draft import Draft, Hints, Ignored, SparseDraft
 from ppicod._formats.read.layouts.headings import column_for
 from ppicod._formats.read.layouts.zero_one import are_bits, ones_of, read_zero_one
@@ -144,7 +143,7 @@ def _batches(
             or all(kind(cell) == "number" for cell in grid.column(grid.right - 1, has_header))
         )
     ):
-        logging.getLogger("ppicod").warning(
+        warn(
             "Every column of `known` after the first was read as messages held. If one is something else, head the "
             "columns as in receiver,message,rating."
         )
@@ -220,7 +219,7 @@ def read_holdings(
     columns = {name: k for k, name in enumerate(messages)}
     pairs = _of_lists(_batches(grid, rows, columns, notes, ignored), rows, columns, may_add)
     if added := list(columns)[len(messages) :]:
-        logging.getLogger("ppicod").warning("Held, but ranked by nobody: %s.", format_list(added))
+        warn("Held, but ranked by nobody: %s.", format_list(added))
         messages += added
     if not len(pairs.receivers) and grid.right - grid.left < 2:
         raise InputError("It has only one column, so nobody holds anything; give lines of receiver,message.")

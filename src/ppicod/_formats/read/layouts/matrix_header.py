@@ -1,10 +1,9 @@
 """From a table as people keep it to one header over a column of names and columns of ranks."""
 
-import logging
 from collections.abc import Collection
 from dataclasses import replace
 
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._formats.read.draft import Hints, Ignored
 from ppicod._formats.read.layouts.headings import named_column, names_column
 from ppicod._formats.read.text.grid import Grid, cell_at, extent, kinds, mostly_text
@@ -51,7 +50,7 @@ def _with_one_header(grid: Grid, hints: Hints) -> Grid:
                 cell_at(second, k) if k in ranked or not cell_at(top, k).strip() else top[k]
                 for k in range(max(len(top), len(second)))
             ]
-        logging.getLogger("ppicod").warning("Line %d has no ranks, so it was taken for a second header.", other_line)
+        warn("Line %d has no ranks, so it was taken for a second header.", other_line)
         hints.notes.append("a second header")
         grid = replace(grid, head=[(line, top), *grid.head[2:]])
     return grid

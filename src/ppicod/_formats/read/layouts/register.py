@@ -1,13 +1,12 @@
 """Numbers for the names in a file."""
 
-import logging
 import re
 from collections.abc import Iterable
 from itertools import filterfalse
 
 import numpy as np
 
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._formats.read.text.columns import BadCellError, Batch
 from ppicod._formats.read.text.names import clean_name, loosely
 from ppicod._formats.read.text.numbers import kind
@@ -38,7 +37,7 @@ class Register(dict[str, int]):
         spellings: dict[str, str] = {}
         for name in filterfalse(str.isdecimal, self.names):
             if (other := spellings.setdefault(loosely(name), name)) != name:
-                logging.getLogger("ppicod").warning("'%s' and '%s' were read as different %ss.", other, name, what)
+                warn("'%s' and '%s' were read as different %ss.", other, name, what)
                 break
         return list(self.names)
 
@@ -65,5 +64,5 @@ def plain_numbers(names: Iterable[str], what: str) -> dict[str, str]:
         if kind(name) != "text" or name.startswith("#"):
             raise InputError(f"'{name}' stands where a {what}'s number should; correct it or remove that line.")
     for name in strays[:1]:
-        logging.getLogger("ppicod").warning("'%s' was read as a %s, though the others are numbers.", name, what)
+        warn("'%s' was read as a %s, though the others are numbers.", name, what)
     return {name: number for name, number in odd.items() if number is not None}

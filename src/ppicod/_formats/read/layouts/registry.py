@@ -1,11 +1,10 @@
 """The registry of layouts. Each is a hypothesis: its first rows suggest it, and reading the whole file checks it."""
 
-import logging
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._formats.read.draft import Draft, Hints, SparseDraft
 from ppicod._formats.read.layouts import choices, edge_lists, graphs, longlist, matrix, wants, zero_one
 from ppicod._formats.read.layouts.evidence import Evidence
@@ -67,9 +66,7 @@ def _infer(grid: Grid, hints: Hints) -> AnyDraft:
             raise InputError(f"{_doubt(name)}; give `layout='table'` or `layout={name!r}`.")
         if isinstance(table, InputError):
             raise InputError(f"{table} If the rows are {LAYOUTS[name].meaning}, give `layout={name!r}`.")
-        logging.getLogger("ppicod").warning(
-            "%s. They were read as `layout='table'`; for the other, give `layout=%r`.", _doubt(name), name
-        )
+        warn("%s. They were read as `layout='table'`; for the other, give `layout=%r`.", _doubt(name), name)
     if isinstance(table, InputError):
         raise other if isinstance(other, InputError) and evidence == Evidence.LIKELY else table
     hints.notes.extend(table[1])

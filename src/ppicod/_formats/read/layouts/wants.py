@@ -1,6 +1,5 @@
 """Index coding as a row for each receiver: what it wants, and what it has."""
 
-import logging
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._formats.read.draft import Basis, Hints, Ignored, SparseDraft
 from ppicod._formats.read.layouts.evidence import Evidence
 from ppicod._formats.read.layouts.register import Register, plain_numbers
@@ -59,9 +58,7 @@ def wants_draft(receivers: Sequence[Receiver], hints: Hints) -> SparseDraft:
     if not names:
         raise InputError("There are no receivers under the header; add a row for each.")
     if len(names) > len(receivers):
-        logging.getLogger("ppicod").warning(
-            "A receiver that wants several messages was read as one receiver for each, so that it gets them all."
-        )
+        warn("A receiver that wants several messages was read as one receiver for each, so that it gets them all.")
     hints.notes.append(f"index coding, with what {format_count(len(receivers), 'receiver')} want and have")
     cells, holdings = Pairs(np.arange(len(names)), np.array(wanted)), Pairs(*np.array(held, np.int32).reshape(-1, 2).T)
     entries = Entries(cells, np.ones(len(names)), holdings, np.full(len(names), np.nan))

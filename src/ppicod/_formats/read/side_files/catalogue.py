@@ -1,6 +1,5 @@
 """Which of the sender's files is which message."""
 
-import logging
 import os
 import re
 import unicodedata
@@ -8,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence, Set
 from pathlib import Path
 from typing import NamedTuple
 
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._file_names import for_system, from_system
 from ppicod._formats.files import blamed_on, file_error
 from ppicod._formats.read.containers.registry import grid_of
@@ -118,9 +117,7 @@ def check_strays(given: Mapping[str, PathLike], messages: Sequence[str]) -> None
             f"None of its names ({format_list(strays)}) is a message ({format_list(messages)}); correct them."
         )
     if strays and unmapped:
-        logging.getLogger("ppicod").warning(
-            "Not messages of this plan, so ignored in the `map`: %s.", format_list(strays)
-        )
+        warn("Not messages of this plan, so ignored in the `map`: %s.", format_list(strays))
 
 
 def find_files(

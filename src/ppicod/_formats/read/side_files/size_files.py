@@ -1,12 +1,11 @@
 """A file of sizes: a table whose heading may give the unit, or the output of `wc -c` or `du`."""
 
-import logging
 import os
 import re
 from collections.abc import Sequence
 
 from ppicod._checks import UNITS, check_bytes
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._formats.files import blamed_on, opened
 from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.draft import Hints
@@ -33,7 +32,7 @@ _DISK_BLOCK = 4  # In KiB. Unless told otherwise, `du` counts whole blocks in Ki
 
 
 def _say(text: str) -> None:
-    logging.getLogger("ppicod").warning("%s", text, extra={"prefix": ""})
+    warn("%s", text, extra={"prefix": ""})
 
 
 def _words(heading: str) -> list[str]:

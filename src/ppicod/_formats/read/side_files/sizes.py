@@ -1,6 +1,5 @@
 """The size of each message, from a folder, a file or a Python value."""
 
-import logging
 import os
 from numbers import Real
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ppicod._checks import MAX_BYTES, check_bytes
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._file_names import from_system
 from ppicod._formats.files import CLUTTER, file_error
 from ppicod._formats.read.side_files.catalogue import find_files, message_of
@@ -26,7 +25,7 @@ def _of_folder(folder: PathLike, messages: tuple[str, ...], excluded: tuple[str,
         raise file_error("read", error.filename, error) from None
     others, gone = map(from_system, sorted(set(files) - {path.name for path in paths})), set(excluded)
     if unranked := [name for name in others if not CLUTTER.search(name) and message_of(name, gone) not in gone]:
-        logging.getLogger("ppicod").warning(
+        warn(
             "Nobody ranks %s in %s, so no plan will send %s: %s.", format_count(len(unranked), "file"), folder,
             "it" if len(unranked) == 1 else "them", format_list(unranked),
         )  # fmt: skip

@@ -2,11 +2,10 @@
 
 import codecs
 import io
-import logging
 from collections.abc import Callable
 from typing import BinaryIO
 
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._formats.read.draft import Hints
 
 _MARKS = (
@@ -65,9 +64,7 @@ def find_encoding(file: BinaryIO, hints: Hints) -> str:
     failure = _failure(file, encoding)
     if failure and not (declared or hints.encoding or failure[1]) and not _failure(file, "cp1252"):
         # Code pages agree on digits and separators, so a wrong guess can only misspell names.
-        logging.getLogger("ppicod").warning(
-            "The file is not UTF-8, so it was read as Windows-1252. If names look wrong, give `encoding`."
-        )
+        warn("The file is not UTF-8, so it was read as Windows-1252. If names look wrong, give `encoding`.")
         encoding, failure = "cp1252", None
     if failure:
         raise InputError(
