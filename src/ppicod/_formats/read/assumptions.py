@@ -7,7 +7,7 @@ import numpy as np
 
 from ppicod._errors import InputError, log, warn
 from ppicod._formats.read.doubts import markers, sample
-from ppicod._formats.read.draft import Basis, Draft, Hints, Ignored, SparseDraft
+from ppicod._formats.read.draft import AnyDraft, Basis, Hints, Ignored, SparseDraft
 from ppicod._formats.read.text.numbers import BITS
 from ppicod._model.problems.labels import heads_holdings, role
 from ppicod._text import format_number
@@ -52,7 +52,7 @@ def _share_in_pattern(owners: Array, values: Array, most: int) -> float:
     return float((counts | np.logical_and.reduceat(is_whole & ~is_tie & (values <= most), starts)).mean())
 
 
-def doubt_ranks(draft: Draft | SparseDraft, hints: Hints) -> None:
+def doubt_ranks(draft: AnyDraft, hints: Hints) -> None:
     """Values are ranks if a flag, their heading, the words inf and no among them, or their pattern says so."""
     is_listed = isinstance(draft, SparseDraft) and draft.is_partial
     if hints.scores or hints.ranks or "rank" in (role(draft.basis.heading), *markers(hints).values()):

@@ -9,7 +9,7 @@ import numpy as np
 
 from ppicod._checks import check_choice
 from ppicod._errors import InputError, warn
-from ppicod._formats.read.draft import Draft, Hints, SparseDraft
+from ppicod._formats.read.draft import AnyDraft, Draft, Hints, SparseDraft
 from ppicod._model.problems.cells import KNOWN, UNWANTED
 from ppicod._model.problems.entries import ABSENT
 from ppicod._model.problems.labels import role
@@ -38,7 +38,7 @@ def markers(hints: Hints) -> dict[float, str]:
     }
 
 
-def apply_markers(draft: Draft | SparseDraft, hints: Hints) -> None:
+def apply_markers(draft: AnyDraft, hints: Hints) -> None:
     values = draft.values if isinstance(draft, Draft) else draft.entries.values
     for value, meaning in markers(hints).items():
         if (replacement := _MEANINGS[meaning]) is not None:
@@ -48,7 +48,7 @@ def apply_markers(draft: Draft | SparseDraft, hints: Hints) -> None:
             hints.notes.append(f"{format_number(value)} as {meaning} in {int(found.sum()):,} cells")
 
 
-def sample(draft: Draft | SparseDraft) -> tuple[Array, Array, bool]:
+def sample(draft: AnyDraft) -> tuple[Array, Array, bool]:
     """The receiver and the number in the cells of some receivers, and whether all of those cells are numbers."""
     if isinstance(draft, SparseDraft):
         owners, values = draft.entries.cells.receivers, draft.entries.values
@@ -75,7 +75,7 @@ def _likely_marker(owners: Array, values: Array, message_count: int) -> float | 
     return None
 
 
-def warn_of_markers(draft: Draft | SparseDraft, hints: Hints) -> bool:
+def warn_of_markers(draft: AnyDraft, hints: Hints) -> bool:
     """Returns whether the values may be something else than ranks or scores."""
     if hints.layout not in (None, "table", "list") or (
         isinstance(draft, SparseDraft) and draft.entries.otherwise is not None

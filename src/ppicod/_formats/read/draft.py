@@ -151,3 +151,6 @@ class SparseDraft:
         entries, (receiver_count, message_count) = to_entries(matrix), matrix.shape
         draft = cls(entries, name_all(None, receiver_count, "receiver"), name_all(None, message_count, "message"))
         return draft.transposed() if hints.transpose else draft
+
+
+AnyDraft = Draft | SparseDraft

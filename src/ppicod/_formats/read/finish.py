@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._formats.read.draft import Draft, Hints, SparseDraft
+from ppicod._formats.read.draft import AnyDraft, Draft, Hints, SparseDraft
 from ppicod._model.problems.cells import KNOWN, fill_missing
 from ppicod._model.problems.entries import ConflictError, Pairs, ranks_of_entries
 from ppicod._model.problems.problem import Problem, adopt_ranks
@@ -17,7 +17,7 @@ from ppicod._types import Array
 Names = tuple[str, ...]
 
 
-def finish(draft: Draft | SparseDraft, receivers: Names, messages: Names, held: Pairs | None, hints: Hints) -> Problem:
+def finish(draft: AnyDraft, receivers: Names, messages: Names, held: Pairs | None, hints: Hints) -> Problem:
     """A held message counts as held whatever value it had."""
     if isinstance(draft, Draft):
         ranks, gaps = _dense(draft, receivers, messages, held, hints)

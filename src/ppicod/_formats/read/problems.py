@@ -14,7 +14,7 @@ from ppicod._formats.read.assumptions import check_names, doubt_ranks, name_igno
 from ppicod._formats.read.containers.frames import frame_grid
 from ppicod._formats.read.containers.registry import contents
 from ppicod._formats.read.doubts import apply_markers, markers, warn_of_markers, without_metadata
-from ppicod._formats.read.draft import Basis, Draft, Hints, Ignored, SparseDraft
+from ppicod._formats.read.draft import AnyDraft, Basis, Draft, Hints, Ignored, SparseDraft
 from ppicod._formats.read.finish import finish
 from ppicod._formats.read.layouts.graphs import is_graph, of_graph
 from ppicod._formats.read.layouts.headings import named_column
@@ -131,9 +131,7 @@ def read_with(source: Any, hints: Hints, known: Any = None) -> Problem:
     return excluding(problem, excluded)
 
 
-def _known_contents(
-    known: Any, messages: list[str], hints: Hints
-) -> AbstractContextManager[Grid | Draft | SparseDraft]:
+def _known_contents(known: Any, messages: list[str], hints: Hints) -> AbstractContextManager[Grid | AnyDraft]:
     own = Hints(encoding=hints.encoding, titles=False, progress=hints.progress)
     if is_sparse(known):
         return nullcontext(SparseDraft.of_matrix((known != 0).astype(np.int8), own))
@@ -151,7 +149,7 @@ def _frame_draft(frame: Frame) -> Draft:
     return Draft(*to_matrix(cells), rows, columns)
 
 
-def _draft(source: Any, hints: Hints) -> Draft | SparseDraft:
+def _draft(source: Any, hints: Hints) -> AnyDraft:
     markers(hints)  # A fault in them shows before a long read.
     if is_graph(source):
         return of_graph(source, hints)

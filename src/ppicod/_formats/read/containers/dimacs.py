@@ -14,13 +14,10 @@ _SIZES = re.compile(r"p\s+[a-z]+\s+([0-9]{1,12})\s+([0-9]{1,12})\s*")
 _LINK = re.compile(r"(?:([ea])\s+)?([0-9]{1,12})\s+([0-9]{1,12})(?:\s+\S+)?\s*")
 
 
-def recognise(source: Source) -> bool:
-    if not re.match(r"\s*[cp]\s", source.start):
-        return False
-    return bool(_SIZES.fullmatch(next((line for line in source.lines() if line.strip() and line[0] != "c"), "")))
-
-
-def read(source: Source, hints: Hints) -> SparseDraft:
+def read(source: Source, hints: Hints) -> SparseDraft | None:
+    lines = source.lines() if re.match(r"\s*[cp]\s", source.start) else ()
+    if not _SIZES.fullmatch(next((line for line in lines if line.strip() and line[0] != "c"), "")):
+        return None
     count, promised, kinds, pairs = 0, 0, set(), []
     for line, text in enumerate(source.lines(), 1):
         if not count and (sizes := _SIZES.fullmatch(text)):

@@ -115,11 +115,9 @@ def _has_dashed_names(sample: list[str], hints: Hints) -> bool:
     return True
 
 
-def recognise(source: Source) -> bool:
-    return source.hints.is_edge_list
-
-
-def read(source: Source, hints: Hints) -> Grid | SparseDraft:
+def read(source: Source, hints: Hints) -> Grid | SparseDraft | None:
+    if not hints.is_edge_list:
+        return None
     sample = [text for _, text in _statements(source.start.splitlines())]
     is_adjacency = bool(_SIGNATURE.search(source.start))
     if _has_tuples(sample):

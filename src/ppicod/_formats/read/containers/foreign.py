@@ -1,7 +1,5 @@
 """Formats that are not read, with the way in for each."""
 
-from typing import NoReturn
-
 from ppicod._errors import InputError
 from ppicod._formats.read.containers.archives import GZIP
 from ppicod._formats.read.containers.source import Source
@@ -23,10 +21,6 @@ _WAYS = {
 }
 
 
-def recognise(source: Source) -> bool:
-    return source.magic.startswith(tuple(_WAYS))
-
-
-def read(source: Source, _hints: Hints) -> NoReturn:
-    what, way = next(entry for magic, entry in _WAYS.items() if source.magic.startswith(magic))
-    raise InputError(f"This is {what}, which is not read; {way}.")
+def read(source: Source, _hints: Hints) -> None:
+    for what, way in (entry for magic, entry in _WAYS.items() if source.magic.startswith(magic)):
+        raise InputError(f"This is {what}, which is not read; {way}.")

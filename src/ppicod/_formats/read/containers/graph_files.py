@@ -86,19 +86,11 @@ _FORMATS = (
 )
 
 
-def _format_of(source: Source) -> GraphFormat | None:
-    start, is_graph = source.start.replace("\r\n", "\n"), source.hints.is_edge_list or source.suffix == ".g6"
+def read(source: Source, hints: Hints) -> SparseDraft | None:
+    start, is_graph = source.start.replace("\r\n", "\n"), hints.is_edge_list or source.suffix == ".g6"
     possible = (entry for entry in _FORMATS if is_graph or not entry.needs_layout)
-    return next((entry for entry in possible if re.search(entry.start, start, re.MULTILINE)), None)
-
-
-def recognise(source: Source) -> bool:
-    return _format_of(source) is not None
-
-
-def read(source: Source, hints: Hints) -> SparseDraft:
-    entry = _format_of(source)
-    assert entry
+    if not (entry := next((entry for entry in possible if re.search(entry.start, start, re.MULTILINE)), None)):
+        return None
     if entry.parse is None:
         way = f"load it with networkx.{entry.loader} and " if entry.loader else ""
         raise InputError(f"This is {entry.name}, which is not read; {way}{_WAY_IN}.")

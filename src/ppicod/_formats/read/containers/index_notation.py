@@ -17,12 +17,10 @@ def _plain(line: str) -> str:
     return _LATEX.sub(" ", re.sub(r"\\mid\b|\\vert\b|∣", "|", line).replace("\\emptyset", "-"))
 
 
-def recognise(source: Source) -> bool:
+def read(source: Source, hints: Hints) -> SparseDraft | None:
     lines = (text for line in source.start.splitlines() if (text := _plain(line).strip(' \t"{[')))
-    return any(_RECEIVER.match(next(lines, "")) for _ in range(2))  # There may be a title.
-
-
-def read(source: Source, hints: Hints) -> SparseDraft:
+    if not any(_RECEIVER.match(next(lines, "")) for _ in range(2)):  # There may be a title.
+        return None
     receivers: list[Receiver] = []
     for line, text in enumerate(map(_plain, source.lines()), 1):
         found = _RECEIVER.findall(text)

@@ -20,13 +20,13 @@ def _name(vertex: Any) -> str:
     return clean_name(vertex) if isinstance(vertex, str) else f"({', '.join(map(_name, vertex))})"
 
 
-def _rows(source: Source) -> list[list[Any]] | None:
+def _rows(source: Source, hints: Hints) -> list[list[Any]] | None:
     """A name and all that it lists, or the two ends of an edge."""
-    if source.hints.layout not in ("edges", "arcs", "choices") or not _OPENING.match(source.start):
+    if hints.layout not in ("edges", "arcs", "choices") or not _OPENING.match(source.start):
         return None
     text = source.lines().block(_LONGEST)
     text = _COMMENT.sub("", _OPENING.sub("", text, 1)) if len(text) < _LONGEST else ""
-    if source.hints.is_edge_list and not re.search("['\"]", text):  # Spaces part bare neighbours, as in {a: [b c]}.
+    if hints.is_edge_list and not re.search("['\"]", text):  # Spaces part bare neighbours, as in {a: [b c]}.
         text = re.sub(r"\[[^,\[\]]*\]", lambda part: f"[{','.join(part[0][1:-1].split())}]", text)
     found = literal(text) or literal("[" + re.sub(r"\]\s*\[", "], [", text) + "]")  # Perhaps a pair on each line.
     if isinstance(found, dict):
@@ -35,20 +35,18 @@ def _rows(source: Source) -> list[list[Any]] | None:
         return [
             [name, sorted(listed, key=str) if isinstance(listed, set) else listed] for name, listed in found.items()
         ]
-    if not source.hints.is_edge_list or not found or isinstance(found, str):
+    if not hints.is_edge_list or not found or isinstance(found, str):
         return None
     is_edge = (isinstance(e, tuple | list) and (len(e) == 2 or (len(e) == 3 and isinstance(e, tuple))) for e in found)
     return [[u, [v]] for u, v, *_ in found] if all(is_edge) else None
 
 
-def recognise(source: Source) -> bool:
-    rows = _rows(source) or []
-    is_nested = source.hints.is_edge_list and any(isinstance(v, list | dict) for _, listed in rows for v in listed)
-    return bool(rows) and not is_nested
-
-
-def read(source: Source, hints: Hints) -> Grid | SparseDraft:
-    rows = [(_name(name), [listed] if isinstance(listed, str) else listed) for name, listed in _rows(source) or []]
+def read(source: Source, hints: Hints) -> Grid | SparseDraft | None:
+    rows = [
+        (_name(name), [listed] if isinstance(listed, str) else listed) for name, listed in _rows(source, hints) or []
+    ]
+    if not rows or (hints.is_edge_list and any(isinstance(v, list | dict) for _, listed in rows for v in listed)):
+        return None
     hints.notes.append("pasted Python")
     if not hints.is_edge_list:
         cells = [["receiver", "choices"], *([name, repr(listed)] for name, listed in rows)]

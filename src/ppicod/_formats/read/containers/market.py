@@ -7,7 +7,7 @@ import numpy as np
 from ppicod._errors import InputError, warn
 from ppicod._formats.read.containers.numeric import of_triples, parse_numbers
 from ppicod._formats.read.containers.source import Source
-from ppicod._formats.read.draft import Draft, Hints, SparseDraft
+from ppicod._formats.read.draft import AnyDraft, Draft, Hints
 from ppicod._model.problems.limits import check_size
 
 _BANNER = re.compile(
@@ -16,11 +16,9 @@ _BANNER = re.compile(
 _WHAT = "The Matrix Market file"
 
 
-def recognise(source: Source) -> bool:
-    return source.start.lower().startswith(("%%matrixmarket", "%matrixmarket"))
-
-
-def read(source: Source, hints: Hints) -> Draft | SparseDraft:
+def read(source: Source, hints: Hints) -> AnyDraft | None:
+    if not source.start.lower().startswith(("%%matrixmarket", "%matrixmarket")):
+        return None
     text = source.lines()
     banner, lines = _BANNER.fullmatch(next(text).lower()), (line for line in text if line.strip() and line[0] != "%")
     sizes = next(lines, "").split()

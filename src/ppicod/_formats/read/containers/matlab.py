@@ -19,19 +19,13 @@ import numpy as np
 from ppicod._errors import InputError
 from ppicod._formats.read.containers.numeric import of_triples, pick_variable
 from ppicod._formats.read.containers.source import Source
-from ppicod._formats.read.draft import Draft, Hints, SparseDraft
+from ppicod._formats.read.draft import AnyDraft, Draft, Hints
 from ppicod._model.problems.arrays import is_sparse
 from ppicod._model.problems.limits import MAX_CELLS, check_size
 
 _NUMERIC = {"double", "single", *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64))}
 _MATRICES = {*_NUMERIC, "logical", "sparse"}
 _ASCII = re.compile(rb"[-+.,\s0-9eEInfNa]+")  # What save -ascii writes, under any name.
-
-
-def recognise(source: Source) -> bool:
-    return (source.suffix == ".mat" and not _ASCII.fullmatch(source.magic)) or source.magic.startswith(
-        (b"MATLAB 5", b"MATLAB 7")
-    )
 
 
 def _ask(data: bytes, name: str | None) -> io.BytesIO:
@@ -42,7 +36,10 @@ def _ask(data: bytes, name: str | None) -> io.BytesIO:
     return io.BytesIO(child.stdout)
 
 
-def read(source: Source, hints: Hints) -> Draft | SparseDraft:
+def read(source: Source, hints: Hints) -> AnyDraft | None:
+    is_marked = source.magic.startswith((b"MATLAB 5", b"MATLAB 7"))
+    if not is_marked and (source.suffix != ".mat" or _ASCII.fullmatch(source.magic)):
+        return None
     if find_spec("scipy") is None:
         raise InputError("Reading .mat files needs SciPy; run: pip install scipy")
     output = _ask(data := source.file.read(), None)

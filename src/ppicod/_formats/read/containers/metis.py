@@ -15,8 +15,6 @@ _SIZES = re.compile(r"\s*([0-9]{1,7})\s+([0-9]{1,9})(?:\s+([01]{1,3})(?:\s+([0-9
 
 def _neighbours(source: Source) -> list[list[int]] | None:
     """Nothing marks the format. So the counts must be right, and each edge must be listed at both its ends."""
-    if not (source.hints.is_edge_list or source.suffix in (".graph", ".metis")) or source.hints.header is not None:
-        return None
     lines = (line for line in source.lines() if not line.startswith("%"))
     if not (sizes := _SIZES.fullmatch(next(lines, ""))):
         return None
@@ -33,14 +31,12 @@ def _neighbours(source: Source) -> list[list[int]] | None:
     return listed if is_whole and all((v, u) in arcs for u, v in arcs) else None
 
 
-def recognise(source: Source) -> bool:
-    return _neighbours(source) is not None
-
-
-def read(source: Source, hints: Hints) -> SparseDraft:
-    listed = _neighbours(source) or []
+def read(source: Source, hints: Hints) -> SparseDraft | None:
+    is_named = source.suffix in (".graph", ".metis")
+    if not (hints.is_edge_list or is_named) or hints.header is not None or not (listed := _neighbours(source)):
+        return None
     hints.notes.append("METIS")
-    if all(len(row) == 2 for row in listed) and source.suffix not in (".graph", ".metis"):
+    if all(len(row) == 2 for row in listed) and not is_named:
         warn("Each line was read as the neighbours of a vertex, as for METIS. If it is an edge, give `header=True`.")
     tails, heads = np.array([(u, v) for u, row in enumerate(listed) for v in row if u < v], np.int32).T
     return graph_draft(range(1, len(listed) + 1), tails, heads, False, hints)

@@ -12,11 +12,9 @@ from ppicod._formats.read.draft import Draft, Hints
 from ppicod._model.problems.limits import check_size
 
 
-def recognise(source: Source) -> bool:
-    return source.magic.startswith(b"\x93NUMPY")
-
-
-def read(source: Source, hints: Hints) -> Draft:
+def read(source: Source, hints: Hints) -> Draft | None:
+    if not source.magic.startswith(b"\x93NUMPY"):
+        return None
     file = source.file
     try:
         old = np.lib.format.read_magic(file) == (1, 0)

@@ -9,7 +9,7 @@ import numpy as np
 from ppicod._errors import InputError
 from ppicod._formats.read.containers.numeric import of_triples, parse_numbers, pick_variable
 from ppicod._formats.read.containers.source import Source
-from ppicod._formats.read.draft import Draft, Hints, SparseDraft
+from ppicod._formats.read.draft import AnyDraft, Draft, Hints
 from ppicod._model.problems.limits import check_size
 
 _KEY = re.compile(r"[#%] (name|type|rows|columns|ndims|nnz|elements|length): (.*)")
@@ -31,10 +31,6 @@ class _Variable:
         return tuple(map(int, sizes))
 
 
-def recognise(source: Source) -> bool:
-    return bool(re.search(rb"\A(?:[#%].*\r?\n)*?[#%] name: .*\r?\n[#%] type: ", source.magic))
-
-
 def _variables(source: Source) -> dict[str, _Variable]:
     """The fields of a struct are listed like variables, so a name that repeats gets a number."""
     found, current = dict[str, _Variable](), _Variable()
@@ -48,7 +44,9 @@ def _variables(source: Source) -> dict[str, _Variable]:
     return found
 
 
-def read(source: Source, hints: Hints) -> Draft | SparseDraft:
+def read(source: Source, hints: Hints) -> AnyDraft | None:
+    if not re.match(rb"(?:[#%].*\r?\n)*?[#%] name: .*\r?\n[#%] type: ", source.magic):
+        return None
     variables = _variables(source)
     shapes = {name: v.shape() for name, v in variables.items() if _NUMERIC.fullmatch(v.keys.get("type", ""))}
     shapes = {name: shape for name, shape in shapes.items() if len(shape) == 2 and min(shape)}

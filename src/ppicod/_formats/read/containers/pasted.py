@@ -28,15 +28,12 @@ def _plain(text: str) -> str:
     return _TYPE_ARGUMENT.sub("", _TYPED.sub(r"\1", text)).replace("np.nan", "nan").replace("math.nan", "nan")
 
 
-def recognise(source: Source) -> bool:
+def read(source: Source, hints: Hints) -> Grid | None:
     opens = _LATEX.search(source.start) or _OPENING.match(_plain(source.start))
-    return bool(opens and _rows("".join(source.lines())))
-
-
-def read(source: Source, hints: Hints) -> Grid:
-    notation, rows = _rows("".join(source.lines())) or ("", [])
-    hints.notes.append(notation)
-    return replace(find_grid(rows, hints.notes, titles=False), is_matrix=True)
+    if not opens or not (found := _rows("".join(source.lines()))):
+        return None
+    hints.notes.append(found[0])
+    return replace(find_grid(found[1], hints.notes, titles=False), is_matrix=True)
 
 
 def _rows(text: str) -> tuple[str, list[Row]] | None:

@@ -24,11 +24,6 @@ _PLACE = re.compile(r"\{([0-9,]*)\}|([0-9]+)")
 _ORDER = re.compile(rf"(?:(?:{_PLACE.pattern})(?:,|\Z))*+")
 
 
-def recognise(source: Source) -> bool:
-    header = re.search(r"^#\s*NUMBER ALTERNATIVES\s*:", source.start.replace("\r", "\n"), re.MULTILINE | re.IGNORECASE)
-    return source.suffix in SUFFIXES or bool(header or _OLD_START.match(source.start))
-
-
 def _amount(metadata: dict[str, str], key: str) -> int:
     if not _NUMBER.fullmatch(metadata.get(key, "")):
         raise InputError(f"The header lacks a valid '# {key}: n' line; download the file again from PrefLib.")
@@ -71,7 +66,10 @@ def _modern(lines: Iterator[str]) -> Iterator[str]:
             yield f"# NUMBER VOTERS: {start}" if line == int(first) + 2 else f"{start}: {rest}" if rest else text
 
 
-def read(source: Source, hints: Hints) -> SparseDraft:
+def read(source: Source, hints: Hints) -> SparseDraft | None:
+    is_marked = re.search(r"(?im)^#\s*NUMBER ALTERNATIVES\s*:", source.start.replace("\r", "\n"))
+    if source.suffix not in SUFFIXES and not is_marked and not _OLD_START.match(source.start):
+        return None
     metadata: dict[str, str] = {}
     orders, receiver_count, message_count, entry_count = [], 0, 0, 0
     for line, text in enumerate(map(str.strip, _modern(source.lines())), 1):

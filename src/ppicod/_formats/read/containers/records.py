@@ -12,11 +12,9 @@ from ppicod._formats.read.text.grid import Grid, find_grid
 _WAY_IN = "give an array of flat records, as pandas writes with orient='records', or save it as CSV"
 
 
-def recognise(source: Source) -> bool:
-    return bool(re.match(r'\s*\[?\s*\{\s*"[^"]*"\s*:', source.start))
-
-
-def read(source: Source, hints: Hints) -> Grid:
+def read(source: Source, hints: Hints) -> Grid | None:
+    if not re.match(r'\s*\[?\s*\{\s*"[^"]*"\s*:', source.start):
+        return None
     text = "".join(source.lines()).strip()
     try:
         records = json.loads(text if text[0] == "[" else "[" + re.sub(r"\}\s*[\r\n]\s*\{", "},{", text) + "]")

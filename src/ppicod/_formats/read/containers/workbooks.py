@@ -131,9 +131,7 @@ def _sheet_rows(file: BinaryIO, is_zip: bool, hints: Hints) -> Iterator[Row]:
     return ((k, list(map(_text, row))) for name in tables for k, row in enumerate(sheets[name], 1))
 
 
-def recognise(source: Source) -> bool:
-    return source.magic.startswith((ZIP, _OLD_OFFICE))
-
-
-def read(source: Source, hints: Hints) -> Grid:
+def read(source: Source, hints: Hints) -> Grid | None:
+    if not source.magic.startswith((ZIP, _OLD_OFFICE)):
+        return None
     return find_grid(_sheet_rows(source.file, source.magic.startswith(ZIP), hints), hints.notes, WORKBOOK, hints.titles)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ppicod._errors import InputError, warn
-from ppicod._formats.read.draft import EXACT, Draft, Hints, SparseDraft
+from ppicod._formats.read.draft import EXACT, AnyDraft, Hints, SparseDraft
 from ppicod._formats.read.layouts.evidence import Evidence
 from ppicod._formats.read.layouts.zero_one import ones_of
 from ppicod._formats.read.text.grid import Grid, extent, kinds, mostly_text
@@ -65,7 +65,7 @@ def suggest(grid: Grid, hints: Hints) -> Evidence:
     )
 
 
-def as_adjacency(draft: Draft | SparseDraft, hints: Hints) -> SparseDraft:
+def as_adjacency(draft: AnyDraft, hints: Hints) -> SparseDraft:
     (rows, columns), (tails, heads) = draft.names(), ones_of(draft, "an adjacency matrix")
     if len(rows) != len(columns):
         raise InputError(

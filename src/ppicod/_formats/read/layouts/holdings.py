@@ -7,7 +7,7 @@ from itertools import filterfalse
 import numpy as np
 
 from ppicod._errors import InputError, warn
-from ppicod._formats.read.draft import Draft, Hints, Ignored, SparseDraft
+from ppicod._formats.read.draft import AnyDraft, Hints, Ignored
 from ppicod._formats.read.layouts.headings import column_for
 from ppicod._formats.read.layouts.zero_one import are_bits, ones_of, read_zero_one
 from ppicod._formats.read.text.columns import BadCellError, Batch, RaggedError, batches, unfolded_batches
@@ -173,7 +173,7 @@ def _is_held(batch: Batch) -> Array:
         raise InputError(f"Line {line} has '{cell.strip()[:60]}' for whether it is held; write 1 or 0.") from None
 
 
-def _of_matrix(draft: Draft | SparseDraft, receivers: Sequence[str], messages: Sequence[str]) -> Pairs:
+def _of_matrix(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[str]) -> Pairs:
     """Its rows and columns go by their names, or else by their positions."""
     places = []
     sides = zip(
@@ -198,7 +198,7 @@ def _of_matrix(draft: Draft | SparseDraft, receivers: Sequence[str], messages: S
 
 
 def read_holdings(
-    found: Grid | Draft | SparseDraft,
+    found: Grid | AnyDraft,
     receivers: Sequence[str],
     messages: list[str],
     may_add: bool,

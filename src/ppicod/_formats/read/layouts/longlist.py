@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._formats.read.draft import EXACT, Basis, Draft, Hints, SparseDraft
+from ppicod._formats.read.draft import EXACT, AnyDraft, Basis, Hints, SparseDraft
 from ppicod._formats.read.layouts.ballot_columns import has_brackets
 from ppicod._formats.read.layouts.evidence import Evidence
 from ppicod._formats.read.layouts.headings import CLEAN_HEADER, column_for, named_column
@@ -86,7 +86,7 @@ def suggest(grid: Grid, hints: Hints) -> Evidence:
     return (hints.header is not False and len(grid.head) > 1 and _by_headings(grid)) or _by_cells(grid, hints)
 
 
-def convinces(draft: Draft | SparseDraft) -> bool:
+def convinces(draft: AnyDraft) -> bool:
     """Whether nearly every line is a pair of its own, and someone or something has several."""
     assert isinstance(draft, SparseDraft)
     receivers, messages = draft.entries.cells

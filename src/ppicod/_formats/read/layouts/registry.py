@@ -5,13 +5,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ppicod._errors import InputError, warn
-from ppicod._formats.read.draft import Draft, Hints, SparseDraft
+from ppicod._formats.read.draft import AnyDraft, Hints, SparseDraft
 from ppicod._formats.read.layouts import choices, edge_lists, graphs, longlist, matrix, wants, zero_one
 from ppicod._formats.read.layouts.evidence import Evidence
 from ppicod._formats.read.text.grid import Grid
 from ppicod._model.problems.labels import heads_list
-
-AnyDraft = Draft | SparseDraft
 
 
 class Layout(NamedTuple):

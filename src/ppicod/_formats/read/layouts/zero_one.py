@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._formats.read.draft import Draft, Hints, SparseDraft
+from ppicod._formats.read.draft import AnyDraft, Draft, Hints, SparseDraft
 from ppicod._formats.read.layouts.matrix import read_table
 from ppicod._formats.read.text.grid import Grid
 from ppicod._formats.read.text.numbers import BITS, kind
@@ -50,7 +50,7 @@ def read_zero_one(grid: Grid, hints: Hints) -> Draft:
     return read_table(grid, replace(hints, header=header, names=names, missing=hints.missing or "known"))
 
 
-def as_pliable(draft: Draft | SparseDraft, hints: Hints) -> SparseDraft:
+def as_pliable(draft: AnyDraft, hints: Hints) -> SparseDraft:
     """Plain pliable coding, from a 1 for each message held or for each one lacked."""
     hints.refuse("a matrix of side information", "scores")
     ones, holds = ones_of(draft, "a matrix of side information"), hints.layout == "holdings"
@@ -69,7 +69,7 @@ def as_pliable(draft: Draft | SparseDraft, hints: Hints) -> SparseDraft:
     )
 
 
-def ones_of(draft: Draft | SparseDraft, what: str) -> Pairs:
+def ones_of(draft: AnyDraft, what: str) -> Pairs:
     """Where the ones are. A gap counts as a zero."""
     if isinstance(draft, Draft):
         cells = Pairs(*np.nonzero((draft.values != 0) & ~draft.absent))

@@ -8,7 +8,7 @@ import numpy as np
 from ppicod._errors import InputError
 from ppicod._formats.files import blamed_on, opened
 from ppicod._formats.read.containers.registry import contents
-from ppicod._formats.read.draft import Draft, Hints, SparseDraft
+from ppicod._formats.read.draft import AnyDraft, Draft, Hints
 from ppicod._formats.read.plans import read_plan
 from ppicod._formats.read.text.grid import Grid, extent
 from ppicod._formats.read.text.names import clean_name
@@ -21,7 +21,7 @@ from ppicod._text import format_list
 from ppicod._types import Array, PathLike
 
 
-def _array(found: Draft | SparseDraft) -> Array:
+def _array(found: AnyDraft) -> Array:
     if isinstance(found, Draft):
         return found.values
     check_size(len(found.receivers), len(found.messages))
