@@ -7,14 +7,13 @@ from ppicod._errors import InputError
 def compile_kernels() -> None:
     """Build every kernel now, so that no later run has to."""
     from ppicod._broadcast.symbols import sums_of_symbols
-    from ppicod._formats.read.text.bulk import the_reader_of_large_tables
-    from ppicod._formats.read.text.columns import the_reader_of_long_lists
+    from ppicod._formats.read.text.blocks import the_reader_of_large_files
     from ppicod._jit.assistant import assistant
     from ppicod._jit.clock import compilation
     from ppicod._machine import usable_cores
     from ppicod._solvers.rehearsals import REHEARSALS
 
-    rehearsals = (sums_of_symbols, the_reader_of_large_tables, the_reader_of_long_lists, *REHEARSALS)
+    rehearsals = (sums_of_symbols, the_reader_of_large_files, *REHEARSALS)
     compilation.is_announced, missed, unsaved = True, compilation.missed, compilation.unsaved
     assistant.expect(reversed(rehearsals) if usable_cores() > 1 else ())  # The two meet in the middle.
     try:

@@ -2,7 +2,7 @@
 
 import struct
 from array import array
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +16,7 @@ from ppicod._model.problems.limits import MAX_CELLS, MAX_RANK, MAX_RECEIVERS, ch
 from ppicod._text import format_count
 from ppicod._types import Array
 
-_BULK_FROM = 1 << 22  # Bytes of values. Below it, loading the compiled parser costs more than it saves.
+_BLOCKS_FROM = 1 << 22  # Bytes of values. Below it, loading the kernels costs more than it saves.
 
 
 @dataclass
@@ -52,8 +52,6 @@ def read_body(
     width = right - left
     pack, store, lines, first = struct.Struct(f"{width}d").pack, bytearray(), array("q"), []
     most = min(MAX_RECEIVERS, MAX_CELLS // max(1, width - 1))
-    feed = grid.feed if grid.feed and len(grid.feed.separator) == 1 and left == 0 and width > 1 else None
-    plain_runs: Callable[[], Iterable[tuple[range, list[str], Array]]] = list
     for line, row in rows:
         if (len(row) > right and extent(row) > right) or (left and "".join(row[:left]).strip() and header is None):
             raise ragged(line, extent(row), right)
@@ -73,18 +71,16 @@ def read_body(
                     )
                     raise _bad_cell(line, left + k, cell, cell_at(header or [], k), remedy) from None
         lines.append(line)
-        for numbered, names, values in plain_runs():
-            lines.extend(numbered)
-            first += names
-            store += values.data
-            if len(lines) > most + 1:
-                break
+        if grid.feed and len(store) > _BLOCKS_FROM and line > grid.head[-1][0] and len(row) == width > 1 and not left:
+            from ppicod._formats.read.text.blocks import blocks
+
+            for numbered, names, values in blocks(grid.feed, width, lambda block: block.table(numbers)):
+                lines.extend(numbered.tolist())
+                first += names
+                store += values.data
+                check_size(len(lines) - 1, width - 1)
         if len(lines) > most + 1:
             check_size(len(lines), width - 1)
-        if feed and len(store) > _BULK_FROM and line > grid.head[-1][0]:
-            from ppicod._formats.read.text.bulk import Bulk
-
-            plain_runs, feed = Bulk(feed, numbers, width).runs, None
     return Body(np.array(lines), first, np.frombuffer(store).reshape(-1, width))
 
 

@@ -1,10 +1,9 @@
 """Some columns of a long grid, in batches of rows.
 
 A column of a list repeats few distinct cells, so it is kept as those and a number for each row. What a cell means is
-then worked out once. Regular stretches of text are split in blocks, and all else row by row.
+then worked out once.
 """
 
-import csv
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import repeat
@@ -18,10 +17,8 @@ from ppicod._formats.read.text.names import clean_names
 from ppicod._model.problems.frames import Frame
 from ppicod._types import Array
 
-_BATCH_ROWS, _BLOCK_CHARACTERS, _FRAME_ROWS = 1 << 12, 1 << 22, 1 << 20
+_BATCH_ROWS, _FRAME_ROWS = 1 << 12, 1 << 20
 _BLOCKS_FROM = 20_000  # Lines. For fewer, loading the kernels costs more than it saves.
-# Rows that start otherwise may be blank, comments or rules, which the grid sets aside.
-_ORDINARY_START = np.array([bytes([byte]).isalnum() or byte >= 0xC3 for byte in range(256)])
 
 
 class Column(NamedTuple):
@@ -70,51 +67,6 @@ def _of_rows(rows: list[Row], wanted: Sequence[int]) -> Batch:
     return Batch(np.array([line for line, _ in rows], np.int32), columns)
 
 
-def _column(text: Array, befores: Array, ends: Array, separator: str) -> Column | None:
-    from ppicod._formats.read.text.columns_kernel import number_cells
-
-    (codes, places), found = np.empty((2, len(ends)), np.int32), np.empty(len(text), np.uint8)
-    table = np.zeros(2 << len(ends).bit_length(), np.int32)
-    size = number_cells(text, befores, ends, codes, found, places, table)
-    joined = found[: size - 1].tobytes().decode()
-    cells = joined.split("\0")
-    for k in [k for k, cell in enumerate(cells) if '"' in cell] if '"' in joined else ():
-        inner = cells[k].strip(" ")[1:-1]
-        if cells[k].strip(" ") != f'"{inner}"' or '"' in inner.replace('""', ""):
-            return None
-        cells[k] = next(csv.reader([cells[k]], delimiter=separator, skipinitialspace=True))[0]
-    return Column(cells, codes)
-
-
-def the_reader_of_long_lists() -> None:
-    """The rehearsal of its kernels."""
-    _of_block("a", ",", 1, [0], 1)
-
-
-def _of_block(block: str, separator: str, width: int, wanted: Sequence[int], first_line: int) -> Batch | None:
-    """None unless every line has `width` cells and nothing that the careful reader would treat specially."""
-    from ppicod._formats.read.text.columns_kernel import split_lines
-
-    block = block.replace("\r\n", "\n") if "\r" in block else block
-    data = (block if block.endswith("\n") else block + "\n").encode(errors="replace")
-    if separator == "::" and b'"' not in data and b"\x1f" not in data:
-        data, separator = data.replace(b"::", b"\x1f"), "\x1f"
-    if len(separator) > 1 or b"\r" in data or b"\x1a" in data or (separator == " " and b"\t" in data):
-        return None
-    text = np.frombuffer(data, np.uint8)
-    edges = np.empty((width + 1, count := np.count_nonzero(text == ord("\n"))), np.int32)
-    if not split_lines(text, ord(separator), edges):
-        return None
-    opening = text[edges[0] + 1] if b'"' not in data else text[edges[0] + 1 + (text[edges[0] + 1] == ord('"'))]
-    if not _ORDINARY_START[opening].all() or (separator == " " and (np.diff(edges, axis=0) == 1).any()):
-        return None
-    columns = [_column(text, edges[k], edges[k + 1], separator) for k in wanted]
-    found = [column for column in columns if column is not None]
-    return (
-        Batch(np.arange(first_line, first_line + count, dtype=np.int32), found) if len(found) == len(wanted) else None
-    )
-
-
 def cell_text(value: object) -> str:
     """A value of a frame as a cell."""
     if isinstance(value, np.ndarray):  # NumPy would leave out the middle of a long one.
@@ -154,14 +106,12 @@ def _batches(
         if len(rows) >= _BATCH_ROWS:
             yield _of_rows(rows, wanted)
             rows = []
-        feed = grid.feed if row[0] > max(_BLOCKS_FROM, grid.head[-1][0]) and len(row[1]) == width else None
-        while feed and (block := feed.block(_BLOCK_CHARACTERS)):
-            if (batch := _of_block(block, feed.separator, width, wanted, feed.taken + 1)) is None:
-                feed.put_back(block)
-                break
-            yield _of_rows(rows, wanted)
-            yield batch
-            rows, feed.taken = [], feed.taken + len(batch.lines)
+        if grid.feed and row[0] > max(_BLOCKS_FROM, grid.head[-1][0]) and len(row[1]) == width:
+            from ppicod._formats.read.text.blocks import blocks
+
+            for batch in blocks(grid.feed, width, lambda b: Batch(b.lines, [Column(*b.column(k)) for k in wanted])):
+                yield from (_of_rows(rows, wanted), batch)
+                rows = []
     yield _of_rows(rows, wanted)
 
 

@@ -22,7 +22,7 @@ _GROUPED = {
     "comma": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?"),
 }
 BITS = {"0": "0", "1": "1", "0.0": "0", "1.0": "1", "false": "0", "true": "1", "no": "0", "yes": "1", "x": "1", "": "0"}
-_CACHED, _WORDS = 1 << 16, 32
+_CACHED = 1 << 16
 
 
 def kind(cell: str) -> str:
@@ -50,7 +50,6 @@ class Numbers(dict[str, float]):
         self._decimal, self._local = decimal, local
         self._sure: dict[str, str] = {}  # For each decimal mark, a cell that proves it.
         self._doubtful: dict[str, str] = {}  # One in which it could group thousands.
-        self.words: dict[str, float] = {}  # The cells met so far that are not numbers.
 
     @property
     def settled_mark(self) -> str | None:
@@ -77,8 +76,6 @@ class Numbers(dict[str, float]):
             value = NOT_AVAILABLE if word else BLANK
         elif MAX_RANK < abs(value) < float("inf"):
             raise ValueError(cell)
-        if len(self.words) < _WORDS and not any(map(str.isdigit, word)):
-            self.words[cell] = value
         if len(self) < _CACHED:
             self[cell] = value
         return value

@@ -6,7 +6,6 @@ import re
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import islice
 
 from ppicod._errors import InputError
 from ppicod._formats.read.draft import Row
@@ -41,14 +40,6 @@ class Feed:
         line = self._ahead.popleft() if self._ahead else next(self._lines)
         self.taken += 1
         return line
-
-    def peek(self, amount: int) -> list[str]:
-        self._ahead.extend(islice(self._lines, max(0, amount - len(self._ahead))))
-        return list(self._ahead)
-
-    def skip(self, amount: int) -> None:
-        for _ in range(amount):
-            next(self)
 
     def block(self, size: int) -> str:
         """Many lines as one text, or none while some that were looked at are waiting. They are not yet counted."""

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ppicod
-from ppicod._formats.read.text import columns
+from ppicod._formats.read.text import blocks, columns
 
 ODDITIES = [
     "# a,b,1",
@@ -44,11 +44,9 @@ def test_both_paths_agree(seed, file, monkeypatch):
     lines[600] = ODDITIES[seed // 3]
     text = ["\n", "\r\n"][seed % 2].join(["user,item,rank", *lines]).replace(",", ",;\t "[seed % 4])
     path, held = file(text), file("".join(f"u{k % 30},h{k % 47}\n" for k in range(700)), "held.csv")
-    original, taken = columns._of_block, []
-    monkeypatch.setattr(columns, "_BLOCK_CHARACTERS", 500)
+    careful, parsed, original = outcome(path, known=held), [], blocks.Block.column
     monkeypatch.setattr(columns, "_BLOCKS_FROM", 0)
-    monkeypatch.setattr(columns, "_of_block", lambda *arguments: None)
-    careful = outcome(path, known=held)
-    monkeypatch.setattr(columns, "_of_block", lambda *arguments: taken.append(original(*arguments)) or taken[-1])
+    monkeypatch.setattr(blocks, "_CHARACTERS", 500)
+    monkeypatch.setattr(blocks.Block, "column", lambda *arguments: parsed.append(original(*arguments)) or parsed[-1])
     assert outcome(path, known=held) == careful
-    assert sum(batch is not None for batch in taken) > 3
+    assert len(parsed) > 12

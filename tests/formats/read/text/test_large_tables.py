@@ -5,7 +5,7 @@ import pytest
 
 import ppicod
 from ppicod._formats.read.layouts import matrix_body
-from ppicod._formats.read.text import bulk
+from ppicod._formats.read.text import blocks
 
 ODDITIES = [
     "nan",
@@ -27,7 +27,7 @@ ODDITIES = [
     "1e+2x",
     "9" * 25,
 ]
-NAMES = ["# note", '"a, b"', '"a ""b"""', '"two\nlines"', "#1", "", "Zoë"]
+NAMES = ["# note", '"a, b"', '"a ""b"""', '"two\nlines"', "#1", "", "Zoë", "_a", "---", "-5", "// x", "```"]
 
 
 def outcome(path, **options):
@@ -48,16 +48,16 @@ def test_both_paths_agree(seed, tmp_path, monkeypatch):
         for i, row in enumerate(values.tolist())
     ]
     rows[300][rng.integers(2, 8)] = ODDITIES[seed // 4]
-    rows[320][0] = NAMES[seed % 7]
+    rows[320][0] = NAMES[seed % len(NAMES)]
     rows[350] = [rows[350], [], rows[350][:-1], [*rows[350], "1"]][seed % 9 % 4 * (seed % 9 < 4)]
     text = ["\n", "\r\n"][seed % 3 == 0].join(map(separator.join, rows))
     (path := tmp_path / "large.csv").write_bytes((text.replace(".", ",") if seed % 8 == 1 else text).encode())
-    careful, parsed, original = outcome(path, missing="last"), [], bulk.parse_lines
-    monkeypatch.setattr(matrix_body, "_BULK_FROM", 0)
-    monkeypatch.setattr(bulk, "_CELLS", 300)
-    monkeypatch.setattr(bulk, "parse_lines", lambda *arguments: (original(*arguments), parsed.extend(arguments[-1])))
+    careful, parsed, original = outcome(path, missing="last"), [], blocks.Block.table
+    monkeypatch.setattr(matrix_body, "_BLOCKS_FROM", 0)
+    monkeypatch.setattr(blocks, "_CHARACTERS", 1000)
+    monkeypatch.setattr(blocks.Block, "table", lambda *arguments: parsed.append(original(*arguments)) or parsed[-1])
     assert outcome(path, missing="last") == careful
-    assert sum(parsed) > 10
+    assert len(parsed) > 3
 
 
 def test_fractions_are_correctly_rounded(tmp_path):
@@ -68,7 +68,7 @@ def test_fractions_are_correctly_rounded(tmp_path):
 
 
 def test_a_comma_that_separates_cells_is_never_a_decimal_mark(file, monkeypatch):
-    monkeypatch.setattr(matrix_body, "_BULK_FROM", 0)
+    monkeypatch.setattr(matrix_body, "_BLOCKS_FROM", 0)
     rows = ['r0,"1,5",inf', *(f"r{i},2,inf" for i in range(1, 300)), "last,1,5,inf"]
     with pytest.raises(ppicod.InputError, match="Line 301 has 4 cells"):
         ppicod.read(file("\n".join(rows)))
