@@ -165,7 +165,7 @@ def test_files_as_people_write_them(file, text):
         ("1,7\n2,many\n", "Line 2: the weight of '2' is 'many'"),
         ("1,7\n2,nan\n", "Line 2: the weight of '2' is 'nan'"),
         ("1,7\n2,\n", "Line 2: the weight of '2' is ''"),
-        ("1,7\n2\n", "Line 2 must be a receiver and its weight"),
+        ("1,7\n2\n", "Line 2 has 1 cell instead of 2; give a receiver and its weight"),
         ("1,7\n" * 900 + "2,1\n1,8\n", "Line 902 gives '1' a second weight"),
         ("1,7\n1,8\n", "Line 2 gives '1' a second weight"),
     ],

@@ -18,7 +18,7 @@ from ppicod._formats.read.layouts.ballot_columns import (
 from ppicod._formats.read.layouts.evidence import Evidence
 from ppicod._formats.read.layouts.headings import usable_names
 from ppicod._formats.read.layouts.register import Register
-from ppicod._formats.read.text.grid import Grid, cell_at, extent, kinds
+from ppicod._formats.read.text.grid import Grid, cell_at, kinds
 from ppicod._formats.read.text.lists import GAPS, entries, is_bracketed
 from ppicod._formats.read.text.names import clean_name
 from ppicod._model.problems.entries import Entries, Pairs
@@ -92,9 +92,7 @@ def read_choices(grid: Grid, hints: Hints) -> SparseDraft:
     hints.refuse("ballots", "transpose", *["scores"] * (not is_scored))
     receivers, ballots, holdings, repeat = list[str](), list[list[Choice]](), list[list[str]](), 0
     count = 0
-    for line, cells in grid.rows(skip):
-        if (columns.ranked or packed) and extent(cells) > width:
-            raise InputError(f"Line {line} has more cells than the header; quote names that contain the separator.")
+    for line, cells in grid.rows_within(width, skip) if columns.ranked or packed else grid.rows(skip):
         found = _choices(line, cells, columns, grid.left, is_scored)
         row = [(name, value) for cell, value in found if (name := clean_name(cell)) and name not in GAPS]
         repeat = repeat or line * (len(dict(row)) < len(row))

@@ -27,17 +27,10 @@ def _under_known_headings(grid: Grid) -> tuple[list[Row], list[Ignored]] | None:
             pair = cells[left : left + 2][::step]
             recurs = sum(cell in pair for _, row in grid.head for cell in row[:2]) > 2
             if heads_edges(pair) and ((k, step) == (0, 1) or (len(pair[0]) > 2 and not recurs)):  # Or it is an edge.
-                rows = list(grid.rows(k + 1))
-                _check_widths(rows, extent(cells) + shift)
+                rows = grid.rows_within(extent(cells) + shift, k + 1)
                 ends = [(line, _filled(row[left + shift : left + shift + 2][::step])) for line, row in rows]
                 return ends, [Ignored(cells[c].strip(), c + 1, []) for c in range(left + 2, extent(cells))]
     return None
-
-
-def _check_widths(rows: list[Row], width: int) -> None:
-    for line, cells in rows:
-        if extent(cells) > width:
-            raise InputError(f"Line {line} has more cells than the header; quote names that contain the separator.")
 
 
 def _filled(cells: list[str]) -> list[str]:

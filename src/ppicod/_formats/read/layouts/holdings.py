@@ -10,7 +10,7 @@ from ppicod._errors import InputError, warn
 from ppicod._formats.read.draft import AnyDraft, Hints, Ignored
 from ppicod._formats.read.layouts.headings import column_for
 from ppicod._formats.read.layouts.zero_one import are_bits, ones_of, read_zero_one
-from ppicod._formats.read.text.columns import BadCellError, Batch, RaggedError, batches, unfolded_batches
+from ppicod._formats.read.text.columns import Batch, batches, unfolded_batches
 from ppicod._formats.read.text.grid import Grid, cell_at, extent
 from ppicod._formats.read.text.lists import entries
 from ppicod._formats.read.text.names import clean_name
@@ -20,9 +20,10 @@ from ppicod._model.problems.labels import heads_holdings, heads_list, heads_name
 from ppicod._model.problems.limits import check_sparse_size
 from ppicod._model.problems.roster import name_all
 from ppicod._text import format_list
-from ppicod._types import Array
 
 _NOTHING = -2  # In place of a message, for a blank cell.
+_PAIR = "a receiver and a message"
+_NO_FLAG = "Line {} has '{}' for whether it is held; write 1 or 0."
 
 
 def _without_titles(grid: Grid, receivers: Container[str]) -> Grid:
@@ -99,7 +100,7 @@ def _under_any_heading(
     first, second = (sum(clean_name(cell) in receivers for cell in grid.column(k, 1)) for k in columns)
     notes.append(f"the line '{top[grid.left].strip()},{top[grid.left + 1].strip()}' of `known` taken as a header")
     if second > first and not first:
-        return _checked(batches(grid, columns[::-1], True, grid.left + 2, 0))
+        return batches(grid, columns[::-1], True, grid.left + 2, 0, _PAIR)
     return unfolded_batches(_unpacked(grid, messages), True)
 
 
@@ -131,7 +132,7 @@ def _batches(
         unused = grid.ignoring(k for k, cell in enumerate(top) if k not in (who, what, flag) and cell.strip())
         if unused or flag is not None or what != who + 1 or who != grid.left:
             ignored += unused if flag is None else [column._replace(cells=[]) for column in unused]  # No doubt is left.
-            yield from _checked(batches(grid, [who, what] if flag is None else [who, what, flag], True, width, 0))
+            yield from batches(grid, [who, what, *flags[:1]], True, width, 0, _PAIR)
             return
     owners = grid.column(grid.left, has_header)
     if (
@@ -150,27 +151,10 @@ def _batches(
     yield from unfolded_batches(_unpacked(grid, messages), has_header)
 
 
-def _checked(found: Iterator[Batch]) -> Iterator[Batch]:
-    try:
-        yield from found
-    except RaggedError as bad:
-        raise InputError(
-            f"Line {bad.args[0]} has more cells than the header; quote names that contain the separator."
-        ) from None
-
-
 def _truth(cell: str) -> bool:
     if kind(cell) != "missing" and not are_bits([cell]):
         raise ValueError(cell)
     return BITS.get(cell.strip().lower(), cell.strip()[:1]) == "1"
-
-
-def _is_held(batch: Batch) -> Array:
-    try:
-        return batch.decode(2, _truth, bool)
-    except BadCellError as bad:
-        line, cell = bad.args
-        raise InputError(f"Line {line} has '{cell.strip()[:60]}' for whether it is held; write 1 or 0.") from None
 
 
 def _of_matrix(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[str]) -> Pairs:
@@ -235,7 +219,7 @@ def _of_lists(found: Iterator[Batch], rows: dict[str, int], columns: dict[str, i
         if "" in (names := batch.names(1)):
             pairs[1, np.array([not name for name in names])[batch.columns[1].codes]] = _NOTHING
         if len(batch.columns) > 2:
-            pairs[1, ~_is_held(batch)] = _NOTHING
+            pairs[1, ~batch.decode(2, _truth, bool, _NO_FLAG)] = _NOTHING
         for k in np.flatnonzero((pairs.min(axis=0) < 0) & (pairs[1] != _NOTHING))[:1]:
             side = int(pairs[0, k] >= 0)
             name = clean_name(batch.columns[side].cells[batch.columns[side].codes[k]])

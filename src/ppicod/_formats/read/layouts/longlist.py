@@ -11,14 +11,14 @@ from ppicod._formats.read.layouts.ballot_columns import has_brackets
 from ppicod._formats.read.layouts.evidence import Evidence
 from ppicod._formats.read.layouts.headings import CLEAN_HEADER, column_for, named_column
 from ppicod._formats.read.layouts.register import Register
-from ppicod._formats.read.text.columns import BadCellError, RaggedError, batches
+from ppicod._formats.read.text.columns import batches
 from ppicod._formats.read.text.grid import Grid, cell_at, extent, kinds, mostly_text
 from ppicod._formats.read.text.numbers import Numbers, kind
 from ppicod._model.problems.cells import CELL_HELP
 from ppicod._model.problems.entries import ABSENT, Entries, Pairs
 from ppicod._model.problems.labels import heads_list, heads_names, role
 from ppicod._model.problems.limits import check_sparse_size
-from ppicod._text import format_count, format_list
+from ppicod._text import format_list
 from ppicod._types import Array
 
 _CHOOSE = "choose them with `columns`: the receiver, the message and the value"
@@ -171,25 +171,12 @@ def read_list(grid: Grid, hints: Hints) -> SparseDraft:
     # The clean form of a large problem says for each receiver what an absent line means.
     wanted = [*chosen, 3] if has_header and [cell.strip() for cell in top] == CLEAN_HEADER else chosen
     width, parts, count = max(grid.right, extent(top)), [], 0
-    try:
-        for batch in batches(grid, wanted, has_header, width, max(wanted) + 1):
-            try:
-                cells = receivers.number(batch, 0), messages.number(batch, 1)
-            except BadCellError as bad:
-                raise InputError(
-                    f"Line {bad.args[0]} lacks a receiver or a message; fill it in or remove the line."
-                ) from None
-            parts.append(
-                [batch.lines, *cells, *(batch.decode(k, numbers.__getitem__, float) for k in range(2, len(wanted)))]
-            )
-            check_sparse_size(len(receivers.names), len(messages.names), count := count + len(batch.lines))
-    except RaggedError as bad:
-        raise InputError(
-            f"Line {bad.args[0]} has {format_count(bad.args[1], 'cell')} where the list has {width}; give a receiver, "
-            "a message and a value, and quote names and numbers that contain the separator."
-        ) from None
-    except BadCellError as bad:
-        raise InputError(f"Line {bad.args[0]}, column {v + 1} is '{bad.args[1].strip()[:60]}'; {CELL_HELP}.") from None
+    complaint = f"Line {{}}, column {v + 1} is '{{}}'; {CELL_HELP}."
+    for batch in batches(grid, wanted, has_header, width, max(wanted) + 1, "a receiver, a message and a value"):
+        cells = receivers.number(batch, 0), messages.number(batch, 1)
+        decoded = (batch.decode(k, numbers.__getitem__, float, complaint) for k in range(2, len(wanted)))
+        parts.append([batch.lines, *cells, *decoded])
+        check_sparse_size(len(receivers.names), len(messages.names), count := count + len(batch.lines))
     if not count:
         raise InputError("The list has a header but no lines under it; add a line per receiver and message.")
     numbers.settle(hints.notes)

@@ -6,9 +6,9 @@ from ppicod._errors import InputError
 from ppicod._formats.read.draft import EXACT, Basis, Draft, Hints, Ignored
 from ppicod._formats.read.layouts import matrix_margins
 from ppicod._formats.read.layouts.headings import CLEAN_HEADER, usable_names
-from ppicod._formats.read.layouts.matrix_body import Body, first_values, ragged, read_body
+from ppicod._formats.read.layouts.matrix_body import Body, first_values, read_body
 from ppicod._formats.read.layouts.matrix_header import tidy, without_dropped
-from ppicod._formats.read.text.grid import Grid, cell_at, extent, mostly_text
+from ppicod._formats.read.text.grid import Grid, cell_at, extent, mostly_text, ragged
 from ppicod._formats.read.text.names import clean_name
 from ppicod._formats.read.text.numbers import BEYOND_ROW, BLANK, Numbers, kind
 from ppicod._model.problems.labels import role

@@ -9,11 +9,10 @@ import numpy as np
 
 from ppicod._errors import InputError
 from ppicod._formats.read.draft import Row
-from ppicod._formats.read.text.grid import Grid, cell_at, extent
+from ppicod._formats.read.text.grid import Grid, cell_at, extent, ragged
 from ppicod._formats.read.text.numbers import BEYOND_ROW, Numbers, kind
 from ppicod._model.problems.cells import CELL_HELP
 from ppicod._model.problems.limits import MAX_CELLS, MAX_RANK, MAX_RECEIVERS, check_size
-from ppicod._text import format_count
 from ppicod._types import Array
 
 _BLOCKS_FROM = 1 << 22  # Bytes of values. Below it, loading the kernels costs more than it saves.
@@ -37,13 +36,6 @@ def _bad_cell(line: int, column: int, cell: str, label: str = "", remedy: str = 
         remedy = f"numbers must lie within ±{MAX_RANK:g} and agree on the decimal mark; see `decimal`"
         return InputError(f"{where} is '{cell.strip()[:60]}'; {remedy}.")
     return InputError(f"{where} is '{cell.strip()[:60]}', which is not a rank; {CELL_HELP}{remedy}.")
-
-
-def ragged(line: int, cells: int, expected: int) -> InputError:
-    return InputError(
-        f"Line {line} has {format_count(cells, 'cell')} where the table has {expected}; give every row one cell per "
-        "message, and quote names that contain the separator."
-    )
 
 
 def read_body(

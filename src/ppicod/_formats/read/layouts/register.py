@@ -7,7 +7,7 @@ from itertools import filterfalse
 import numpy as np
 
 from ppicod._errors import InputError, warn
-from ppicod._formats.read.text.columns import BadCellError, Batch
+from ppicod._formats.read.text.columns import Batch
 from ppicod._formats.read.text.names import clean_name, loosely
 from ppicod._formats.read.text.numbers import kind
 from ppicod._model.problems.cells import normalise
@@ -27,10 +27,11 @@ class Register(dict[str, int]):
         return position
 
     def number(self, batch: Batch, k: int) -> Array:
-        """For each row, the number of the name in column k. Raises BadCellError for a blank."""
+        """For each row, the number of the name in column k."""
         names, known = batch.names(k), self.names
         if "" in names:
-            raise BadCellError(int(batch.lines[np.argmax(batch.columns[k].codes == names.index(""))]), "")
+            line = batch.lines[np.argmax(batch.columns[k].codes == names.index(""))]
+            raise InputError(f"Line {line} lacks a receiver or a message; fill it in or remove the line.")
         return np.array([known.setdefault(name, len(known)) for name in names], np.int32)[batch.columns[k].codes]
 
     def listed(self, what: str) -> list[str]:

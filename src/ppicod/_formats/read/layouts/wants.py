@@ -104,16 +104,16 @@ def read_wants(grid: Grid, hints: Hints) -> SparseDraft:
     (skip, wants, has), top = found, grid.head[found[0]][1]
     others = [k for k in range(grid.left, extent(top)) if k not in (wants, has)]
     named = [k for k in others if top[k].strip() and heads_names(top[k])] or [k for k in others if k < min(wants, has)]
-    rows, receivers = list(grid.rows(skip + 1)), list[Receiver]()
+    ends_in_has = has + 1 == extent(top)  # Then the list of holdings needs no quotes.
+    rows = list(grid.rows(skip + 1) if ends_in_has else grid.rows_within(extent(top), skip + 1))
+    receivers = list[Receiver]()
     has_words = not all(
         re.fullmatch(r"[\W_]*[a-zA-Z]?[\d\W_]*", word) for _, row in rows for word in cell_at(row, wants).split()
     )
     whole = {clean_name(cell_at(row, wants)) for _, row in rows if has_words}
     for line, cells in rows:
-        if extent(cells) > extent(top) > has + 1:
-            raise InputError(f"Line {line} has more cells than the header; quote lists that contain the separator.")
         name = clean_name(cell_at(cells, named[-1])) if named else f"R{len(receivers) + 1}"
-        held = _messages(line, cells[has : None if has + 1 == extent(top) else has + 1], whole)
+        held = _messages(line, cells[has : None if ends_in_has else has + 1], whole)
         receivers.append(Receiver(line, name, _messages(line, cells[wants : wants + 1], whole), held))
     if receivers and role(receivers[-1].name) == "total" and not hints.names:
         raise InputError(

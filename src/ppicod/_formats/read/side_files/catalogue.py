@@ -12,7 +12,7 @@ from ppicod._file_names import for_system, from_system
 from ppicod._formats.files import blamed_on, file_error
 from ppicod._formats.read.containers.registry import grid_of
 from ppicod._formats.read.draft import Hints, Row
-from ppicod._formats.read.text.grid import cell_at, extent
+from ppicod._formats.read.text.grid import cell_at, extent, ragged
 from ppicod._formats.read.text.names import clean_name, loosely
 from ppicod._model.problems.labels import role
 from ppicod._text import format_list
@@ -81,7 +81,7 @@ def named_values(
         skipped, columns, width = find_columns(rows, names, heads_values, is_value)
         for line, cells in rows[skipped:]:
             if not max(columns) < len(cells) <= width:
-                raise InputError(f"Line {line} must be {what}; quote those that contain the separator.")
+                raise ragged(line, len(cells), width, what)
     headings = [cell_at(cells, columns[1]) or cells[0] for _, cells in reversed(rows[:skipped])]
     entries = [(line, clean_name(cells[columns[0]]), cells[columns[1]].strip()) for line, cells in rows[skipped:]]
     return NamedValues(entries, headings, grid.local)

@@ -13,7 +13,7 @@ from ppicod._formats.read.containers.registry import grid_of
 from ppicod._formats.read.draft import Hints
 from ppicod._formats.read.side_files.amounts import AMOUNT, grouping_marks, ungrouped, without_spaces
 from ppicod._formats.read.side_files.catalogue import find_columns
-from ppicod._formats.read.text.columns import Batch, RaggedError, batches
+from ppicod._formats.read.text.columns import Batch, batches
 from ppicod._formats.read.text.grid import Grid, extent
 from ppicod._formats.read.text.names import clean_name
 from ppicod._formats.read.text.numbers import STORED_NUMBER
@@ -45,12 +45,8 @@ def _batches(grid: Grid, receivers: Set[str]) -> list[Batch]:
         rows, receivers, lambda cell: bool(_HEADING.search(cell.lower())), _is_number, of_receivers=True
     )
     wanted, body = [grid.left + k for k in columns], replace(grid, head=grid.head[skipped:])
-    try:
-        return list(batches(body, wanted, False, grid.left + width, max(wanted) + 1)) if body.head else []
-    except RaggedError as bad:
-        raise InputError(
-            f"Line {bad.args[0]} must be a receiver and its weight; quote those that contain the separator."
-        ) from None
+    found = batches(body, wanted, False, grid.left + width, max(wanted) + 1, "a receiver and its weight")
+    return list(found) if body.head else []
 
 
 def _of_file(path: PathLike, receivers: tuple[str, ...]) -> Array:

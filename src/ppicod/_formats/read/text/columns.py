@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ppicod._errors import InputError
 from ppicod._formats.read.draft import Row
-from ppicod._formats.read.text.grid import Grid, cell_at, extent
+from ppicod._formats.read.text.grid import Grid, cell_at, extent, ragged
 from ppicod._formats.read.text.names import clean_names
 from ppicod._model.problems.frames import Frame
 from ppicod._types import Array
@@ -26,21 +27,18 @@ class Column(NamedTuple):
     codes: Array  # For each row, a position in `cells`.
 
 
-class BadCellError(ValueError):
-    """Its arguments are the line and the cell."""
-
-
 class Batch(NamedTuple):
     lines: Array
     columns: list[Column]
 
-    def decode(self, k: int, meaning: Callable[[str], Any], kind: type) -> Array:
-        """Column k, with each cell replaced by its meaning. That raises ValueError for a cell that has none."""
+    def decode(self, k: int, meaning: Callable[[str], Any], kind: type, complaint: str = "") -> Array:
+        """Column k by the meaning of each cell. Where that raises ValueError, the complaint gets the line and cell."""
         (cells, codes), meanings = self.columns[k], list[Any]()
         try:
             meanings.extend(map(meaning, cells))
         except ValueError:
-            raise BadCellError(int(self.lines[np.argmax(codes == len(meanings))]), cells[len(meanings)]) from None
+            line = self.lines[np.argmax(codes == len(meanings))]
+            raise InputError(complaint.format(line, cells[len(meanings)].strip()[:60])) from None
         return np.array(meanings, kind)[codes]
 
     def names(self, k: int) -> list[str]:
@@ -50,10 +48,6 @@ class Batch(NamedTuple):
     def positions(self, k: int, known: Mapping[str, int]) -> Array:
         """For each row, the position of the name in column k, or -1."""
         return np.fromiter(map(known.get, self.names(k), repeat(-1)), np.int32)[self.columns[k].codes]
-
-
-class RaggedError(ValueError):
-    """Its arguments are the line and its number of cells."""
 
 
 def _of_cells(cells: Iterable[str]) -> Column:
@@ -115,12 +109,12 @@ def _batches(
     yield _of_rows(rows, wanted)
 
 
-def batches(grid: Grid, wanted: Sequence[int], has_header: bool, width: int, least: int) -> Iterator[Batch]:
-    """The `wanted` columns. Raises RaggedError for a row with more cells than `width` or fewer than `least`."""
+def batches(grid: Grid, wanted: Sequence[int], has_header: bool, width: int, least: int, what: str) -> Iterator[Batch]:
+    """The `wanted` columns. Each row must have from `least` to `width` cells, and `what` says which."""
 
     def checked(row: Row) -> list[Row]:
         if len(row[1]) < least or (len(row[1]) > width and extent(row[1]) > width):
-            raise RaggedError(row[0], extent(row[1]))
+            raise ragged(row[0], extent(row[1]), width, what)
         return [row]
 
     return _batches(grid, wanted, has_header, width, checked)

@@ -35,6 +35,12 @@ class Grid:
     def rows(self, skip: int = 0) -> Iterator[Row]:
         return chain(self.head[skip:], self.rest)
 
+    def rows_within(self, width: int, skip: int = 0) -> Iterator[Row]:
+        for line, cells in self.rows(skip):
+            if len(cells) > width and extent(cells) > width:
+                raise ragged(line, extent(cells), width)
+            yield line, cells
+
     def column(self, k: int, skip: int = 0) -> list[str]:
         """Column k of the head."""
         return [cell_at(cells, k) for _, cells in self.head[skip:]]
@@ -64,6 +70,13 @@ class Grid:
         """With the cells of each row but the first `skip` changed. The fast paths would know nothing of that."""
         head = [*self.head[:skip], *((line, edit(cells)) for line, cells in self.head[skip:])]
         return replace(self, head=head, rest=((line, edit(cells)) for line, cells in self.rest), feed=None, frame=None)
+
+
+def ragged(line: int, count: int, width: int, what: str = "one for each column") -> InputError:
+    return InputError(
+        f"Line {line} has {format_count(count, 'cell')} instead of {width}; give {what}, and quote those that contain "
+        "the separator."
+    )
 
 
 def cell_at(cells: list[str], k: int) -> str:
