@@ -27,3 +27,8 @@ def test_ordinary_ranks_are_not_doubted(content, cli, file):
 def test_bad_markers(marker, file):
     with pytest.raises(InputError, match="`marker`"):
         read(file(TABLE.format(99)), marker=marker)
+
+
+def test_ranks_from_zero_are_told_by_receiver_when_the_rows_are_messages(file, caplog):
+    read(file("film,ana,bo,cy\noak,0,0,1\nelm,1,2,0\nash,2,1,2\n"), transpose=True)
+    assert not caplog.text

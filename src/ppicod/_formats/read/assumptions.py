@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ppicod._errors import InputError, log, warn
-from ppicod._formats.read.doubts import markers, sample
-from ppicod._formats.read.draft import AnyDraft, Basis, Hints, Ignored, SparseDraft
+from ppicod._formats.read.doubts import markers, sample, warn_of_markers
+from ppicod._formats.read.draft import AnyDraft, Hints, SparseDraft, is_complete
 from ppicod._formats.read.text.numbers import BITS
 from ppicod._model.problems.labels import heads_holdings, role
 from ppicod._text import format_number
 from ppicod._types import Array
 
-_PATTERNED = 0.9  # Of the receivers. Under half of those who give stars happen to fit the pattern of ranks.
+_PATTERNED = 0.9  # Of the receivers. A few may skip a rank, and some who give stars fit the pattern by chance.
 _FEWEST_CELLS = 16  # A smaller table was probably typed by hand, in the form that the manual gives.
 _HIGHEST_MARK = 10  # Of the usual scales.
 _SAMPLE_NAMES = 1000
@@ -24,12 +24,13 @@ _LIST = re.compile(
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 
-def name_ignored(columns: Sequence[Ignored], messages: Sequence[str], notes: list[str], of_known: bool = False) -> None:
+def name_ignored(messages: Sequence[str], hints: Hints, of_known: bool = False) -> None:
     """Each is noted. One that seems to say who holds or wants what draws a warning too."""
-    named = set(messages) if columns else set()
-    for heading, number, cells in columns:
+    named = set(messages) if hints.ignored else set()
+    while hints.ignored:
+        heading, number, cells = hints.ignored.pop(0)
         title = (f"the column '{heading}'" if heading else f"column {number}") + " of `known`" * of_known
-        notes.append(f"{title} ignored")
+        hints.notes.append(f"{title} ignored")
         log.info("%s was ignored.", title.capitalize())
         words = {cell.strip().lower() for cell in cells} - {""}
         is_flag = len({BITS.get(word) for word in words}) == 2 and words <= BITS.keys()
@@ -54,13 +55,15 @@ def _share_in_pattern(owners: Array, values: Array, most: int) -> float:
 
 def doubt_ranks(draft: AnyDraft, hints: Hints) -> None:
     """Values are ranks if a flag, their heading, the words inf and no among them, or their pattern says so."""
-    is_listed = isinstance(draft, SparseDraft) and draft.is_partial
-    if hints.scores or hints.ranks or "rank" in (role(draft.basis.heading), *markers(hints).values()):
+    if is_complete(draft):
         return
     owners, values, all_numbers = sample(draft)
-    if not all_numbers or not len(values) or (isinstance(draft, SparseDraft) and draft.entries.otherwise is not None):
+    if hints.layout != "choices" and warn_of_markers(draft, owners, values, all_numbers, hints):
         return
-    count = len(draft.messages) if isinstance(draft, SparseDraft) else draft.values.shape[1]
+    is_said = hints.scores or hints.ranks or "rank" in (role(draft.heading), *markers(hints).values())
+    if is_said or not all_numbers or not len(values):
+        return
+    is_listed, count = isinstance(draft, SparseDraft) and draft.is_partial, draft.shape[1]
     # What a receiver holds may have had a rank, which leaves a gap among the others.
     if _share_in_pattern(owners, values, count if hints.missing == "known" else 0) >= _PATTERNED:
         return
@@ -71,7 +74,7 @@ def doubt_ranks(draft: AnyDraft, hints: Hints) -> None:
             "best, give `layout='choices'`. %s", format_number(values.max()), remedy,
         )  # fmt: skip
     elif is_listed or len(values) >= _FEWEST_CELLS or np.abs(values).max() <= 1:
-        under = f" under '{draft.basis.heading}'" if draft.basis.heading else ""
+        under = f" under '{draft.heading}'" if draft.heading else ""
         warn("The values%s were read as ranks, though they do not go 1, 2, 3. %s", under, remedy)
 
 
@@ -86,11 +89,11 @@ def _cut_lists(names: Sequence[str]) -> list[str]:
     return [name for name in odd if _CLOSING.get(name[0]) in ends]
 
 
-def check_names(receivers: Sequence[str], messages: Sequence[str], basis: Basis, hints: Hints) -> None:
+def check_names(receivers: Sequence[str], messages: Sequence[str], naming: str, hints: Hints) -> None:
     """Refuse the remains of a notation. A whole cell may be any name, so lists in most of them only draw a warning."""
-    if basis.names == "exact" or hints.names:
+    if naming == "exact" or hints.names:
         return
-    if basis.names == "pieces":
+    if naming == "pieces":
         left = [name for name in messages if _NOTATION.search(name) or _is_unbalanced(name)]
         remedy = "write each edge as two names"
     else:

@@ -4,12 +4,13 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from ppicod._checks import check_choice
 from ppicod._errors import InputError, warn
-from ppicod._formats.read.draft import AnyDraft, Draft, Hints, SparseDraft
+from ppicod._formats.read.draft import AnyDraft, Draft, Hints, Ignored, SparseDraft
 from ppicod._model.problems.cells import KNOWN, UNWANTED
 from ppicod._model.problems.entries import ABSENT
 from ppicod._model.problems.labels import role
@@ -43,8 +44,6 @@ def apply_markers(draft: AnyDraft, hints: Hints) -> None:
     for value, meaning in markers(hints).items():
         if (replacement := _MEANINGS[meaning]) is not None:
             values[found := values == value] = replacement
-            if isinstance(draft, Draft) and meaning == "missing":
-                draft.absent |= found
             hints.notes.append(f"{format_number(value)} as {meaning} in {int(found.sum()):,} cells")
 
 
@@ -55,8 +54,7 @@ def sample(draft: AnyDraft) -> tuple[Array, Array, bool]:
         kept = np.flatnonzero(owners <= len(draft.receivers) * _SAMPLE // max(1, len(owners)))
         owners, values = owners[kept], values[kept]
     else:
-        rows = slice(None, None, 1 + draft.values.size // _SAMPLE)
-        cells = np.where(draft.absent[rows], ABSENT, draft.values[rows])
+        cells = draft.values[:: 1 + draft.values.size // _SAMPLE]
         owners, values = np.arange(len(cells)).repeat(cells.shape[1]), cells.ravel()
     is_number = np.isfinite(values) & (values > ABSENT)
     return owners[is_number], values[is_number], bool(np.isfinite(values).all())
@@ -75,13 +73,8 @@ def _likely_marker(owners: Array, values: Array, message_count: int) -> float | 
     return None
 
 
-def warn_of_markers(draft: AnyDraft, hints: Hints) -> bool:
-    """Returns whether the values may be something else than ranks or scores."""
-    if hints.layout not in (None, "table", "list") or (
-        isinstance(draft, SparseDraft) and draft.entries.otherwise is not None
-    ):
-        return False
-    owners, values, all_numbers = sample(draft)
+def warn_of_markers(draft: AnyDraft, owners: Array, values: Array, all_numbers: bool, hints: Hints) -> bool:
+    """From its sample. Returns whether the values may be something else than ranks or scores."""
     if isinstance(draft, Draft) and all_numbers and np.unique(values).tolist() == [0, 1] and not hints.scores:
         if hints.layout is None and not hints.marker:
             warn(
@@ -89,48 +82,32 @@ def warn_of_markers(draft: AnyDraft, hints: Hints) -> bool:
                 "(1 is held) or `layout='requests'` (1 is lacked); for a graph, `layout='adjacency'`."
             )
         return True
-    count = (
-        draft.values.shape[1]
-        if isinstance(draft, Draft)
-        else min(len(draft.messages), np.bincount(owners, minlength=1).max())
-    )
-    if (value := _likely_marker(owners, values, count)) is not None and value not in markers(hints):
-        warn(
-            "%s was read as a %s, but looks like a marker. Say what it means with `marker`: %s=known, =unwanted, "
-            "=missing or =rank.", format_number(value), "score" if hints.scores else "rank", format_number(value),
-        )  # fmt: skip
-        return True
-    return False
+    longest = draft.shape[1] if isinstance(draft, Draft) else min(draft.shape[1], np.bincount(owners).max(initial=0))
+    if (value := _likely_marker(owners, values, longest)) is None or value in markers(hints):
+        return False
+    warn(
+        "%s was read as a %s, but looks like a marker. Say what it means with `marker`: %s=known, =unwanted, "
+        "=missing or =rank.", format_number(value), "score" if hints.scores else "rank", format_number(value),
+    )  # fmt: skip
+    return True
 
 
 def without_metadata(draft: Draft, hints: Hints) -> Draft:
     """Skip a column whose heading and numbers both say that it is about the receiver. Warn if only one does."""
-    if draft.messages is None or hints.transpose or len(draft.messages) < 2:
+    if (names := draft.messages) is None or hints.transpose or len(names) < 2:
         return draft
-    rows = slice(None, None, 1 + draft.values.size // _SAMPLE)
-    cells = np.abs(np.where(draft.absent[rows] | np.isinf(draft.values[rows]), np.nan, draft.values[rows]))
-    lowest, highest = np.fmin.reduce(cells, axis=0), np.fmax.reduce(cells, axis=0, initial=0)
-    is_about = np.array([role(name) in _ABOUT_RECEIVERS for name in draft.messages]) & ~np.isinf(
-        draft.values[rows]
-    ).any(axis=0)
+    cells = draft.values[:: 1 + draft.values.size // _SAMPLE]
+    sizes = np.abs(np.where((cells == ABSENT) | np.isinf(cells), np.nan, cells))
+    lowest, highest = np.fmin.reduce(sizes, axis=0), np.fmax.reduce(sizes, axis=0, initial=0)
+    is_about = np.array([role(name) in _ABOUT_RECEIVERS for name in names]) & ~np.isinf(cells).any(axis=0)
     usual = max(1.0, float(np.median(highest[~is_about]))) if not is_about.all() else math.inf
-    is_skipped = (
-        is_about & (lowest > _OUT_OF_SCALE * max(usual, highest[~is_about].max(initial=_SMALL))) & (not hints.header)
-    )
+    scale = max(usual, highest[~is_about].max(initial=_SMALL))
+    is_skipped = is_about & (lowest > _OUT_OF_SCALE * scale) & (not hints.header)
     for j in np.flatnonzero(is_skipped).tolist():
-        warn("The column '%s' was skipped, as it has no ranks. To keep it, give `header=True`.", draft.messages[j])
-        hints.notes.append(f"the column '{draft.messages[j]}' ignored")
+        warn("The column '%s' was skipped, as it has no ranks. To keep it, give `header=True`.", names[j])
+        hints.ignored.append(Ignored(str(names[j]), j + 1, []))
     for j in np.flatnonzero((is_about | (lowest > _FAR_OUT * usual)) & ~is_skipped)[:3].tolist():
-        warn(
-            "The column '%s' was read as a message. If it is about the receivers, leave it out with `drop`.",
-            draft.messages[j],
-        )
+        warn("The column '%s' was read as a message. If it is about the receivers, leave it out with `drop`.", names[j])
     if not is_skipped.any():
         return draft
-    kept = np.flatnonzero(~is_skipped).tolist()
-    return replace(
-        draft,
-        values=draft.values.take(kept, axis=1),
-        absent=draft.absent[:, kept],
-        messages=[draft.messages[j] for j in kept],
-    )
+    return replace(draft, values=draft.values.compress(~is_skipped, axis=1), messages=[*compress(names, ~is_skipped)])

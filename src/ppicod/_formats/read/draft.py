@@ -10,13 +10,19 @@ from ppicod._checks import check_choice
 from ppicod._errors import InputError
 from ppicod._model.problems.arrays import to_entries, to_matrix
 from ppicod._model.problems.cells import MISSING_POLICIES
-from ppicod._model.problems.entries import Entries, Pairs
-from ppicod._model.problems.limits import check_size
+from ppicod._model.problems.entries import ABSENT, Entries, Pairs
+from ppicod._model.problems.limits import check_size, check_sparse_size
 from ppicod._model.problems.roster import name_all
 from ppicod._types import Array, PathLike
 
 LAYOUTS = ("table", "list", "choices", "holdings", "requests", "edges", "arcs", "adjacency", "wants")
 Row = tuple[int, list[str]]  # A line number and its cells.
+
+
+class Ignored(NamedTuple):
+    heading: str
+    number: int
+    cells: list[str]  # The first few.
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,7 @@ class Hints:
     titles: bool = True  # Whether short rows at the top may be titles. In a file of names they are entries.
     progress: Callable[[str], None] | None = None
     notes: list[str] = field(default_factory=list)  # What was understood, for `ppicod info`.
+    ignored: list[Ignored] = field(default_factory=list)  # The columns that were passed over, until they are named.
 
     def __post_init__(self) -> None:
         for option, value, allowed in (
@@ -62,6 +69,10 @@ class Hints:
     def is_edge_list(self) -> bool:
         return self.layout in ("edges", "arcs")
 
+    def oriented(self, pair: tuple[Any, ...]) -> tuple[Any, ...]:
+        """From what the rows and the columns have to what the receivers and the messages have, or back."""
+        return pair[::-1] if self.transpose else pair
+
     def as_numbers(self, matrix: Any) -> Any:
         """Truth values are 0 and 1 in the layouts that have only those."""
         has_bits = matrix.dtype == bool and self.layout in ("holdings", "requests", "adjacency")
@@ -78,79 +89,79 @@ class Hints:
                 raise InputError(f"`{option}` does not apply to {kind}; drop it.")
 
 
-class Ignored(NamedTuple):
-    heading: str
-    number: int
-    cells: list[str]  # The first few.
-
-
-@dataclass(frozen=True)
-class Basis:
+@dataclass(kw_only=True)
+class _Draft:
     """What a layout went by. `assumptions` judges that, in the same way for all of them."""
 
-    ignored: Sequence[Ignored] = ()  # The columns that it passed over.
     heading: str = ""  # Over the values. It is "rank" if the layout itself says that they are ranks.
-    names: Literal["exact", "cells", "pieces"] = "cells"  # Vouched for, whole cells, or cut out of some notation.
-
-
-EXACT = Basis(heading="rank", names="exact")
+    naming: Literal["exact", "cells", "pieces"] = "cells"  # Vouched for, whole cells, or cut out of some notation.
 
 
 @dataclass
-class Draft:
-    """A value for every cell, unless it is `absent`."""
-
-    values: Array
-    absent: Array
+class Draft(_Draft):
+    values: Array  # ABSENT where a cell says nothing.
     receivers: Sequence[object] | None = None
     messages: Sequence[object] | None = None
-    basis: Basis = field(default_factory=Basis)
 
-    def names(self) -> tuple[tuple[str, ...], list[str]]:
-        receiver_count, message_count = self.values.shape
-        check_size(receiver_count, message_count)
-        return name_all(self.receivers, receiver_count, "receiver"), list(
-            name_all(self.messages, message_count, "message")
-        )
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.values.shape)
 
     def transposed(self) -> "Draft":
-        return Draft(np.ascontiguousarray(self.values.T), self.absent.T, self.messages, self.receivers, self.basis)
+        values = np.ascontiguousarray(self.values.T)
+        return replace(self, values=values, receivers=self.messages, messages=self.receivers)
 
     @classmethod
-    def of_array(cls, cells: Array, hints: Hints) -> "Draft":
+    def of_array(cls, cells: Array, hints: Hints, *names: Sequence[object] | None) -> "Draft":
         """The limits are checked with the rows as receivers, however the file has them."""
         values, absent = to_matrix(hints.as_numbers(cells.T if hints.transpose else cells))
-        return cls(values.T, absent.T) if hints.transpose else cls(values, absent)
+        values[absent] = ABSENT
+        return cls(values.T if hints.transpose else values, *names)
 
 
 @dataclass
-class SparseDraft:
+class SparseDraft(_Draft):
     entries: Entries
     receivers: Sequence[object]
     messages: Sequence[object]
     lines: Array | None = None  # Of each entry, for a list.
     is_partial: bool = False  # Whether it names only the messages that someone ranked.
-    basis: Basis = field(default_factory=Basis)
 
-    def names(self) -> tuple[tuple[str, ...], list[str]]:
-        receiver_count, message_count = len(self.receivers), len(self.messages)
-        return name_all(self.receivers, receiver_count, "receiver"), list(
-            name_all(self.messages, message_count, "message")
-        )
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return len(self.receivers), len(self.messages)
 
     def transposed(self) -> "SparseDraft":
         cells, held = (Pairs(pairs.messages, pairs.receivers) for pairs in (self.entries.cells, self.entries.held))
-        return SparseDraft(
-            replace(self.entries, cells=cells, held=held), self.messages, self.receivers, basis=self.basis
-        )
+        entries = replace(self.entries, cells=cells, held=held)
+        return replace(self, entries=entries, receivers=self.messages, messages=self.receivers)
+
+    @classmethod
+    def unnamed(cls, entries: Entries, shape: tuple[int, ...], hints: Hints) -> "SparseDraft":
+        """As for an array, the limits and the names go by the problem, not by the file."""
+        receiver_count, message_count = hints.oriented(shape)
+        check_sparse_size(receiver_count, message_count, len(entries.values))
+        names = name_all(None, receiver_count, "receiver"), name_all(None, message_count, "message")
+        return cls(entries, *hints.oriented(names))
 
     @classmethod
     def of_matrix(cls, matrix: Any, hints: Hints) -> "SparseDraft":
-        """From one of SciPy's. As for an array, the limits and the names go by the problem, not by the file."""
+        """From one of SciPy's."""
         matrix = hints.as_numbers(matrix.T if hints.transpose else matrix)
-        entries, (receiver_count, message_count) = to_entries(matrix), matrix.shape
-        draft = cls(entries, name_all(None, receiver_count, "receiver"), name_all(None, message_count, "message"))
+        draft = cls.unnamed(to_entries(matrix), matrix.shape, Hints())
         return draft.transposed() if hints.transpose else draft
 
 
 AnyDraft = Draft | SparseDraft
+
+
+def names_of(draft: AnyDraft) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Of the receivers and of the messages."""
+    if isinstance(draft, Draft):
+        check_size(*draft.shape)
+    return name_all(draft.receivers, draft.shape[0], "receiver"), name_all(draft.messages, draft.shape[1], "message")
+
+
+def is_complete(draft: AnyDraft) -> bool:
+    """Whether it says what its gaps mean, as a graph and the clean form do. Its values are then beyond doubt."""
+    return isinstance(draft, SparseDraft) and draft.entries.otherwise is not None

@@ -7,7 +7,7 @@ import numpy as np
 from ppicod._errors import InputError
 from ppicod._formats.read.draft import AnyDraft, Draft, Hints, SparseDraft
 from ppicod._model.problems.cells import KNOWN, fill_missing
-from ppicod._model.problems.entries import ConflictError, Pairs, ranks_of_entries
+from ppicod._model.problems.entries import ABSENT, ConflictError, Pairs, ranks_of_entries
 from ppicod._model.problems.problem import Problem, adopt_ranks
 from ppicod._model.problems.ranks import DenseRanks, RankMatrix
 from ppicod._slices import row_slices
@@ -32,11 +32,12 @@ def finish(draft: AnyDraft, receivers: Names, messages: Names, held: Pairs | Non
 
 def _dense(draft: Draft, receivers: Names, messages: Names, held: Pairs | None, hints: Hints) -> tuple[RankMatrix, int]:
     if held is not None:
-        draft.values[held], draft.absent[held] = KNOWN, False
+        draft.values[held] = KNOWN
+    absent = draft.values == ABSENT
     for rows in row_slices(*draft.values.shape) if hints.scores else ():
-        _rank_scores(draft.values[rows], draft.absent[rows])
-    fill_missing(draft.values, draft.absent, hints.missing, receivers, messages)
-    return DenseRanks(draft.values), int(draft.absent.sum())
+        _rank_scores(draft.values[rows], absent[rows])
+    fill_missing(draft.values, absent, hints.missing, receivers, messages)
+    return DenseRanks(draft.values), int(absent.sum())
 
 
 def _sparse(

@@ -13,8 +13,8 @@ from ppicod._formats.files import blamed_on
 from ppicod._formats.read.assumptions import check_names, doubt_ranks, name_ignored
 from ppicod._formats.read.containers.frames import frame_grid
 from ppicod._formats.read.containers.registry import contents
-from ppicod._formats.read.doubts import apply_markers, markers, warn_of_markers, without_metadata
-from ppicod._formats.read.draft import AnyDraft, Basis, Draft, Hints, Ignored, SparseDraft
+from ppicod._formats.read.doubts import apply_markers, markers, without_metadata
+from ppicod._formats.read.draft import AnyDraft, Draft, Hints, SparseDraft, names_of
 from ppicod._formats.read.finish import finish
 from ppicod._formats.read.layouts.graphs import is_graph, of_graph
 from ppicod._formats.read.layouts.headings import named_column
@@ -22,7 +22,7 @@ from ppicod._formats.read.layouts.holdings import read_holdings
 from ppicod._formats.read.layouts.registry import frame_layout, interpret
 from ppicod._formats.read.side_files.exclusions import excluded_names
 from ppicod._formats.read.text.grid import Grid
-from ppicod._model.problems.arrays import is_sparse, to_matrix
+from ppicod._model.problems.arrays import is_sparse
 from ppicod._model.problems.frames import Frame, as_frame, is_frame, split_frame
 from ppicod._model.problems.labels import heads_list
 from ppicod._model.problems.problem import Problem, excluding
@@ -85,13 +85,8 @@ def read(
 
 def read_with(source: Any, hints: Hints, known: Any = None) -> Problem:
     """As `read`, leaving an account of what was understood in `hints.notes`."""
-    for given in (source,) if known is None else (source, known):
-        if not (
-            is_frame(given)
-            or is_sparse(given)
-            or (is_graph(given) and given is source)
-            or isinstance(given, str | os.PathLike)
-        ):
+    for given in [source] * (not is_graph(source)) + [known] * (known is not None):
+        if not (is_frame(given) or is_sparse(given) or isinstance(given, str | os.PathLike)):
             raise InputError(
                 f"Expected a path, a DataFrame, a sparse matrix or a graph, not {type(given).__name__}; "
                 "for an array use ppicod.Problem."
@@ -101,23 +96,19 @@ def read_with(source: Any, hints: Hints, known: Any = None) -> Problem:
         apply_markers(draft, hints)
         if isinstance(draft, Draft):
             draft = without_metadata(draft, hints)
-        is_doubted = warn_of_markers(draft, hints)
         if hints.transpose:
             draft = draft.transposed()
             hints.notes.append("rows are messages")
-        receivers, messages = draft.names()
-        check_names(receivers, messages, draft.basis, hints)
-        name_ignored(draft.basis.ignored, messages, hints.notes)
-        if not is_doubted:
-            doubt_ranks(draft, hints)
-    held = None
+        receivers, ranked = names_of(draft)
+        check_names(receivers, ranked, draft.naming, hints)
+        name_ignored(ranked, hints)
+        doubt_ranks(draft, hints)
+    held, messages = None, list(ranked)
     if known is not None:
         with blamed_on(known), _known_contents(known, messages, hints) as found:
-            may_add = isinstance(draft, SparseDraft) and draft.is_partial
-            count, ignored = len(messages), list[Ignored]()
-            held = read_holdings(found, receivers, messages, may_add, hints.notes, ignored)
-            check_names((), messages[count:], Basis(), hints)
-        name_ignored(ignored, (), hints.notes, of_known=True)
+            held = read_holdings(found, receivers, messages, isinstance(draft, SparseDraft) and draft.is_partial, hints)
+            check_names((), messages[len(ranked) :], "cells", hints)
+        name_ignored((), hints, of_known=True)
         hints.notes.append(format_count(len(held.receivers), "holding") + " from `known`")
     excluded = excluded_names(hints, messages)
     if hints.progress:
@@ -146,7 +137,7 @@ def _known_contents(known: Any, messages: list[str], hints: Hints) -> AbstractCo
 
 def _frame_draft(frame: Frame) -> Draft:
     cells, rows, columns = split_frame(frame)
-    return Draft(*to_matrix(cells), rows, columns)
+    return Draft.of_array(cells, Hints(), rows, columns)
 
 
 def _draft(source: Any, hints: Hints) -> AnyDraft:
@@ -157,9 +148,7 @@ def _draft(source: Any, hints: Hints) -> AnyDraft:
         hints.refuse("a sparse matrix", "columns", "header", "names", "sheet", "variable", "drop")
         return interpret(SparseDraft.of_matrix(source, hints), hints)
     if not is_frame(source):
-        with contents(
-            source, replace(hints, titles=not hints.is_edge_list)
-        ) as found:  # There, a lone cell is a vertex.
+        with contents(source, replace(hints, titles=not hints.is_edge_list)) as found:  # A lone cell may be a vertex.
             return interpret(found, hints)
     frame = as_frame(source)
     if hints.dropped:

@@ -41,7 +41,7 @@ def read(source: Source, hints: Hints) -> AnyDraft | None:
         return of_triples(
             (rows, columns), np.vstack([triples, triples[:, [1, 0, 2]]]) if is_symmetric else triples, hints
         )
-    check_size(*((columns, rows) if hints.transpose else (rows, columns)))
+    check_size(*hints.oriented((rows, columns)))
     if not is_symmetric:
         return Draft.of_array(parse_numbers(lines, rows * columns, _WHAT).reshape(columns, rows).T, hints)
     check_size(rows, rows)

@@ -51,7 +51,7 @@ def read(source: Source, hints: Hints) -> AnyDraft | None:
     plain = [name for name in shapes if kinds[name] in _NUMERIC and "." not in name]
     name = pick_variable(shapes, [name for name in kinds if name not in shapes], hints.variable, plain)
     if kinds[name] != "sparse":
-        check_size(*(shapes[name][::-1] if hints.transpose else shapes[name]))
+        check_size(*hints.oriented(shapes[name]))
     if name != included:
         (output := _ask(data, name)).readline()
     cells = np.load(output, allow_pickle=False)

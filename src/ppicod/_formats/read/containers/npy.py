@@ -27,7 +27,7 @@ def read(source: Source, hints: Hints) -> Draft | None:
     if dtype.kind not in "iufU" or len(shape) != 2 or min(shape) < 1:
         what = "Python objects, which are never unpickled" if dtype.hasobject else f"{dtype} in shape {shape}"
         raise InputError(f"The array holds {what}; save a matrix of floats, with inf for held messages.")
-    check_size(*(shape[::-1] if hints.transpose else shape))
+    check_size(*hints.oriented(shape))
     start = file.tell()
     if not dtype.itemsize or file.seek(0, os.SEEK_END) - start < math.prod(shape) * dtype.itemsize:
         raise InputError("The .npy file is cut short; save the array again.")

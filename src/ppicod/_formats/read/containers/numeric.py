@@ -9,7 +9,6 @@ from ppicod._errors import InputError, warn
 from ppicod._formats.read.draft import Hints, SparseDraft
 from ppicod._model.problems.entries import ABSENT, Entries, Pairs
 from ppicod._model.problems.limits import check_sparse_size
-from ppicod._model.problems.roster import name_all
 from ppicod._text import format_list
 from ppicod._types import Array
 
@@ -52,13 +51,11 @@ def parse_numbers(lines: Iterable[str], count: int, what: str) -> Array:
 
 def of_triples(shape: tuple[int, ...], triples: Array, hints: Hints) -> SparseDraft:
     """From a row, a column and a value for each entry, counted from 1."""
-    receiver_count, message_count = shape[::-1] if hints.transpose else shape
-    check_sparse_size(receiver_count, message_count, len(triples))
+    check_sparse_size(*hints.oriented(shape))
     places = triples[:, :2]
     if not min(shape) or not ((places >= 1) & (places <= shape) & (places == np.rint(places))).all():
         raise InputError(
             f"The sparse matrix has an entry outside its {shape[0]} rows and {shape[1]} columns; save it again."
         )
-    names = name_all(None, receiver_count, "receiver"), name_all(None, message_count, "message")
     entries = Entries(Pairs(*(places.T.astype(np.int32) - 1)), np.where(np.isnan(triples[:, 2]), ABSENT, triples[:, 2]))
-    return SparseDraft(entries, *(names[::-1] if hints.transpose else names))
+    return SparseDraft.unnamed(entries, shape, hints)

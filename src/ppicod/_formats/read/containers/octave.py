@@ -59,7 +59,7 @@ def read(source: Source, hints: Hints) -> AnyDraft | None:
     hints.notes.append(f"the Octave variable {name}")
     if "sparse" in keys["type"]:
         return of_triples(shape, parse_numbers(lines, 3 * int(keys.get("nnz", 0)), what).reshape(-1, 3), hints)
-    check_size(*(shape[::-1] if hints.transpose else shape))
+    check_size(*hints.oriented(shape))
     if "diagonal" in keys["type"]:
         np.fill_diagonal(cells := np.zeros(shape), parse_numbers(lines, min(shape), what))
     elif "ndims" in keys:  # One number a line, down the columns.

@@ -8,7 +8,7 @@ import numpy as np
 
 from ppicod._errors import InputError
 from ppicod._formats.read.containers.source import Source
-from ppicod._formats.read.draft import EXACT, Hints, SparseDraft
+from ppicod._formats.read.draft import Hints, SparseDraft
 from ppicod._formats.read.text.names import clean_name
 from ppicod._model.problems.entries import Entries, Pairs
 from ppicod._model.problems.limits import check_sparse_size
@@ -105,4 +105,4 @@ def read(source: Source, hints: Hints) -> SparseDraft | None:
         f"PrefLib orders: {format_count(receiver_count, 'voter')} in {format_count(len(orders), 'line')}"
     )
     names = [clean_name(metadata.get(f"ALTERNATIVE NAME {j + first}", "")) or f"X{j + 1}" for j in range(message_count)]
-    return SparseDraft(entries, name_all(None, receiver_count, "receiver"), names, basis=EXACT)
+    return SparseDraft(entries, name_all(None, receiver_count, "receiver"), names, heading="rank", naming="exact")

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from ppicod._errors import InputError
-from ppicod._formats.read.draft import Hints, Ignored
+from ppicod._formats.read.draft import Hints
 from ppicod._formats.read.layouts.headings import named_column, names_column
 from ppicod._formats.read.text.grid import Grid, cell_at, mostly_text
 from ppicod._formats.read.text.lists import entries, is_bracketed
@@ -31,7 +31,6 @@ class Columns(NamedTuple):
     packed: Packed | None
     held: Packed | None
     others: set[int]
-    ignored: list[Ignored]
 
 
 def ranked_columns(top: list[str]) -> list[int]:
@@ -136,4 +135,5 @@ def ballot_columns(grid: Grid, hints: Hints) -> Columns:
     asides = ("time", "score", "person", "remark", "index") if has_header else ()
     unused = [k for k in free if k != names and (ranked or packed or role(top[k].rstrip("0123456789")) in asides)]
     others = {*dropped, *unused, *([] if names is None else [names])}
-    return Columns(has_header, names, ranked, packed, held, others, grid.ignoring(unused, has_header))
+    hints.ignored.extend(grid.ignoring(unused, has_header))
+    return Columns(has_header, names, ranked, packed, held, others)

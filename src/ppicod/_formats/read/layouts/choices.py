@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ppicod._errors import InputError, warn
-from ppicod._formats.read.draft import Basis, Hints, SparseDraft
+from ppicod._formats.read.draft import Hints, SparseDraft
 from ppicod._formats.read.layouts.ballot_columns import (
     Columns,
     ballot_columns,
@@ -124,9 +124,9 @@ def read_choices(grid: Grid, hints: Hints) -> SparseDraft:
             "The column '%s' was read as what each receiver holds. If that is wrong, leave it out with `drop`.",
             grid.head[0][1][held.column].strip(),
         )
-    named = None if columns.names is None else usable_names(receivers, columns.ignored, hints)
-    basis = Basis(columns.ignored, "" if is_scored else "rank")
-    return SparseDraft(listed, named or name_all(None, len(receivers), "receiver"), messages, None, True, basis)
+    named = None if columns.names is None else usable_names(receivers, hints)
+    receivers = named or list(name_all(None, len(receivers), "receiver"))
+    return SparseDraft(listed, receivers, messages, is_partial=True, heading="" if is_scored else "rank")
 
 
 def _entries(ballots: list[list[Choice]], holdings: list[list[str]]) -> tuple[Entries, list[str]]:

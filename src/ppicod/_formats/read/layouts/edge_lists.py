@@ -1,12 +1,12 @@
 """Rows of vertices as a graph. Any two cells could be an edge, so the result is asked whether it is plausible."""
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from ppicod._errors import InputError, warn
-from ppicod._formats.read.draft import Basis, Hints, Ignored, Row, SparseDraft
+from ppicod._formats.read.draft import Hints, Row, SparseDraft
 from ppicod._formats.read.layouts.graphs import graph_draft
 from ppicod._formats.read.layouts.register import Register, plain_numbers
 from ppicod._formats.read.text.grid import Grid, cell_at, extent
@@ -17,8 +17,8 @@ from ppicod._model.problems.labels import heads_edges
 from ppicod._model.problems.limits import MAX_MESSAGES, check_sparse_size
 
 
-def _under_known_headings(grid: Grid) -> tuple[list[Row], list[Ignored]] | None:
-    """The two ends of each edge, source first, if headings name them; and the columns after those."""
+def _under_known_headings(grid: Grid, hints: Hints) -> list[Row] | None:
+    """The two ends of each edge, source first, if headings name them."""
     for k, cells in enumerate(grid.possible_headers()):
         # pandas and R write row numbers first: under a blank heading, or under none.
         left = grid.left + (not cell_at(cells, grid.left).strip())
@@ -28,8 +28,8 @@ def _under_known_headings(grid: Grid) -> tuple[list[Row], list[Ignored]] | None:
             recurs = sum(cell in pair for _, row in grid.head for cell in row[:2]) > 2
             if heads_edges(pair) and ((k, step) == (0, 1) or (len(pair[0]) > 2 and not recurs)):  # Or it is an edge.
                 rows = grid.rows_within(extent(cells) + shift, k + 1)
-                ends = [(line, _filled(row[left + shift : left + shift + 2][::step])) for line, row in rows]
-                return ends, [Ignored(cells[c].strip(), c + 1, []) for c in range(left + 2, extent(cells))]
+                hints.ignored.extend(grid.from_row(k).ignoring(range(left + 2, extent(cells))))
+                return [(line, _filled(row[left + shift : left + shift + 2][::step])) for line, row in rows]
     return None
 
 
@@ -127,9 +127,7 @@ def without_gaps(rows: list[Row]) -> list[Row]:
     return [(line, [name for name in cells if name not in gaps]) for line, cells in rows if cells]
 
 
-def of_rows(
-    rows: list[Row], hints: Hints, is_adjacency: bool, trusts_names: bool = False, ignored: Sequence[Ignored] = ()
-) -> SparseDraft:
+def of_rows(rows: list[Row], hints: Hints, is_adjacency: bool, trusts_names: bool = False) -> SparseDraft:
     """A row has one vertex, or two and perhaps data; or, in an adjacency list, a vertex and all its neighbours."""
     vertices, pairs = Register(), list[tuple[int, int]]()
     rows = rows if is_adjacency else [(line, cells[:2]) for line, cells in rows]
@@ -148,16 +146,15 @@ def of_rows(
         warn("No line has two vertices, so the graph has no edges. Write an edge as in a,b or a -> b.")
     tails, heads = np.array(pairs, np.int32).reshape(-1, 2).T
     draft = graph_draft(vertices.listed("vertex name"), tails, heads, hints.layout == "arcs", hints)
-    return replace(draft, basis=Basis(ignored, "rank", "exact" if trusts_names else "pieces"))
+    return replace(draft, naming="exact" if trusts_names else "pieces")
 
 
 def read_edges(grid: Grid, hints: Hints) -> SparseDraft:
-    if all(
-        extent(cells) == 1 for _, cells in grid.head
-    ):  # Among many lone vertices, spaces do not pass for a separator.
+    # Among many lone vertices, spaces do not pass for a separator.
+    if all(extent(cells) == 1 for _, cells in grid.head):
         grid = replace(grid.edited(lambda cells: "".join(cells).split()), left=0, right=2)
-    if hints.header is not False and (named := _under_known_headings(grid)) is not None:
-        return of_rows(named[0], hints, is_adjacency=False, trusts_names=True, ignored=named[1])
+    if hints.header is not False and (named := _under_known_headings(grid, hints)) is not None:
+        return of_rows(named, hints, is_adjacency=False, trusts_names=True)
     top = grid.head[0][1][grid.left :]
     has_index = not top[0].strip() and extent(top) > 2 and hints.header is not False
     start = grid.left + has_index
@@ -168,7 +165,8 @@ def read_edges(grid: Grid, hints: Hints) -> SparseDraft:
     elif hints.header or has_index or (hints.header is None and _is_heading(rows[0], rows[1:])):
         hints.notes.append(f"line {rows[0][0]} as headings")
         if (width := len(rows.pop(0)[1])) > 2 and all(len(cells) <= width for _, cells in rows):
-            return of_rows(rows, hints, False, True, grid.ignoring(range(start + 2, start + width)))
-    is_adjacency = _is_adjacency(rows)
-    ignored = [] if is_adjacency else grid.ignoring(range(start + 2, grid.right), False)
-    return of_rows(rows, hints, is_adjacency, grid.frame is not None, ignored)
+            hints.ignored.extend(grid.ignoring(range(start + 2, start + width)))
+            return of_rows(rows, hints, is_adjacency=False, trusts_names=True)
+    if not (is_adjacency := _is_adjacency(rows)):
+        hints.ignored.extend(grid.ignoring(range(start + 2, grid.right), has_header=False))
+    return of_rows(rows, hints, is_adjacency, trusts_names=grid.frame is not None)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ppicod._errors import InputError, warn
-from ppicod._formats.read.draft import EXACT, AnyDraft, Hints, SparseDraft
+from ppicod._formats.read.draft import AnyDraft, Hints, SparseDraft, names_of
 from ppicod._formats.read.layouts.evidence import Evidence
 from ppicod._formats.read.layouts.zero_one import ones_of
 from ppicod._formats.read.text.grid import Grid, extent, kinds, mostly_text
@@ -32,9 +32,8 @@ def graph_draft(names: Sequence[object], tails: Array, heads: Array, directed: b
     hints.notes.append(f"a graph with {format_count(len(tails), 'arc' if directed else 'edge')}, as index coding")
     held = Pairs(tails, heads) if directed else Pairs(np.append(tails, heads), np.append(heads, tails))
     own = np.arange(len(names))
-    return SparseDraft(
-        Entries(Pairs(own, own), np.ones(len(own)), held, np.full(len(own), np.nan)), names, names, basis=EXACT
-    )
+    entries = Entries(Pairs(own, own), np.ones(len(own)), held, np.full(len(own), np.nan))
+    return SparseDraft(entries, names, names, naming="exact")
 
 
 def suggest(grid: Grid, hints: Hints) -> Evidence:
@@ -66,7 +65,7 @@ def suggest(grid: Grid, hints: Hints) -> Evidence:
 
 
 def as_adjacency(draft: AnyDraft, hints: Hints) -> SparseDraft:
-    (rows, columns), (tails, heads) = draft.names(), ones_of(draft, "an adjacency matrix")
+    (rows, columns), (tails, heads) = names_of(draft), ones_of(draft, "an adjacency matrix")
     if len(rows) != len(columns):
         raise InputError(
             f"An adjacency matrix is square, but this has {len(rows)} rows and {len(columns)} columns; check "

@@ -1,10 +1,9 @@
 """Finding columns by their headings."""
 
 from collections import Counter
-from collections.abc import Sequence
 
 from ppicod._errors import InputError, warn
-from ppicod._formats.read.draft import Hints, Ignored
+from ppicod._formats.read.draft import Hints
 from ppicod._formats.read.text.names import clean_name
 from ppicod._model.problems.labels import heads_names, role
 from ppicod._text import format_list
@@ -55,9 +54,9 @@ def names_column(headings: list[str], is_text: list[bool]) -> int | None:
     return max((k for k, text in enumerate(is_text) if text and merit(k) >= 0), key=merit, default=None)
 
 
-def usable_names(names: list[str], ignored: Sequence[Ignored], hints: Hints) -> list[str] | None:
+def usable_names(names: list[str], hints: Hints) -> list[str] | None:
     """Each answer to a form, which has a column of times, is a receiver even if the names are blank or repeat."""
-    times = [cell for column in ignored if role(column.heading) == "time" for cell in column.cells[-1:]]
+    times = [cell for column in hints.ignored if role(column.heading) == "time" for cell in column.cells[-1:]]
     if hints.names or not times or "total" in map(role, [*times, *names[-1:]]):
         return names
     name, count = ("", names.count("")) if "" in names else Counter(names).most_common(1)[0]

@@ -7,7 +7,7 @@ from itertools import filterfalse
 import numpy as np
 
 from ppicod._errors import InputError, warn
-from ppicod._formats.read.draft import AnyDraft, Hints, Ignored
+from ppicod._formats.read.draft import AnyDraft, Hints, names_of
 from ppicod._formats.read.layouts.headings import column_for
 from ppicod._formats.read.layouts.zero_one import are_bits, ones_of, read_zero_one
 from ppicod._formats.read.text.columns import Batch, batches, unfolded_batches
@@ -66,14 +66,14 @@ def _is_matrix(grid: Grid, receivers: Sequence[str], messages: Sequence[str]) ->
     return is_wide and not could_be_names and (bool(body) or are_bits(top[1:])) and any(cells[-1:] + cells[1:])
 
 
-def _with_messages_alone(grid: Grid, messages: Sequence[str], ignored: list[Ignored]) -> Grid:
+def _with_messages_alone(grid: Grid, messages: Sequence[str], hints: Hints) -> Grid:
     """Under a header that names every message: the receivers first, and no column about anything else."""
     top, named = [clean_name(cell) for cell in grid.head[0][1]], set(messages)
     who = next((k for k, name in enumerate(top) if name and name not in named and heads_names(name)), None)
     kept = [k for k, name in enumerate(top) if name in named]
     if who is None or len(kept) != len(named) or len(kept) < 2 or [who, *kept] == list(range(grid.left, len(top))):
         return grid
-    ignored += grid.ignoring(k for k, name in enumerate(top) if k != who and name not in named)
+    hints.ignored.extend(grid.ignoring(k for k, name in enumerate(top) if k != who and name not in named))
     return replace(grid.edited(lambda row: [cell_at(row, k) for k in (who, *kept)]), left=0, right=len(kept) + 1)
 
 
@@ -104,15 +104,13 @@ def _under_any_heading(
     return unfolded_batches(_unpacked(grid, messages), True)
 
 
-def _batches(
-    grid: Grid, receivers: Container[str], messages: Container[str], notes: list[str], ignored: list[Ignored]
-) -> Iterator[Batch]:
+def _batches(grid: Grid, receivers: Container[str], messages: Container[str], hints: Hints) -> Iterator[Batch]:
     """Of receivers, messages that they hold, and perhaps whether they do."""
     top, corner = grid.head[0][1], clean_name(cell_at(grid.head[0][1], grid.left))
     names = [clean_name(cell) for cell in top[grid.left : extent(top)]]
     are_strange = all(name and name not in receivers and name not in messages for name in names)
     if len(names) == 2 and are_strange and len(grid.head) > 1 and not heads_list(top):
-        yield from _under_any_heading(grid, receivers, messages, notes)
+        yield from _under_any_heading(grid, receivers, messages, hints.notes)
         return
     roles, width = [role(cell) for cell in top], max(len(cells) for _, cells in grid.head)
     has_header = (
@@ -131,7 +129,7 @@ def _batches(
             raise InputError(f"The columns are {format_list(top, 12)}; head one receiver and one message.")
         unused = grid.ignoring(k for k, cell in enumerate(top) if k not in (who, what, flag) and cell.strip())
         if unused or flag is not None or what != who + 1 or who != grid.left:
-            ignored += unused if flag is None else [column._replace(cells=[]) for column in unused]  # No doubt is left.
+            hints.ignored.extend(column._replace(cells=[]) if flags else column for column in unused)
             yield from batches(grid, [who, what, *flags[:1]], True, width, 0, _PAIR)
             return
     owners = grid.column(grid.left, has_header)
@@ -160,10 +158,8 @@ def _truth(cell: str) -> bool:
 def _of_matrix(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[str]) -> Pairs:
     """Its rows and columns go by their names, or else by their positions."""
     places = []
-    sides = zip(
-        draft.names(), (draft.receivers, draft.messages), (receivers, messages), ("receiver", "message"), strict=True
-    )
-    for theirs, given, ours, what in sides:
+    given_names, kinds = (draft.receivers, draft.messages), ("receiver", "message")
+    for theirs, given, ours, what in zip(names_of(draft), given_names, (receivers, messages), kinds, strict=True):
         position = {name: k for k, name in enumerate(ours)}
         if given is None or tuple(theirs) == name_all(None, len(theirs), what):
             if len(theirs) != len(ours):
@@ -182,12 +178,7 @@ def _of_matrix(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[str
 
 
 def read_holdings(
-    found: Grid | AnyDraft,
-    receivers: Sequence[str],
-    messages: list[str],
-    may_add: bool,
-    notes: list[str],
-    ignored: list[Ignored],
+    found: Grid | AnyDraft, receivers: Sequence[str], messages: list[str], may_add: bool, hints: Hints
 ) -> Pairs:
     """With `may_add`, messages of a list that are new are appended to `messages`."""
     if not isinstance(found, Grid):
@@ -196,12 +187,12 @@ def read_holdings(
     grid = _without_titles(found, rows)
     if any(map(role, grid.head[0][1][:2])) and clean_name(grid.head[0][1][grid.left]) not in receivers:
         grid = grid.with_corner()
-    grid = _with_messages_alone(grid, messages, ignored)
+    grid = _with_messages_alone(grid, messages, hints)
     if _is_matrix(grid, receivers, messages):
-        notes.append("`known` as a matrix of 0 and 1")
+        hints.notes.append("`known` as a matrix of 0 and 1")
         return _of_matrix(read_zero_one(grid, Hints()), receivers, messages)
     columns = {name: k for k, name in enumerate(messages)}
-    pairs = _of_lists(_batches(grid, rows, columns, notes, ignored), rows, columns, may_add)
+    pairs = _of_lists(_batches(grid, rows, columns, hints), rows, columns, may_add)
     if added := list(columns)[len(messages) :]:
         warn("Held, but ranked by nobody: %s.", format_list(added))
         messages += added

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._formats.read.draft import EXACT, AnyDraft, Basis, Hints, SparseDraft
+from ppicod._formats.read.draft import AnyDraft, Hints, SparseDraft
 from ppicod._formats.read.layouts.ballot_columns import has_brackets
 from ppicod._formats.read.layouts.evidence import Evidence
 from ppicod._formats.read.layouts.headings import CLEAN_HEADER, column_for, named_column
@@ -186,11 +186,11 @@ def read_list(grid: Grid, hints: Hints) -> SparseDraft:
     lines, rows, columns, *rest = map(np.concatenate, zip(*parts, strict=True))
     values = rest.pop(0) if rest else np.ones(count)
     entries = Entries(Pairs(rows, columns), np.maximum(values, ABSENT))
-    if rest:
-        entries.otherwise = _otherwise(entries, rest[0], lines)
-    ignored = grid.ignoring((k for k in range(width) if k not in wanted), has_header)
-    basis = EXACT if rest else Basis(ignored, cell_at(top, v).strip() if has_header and len(chosen) > 2 else "")
-    return SparseDraft(entries, receivers.listed("receiver"), messages.listed("message"), lines, True, basis)
+    entries.otherwise = _otherwise(entries, rest[0], lines) if rest else None
+    hints.ignored.extend(grid.ignoring((k for k in range(width) if k not in wanted), has_header))
+    names = receivers.listed("receiver"), messages.listed("message")
+    heading = used[2] if has_header and len(used) > 2 else ""
+    return SparseDraft(entries, *names, lines, is_partial=True, heading=heading, naming="exact" if rest else "cells")
 
 
 def _otherwise(entries: Entries, stated: Array, lines: Array) -> Array:

@@ -1,9 +1,11 @@
 """A table with a row per receiver and a column per message."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._formats.read.draft import EXACT, Basis, Draft, Hints, Ignored
+from ppicod._formats.read.draft import Draft, Hints
 from ppicod._formats.read.layouts import matrix_margins
 from ppicod._formats.read.layouts.headings import CLEAN_HEADER, usable_names
 from ppicod._formats.read.layouts.matrix_body import Body, first_values, read_body
@@ -99,8 +101,7 @@ def _used_columns(body: Body, header: list[str] | None, named: bool, hints: Hint
 
 def read_table(grid: Grid, hints: Hints) -> Draft:
     has_header = matrix_margins.header_by_words(grid) if hints.header is None else hints.header
-    ignored: list[Ignored] = []
-    grid = tidy(grid, hints, ignored) if has_header else without_dropped(grid, hints)
+    grid = tidy(grid, hints) if has_header else without_dropped(grid, hints)
     left, header = grid.left, grid.head[0][1][grid.left :] if has_header else None
     right = max(left + len(header or ""), *(len(cells) for _, cells in grid.head))
     right = min(right, left + MAX_MESSAGES + 2)
@@ -118,7 +119,7 @@ def read_table(grid: Grid, hints: Hints) -> Draft:
         body.values[:, 0] = first_values(body, numbers, left)
     numbers.settle(hints.notes)
     columns = _used_columns(body, header, named, hints, left)
-    rows = usable_names([clean_name(cell) for cell in body.first], ignored, hints) if named else None
+    rows = usable_names([clean_name(cell) for cell in body.first], hints) if named else None
     labels = [clean_name(cell_at(header, k)) for k in columns] if header else None
     if rows and "" in rows:
         raise InputError(
@@ -136,6 +137,6 @@ def read_table(grid: Grid, hints: Hints) -> Draft:
     _refuse_totals(labels, "column", "`header=True`", hints.header)
     hints.notes.append(f"a table with {'a' if header else 'no'} header and {'a' if named else 'no'} column of names")
     values = body.values.take(columns, axis=1)
-    del body
-    is_clean = header is not None and header[0] == CLEAN_HEADER[0] and not ignored
-    return Draft(values, values <= BLANK, rows, labels, EXACT if is_clean else Basis(ignored))
+    draft = Draft(np.maximum(values, BLANK, out=values), rows, labels)
+    is_clean = header is not None and header[0] == CLEAN_HEADER[0] and not hints.ignored
+    return replace(draft, heading="rank", naming="exact") if is_clean else draft

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from ppicod._errors import InputError, warn
-from ppicod._formats.read.draft import Hints, Ignored
+from ppicod._formats.read.draft import Hints
 from ppicod._formats.read.layouts.headings import named_column, names_column
 from ppicod._formats.read.text.grid import Grid, cell_at, extent, kinds, mostly_text
 from ppicod._model.problems.labels import NAME_HEADINGS, heads_names, ordinal, role
@@ -76,7 +76,7 @@ def without_dropped(grid: Grid, hints: Hints) -> Grid:
     return _rearranged(grid, dropped)
 
 
-def _with_names_first(grid: Grid, hints: Hints, ignored: list[Ignored]) -> Grid:
+def _with_names_first(grid: Grid, hints: Hints) -> Grid:
     top, left = grid.head[0][1], grid.left
     if len(top) > 1024:  # Asides stand at the ends of a table this wide.
         columns = [*range(left, left + 64), *range(len(top) - 64, len(top))]
@@ -108,7 +108,7 @@ def _with_names_first(grid: Grid, hints: Hints, ignored: list[Ignored]) -> Grid:
     }
     if names != left and first_is_aside and (is_text[left] or heads_names(top[left])):
         asides.add(left)
-    ignored += grid.ignoring(sorted(asides))
+    hints.ignored.extend(grid.ignoring(sorted(asides)))
     if names == left + 1 and asides == {left}:
         return replace(grid, left=names)
     return _rearranged(grid, asides, names if names != left else None)
@@ -128,7 +128,7 @@ def _with_ordinals_as_numbers(grid: Grid, hints: Hints) -> Grid:
     return grid.edited(lambda cells: [*cells[:start], *(str(ordinal(cell) or cell) for cell in cells[start:])], 1)
 
 
-def tidy(grid: Grid, hints: Hints, ignored: list[Ignored]) -> Grid:
+def tidy(grid: Grid, hints: Hints) -> Grid:
     """For a grid whose first row is a header."""
     grid = without_dropped(_with_one_header(_with_corner(grid, hints), hints), hints)
-    return _with_ordinals_as_numbers(_with_names_first(grid, hints, ignored), hints)
+    return _with_ordinals_as_numbers(_with_names_first(grid, hints), hints)

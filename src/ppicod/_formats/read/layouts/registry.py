@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ppicod._errors import InputError, warn
-from ppicod._formats.read.draft import AnyDraft, Hints, SparseDraft
+from ppicod._formats.read.draft import AnyDraft, Hints, is_complete, names_of
 from ppicod._formats.read.layouts import choices, edge_lists, graphs, longlist, matrix, wants, zero_one
 from ppicod._formats.read.layouts.evidence import Evidence
 from ppicod._formats.read.text.grid import Grid
@@ -37,14 +37,14 @@ def _doubt(name: str) -> str:
     return f"The rows could be {LAYOUTS['table'].meaning}, or {LAYOUTS[name].meaning}"
 
 
-def _try(name: str, grid: Grid, hints: Hints) -> tuple[AnyDraft, list[str]] | InputError:
-    """Reads the whole grid. Returns the draft and the notes on it, or why it does not fit."""
+def _try(name: str, grid: Grid, hints: Hints) -> tuple[AnyDraft, Hints] | InputError:
+    """Reads the whole grid. Returns the draft and what was noted of it, or why it does not fit."""
     try:
-        draft = LAYOUTS[name].read(grid, trial := replace(hints, notes=[]))
-        draft.names()
+        draft = LAYOUTS[name].read(grid, trial := replace(hints, notes=[], ignored=[]))
+        names_of(draft)
     except InputError as error:
         return error
-    return draft, trial.notes
+    return draft, trial
 
 
 def _infer(grid: Grid, hints: Hints) -> AnyDraft:
@@ -67,7 +67,8 @@ def _infer(grid: Grid, hints: Hints) -> AnyDraft:
         warn("%s. They were read as `layout='table'`; for the other, give `layout=%r`.", _doubt(name), name)
     if isinstance(table, InputError):
         raise other if isinstance(other, InputError) and evidence == Evidence.LIKELY else table
-    hints.notes.extend(table[1])
+    hints.notes.extend(table[1].notes)
+    hints.ignored.extend(table[1].ignored)
     return table[0]
 
 
@@ -78,12 +79,11 @@ def interpret(found: Grid | AnyDraft, hints: Hints) -> AnyDraft:
     if name is None:
         return _infer(found, hints) if isinstance(found, Grid) else found
     layout = LAYOUTS[name]
-    if not isinstance(found, Grid):
-        is_graph = name in ("edges", "arcs") and isinstance(found, SparseDraft) and found.entries.otherwise is not None
-        if layout.convert is None and not is_graph:
-            raise InputError(f"`layout={name!r}` is for rows of text, and this is a matrix; drop it.")
-    draft = layout.read(found, hints) if isinstance(found, Grid) else found
-    return layout.convert(draft, hints) if layout.convert else draft
+    if isinstance(found, Grid):
+        found = layout.read(found, hints)
+    elif layout.convert is None and not (hints.is_edge_list and is_complete(found)):
+        raise InputError(f"`layout={name!r}` is for rows of text, and this is a matrix; drop it.")
+    return layout.convert(found, hints) if layout.convert else found
 
 
 def frame_layout(head: Grid | None, hints: Hints) -> str | None:

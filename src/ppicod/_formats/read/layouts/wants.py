@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ppicod._errors import InputError, warn
-from ppicod._formats.read.draft import Basis, Hints, Ignored, SparseDraft
+from ppicod._formats.read.draft import Hints, SparseDraft
 from ppicod._formats.read.layouts.evidence import Evidence
 from ppicod._formats.read.layouts.register import Register, plain_numbers
 from ppicod._formats.read.text.grid import Grid, cell_at, extent, kinds
@@ -120,5 +119,5 @@ def read_wants(grid: Grid, hints: Hints) -> SparseDraft:
             f"The last row is called '{receivers[-1].name}'; remove it, or give `names=True` if it is no summary."
         )
     plain = plain_numbers((one.name for one in receivers if one.name), "receiver")
-    draft = wants_draft([one._replace(name=plain.get(one.name, one.name)) for one in receivers], hints)
-    return replace(draft, basis=Basis([Ignored(top[k].strip(), k + 1, []) for k in others if k not in named[-1:]]))
+    hints.ignored.extend(grid.from_row(skip).ignoring(k for k in others if k not in named[-1:]))
+    return wants_draft([one._replace(name=plain.get(one.name, one.name)) for one in receivers], hints)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._formats.read.draft import AnyDraft, Draft, Hints, SparseDraft
+from ppicod._formats.read.draft import AnyDraft, Draft, Hints, SparseDraft, names_of
 from ppicod._formats.read.layouts.matrix import read_table
 from ppicod._formats.read.text.grid import Grid
 from ppicod._formats.read.text.numbers import BITS, kind
@@ -55,24 +55,16 @@ def as_pliable(draft: AnyDraft, hints: Hints) -> SparseDraft:
     hints.refuse("a matrix of side information", "scores")
     ones, holds = ones_of(draft, "a matrix of side information"), hints.layout == "holdings"
     hints.notes.append(f"a 1 for each message {'held' if holds else 'lacked'}, and any new message will do")
-    if hints.transpose:  # The entries are turned later, and `otherwise` must be by receiver.
-        receivers, messages = draft.transposed().names()
-    else:
-        receivers, messages = draft.names()
-    values, otherwise = (
-        np.full(len(ones.receivers), np.inf if holds else 1.0),
-        np.full(len(receivers), 1.0 if holds else np.inf),
-    )
-    return SparseDraft(
-        Entries(ones, values, otherwise=otherwise),
-        *((messages, receivers) if hints.transpose else (receivers, messages)),
-    )
+    names = hints.oriented(names_of(draft.transposed() if hints.transpose else draft))
+    listed, unlisted = (np.inf, 1.0) if holds else (1.0, np.inf)
+    otherwise = np.full(hints.oriented(draft.shape)[0], unlisted)  # By receiver, though the entries are turned later.
+    return SparseDraft(Entries(ones, np.full(len(ones.receivers), listed), otherwise=otherwise), *names)
 
 
 def ones_of(draft: AnyDraft, what: str) -> Pairs:
     """Where the ones are. A gap counts as a zero."""
     if isinstance(draft, Draft):
-        cells = Pairs(*np.nonzero((draft.values != 0) & ~draft.absent))
+        cells = Pairs(*np.nonzero((draft.values != 0) & (draft.values != ABSENT)))
         values = draft.values[cells]
     else:
         filled = (draft.entries.values != 0) & (draft.entries.values != ABSENT)

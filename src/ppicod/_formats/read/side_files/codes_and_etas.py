@@ -13,6 +13,7 @@ from ppicod._formats.read.plans import read_plan
 from ppicod._formats.read.text.grid import Grid, extent
 from ppicod._formats.read.text.names import clean_name
 from ppicod._formats.read.text.numbers import BLANK, Numbers, kind
+from ppicod._model.problems.entries import ABSENT
 from ppicod._model.problems.labels import heads_names
 from ppicod._model.problems.limits import check_size
 from ppicod._model.problems.problem import Problem
@@ -23,9 +24,9 @@ from ppicod._types import Array, PathLike
 
 def _array(found: AnyDraft) -> Array:
     if isinstance(found, Draft):
-        return found.values
-    check_size(len(found.receivers), len(found.messages))
-    values = np.zeros((len(found.receivers), len(found.messages)))
+        return np.where(found.values == ABSENT, np.nan, found.values)
+    check_size(*found.shape)
+    values = np.zeros(found.shape)
     values[found.entries.cells] = found.entries.values
     return values
 

@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Set
-from dataclasses import replace
 from typing import Any, NoReturn
 
 import numpy as np
@@ -44,7 +43,7 @@ def _batches(grid: Grid, receivers: Set[str]) -> list[Batch]:
     skipped, columns, width = find_columns(
         rows, receivers, lambda cell: bool(_HEADING.search(cell.lower())), _is_number, of_receivers=True
     )
-    wanted, body = [grid.left + k for k in columns], replace(grid, head=grid.head[skipped:])
+    wanted, body = [grid.left + k for k in columns], grid.from_row(skipped)
     found = batches(body, wanted, False, grid.left + width, max(wanted) + 1, "a receiver and its weight")
     return list(found) if body.head else []
 

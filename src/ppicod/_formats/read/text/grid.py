@@ -51,6 +51,9 @@ class Grid:
         found = (Ignored(heading, k + 1, self.column(k, has_header)) for k, heading in headings.items())
         return [column for column in found if column.heading or "".join(column.cells).strip()]
 
+    def from_row(self, k: int) -> "Grid":
+        return replace(self, head=self.head[k:])
+
     def possible_headers(self) -> list[list[str]]:
         """The first rows. Those above the header are titles."""
         return [cells for _, cells in self.head[:_MOST_TITLES]]
