@@ -5,6 +5,7 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import BinaryIO, cast
 
 from ppicod._errors import InputError
@@ -33,34 +34,29 @@ def may_exceed_limit(file: BinaryIO) -> bool:
     return file.seek(0, 2) * _GREATEST_RATIO > MAX_UNPACKED
 
 
-def _gzip(source: Source) -> tuple[str, Iterator[bytes]]:
-    def pieces() -> Iterator[bytes]:
-        source.file.seek(0)
-        stream = gzip.GzipFile(fileobj=source.file)
-        while piece := stream.read(_PIECE):
-            yield piece
+def _gzip_pieces(file: BinaryIO) -> Iterator[bytes]:
+    file.seek(0)
+    stream = gzip.GzipFile(fileobj=file)
+    yield from iter(lambda: stream.read(_PIECE), b"")
 
-    if may_exceed_limit(source.file):
+
+def _inner(source: Source) -> tuple[str, Iterator[bytes]] | None:
+    """The name and the content of the file inside."""
+    if source.magic.startswith(GZIP):
         # The last four bytes give the size only modulo 4 GiB, so it is counted before anything is stored.
-        size = 0
-        for piece in pieces():
-            _check(size := size + len(piece))
-    return source.name.removesuffix(".gz"), pieces()
-
-
-def _zip(source: Source) -> tuple[str, Iterator[bytes]] | None:
+        for size in accumulate(map(len, _gzip_pieces(source.file))) if may_exceed_limit(source.file) else ():
+            _check(size)
+        return source.name.removesuffix(".gz"), _gzip_pieces(source.file)
     try:
-        archive = source.enter_context(zipfile.ZipFile(source.file))
+        archive = source.enter_context(zipfile.ZipFile(source.file)) if source.magic.startswith(ZIP) else None
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
         return None  # The reader of workbooks says what is wrong with it.
-    if _WORKBOOK_PARTS & set(archive.namelist()):
+    if archive is None or _WORKBOOK_PARTS & set(archive.namelist()):
         return None
     files = [entry for entry in archive.infolist() if not entry.is_dir() and not CLUTTER.search(entry.filename)]
     if len(files) != 1:
-        raise InputError(
-            f"The archive has {len(files)} files ({format_list([f.filename for f in files])}); "
-            "unpack it, and name the one to read."
-        )
+        names = format_list([entry.filename for entry in files])
+        raise InputError(f"The archive has {len(files)} files ({names}); unpack it, and name the one to read.")
     _check(files[0].file_size)  # No more than that is ever read.
     return files[0].filename, member_pieces(archive, files[0])
 
@@ -68,10 +64,7 @@ def _zip(source: Source) -> tuple[str, Iterator[bytes]] | None:
 def unpacked(source: Source, hints: Hints) -> Source:
     """The file inside, or the source itself if it is no archive."""
     try:
-        inner = (
-            _gzip(source) if source.magic.startswith(GZIP) else _zip(source) if source.magic.startswith(ZIP) else None
-        )
-        if inner is None:
+        if (inner := _inner(source)) is None:
             source.file.seek(0)
             return source
         file = source.enter_context(tempfile.SpooledTemporaryFile(_IN_MEMORY))  # noqa: SIM115 - source closes it

@@ -18,8 +18,7 @@ _WAY_IN = "pass the graph to ppicod.read, or save it with networkx.write_adjlist
 class GraphFormat(NamedTuple):
     name: str
     start: str  # A pattern for the first lines.
-    loader: str  # The function of NetworkX that loads it, if there is one.
-    parse: Callable[[Any, str], Any] | None = None  # From NetworkX and the text.
+    parse: Callable[[Any, str], Any] | str  # From NetworkX and the text; or else what the user may load it with.
     needs_layout: bool = False  # Whether its start could as well be that of a table.
 
 
@@ -58,28 +57,20 @@ def _graph6(networkx: Any, text: str) -> Any:
 
 
 _COMMENTS = r"\A(?:\s*+(?:#|%|//).*+\n|\s*+/\*(?s:.*?)\*/)*+\s*"
+_MULTILINE = rf"{_COMMENTS}(?:[^\n{{]+ 0\n)*+[^\n{{]+ \d+\n(?:[^\s,]+|\(.*\)) \{{|^# GMT .*\n#.*\n(?:.+ 0\n)+\Z"
+_JSON = r'\A\s*\{\s*"(?:directed|multigraph|nodes|data|elements|id)"'
 _FORMATS = (
-    GraphFormat("GML", rf"{_COMMENTS}(?:(?:Creator|Version)\b.*\s*)*graph\s*\[", "read_gml", _gml),
-    GraphFormat("GraphML", r"\A\s*<(?s:.*)(?<=<)graphml\b", "read_graphml", _graphml),
-    GraphFormat("Pajek", rf"{_COMMENTS}\*(?i:network|vertices)\b", "read_pajek", _pajek),
-    GraphFormat("graph6", r"\A>>graph6<<", "read_graph6", _graph6),
-    GraphFormat("graph6", r"\A[?-~]+\s*\Z", "read_graph6", _graph6, needs_layout=True),
-    GraphFormat("sparse6", r"\A(?:>>sparse6<<|:[?-~]+\s*\Z)", "read_sparse6", _graph6),
-    GraphFormat("GEXF", r"\A\s*<(?s:.*)(?<=<)gexf\b", "read_gexf", lambda nx, text: nx.read_gexf(StringIO(text))),
+    GraphFormat("GML", rf"{_COMMENTS}(?:(?:Creator|Version)\b.*\s*)*graph\s*\[", _gml),
+    GraphFormat("GraphML", r"\A\s*<(?s:.*)(?<=<)graphml\b", _graphml),
+    GraphFormat("Pajek", rf"{_COMMENTS}\*(?i:network|vertices)\b", _pajek),
+    GraphFormat("graph6", r"\A>>graph6<<", _graph6),
+    GraphFormat("graph6", r"\A[?-~]+\s*\Z", _graph6, needs_layout=True),
+    GraphFormat("sparse6", r"\A(?:>>sparse6<<|:[?-~]+\s*\Z)", _graph6),
+    GraphFormat("GEXF", r"\A\s*<(?s:.*)(?<=<)gexf\b", lambda networkx, text: networkx.read_gexf(StringIO(text))),
     GraphFormat("DOT", rf'{_COMMENTS}(?:strict\s+)?(?:di)?graph\b\s*(?:\w+|".*")?\s*\{{', "nx_pydot.read_dot"),
-    GraphFormat("LEDA", rf"{_COMMENTS}LEDA\.GRAPH", "read_leda", lambda nx, text: nx.parse_leda(text)),
-    GraphFormat(
-        "a graph in JSON",
-        r'\A\s*\{\s*"(?:directed|multigraph|nodes|data|elements|id)"',
-        "node_link_graph, or its kin,",
-        needs_layout=True,
-    ),
-    GraphFormat(
-        "a multiline adjacency list",
-        rf"{_COMMENTS}(?:[^\n{{]+ 0\n)*+[^\n{{]+ \d+\n(?:[^\s,]+|\(.*\)) \{{|^# GMT .*\n#.*\n(?:.+ 0\n)+\Z",
-        "read_multiline_adjlist",
-        needs_layout=True,
-    ),
+    GraphFormat("LEDA", rf"{_COMMENTS}LEDA\.GRAPH", lambda networkx, text: networkx.parse_leda(text)),
+    GraphFormat("a graph in JSON", _JSON, "node_link_graph, or its kin,", needs_layout=True),
+    GraphFormat("a multiline adjacency list", _MULTILINE, "read_multiline_adjlist", needs_layout=True),
     GraphFormat("P2G", r"\A.*\n\d+ \d+\n\S+\n(?:\d+ )*\n\S+\n(?:\d+ )*\n", "readwrite.p2g.read_p2g", needs_layout=True),
     GraphFormat("a drawing in network text", r"\A(?:╙|╟|\+--)", "", needs_layout=True),
     GraphFormat("a drawing in LaTeX (TikZ)", r"\\begin\{tikzpicture\}", ""),
@@ -91,8 +82,8 @@ def read(source: Source, hints: Hints) -> SparseDraft | None:
     possible = (entry for entry in _FORMATS if is_graph or not entry.needs_layout)
     if not (entry := next((entry for entry in possible if re.search(entry.start, start, re.MULTILINE)), None)):
         return None
-    if entry.parse is None:
-        way = f"load it with networkx.{entry.loader} and " if entry.loader else ""
+    if isinstance(entry.parse, str):
+        way = f"load it with networkx.{entry.parse} and " if entry.parse else ""
         raise InputError(f"This is {entry.name}, which is not read; {way}{_WAY_IN}.")
     try:
         networkx = import_module("networkx")

@@ -28,8 +28,6 @@ def read(source: Source, hints: Hints) -> SparseDraft | None:
             raise InputError(
                 f"Line {line} has '{rest.strip(' ,')[:40].strip()}'; write each receiver as in (1|2,3) or (3|-)."
             )
-        receivers += [
-            Receiver(line, f"R{k}", listed_names(wants), listed_names(has))
-            for k, (wants, has) in enumerate(found, len(receivers) + 1)
-        ]
+        for wants, has in found:
+            receivers.append(Receiver(line, f"R{len(receivers) + 1}", listed_names(wants), listed_names(has)))
     return wants_draft(receivers, hints)

@@ -13,7 +13,7 @@ from ppicod._model.problems.labels import heads_edges
 
 _OPENING = re.compile(r"(?:\s*#.*)*\s*(?:\w+\s*=\s*)?(?=[\[({])")
 _COMMENT = re.compile(r"^ *#.*|(?<=[,\]}]) +# .*", re.MULTILINE)
-_LONGEST = 1 << 22  # Characters. Python's parser takes some 200 bytes for each, so longer text goes line by line.
+_LONGEST = 1 << 22  # Characters. Python's parser holds a tree of the whole text, so longer text goes line by line.
 
 
 def _name(vertex: Any) -> str:
@@ -32,9 +32,7 @@ def _rows(source: Source, hints: Hints) -> list[list[Any]] | None:
     if isinstance(found, dict):
         if heads_edges(list(found)) or all(isinstance(listed, str) for listed in found.values()):
             return None
-        return [
-            [name, sorted(listed, key=str) if isinstance(listed, set) else listed] for name, listed in found.items()
-        ]
+        return [[name, sorted(some, key=str) if isinstance(some, set) else some] for name, some in found.items()]
     if not hints.is_edge_list or not found or isinstance(found, str):
         return None
     is_edge = (isinstance(e, tuple | list) and (len(e) == 2 or (len(e) == 3 and isinstance(e, tuple))) for e in found)
@@ -42,9 +40,7 @@ def _rows(source: Source, hints: Hints) -> list[list[Any]] | None:
 
 
 def read(source: Source, hints: Hints) -> Grid | SparseDraft | None:
-    rows = [
-        (_name(name), [listed] if isinstance(listed, str) else listed) for name, listed in _rows(source, hints) or []
-    ]
+    rows = [(_name(name), [some] if isinstance(some, str) else some) for name, some in _rows(source, hints) or []]
     if not rows or (hints.is_edge_list and any(isinstance(v, list | dict) for _, listed in rows for v in listed)):
         return None
     hints.notes.append("pasted Python")

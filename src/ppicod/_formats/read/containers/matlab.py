@@ -43,12 +43,8 @@ def read(source: Source, hints: Hints) -> AnyDraft | None:
     if find_spec("scipy") is None:
         raise InputError("Reading .mat files needs SciPy; run: pip install scipy")
     output = _ask(data := source.file.read(), None)
-    listing, included = json.loads(output.readline())
-    shapes = {
-        name: tuple(shape) for name, shape, kind in listing if kind in _MATRICES and len(shape) == 2 and min(shape)
-    }
-    kinds = {name: kind for name, _, kind in listing}
-    plain = [name for name in shapes if kinds[name] in _NUMERIC and "." not in name]
+    shapes, kinds, included = json.loads(output.readline())
+    plain = [name for name in shapes if kinds[name] in _NUMERIC]
     name = pick_variable(shapes, [name for name in kinds if name not in shapes], hints.variable, plain)
     if kinds[name] != "sparse":
         check_size(*hints.oriented(shapes[name]))
@@ -73,24 +69,24 @@ def _convert(wanted: str | None) -> None:
     from scipy.io import loadmat, whosmat
 
     file, output = io.BytesIO(sys.stdin.buffer.read()), io.BytesIO()
-    listing = whosmat(file)
-    values: dict[str, Any] = {}
-    for name in [name for name, _, kind in listing if kind in ("struct", "sparse", "logical")]:
-        values |= dict(_fields(name, loadmat(file, variable_names=[name])[name]))
-    listing = [entry for entry in listing if entry[2] not in ("struct", "sparse", "logical")]
+    shapes, kinds, values = {}, {}, dict[str, Any]()
+    for name, shape, kind in whosmat(file):
+        if kind in ("struct", "sparse", "logical"):
+            values |= _fields(name, loadmat(file, variable_names=[name])[name])
+        else:
+            shapes[name], kinds[name] = shape, kind
     for name, value in values.items():
-        listing.append(
-            (name, value.shape, "sparse" if is_sparse(value) else "logical" if value.dtype.kind in "biuf" else "other")
-        )
-    small = {
-        name: math.prod(shape) for name, shape, kind in listing if kind in _MATRICES and math.prod(shape) <= MAX_CELLS
-    }
+        shapes[name] = value.shape
+        kinds[name] = "sparse" if is_sparse(value) else "logical" if value.dtype.kind in "biuf" else "other"
+    shapes = {name: s for name, s in shapes.items() if kinds[name] in _MATRICES and len(s) == 2 and min(s)}
+    small = {name: math.prod(shape) for name, shape in shapes.items() if math.prod(shape) <= MAX_CELLS}
     if wanted := wanted or max(small, key=small.__getitem__, default=None):
         value = values[wanted] if wanted in values else loadmat(file, variable_names=[wanted])[wanted]
         if is_sparse(value):
             value = np.column_stack([(value := value.tocoo()).row + 1, value.col + 1, value.data])
         np.save(output, value, allow_pickle=False)
-    sys.stdout.buffer.writelines([json.dumps([listing, wanted], default=int).encode(), b"\n", output.getbuffer()])
+    listing = json.dumps([shapes, kinds, wanted], default=int)
+    sys.stdout.buffer.writelines([f"{listing}\n".encode(), output.getbuffer()])
 
 
 if __name__ == "__main__":

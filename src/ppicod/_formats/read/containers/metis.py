@@ -19,10 +19,8 @@ def _neighbours(source: Source) -> list[list[int]] | None:
     if not (sizes := _SIZES.fullmatch(next(lines, ""))):
         return None
     count, (has_size, has_weights, has_edge_weights) = int(sizes[1]), map(int, (sizes[3] or "").zfill(3))
-    rows = [
-        line.split()[has_size + has_weights * int(sizes[4] or 1) :: 1 + has_edge_weights]
-        for line in islice(lines, count)
-    ]
+    neighbours = slice(has_size + has_weights * int(sizes[4] or 1), None, 1 + has_edge_weights)
+    rows = [line.split()[neighbours] for line in islice(lines, count)]
     if any(map(str.strip, lines)) or not all(re.fullmatch("[0-9]{1,7}", cell) for row in rows for cell in row):
         return None
     listed = [[int(cell) - 1 for cell in row] for row in rows] + [[]] * (count - len(rows))

@@ -5,6 +5,7 @@ import os
 import warnings
 
 import numpy as np
+from numpy.lib import format as npy
 
 from ppicod._errors import InputError
 from ppicod._formats.read.containers.source import Source
@@ -17,11 +18,9 @@ def read(source: Source, hints: Hints) -> Draft | None:
         return None
     file = source.file
     try:
-        old = np.lib.format.read_magic(file) == (1, 0)
+        is_old = npy.read_magic(file) == (1, 0)
         with warnings.catch_warnings(action="ignore"):
-            shape, _, dtype = (np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0)(
-                file
-            )
+            shape, _, dtype = npy.read_array_header_1_0(file) if is_old else npy.read_array_header_2_0(file)
     except Exception as error:  # The header is Python syntax, and fails in as many ways.
         raise InputError(f"The .npy header is damaged ({error}); save the array again.") from None
     if dtype.kind not in "iufU" or len(shape) != 2 or min(shape) < 1:

@@ -1,6 +1,5 @@
 """What the formats of numerical programs share: choosing a variable, and sparse or column-major data."""
 
-import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -13,28 +12,25 @@ from ppicod._text import format_list
 from ppicod._types import Array
 
 Shapes = dict[str, tuple[int, ...]]
+_SAVE = "save the matrix outside any cell array or table"
 
 
 def pick_variable(matrices: Shapes, others: list[str], wanted: str | None, preferred: Iterable[str] = ()) -> str:
     """`others` are not numeric. Scalars and vectors beside a matrix are its parameters."""
     if not matrices:
-        raise InputError("The file has no numeric matrix; save one, outside any cell array or table.")
-    if wanted is not None and wanted not in matrices:
-        raise InputError(
-            f"There is no numeric matrix '{wanted}'; choose `variable` from {format_list(list(matrices), 20)}."
-        )
-    names = [name for name, shape in matrices.items() if min(shape) > 1] or [
-        n for n, s in matrices.items() if math.prod(s) > 1
-    ]
-    if wanted is None and not names and (others or len(matrices) > 1):
-        raise InputError(
-            f"The file's only numbers are scalars ({format_list(list(matrices))}); "
-            "save the matrix outside any cell array or table."
-        )
-    chosen = [wanted] if wanted else [name for name in names if name in preferred] or names or list(matrices)
-    if len(chosen) > 1:
-        raise InputError(f"The file has several matrices; choose `variable` from {format_list(list(matrices), 20)}.")
-    if wanted is None and len(names) > 1:
+        raise InputError(f"The file has no numeric matrix; {_SAVE}.")
+    choose = f"choose `variable` from {format_list(list(matrices), 20)}"
+    if wanted is not None:
+        if wanted not in matrices:
+            raise InputError(f"There is no numeric matrix '{wanted}'; {choose}.")
+        return wanted
+    names = [name for name, shape in matrices.items() if min(shape) > 1]
+    names = names or [name for name, shape in matrices.items() if max(shape) > 1]
+    if not names and (others or len(matrices) > 1):
+        raise InputError(f"The file's only numbers are scalars ({format_list(list(matrices))}); {_SAVE}.")
+    if len(chosen := [name for name in names if name in preferred] or names or list(matrices)) > 1:
+        raise InputError(f"The file has several matrices; {choose}.")
+    if len(names) > 1:
         warn("Read '%s' of the matrices %s; `variable` chooses another.", chosen[0], format_list(names))
     return chosen[0]
 

@@ -23,9 +23,8 @@ class _Variable:
 
     def shape(self) -> tuple[int, ...]:
         keys = self.keys
-        sizes = (
-            "".join(self.lines[:1]).split() if "ndims" in keys else [keys.get("rows", "1"), keys.get("columns", "1")]
-        )
+        stated = [keys.get("rows", "1"), keys.get("columns", "1")]
+        sizes = "".join(self.lines[:1]).split() if "ndims" in keys else stated
         if not all(re.fullmatch("[0-9]{1,12}", size) for size in [*sizes, keys.get("nnz", "0")]):
             raise InputError(f"The size of the Octave variable {keys['name']} is damaged; save it again.")
         return tuple(map(int, sizes))
@@ -51,11 +50,8 @@ def read(source: Source, hints: Hints) -> AnyDraft | None:
     shapes = {name: v.shape() for name, v in variables.items() if _NUMERIC.fullmatch(v.keys.get("type", ""))}
     shapes = {name: shape for name, shape in shapes.items() if len(shape) == 2 and min(shape)}
     name = pick_variable(shapes, [name for name in variables if name not in shapes], hints.variable)
-    (keys, lines), shape, what = (
-        (variables[name].keys, variables[name].lines),
-        shapes[name],
-        f"The Octave variable {name}",
-    )
+    keys, lines, shape = variables[name].keys, variables[name].lines, shapes[name]
+    what = f"The Octave variable {name}"
     hints.notes.append(f"the Octave variable {name}")
     if "sparse" in keys["type"]:
         return of_triples(shape, parse_numbers(lines, 3 * int(keys.get("nnz", 0)), what).reshape(-1, 3), hints)

@@ -95,14 +95,12 @@ def read(source: Source, hints: Hints) -> SparseDraft | None:
     sizes = np.repeat([len(ranks) for _, ranks in orders], [voters for voters, _ in orders])
     listed = np.concatenate([np.tile(np.array(list(ranks), np.int32), voters) for voters, ranks in orders])
     first = 0 if "ALTERNATIVE NAME 0" in metadata or (listed == 0).any() else 1  # Some files count from 0.
-    if (listed := listed - first).max(initial=0) >= message_count or (
-        not first and f"ALTERNATIVE NAME {message_count}" in metadata
-    ):
+    listed -= first
+    if listed.max(initial=0) >= message_count or (not first and f"ALTERNATIVE NAME {message_count}" in metadata):
         raise InputError(f"The file has both alternative 0 and alternative {message_count}; use 1 to {message_count}.")
     values = np.concatenate([np.tile(np.array(list(ranks.values()), float), voters) for voters, ranks in orders])
     entries = Entries(Pairs(np.arange(receiver_count, dtype=np.int32).repeat(sizes), listed), values)
-    hints.notes.append(
-        f"PrefLib orders: {format_count(receiver_count, 'voter')} in {format_count(len(orders), 'line')}"
-    )
+    counts = format_count(receiver_count, "voter"), format_count(len(orders), "line")
+    hints.notes.append("PrefLib orders: {} in {}".format(*counts))
     names = [clean_name(metadata.get(f"ALTERNATIVE NAME {j + first}", "")) or f"X{j + 1}" for j in range(message_count)]
     return SparseDraft(entries, name_all(None, receiver_count, "receiver"), names, heading="rank", naming="exact")

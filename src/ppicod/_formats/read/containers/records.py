@@ -22,9 +22,8 @@ def read(source: Source, hints: Hints) -> Grid | None:
         raise InputError(f"This is not valid JSON ({error}); correct it.") from None
     if records[0].get("format") == "ppicod-plan":
         raise InputError("This is a plan in JSON, not a problem; give the problem's file here.")
-    if not all(
-        isinstance(r, dict) and not any(isinstance(value, list | dict) for value in r.values()) for r in records
-    ):
+    is_flat = (isinstance(r, dict) and not any(isinstance(v, list | dict) for v in r.values()) for r in records)
+    if not all(is_flat):
         raise InputError(f"This JSON is nested, so its rows and columns are not evident; {_WAY_IN}.")
     keys = list(dict.fromkeys(chain.from_iterable(records)))
     rows = (["" if (value := record.get(key)) is None else str(value) for key in keys] for record in records)

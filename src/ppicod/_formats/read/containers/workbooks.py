@@ -10,7 +10,7 @@ from ppicod._errors import InputError
 from ppicod._formats.read.containers.archives import MAX_UNPACKED, ZIP, may_exceed_limit
 from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.containers.zip_members import member_pieces
-from ppicod._formats.read.draft import Hints, Row
+from ppicod._formats.read.draft import Hints
 from ppicod._formats.read.text.grid import WORKBOOK, Grid, find_grid
 from ppicod._formats.read.text.numbers import STORED_NUMBER, kind
 from ppicod._text import format_list, integer_if_whole
@@ -79,9 +79,13 @@ def _check_size(file: BinaryIO) -> None:
 
 
 def _text(cell: Any) -> str:
-    return (
-        repr(integer_if_whole(cell)) + STORED_NUMBER * (not cell.is_integer()) if isinstance(cell, float) else str(cell)
-    )
+    if isinstance(cell, float):
+        return repr(integer_if_whole(cell)) + STORED_NUMBER * (not cell.is_integer())
+    return str(cell)
+
+
+def _has_ranks(rows: list[list[Any]]) -> bool:
+    return sum(kind(_text(cell)) in ("number", "word") for row in rows[:99] for cell in row[:99]) > 1
 
 
 def _load(file: BinaryIO, is_zip: bool, sheet: str | int | None) -> tuple[dict[str, list[list[Any]]], set[str]]:
@@ -92,10 +96,7 @@ def _load(file: BinaryIO, is_zip: bool, sheet: str | int | None) -> tuple[dict[s
         _check_size(file)
     file.seek(0)
     book = CalamineWorkbook.from_filelike(file)
-    names, hidden = (
-        book.sheet_names,
-        {meta.name for meta in book.sheets_metadata if meta.visible != SheetVisibleEnum.Visible},
-    )
+    names = book.sheet_names
     if sheet is not None:
         numbered = {str(k): name for k, name in enumerate(names, 1)}
         chosen = (numbered | {name.casefold(): name for name in names}).get(str(sheet).casefold())
@@ -103,14 +104,16 @@ def _load(file: BinaryIO, is_zip: bool, sheet: str | int | None) -> tuple[dict[s
             raise InputError(f"There is no sheet '{sheet}'; choose `sheet` from {format_list(names, 20)}.")
         names = [chosen]
     charts = {meta.name for meta in book.sheets_metadata if meta.typ != SheetTypeEnum.WorkSheet}
-    return {
-        name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names if name not in charts
-    }, hidden
+    sheets = ((name, book.get_sheet_by_name(name)) for name in names if name not in charts)
+    hidden = {meta.name for meta in book.sheets_metadata if meta.visible != SheetVisibleEnum.Visible}
+    return {name: cells.to_python(skip_empty_area=False) for name, cells in sheets}, hidden
 
 
-def _sheet_rows(file: BinaryIO, is_zip: bool, hints: Hints) -> Iterator[Row]:
+def read(source: Source, hints: Hints) -> Grid | None:
+    if not source.magic.startswith((ZIP, _OLD_OFFICE)):
+        return None
     try:
-        sheets, hidden = _load(file, is_zip, hints.sheet)
+        sheets, hidden = _load(source.file, source.magic.startswith(ZIP), hints.sheet)
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # A panic in the compiled reader is no Exception.
@@ -118,20 +121,10 @@ def _sheet_rows(file: BinaryIO, is_zip: bool, hints: Hints) -> Iterator[Row]:
             f"This is not a workbook that can be read ({error}); save it again as xlsx or CSV, without a password."
         ) from None
     filled = [name for name, rows in sheets.items() if any(cell != "" for row in rows for cell in row)]
-    # Sheets of notes do not compete with one that has ranks.
-    tables = [
-        name
-        for name in filled
-        if sum(kind(_text(c)) in ("number", "word") for r in sheets[name][:99] for c in r[:99]) > 1
-    ] or filled
+    tables = [name for name in filled if _has_ranks(sheets[name])] or filled  # Sheets of notes do not compete.
     tables = [name for name in tables if name not in hidden] or tables
     if len(tables) > 1:
         raise InputError(f"The workbook has several tables; choose `sheet` from {format_list(tables, 20)}.")
     hints.notes.extend(f"sheet '{name}'" for name in tables)
-    return ((k, list(map(_text, row))) for name in tables for k, row in enumerate(sheets[name], 1))
-
-
-def read(source: Source, hints: Hints) -> Grid | None:
-    if not source.magic.startswith((ZIP, _OLD_OFFICE)):
-        return None
-    return find_grid(_sheet_rows(source.file, source.magic.startswith(ZIP), hints), hints.notes, WORKBOOK, hints.titles)
+    rows = ((k, list(map(_text, row))) for name in tables for k, row in enumerate(sheets[name], 1))
+    return find_grid(rows, hints.notes, WORKBOOK, hints.titles)
