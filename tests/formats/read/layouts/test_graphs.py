@@ -280,3 +280,8 @@ def test_numbered_formats(content, file):
 
 def test_metis_may_have_a_vertex_with_no_edge(file):
     assert arcs_of(ppicod.read(file("3 1\n3\n\n1\n", "lone.graph"))) == {("1", "3"), ("3", "1")}
+
+
+def test_leda(file):
+    path = file("LEDA.GRAPH\nstring\nint\n-1\n3\n|{a}|\n|{b}|\n|{c}|\n2\n1 2 0 |{4}|\n2 3 0 |{3}|\n")
+    assert ppicod.read(path) == ppicod.read(nx.DiGraph(["ab", "bc"]))
