@@ -6,11 +6,11 @@ import numpy as np
 
 from ppicod._errors import InputError
 from ppicod._formats.read.draft import Draft, Hints
-from ppicod._formats.read.layouts import matrix_margins
 from ppicod._formats.read.layouts.headings import CLEAN_HEADER, usable_names
 from ppicod._formats.read.layouts.matrix_body import Body, first_values, read_body
 from ppicod._formats.read.layouts.matrix_header import tidy, without_dropped
-from ppicod._formats.read.text.grid import Grid, cell_at, extent, mostly_text, ragged
+from ppicod._formats.read.layouts.matrix_margins import has_names, header_by_numbers, header_by_words
+from ppicod._formats.read.text.grid import Grid, cell_at, extent, ragged
 from ppicod._formats.read.text.names import clean_name
 from ppicod._formats.read.text.numbers import BEYOND_ROW, BLANK, Numbers, kind
 from ppicod._model.problems.labels import role
@@ -31,45 +31,6 @@ def _drop_notes(body: Body, header: list[str] | None, hints: Hints) -> None:
     if header is not None and len(last) and empty[0] and role(body.first[0]) == "receiver":
         header[0] = body.first[0]
         body.keep(slice(1, None))
-
-
-def _numeric_header(body: Body, cells: list[str]) -> bool:
-    """Whether a first row of numbers is a header. Raises if that cannot be told."""
-    used = np.flatnonzero((body.values[:, 1:] > BLANK).any(axis=0)) + 1
-    top, others, corner = body.values[0, used], body.values[1:, 1:], kind(body.first[0])
-    if corner == "number":
-        top = np.append(first_values(Body(body.lines, body.first[:1], top), Numbers(None), 0), top)
-    if corner == "blank" and (top > BLANK).all() and len(np.unique(top)) == len(top):
-        below = [cell.strip() for cell in body.first[1:]]
-        if all(cell.isdecimal() for cell in below) and len(set(below)) == len(below):
-            if matrix_margins.counts_up(top, (0,)):
-                return True
-            raise matrix_margins.ask_about_header(body.lines[0], cells)
-    if corner == "text" and not mostly_text(body.first[1:1000]):
-        raise matrix_margins.ask_about_header(body.lines[0], cells)
-    if matrix_margins.could_be_ids(top, others, len(top)):
-        raise matrix_margins.ask_about_header(body.lines[0], cells)
-    return False
-
-
-def _has_names(body: Body, header: list[str] | None, hints: Hints, left: int) -> bool:
-    if hints.names is not None:
-        return hints.names
-    if body.values.shape[1] == 1:
-        return False
-    corner = header[0] if header else None
-    if corner and role(corner) == "message" and not hints.transpose:
-        raise InputError(
-            f"The first column is headed '{corner.strip()}', so the rows may be messages; give `transpose=True` if "
-            "they are, `names=True` if they are receivers, or `names=False` if that is the name of a message."
-        )
-    named = matrix_margins.names_by_words(corner, body.first)
-    if named is None:
-        column = first_values(body, Numbers(hints.decimal), left)
-        telling = len(column) > 2 or (len(column) == 2 and column[0] != 1)  # Two ranks are often 1 and 2.
-        if telling and matrix_margins.could_be_ids(column, body.values[:, 1:], body.values.shape[1]):
-            raise matrix_margins.ask_about_names(body.first)
-    return bool(named)
 
 
 def _refuse_totals(labels: list[str] | None, what: str, flag: str, given: bool | None) -> None:
@@ -100,21 +61,20 @@ def _used_columns(body: Body, header: list[str] | None, named: bool, hints: Hint
 
 
 def read_table(grid: Grid, hints: Hints) -> Draft:
-    has_header = matrix_margins.header_by_words(grid) if hints.header is None else hints.header
+    has_header = header_by_words(grid) if hints.header is None else hints.header
     grid = tidy(grid, hints) if has_header else without_dropped(grid, hints)
     left, header = grid.left, grid.head[0][1][grid.left :] if has_header else None
     right = max(left + len(header or ""), *(len(cells) for _, cells in grid.head))
     right = min(right, left + MAX_MESSAGES + 2)
     numbers = Numbers(hints.decimal, grid.local)
-    rows_under = grid.rows(int(header is not None))
-    body = read_body(grid, rows_under, left, right, numbers, header)
-    if has_header is None and _numeric_header(body, grid.head[0][1][left:]):
+    body = read_body(grid, right, numbers, header)
+    if has_header is None and header_by_numbers(body, grid.head[0][1][left:]):
         header = grid.head[0][1][left:]
         body.keep(slice(1, None))
     if not body.first:
         raise InputError("The table has a header but no rows under it; add a row per receiver.")
     _drop_notes(body, header, hints)
-    named = _has_names(body, header, hints, left)
+    named = has_names(body, header, hints, left)
     if not named:
         body.values[:, 0] = first_values(body, numbers, left)
     numbers.settle(hints.notes)

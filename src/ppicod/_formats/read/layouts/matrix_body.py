@@ -2,13 +2,11 @@
 
 import struct
 from array import array
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._formats.read.draft import Row
 from ppicod._formats.read.text.grid import Grid, cell_at, extent, ragged
 from ppicod._formats.read.text.numbers import BEYOND_ROW, Numbers, kind
 from ppicod._model.problems.cells import CELL_HELP
@@ -38,13 +36,11 @@ def _bad_cell(line: int, column: int, cell: str, label: str = "", remedy: str = 
     return InputError(f"{where} is '{cell.strip()[:60]}', which is not a rank; {CELL_HELP}{remedy}.")
 
 
-def read_body(
-    grid: Grid, rows: Iterator[Row], left: int, right: int, numbers: Numbers, header: list[str] | None
-) -> Body:
-    width = right - left
+def read_body(grid: Grid, right: int, numbers: Numbers, header: list[str] | None) -> Body:
+    left, width = grid.left, right - grid.left
     pack, store, lines, first = struct.Struct(f"{width}d").pack, bytearray(), array("q"), []
     most = min(MAX_RECEIVERS, MAX_CELLS // max(1, width - 1))
-    for line, row in rows:
+    for line, row in grid.rows(int(header is not None)):
         if (len(row) > right and extent(row) > right) or (left and "".join(row[:left]).strip() and header is None):
             raise ragged(line, extent(row), right)
         cells = row[left:right] or [""]
@@ -53,15 +49,10 @@ def read_body(
         try:
             store += pack(*numbers.row(cells), *[BEYOND_ROW] * (width - len(cells)))
         except ValueError:
-            for k, cell in enumerate(cells):
-                try:
-                    numbers[cell]
-                except ValueError:
-                    remedy = ", or give `header=True` if this row has the names" if not lines and not header else ""
-                    remedy += ", or give `drop` if the column has no ranks, or `layout='choices'` for ballots" * (
-                        not lines
-                    )
-                    raise _bad_cell(line, left + k, cell, cell_at(header or [], k), remedy) from None
+            remedy = ", or give `header=True` if this row has the names" * (not header)
+            remedy += ", or give `drop` if the column has no ranks, or `layout='choices'` for ballots"
+            k = next(k for k, cell in enumerate(cells) if not numbers.has(cell))
+            raise _bad_cell(line, left + k, cells[k], cell_at(header or [], k), "" if lines else remedy) from None
         lines.append(line)
         if grid.feed and len(store) > _BLOCKS_FROM and line > grid.head[-1][0] and len(row) == width > 1 and not left:
             from ppicod._formats.read.text.blocks import blocks
@@ -77,11 +68,9 @@ def read_body(
 
 
 def first_values(body: Body, numbers: Numbers, left: int) -> Array:
-    values = np.empty(len(body.first))
-    for i, cell in enumerate(body.first):
-        try:
-            values[i] = numbers[cell]
-        except ValueError:
-            remedy = ", or give `names=True` if this column has the receivers" + ("" if i else ", or `header=True`")
-            raise _bad_cell(body.lines[i], left, cell, remedy=remedy) from None
-    return values
+    try:
+        return np.array(numbers.row(body.first), float)
+    except ValueError:
+        i = next(i for i, cell in enumerate(body.first) if not numbers.has(cell))
+        remedy = ", or give `names=True` if this column has the receivers" + ("" if i else ", or `header=True`")
+        raise _bad_cell(body.lines[i], left, body.first[i], remedy=remedy) from None

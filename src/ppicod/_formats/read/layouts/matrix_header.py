@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import zip_longest
 
 from ppicod._errors import InputError, warn
 from ppicod._formats.read.draft import Hints
@@ -11,6 +12,7 @@ from ppicod._model.problems.labels import NAME_HEADINGS, heads_names, ordinal, r
 
 _ASIDES = ("remark", "time", "person", "key", "index", "receiver")  # Roles of columns of text that are not ranks.
 _MOST_HEADERS = 3
+_WIDE, _END, _FRONT = 1024, 64, 16  # In a wide table, asides stand at the ends. Past the front, they need a heading.
 
 
 def _with_corner(grid: Grid, hints: Hints) -> Grid:
@@ -35,21 +37,16 @@ def _has_ranks(cells: list[str]) -> bool:
 def _with_one_header(grid: Grid, hints: Hints) -> Grid:
     """Survey tools put the question, or the option, in a second row. That names the columns if the first does not."""
     for _ in range(_MOST_HEADERS - 1):
-        if (
-            len(grid.head) < 3
-            or _has_ranks(grid.head[1][1][grid.left + 1 :])
-            or not _has_ranks(grid.head[-1][1][grid.left + 1 :])
-        ):
+        rows = [cells[grid.left + 1 :] for _, cells in grid.head]
+        if len(rows) < 3 or _has_ranks(rows[1]) or not _has_ranks(rows[-1]):
             break
         (line, top), (other_line, second) = grid.head[:2]
         ranked = [k for k, cell in enumerate(grid.head[-1][1]) if k > grid.left and _has_ranks([cell])]
         if sum(kinds([cell_at(second, k)])["text"] for k in ranked) < max(2, len(ranked) / 2 + 1):
             break
         if len({cell_at(top, k).strip() for k in ranked} - {""}) < len(ranked):
-            top = [
-                cell_at(second, k) if k in ranked or not cell_at(top, k).strip() else top[k]
-                for k in range(max(len(top), len(second)))
-            ]
+            pairs = enumerate(zip_longest(top, second, fillvalue=""))
+            top = [lower if k in ranked or not upper.strip() else upper for k, (upper, lower) in pairs]
         warn("Line %d has no ranks, so it was taken for a second header.", other_line)
         hints.notes.append("a second header")
         grid = replace(grid, head=[(line, top), *grid.head[2:]])
@@ -76,36 +73,32 @@ def without_dropped(grid: Grid, hints: Hints) -> Grid:
     return _rearranged(grid, dropped)
 
 
+def _names_at(grid: Grid, is_text: dict[int, bool], first_is_aside: bool) -> int:
+    """The column of names. It is the first, unless a form or a database has put times or keys there."""
+    top, left = grid.head[0][1], grid.left
+    texts, second = names_column(top, [is_text.get(k, False) for k in range(len(top))]), role(cell_at(top, left + 1))
+    is_form = second == "time" and len({*grid.column(texts or 0)}) == len(grid.head)
+    is_better = texts == left + 1 or is_form or role(top[left]) not in ("receiver", "index")
+    if first_is_aside and texts is not None and is_better:
+        return texts
+    if first_is_aside and (second == "receiver" or (is_text[left] and second == "index")):
+        return left + 1
+    headed = (k for k in is_text if k > left and top[k].strip().lower() in NAME_HEADINGS)
+    return left if heads_names(top[left]) or is_text[left] else next(headed, left)
+
+
 def _with_names_first(grid: Grid, hints: Hints) -> Grid:
     top, left = grid.head[0][1], grid.left
-    if len(top) > 1024:  # Asides stand at the ends of a table this wide.
-        columns = [*range(left, left + 64), *range(len(top) - 64, len(top))]
-    else:
-        columns = list(range(left, len(top)))
-    columns = [k for k in columns if k < left + 16 or role(top[k])]
-    is_text = {k: mostly_text(cells := grid.column(k, 1)) and not any(map(ordinal, cells)) for k in columns}
+    ends = [*range(left, left + _END), *range(len(top) - _END, len(top))] if len(top) > _WIDE else range(left, len(top))
+    columns = {k: grid.column(k, 1) for k in ends if k < left + _FRONT or role(top[k])}
+    is_text = {k: mostly_text(cells) and not any(map(ordinal, cells)) for k, cells in columns.items()}
     first_is_aside = role(top[left]) in ("time", "person", "key") or (heads_names(top[left]) and not is_text[left])
-    names = left
-    if hints.names is not False:
-        texts = names_column(top, [is_text.get(k, False) for k in range(len(top))])
-        is_form = role(cell_at(top, left + 1)) == "time" and len({*grid.column(texts or 0)}) == len(grid.head)
-        is_better = texts == left + 1 or is_form or role(top[left]) not in ("receiver", "index")
-        if first_is_aside and texts is not None and is_better:
-            names = texts
-        elif first_is_aside and (
-            role(second := cell_at(top, left + 1)) == "receiver" or (is_text[left] and role(second) == "index")
-        ):
-            names = left + 1
-        elif not heads_names(top[left]) and not is_text[left]:
-            names = next((k for k in columns[1:] if top[k].strip().lower() in NAME_HEADINGS), left)
-    is_blank = {k: not _has_ranks(grid.column(k, 1)) for k in columns if role(top[k]) == "remark"}
+    names = left if hints.names is False else _names_at(grid, is_text, first_is_aside)
+    asides = {k for k in columns if is_text[k] and (role(top[k]) in _ASIDES or "name" in top[k].lower())}
+    asides |= {k for k, cells in columns.items() if role(top[k]) == "remark" and not _has_ranks(cells)}
     if any(role(top[k]) == "time" for k in columns):  # A form leaves blank what it did not ask.
-        is_blank |= {k: not "".join(grid.column(k, 1)).strip() for k in columns if role(top[k]) in _ASIDES[1:]}
-    asides = {
-        k
-        for k in columns[1:]
-        if k != names and ((is_text[k] and (role(top[k]) in _ASIDES or "name" in top[k].lower())) or is_blank.get(k))
-    }
+        asides |= {k for k, cells in columns.items() if role(top[k]) in _ASIDES and not "".join(cells).strip()}
+    asides -= {left, names}
     if names != left and first_is_aside and (is_text[left] or heads_names(top[left])):
         asides.add(left)
     hints.ignored.extend(grid.ignoring(sorted(asides)))
@@ -116,12 +109,8 @@ def _with_names_first(grid: Grid, hints: Hints) -> Grid:
 
 def _with_ordinals_as_numbers(grid: Grid, hints: Hints) -> Grid:
     start = grid.left + (not all(ordinal(cell) or not cell.strip() for cell in grid.column(grid.left, 1)))
-    if not any(
-        ordinal(cell)
-        for _, cells in grid.head[1:]
-        for cell in cells[start : start + 64]
-        if cell[-1:].isalpha() or cell[:1].isalpha()
-    ):
+    cells = {cell for _, cells in grid.head[1:] for cell in cells[start : start + _END]}
+    if not any(ordinal(cell) for cell in cells if cell[-1:].isalpha() or cell[:1].isalpha()):
         return grid
     hints.refuse("cells such as '1st choice', where lower is better", "scores")
     hints.notes.append("cells such as '1st choice' as ranks")

@@ -21,6 +21,10 @@ def are_bits(cells: Iterable[str]) -> bool:
     return all(cell.strip().lower() in BITS or _NUMERIC_BIT.fullmatch(cell.strip()) for cell in cells)
 
 
+def _as_digit(cell: str) -> str:
+    return BITS.get(cell.strip().lower(), cell) if cell.strip() else cell
+
+
 def read_zero_one(grid: Grid, hints: Hints) -> Draft:
     """As a table, in which a first row or column of bits is not doubted, and truth values are bits too."""
     top, first = grid.head[0][1][grid.left : grid.right], grid.column(grid.left, 1)
@@ -33,20 +37,11 @@ def read_zero_one(grid: Grid, hints: Hints) -> Draft:
         numbers = [cell.strip() for cell in top[1:] if kind(cell) == "number"]
         counts = len(numbers) > 1 and all(map(str.isdecimal, numbers)) and (np.diff([*map(float, numbers)]) > 0).all()
         header = not are_bits(top[1:]) and bool(counts or len(numbers) < len(top) - 1)
-    names = (
-        hints.names
-        if hints.names is not None
-        else not are_bits(first) or (header and (heads_names(top[0]) or grid.with_corner() is not grid))
-    )
+    is_headed = header and (heads_names(top[0]) or grid.with_corner() is not grid)
+    names = not are_bits(first) or is_headed if hints.names is None else hints.names
     start = grid.left + names
     if any(kind(cell) != "number" for _, cells in grid.head[header:] for cell in cells[start:]):
-        grid = grid.edited(
-            lambda cells: [
-                *cells[:start],
-                *(BITS.get(c.strip().lower(), c) if c.strip() else c for c in cells[start:]),
-            ],
-            header,
-        )
+        grid = grid.edited(lambda cells: [*cells[:start], *map(_as_digit, cells[start:])], header)
     return read_table(grid, replace(hints, header=header, names=names, missing=hints.missing or "known"))
 
 

@@ -41,11 +41,8 @@ def _numbers(rows: list[tuple[int, list[str]]]) -> Array:
         if len(cells) != len(rows[0][1]):
             raise InputError(f"Line {line} has {len(cells)} numbers, not {len(rows[0][1])}; make the rows equal.")
         for k, cell in enumerate(cells):
-            try:
-                if not numbers[cell] > BLANK:
-                    raise ValueError(cell)
-            except ValueError:
-                raise InputError(f"Line {line}, column {k + 1} is '{cell}'; write a number.") from None
+            if not (numbers.has(cell) and numbers[cell] > BLANK):
+                raise InputError(f"Line {line}, column {k + 1} is '{cell}'; write a number.")
     numbers.settle([])
     return np.array([numbers.row(cells) for _, cells in rows], ndmin=2)
 

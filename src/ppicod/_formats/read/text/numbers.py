@@ -80,6 +80,12 @@ class Numbers(dict[str, float]):
             self[cell] = value
         return value
 
+    def has(self, cell: str) -> bool:
+        try:
+            return isinstance(self[cell], float)
+        except ValueError:
+            return False
+
     def row(self, cells: list[str]) -> Sequence[float]:
         return itemgetter(*cells)(self) if len(cells) > 1 else [self[cell] for cell in cells]
 
