@@ -39,14 +39,9 @@ def graph_draft(names: Sequence[object], tails: Array, heads: Array, directed: b
 def suggest(grid: Grid, hints: Hints) -> Evidence:
     top = grid.head[0][1][grid.left :]
     if hints.header is not False and (heads_edges(top) or (not top[0].strip() and heads_edges(top[1:]))):
-        has_words = any(kinds(cells)["word"] for _, cells in grid.head)
-        return (
-            Evidence.NONE
-            if has_words
-            else Evidence.RIVAL
-            if top[-1].strip().lower() in ("v", "v2")
-            else Evidence.DECLARED
-        )
+        if any(kinds(cells)["word"] for _, cells in grid.head):
+            return Evidence.NONE
+        return Evidence.RIVAL if top[-1].strip().lower() in ("v", "v2") else Evidence.DECLARED
     if any(cell.strip() in _ARROWS for cell in top[1:2]):
         return Evidence.DECLARED
     pairs = [tuple(cell.strip() for cell in cells[grid.left : extent(cells)]) for _, cells in grid.head]
@@ -54,14 +49,9 @@ def suggest(grid: Grid, hints: Hints) -> Evidence:
     if len(set(pairs)) < max(_FEWEST_EDGES, len(pairs)) or any(len(set(pair)) != 2 or len(pair) != 2 for pair in pairs):
         return Evidence.NONE
     tails, heads = map(set, zip(*pairs, strict=True))
-    are_vertices = all(end.isdecimal() or kind(end) == "text" for end in tails | heads)
-    return (
-        Evidence.RIVAL
-        if are_vertices
-        and (tails & heads or max(len(tails), len(heads)) < len(pairs))
-        and len({kind(end) for end in tails | heads}) == 1
-        else Evidence.NONE
-    )
+    are_vertices = all(map(str.isdecimal, tails | heads)) or set(map(kind, tails | heads)) == {"text"}
+    touch = tails & heads or max(len(tails), len(heads)) < len(pairs)
+    return Evidence.RIVAL if are_vertices and touch else Evidence.NONE
 
 
 def as_adjacency(draft: AnyDraft, hints: Hints) -> SparseDraft:

@@ -41,15 +41,9 @@ def names_column(headings: list[str], is_text: list[bool]) -> int | None:
     """Of the columns of text, the one whose heading best says that it names the receivers."""
 
     def merit(k: int) -> int:
-        heading = headings[k].lower()
-        says = [
-            role(heading) == "receiver",
-            "name" in heading,
-            "mail" in heading,
-            heads_names(heading),
-            role(headings[k]) == "key",
-        ]
-        return len(says) - says.index(True) if any(says) else -1 if role(heading) else 0
+        word = headings[k].lower()
+        says = [role(word) == "receiver", "name" in word, "mail" in word, heads_names(word), role(headings[k]) == "key"]
+        return len(says) - says.index(True) if any(says) else -1 if role(word) else 0
 
     return max((k for k, text in enumerate(is_text) if text and merit(k) >= 0), key=merit, default=None)
 

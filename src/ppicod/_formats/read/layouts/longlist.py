@@ -24,6 +24,7 @@ from ppicod._types import Array
 _CHOOSE = "choose them with `columns`: the receiver, the message and the value"
 _VALUE_ROLES = ("rank", "score", "value")
 _WIDEST, _WIDEST_BARE = 8, 4  # A list without telling headings has few columns, and one of numbers alone fewer.
+_OWN_PAIRS = 0.9  # Of the lines of a list, which seldom gives a receiver a message twice.
 _FEWEST_LINES = 4  # Fewer lines of numbers are no evidence of a list.
 
 
@@ -34,27 +35,22 @@ def _start(grid: Grid) -> int:
 
 
 def _by_headings(grid: Grid) -> Evidence:
-    roles = [role(cell) for cell in grid.head[0][1]]
-    has_value = any(name in roles for name in _VALUE_ROLES)
-    if "receiver" not in roles or not ("message" in roles or "key" in roles or has_value):
+    roles, left = [role(cell) for cell in grid.head[0][1]], _start(grid)
+    if "receiver" not in roles:
         return Evidence.NONE
-    if "message" not in roles:
-        is_narrow = sum(name != "time" for name in roles[_start(grid) : grid.right]) == 3
-        if not has_value and "key" in roles and grid.right - _start(grid) == 2:
-            return Evidence.DECLARED
-        if not has_value or not (is_narrow or "key" in roles):
+    who = grid.column(roles.index("receiver"), 1)
+    has_value, repeats = any(name in roles for name in _VALUE_ROLES), len(set(who)) < len(who)
+    if "message" in roles:  # A table may have a message that is called "film".
+        found = kinds(what := grid.column(roles.index("message"), 1))
+        if (found["word"] and not found["text"]) or (has_brackets(what) and not repeats):
             return Evidence.NONE
-        who = grid.column(roles.index("receiver"), 1)
-        has_text = any(
-            mostly_text(grid.column(k, 1)) for k, name in enumerate(roles) if name is None and k >= _start(grid)
-        )
-        return Evidence.DECLARED if "key" in roles or has_text or len(set(who)) < len(who) else Evidence.RIVAL
-    # A table may have a message that is called "film".
-    who, what = (grid.column(roles.index(name), 1) for name in ("receiver", "message"))
-    found = kinds(what)
-    if (found["word"] and not found["text"]) or (has_brackets(what) and len(set(who)) == len(who)):
+        return Evidence.DECLARED if found["text"] or repeats or has_value else Evidence.EQUAL
+    if "key" in roles and (has_value or grid.right - left == 2):
+        return Evidence.DECLARED
+    if not has_value or sum(name != "time" for name in roles[left : grid.right]) != 3:
         return Evidence.NONE
-    return Evidence.DECLARED if found["text"] or len(set(who)) < len(who) or has_value else Evidence.EQUAL
+    has_text = any(mostly_text(grid.column(k, 1)) for k, name in enumerate(roles) if name is None and k >= left)
+    return Evidence.DECLARED if has_text or repeats else Evidence.RIVAL
 
 
 def _by_cells(grid: Grid, hints: Hints) -> Evidence:
@@ -68,7 +64,7 @@ def _by_cells(grid: Grid, hints: Hints) -> Evidence:
         is_form = role(cell_at(top, left)) == "time" or (grid.right - left > 3 and not repeats and skip)
         return Evidence.NONE if is_form or mostly_text(third) else Evidence.LIKELY
     are_ids = all(cell.strip().isdecimal() for cell in second) and set(kinds(first)) <= {"number", "text"}
-    if not are_ids or len(set(zip(first, second, strict=True))) <= 0.9 * len(first):
+    if not are_ids or len(set(zip(first, second, strict=True))) <= _OWN_PAIRS * len(first):
         return Evidence.NONE
     if skip and role(cell_at(top, left + 2)) in _VALUE_ROLES and (repeats or role(cell_at(top, left + 1)) == "key"):
         return Evidence.DECLARED
@@ -93,7 +89,7 @@ def convinces(draft: AnyDraft) -> bool:
     pairs = len(np.unique(receivers.astype(np.int64) * len(draft.messages) + messages))
     are_named = not str(draft.receivers[0]).isdecimal()  # A name each, with a whole rank beside it, is any table.
     has_several = len(draft.receivers) < pairs or (len(draft.messages) < pairs and not are_named)
-    return pairs > 0.9 * len(receivers) and (has_several or pairs < _FEWEST_LINES)
+    return pairs > _OWN_PAIRS * len(receivers) and (has_several or pairs < _FEWEST_LINES)
 
 
 def _columns(grid: Grid, hints: Hints) -> Sequence[int]:
@@ -105,36 +101,23 @@ def _columns(grid: Grid, hints: Hints) -> Sequence[int]:
         if len(set(chosen)) < len(chosen):
             raise InputError("`columns` names a column twice; give different ones.")
         return chosen
-    if (
-        receiver := column_for(top, "receiver")
-        if hints.header is not False and (heads_list(top) or kind(cell_at(top, left + 2)) == "text")
-        else None
-    ) is None:
+    is_headed = hints.header is not False and (heads_list(top) or kind(cell_at(top, left + 2)) == "text")
+    if not is_headed or (receiver := column_for(top, "receiver")) is None:
         # A fourth column of seconds since 1970 is how MovieLens ends its lines.
-        is_timed = grid.right - left == 4 and all(
-            re.fullmatch(r"[0-9]{9,13}", cell.strip()) for cell in grid.column(left + 3, 1)
-        )
-        if grid.right - left - is_timed not in (2, 3):
-            raise InputError(
-                f"The list has {grid.right - left} columns and no headings that say which to use; {_CHOOSE}."
-            )
+        width = grid.right - left
+        is_timed = width == 4 and all(re.fullmatch(r"\s*[0-9]{9,13}\s*", cell) for cell in grid.column(left + 3, 1))
+        if width - is_timed not in (2, 3):
+            raise InputError(f"The list has {width} columns and no headings that say which to use; {_CHOOSE}.")
         return range(left, grid.right - is_timed)
-    message, value = (
-        column_for(top, "message", "key"),
-        column_for(top, *(("score", "value", "rank") if hints.scores else _VALUE_ROLES)),
-    )
-    others = [
-        k
-        for k, cell in enumerate(top)
-        if k not in (receiver, message, value) and not heads_names(cell) and role(cell) != "time"
-    ]
+    message = column_for(top, "message", "key")
+    value = column_for(top, *(("score", "value", "rank") if hints.scores else _VALUE_ROLES))
+    others = [k for k, cell in enumerate(top) if not heads_names(cell) and role(cell) != "time"]
+    others = [k for k in others if k not in (message, value)]
     if message is not None and value is None and not others:
         return receiver, message
     if len(others) != [message, value].count(None) and None in (message, value):
-        raise InputError(
-            f"Of the columns {format_list(top, 12)}, none is headed {'item' if value else 'rank, score or value'}; "
-            f"{_CHOOSE}."
-        )
+        lacking = "item" if value else "rank, score or value"
+        raise InputError(f"Of the columns {format_list(top, 12)}, none is headed {lacking}; {_CHOOSE}.")
     return receiver, others.pop(0) if message is None else message, others.pop(0) if value is None else value
 
 
