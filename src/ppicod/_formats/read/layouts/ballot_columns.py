@@ -7,13 +7,13 @@ from ppicod._errors import InputError
 from ppicod._formats.read.draft import Hints
 from ppicod._formats.read.layouts.headings import named_column, names_column
 from ppicod._formats.read.text.grid import Grid, cell_at, mostly_text
-from ppicod._formats.read.text.lists import entries, is_bracketed
+from ppicod._formats.read.text.lists import entries, entry_names, is_bracketed
 from ppicod._formats.read.text.numbers import kind
 from ppicod._model.problems.labels import heads_holdings, heads_names, ordinal, role
 from ppicod._text import format_list
 
 _NEVER_LISTS = ("remark", "receiver", "index")
-_WIDEST = 64  # Columns in which a list is looked for.
+WIDEST = 64  # Columns in which a list is looked for.
 _RECURRING = 0.8  # Messages recur in lists, unlike the parts of names: there are at most this many for each entry.
 
 
@@ -65,7 +65,7 @@ def _mark(cells: list[str], is_sure: bool) -> str | None:
 def packed_columns(grid: Grid, is_sure: bool = False) -> list[Packed]:
     """Those that may have the choices. If the rows are sure to be ballots, a lone column needs no evidence."""
     top, found = grid.head[0][1], []
-    columns = range(grid.left, min(max(grid.right, len(top)), grid.left + _WIDEST))
+    columns = range(grid.left, min(max(grid.right, len(top)), grid.left + WIDEST))
     for k in (k for k in columns if is_bracketed(cell := cell_at(top, k)) or role(cell) not in _NEVER_LISTS):
         if mark := _mark(grid.column(k, int(len(grid.head) > 1)), is_sure and grid.right - 1 == k <= grid.left + 1):
             found.append(Packed(k, mark))
@@ -74,7 +74,7 @@ def packed_columns(grid: Grid, is_sure: bool = False) -> list[Packed]:
 
 
 def _listed(grid: Grid, packed: Packed) -> set[str]:
-    return {entry[0].strip() for cell in grid.column(packed.column, 1) for entry in entries(cell, packed.mark) if entry}
+    return {name.strip() for cell in grid.column(packed.column, 1) for name in entry_names(cell, packed.mark)}
 
 
 def _held_column(grid: Grid, choices: list[Packed], free: list[int]) -> Packed | None:

@@ -9,6 +9,7 @@ import numpy as np
 from ppicod._errors import InputError, warn
 from ppicod._formats.read.draft import Hints, SparseDraft
 from ppicod._formats.read.layouts.ballot_columns import (
+    WIDEST,
     Columns,
     ballot_columns,
     has_brackets,
@@ -19,7 +20,7 @@ from ppicod._formats.read.layouts.evidence import Evidence
 from ppicod._formats.read.layouts.headings import usable_names
 from ppicod._formats.read.layouts.register import Register
 from ppicod._formats.read.text.grid import Grid, cell_at, kinds
-from ppicod._formats.read.text.lists import GAPS, entries, is_bracketed
+from ppicod._formats.read.text.lists import GAPS, entries, entry_names, is_bracketed
 from ppicod._formats.read.text.names import clean_name
 from ppicod._model.problems.entries import Entries, Pairs
 from ppicod._model.problems.limits import check_sparse_size
@@ -40,7 +41,7 @@ def suggest(grid: Grid, hints: Hints) -> Evidence:
         # With numbers under it, "choice 1" may be the name of a message. "1st choice" is not.
         is_explicit = all(re.search(r"(st|nd|rd|th)[\W_]*[a-z]{4}", top[k].lower()) for k in ranked)
         return Evidence.LIKELY if is_explicit else Evidence.RIVAL
-    if len(top) >= 64 or any(kinds(cells[grid.left + 1 :])["word"] for _, cells in grid.head):
+    if len(top) >= WIDEST or any(kinds(cells[grid.left + 1 :])["word"] for _, cells in grid.head):
         return Evidence.NONE
     if len(packed := packed_columns(grid)) != 1:
         return Evidence.NONE
@@ -90,26 +91,20 @@ def read_choices(grid: Grid, hints: Hints) -> SparseDraft:
     skip, packed, held = int(columns.has_header), columns.packed, columns.held
     is_scored = bool(packed and _is_scored(grid.column(packed.column, skip), packed.mark))
     hints.refuse("ballots", "transpose", *["scores"] * (not is_scored))
-    receivers, ballots, holdings, repeat = list[str](), list[list[Choice]](), list[list[str]](), 0
-    count = 0
+    receivers, ballots, holdings, repeat, count = list[str](), list[list[Choice]](), list[list[str]](), 0, 0
     for line, cells in grid.rows_within(width, skip) if columns.ranked or packed else grid.rows(skip):
         found = _choices(line, cells, columns, grid.left, is_scored)
         row = [(name, value) for cell, value in found if (name := clean_name(cell)) and name not in GAPS]
         repeat = repeat or line * (len(dict(row)) < len(row))
         ballots.append(row)
-        holdings.append(
-            [entry[0] for entry in entries(cell_at(cells, held.column), held.mark) if entry] if held else []
-        )
+        holdings.append(entry_names(cell_at(cells, held.column), held.mark) if held else [])
         receivers.append(clean_name(cell_at(cells, columns.names or 0)))
         check_sparse_size(len(receivers), 1, count := count + len(row))
     if not any(ballots):
         raise InputError("The ballots name no messages; give each receiver's from the best.")
     hints.notes.append("ballots, with each receiver's messages from the best")
-    if (
-        is_scored
-        and not (hints.scores or hints.ranks)
-        and all(a[1] >= b[1] for row in ballots for a, b in pairwise(row))
-    ):
+    is_falling = (a[1] >= b[1] for row in ballots for a, b in pairwise(row))
+    if is_scored and not (hints.scores or hints.ranks) and all(is_falling):
         hints.notes.append("the falling number beside each message as its score")
         ballots, is_scored = list(map(_by_score, ballots)), False
     listed, messages = _entries(ballots, holdings)
@@ -138,6 +133,5 @@ def _entries(ballots: list[list[Choice]], holdings: list[list[str]]) -> tuple[En
     owners, columns, values = np.array([(i, *cell) for i, row in enumerate(firsts) for cell in row.items()]).T
     held = [(i, messages[name]) for i, row in enumerate(holdings) for name in row if name.strip() not in {"", *GAPS}]
     cells = Pairs(owners.astype(np.int32), columns.astype(np.int32))
-    return Entries(cells, values.astype(float), Pairs(*np.array(held, np.int32).reshape(-1, 2).T)), messages.listed(
-        "message"
-    )
+    holding_pairs = Pairs(*np.array(held, np.int32).reshape(-1, 2).T)
+    return Entries(cells, values.astype(float), holding_pairs), messages.listed("message")

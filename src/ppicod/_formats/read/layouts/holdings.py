@@ -1,7 +1,9 @@
 """The `known` file: what each receiver holds, as pairs, as a row of messages each, or as a matrix of 0 and 1."""
 
-from collections.abc import Container, Iterator, Sequence
+import re
+from collections.abc import Container, Iterator, Sequence, Set
 from dataclasses import replace
+from functools import partial
 from itertools import filterfalse
 
 import numpy as np
@@ -11,8 +13,8 @@ from ppicod._formats.read.draft import AnyDraft, Hints, names_of
 from ppicod._formats.read.layouts.headings import column_for
 from ppicod._formats.read.layouts.zero_one import are_bits, ones_of, read_zero_one
 from ppicod._formats.read.text.columns import Batch, batches, unfolded_batches
-from ppicod._formats.read.text.grid import Grid, cell_at, extent
-from ppicod._formats.read.text.lists import entries
+from ppicod._formats.read.text.grid import Grid, cell_at, extent, kinds
+from ppicod._formats.read.text.lists import entry_names
 from ppicod._formats.read.text.names import clean_name
 from ppicod._formats.read.text.numbers import BITS, kind
 from ppicod._model.problems.entries import Pairs
@@ -28,125 +30,96 @@ _NO_FLAG = "Line {} has '{}' for whether it is held; write 1 or 0."
 
 def _without_titles(grid: Grid, receivers: Container[str]) -> Grid:
     """From the header, or else from the first row that is more than a lone cell that no receiver is called."""
-    for k, cells in enumerate(grid.possible_headers()):
-        filled = [cell for cell in cells if cell.strip()]
-        if clean_name(filled[0]) in receivers or (len(filled) > 1 and any(map(role, filled[:3]))):
-            titles = [row for _, row in grid.head[:k]]
-            is_header = clean_name(filled[0]) not in receivers
-            start = (
-                k
-                if is_header
-                else next((t for t, row in enumerate(titles) if sum(bool(c.strip()) for c in row) > 1), k)
-            )
-            head = grid.head[start:]
-            return replace(grid, head=head, right=max(extent(row) for _, row in head))
+    rows = [[cell for cell in cells if cell.strip()] for cells in grid.possible_headers()]
+    for k, filled in enumerate(rows):
+        if clean_name(filled[0]) in receivers:
+            k = next((title for title in range(k) if len(rows[title]) > 1), k)
+        elif len(filled) < 2 or not any(map(role, filled[:3])):
+            continue
+        return replace(grid.from_row(k), right=max(extent(cells) for _, cells in grid.head[k:]))
     return grid
 
 
-def _is_matrix(grid: Grid, receivers: Sequence[str], messages: Sequence[str]) -> bool:
+def _is_matrix(grid: Grid, receivers: Container[str], messages: Set[str]) -> bool:
     """Whether there is a bit for each message, where the same cells could not as well be the names of messages."""
-    top, body = grid.head[0][1][grid.left :], [cells[grid.left :] for _, cells in grid.head[1:]]
+    top, *body = (cells[grid.left :] for _, cells in grid.head)
     if not all(are_bits(cells[1:]) for cells in body) or heads_list(top) or len(top) < 2:
         return False
-    headings = [clean_name(cell) for cell in top[1:] if cell.strip()]
-    if (
-        body
-        and len(headings) > 1
-        and clean_name(top[0]) not in receivers
-        and not are_bits(top)
-        and set(headings) <= set(messages)
-    ):
+    headings, is_receiver = [clean_name(cell) for cell in top[1:] if cell.strip()], clean_name(top[0]) in receivers
+    if body and len(headings) > 1 and not is_receiver and not are_bits(top) and set(headings) <= messages:
         return True
     cells = [[cell.strip() for cell in row[1:] if cell.strip()] for row in [top, *body]]
-    could_be_names = (
-        all(len(set(row)) == len(row) and set(row) <= set(messages) for row in cells)
-        and clean_name(top[0]) in receivers
-    )
+    could_be_names = is_receiver and all(len(set(row)) == len(row) and set(row) <= messages for row in cells)
     is_wide = len(top) in (len(messages), len(messages) + 1) or len(top) > 3
     return is_wide and not could_be_names and (bool(body) or are_bits(top[1:])) and any(cells[-1:] + cells[1:])
 
 
-def _with_messages_alone(grid: Grid, messages: Sequence[str], hints: Hints) -> Grid:
+def _with_messages_alone(grid: Grid, messages: Set[str], hints: Hints) -> Grid:
     """Under a header that names every message: the receivers first, and no column about anything else."""
-    top, named = [clean_name(cell) for cell in grid.head[0][1]], set(messages)
-    who = next((k for k, name in enumerate(top) if name and name not in named and heads_names(name)), None)
-    kept = [k for k, name in enumerate(top) if name in named]
-    if who is None or len(kept) != len(named) or len(kept) < 2 or [who, *kept] == list(range(grid.left, len(top))):
+    top = [clean_name(cell) for cell in grid.head[0][1]]
+    who = next((k for k, name in enumerate(top) if name and name not in messages and heads_names(name)), None)
+    kept = [k for k, name in enumerate(top) if name in messages]
+    if who is None or not 1 < len(kept) == len(messages) or [who, *kept] == list(range(grid.left, len(top))):
         return grid
-    hints.ignored.extend(grid.ignoring(k for k, name in enumerate(top) if k != who and name not in named))
+    hints.ignored.extend(grid.ignoring(k for k, name in enumerate(top) if k != who and name not in messages))
     return replace(grid.edited(lambda row: [cell_at(row, k) for k in (who, *kept)]), left=0, right=len(kept) + 1)
 
 
-def _unpacked(grid: Grid, messages: Container[str]) -> Grid:
-    """With a cell for each message, if the second column has lists of them."""
+def _unfolded(grid: Grid, has_header: bool, messages: Container[str]) -> Iterator[Batch]:
+    """Of rows that have a receiver and then messages: a cell each, or in the second cell as a list."""
+
+    def names(cell: str, mark: str) -> list[str]:
+        return [cell] if clean_name(cell) in messages else entry_names(cell, mark)
+
     start = grid.left + 1
     cells = [cell for cell in grid.column(start) if clean_name(cell) not in messages]
     for mark in ";|, " if grid.right == start + 1 else "":
-
-        def names(cell: str, mark: str = mark) -> list[str]:
-            return [cell] if clean_name(cell) in messages else [entry[0] for entry in entries(cell, mark) if entry]
-
-        lists = ([*filter(None, map(clean_name, names(cell)))] for cell in cells)
+        lists = ([*filter(None, map(clean_name, names(cell, mark)))] for cell in cells)
         if any(listed and all(name in messages for name in listed) for listed in lists):
-            return grid.edited(lambda row: [*row[:start], *(name for cell in row[start:] for name in names(cell))])
-    return grid
+            return unfolded_batches(grid, has_header, partial(names, mark=mark))
+    return unfolded_batches(grid, has_header)
 
 
-def _under_any_heading(
-    grid: Grid, receivers: Container[str], messages: Container[str], notes: list[str]
-) -> Iterator[Batch]:
-    """Two columns, of which the receivers are in the one that has more of their names."""
-    columns, top = [grid.left, grid.left + 1], grid.head[0][1]
-    first, second = (sum(clean_name(cell) in receivers for cell in grid.column(k, 1)) for k in columns)
-    notes.append(f"the line '{top[grid.left].strip()},{top[grid.left + 1].strip()}' of `known` taken as a header")
-    if second > first and not first:
-        return batches(grid, columns[::-1], True, grid.left + 2, 0, _PAIR)
-    return unfolded_batches(_unpacked(grid, messages), True)
+def _headed_columns(grid: Grid, hints: Hints) -> list[int]:
+    """Of the receivers, the messages and perhaps whether they are held."""
+    top = grid.head[0][1]
+    who, what = column_for(top, "receiver", "index"), column_for(top, "message")
+    others = [k for k, cell in enumerate(top) if k not in (who, what) and cell.strip()]
+    what = next((k for k in others if role(top[k]) in (None, "key")), None) if what is None else what
+    if who is None or what is None:
+        raise InputError(f"The columns are {format_list(top, 12)}; head one receiver and one message.")
+    flags = [k for k in others if k != what and heads_holdings(top[k])]
+    flags = [k for k in flags if role(top[k]) == "flag"] or [k for k in flags if are_bits(grid.column(k, 1))]
+    unused = grid.ignoring(k for k in others if k not in (what, *flags[:1]))
+    hints.ignored.extend(column._replace(cells=[]) if flags else column for column in unused)  # A flag leaves no doubt.
+    return [who, what, *flags[:1]]
 
 
 def _batches(grid: Grid, receivers: Container[str], messages: Container[str], hints: Hints) -> Iterator[Batch]:
     """Of receivers, messages that they hold, and perhaps whether they do."""
-    top, corner = grid.head[0][1], clean_name(cell_at(grid.head[0][1], grid.left))
-    names = [clean_name(cell) for cell in top[grid.left : extent(top)]]
+    top, left = grid.head[0][1], grid.left
+    names = [clean_name(cell) for cell in top[left : extent(top)]]
     are_strange = all(name and name not in receivers and name not in messages for name in names)
     if len(names) == 2 and are_strange and len(grid.head) > 1 and not heads_list(top):
-        yield from _under_any_heading(grid, receivers, messages, hints.notes)
-        return
-    roles, width = [role(cell) for cell in top], max(len(cells) for _, cells in grid.head)
-    has_header = (
-        any(roles[grid.left : grid.left + 2])
-        and corner not in receivers
-        and (roles[grid.left] is not None or not corner)
-    )
-    if heads_list(top) or (has_header and {*roles} & {"key", "rank", "score", "value", "time", "flag"}):
-        who = column_for(top, "receiver", "index")
-        others = [k for k, cell in enumerate(top) if k != who and cell.strip() and roles[k] in (None, "key")]
-        what = others[0] if (what := column_for(top, "message")) is None and others else what
-        flags = [k for k, cell in enumerate(top) if heads_holdings(cell) and k not in (who, what)]
-        flags = [k for k in flags if roles[k] == "flag"] or [k for k in flags if are_bits(grid.column(k, 1))]
-        flag = flags[0] if flags else None
-        if who is None or what is None:
-            raise InputError(f"The columns are {format_list(top, 12)}; head one receiver and one message.")
-        unused = grid.ignoring(k for k, cell in enumerate(top) if k not in (who, what, flag) and cell.strip())
-        if unused or flag is not None or what != who + 1 or who != grid.left:
-            hints.ignored.extend(column._replace(cells=[]) if flags else column for column in unused)
-            yield from batches(grid, [who, what, *flags[:1]], True, width, 0, _PAIR)
-            return
-    owners = grid.column(grid.left, has_header)
-    if (
-        len({extent(cells) for _, cells in grid.head}) == 1
-        and grid.right - grid.left > 2
-        and (
-            len(set(owners)) < len(owners)
-            or (has_header and not any(map(str.isdigit, top[grid.left + 1])))
-            or all(kind(cell) == "number" for cell in grid.column(grid.right - 1, has_header))
-        )
-    ):
-        warn(
-            "Every column of `known` after the first was read as messages held. If one is something else, head the "
-            "columns as in receiver,message,rating."
-        )
-    yield from unfolded_batches(_unpacked(grid, messages), has_header)
+        hints.notes.append(f"the line '{','.join(names)}' of `known` taken as a header")
+        first, second = (any(clean_name(cell) in receivers for cell in grid.column(k, 1)) for k in (left, left + 1))
+        if second and not first:
+            return batches(grid, [left + 1, left], True, left + 2, 0, _PAIR)
+        return _unfolded(grid, True, messages)
+    roles = [role(cell) for cell in top]
+    has_header = names[0] not in receivers and bool(roles[left] if names[0] else role(cell_at(top, left + 1)))
+    is_headed = heads_list(top) or (has_header and {*roles} & {"key", "rank", "score", "value", "time", "flag"})
+    if is_headed and ((columns := _headed_columns(grid, hints)) != [left, left + 1] or hints.ignored):
+        return batches(grid, columns, True, max(len(cells) for _, cells in grid.head), 0, _PAIR)
+    owners = grid.column(left, has_header)
+    if len({extent(cells) for _, cells in grid.head}) == 1 and grid.right - left > 2:
+        ends_in_numbers = set(kinds(grid.column(grid.right - 1, has_header))) <= {"number"}
+        if len(set(owners)) < len(owners) or (has_header and not re.search(r"\d", top[left + 1])) or ends_in_numbers:
+            warn(
+                "Every column of `known` after the first was read as messages held. If one is something else, head the "
+                "columns as in receiver,message,rating."
+            )
+    return _unfolded(grid, has_header, messages)
 
 
 def _truth(cell: str) -> bool:
@@ -185,13 +158,13 @@ def read_holdings(
         return _of_matrix(found, receivers, messages)
     rows = dict(zip(receivers, range(len(receivers)), strict=True))
     grid = _without_titles(found, rows)
-    if any(map(role, grid.head[0][1][:2])) and clean_name(grid.head[0][1][grid.left]) not in receivers:
+    if any(map(role, grid.head[0][1][:2])) and clean_name(grid.head[0][1][grid.left]) not in rows:
         grid = grid.with_corner()
-    grid = _with_messages_alone(grid, messages, hints)
-    if _is_matrix(grid, receivers, messages):
+    columns = {name: k for k, name in enumerate(messages)}
+    grid = _with_messages_alone(grid, columns.keys(), hints)
+    if _is_matrix(grid, rows, columns.keys()):
         hints.notes.append("`known` as a matrix of 0 and 1")
         return _of_matrix(read_zero_one(grid, Hints()), receivers, messages)
-    columns = {name: k for k, name in enumerate(messages)}
     pairs = _of_lists(_batches(grid, rows, columns, hints), rows, columns, may_add)
     if added := list(columns)[len(messages) :]:
         warn("Held, but ranked by nobody: %s.", format_list(added))
@@ -204,11 +177,11 @@ def read_holdings(
 def _of_lists(found: Iterator[Batch], rows: dict[str, int], columns: dict[str, int], may_add: bool) -> Pairs:
     parts, count = [], 0
     for batch in found:
-        for name in filterfalse(columns.__contains__, filter(None, batch.names(1))) if may_add else ():
+        names = batch.names(1)
+        for name in filterfalse(columns.__contains__, filter(None, names)) if may_add else ():
             columns[name] = len(columns)
-        pairs = np.array([batch.positions(0, rows), batch.positions(1, columns)])
-        if "" in (names := batch.names(1)):
-            pairs[1, np.array([not name for name in names])[batch.columns[1].codes]] = _NOTHING
+        places = np.array([columns.get(name, -1) if name else _NOTHING for name in names], np.int32)
+        pairs = np.array([batch.positions(0, rows), places[batch.columns[1].codes]])
         if len(batch.columns) > 2:
             pairs[1, ~batch.decode(2, _truth, bool, _NO_FLAG)] = _NOTHING
         for k in np.flatnonzero((pairs.min(axis=0) < 0) & (pairs[1] != _NOTHING))[:1]:

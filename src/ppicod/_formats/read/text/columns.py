@@ -6,7 +6,8 @@ then worked out once.
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import repeat
+from dataclasses import replace
+from itertools import chain, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -120,11 +121,14 @@ def batches(grid: Grid, wanted: Sequence[int], has_header: bool, width: int, lea
     return _batches(grid, wanted, has_header, width, checked)
 
 
-def unfolded_batches(grid: Grid, has_header: bool) -> Iterator[Batch]:
-    """Two columns that pair the first cell of each row with each of its others."""
-    left = grid.left
+def unfolded_batches(grid: Grid, has_header: bool, split: Callable[[str], list[str]] | None = None) -> Iterator[Batch]:
+    """Two columns that pair the first cell of each row with each of its others, or with what those `split` into."""
+    start = grid.left + 1
 
     def pairs(row: Row) -> list[Row]:
-        return [(row[0], [*row[1][: left + 1], cell]) for cell in row[1][left + 1 :]]
+        others = chain.from_iterable(map(split, row[1][start:])) if split else row[1][start:]
+        return [(row[0], [*row[1][:start], cell]) for cell in others]
 
-    return _batches(grid, (left, left + 1), has_header, left + 2, pairs)
+    return _batches(
+        replace(grid, feed=None, frame=None) if split else grid, (grid.left, start), has_header, start + 1, pairs
+    )

@@ -69,6 +69,10 @@ def entries(cell: str, mark: str) -> list[list[str]]:
     return [[word] for word in words] if words and all(any(map(str.isdigit, word)) for word in words) else listed
 
 
+def entry_names(cell: str, mark: str) -> list[str]:
+    return [entry[0] for entry in entries(cell, mark) if entry]
+
+
 def listed_names(text: str, whole: bool = False) -> list[str]:
     """The names in a list such as `a b`, `a, b` or `{'a', 'b'}`, or none for `-`. With `whole`, spaces part nothing."""
     text = clean_name(text).rstrip(",;").replace("set()", "")
