@@ -2,11 +2,9 @@
 
 import re
 from dataclasses import replace
-from typing import cast
 
 from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.draft import Hints
-from ppicod._formats.read.text.encodings import Text
 from ppicod._formats.read.text.grid import Grid, find_grid
 from ppicod._formats.read.text.lists import is_bracketed
 from ppicod._formats.read.text.separators import SEPARATORS, Feed, sniff
@@ -26,20 +24,19 @@ def _with_quotes(line: str) -> str:
     return '{}{}"{}"\n'.format(parts[1], parts[2] or ",", parts[3].replace('"', '""')) if parts else line
 
 
-def _feed(source: Source, hints: Hints) -> tuple[Feed, bool]:
-    """And whether its lines are the file's own. A list after a name is one cell, though programs add no quotes."""
+def _feed(source: Source, hints: Hints) -> Feed:
+    """A list after a name is one cell, though programs add no quotes."""
     lines = [line for line in source.start.splitlines() if line.strip()]
     lists = [parts for line in lines[1:] if (parts := _name_and_list(line))]
     if 2 * len(lists) >= len(lines) and any(re.search(r",|[\d']\s+[\d']", parts[3]) for parts in lists):
-        return Feed((), lists[0][2] or ",", cast(Text, map(_with_quotes, source.lines()))), False
+        return Feed(map(_with_quotes, source.lines()), lists[0][2] or ",")
     is_pairs = len(lines) > 1 and all(map(_PAIR.fullmatch, lines))
     if is_pairs and (hints.layout == "choices" or heads_names(lines[0].partition(",")[0])):
-        return Feed((), ",", source.lines()), True
-    return sniff(source.lines()), True
+        return Feed(source.lines(), ",")
+    return sniff(source.lines())
 
 
-def read(source: Source, hints: Hints) -> Grid:
-    feed, is_verbatim = _feed(source, hints)
+def read(source: Source, hints: Hints, feed: Feed | None = None) -> Grid:
+    feed = feed or _feed(source, hints)
     hints.notes.append(f"cells separated by {SEPARATORS[feed.separator]}")
-    grid = find_grid(feed.rows(), hints.notes, feed.separator, hints.titles)
-    return replace(grid, feed=feed) if is_verbatim else grid
+    return replace(find_grid(feed.rows(), hints.notes, feed.separator, hints.titles), feed=feed)

@@ -2,16 +2,15 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple, cast
 
 from ppicod._errors import InputError, warn
+from ppicod._formats.read.containers import delimited
 from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.draft import Hints, Row, SparseDraft
 from ppicod._formats.read.layouts.edge_lists import of_rows, without_gaps
-from ppicod._formats.read.text.encodings import Text
-from ppicod._formats.read.text.grid import Grid, find_grid
+from ppicod._formats.read.text.grid import Grid
 from ppicod._formats.read.text.lists import listed_names
-from ppicod._formats.read.text.separators import SEPARATORS, sniff
+from ppicod._formats.read.text.separators import sniff
 
 _DATA = re.compile(r"""(?<=[^\s:=>])[\s,;|]+"?\{(?:["'].*)?\}"?(?=[\s,;|]*$)""")  # NetworkX's, at the end of a line.
 _INNER_DATA = re.compile(r",\s*\{(?:['\"][^{}]*)?\}(?=\))")
@@ -52,23 +51,18 @@ def _is_groups(text: str) -> bool:
     return bool(_GROUP.search(text) and _FILLER.fullmatch(_GROUP.sub("", text)))
 
 
-class Notation(NamedTuple):
-    name: str
-    fits: Callable[[str], object]  # Whether a line is in it.
-    split: Callable[[str], Iterable[list[str]]]  # A line into pairs and lone vertices.
-
-
 def _has_arrows(text: str) -> bool:
     """A bare dash must be all that joins the line."""
     is_dashed = _DASH.search(text) and re.fullmatch(r"\w+\s*[-–—]\s*\w+(?:[,;]\s*\d+-\d+)*;?", text)
     return bool(_ARROW.search(text) or is_dashed)
 
 
-_NOTATIONS = (
-    Notation("arrows", _has_arrows, _arrows),
-    Notation("adjacency lists", re.compile(r"[^,;\t:]+:(?:[^:]*$|\s*[\[{(])").match, _neighbours),
-    Notation("pairs in brackets", _is_groups, _pairs),
-)
+# For each, whether a line is in it, and how that splits into pairs and lone vertices.
+_NOTATIONS: dict[str, tuple[Callable[[str], object], Callable[[str], Iterable[list[str]]]]] = {
+    "arrows": (_has_arrows, _arrows),
+    "adjacency lists": (re.compile(r"[^,;\t:]+:(?:[^:]*$|\s*[\[{(])").match, _neighbours),
+    "pairs in brackets": (_is_groups, _pairs),
+}
 
 
 def _bare(line: str) -> str:
@@ -81,18 +75,18 @@ def _statements(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
             yield line, text[1:-1] if re.fullmatch(r'"[^"]*"', text) else text
 
 
-def _in_notation(notation: Notation, lines: Iterable[str], notes: list[str]) -> Iterator[Row]:
-    has_begun = False
+def _in_notation(notation: str, lines: Iterable[str], notes: list[str]) -> Iterator[Row]:
+    (fits, split), has_begun = _NOTATIONS[notation], False
     for line, text in _statements(lines):
-        if notation.fits(text):
+        if fits(text):
             has_begun = True
-            yield from ((line, cells) for cells in notation.split(text))
+            yield from ((line, cells) for cells in split(text))
         elif not has_begun:
             notes.append(f"line {line} skipped as a title")
         elif len(names := listed_names(text.rstrip(";"))) == 1:
             yield line, names
         else:
-            raise InputError(f"Line {line} is not written like the others, as {notation.name}; correct it.")
+            raise InputError(f"Line {line} is not written like the others, as {notation}; correct it.")
 
 
 def _has_tuples(sample: list[str]) -> bool:
@@ -125,13 +119,10 @@ def read(source: Source, hints: Hints) -> Grid | SparseDraft | None:
         return of_rows(list(rows), hints, is_adjacency)
     joined = [text for text in sample if len(listed_names(text)) > 1] or sample
     body = joined[len(joined) == 2 and not re.search(r"[,;\t:>]", joined[0]) :]  # A title must not outvote one line.
-    for notation in () if is_adjacency or _has_dashed_names(body, hints) else _NOTATIONS:
-        if 2 * sum(bool(notation.fits(text)) for text in body) > len(body):
-            hints.notes.append(notation.name)
+    for notation, (fits, _) in () if is_adjacency or _has_dashed_names(body, hints) else _NOTATIONS.items():
+        if 2 * sum(bool(fits(text)) for text in body) > len(body):
+            hints.notes.append(notation)
             return of_rows(without_gaps([*_in_notation(notation, source.lines(), hints.notes)]), hints, False)
     if is_adjacency:
-        rows = ((line, listed_names(text)) for line, text in _statements(source.lines()))
-        return of_rows(list(rows), hints, is_adjacency=True)
-    feed = sniff(cast(Text, map(_bare, source.lines())))  # The grid gets no feed, so nothing asks for blocks of it.
-    hints.notes.append(f"cells separated by {SEPARATORS[feed.separator]}")
-    return find_grid(feed.rows(), hints.notes, feed.separator, titles=False)
+        return of_rows([(line, listed_names(text)) for line, text in _statements(source.lines())], hints, True)
+    return delimited.read(source, hints, sniff(map(_bare, source.lines())))

@@ -59,10 +59,8 @@ def entries(cell: str, mark: str) -> list[list[str]]:
     if not is_bracketed(text):
         return [[part] for part in text.split(None if mark == " " else mark)]
     if not _FLAT.fullmatch(text) and len(found := literal(f"[{text}]") or []) == 1:
-        whole = (
-            found[0].items() if isinstance(found[0], dict) else [found[0]] if isinstance(found[0], str) else found[0]
-        )
-        listed = list(map(_fields, whole))
+        whole = [found[0]] if isinstance(found[0], str) else found[0]
+        listed = list(map(_fields, whole.items() if isinstance(whole, dict) else whole))
     else:
         listed = [[part] for part in _COMMA.split(text[1:-1])] if text[0] == "[" else [[text]]
     words = listed[0][0].split() if len(listed) == 1 == len(listed[0]) else []  # NumPy prints no commas.

@@ -29,9 +29,8 @@ _SAMPLE_LINES, _SAMPLE_CHARACTERS, _SAMPLE_CELLS = 100, 1 << 18, 12
 class Feed:
     """Lines that are counted as they are taken, so that the fast path can take some and leave the rest."""
 
-    def __init__(self, ahead: Iterable[str], separator: str, text: Text | None = None, taken: int = 0) -> None:
-        self.separator, self.taken = separator, taken
-        self._text, self._lines, self._ahead = text, text or iter(()), deque(ahead)
+    def __init__(self, lines: Iterable[str], separator: str, ahead: Iterable[str] = (), taken: int = 0) -> None:
+        self._lines, self.separator, self._ahead, self.taken = iter(lines), separator, deque(ahead), taken
 
     def __iter__(self) -> "Feed":
         return self
@@ -42,8 +41,8 @@ class Feed:
         return line
 
     def block(self, size: int) -> str:
-        """Many lines as one text, or none while some that were looked at are waiting. They are not yet counted."""
-        return "" if self._ahead or self._text is None else self._text.block(size)
+        """Many of a file's own lines as one text, or none while some are waiting. They are not yet counted."""
+        return self._lines.block(size) if isinstance(self._lines, Text) and not self._ahead else ""
 
     def put_back(self, block: str) -> None:
         self._ahead.extend(line.lstrip("\ufeff").rstrip("\x1a") for line in io.StringIO(block, newline=""))
@@ -93,7 +92,7 @@ def _merit(sample: list[str], separator: str) -> float:
     return merit - 0.3
 
 
-def sniff(lines: Text) -> Feed:
+def sniff(lines: Iterator[str]) -> Feed:
     """Find the separator from the first lines."""
     head, size = [], 0
     for line in lines:
@@ -104,14 +103,14 @@ def sniff(lines: Text) -> Feed:
         if len(head) >= _SAMPLE_LINES or (size > _SAMPLE_CHARACTERS and len(head) > 3):
             break
     if head and (declared := re.fullmatch(r'"?sep=([\t;,|])"?\s*', head[0], re.IGNORECASE)):
-        return Feed(head[1:], declared[1], lines, 1)
+        return Feed(lines, declared[1], head[1:], 1)
     sample = [line for line in head if line.strip() and not line.startswith(("# ", "% "))]
     merits = {separator: _merit(sample, separator) for separator in SEPARATORS}
     # Where semicolons or tabs split every line, commas are decimal marks or parts of names.
     separator = max(merits, key=lambda s: merits[s] + 0.25 * (s in ("\t", ";", "::") and merits[s] >= 1))
     if merits[separator] <= 0:  # Most lines have one cell.
         separator = next((mark for mark in ",\t;" if any(mark in line for line in sample)), ",")
-    return Feed(head, separator, lines)
+    return Feed(lines, separator, head)
 
 
 @contextmanager
