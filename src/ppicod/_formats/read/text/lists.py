@@ -14,6 +14,7 @@ _TOKEN = re.compile(
     rf"""|{_WRAPPER}(?=\()|,\s*dtype=[^,()]*|(?P<bare>[^\s'"\[\](){{}},:][^"\[\](){{}},:]*)"""
 )
 _FLAT = re.compile(r"\[[\w ,.-]*\]")  # The usual list, which needs no parser.
+_FLAT_TEXT = re.compile(r"""\[(['"])[^'"\\]*\1(?:, ?\1[^'"\\]*\1)*\]""")  # Nor does this, of names in quotes.
 _COMMA = re.compile(r",(?![^(]*\))")  # Not one in the brackets of a title.
 _MARK = re.compile(r"[,;|\t]")
 _SIGNS = frozenset(["", "-", "−", "–", "—", "∅", "ø", "Ø"])
@@ -58,7 +59,9 @@ def entries(cell: str, mark: str) -> list[list[str]]:
     text = clean_name(cell)
     if not is_bracketed(text):
         return [[part] for part in text.split(None if mark == " " else mark)]
-    if not _FLAT.fullmatch(text) and len(found := literal(f"[{text}]") or []) == 1:
+    if quoted := _FLAT_TEXT.fullmatch(text):
+        listed = [[name] for name in text.split(quoted[1])[1::2]]
+    elif not _FLAT.fullmatch(text) and len(found := literal(f"[{text}]") or []) == 1:
         whole = [found[0]] if isinstance(found[0], str) else found[0]
         listed = list(map(_fields, whole.items() if isinstance(whole, dict) else whole))
     else:
