@@ -131,3 +131,16 @@ def test_two_numbers_in_a_cell_are_no_fraction(file):
 def test_a_row_of_titles_in_brackets_is_no_list(file):
     path = file("ana,[HD] Up,Heat [HD]\nbo,[SD] Up,Heat [HD]\n")
     assert read(path, layout="choices", missing="known").messages == ("[HD] Up", "Heat [HD]", "[SD] Up")
+
+
+@pytest.mark.parametrize("above", ["", "user{}items\n", "Top three\n\nuser{}items\n"])
+@pytest.mark.parametrize(("separator", "mark"), ["\t,", ("\t", ", "), "\t;", ",;", ",|", ", ", ";,", ";|"])
+def test_the_marks_of_a_list_do_not_pass_for_the_separator(above, separator, mark, file):
+    lines = [f"{user}{separator}{mark.join(map(str, top))}\n" for user, top in TOPS.items()]
+    assert read(file(above.format(separator) + "".join(lines)), layout="choices", missing="known") == EXPECTED
+
+
+@pytest.mark.parametrize("mark", "\t;|")
+def test_a_mark_in_quoted_names_is_no_separator(mark, file):
+    path = file(f'"a{mark}b",oak,elm\n"c{mark}d",elm,oak\n"e{mark}f",elm,oak\n')
+    assert read(path, layout="choices").receivers == (f"a{mark}b", f"c{mark}d", f"e{mark}f")

@@ -8,10 +8,8 @@ from ppicod._formats.read.draft import Hints
 from ppicod._formats.read.text.grid import Grid, find_grid
 from ppicod._formats.read.text.lists import is_bracketed
 from ppicod._formats.read.text.separators import SEPARATORS, Feed, sniff
-from ppicod._model.problems.labels import heads_names
 
 _ENDS_IN_LIST = re.compile(r'([^"\[{,;\t|]+?) *(?:([,;\t|])|[: ]) *([\[{].*[\]}])\s*')
-_PAIR = re.compile(r"[^,;\t| ]+,[^, ][^,]*")  # As in 7,310 42 88, where 7,310 is no number.
 
 
 def _name_and_list(line: str) -> re.Match[str] | None:
@@ -30,10 +28,7 @@ def _feed(source: Source, hints: Hints) -> Feed:
     lists = [parts for line in lines[1:] if (parts := _name_and_list(line))]
     if 2 * len(lists) >= len(lines) and any(re.search(r",|[\d']\s+[\d']", parts[3]) for parts in lists):
         return Feed(map(_with_quotes, source.lines()), lists[0][2] or ",")
-    is_pairs = len(lines) > 1 and all(map(_PAIR.fullmatch, lines))
-    if is_pairs and (hints.layout == "choices" or heads_names(lines[0].partition(",")[0])):
-        return Feed(source.lines(), ",")
-    return sniff(source.lines())
+    return sniff(source.lines(), are_ballots=hints.layout == "choices")
 
 
 def read(source: Source, hints: Hints, feed: Feed | None = None) -> Grid:

@@ -6,6 +6,7 @@ import re
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import dropwhile
 
 from ppicod._errors import InputError
 from ppicod._formats.read.draft import Row
@@ -69,12 +70,16 @@ class Feed:
             yield line, cells
 
 
-def _merit(sample: list[str], separator: str) -> float:
-    """How much the sample looks like a table when split this way."""
+def _rows(sample: list[str], separator: str) -> list[list[str]]:
     rows: list[list[str]] = []
     with suppress(InputError):
         rows.extend(cells for _, cells in Feed(sample, separator).rows())
-    if not rows:
+    return rows
+
+
+def _merit(sample: list[str], separator: str) -> float:
+    """How much the sample looks like a table when split this way."""
+    if not (rows := _rows(sample, separator)):
         return 0.0
     width = Counter(map(len, reversed(rows))).most_common(1)[0][0]
     if width == 1:
@@ -92,7 +97,17 @@ def _merit(sample: list[str], separator: str) -> float:
     return merit - 0.3
 
 
-def sniff(lines: Iterator[str]) -> Feed:
+def _is_outer(mark: str, inner: str, sample: list[str], are_ballots: bool) -> bool:
+    """Whether `inner` only parts a list in a cell, as in `Ann,7|9`. It then leaves the true separator in the names."""
+    lines = list(dropwhile(lambda line: mark not in line, sample))
+    left = [line for line in lines if re.search(rf"\S{re.escape(mark)}\S", line.partition(inner)[0])]
+    if len(lines) < 2 or 2 * len(left) <= len(lines):
+        return False
+    is_likely = are_ballots or mark == "\t" or inner not in lines[0].strip()  # Otherwise 1,5 may be a number.
+    return is_likely and len(widths := set(map(len, _rows(lines, mark)))) == 1 < min(widths)
+
+
+def sniff(lines: Iterator[str], are_ballots: bool = False) -> Feed:
     """Find the separator from the first lines."""
     head, size = [], 0
     for line in lines:
@@ -110,7 +125,8 @@ def sniff(lines: Iterator[str]) -> Feed:
     separator = max(merits, key=lambda s: merits[s] + 0.25 * (s in ("\t", ";", "::") and merits[s] >= 1))
     if merits[separator] <= 0:  # Most lines have one cell.
         separator = next((mark for mark in ",\t;" if any(mark in line for line in sample)), ",")
-    return Feed(lines, separator, head)
+    outer = (mark for mark in "\t;,|" if _is_outer(mark, separator, sample, are_ballots))
+    return Feed(lines, next(outer, separator), head)
 
 
 @contextmanager
