@@ -144,3 +144,9 @@ def test_the_marks_of_a_list_do_not_pass_for_the_separator(above, separator, mar
 def test_a_mark_in_quoted_names_is_no_separator(mark, file):
     path = file(f'"a{mark}b",oak,elm\n"c{mark}d",elm,oak\n"e{mark}f",elm,oak\n')
     assert read(path, layout="choices").receivers == (f"a{mark}b", f"c{mark}d", f"e{mark}f")
+
+
+@pytest.mark.parametrize("title", ["", "Film night\n", "Film night, March\n\n"])
+def test_a_short_first_ballot_is_no_title(title, file):
+    path = file(f"{title}ana,oak\nbo,elm,oak\ncy,elm,ash,oak\ndi,oak,ash,elm\n")
+    assert read(path, layout="choices", missing="known").receivers == ("ana", "bo", "cy", "di")

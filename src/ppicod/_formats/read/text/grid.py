@@ -143,6 +143,13 @@ def _titles(head: list[Row], right: int) -> int:
     return skip
 
 
+def _is_ballot(head: list[Row], k: int) -> bool:
+    """Whether it lists words that later rows list too, as neither a title nor a header does."""
+    listed = [cell.strip() for cell in head[k][1][1:200] if cell.strip()]
+    others = {cell.strip() for _, cells in head[k + 1 :] for cell in cells[1:200]}
+    return set(kinds(listed)) == {"text"} and not others.isdisjoint(listed)
+
+
 def find_grid(
     rows: Iterable[Row], notes: list[str], separator: str = "", titles: bool = True, comments: bool = True
 ) -> Grid:
@@ -161,7 +168,9 @@ def find_grid(
     ranked = [cells for _, cells in head if any(kind(cell) in ("number", "word") for cell in cells[:50])]
     reaches = Counter(map(extent, ranked or [cells for _, cells in head]))
     right = max(reaches, key=lambda reach: (reaches[reach], reach))
-    if titles and (skip := _titles(head, right)):
+    if (skip := _titles(head, right) if titles else 0) and _is_ballot(head, skip):  # A short ballot is no title.
+        skip = next(k for k in range(skip + 1) if _is_ballot(head, k))
+    if skip:
         notes.append(f"{format_count(skip, 'title row')} skipped")
         del head[:skip]
     left = min(next(k for k, cell in enumerate(cells) if cell.strip()) for _, cells in head)
