@@ -75,6 +75,7 @@ def test_a_list_is_never_taken_for_one_item_in_silence(pattern, file, caplog):
         ("user,rec1,rec2,rec3", "{},{},{},{}"),
         ("visitor,top_1,top_2,top_3", "{},{},{},{}"),
         (",0,1,2", "{},{},{},{}"),
+        ("timestamp,user,rec1,rec2,rec3", "2024-03-01,{},{},{},{}"),
         ("user,item1,score1,item2,score2,item3,score3,timestamp", "{},{},0.9,{},0.8,{},0.7,1700000000"),
         ("user,items,scores", '{},"[{}, {}, {}]","[0.9, 0.8, 0.7]"'),
     ],

@@ -114,7 +114,7 @@ def ballot_columns(grid: Grid, hints: Hints) -> Columns:
     dropped = {named_column(top, key, "drop") for key in hints.dropped}
     ranked = [] if hints.header is False else ranked_columns(top)
     lists = [] if ranked else [one for one in packed_columns(grid, is_sure=True) if one.column not in dropped]
-    if len(lists) > 1 and all(one.mark == "," and re.search(r"[,\d]", cell_at(top, one.column)) for one in lists):
+    if len(lists) > 1 and all(one.mark == "," and re.search(r"[,\d]|^$", cell_at(top, one.column)) for one in lists):
         lists = []  # No question heads them, so they are choices with commas in their names, such as "Lee, Ann".
     if len(lists) > 1:
         headings = format_list([cell_at(top, one.column) for one in lists])
@@ -124,9 +124,10 @@ def ballot_columns(grid: Grid, hints: Hints) -> Columns:
     free = [k for k in range(left, len(top)) if k not in {*ranked, *dropped, *(one.column for one in lists)}]
     held = _held_column(grid, lists or [Packed(k, ";") for k in ranked], free) if has_header else None
     free = [k for k in free if not held or k != held.column]
+    is_form = role(cell_at(top, left)) == "time" and role(cell_at(top, left + 1)) in ("receiver", "index")
     if hints.names is False:
         names = None
-    elif has_header and (ranked or packed):
+    elif has_header and (ranked or packed or is_form):
         may_name = [mostly_text(grid.column(k, 1)) or heads_names(h) or role(h) == "key" for k, h in enumerate(top)]
         names = names_column(top, [k in free and may for k, may in enumerate(may_name)])
     else:
