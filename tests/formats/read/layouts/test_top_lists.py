@@ -148,6 +148,7 @@ def test_a_mark_in_quoted_names_is_no_separator(mark, file):
 
 
 @pytest.mark.parametrize("title", ["", "Film night\n", "Film night, March\n\n"])
-def test_a_short_first_ballot_is_no_title(title, file):
-    path = file(f"{title}ana,oak\nbo,elm,oak\ncy,elm,ash,oak\ndi,oak,ash,elm\n")
+@pytest.mark.parametrize("start", ["ana,oak\nbo,elm,oak", "ana,oak,elm\nbo,elm,oak,ash"])
+def test_a_short_first_ballot_is_no_title_or_header(title, start, file):
+    path = file(f"{title}{start}\ncy,elm,ash,oak\ndi,oak,ash,elm\n")
     assert read(path, layout="choices", missing="known").receivers == ("ana", "bo", "cy", "di")

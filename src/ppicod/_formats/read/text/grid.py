@@ -62,7 +62,7 @@ class Grid:
         """With a blank heading over the row labels, where R and a printed DataFrame leave it out."""
         (line, top), body = self.head[0], [cells for _, cells in self.head[1:]]
         is_short = {len(cells) for cells in body} == {len(top) + 1} and any(cells[-1].strip() for cells in body)
-        if not is_short or len(set(labels := self.column(self.left, 1))) < len(labels):
+        if not is_short or len(set(labels := self.column(self.left, 1))) < len(labels) or _is_ballot(self.head, 0):
             return self
         head = [(line, [*top[: self.left], "", *top[self.left :]]), *self.head[1:]]
         return replace(self, head=head, right=len(top) + 1, has_added_corner=True)
