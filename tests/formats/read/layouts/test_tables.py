@@ -202,3 +202,7 @@ def test_what_is_written_is_read_back(seed, tmp_path):
 def test_generated_problems_are_read_back(family, messages, known, tmp_path):
     (problem := ppicod.generate(family, messages=messages, known=known)).save(path := tmp_path / "out.csv")
     assert read(path) == problem
+
+
+def test_a_tab_among_spaces_is_white_space(file):
+    assert read(file("ana\t2 inf 1\nbo\tinf 1 2\n")).ranks.shape == (2, 3)

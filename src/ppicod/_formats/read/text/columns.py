@@ -129,6 +129,5 @@ def unfolded_batches(grid: Grid, has_header: bool, split: Callable[[str], list[s
         others = chain.from_iterable(map(split, row[1][start:])) if split else row[1][start:]
         return [(row[0], [*row[1][:start], cell]) for cell in others]
 
-    return _batches(
-        replace(grid, feed=None, frame=None) if split else grid, (grid.left, start), has_header, start + 1, pairs
-    )
+    grid = replace(grid, feed=None, frame=None) if split else grid  # The fast paths split no cell.
+    return _batches(grid, (grid.left, start), has_header, start + 1, pairs)
