@@ -27,7 +27,9 @@ def test_every_ignored_column_is_named(content, flags, cli, file):
     assert "Warning" not in result.err
 
 
-@pytest.mark.parametrize("heading", ["received", "is_cached", "Already downloaded?", "hasFile"])
+@pytest.mark.parametrize(
+    "heading", ["received", "is_cached", "Already downloaded?", "hasFile", "owns", "Seen (yes/no)"]
+)
 def test_a_flag_in_the_known_file_is_heeded(heading, file):
     held = file(f"user,item,{heading}\nana,ash,True\nana,oak,False\n", "held.csv")
     assert read(file(WISHES), known=held, missing="unwanted").known.sum() == 1

@@ -88,9 +88,10 @@ def _headed_columns(grid: Grid, hints: Hints) -> list[int]:
     what = next((k for k in others if role(top[k]) in (None, "key")), None) if what is None else what
     if who is None or what is None:
         raise InputError(f"The columns are {format_list(top, 12)}; head one receiver and one message.")
-    flags = [k for k in others if k != what and heads_holdings(top[k])]
-    flags = [k for k in flags if role(top[k]) == "flag"] or [k for k in flags if are_bits(grid.column(k, 1))]
-    unused = grid.ignoring(k for k in others if k not in (what, *flags[:1]))
+    others = [k for k in others if k != what]
+    flags = [k for k in others if role(top[k]) == "flag"]
+    flags = flags or [k for k in others if heads_holdings(top[k]) and are_bits(grid.column(k, 1))]
+    unused = grid.ignoring(k for k in others if k not in flags[:1])
     hints.ignored.extend(column._replace(cells=[]) if flags else column for column in unused)  # A flag leaves no doubt.
     return [who, what, *flags[:1]]
 
@@ -131,8 +132,8 @@ def _truth(cell: str) -> bool:
 def _of_matrix(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[str]) -> Pairs:
     """Its rows and columns go by their names, or else by their positions."""
     places = []
-    given_names, kinds = (draft.receivers, draft.messages), ("receiver", "message")
-    for theirs, given, ours, what in zip(names_of(draft), given_names, (receivers, messages), kinds, strict=True):
+    given_names, nouns = (draft.receivers, draft.messages), ("receiver", "message")
+    for theirs, given, ours, what in zip(names_of(draft), given_names, (receivers, messages), nouns, strict=True):
         position = {name: k for k, name in enumerate(ours)}
         if given is None or tuple(theirs) == name_all(None, len(theirs), what):
             if len(theirs) != len(ours):
