@@ -152,3 +152,10 @@ def test_a_mark_in_quoted_names_is_no_separator(mark, file):
 def test_a_short_first_ballot_is_no_title_or_header(title, start, file):
     path = file(f"{title}{start}\ncy,elm,ash,oak\ndi,oak,ash,elm\n")
     assert read(path, layout="choices", missing="known").receivers == ("ana", "bo", "cy", "di")
+
+
+def test_choices_with_commas_need_no_header(file):
+    path = file(
+        "ana;Up;Me, Myself\nbo;Me, Myself;Good, Bad\ncy;Good, Bad;Me, Myself\ndi;Good, Bad;Up\ned;Me, Myself;Good, Bad"
+    )
+    assert read(path, layout="choices", missing="known").messages == ("Up", "Me, Myself", "Good, Bad")

@@ -109,13 +109,19 @@ def _has_names(grid: Grid, skip: int) -> bool:
     return not first & {cell.strip() for _, cells in grid.head[skip:] for cell in cells[grid.left + 1 :]}
 
 
+def _is_question(grid: Grid, k: int) -> bool:
+    """Whether the first cell of this column is neither a count, such as rec1, nor itself a choice."""
+    heading = cell_at(grid.head[0][1], k)
+    return not re.search(r"[,\d]|^$", heading) and not any(heading in cells for _, cells in grid.head[1:])
+
+
 def ballot_columns(grid: Grid, hints: Hints) -> Columns:
     top, left = grid.head[0][1], grid.left
     dropped = {named_column(top, key, "drop") for key in hints.dropped}
     ranked = [] if hints.header is False else ranked_columns(top)
     lists = [] if ranked else [one for one in packed_columns(grid, is_sure=True) if one.column not in dropped]
-    if len(lists) > 1 and all(one.mark == "," and re.search(r"[,\d]|^$", cell_at(top, one.column)) for one in lists):
-        lists = []  # No question heads them, so they are choices with commas in their names, such as "Lee, Ann".
+    if len(lists) > 1 and all(one.mark == "," and not _is_question(grid, one.column) for one in lists):
+        lists = []  # They are choices with commas in their names, such as "Lee, Ann".
     if len(lists) > 1:
         headings = format_list([cell_at(top, one.column) for one in lists])
         raise InputError(f"Several columns ({headings}) have lists; leave out all but the choices with `drop`.")
