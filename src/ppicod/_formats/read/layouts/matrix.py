@@ -11,7 +11,7 @@ from ppicod._formats.read.layouts.matrix_body import Body, first_values, read_bo
 from ppicod._formats.read.layouts.matrix_header import tidy, without_dropped
 from ppicod._formats.read.layouts.matrix_margins import has_names, header_by_numbers, header_by_words
 from ppicod._formats.read.text.grid import Grid, cell_at, extent, ragged
-from ppicod._formats.read.text.names import clean_name
+from ppicod._formats.read.text.names import clean_name, clean_names
 from ppicod._formats.read.text.numbers import BEYOND_ROW, BLANK, Numbers, kind
 from ppicod._model.problems.labels import role
 from ppicod._model.problems.limits import MAX_MESSAGES
@@ -19,18 +19,18 @@ from ppicod._text import format_count
 from ppicod._types import Array
 
 
-def _drop_notes(body: Body, header: list[str] | None, hints: Hints) -> None:
-    """Remove remarks under the table, and the row that pandas gives to the name of the index."""
+def _without_notes(body: Body, header: list[str] | None, hints: Hints) -> Body:
+    """Without remarks under the table, and the row that pandas gives to the name of the index."""
     empty = np.asarray((body.values[:, 1:] <= BLANK).all(axis=1))
     gaps = np.flatnonzero(np.diff(body.lines) > 1) + 1
     last = np.flatnonzero(~empty)[-1:]
     end = int(last[0]) + 1 if len(last) else 0
     if end in gaps and all(kind(cell) == "text" for cell in body.first[end:]):
         hints.notes.append(f"{format_count(len(empty) - end, 'row')} of notes under the table skipped")
-        body.keep(slice(end))
+        body = body.part(slice(end))
     if header is not None and len(last) and empty[0] and role(body.first[0]) == "receiver":
-        header[0] = body.first[0]
-        body.keep(slice(1, None))
+        header[0], body = body.first[0], body.part(slice(1, None))
+    return body
 
 
 def _refuse_totals(labels: list[str] | None, what: str, flag: str, given: bool | None) -> None:
@@ -69,17 +69,16 @@ def read_table(grid: Grid, hints: Hints) -> Draft:
     numbers = Numbers(hints.decimal, grid.local)
     body = read_body(grid, right, numbers, header)
     if has_header is None and header_by_numbers(body, grid.head[0][1][left:]):
-        header = grid.head[0][1][left:]
-        body.keep(slice(1, None))
+        header, body = grid.head[0][1][left:], body.part(slice(1, None))
     if not body.first:
         raise InputError("The table has a header but no rows under it; add a row per receiver.")
-    _drop_notes(body, header, hints)
+    body = _without_notes(body, header, hints)
     named = has_names(body, header, hints, left)
     if not named:
         body.values[:, 0] = first_values(body, numbers, left)
     numbers.settle(hints.notes)
     columns = _used_columns(body, header, named, hints, left)
-    rows = usable_names([clean_name(cell) for cell in body.first], hints) if named else None
+    rows = usable_names(clean_names(body.first), hints) if named else None
     labels = [clean_name(cell_at(header, k)) for k in columns] if header else None
     if rows and "" in rows:
         raise InputError(

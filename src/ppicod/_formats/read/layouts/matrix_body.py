@@ -1,6 +1,7 @@
 """The rows of a table as numbers."""
 
 import struct
+import sys
 from array import array
 from dataclasses import dataclass
 
@@ -13,7 +14,7 @@ from ppicod._model.problems.cells import CELL_HELP
 from ppicod._model.problems.limits import MAX_CELLS, MAX_RANK, MAX_RECEIVERS, check_size
 from ppicod._types import Array
 
-_BLOCKS_FROM = 1 << 22  # Bytes of values. Below it, loading the kernels costs more than it saves.
+_BLOCKS_FROM = 1 << 19  # Cells. For fewer, loading the kernels costs more than it saves.
 
 
 @dataclass
@@ -24,8 +25,8 @@ class Body:
     first: list[str]
     values: Array  # Column 0 is room for `first`.
 
-    def keep(self, rows: slice) -> None:
-        self.lines, self.first, self.values = self.lines[rows], self.first[rows], self.values[rows]
+    def part(self, rows: slice) -> "Body":
+        return Body(self.lines[rows], self.first[rows], self.values[rows])
 
 
 def _bad_cell(line: int, column: int, cell: str, label: str = "", remedy: str = "") -> InputError:
@@ -40,7 +41,16 @@ def read_body(grid: Grid, right: int, numbers: Numbers, header: list[str] | None
     left, width = grid.left, right - grid.left
     pack, store, lines, first = struct.Struct(f"{width}d").pack, bytearray(), array("q"), []
     most = min(MAX_RECEIVERS, MAX_CELLS // max(1, width - 1))
-    for line, row in grid.rows(int(header is not None)):
+    after = _BLOCKS_FROM // width if width > 1 and not left else sys.maxsize
+    for found in grid.rows_and_runs(header is not None, width, after, lambda block: Body(*block.table(numbers))):
+        if len(lines) > most + 1:
+            check_size(len(lines), width - 1)
+        if isinstance(found, Body):
+            lines.extend(found.lines.tolist())
+            first += found.first
+            store += found.values.data
+            continue
+        line, row = found
         if (len(row) > right and extent(row) > right) or (left and "".join(row[:left]).strip() and header is None):
             raise ragged(line, extent(row), right)
         cells = row[left:right] or [""]
@@ -54,16 +64,6 @@ def read_body(grid: Grid, right: int, numbers: Numbers, header: list[str] | None
             k = next(k for k, cell in enumerate(cells) if not numbers.has(cell))
             raise _bad_cell(line, left + k, cells[k], cell_at(header or [], k), "" if lines else remedy) from None
         lines.append(line)
-        if grid.feed and len(store) > _BLOCKS_FROM and line > grid.head[-1][0] and len(row) == width > 1 and not left:
-            from ppicod._formats.read.text.blocks import blocks
-
-            for numbered, names, values in blocks(grid.feed, width, lambda block: block.table(numbers)):
-                lines.extend(numbered.tolist())
-                first += names
-                store += values.data
-                check_size(len(lines) - 1, width - 1)
-        if len(lines) > most + 1:
-            check_size(len(lines), width - 1)
     return Body(np.array(lines), first, np.frombuffer(store).reshape(-1, width))
 
 

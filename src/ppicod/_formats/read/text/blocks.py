@@ -1,61 +1,45 @@
-"""The fast path for large files: kernels split regular stretches of text, many lines at once.
+"""The fast path for large files: kernels split the regular lines of a block of text, all at once.
 
-A block with anything irregular goes back to the careful reader. So does the meaning of any cell but a plain number,
-once for each distinct cell. The two ways therefore cannot disagree.
+The other lines go back to the careful reader. So does the meaning of any cell but a plain number, once for each
+distinct cell. The two ways therefore cannot disagree.
 """
 
 import csv
 from collections.abc import Callable, Iterator
-from typing import TypeVar
+from typing import Any
 
 import numpy as np
 
+from ppicod._formats.read.draft import Row
 from ppicod._formats.read.text import kernels
 from ppicod._formats.read.text.numbers import Numbers
 from ppicod._formats.read.text.separators import Feed
 from ppicod._types import Array
 
 _CHARACTERS = 1 << 22
-# Rows that start otherwise may be blank, comments or rules, which the grid sets aside.
-_ORDINARY_START = np.array([byte >= 0xC3 or (32 < byte < 127 and byte not in b'#%/`-:,;|"') for byte in range(256)])
-_Result = TypeVar("_Result")
 
 
 class Block:
-    """Lines of `width` cells. Raises ValueError for anything that the careful reader would treat specially."""
+    """Those of some lines that have `width` cells and are regular."""
 
     def __init__(self, lines: str, separator: str, width: int, first_line: int) -> None:
-        lines = lines.replace("\r\n", "\n") if "\r" in lines else lines
-        data = (lines if lines.endswith("\n") else lines + "\n").encode(errors="replace")
-        if separator == "::" and b'"' not in data and b"\x1f" not in data:
-            data, separator = data.replace(b"::", b"\x1f"), "\x1f"
-        text = np.frombuffer(data, np.uint8)
-        count = np.count_nonzero(text == ord("\n"))
-        is_odd = b"\r" in data or b"\x1a" in data or (separator == " " and b"\t" in data)
-        if is_odd or len(separator) > 1 or count * width > len(text):
-            raise ValueError
-        edges = np.full(count * width + 1, -1, np.int32)
-        if not kernels.split_lines(text, ord(separator), width, edges):
-            raise ValueError
-        starts = edges[:-1:width] + 1
-        for prefix in b'"-':
-            starts += text[starts] == prefix
-        if not _ORDINARY_START[text[starts]].all() or (separator == " " and (np.diff(edges) == 1).any()):
-            raise ValueError
-        self._text, self._edges, self._separator, self._width = text, edges, separator, width
-        self.lines = np.arange(first_line, first_line + count, dtype=np.int32)
+        lines = lines.replace("\r\n", "\n").replace("\r", "\n") if "\r" in lines else lines
+        if separator == "::" and '"' not in lines and "\x1f" not in lines:
+            lines, separator = lines.replace("::", "\x1f"), "\x1f"
+        text = np.frombuffer(bytearray(lines if lines.endswith("\n") else lines + "\n", "utf-8", "replace"), np.uint8)
+        self.is_regular = np.zeros(np.count_nonzero(text == ord("\n")), bool)
+        edges = np.full(min(len(self.is_regular) * width, len(text)) + width + 1, -1, np.int32)
+        count = kernels.split_lines(text, ord(separator), width, edges, self.is_regular) if len(separator) == 1 else 0
+        self._text, self._edges, self._separator, self._width = text, edges[: count * width + 1], separator[0], width
+        self.lines = (first_line + np.flatnonzero(self.is_regular)).astype(np.int32)
 
     def _distinct(self, cells: Array) -> tuple[list[str], Array]:
         (codes, places), found = np.empty((2, len(cells)), np.int32), np.empty(len(self._text), np.uint8)
         table = np.zeros(2 << len(cells).bit_length(), np.int32)
         size = kernels.number_cells(self._text, self._edges, cells, codes, found, places, table)
-        joined = found[:size].tobytes().decode()
-        distinct = joined.split("\0")[:-1]
-        for k in [k for k, cell in enumerate(distinct) if '"' in cell] if '"' in joined else ():
-            inner = distinct[k].strip(" ")[1:-1]
-            if distinct[k].strip(" ") != f'"{inner}"' or '"' in inner.replace('""', ""):
-                raise ValueError
-            distinct[k] = next(csv.reader([distinct[k]], delimiter=self._separator, skipinitialspace=True))[0]
+        distinct = (joined := found[:size].tobytes().decode()).split("\0")[:-1]
+        if '"' in joined:
+            distinct = list(map("".join, csv.reader(distinct, delimiter=self._separator, skipinitialspace=True)))
         return distinct, codes
 
     def column(self, k: int) -> tuple[list[str], Array]:
@@ -70,19 +54,38 @@ class Block:
         cells, codes = self._distinct(others := np.flatnonzero(np.isnan(values)))
         values[others] = np.array([numbers[cell] for cell in cells])[codes]
         names, codes = self.column(0)
-        return self.lines, list(map(names.__getitem__, codes.tolist())), values
+        return self.lines, list(map(names.__getitem__, codes.tolist())), values.reshape(-1, self._width)
 
 
-def blocks(feed: Feed, width: int, convert: Callable[[Block], _Result]) -> Iterator[_Result]:
-    """Take blocks from the feed until one is irregular."""
-    while lines := feed.block(_CHARACTERS):
-        try:
-            found = convert(block := Block(lines, feed.separator, width, feed.taken + 1))
-        except ValueError:
-            feed.put_back(lines)
-            return
-        feed.taken += len(block.lines)
-        yield found
+def interleaved(
+    feed: Feed, rows: Iterator[Row], width: int, convert: Callable[[Block], Any], shortest: int
+) -> Iterator[Any]:
+    """In the file's order: each run of `shortest` or more regular lines, as a `part` of its converted block, and rows.
+
+    `rows` is the careful reader of the feed. It gets all of a block for which `convert` raises ValueError.
+    """
+    for row in rows:
+        yield row
+        while text := feed.block(_CHARACTERS):
+            block = Block(text, feed.separator, width, (before := feed.taken) + 1)
+            try:
+                found = convert(block)
+            except ValueError:
+                feed.put_back(text)
+                break
+            if block.is_regular.all():
+                feed.taken += len(block.lines)
+                yield found
+                continue
+            feed.put_back(text)
+            runs = np.flatnonzero(np.diff(block.is_regular, prepend=False, append=False)).reshape(-1, 2)
+            runs = np.column_stack([before + runs, np.diff(runs).cumsum()])[np.diff(runs)[:, 0] >= shortest]
+            for start, stop, end in runs.tolist():
+                while feed.taken < start and (odd := next(rows, None)):  # It may read on into the run.
+                    yield odd
+                if (count := stop - feed.taken) > 0:
+                    feed.skip(count)
+                    yield found.part(slice(end - count, end))
 
 
 def the_reader_of_large_files() -> None:

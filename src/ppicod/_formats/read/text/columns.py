@@ -21,6 +21,7 @@ from ppicod._types import Array
 
 _BATCH_ROWS, _FRAME_ROWS = 1 << 12, 1 << 20
 _BLOCKS_FROM = 20_000  # Lines. For fewer, loading the kernels costs more than it saves.
+_SHORTEST_RUN = 100  # Lines. A batch of its own costs about as much as reading these carefully.
 
 
 class Column(NamedTuple):
@@ -31,6 +32,9 @@ class Column(NamedTuple):
 class Batch(NamedTuple):
     lines: Array
     columns: list[Column]
+
+    def part(self, rows: slice) -> "Batch":
+        return Batch(self.lines[rows], [_of_values(codes[rows], cells.__getitem__) for cells, codes in self.columns])
 
     def decode(self, k: int, meaning: Callable[[str], Any], kind: type, complaint: str = "") -> Array:
         """Column k by the meaning of each cell. Where that raises ValueError, the complaint gets the line and cell."""
@@ -73,12 +77,12 @@ def _has_value(values: Array) -> Array:
     return np.array([value is not None for value in values]) if values.dtype == object else ~np.isnan(values)
 
 
-def _of_values(values: Array) -> Column:
+def _of_values(values: Array, text: Callable[[Any], str] = cell_text) -> Column:
     if values.dtype == object:
         return _of_cells(map(cell_text, values.tolist()))
     distinct, first, codes = np.unique(values, return_index=True, return_inverse=True)
     order = first.argsort()
-    return Column(list(map(cell_text, distinct[order].tolist())), order.argsort()[codes])
+    return Column(list(map(text, distinct[order].tolist())), order.argsort()[codes])
 
 
 def _of_frame(frame: Frame, wanted: Sequence[int]) -> Iterator[Batch]:
@@ -96,17 +100,18 @@ def _batches(
         yield from _of_frame(grid.frame, wanted)
         return
     rows: list[Row] = []
-    for row in grid.rows(int(has_header)):
-        rows += expand(row)
-        if len(rows) >= _BATCH_ROWS:
+
+    def convert(block: Any) -> Batch:
+        return Batch(block.lines, [Column(*block.column(k)) for k in wanted])
+
+    for found in grid.rows_and_runs(has_header, width, _BLOCKS_FROM, convert, _SHORTEST_RUN):
+        if isinstance(found, Batch) or len(rows) >= _BATCH_ROWS:
             yield _of_rows(rows, wanted)
             rows = []
-        if grid.feed and row[0] > max(_BLOCKS_FROM, grid.head[-1][0]) and len(row[1]) == width:
-            from ppicod._formats.read.text.blocks import blocks
-
-            for batch in blocks(grid.feed, width, lambda b: Batch(b.lines, [Column(*b.column(k)) for k in wanted])):
-                yield from (_of_rows(rows, wanted), batch)
-                rows = []
+        if isinstance(found, Batch):
+            yield found
+        else:
+            rows += expand(found)
     yield _of_rows(rows, wanted)
 
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain, islice
+from typing import Any, TypeVar
 
 from ppicod._errors import InputError
 from ppicod._formats.read.draft import Ignored, Row
@@ -17,6 +18,7 @@ from ppicod._text import format_count
 
 WORKBOOK = "workbook"  # In place of a separator.
 _HEAD_ROWS, _HEAD_CELLS, _MOST_TITLES = 200, 1 << 18, 20
+_Run = TypeVar("_Run")
 
 
 @dataclass
@@ -34,6 +36,17 @@ class Grid:
 
     def rows(self, skip: int = 0) -> Iterator[Row]:
         return chain(self.head[skip:], self.rest)
+
+    def rows_and_runs(
+        self, skip: int, width: int, after: int, convert: Callable[[Any], _Run], shortest: int = 1
+    ) -> Iterator[Row | _Run]:
+        """As `rows`, but a text goes on by the fast path `after` some line. See `blocks.interleaved`."""
+        for row in (rows := self.rows(skip)):
+            yield row
+            if self.feed and row[0] > max(after, self.head[-1][0]) and len(row[1]) == width:
+                from ppicod._formats.read.text.blocks import interleaved
+
+                yield from interleaved(self.feed, rows, width, convert, shortest)
 
     def rows_within(self, width: int, skip: int = 0) -> Iterator[Row]:
         for line, cells in self.rows(skip):

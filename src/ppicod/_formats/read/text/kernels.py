@@ -11,22 +11,40 @@ from ppicod._types import Array
 
 _POWERS = np.array([float(10**k) for k in range(23)])  # The powers of ten that a double holds exactly.
 _MIXER = 0x1E3779B97F4A7C15
-_NEWLINE, _SPACE, _QUOTE, _PLUS, _MINUS, _ZERO, _E = b'\n "+-0e'
+_NEWLINE, _TAB, _SPACE, _QUOTE, _PLUS, _MINUS, _ZERO, _E, _END_OF_FILE = b'\n\t "+-0e\x1a'
+_STARTING, _PLAIN, _QUOTED, _CLOSED = range(4)  # Where in a cell a byte is, as the csv module sees it.
+# Rows that start otherwise may be blank, comments or rules, which the grid sets aside.
+_ORDINARY_START = np.array([byte >= 0xC3 or (32 < byte < 127 and byte not in b'#%/`-:,;|"') for byte in range(256)])
 
 
 @kernel
-def split_lines(text: Array, separator: int, width: int, edges: Array) -> bool:
-    """False if a line does not have `width` cells."""
-    cell, column, is_quoted = 0, 0, False
+def split_lines(text: Array, separator: int, width: int, edges: Array, is_regular: Array) -> int:
+    """Move the regular lines to the front of the text, and return their number.
+
+    They have `width` cells, and nothing that the careful reader would treat specially.
+    """
+    kept, line, to, column, state, is_odd = 0, 0, 0, 0, _STARTING, False
     for at in range(len(text)):
         byte = get(text, at)
-        is_quoted ^= byte == _QUOTE
-        if byte == _NEWLINE or (byte == separator and not is_quoted):
-            cell, column = cell + 1, 0 if byte == _NEWLINE and column == width - 1 else column + 1
-            if is_quoted or column == width or (byte == _NEWLINE and column):
-                return False
-            put(edges, cell, at)
-    return True
+        put(text, to, byte)
+        is_odd |= byte == _END_OF_FILE or (byte == _TAB and separator == _SPACE)
+        if byte == _QUOTE and state != _PLAIN:
+            state = _CLOSED if state == _QUOTED else _QUOTED
+        elif state != _QUOTED and byte in (separator, _NEWLINE):
+            is_odd |= separator == _SPACE and state == _STARTING
+            column, state = column + 1, _STARTING
+            put(edges, kept * width + min(column, width), to)
+        elif state != _QUOTED and (state != _STARTING or byte != _SPACE):
+            state = _PLAIN
+        to += 1
+        if byte == _NEWLINE:
+            first = edges[kept * width] + 1
+            first += text[first] == _QUOTE
+            first += text[first] == _MINUS
+            is_regular[line] = column == width and state != _QUOTED and not is_odd and _ORDINARY_START[text[first]]
+            kept += is_regular[line]
+            line, to, column, is_odd = line + 1, edges[kept * width] + 1, 0, state == _QUOTED
+    return kept
 
 
 @inlined

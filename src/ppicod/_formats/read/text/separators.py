@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import dropwhile
@@ -31,13 +31,14 @@ class Feed:
     """Lines that are counted as they are taken, so that the fast path can take some and leave the rest."""
 
     def __init__(self, lines: Iterable[str], separator: str, ahead: Iterable[str] = (), taken: int = 0) -> None:
-        self._lines, self.separator, self._ahead, self.taken = iter(lines), separator, deque(ahead), taken
+        self._lines, self.separator, self.taken = iter(lines), separator, taken
+        self._ahead = list(ahead)[::-1]  # The next is the last.
 
     def __iter__(self) -> "Feed":
         return self
 
     def __next__(self) -> str:
-        line = self._ahead.popleft() if self._ahead else next(self._lines)
+        line = self._ahead.pop().lstrip("\ufeff").rstrip("\x1a") if self._ahead else next(self._lines)
         self.taken += 1
         return line
 
@@ -46,7 +47,12 @@ class Feed:
         return self._lines.block(size) if isinstance(self._lines, Text) and not self._ahead else ""
 
     def put_back(self, block: str) -> None:
-        self._ahead.extend(line.lstrip("\ufeff").rstrip("\x1a") for line in io.StringIO(block, newline=""))
+        self._ahead = io.StringIO(block, newline="").readlines()[::-1]
+
+    def skip(self, count: int) -> None:
+        """Of the lines that were put back."""
+        del self._ahead[-count:]
+        self.taken += count
 
     def rows(self) -> Iterator[Row]:
         if self.separator == "  ":
