@@ -1,0 +1,69 @@
+"""Reading a million receivers. Give the `src` folder of another checkout to time that one beside this."""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from common import header, row, run
+from synthetic import write_wishes
+
+RECEIVERS, MESSAGES, REPEATS = 1_000_000, 10, 2
+TIMED = """
+import sys, time, ppicod
+start = time.perf_counter()
+ppicod.read(sys.argv[1], **{options!r})
+print(time.perf_counter() - start)
+"""
+
+
+def write_table(path, name="r{}", cell=str, comment_every=RECEIVERS, end="\n"):
+    rng = np.random.default_rng(0)
+    ranks = rng.random((RECEIVERS, MESSAGES)).argsort(axis=1) + 1
+    with path.open("w", newline=end) as file:
+        print("receiver", *(f"m{j}" for j in range(MESSAGES)), sep=",", file=file)
+        for i, own in enumerate(ranks.tolist(), 1):
+            cells = ",".join("inf" if rank > 7 else cell(rank) for rank in own)
+            file.write(f"{name.format(i)},{cells}\n" + "# a remark\n" * (i % comment_every == 0))
+    return {}
+
+
+def write_list(path):
+    ranks, _, held = write_wishes(RECEIVERS, 10_000, path.parent)
+    Path(ranks).rename(path)
+    return {"known": held, "missing": "unwanted"}
+
+
+def write_top_lists(path):
+    rng = np.random.default_rng(0)
+    tops = (rng.integers(10_000, size=(RECEIVERS, 1)) + rng.integers(1, 900, (RECEIVERS, 10)).cumsum(axis=1)) % 10_000
+    path.write_text("user,items\n" + "".join(f"{i},{';'.join(map(str, top))}\n" for i, top in enumerate(tops.tolist())))
+    return {"layout": "choices", "missing": "unwanted"}
+
+
+FILES = {
+    "a table of 10 messages": write_table,
+    "with fractions": lambda path: write_table(path, cell=lambda rank: str(rank + np.random.random())),
+    "with names in quotes": lambda path: write_table(path, name='"r{}"'),
+    "with CR line ends": lambda path: write_table(path, end="\r"),
+    "with a comment every 20,000 rows": lambda path: write_table(path, comment_every=20_000),
+    "with a comment every 10 rows": lambda path: write_table(path, comment_every=10),
+    "top lists of 10": write_top_lists,
+    "a list of wishes, and one of holdings": write_list,
+}
+
+
+def seconds(path, options, source):
+    command = [sys.executable, "-c", TIMED.format(options=options), path]
+    return float(run(command, env=os.environ | {"PYTHONPATH": str(source)}).stdout)
+
+
+sources = [Path(__file__).parents[1] / "src", *sys.argv[1:]]
+header("file", "size", "this checkout", *["the other"] * len(sources[1:]))
+for title, write in FILES.items():
+    with tempfile.TemporaryDirectory() as folder:
+        options = write(path := Path(folder, "problem.csv"))
+        times = np.min([[seconds(path, options, source) for source in sources] for _ in range(REPEATS)], axis=0)
+        size = sum(file.stat().st_size for file in Path(folder).iterdir())
+        row(title, f"{size / 1e6:.0f} MB", *(f"{took:.1f} s" for took in times))
