@@ -1,8 +1,8 @@
 """Ballots and top lists: each row has a receiver's messages from the best, in columns or packed into one cell."""
 
 import re
+from array import array
 from collections.abc import Iterable
-from itertools import pairwise
 
 import numpy as np
 
@@ -25,8 +25,10 @@ from ppicod._formats.read.text.names import clean_name
 from ppicod._model.problems.entries import Entries, Pairs
 from ppicod._model.problems.limits import check_sparse_size
 from ppicod._model.problems.roster import name_all
+from ppicod._types import Array
 
 _SCORED = re.compile(r"(.+?)\s*[:=]\s*(-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)\s*")
+_NO_CHOICE = GAPS | {""}
 
 Choice = tuple[str, float]  # A message, and its place or the number that is paired with it.
 
@@ -79,35 +81,34 @@ def _choices(line: int, cells: list[str], columns: Columns, left: int, is_scored
         ) from None
 
 
-def _by_score(row: list[Choice]) -> list[Choice]:
-    """With places for numbers that fall from each message to the next."""
-    places = {number: place for place, number in enumerate(dict.fromkeys(number for _, number in row), 1)}
-    return [(name, places[number]) for name, number in row]
-
-
 def read_choices(grid: Grid, hints: Hints) -> SparseDraft:
     grid = grid.with_corner()
     columns, width = ballot_columns(grid, hints), len(grid.head[0][1])
     skip, packed, held = int(columns.has_header), columns.packed, columns.held
     is_scored = bool(packed and _is_scored(grid.column(packed.column, skip), packed.mark))
     hints.refuse("ballots", "transpose", *["scores"] * (not is_scored))
-    receivers, ballots, holdings, repeat, count = list[str](), list[list[Choice]](), list[list[str]](), 0, 0
+    receivers, names, holdings, repeat = list[str](), Register(), list[tuple[int, str]](), 0
+    owners, chosen, values = array("i"), array("i"), array("d")
     for line, cells in grid.rows_within(width, skip) if columns.ranked or packed else grid.rows(skip):
         found = _choices(line, cells, columns, grid.left, is_scored)
-        row = [(name, value) for cell, value in found if (name := clean_name(cell)) and name not in GAPS]
+        row = [(names[cell], value) for cell, value in found if cell in names or clean_name(cell) not in _NO_CHOICE]
         repeat = repeat or line * (len(dict(row)) < len(row))
-        ballots.append(row)
-        holdings.append(entry_names(cell_at(cells, held.column), held.mark) if held else [])
+        for column, part in zip((chosen, values), zip(*row, strict=True), strict=False):
+            column.extend(part)
+        owners.extend([len(receivers)] * len(row))
+        holdings += (
+            [(len(receivers), name) for name in entry_names(cell_at(cells, held.column), held.mark)] if held else []
+        )
         receivers.append(clean_name(cell_at(cells, columns.names or 0)))
-        check_sparse_size(len(receivers), 1, count := count + len(row))
-    if not any(ballots):
+        check_sparse_size(len(receivers), 1, len(values))
+    if not values:
         raise InputError("The ballots name no messages; give each receiver's from the best.")
     hints.notes.append("ballots, with each receiver's messages from the best")
-    is_falling = (a[1] >= b[1] for row in ballots for a, b in pairwise(row))
-    if is_scored and not (hints.scores or hints.ranks) and all(is_falling):
+    listed = Entries(Pairs(np.asarray(owners), np.asarray(chosen)), np.asarray(values))
+    if is_scored and not (hints.scores or hints.ranks) and (places := _places(listed)) is not None:
         hints.notes.append("the falling number beside each message as its score")
-        ballots, is_scored = list(map(_by_score, ballots)), False
-    listed, messages = _entries(ballots, holdings)
+        listed.values, is_scored = places, False
+    listed, messages = _with_messages(listed, list(names.names), holdings)
     if repeat and hints.layout is None and all(map(str.isdecimal, messages)):
         raise InputError(
             f"Line {repeat} lists a message twice; give `layout='choices'`, or `layout='table'` for ranks."
@@ -124,14 +125,19 @@ def read_choices(grid: Grid, hints: Hints) -> SparseDraft:
     return SparseDraft(listed, receivers, messages, is_partial=True, heading="" if is_scored else "rank")
 
 
-def _entries(ballots: list[list[Choice]], holdings: list[list[str]]) -> tuple[Entries, list[str]]:
-    """And the messages. pandas writes 7.0 for 7 in a column with gaps, but beside 7.1 that is a name."""
-    names = dict.fromkeys(name for row in ballots for name, _ in row)
+def _places(listed: Entries) -> Array | None:
+    """If the numbers fall from each message of a receiver to the next."""
+    starts, steps = np.diff(listed.cells.receivers, prepend=-1) != 0, np.diff(listed.values, prepend=0)
+    counts = np.cumsum(starts | (steps != 0), dtype=float)
+    return counts + 1 - np.maximum.accumulate(counts * starts) if (starts | (steps <= 0)).all() else None
+
+
+def _with_messages(listed: Entries, names: list[str], holdings: list[tuple[int, str]]) -> tuple[Entries, list[str]]:
+    """Each at its first place. pandas writes 7.0 for 7 in a column with gaps, but beside 7.1 that is a name."""
     has_fractions, messages = any(re.fullmatch(r"\d+\.\d*[1-9]\d*", name) for name in names), Register()
-    numbers = {name: messages[name if has_fractions else re.sub(r"^(\d+)\.0$", r"\1", name)] for name in names}
-    firsts = ({numbers[name]: value for name, value in reversed(row)} for row in ballots)
-    owners, columns, values = np.array([(i, *cell) for i, row in enumerate(firsts) for cell in row.items()]).T
-    held = [(i, messages[name]) for i, row in enumerate(holdings) for name in row if name.strip() not in {"", *GAPS}]
-    cells = Pairs(owners.astype(np.int32), columns.astype(np.int32))
-    holding_pairs = Pairs(*np.array(held, np.int32).reshape(-1, 2).T)
-    return Entries(cells, values.astype(float), holding_pairs), messages.listed("message")
+    numbers = [messages[name if has_fractions else re.sub(r"^(\d+)\.0$", r"\1", name)] for name in names]
+    owners, columns = listed.cells.receivers, np.array(numbers, np.int32)[listed.cells.messages]
+    firsts = np.unique(owners.astype(np.int64) * len(names) + columns, return_index=True)[1]
+    held = np.array([(i, messages[name]) for i, name in holdings if name.strip() not in _NO_CHOICE], np.int32)
+    cells = Pairs(owners[firsts], columns[firsts])
+    return Entries(cells, listed.values[firsts], Pairs(*held.reshape(-1, 2).T)), messages.listed("message")
