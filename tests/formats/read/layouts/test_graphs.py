@@ -285,3 +285,21 @@ def test_metis_may_have_a_vertex_with_no_edge(file):
 def test_leda(file):
     path = file("LEDA.GRAPH\nstring\nint\n-1\n3\n|{a}|\n|{b}|\n|{c}|\n2\n1 2 0 |{4}|\n2 3 0 |{3}|\n")
     assert ppicod.read(path) == ppicod.read(nx.DiGraph(["ab", "bc"]))
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("(0, 0) -> (0, 1)\n(0, 1) -> (1, 1)", ("(0, 0)", "(0, 1)", "(1, 1)")),
+        ('"New York" -> "Paris, TX"\n"Paris, TX" -> Rome', ("New York", "Paris, TX", "Rome")),
+        ('"Lee, Ann": Bob\nBob: "Wu, Cy"', ("Lee, Ann", "Bob", "Wu, Cy")),
+        ("(500) Days -> Ocean's 11\nOcean's 11 -> Up", ("(500) Days", "Ocean's 11", "Up")),
+        ('12" single -> 7" single, 7" single -> LP', ('12" single', '7" single', "LP")),
+        ("(a -> b, b -> c)", ("a", "b", "c")),
+        ("OutEdgeView([(0, 1), (1, 2)])", ("0", "1", "2")),
+    ],
+)
+def test_quotes_and_brackets_keep_a_vertex_whole(text, names, file):
+    problem = ppicod.read(file(text), layout="arcs")
+    assert problem.messages == names
+    assert np.argwhere(problem.known).tolist() == [[0, 1], [1, 2]]

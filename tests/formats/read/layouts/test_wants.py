@@ -60,3 +60,19 @@ def test_refusals(content, message, file):
 )
 def test_films_with_such_names_stay_messages(content, file):
     assert ppicod.read(file(content)).messages[-2:] == ("Wanted", "Held")
+
+
+@pytest.mark.parametrize(
+    ("pattern", "names"),
+    [
+        ("[np.int64({})]", ("1", "2")),
+        ("frozenset({{{}}})", ("1", "2")),
+        ("['{}']", ("Lee, Ann", "Wu, Cy")),
+        ("{}", ("(500) Days", "Ocean's 11")),
+    ],
+)
+def test_lists_as_python_prints_them(pattern, names, file):
+    first, second = map(pattern.format, names)
+    problem = ppicod.read(file(f'wants,has\n"{first}","{second}"\n"{second}","{first}"\n'))
+    assert problem.messages == names
+    assert problem.known.tolist() == [[False, True], [True, False]]

@@ -9,7 +9,7 @@ from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.draft import Hints, Row, SparseDraft
 from ppicod._formats.read.layouts.edge_lists import of_rows, without_gaps
 from ppicod._formats.read.text.grid import Grid
-from ppicod._formats.read.text.lists import listed_names
+from ppicod._formats.read.text.lists import listed_names, split
 from ppicod._formats.read.text.separators import sniff
 
 _DATA = re.compile(r"""(?<=[^\s:=>])[\s,;|]+"?\{(?:["'].*)?\}"?(?=[\s,;|]*$)""")  # NetworkX's, at the end of a line.
@@ -17,6 +17,7 @@ _INNER_DATA = re.compile(r",\s*\{(?:['\"][^{}]*)?\}(?=\))")
 _ARROW = re.compile(r"(<-+>|<=>|↔|-+>|=>|→|<-+|←|--)")
 _DASH = re.compile(r"([–—]|\s-\s|(?<=\d)-(?=\d))")  # It is also part of many names.
 _GROUP = re.compile(r"[(\[{]([^()\[\]{}]+)[)\]}]")
+_TUPLE = re.compile(r"\([^()]*,[^()]*\)")  # A vertex, if all are such, as in a lattice.
 _FILLER = re.compile(r"(?:\w+\s*=)?[\s,;.$\\()\[\]{}]*")
 _SIGNATURE = re.compile(r"^# GMT ", re.MULTILINE)  # NetworkX puts this above an adjacency list.
 
@@ -24,9 +25,11 @@ _SIGNATURE = re.compile(r"^# GMT ", re.MULTILINE)  # NetworkX puts this above an
 def _arrows(text: str) -> Iterator[list[str]]:
     """As in `a -> b -> c; d -> e, f; g -> {h i}`. A line without a head, or with two, goes both ways."""
     link = _ARROW if _ARROW.search(text) else _DASH
-    for statement in re.split(rf";|,(?=[^,;]*?{link.pattern})", text)[::2]:
+    for statement in split(text, rf";|,(?=[^,;]*?{link.pattern})"):
         parts = link.split(statement)
         groups = [listed_names(part, whole=len(parts) > 1 and "{" not in part) for part in parts[::2]]
+        if len(parts) > 1 and not re.search(r"\w", "".join(_TUPLE.sub("", part) for part in parts[::2])):
+            groups = list(map(_TUPLE.findall, parts[::2]))
         yield from ([name] for name in groups[0])
         for tails, arrow, heads in zip(groups, parts[1::2], groups[1:], strict=False):
             points_on, points_back = arrow[-1] in ">→", arrow[0] in "<←"
@@ -60,7 +63,7 @@ def _has_arrows(text: str) -> bool:
 # For each, whether a line is in it, and how that splits into pairs and lone vertices.
 _NOTATIONS: dict[str, tuple[Callable[[str], object], Callable[[str], Iterable[list[str]]]]] = {
     "arrows": (_has_arrows, _arrows),
-    "adjacency lists": (re.compile(r"[^,;\t:]+:(?:[^:]*$|\s*[\[{(])").match, _neighbours),
+    "adjacency lists": (re.compile(r"""(?:"[^"]*"|[^,;\t:]+):(?:[^:]*$|\s*[\[{(])""").match, _neighbours),
     "pairs in brackets": (_is_groups, _pairs),
 }
 
@@ -76,11 +79,11 @@ def _statements(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
 
 
 def _in_notation(notation: str, lines: Iterable[str], notes: list[str]) -> Iterator[Row]:
-    (fits, split), has_begun = _NOTATIONS[notation], False
+    (fits, rows_of), has_begun = _NOTATIONS[notation], False
     for line, text in _statements(lines):
         if fits(text):
             has_begun = True
-            yield from ((line, cells) for cells in split(text))
+            yield from ((line, cells) for cells in rows_of(text))
         elif not has_begun:
             notes.append(f"line {line} skipped as a title")
         elif len(names := listed_names(text.rstrip(";"))) == 1:

@@ -1,4 +1,4 @@
-"""A dictionary of lists or a list of pairs, pasted from Python or JSON, as a graph or as ballots."""
+"""A dictionary of lists or a list of pairs, pasted from Python or JSON, as a graph, ballots or holdings."""
 
 import re
 from typing import Any
@@ -11,7 +11,7 @@ from ppicod._formats.read.text.lists import literal
 from ppicod._formats.read.text.names import clean_name
 from ppicod._model.problems.labels import heads_edges
 
-_OPENING = re.compile(r"(?:\s*#.*)*\s*(?:\w+\s*=\s*)?(?=[\[({])")
+_OPENING = re.compile(r"(?:\s*#.*)*\s*(?:\w+\s*=\s*)?(?=\w*\(|[\[{])")
 _COMMENT = re.compile(r"^ *#.*|(?<=[,\]}]) +# .*", re.MULTILINE)
 _LONGEST = 1 << 22  # Characters. Python's parser holds a tree of the whole text, so longer text goes line by line.
 
@@ -22,7 +22,7 @@ def _name(vertex: Any) -> str:
 
 def _rows(source: Source, hints: Hints) -> list[list[Any]] | None:
     """A name and all that it lists, or the two ends of an edge."""
-    if hints.layout not in ("edges", "arcs", "choices") or not _OPENING.match(source.start):
+    if hints.layout not in ("edges", "arcs", "choices", "holdings") or not _OPENING.match(source.start):
         return None
     text = source.lines().block(_LONGEST)
     text = _COMMENT.sub("", _OPENING.sub("", text, 1)) if len(text) < _LONGEST else ""

@@ -2,21 +2,26 @@
 
 import ast
 import re
+from collections.abc import Iterable
 from itertools import accumulate, repeat
 from typing import Any
 
 from ppicod._formats.read.text.names import clean_name
 
-_WRAPPER = r"(?:(?:np|numpy)\.\w+|array|tensor|Row|c|list|(?:frozen)?set)"  # As in np.int64(7), which stands for 7.
+_KEYWORDS = r"\(\w+=[^=]*, ?\w+="
+_TYPES = r"(?:np|numpy)\.\w+|array|\w*Array|tensor|Row|c|list|(?:frozen)?set"
+# A type around a value, as in np.int64(7). Any name is one if a list or several keywords follow it.
+_WRAPPER = rf"(?:{_TYPES}|[a-zA-Z][\w.]*(?=\([\[{{<]|{_KEYWORDS}))"
+_DETAILS = r"(?<=\])(?:, \w+=[^,()]*)+|,\s*dtype=[^,()]*|<class [^>]*>,"  # What such a type says of itself.
 _BRACKETED = re.compile(rf"{_WRAPPER}?([\[({{].*[\])}}])", re.DOTALL)
 _TOKEN = re.compile(
-    r"""(?P<quoted>u?(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"))(?P<abuts>\s+(?=['"]))?"""
-    rf"""|{_WRAPPER}(?=\()|,\s*dtype=[^,()]*|(?P<bare>[^\s'"\[\](){{}},:][^"\[\](){{}},:]*)"""
+    r"""[ub]?(?P<quoted>(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"))(?P<abuts>\s+(?=[ub]?['"]))?"""
+    rf"""|{_WRAPPER}(?=\()|{_DETAILS}|(?P<bare>[^\s'"\[\](){{}},:][^"\[\](){{}},:]*)"""
 )
 _FLAT = re.compile(r"\[[\w ,.-]*\]")  # The usual list, which needs no parser.
 _FLAT_TEXT = re.compile(r"""\[(['"])[^'"\\]*\1(?:, ?\1[^'"\\]*\1)*\]""")  # Nor does this, of names in quotes.
-_COMMA = re.compile(r",(?![^(]*\))")  # Not one in the brackets of a title.
-_MARK = re.compile(r"[,;|\t]")
+_ENCLOSED = re.compile(r"""\((?:(?!--)[^()<>→←↔])*\)|(?<!\w)"[^"]*"(?!\w)|(?<!\w)'[^']*'(?!\w)""")
+_FLOAT = re.compile(r"\s*-?\d*(?:\.\d+|\d(?:\.\d+)?e-\d+)\s*")
 _SIGNS = frozenset(["", "-", "−", "–", "—", "∅", "ø", "Ø"])
 # Exactly as programs and people write an empty list, or a gap. Nan and Null are names.
 NOTHING = frozenset(["NaN", "nan", "N/A", "n/a", "NULL", "null", "NONE", "None", "none"])
@@ -25,7 +30,7 @@ GAPS = NOTHING | {"NA", "<NA>", "#N/A"}
 
 def literal(text: str) -> Any:
     """Nested lists and dictionaries of text, or None. Whatever is bare is quoted first, so 007 and 1e3 stay names."""
-    has_keywords = "Row(" in text
+    has_keywords = "Row(" in text or re.search(_KEYWORDS, text)
 
     def quote(token: re.Match[str]) -> str:
         if bare := token["bare"]:
@@ -40,11 +45,25 @@ def literal(text: str) -> Any:
         return None
 
 
+def split(text: str, mark: str) -> list[str]:
+    """At each match of a pattern that is outside quotes and round brackets, as the comma of `Up (US, 2009)` is not."""
+    masked = _ENCLOSED.sub(lambda part: "_" * len(part[0]), text)
+    cuts = [0, *(end for found in re.finditer(mark, masked) for end in found.span()), len(text)]
+    return [text[start:end] for start, end in zip(cuts[::2], cuts[1::2], strict=True)]
+
+
+def are_floats(texts: Iterable[str]) -> bool:
+    """As programs print scores, and seldom names."""
+    return all(map(_FLOAT.fullmatch, texts))
+
+
 def is_bracketed(cell: str) -> bool:
     """Whether its first bracket closes at its end, unlike that of `(500) Days;Up (2009)`."""
     if not (parts := _BRACKETED.fullmatch(cell.strip())):
         return False
-    steps = {parts[1][0]: 1, ")]}"["([{".index(parts[1][0])]: -1}
+    steps = dict.fromkeys("([{", 1) | dict.fromkeys(")]}", -1)
+    if sum(parts[1].count(mark) * step for mark, step in steps.items()):  # Some title has an odd bracket.
+        steps = {parts[1][0]: 1, ")]}"["([{".index(parts[1][0])]: -1}
     *inner, last = accumulate(map(steps.get, parts[1], repeat(0)))
     return all(inner) and not last
 
@@ -58,16 +77,19 @@ def entries(cell: str, mark: str) -> list[list[str]]:
     """Those of a list in brackets, or else between marks. Each is a name and whatever is paired with it."""
     text = clean_name(cell)
     if not is_bracketed(text):
-        return [[part] for part in text.split(None if mark == " " else mark)]
+        parts = split(text, ",") if mark == "," and "(" in text else text.split(None if mark == " " else mark)
+        return [[part] for part in parts]
     if quoted := _FLAT_TEXT.fullmatch(text):
         listed = [[name] for name in text.split(quoted[1])[1::2]]
     elif not _FLAT.fullmatch(text) and len(found := literal(f"[{text}]") or []) == 1:
         whole = [found[0]] if isinstance(found[0], str) else found[0]
         listed = list(map(_fields, whole.items() if isinstance(whole, dict) else whole))
+        if [*map(are_floats, listed[:3])] == [False, True] and len(listed[0]) == len(listed[1]) > 1:
+            listed = list(map(list, zip(*listed, strict=True)))  # The messages, and then their scores.
     else:
-        listed = [[part] for part in _COMMA.split(text[1:-1])] if text[0] == "[" else [[text]]
+        listed = [[part] for part in split(text[1:-1], ",")] if text[0] == "[" else [[text]]
     words = listed[0][0].split() if len(listed) == 1 == len(listed[0]) else []  # NumPy prints no commas.
-    return [[word] for word in words] if words and all(any(map(str.isdigit, word)) for word in words) else listed
+    return [[word] for word in words] if words and all(re.search(r"\d|^\.\.\.$", word) for word in words) else listed
 
 
 def entry_names(cell: str, mark: str) -> list[str]:
@@ -77,9 +99,12 @@ def entry_names(cell: str, mark: str) -> list[str]:
 def listed_names(text: str, whole: bool = False) -> list[str]:
     """The names in a list such as `a b`, `a, b` or `{'a', 'b'}`, or none for `-`. With `whole`, spaces part nothing."""
     text = clean_name(text).rstrip(",;").replace("set()", "")
-    if text[:1] in "[{(" or text[-1:] in "]}" or (text[-1:] == ")" and "(" not in text):
+    if is_bracketed(text) and re.search(rf"\b{_WRAPPER}\(", text) and re.search(r"[,\[{]", text):  # Not c(1).
+        return entry_names(text, ",")
+    is_title = text[:1] == "(" and text.count("(") == text.count(")") and not is_bracketed(text)  # As (500) Days.
+    if not is_title and (text[:1] in "[{(" or text[-1:] in "]}" or (text[-1:] == ")" and "(" not in text)):
         text = text.strip("[]{}() ")
-    pattern = r""""[^"]*"|'[^']*'(?!\S)|\S+"""
-    parts = _MARK.split(text) if whole or _MARK.search(text) else re.findall(pattern, text)
+    if len(parts := split(text, r"[,;|\t]")) == 1 and not whole:
+        parts = split(text, r"\s+")
     names = (clean_name(part).strip("'\"") for part in parts)
     return [name for name in names if name not in _SIGNS]
