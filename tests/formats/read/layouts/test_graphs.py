@@ -303,3 +303,22 @@ def test_quotes_and_brackets_keep_a_vertex_whole(text, names, file):
     problem = ppicod.read(file(text), layout="arcs")
     assert problem.messages == names
     assert np.argwhere(problem.known).tolist() == [[0, 1], [1, 2]]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("TGF", "1 Ann\n2 Bob\n3 Cy\n#\n1 2\n2 3\n"),
+        ("GDF", "nodedef>name VARCHAR\na\nb\nedgedef>node1 VARCHAR,node2 VARCHAR\na,b\n"),
+        ("UCINET's DL", "dl n=3\nformat=edgelist1\ndata:\n1 2\n2 3\n"),
+    ],
+)
+def test_a_format_with_a_section_of_vertices_does_not_pass_for_edges(name, text, file):
+    with pytest.raises(ppicod.InputError, match=f"This is {name}, which is not read"):
+        ppicod.read(file(text), layout="edges")
+
+
+def test_pajek_need_not_list_its_vertices(file):
+    problem = ppicod.read(file("*Vertices 3\n*Arcs\n1 2\n"))
+    assert problem.messages == ("1", "2", "3")
+    assert np.argwhere(problem.known).tolist() == [[0, 1]]

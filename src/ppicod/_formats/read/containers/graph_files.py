@@ -11,6 +11,7 @@ from ppicod._errors import InputError, warn
 from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.draft import Hints, SparseDraft
 from ppicod._formats.read.layouts.graphs import of_graph
+from ppicod._model.problems.limits import check_sparse_size
 
 _WAY_IN = "pass the graph to ppicod.read, or save it with networkx.write_adjlist"
 
@@ -41,6 +42,9 @@ def _pajek(networkx: Any, text: str) -> Any:
     text = re.sub(r"(?im)^\*arcs\s*(?=^\*edges)|^\*edges\s*(?=^\*arcs)", "", text)  # Pajek writes empty sections.
     if re.findall(r"(?im)^\*(?!network|vertices)(\w+)", text.lower()) not in (["edges"], ["arcs"]):
         raise ValueError("NetworkX reads only one section, of *Edges or of *Arcs")
+    if bare := re.search(r"(?im)^\*vertices\s+(\d+).*\n(?=\*)", text):  # The vertices need not be listed.
+        check_sparse_size(int(bare[1]), int(bare[1]))
+        text = text.replace(bare[0], bare[0] + "".join(f"{k} {k}\n" for k in range(1, int(bare[1]) + 1)))
     graph, section = networkx.parse_pajek(text), re.search(r"(?ims)^\*vertices\s+(\d+).*?(?=^\*)", text)
     if section and len(graph) < int(section[1]):
         warn("Some vertices have the same label, so all are named by their numbers.")
@@ -72,6 +76,9 @@ _FORMATS = (
     GraphFormat("a graph in JSON", _JSON, "node_link_graph, or its kin,", needs_layout=True),
     GraphFormat("a multiline adjacency list", _MULTILINE, "read_multiline_adjlist", needs_layout=True),
     GraphFormat("P2G", r"\A.*\n\d+ \d+\n\S+\n(?:\d+ )*\n\S+\n(?:\d+ )*\n", "readwrite.p2g.read_p2g", needs_layout=True),
+    GraphFormat("TGF", r"\A(?:\d+ [^\d\n].*\n)+#\n\d+ \d", "", needs_layout=True),
+    GraphFormat("GDF", r"\Anodedef>", ""),
+    GraphFormat("UCINET's DL", r"\A(?i:dl\s+n\s*=)", ""),
     GraphFormat("a drawing in network text", r"\A(?:╙|╟|\+--)", "", needs_layout=True),
     GraphFormat("a drawing in LaTeX (TikZ)", r"\\begin\{tikzpicture\}", ""),
 )
