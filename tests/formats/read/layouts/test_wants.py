@@ -76,3 +76,10 @@ def test_lists_as_python_prints_them(pattern, names, file):
     problem = ppicod.read(file(f'wants,has\n"{first}","{second}"\n"{second}","{first}"\n'))
     assert problem.messages == names
     assert problem.known.tolist() == [[False, True], [True, False]]
+
+
+def test_spaces_in_lists_do_not_outvote_the_tabs_of_the_header(file):
+    lines = [f"u{k}\t{k}\t{(k + 1) % 9} {(k + 2) % 9}\n" for k in range(9)]
+    problem = ppicod.read(file("receiver\twants\thas\n" + "".join(lines)))
+    assert problem.receivers[0] == "u0"
+    assert problem.known.sum(axis=1).tolist() == [2] * 9

@@ -106,8 +106,11 @@ def _merit(sample: list[str], separator: str) -> float:
 def _is_outer(mark: str, inner: str, sample: list[str], are_ballots: bool) -> bool:
     """Whether `inner` only parts a list in a cell, as in `Ann,7|9`. It then leaves the true separator in the names."""
     lines = list(dropwhile(lambda line: mark not in line, sample))
-    left = [line for line in lines if re.search(rf"\S{re.escape(mark)}\S", line.partition(inner)[0])]
-    if len(lines) < 2 or 2 * len(left) <= len(lines) or (mark + inner).isspace():  # White space includes tabs.
+    joins = rf"\S{re.escape(mark)}\S|^\d+, \d+$"  # Unlike the comma of "Lee, Ann".
+    left = [line for line in lines if re.search(joins, line.partition(inner)[0])]
+    if len(lines) < 2 or 2 * len(left) <= len(lines):
+        return False
+    if (mark + inner).isspace() and not re.fullmatch(r"\S+(\t\S+){2,}\s*", lines[0]):  # White space includes tabs.
         return False
     is_likely = are_ballots or mark == "\t" or inner not in lines[0].strip()  # Otherwise 1,5 may be a number.
     return is_likely and len(widths := set(map(len, _rows(lines, mark)))) == 1 < min(widths)
