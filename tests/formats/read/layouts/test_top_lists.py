@@ -1,5 +1,7 @@
 """A recommender's top list for each user, as programs print it."""
 
+import json
+from collections import defaultdict
 from math import inf
 
 import numpy as np
@@ -27,11 +29,19 @@ LISTS = [
     "{{{0}: 4.9, {1}: 4.5, {2}: 3.0}}",
     "[Row(item={0}, rating=4.9), Row(item={1}, rating=4.5), Row(item={2}, rating=3.0)]",
     '[{{"item": {0}, "score": 4.9}}, {{"item": {1}, "score": 4.5}}, {{"item": {2}, "score": 3.0}}]',
+    "[b'{0}' b'{1}' b'{2}']",
+    "[(4.9, {0}), (4.5, {1}), (3e-05, {2})]",
+    "[[{0}, {1}, {2}], [4.9, 4.5, 3.0]]",
+    "[Hit(score=4.9, id={0}), Hit(score=4.5, id={1}), Hit(score=3.0, id={2})]",
 ]
 QUOTED_LISTS = [
     "({0}, {1}, {2})",
     "c({0}, {1}, {2})",
     "array([{0}, {1}, {2}], dtype=int32)",
+    "tensor([{0}, {1}, {2}], device='cuda:0')",
+    "Index([{0}, {1}, {2}], dtype='int64', name='item')",
+    "WrappedArray({0}, {1}, {2})",
+    "(array([{0}, {1}, {2}], dtype=int32), array([0.9, 0.8, 0.7], dtype=float32))",
     "{0} {1} {2}",
     "{0}|{1}|{2}",
     "{0},{1},{2}",
@@ -77,6 +87,15 @@ def test_a_list_is_never_taken_for_one_item_in_silence(pattern, file, caplog):
         (",0,1,2", "{},{},{},{}"),
         ("timestamp,user,rec1,rec2,rec3", "2024-03-01,{},{},{},{}"),
         ("user,item1,score1,item2,score2,item3,score3,timestamp", "{},{},0.9,{},0.8,{},0.7,1700000000"),
+        ("user,model,rec1,rec2,rec3,segment", "{},als,{},{},{},gold"),
+        ("user,rec1,rec3,rec2", "{0},{1},{3},{2}"),
+        ("id,lastpage,language,Q1[1],Q1[2],Q1[3]", "{},1,en,{},{},{}"),
+        ("user,rec1,rec2,rec3", "{},{}:0.9,{}:0.8,{}:0.7"),
+        ("", "{},{},0.9,{},0.8,{},0.7"),
+        ("", "{}: {}, {}, {}"),
+        ("", "{}, {}|{}|{}"),
+        ("", "{} -> [{}, {}, {}]"),
+        ("", '{{"user": {}, "items": [{}, {}, {}]}}'),
         ("user,items,scores", '{},"[{}, {}, {}]","[0.9, 0.8, 0.7]"'),
     ],
 )
@@ -91,8 +110,24 @@ def test_a_frame_of_lists(make, kind):
     assert read(make({"user": list(TOPS), "items": list(map(kind, TOPS.values()))}), missing="known") == EXPECTED
 
 
-def test_a_pasted_dictionary(file):
-    assert read(file(f"top = {TOPS}"), layout="choices", missing="known") == EXPECTED
+@pytest.mark.parametrize("text", [f"top = {TOPS}", repr(defaultdict(list, TOPS)), json.dumps(TOPS)])
+def test_a_pasted_dictionary(text, file):
+    assert read(file(text), layout="choices", missing="known") == EXPECTED
+
+
+def test_a_dictionary_in_json_is_told_its_flag(file):
+    with pytest.raises(InputError, match="`layout='choices'`"):
+        read(file(json.dumps(TOPS)))
+
+
+def test_a_colon_in_the_names_of_receivers_starts_no_list(file):
+    path = file("Room 1: Ann,oak,elm\nRoom 2: Bob,elm,oak\n")
+    assert read(path, layout="choices").receivers == ("Room 1: Ann", "Room 2: Bob")
+
+
+def test_counts_of_voters_do_not_pass_for_names(file):
+    with pytest.raises(InputError):
+        read(file("3: oak > elm > ash\n2: elm > ash > oak\n"), layout="choices")
 
 
 def test_scores_that_do_not_fall_need_a_direction(file, caplog):
@@ -110,6 +145,14 @@ def test_scores_that_do_not_fall_need_a_direction(file, caplog):
 def test_names_stay_text(names, pattern, file):
     frame = pd.DataFrame({"user": ["ana", "bo"], "top": [pattern.format(*names), pattern.format(*names[::-1])]})
     assert read(file(frame.to_csv(index=False)), layout="choices").messages == names
+
+
+def test_a_word_for_a_gap_is_doubted_only_before_a_choice(file, caplog):
+    ballots = "name,1st choice,2nd choice\nana,EU,NA\nbo,SA,EU\n"
+    read(file(ballots), missing="known")
+    assert not caplog.text
+    read(file(f"{ballots}cy,NA,SA\n"), missing="known")
+    assert "'NA' was read as a gap" in caplog.text
 
 
 @pytest.mark.parametrize("cell", ["[17]", "[(17, 1.0)]", "17;"])
@@ -159,3 +202,8 @@ def test_choices_with_commas_need_no_header(file):
         "ana;Up;Me, Myself\nbo;Me, Myself;Good, Bad\ncy;Good, Bad;Me, Myself\ndi;Good, Bad;Up\ned;Me, Myself;Good, Bad"
     )
     assert read(path, layout="choices", missing="known").messages == ("Up", "Me, Myself", "Good, Bad")
+
+
+def test_receivers_who_share_a_surname_are_no_lists(file):
+    names = tuple(f"Lee, {name}" for name in ("Ann", "Bob", "Cy", "Di"))
+    assert read(file("".join(f'"{name}",oak,elm\n' for name in names)), layout="choices").receivers == names

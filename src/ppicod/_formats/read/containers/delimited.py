@@ -9,7 +9,8 @@ from ppicod._formats.read.text.grid import Grid, find_grid
 from ppicod._formats.read.text.lists import is_bracketed
 from ppicod._formats.read.text.separators import SEPARATORS, Feed, sniff
 
-_ENDS_IN_LIST = re.compile(r'([^"\[{,;\t|]+?) *(?:([,;\t|])|[: ]) *([\[{].*[\]}])\s*')
+_ENDS_IN_LIST = re.compile(r'([^"\[{,;\t|]+?) *(?:([,;\t|])|->|[: ]) *([\[{].*[\]}])\s*')
+_AFTER_COLON = re.compile(r'(?!\d+:.*>)([^"\[{,;\t|:]+):() +([^:]*?)\s*')  # In 3: A > B, the number counts voters.
 
 
 def _name_and_list(line: str) -> re.Match[str] | None:
@@ -17,8 +18,13 @@ def _name_and_list(line: str) -> re.Match[str] | None:
     return parts if parts and is_bracketed(parts[3]) else None
 
 
-def _with_quotes(line: str) -> str:
-    parts = _name_and_list(line)
+def _has_colons(lines: list[str]) -> bool:
+    """Whether they are like `Ann: Up, Heat`. In `Room 1: Ann, Up`, what follows the colon is in no other list."""
+    rows = [re.split(r"\s*[,;|>]\s*", parts[3]) for line in lines if (parts := _AFTER_COLON.fullmatch(line))]
+    return len(rows) >= len(lines) - 1 and not {row[0] for row in rows}.isdisjoint(c for row in rows for c in row[1:])
+
+
+def _with_quotes(line: str, parts: re.Match[str] | None) -> str:
     return '{}{}"{}"\n'.format(parts[1], parts[2] or ",", parts[3].replace('"', '""')) if parts else line
 
 
@@ -26,8 +32,10 @@ def _feed(source: Source, hints: Hints) -> Feed:
     """A list after a name is one cell, though programs add no quotes."""
     lines = [line for line in source.start.splitlines() if line.strip()]
     lists = [parts for line in lines[1:] if (parts := _name_and_list(line))]
-    if 2 * len(lists) >= len(lines) and any(re.search(r",|[\d']\s+[\d']", parts[3]) for parts in lists):
-        return Feed(map(_with_quotes, source.lines()), lists[0][2] or ",")
+    if 2 * len(lists) >= len(lines) and any(re.search(r",|[\d']\s+b?[\d']", parts[3]) for parts in lists):
+        return Feed((_with_quotes(line, _name_and_list(line)) for line in source.lines()), lists[0][2] or ",")
+    if hints.layout == "choices" and _has_colons(lines):
+        return Feed((_with_quotes(line, _AFTER_COLON.fullmatch(line)) for line in source.lines()), ",")
     return sniff(source.lines(), are_ballots=hints.layout == "choices")
 
 

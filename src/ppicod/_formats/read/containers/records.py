@@ -9,7 +9,15 @@ from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.draft import Hints
 from ppicod._formats.read.text.grid import Grid, find_grid
 
-_WAY_IN = "give an array of flat records, as pandas writes with orient='records', or save it as CSV"
+_WAY_IN = (
+    "give an array of records, as pandas writes with orient='records', or save it as CSV. For a dictionary of lists, "
+    "give `layout='choices'` or `layout='arcs'`"
+)
+
+
+def _is_row(record: object) -> bool:
+    """A list is one cell, as a top list is in CSV."""
+    return isinstance(record, dict) and not any(isinstance(value, dict) for value in record.values())
 
 
 def read(source: Source, hints: Hints) -> Grid | None:
@@ -22,8 +30,7 @@ def read(source: Source, hints: Hints) -> Grid | None:
         raise InputError(f"This is not valid JSON ({error}); correct it.") from None
     if records[0].get("format") == "ppicod-plan":
         raise InputError("This is a plan in JSON, not a problem; give the problem's file here.")
-    is_flat = (isinstance(r, dict) and not any(isinstance(v, list | dict) for v in r.values()) for r in records)
-    if not all(is_flat):
+    if not all(map(_is_row, records)) or (len(records) == 1 and any(isinstance(v, list) for v in records[0].values())):
         raise InputError(f"This JSON is nested, so its rows and columns are not evident; {_WAY_IN}.")
     keys = list(dict.fromkeys(chain.from_iterable(records)))
     rows = (["" if (value := record.get(key)) is None else str(value) for key in keys] for record in records)

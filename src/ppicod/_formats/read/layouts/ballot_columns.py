@@ -1,13 +1,15 @@
 """Which columns of ballots have the choices, the names and the holdings."""
 
 import re
+from collections import defaultdict
+from string import digits
 from typing import NamedTuple
 
 from ppicod._errors import InputError
 from ppicod._formats.read.draft import Hints
 from ppicod._formats.read.layouts.headings import named_column, names_column
 from ppicod._formats.read.text.grid import Grid, cell_at, mostly_text
-from ppicod._formats.read.text.lists import entries, entry_names, is_bracketed
+from ppicod._formats.read.text.lists import are_floats, entries, entry_names, is_bracketed, split
 from ppicod._formats.read.text.numbers import kind
 from ppicod._model.problems.labels import heads_holdings, heads_names, ordinal, role
 from ppicod._text import format_list
@@ -39,6 +41,17 @@ def ranked_columns(top: list[str]) -> list[int]:
     return sorted(found, key=found.__getitem__) if sorted(found.values()) == list(range(1, len(found) + 1)) else []
 
 
+def _numbered_columns(top: list[str], free: list[int]) -> list[int]:
+    """The longest series of headings such as rec1, rec2, in the order of its numbers. Scores are none."""
+    series = defaultdict[str, dict[int, int]](dict)
+    for k in free:
+        if (parts := re.fullmatch(r"(.*?)(\d{1,6})(\D*)", top[k].strip())) and role(parts[1]) != "score":
+            series[parts[1] + parts[3]].setdefault(int(parts[2]), k)
+    found = max(series.values(), key=len, default={})
+    counts = len(found) > 1 and min(found) <= 1 and max(found) - min(found) < len(found)
+    return [found[number] for number in sorted(found)] if counts else []
+
+
 def has_brackets(cells: list[str]) -> bool:
     """Whether most are lists in brackets. A tuple such as (0, 1) may well be a name."""
     lists = [cell for cell in cells if is_bracketed(cell) and not cell.strip().startswith("(")]
@@ -53,7 +66,7 @@ def _mark(cells: list[str], is_sure: bool) -> str | None:
         lists = [
             {part.strip() for part in re.split(">|=" if mark == ">" else re.escape(mark), cell)} - {""}
             for cell in cells
-            if mark in cell and (is_sure or kind(cell) == "text")
+            if mark in cell and (mark != "," or len(split(cell, mark)) > 1) and (is_sure or kind(cell) == "text")
         ]
         recur = len(set().union(*lists)) < _RECURRING * sum(map(len, lists)) or len(cells) == 1
         if (2 * len(lists) > len(cells) and recur) or (is_sure and lists):
@@ -115,13 +128,20 @@ def _is_question(grid: Grid, k: int) -> bool:
     return not re.search(r"[,\d]|^$", heading) and not any(heading in cells for _, cells in grid.head[1:])
 
 
+def _has_scores(grid: Grid, k: int, skip: int) -> bool:
+    """pandas writes whole numbers with a point too, in a column with gaps."""
+    cells = [cell.strip() for cell in grid.column(k, skip) if cell.strip()]
+    return are_floats(cells) and not all(cell.endswith(".0") for cell in cells)
+
+
 def ballot_columns(grid: Grid, hints: Hints) -> Columns:
     top, left = grid.head[0][1], grid.left
     dropped = {named_column(top, key, "drop") for key in hints.dropped}
     ranked = [] if hints.header is False else ranked_columns(top)
     lists = [] if ranked else [one for one in packed_columns(grid, is_sure=True) if one.column not in dropped]
-    if len(lists) > 1 and all(one.mark == "," and not _is_question(grid, one.column) for one in lists):
-        lists = []  # They are choices with commas in their names, such as "Lee, Ann".
+    has_rivals = len(lists) > 1 or (grid.right > left + 2 and lists == [Packed(left, ",")])
+    if has_rivals and all(one.mark == "," and not _is_question(grid, one.column) for one in lists):
+        lists = []  # They are choices or receivers with commas in their names, such as "Lee, Ann".
     if len(lists) > 1:
         headings = format_list([cell_at(top, one.column) for one in lists])
         raise InputError(f"Several columns ({headings}) have lists; leave out all but the choices with `drop`.")
@@ -140,7 +160,12 @@ def ballot_columns(grid: Grid, hints: Hints) -> Columns:
         is_named = hints.names or (has_header and heads_names(top[left])) or _has_names(grid, int(has_header))
         names = left if is_named and left in free else None
     asides = ("time", "score", "person", "remark", "index") if has_header else ()
-    unused = [k for k in free if k != names and (ranked or packed or role(top[k].rstrip("0123456789")) in asides)]
+    free = [k for k in free if k != names]
+    if has_header and not (ranked or packed) and all(len(cells) <= len(top) for _, cells in grid.head):
+        ranked = _numbered_columns(top, free)
+    if not (ranked or packed) and len(free) > 3 and [k for k in free if _has_scores(grid, k, has_header)] == free[1::2]:
+        ranked = free[::2]
+    unused = [k for k in free if k not in ranked and (ranked or packed or role(top[k].rstrip(digits)) in asides)]
     others = {*dropped, *unused, *([] if names is None else [names])}
     hints.ignored.extend(grid.ignoring(unused, has_header))
     return Columns(has_header, names, ranked, packed, held, others)

@@ -3,6 +3,7 @@
 import re
 from array import array
 from collections.abc import Iterable
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -20,11 +21,12 @@ from ppicod._formats.read.layouts.evidence import Evidence
 from ppicod._formats.read.layouts.headings import usable_names
 from ppicod._formats.read.layouts.register import Register
 from ppicod._formats.read.text.grid import Grid, cell_at, kinds
-from ppicod._formats.read.text.lists import GAPS, entries, entry_names, is_bracketed
+from ppicod._formats.read.text.lists import GAPS, are_floats, entries, entry_names, is_bracketed
 from ppicod._formats.read.text.names import clean_name
 from ppicod._model.problems.entries import Entries, Pairs
 from ppicod._model.problems.limits import check_sparse_size
 from ppicod._model.problems.roster import name_all
+from ppicod._text import format_list
 from ppicod._types import Array
 
 _SCORED = re.compile(r"(.+?)\s*[:=]\s*(-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)\s*")
@@ -53,49 +55,68 @@ def suggest(grid: Grid, hints: Hints) -> Evidence:
     return Evidence.NONE if kinds(grid.head[-1][1][grid.right - 1 : grid.right])["number"] else Evidence.LIKELY
 
 
-def _is_scored(cells: list[str], mark: str) -> bool:
-    """Whether each message comes with a number. 10:30 is a name, and so are a:1 and a:2 outside brackets."""
-    listed = [entry for cell in cells for entry in entries(cell, mark) if "".join(entry).strip()]
-    if not listed or any(len(entry) != 1 for entry in listed):
-        return bool(listed)
-    texts = [entry[0].strip() for entry in listed]
-    is_marked = any(map(is_bracketed, cells)) or any("." in text for text in texts)
-    return is_marked and all(map(_SCORED.fullmatch, texts)) and not all(re.fullmatch(r"\d\d?:\d\d", t) for t in texts)
+def _listed(cells: list[str], columns: Columns, left: int) -> list[list[str]]:
+    """The entries of a row, from the best."""
+    if columns.packed:
+        return entries(cell_at(cells, columns.packed.column), columns.packed.mark)
+    used = columns.ranked or [k for k in range(left, len(cells)) if k not in columns.others]
+    return [[cell_at(cells, k)] for k in used]
 
 
-def _choices(line: int, cells: list[str], columns: Columns, left: int, is_scored: bool) -> Iterable[Choice]:
-    if not columns.packed:
-        used = columns.ranked or [k for k in range(left, len(cells)) if k not in columns.others]
-        return ((cell_at(cells, k), place) for place, k in enumerate(used, 1))
-    cell, mark = cell_at(cells, columns.packed.column), columns.packed.mark
-    listed = entries(cell, mark)
+def _pairs(listed: list[list[str]]) -> list[list[str]]:
+    return [_SCORED.split(entry[0])[1:3] if len(entry) == 1 else entry for entry in listed if "".join(entry).strip()]
+
+
+def _scoring(listed: list[list[list[str]]], in_brackets: bool, hints: Hints) -> int:
+    """1 if a number follows each message, -1 if one goes before it, or else 0. 10:30 and python:3.9 are names."""
+    rows = list(map(_pairs, listed))
+    if not (pairs := list(chain.from_iterable(rows))):
+        return 0
+    if any(len(entry) > 1 for row in listed for entry in row):
+        return -1 if all(len(pair) == 2 and are_floats(pair[:1]) and not are_floats(pair[1:]) for pair in pairs) else 1
+    if not all(pairs) or all(re.fullmatch(r"\d\d?:\d\d", ":".join(pair).strip()) for pair in pairs):
+        return 0
+    is_falling = all(float(a) >= float(b) for row in rows for (_, a), (_, b) in pairwise(row))
+    return in_brackets or (any("." in number for _, number in pairs) and (is_falling or hints.scores or hints.ranks))
+
+
+def _doubt_gaps(listed: list[list[list[str]]]) -> None:
+    """Gaps stand at the end of a ballot, so a word for one that comes earlier may be a message."""
+    rows = (["".join(entry).strip() for entry in row] for row in listed)
+    words = (a for row in rows for a, b in pairwise(row) if a in ("NA", "None", "none") and b not in _NO_CHOICE)
+    if word := next(words, None):
+        warn("'%s' was read as a gap, though choices follow it. If it is a message, rename it.", word)
+
+
+def _choices(line: int, listed: list[list[str]], scoring: int, has_ties: bool) -> Iterable[Choice]:
     try:
-        if is_scored:
-            pairs = (_SCORED.split(entry[0])[1:3] if len(entry) == 1 else entry for entry in listed if "".join(entry))
-            return [(name, float(number)) for name, number in pairs]
-        places = enumerate((name.split("=") if mark == ">" else [name] for (name,) in listed), 1)
+        if scoring:
+            return [(name, float(number)) for name, number in (pair[::scoring] for pair in _pairs(listed))]
+        places = enumerate((name.split("=") if has_ties else [name] for (name,) in listed), 1)
         return [(name, place) for place, tied in places for name in tied]
     except ValueError:
-        raise InputError(
-            f"Line {line} has the list '{cell.strip()[:60]}'; give every message one score, or none of them any."
-        ) from None
+        shown = format_list([" ".join(entry).strip()[:40] for entry in listed])
+        raise InputError(f"Line {line} lists {shown}; give every message one score, or none of them any.") from None
 
 
 def read_choices(grid: Grid, hints: Hints) -> SparseDraft:
     grid = grid.with_corner()
     columns, width = ballot_columns(grid, hints), len(grid.head[0][1])
     skip, packed, held = int(columns.has_header), columns.packed, columns.held
-    is_scored = bool(packed and _is_scored(grid.column(packed.column, skip), packed.mark))
-    hints.refuse("ballots", "transpose", *["scores"] * (not is_scored))
+    first = [_listed(cells, columns, grid.left) for _, cells in grid.head[skip:]]
+    scoring = _scoring(first, packed is not None and any(map(is_bracketed, grid.column(packed.column, skip))), hints)
+    has_ties = packed is not None and packed.mark == ">"
+    hints.refuse("ballots", "transpose", *["scores"] * (not scoring))
     receivers, names, holdings, repeat = list[str](), Register(), list[tuple[int, str]](), 0
     owners, chosen, values = array("i"), array("i"), array("d")
     for line, cells in grid.rows_within(width, skip) if columns.ranked or packed else grid.rows(skip):
-        found = _choices(line, cells, columns, grid.left, is_scored)
+        found = _choices(line, _listed(cells, columns, grid.left), scoring, has_ties)
         row = [(names[cell], value) for cell, value in found if cell in names or clean_name(cell) not in _NO_CHOICE]
         repeat = repeat or line * (len(dict(row)) < len(row))
-        for column, part in zip((chosen, values), zip(*row, strict=True), strict=False):
-            column.extend(part)
-        owners.extend([len(receivers)] * len(row))
+        for message, value in row:
+            owners.append(len(receivers))
+            chosen.append(message)
+            values.append(value)
         holdings += (
             [(len(receivers), name) for name in entry_names(cell_at(cells, held.column), held.mark)] if held else []
         )
@@ -105,14 +126,15 @@ def read_choices(grid: Grid, hints: Hints) -> SparseDraft:
         raise InputError("The ballots name no messages; give each receiver's from the best.")
     hints.notes.append("ballots, with each receiver's messages from the best")
     listed = Entries(Pairs(np.asarray(owners), np.asarray(chosen)), np.asarray(values))
-    if is_scored and not (hints.scores or hints.ranks) and (places := _places(listed)) is not None:
+    if scoring and not (hints.scores or hints.ranks) and (places := _places(listed)) is not None:
         hints.notes.append("the falling number beside each message as its score")
-        listed.values, is_scored = places, False
+        listed.values, scoring = places, 0
     listed, messages = _with_messages(listed, list(names.names), holdings)
     if repeat and hints.layout is None and all(map(str.isdecimal, messages)):
         raise InputError(
             f"Line {repeat} lists a message twice; give `layout='choices'`, or `layout='table'` for ranks."
         )
+    _doubt_gaps(first)
     if repeat:
         warn("Line %d lists a message twice. It keeps its first place, there and in any other line.", repeat)
     if held:
@@ -122,7 +144,7 @@ def read_choices(grid: Grid, hints: Hints) -> SparseDraft:
         )
     named = None if columns.names is None else usable_names(receivers, hints)
     receivers = named or list(name_all(None, len(receivers), "receiver"))
-    return SparseDraft(listed, receivers, messages, is_partial=True, heading="" if is_scored else "rank")
+    return SparseDraft(listed, receivers, messages, is_partial=True, heading="" if scoring else "rank")
 
 
 def _places(listed: Entries) -> Array | None:
