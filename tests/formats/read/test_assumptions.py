@@ -134,3 +134,56 @@ def test_of_two_flags_the_plainer_says_what_is_held(other, file, caplog):
 def test_what_a_message_has_is_no_holding(file):
     held = file("user,item,has_subtitles\nana,ash,0\nbo,oak,1\n", "held.csv")
     assert read(file(WISHES), known=held, missing="unwanted").known.sum() == 2
+
+
+@pytest.mark.parametrize(("yes", "no"), ["YN", "tf"])
+def test_a_flag_may_be_a_letter(yes, no, file):
+    held = file(f"user,item,received\nana,ash,{yes}\nana,oak,{no}\n", "held.csv")
+    assert read(file(WISHES), known=held, missing="unwanted").known.sum() == 1
+
+
+@pytest.mark.parametrize(
+    ("heading", "first", "second", "is_doubted"),
+    [
+        ("status", "delivered", "failed", True),
+        ("received", "WAHR", "FALSCH", True),
+        ("received_at", "2024-03-01", "", True),
+        ("progress", "100", "0", True),
+        ("ack", "0", "0", True),
+        ("downloaded,received", "1,1", "1,0", True),
+        ("status", "delivered", "delivered", False),
+        ("received_at", "2024-03-01", "2024-03-02", False),
+        ("rating", "5", "0", False),
+        ("genre", "drama", "", False),
+    ],
+)
+def test_an_ignored_column_that_may_say_not_held_is_doubted(heading, first, second, is_doubted, file, caplog):
+    held = file(f"user,item,{heading}\nana,ash,{first}\nbo,oak,{second}\n", "held.csv")
+    read(file(WISHES), known=held, missing="unwanted")
+    assert ("Lines count as held" in caplog.text) == is_doubted
+
+
+def test_the_known_file_may_be_a_dictionary(file):
+    held = file('{"ana": ["ash"], "bo": []}', "held.json")
+    assert read(file(WISHES), known=held, missing="unwanted").known.sum(axis=1).tolist() == [1, 0]
+
+
+@pytest.mark.parametrize("cell", ['"[310, 42, ...]"', "[310 42 ... 88]"])
+def test_a_list_that_was_printed_in_part_is_refused(cell, file):
+    with pytest.raises(InputError, match=r"a name '\.\.\.'"):
+        read(file(f"user,items\n7,{cell}\n9,{cell}\n"), missing="known")
+
+
+@pytest.mark.parametrize("filler", ["-1", "-", "skipped"])
+def test_padding_is_doubted_until_it_is_excluded(filler, file, caplog):
+    path = file(f"ana,310,{filler}\nbo,42,310\n")
+    assert read(path, layout="choices", missing="known", exclude=[filler]).messages == ("310", "42")
+    assert not caplog.text
+    read(path, layout="choices", missing="known")
+    assert f"'{filler}' was read as a message" in caplog.text
+
+
+@pytest.mark.parametrize("names", [("-2", "-1"), ("+", "-"), ("(:", ":)")])
+def test_signs_among_their_like_are_names(names, file, caplog):
+    assert read(file("ana,{0},{1}\nbo,{1},{0}\n".format(*names)), layout="choices").messages == names
+    assert not caplog.text

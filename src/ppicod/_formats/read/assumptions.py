@@ -19,9 +19,20 @@ _HIGHEST_MARK = 10  # Of the usual scales.
 _SAMPLE_NAMES = 1000
 _NOTATION = re.compile(r"->|<-|[:;,]$|^[*<{]|[=}]|\s:\s")
 _LIST = re.compile(
-    r"""[\[{].*[\s,].*[\]}]|'.*'|".*"|.*[;|].*|.+>.+|\(?\d+(?:(?:, ?| )\d+){2,}\)?|\d+, ?\d+|.+:\d+\.\d+\]?"""
+    r"""[\w.(]*[\[{].*[\s,].*[\]})]|[\w.]+\([^)]*|'.*'|["].*["]"""  # In brackets or quotes.
+    r"|.*[;|].*|.+>.+|\(?\d+(?:(?:, ?| )\d+){2,}\)?|\d+, ?\d+|\w+(?:,\w+){2,}"  # With marks between the messages.
+    r"|.+:\d+\.\d+\]?|.+[,(] ?0\.\d+\)"  # With a score.
 )
-_CLOSING = {"(": ")", "[": "]", "{": "}"}
+_STATUS = re.compile(r"(?i)status|(?<![a-z])(state|result|outcome)(?![a-z])")
+_FILLER = re.compile(r"(?i)[-–—]+|-1|skipped|overvote|undervote")  # As programs pad lists and ballots.
+
+
+def _may_say_not_held(heading: str, words: set[str]) -> bool:
+    """Whether it has a no or a zero; or, under a heading such as `received` or `status`, more than dates."""
+    if heads_holdings(heading) or _STATUS.search(heading):
+        return len(words) > 1 and not all(word[:1].isdigit() and word != "0" for word in words)
+    says_no = any(BITS.get(word) == "0" for word in words - {""})
+    return says_no and (words <= BITS.keys() or (heading != "" and role(heading) is None))
 
 
 def name_ignored(messages: Sequence[str], hints: Hints, of_known: bool = False) -> None:
@@ -32,11 +43,10 @@ def name_ignored(messages: Sequence[str], hints: Hints, of_known: bool = False) 
         title = (f"the column '{heading}'" if heading else f"column {number}") + " of `known`" * of_known
         hints.notes.append(f"{title} ignored")
         log.info("%s was ignored.", title.capitalize())
-        words = {cell.strip().lower() for cell in cells} - {""}
-        is_flag = len({BITS.get(word) for word in words}) == 2 and words <= BITS.keys()
-        if is_flag and of_known:
-            warn("All lines count as held, since %s was ignored. If it says which are, head it 'held'.", title)
-        elif is_flag and heads_holdings(heading):
+        words = {cell.strip().lower() for cell in cells}
+        if of_known and _may_say_not_held(heading, words):
+            warn("Lines count as held though %s was ignored. If it says which are, head it 'held', with 1 or 0.", title)
+        elif heads_holdings(heading) and {BITS.get(word) for word in words - {""}} == {"0", "1"}:
             warn("What %s says was ignored. If it says what is held, give the file as `known` too.", title)
         elif any(len(named.intersection(map(str.strip, re.split("[;|>]", cell)))) > 1 for cell in cells):
             warn("There are lists of messages in %s, which was ignored.", title)
@@ -83,10 +93,10 @@ def _is_unbalanced(name: str) -> bool:
 
 
 def _cut_lists(names: Sequence[str]) -> list[str]:
-    """Names such as `[310` beside `88]`. A title may have an odd bracket, and `(0, 10]` is an interval."""
-    odd = [*filter(_is_unbalanced, names)]
-    ends = {name[-1] for name in odd if name[0] not in _CLOSING}
-    return [name for name in odd if _CLOSING.get(name[0]) in ends]
+    """Names such as `[310` beside `88]`, or the dots of a long list. `(0, 10]` is an interval."""
+    excess = {name: sum(map(name.count, "([{")) - sum(map(name.count, ")]}")) for name in names}
+    starts = [name for name in names if excess[name] > 0 and re.match(r"""[\w.]*[(\[{]+\s*[\w'"-]""", name)]
+    return starts * any(count < 0 for count in excess.values()) + ["..."] * ("..." in excess)
 
 
 def check_names(receivers: Sequence[str], messages: Sequence[str], naming: str, hints: Hints) -> None:
@@ -108,5 +118,15 @@ def check_names(receivers: Sequence[str], messages: Sequence[str], naming: str, 
         if 2 * len(lists := [*filter(_LIST.fullmatch, some)]) > len(some):
             warn(
                 "%s was read as one name, with its punctuation. If it lists messages from the best, give "
-                "`layout='choices'`; if the names are right, give `names=True`.", lists[0][:60],
+                "`layout='choices'`, with `scores=True` if each has a score; if the names are right, give "
+                "`names=True`.", lists[0][:60],
             )  # fmt: skip
+
+
+def doubt_fillers(draft: AnyDraft, messages: Sequence[str], hints: Hints) -> None:
+    """Where the messages are whatever the receivers list, a sign for none would become one."""
+    if isinstance(draft, SparseDraft) and draft.is_partial and draft.naming != "exact" and not hints.names:
+        signs = [name for name in messages if re.fullmatch(r"\W+\d*", name)]  # Among others, -1 is a name.
+        found = [name for name in messages if _FILLER.fullmatch(name) and (len(signs) < 2 or name.isalpha())]
+        if found and hints.exclude is None and hints.exclude_from is None:
+            warn("'%s' was read as a message. If it stands for none, leave it out with `exclude`.", found[0])

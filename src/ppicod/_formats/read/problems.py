@@ -10,7 +10,7 @@ import numpy as np
 
 from ppicod._errors import InputError
 from ppicod._formats.files import blamed_on
-from ppicod._formats.read.assumptions import check_names, doubt_ranks, name_ignored
+from ppicod._formats.read.assumptions import check_names, doubt_fillers, doubt_ranks, name_ignored
 from ppicod._formats.read.containers.frames import frame_grid
 from ppicod._formats.read.containers.registry import contents
 from ppicod._formats.read.doubts import apply_markers, markers, without_metadata
@@ -102,6 +102,7 @@ def read_with(source: Any, hints: Hints, known: Any = None) -> Problem:
         receivers, ranked = names_of(draft)
         check_names(receivers, ranked, draft.naming, hints)
         name_ignored(ranked, hints)
+        doubt_fillers(draft, ranked, hints)
         doubt_ranks(draft, hints)
     held, messages = None, list(ranked)
     if known is not None:
@@ -127,7 +128,7 @@ def _known_contents(known: Any, messages: list[str], hints: Hints) -> AbstractCo
     if is_sparse(known):
         return nullcontext(SparseDraft.of_matrix((known != 0).astype(np.int8), own))
     if not is_frame(known):
-        return contents(known, own)
+        return contents(known, replace(own, layout="holdings"))
     frame = as_frame(known)
     has_bits = all(column.dtype != object and np.isin(column, [0, 1]).all() for column in frame.columns)
     names_messages = set(map(str, frame.headings)) <= set(messages) or frame.shape[1] == len(messages) > 2

@@ -147,6 +147,12 @@ def test_names_stay_text(names, pattern, file):
     assert read(file(frame.to_csv(index=False)), layout="choices").messages == names
 
 
+@pytest.mark.parametrize("names", [("go:1.21", "node:18.1"), ("[0, 5)", "(5, 9]"), ("Up (US, 2009)", "Heat")])
+@pytest.mark.parametrize("text", ['ana,"{0};{1}"\nbo,"{1};{0}"', 'ana,"{0}","{1}"\nbo,"{1}","{0}"'])
+def test_punctuation_that_is_part_of_a_name(names, text, file):
+    assert read(file("user,ranking\n" * (";" in text) + text.format(*names)), layout="choices").messages == names
+
+
 def test_a_word_for_a_gap_is_doubted_only_before_a_choice(file, caplog):
     ballots = "name,1st choice,2nd choice\nana,EU,NA\nbo,SA,EU\n"
     read(file(ballots), missing="known")

@@ -80,6 +80,11 @@ def _unfolded(grid: Grid, has_header: bool, messages: Container[str]) -> Iterato
     return unfolded_batches(grid, has_header)
 
 
+def _spelled_out(flag: str) -> str:
+    """Databases write a letter. In a matrix, that would be a name."""
+    return {"y": "1", "t": "1", "n": "0", "f": "0"}.get(word := flag.strip().lower(), word)
+
+
 def _headed_columns(grid: Grid, hints: Hints) -> list[int]:
     """Of the receivers, the messages and perhaps whether they are held."""
     top = grid.head[0][1]
@@ -90,9 +95,10 @@ def _headed_columns(grid: Grid, hints: Hints) -> list[int]:
         raise InputError(f"The columns are {format_list(top, 12)}; head one receiver and one message.")
     others = [k for k in others if k != what]
     flags = [k for k in others if role(top[k]) == "flag"]
-    flags = flags or [k for k in others if heads_holdings(top[k]) and are_bits(grid.column(k, 1))]
+    flags = flags or [k for k in others if heads_holdings(top[k]) and are_bits(map(_spelled_out, grid.column(k, 1)))]
     unused = grid.ignoring(k for k in others if k not in flags[:1])
-    hints.ignored.extend(column._replace(cells=[]) if flags else column for column in unused)  # A flag leaves no doubt.
+    # Beside a flag, only another that could be one leaves a doubt.
+    hints.ignored.extend(one._replace(cells=[]) if flags and one.number - 1 not in flags else one for one in unused)
     return [who, what, *flags[:1]]
 
 
@@ -124,9 +130,9 @@ def _batches(grid: Grid, receivers: Container[str], messages: Container[str], hi
 
 
 def _truth(cell: str) -> bool:
-    if kind(cell) != "missing" and not are_bits([cell]):
+    if kind(word := _spelled_out(cell)) != "missing" and not are_bits([word]):
         raise ValueError(cell)
-    return BITS.get(cell.strip().lower(), cell.strip()[:1]) == "1"
+    return BITS.get(word, word[:1]) == "1"
 
 
 def _of_matrix(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[str]) -> Pairs:
