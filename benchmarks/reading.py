@@ -9,12 +9,13 @@ import numpy as np
 from common import header, row, run
 from synthetic import write_wishes
 
-RECEIVERS, MESSAGES, REPEATS = 1_000_000, 10, 2
+RECEIVERS, MESSAGES, REPEATS = 1_000_000, 10, 3
 TIMED = """
-import sys, time, ppicod
+import re, sys, time, ppicod
 start = time.perf_counter()
 ppicod.read(sys.argv[1], **{options!r})
-print(time.perf_counter() - start)
+took, status = time.perf_counter() - start, open("/proc/self/status").read()
+print(took, int(re.search(r"VmHWM:\\s*(\\d+)", status)[1]) * 1024 / 1e9)
 """
 
 
@@ -54,16 +55,18 @@ FILES = {
 }
 
 
-def seconds(path, options, source):
+def measure(path, options, source):
+    """Seconds, and gigabytes at the peak, on Linux."""
     command = [sys.executable, "-c", TIMED.format(options=options), path]
-    return float(run(command, env=os.environ | {"PYTHONPATH": str(source)}).stdout)
+    return list(map(float, run(command, env=os.environ | {"PYTHONPATH": str(source)}).stdout.split()))
 
 
 sources = [Path(__file__).parents[1] / "src", *sys.argv[1:]]
-header("file", "size", "this checkout", *["the other"] * len(sources[1:]))
+header("file", "size", "time", "memory", *["time over the other's", "memory over the other's"] * len(sources[1:]))
 for title, write in FILES.items():
     with tempfile.TemporaryDirectory() as folder:
         options = write(path := Path(folder, "problem.csv"))
-        times = np.min([[seconds(path, options, source) for source in sources] for _ in range(REPEATS)], axis=0)
+        own, *others = np.min([[measure(path, options, source) for source in sources] for _ in range(REPEATS)], axis=0)
         size = sum(file.stat().st_size for file in Path(folder).iterdir())
-        row(title, f"{size / 1e6:.0f} MB", *(f"{took:.1f} s" for took in times))
+        ratios = [f"{ratio:.2f}" for other in others for ratio in own / other]
+        row(title, f"{size / 1e6:.0f} MB", f"{own[0]:.1f} s", f"{own[1]:.2f} GB", *ratios)
