@@ -89,6 +89,10 @@ def test_a_list_is_never_taken_for_one_item_in_silence(pattern, file, caplog):
         ("user,item1,score1,item2,score2,item3,score3,timestamp", "{},{},0.9,{},0.8,{},0.7,1700000000"),
         ("user,model,rec1,rec2,rec3,segment", "{},als,{},{},{},gold"),
         ("user,rec1,rec3,rec2", "{0},{1},{3},{2}"),
+        ("rec3,rec2,rec1,user", "{3},{2},{1},{0}"),
+        ("model,user,rec1,rec2,rec3", "als,{},{},{},{}"),
+        ("user,favourite,spare1,spare2", "{},{},{},{}"),
+        ("V1,V2,V3,V4", "{},{},{},{}"),
         ("id,lastpage,language,Q1[1],Q1[2],Q1[3]", "{},1,en,{},{},{}"),
         ("user,rec1,rec2,rec3", "{},{}:0.9,{}:0.8,{}:0.7"),
         ("", "{},{},0.9,{},0.8,{},0.7"),
@@ -213,3 +217,8 @@ def test_choices_with_commas_need_no_header(file):
 def test_receivers_who_share_a_surname_are_no_lists(file):
     names = tuple(f"Lee, {name}" for name in ("Ann", "Bob", "Cy", "Di"))
     assert read(file("".join(f'"{name}",oak,elm\n' for name in names)), layout="choices").receivers == names
+
+
+def test_numbered_headings_need_no_column_of_names(file):
+    problem = read(file("rec1,rec2\n310,42\n42,310\n"), layout="choices")
+    assert problem == Problem([[1, 2], [2, 1]], messages=[310, 42])

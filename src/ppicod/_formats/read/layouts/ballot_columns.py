@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from string import digits
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from ppicod._text import format_list
 
 _NEVER_LISTS = ("remark", "receiver", "index")
 WIDEST = 64  # Columns in which a list is looked for.
+_AUTOMATIC = re.compile(r"(?i)(?:v|x|_c|column_?)?\d")  # How programs head a first column that has no heading.
 _RECURRING = 0.8  # Messages recur in lists, unlike the parts of names: there are at most this many for each entry.
 
 
@@ -41,7 +43,7 @@ def ranked_columns(top: list[str]) -> list[int]:
     return sorted(found, key=found.__getitem__) if sorted(found.values()) == list(range(1, len(found) + 1)) else []
 
 
-def _numbered_columns(top: list[str], free: list[int]) -> list[int]:
+def _numbered_columns(top: list[str], free: Iterable[int]) -> list[int]:
     """The longest series of headings such as rec1, rec2, in the order of its numbers. Scores are none."""
     series = defaultdict[str, dict[int, int]](dict)
     for k in free:
@@ -110,10 +112,13 @@ def _has_header(grid: Grid, packed: Packed | None) -> bool:
         return not is_list and not any(heading in cell for cell in grid.column(packed.column, 1))
     # Headings that count, as rec1 and rec2 do, and are no messages of the other rows.
     counts = [re.sub(r"\D", "", cell) for cell in top[grid.left + 1 :]]
+    series = {top[k] for k in _numbered_columns(top, range(grid.left, len(top)))}
     below = {cell for _, cells in grid.head[1:] for cell in cells[grid.left + 1 :]}
     is_unlike = not cell_at(top, grid.left).strip() or mostly_text(top[grid.left + 1 :]) > mostly_text([*below])
     is_unlike |= len(below) < _RECURRING * sum(len(cells) - 1 for _, cells in grid.head[1:]) and not below & {*top}
-    return is_unlike and counts[:1] in (["0"], ["1"])
+    if series and not series & below and "receiver" in map(role, top):
+        return True
+    return is_unlike and (counts[:1] in (["0"], ["1"]) or (len(series) == len(top) and not top[0].strip().isdecimal()))
 
 
 def _has_names(grid: Grid, skip: int) -> bool:
@@ -134,35 +139,52 @@ def _has_scores(grid: Grid, k: int, skip: int) -> bool:
     return are_floats(cells) and not all(cell.endswith(".0") for cell in cells)
 
 
+def _series(grid: Grid, free: list[int]) -> list[int]:
+    """The numbered columns, unless some row is longer, or another column has messages too."""
+    top = grid.head[0][1]
+    if _AUTOMATIC.fullmatch(cell_at(top, grid.left)) or any(len(cells) > len(top) for _, cells in grid.head):
+        return []
+    series = _numbered_columns(top, free)
+    messages = {cell for k in series for cell in grid.column(k, 1)} - {""}
+    others = (set(grid.column(k, 1)) for k in free[1:] if k not in series and role(top[k]) is None)
+    return [] if any(len(messages & cells) > 1 for cells in others) else series
+
+
+def _list_column(grid: Grid, dropped: set[int]) -> Packed | None:
+    lists = [one for one in packed_columns(grid, is_sure=True) if one.column not in dropped]
+    has_rivals = len(lists) > 1 or (grid.right > grid.left + 2 and lists == [Packed(grid.left, ",")])
+    if has_rivals and all(one.mark == "," and not _is_question(grid, one.column) for one in lists):
+        return None  # They are choices or receivers with commas in their names, such as "Lee, Ann".
+    if len(lists) > 1:
+        headings = format_list([cell_at(grid.head[0][1], one.column) for one in lists])
+        raise InputError(f"Several columns ({headings}) have lists; leave out all but the choices with `drop`.")
+    return lists[0] if lists else None
+
+
 def ballot_columns(grid: Grid, hints: Hints) -> Columns:
     top, left = grid.head[0][1], grid.left
     dropped = {named_column(top, key, "drop") for key in hints.dropped}
     ranked = [] if hints.header is False else ranked_columns(top)
-    lists = [] if ranked else [one for one in packed_columns(grid, is_sure=True) if one.column not in dropped]
-    has_rivals = len(lists) > 1 or (grid.right > left + 2 and lists == [Packed(left, ",")])
-    if has_rivals and all(one.mark == "," and not _is_question(grid, one.column) for one in lists):
-        lists = []  # They are choices or receivers with commas in their names, such as "Lee, Ann".
-    if len(lists) > 1:
-        headings = format_list([cell_at(top, one.column) for one in lists])
-        raise InputError(f"Several columns ({headings}) have lists; leave out all but the choices with `drop`.")
-    packed = lists[0] if lists else None
+    packed = None if ranked else _list_column(grid, dropped)
     has_header = bool(ranked) or _has_header(grid, packed) if hints.header is None else hints.header
-    free = [k for k in range(left, len(top)) if k not in {*ranked, *dropped, *(one.column for one in lists)}]
-    held = _held_column(grid, lists or [Packed(k, ";") for k in ranked], free) if has_header else None
+    lists = [packed] if packed else [Packed(k, ";") for k in ranked]
+    free = [k for k in range(left, len(top)) if k not in {*dropped, *(one.column for one in lists)}]
+    held = _held_column(grid, lists, free) if has_header else None
     free = [k for k in free if not held or k != held.column]
+    if has_header and not lists:
+        ranked = _series(grid, [k for k in free if k != left or not hints.names])
     is_form = role(cell_at(top, left)) == "time" and role(cell_at(top, left + 1)) in ("receiver", "index")
+    has_names_elsewhere = ranked and (left in ranked or any(role(top[k]) == "receiver" for k in free[1:]))
     if hints.names is False:
         names = None
-    elif has_header and (ranked or packed or is_form):
+    elif has_header and (lists or is_form or has_names_elsewhere):
         may_name = [mostly_text(grid.column(k, 1)) or heads_names(h) or role(h) == "key" for k, h in enumerate(top)]
-        names = names_column(top, [k in free and may for k, may in enumerate(may_name)])
+        names = names_column(top, [k in free and k not in ranked and may for k, may in enumerate(may_name)])
     else:
         is_named = hints.names or (has_header and heads_names(top[left])) or _has_names(grid, int(has_header))
         names = left if is_named and left in free else None
     asides = ("time", "score", "person", "remark", "index") if has_header else ()
     free = [k for k in free if k != names]
-    if has_header and not (ranked or packed) and all(len(cells) <= len(top) for _, cells in grid.head):
-        ranked = _numbered_columns(top, free)
     if not (ranked or packed) and len(free) > 3 and [k for k in free if _has_scores(grid, k, has_header)] == free[1::2]:
         ranked = free[::2]
     unused = [k for k in free if k not in ranked and (ranked or packed or role(top[k].rstrip(digits)) in asides)]
