@@ -6,7 +6,7 @@ import numpy as np
 
 from ppicod._errors import InputError
 from ppicod._formats.read.draft import Draft, Hints
-from ppicod._formats.read.layouts.headings import CLEAN_HEADER, usable_names
+from ppicod._formats.read.layouts.headings import CLEAN_HEADER, refuse_totals, usable_names
 from ppicod._formats.read.layouts.matrix_body import Body, first_values, read_body
 from ppicod._formats.read.layouts.matrix_header import tidy, without_dropped
 from ppicod._formats.read.layouts.matrix_margins import has_names, header_by_numbers, header_by_words
@@ -31,11 +31,6 @@ def _without_notes(body: Body, header: list[str] | None, hints: Hints) -> Body:
     if header is not None and len(last) and empty[0] and role(body.first[0]) == "receiver":
         header[0], body = body.first[0], body.part(slice(1, None))
     return body
-
-
-def _refuse_totals(labels: list[str] | None, what: str, flag: str, given: bool | None) -> None:
-    if labels and len(labels) > 1 and not given and role(labels[-1]) == "total":
-        raise InputError(f"The last {what} is called '{labels[-1]}'; remove it, or give {flag} if it is no summary.")
 
 
 def _used_columns(body: Body, header: list[str] | None, named: bool, hints: Hints, left: int) -> Array:
@@ -92,8 +87,8 @@ def read_table(grid: Grid, hints: Hints) -> Draft:
             f"Line {line} has a cell in column {left + column + 1}, which has no name in the header; name that "
             "column, or remove the cell."
         )
-    _refuse_totals(rows, "row", "`names=True`", hints.names)
-    _refuse_totals(labels, "column", "`header=True`", hints.header)
+    refuse_totals(rows, "row", "`names=True`", hints.names)
+    refuse_totals(labels, "column", "`header=True`", hints.header)
     hints.notes.append(f"a table with {'a' if header else 'no'} header and {'a' if named else 'no'} column of names")
     values = body.values.take(columns, axis=1)
     draft = Draft(np.maximum(values, BLANK, out=values), rows, labels)

@@ -9,12 +9,13 @@ import numpy as np
 from ppicod._errors import InputError, warn
 from ppicod._formats.read.draft import Hints, SparseDraft
 from ppicod._formats.read.layouts.evidence import Evidence
+from ppicod._formats.read.layouts.headings import refuse_totals
 from ppicod._formats.read.layouts.register import Register, plain_numbers
 from ppicod._formats.read.text.grid import Grid, cell_at, extent, kinds
 from ppicod._formats.read.text.lists import NOTHING, listed_names
 from ppicod._formats.read.text.names import clean_name
 from ppicod._model.problems.entries import Entries, Pairs
-from ppicod._model.problems.labels import heads_names, role
+from ppicod._model.problems.labels import heads_names
 from ppicod._model.problems.limits import check_sparse_size
 from ppicod._text import format_count
 
@@ -114,10 +115,7 @@ def read_wants(grid: Grid, hints: Hints) -> SparseDraft:
         name = clean_name(cell_at(cells, named[-1])) if named else f"R{len(receivers) + 1}"
         held = _messages(line, cells[has : None if ends_in_has else has + 1], whole)
         receivers.append(Receiver(line, name, _messages(line, cells[wants : wants + 1], whole), held))
-    if receivers and role(receivers[-1].name) == "total" and not hints.names:
-        raise InputError(
-            f"The last row is called '{receivers[-1].name}'; remove it, or give `names=True` if it is no summary."
-        )
+    refuse_totals([one.name for one in receivers], "row", "`names=True`", hints.names)
     plain = plain_numbers((one.name for one in receivers if one.name), "receiver")
     hints.ignored.extend(grid.from_row(skip).ignoring(k for k in others if k not in named[-1:]))
     return wants_draft([one._replace(name=plain.get(one.name, one.name)) for one in receivers], hints)
