@@ -7,7 +7,7 @@ import numpy as np
 
 from ppicod._errors import InputError, log, warn
 from ppicod._formats.read.doubts import markers, sample, warn_of_markers
-from ppicod._formats.read.draft import AnyDraft, Hints, SparseDraft, is_complete
+from ppicod._formats.read.draft import AnyDraft, Hints, SparseDraft, explains_gaps
 from ppicod._formats.read.text.numbers import BITS
 from ppicod._model.problems.labels import heads_holdings, role
 from ppicod._text import format_number
@@ -65,7 +65,7 @@ def _share_in_pattern(owners: Array, values: Array, most: int) -> float:
 
 def doubt_ranks(draft: AnyDraft, hints: Hints) -> None:
     """Values are ranks if a flag, their heading, the words inf and no among them, or their pattern says so."""
-    if is_complete(draft):
+    if explains_gaps(draft):
         return
     owners, values, all_numbers = sample(draft)
     if hints.layout != "choices" and warn_of_markers(draft, owners, values, all_numbers, hints):

@@ -162,6 +162,6 @@ def names_of(draft: AnyDraft) -> tuple[tuple[str, ...], tuple[str, ...]]:
     return name_all(draft.receivers, draft.shape[0], "receiver"), name_all(draft.messages, draft.shape[1], "message")
 
 
-def is_complete(draft: AnyDraft) -> bool:
+def explains_gaps(draft: AnyDraft) -> bool:
     """Whether it says what its gaps mean, as a graph and the clean form do. Its values are then beyond doubt."""
     return isinstance(draft, SparseDraft) and draft.entries.otherwise is not None

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ppicod._errors import InputError, warn
-from ppicod._formats.read.draft import AnyDraft, Hints, is_complete, names_of
+from ppicod._formats.read.draft import AnyDraft, Hints, explains_gaps, names_of
 from ppicod._formats.read.layouts import choices, edge_lists, graphs, longlist, matrix, wants, zero_one
 from ppicod._formats.read.layouts.evidence import Evidence
 from ppicod._formats.read.text.grid import Grid
@@ -81,7 +81,7 @@ def interpret(found: Grid | AnyDraft, hints: Hints) -> AnyDraft:
     layout = LAYOUTS[name]
     if isinstance(found, Grid):
         found = layout.read(found, hints)
-    elif layout.convert is None and not (hints.is_edge_list and is_complete(found)):
+    elif layout.convert is None and not (hints.is_edge_list and explains_gaps(found)):
         raise InputError(f"`layout={name!r}` is for rows of text, and this is a matrix; drop it.")
     return layout.convert(found, hints) if layout.convert else found
 
