@@ -222,3 +222,10 @@ def test_receivers_who_share_a_surname_are_no_lists(file):
 def test_numbered_headings_need_no_column_of_names(file):
     problem = read(file("rec1,rec2\n310,42\n42,310\n"), layout="choices")
     assert problem == Problem([[1, 2], [2, 1]], messages=[310, 42])
+
+
+def test_rankings_under_numbered_questions_are_no_names(file):
+    path = file('Name,Q1,Q2\nAnn,"A,B,C","x,y"\nBob,"B,C,A","y,z"\nCy,"C,A,B","x,z"\n')
+    with pytest.raises(InputError, match="`drop`"):
+        read(path, layout="choices")
+    assert read(path, layout="choices", drop=["Q2"]).messages == ("A", "B", "C")

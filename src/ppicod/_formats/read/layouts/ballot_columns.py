@@ -128,8 +128,11 @@ def _has_names(grid: Grid, skip: int) -> bool:
 
 
 def _is_question(grid: Grid, k: int) -> bool:
-    """Whether the first cell of this column is neither a count, such as rec1, nor itself a choice."""
+    """Whether its lists come in several orders, or its heading is neither a count, such as rec1, nor a choice."""
     heading = cell_at(grid.head[0][1], k)
+    lists = {tuple(map(str.strip, split(cell, ","))) for cell in grid.column(k, 1)}
+    if len(set(map(frozenset, lists))) < len(lists):
+        return True
     return not re.search(r"[,\d]|^$", heading) and not any(heading in cells for _, cells in grid.head[1:])
 
 
