@@ -229,3 +229,8 @@ def test_rankings_under_numbered_questions_are_no_names(file):
     with pytest.raises(InputError, match="`drop`"):
         read(path, layout="choices")
     assert read(path, layout="choices", drop=["Q2"]).messages == ("A", "B", "C")
+
+
+@pytest.mark.parametrize("text", ["ana,(: > ;)\nbo,;) > (:\ncy,(: > ;)", "ana,(:,;)\nbo,(:,;)\ncy,(:,;)"])
+def test_names_that_are_all_punctuation(text, file):
+    assert read(file(text), layout="choices").messages == ("(:", ";)")

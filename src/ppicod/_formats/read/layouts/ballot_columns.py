@@ -71,7 +71,7 @@ def _mark(cells: list[str], is_sure: bool) -> str | None:
             if mark in cell and (mark != "," or len(split(cell, mark)) > 1) and (is_sure or kind(cell) == "text")
         ]
         recur = len(set().union(*lists)) < _RECURRING * sum(map(len, lists)) or len(cells) == 1
-        if (2 * len(lists) > len(cells) and recur) or (is_sure and lists):
+        if (2 * len(lists) > len(cells) and recur and set(map(len, lists)) != {1}) or (is_sure and lists):
             return mark
     are_codes = all(any(map(str.isdigit, word)) for cell in cells for word in cell.split())
     return " " if is_sure and are_codes and any(" " in cell.strip() for cell in cells) else None
