@@ -295,6 +295,7 @@ def test_leda(file):
         ('"Lee, Ann": Bob\nBob: "Wu, Cy"', ("Lee, Ann", "Bob", "Wu, Cy")),
         ("(500) Days -> Ocean's 11\nOcean's 11 -> Up", ("(500) Days", "Ocean's 11", "Up")),
         ('12" single -> 7" single, 7" single -> LP', ('12" single', '7" single', "LP")),
+        ("🙂 -> 🍕\n🍕 -> Up", ("🙂", "🍕", "Up")),
         ("(a -> b, b -> c)", ("a", "b", "c")),
         ("OutEdgeView([(0, 1), (1, 2)])", ("0", "1", "2")),
     ],

@@ -28,7 +28,7 @@ def _arrows(text: str) -> Iterator[list[str]]:
     for statement in split(text, rf";|,(?=[^,;]*?{link.pattern})"):
         parts = link.split(statement)
         groups = [listed_names(part, whole=len(parts) > 1 and "{" not in part) for part in parts[::2]]
-        if len(parts) > 1 and not re.search(r"\w", "".join(_TUPLE.sub("", part) for part in parts[::2])):
+        if len(parts) > 1 and all(_TUPLE.search(p) and _FILLER.fullmatch(_TUPLE.sub("", p)) for p in parts[::2]):
             groups = list(map(_TUPLE.findall, parts[::2]))
         yield from ([name] for name in groups[0])
         for tails, arrow, heads in zip(groups, parts[1::2], groups[1:], strict=False):
