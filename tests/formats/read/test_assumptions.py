@@ -150,6 +150,7 @@ def test_a_flag_may_be_a_letter(yes, no, file):
         ("received_at", "2024-03-01", "", True),
         ("progress", "100", "0", True),
         ("ack", "0", "0", True),
+        ("status", "1.0", "0.0", True),
         ("downloaded,received", "1,1", "1,0", True),
         ("status", "delivered", "delivered", False),
         ("received_at", "2024-03-01", "2024-03-02", False),
@@ -187,3 +188,8 @@ def test_padding_is_doubted_until_it_is_excluded(filler, file, caplog):
 def test_signs_among_their_like_are_names(names, file, caplog):
     assert read(file("ana,{0},{1}\nbo,{1},{0}\n".format(*names)), layout="choices").messages == names
     assert not caplog.text
+
+
+def test_a_cut_list_is_refused_whatever_its_names_start_with(file):
+    with pytest.raises(InputError, match=r"a name '\[#oak'"):
+        read(file("ana,x,[#oak,#elm]\nbo,y,[#elm,#oak]\n"), layout="choices", missing="known")

@@ -30,7 +30,7 @@ _FILLER = re.compile(r"(?i)[-–—]+|-1|skipped|overvote|undervote")  # As prog
 def _may_say_not_held(heading: str, words: set[str]) -> bool:
     """Whether it has a no or a zero; or, under a heading such as `received` or `status`, more than dates."""
     if heads_holdings(heading) or _STATUS.search(heading):
-        return len(words) > 1 and not all(word[:1].isdigit() and word != "0" for word in words)
+        return len(words) > 1 and not all(word[:1].isdigit() and BITS.get(word) != "0" for word in words)
     says_no = any(BITS.get(word) == "0" for word in words - {""})
     return says_no and (words <= BITS.keys() or (heading != "" and role(heading) is None))
 
@@ -93,9 +93,9 @@ def _is_unbalanced(name: str) -> bool:
 
 
 def _cut_lists(names: Sequence[str]) -> list[str]:
-    """Names such as `[310` beside `88]`, or the dots of a long list. `(0, 10]` is an interval."""
+    """Names such as `[310` beside `88]`, or the dots of a long list. `(0, 10]` and `(:` are names."""
     excess = {name: sum(map(name.count, "([{")) - sum(map(name.count, ")]}")) for name in names}
-    starts = [name for name in names if excess[name] > 0 and re.match(r"""[\w.]*[(\[{]+\s*[\w'"-]""", name)]
+    starts = [name for name in names if excess[name] > 0 and re.match(r"[\w.]*[(\[{]+\s*[^\s:;]", name)]
     return starts * any(count < 0 for count in excess.values()) + ["..."] * ("..." in excess)
 
 

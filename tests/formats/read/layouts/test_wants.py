@@ -83,3 +83,8 @@ def test_spaces_in_lists_do_not_outvote_the_tabs_of_the_header(file):
     problem = ppicod.read(file("receiver\twants\thas\n" + "".join(lines)))
     assert problem.receivers[0] == "u0"
     assert problem.known.sum(axis=1).tolist() == [2] * 9
+
+
+def test_a_lone_row_of_totals_is_refused(file):
+    with pytest.raises(ppicod.InputError, match="called 'Total'"):
+        ppicod.read(file("receiver,wants,has\nTotal,a,b\n"))

@@ -48,8 +48,8 @@ def names_column(headings: list[str], is_text: list[bool]) -> int | None:
     return max((k for k, text in enumerate(is_text) if text and merit(k) >= 0), key=merit, default=None)
 
 
-def refuse_totals(labels: list[str] | None, what: str, flag: str, given: bool | None) -> None:
-    if labels and len(labels) > 1 and not given and role(labels[-1]) == "total":
+def refuse_totals(labels: list[str], what: str, flag: str, given: bool | None) -> None:
+    if labels and not given and role(labels[-1]) == "total":
         raise InputError(f"The last {what} is called '{labels[-1]}'; remove it, or give {flag} if it is no summary.")
 
 

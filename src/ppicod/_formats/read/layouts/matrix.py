@@ -87,8 +87,8 @@ def read_table(grid: Grid, hints: Hints) -> Draft:
             f"Line {line} has a cell in column {left + column + 1}, which has no name in the header; name that "
             "column, or remove the cell."
         )
-    refuse_totals(rows, "row", "`names=True`", hints.names)
-    refuse_totals(labels, "column", "`header=True`", hints.header)
+    refuse_totals((rows or [])[1:], "row", "`names=True`", hints.names)  # The first has nothing before it to sum.
+    refuse_totals((labels or [])[1:], "column", "`header=True`", hints.header)
     hints.notes.append(f"a table with {'a' if header else 'no'} header and {'a' if named else 'no'} column of names")
     values = body.values.take(columns, axis=1)
     draft = Draft(np.maximum(values, BLANK, out=values), rows, labels)
