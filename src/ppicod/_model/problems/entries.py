@@ -78,7 +78,7 @@ def _in_order(keys: Array, values: Array, holdings: Array) -> tuple[Array, Array
     return keys >> 2 * _BITS, (keys & _LOW).astype(np.int32), levels[keys >> _BITS & _LOW]
 
 
-def _places(owners: Array, values: Array) -> Array:
+def dense_ranks(owners: Array, values: Array) -> Array:
     """Sorted values as 1, 2, … within each owner, with ties kept."""
     fresh = np.diff(owners, prepend=-1) > 0
     steps = np.cumsum(fresh | (values != np.roll(values, 1)))
@@ -95,7 +95,7 @@ def _arranged(entries: Entries, receiver_count: int, scores: bool) -> Iterator[t
         keys, values, holdings = _merged(entries, valued(rows), held(rows))
         values = np.where(np.isfinite(values), -values, values) if scores else values
         owners, columns, values = _in_order(keys, values, holdings)
-        return rows, owners, columns, _places(owners, values) if scores else values
+        return rows, owners, columns, dense_ranks(owners, values) if scores else values
 
     with ThreadPoolExecutor(_THREADS) as pool:
         yield from pool.map(arrange, entry_slices(starts + held_starts))

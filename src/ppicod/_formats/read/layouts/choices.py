@@ -23,11 +23,10 @@ from ppicod._formats.read.layouts.register import Register
 from ppicod._formats.read.text.grid import Grid, cell_at, kinds
 from ppicod._formats.read.text.lists import GAPS, are_floats, entries, entry_names, is_bracketed
 from ppicod._formats.read.text.names import clean_name
-from ppicod._model.problems.entries import Entries, Pairs
+from ppicod._model.problems.entries import Entries, Pairs, dense_ranks
 from ppicod._model.problems.limits import check_sparse_size
 from ppicod._model.problems.roster import name_all
 from ppicod._text import format_list
-from ppicod._types import Array
 
 _SCORED = re.compile(r"(.+?)\s*[:=]\s*(-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)\s*")
 _NO_CHOICE = GAPS | {""}
@@ -117,18 +116,17 @@ def read_choices(grid: Grid, hints: Hints) -> SparseDraft:
             owners.append(len(receivers))
             chosen.append(message)
             values.append(value)
-        holdings += (
-            [(len(receivers), name) for name in entry_names(cell_at(cells, held.column), held.mark)] if held else []
-        )
+        if held:
+            holdings += [(len(receivers), name) for name in entry_names(cell_at(cells, held.column), held.mark)]
         receivers.append(clean_name(cell_at(cells, columns.names or 0)))
         check_sparse_size(len(receivers), 1, len(values))
     if not values:
         raise InputError("The ballots name no messages; give each receiver's from the best.")
     hints.notes.append("ballots, with each receiver's messages from the best")
     listed = Entries(Pairs(np.asarray(owners), np.asarray(chosen)), np.asarray(values))
-    if scoring and not (hints.scores or hints.ranks) and (places := _places(listed)) is not None:
+    if scoring and not (hints.scores or hints.ranks) and _is_falling(listed):
         hints.notes.append("the falling number beside each message as its score")
-        listed.values, scoring = places, 0
+        listed.values, scoring = dense_ranks(listed.cells.receivers, np.nan_to_num(listed.values)), 0
     listed, messages = _with_messages(listed, list(names.names), holdings)
     if repeat and hints.layout is None and all(map(str.isdecimal, messages)):
         raise InputError(
@@ -147,11 +145,9 @@ def read_choices(grid: Grid, hints: Hints) -> SparseDraft:
     return SparseDraft(listed, receivers, messages, is_partial=True, heading="" if scoring else "rank")
 
 
-def _places(listed: Entries) -> Array | None:
-    """If the numbers fall from each message of a receiver to the next."""
-    starts, steps = np.diff(listed.cells.receivers, prepend=-1) != 0, np.diff(listed.values, prepend=0)
-    counts = np.cumsum(starts | (steps != 0), dtype=float)
-    return counts + 1 - np.maximum.accumulate(counts * starts) if (starts | (steps <= 0)).all() else None
+def _is_falling(listed: Entries) -> bool:
+    """From each message of a receiver to the next."""
+    return bool(((np.diff(listed.cells.receivers) > 0) | (listed.values[1:] <= listed.values[:-1])).all())
 
 
 def _with_messages(listed: Entries, names: list[str], holdings: list[tuple[int, str]]) -> tuple[Entries, list[str]]:
