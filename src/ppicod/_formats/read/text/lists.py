@@ -21,6 +21,7 @@ _TOKEN = re.compile(
 _FLAT = re.compile(r"\[[\w ,.-]*\]")  # The usual list, which needs no parser.
 _FLAT_TEXT = re.compile(r"""\[(['"])[^'"\\]*\1(?:, ?\1[^'"\\]*\1)*\]""")  # Nor does this, of names in quotes.
 _ENCLOSED = re.compile(r"""\((?:(?!--)[^()<>→←↔])*\)|(?<!\w)"[^"]*"(?!\w)|(?<!\w)'[^']*'(?!\w)""")
+_DEPTH_STEPS = dict.fromkeys("([{", 1) | dict.fromkeys(")]}", -1)
 _FLOAT = re.compile(r"\s*-?\d*(?:\.\d+|\d(?:\.\d+)?e-\d+)\s*")
 _SIGNS = frozenset(["", "-", "−", "–", "—", "∅", "ø", "Ø"])
 # Exactly as programs and people write an empty list, or a gap. Nan and Null are names.
@@ -61,7 +62,7 @@ def is_bracketed(cell: str) -> bool:
     """Whether its first bracket closes at its end, unlike that of `(500) Days;Up (2009)`."""
     if not (parts := _BRACKETED.fullmatch(cell.strip())):
         return False
-    steps = dict.fromkeys("([{", 1) | dict.fromkeys(")]}", -1)
+    steps = _DEPTH_STEPS
     if sum(parts[1].count(mark) * step for mark, step in steps.items()):  # Some title has an odd bracket.
         steps = {parts[1][0]: 1, ")]}"["([{".index(parts[1][0])]: -1}
     *inner, last = accumulate(map(steps.get, parts[1], repeat(0)))
