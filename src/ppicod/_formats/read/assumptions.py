@@ -24,7 +24,7 @@ _LIST = re.compile(
     r"|.+:\d+\.\d+\]?|.+[,(] ?0\.\d+\)"  # With a score.
 )
 _STATUS = re.compile(r"(?i)status|(?<![a-z])(state|result|outcome)(?![a-z])")
-_FILLER = re.compile(r"(?i)[-–—]+|-1|skipped|overvote|undervote")  # As programs pad lists and ballots.
+_PADDING = re.compile(r"(?i)[-–—]+|-1|skipped|overvote|undervote")  # As programs pad lists and ballots.
 
 
 def _may_say_not_held(heading: str, words: set[str]) -> bool:
@@ -123,10 +123,10 @@ def check_names(receivers: Sequence[str], messages: Sequence[str], naming: str, 
             )  # fmt: skip
 
 
-def doubt_fillers(draft: AnyDraft, messages: Sequence[str], hints: Hints) -> None:
+def doubt_padding(draft: AnyDraft, messages: Sequence[str], hints: Hints) -> None:
     """Where the messages are whatever the receivers list, a sign for none would become one."""
     if isinstance(draft, SparseDraft) and draft.is_partial and draft.naming != "exact" and not hints.names:
         signs = [name for name in messages if re.fullmatch(r"\W+\d*", name)]  # Among others, -1 is a name.
-        found = [name for name in messages if _FILLER.fullmatch(name) and (len(signs) < 2 or name.isalpha())]
+        found = [name for name in messages if _PADDING.fullmatch(name) and (len(signs) < 2 or name.isalpha())]
         if found and hints.exclude is None and hints.exclude_from is None:
             warn("'%s' was read as a message. If it stands for none, leave it out with `exclude`.", found[0])

@@ -80,7 +80,7 @@ def _unfolded(grid: Grid, has_header: bool, messages: Container[str]) -> Iterato
     return unfolded_batches(grid, has_header)
 
 
-def _spelled_out(flag: str) -> str:
+def _as_bit(flag: str) -> str:
     """Databases write a letter. In a matrix, that would be a name."""
     return {"y": "1", "t": "1", "n": "0", "f": "0"}.get(word := flag.strip().lower(), word)
 
@@ -95,7 +95,7 @@ def _headed_columns(grid: Grid, hints: Hints) -> list[int]:
         raise InputError(f"The columns are {format_list(top, 12)}; head one receiver and one message.")
     others = [k for k in others if k != what]
     flags = [k for k in others if role(top[k]) == "flag"]
-    flags = flags or [k for k in others if heads_holdings(top[k]) and are_bits(map(_spelled_out, grid.column(k, 1)))]
+    flags = flags or [k for k in others if heads_holdings(top[k]) and are_bits(map(_as_bit, grid.column(k, 1)))]
     unused = grid.ignoring(k for k in others if k not in flags[:1])
     # Beside a flag, only another that could be one leaves a doubt.
     hints.ignored.extend(one._replace(cells=[]) if flags and one.number - 1 not in flags else one for one in unused)
@@ -130,7 +130,7 @@ def _batches(grid: Grid, receivers: Container[str], messages: Container[str], hi
 
 
 def _truth(cell: str) -> bool:
-    if kind(word := _spelled_out(cell)) != "missing" and not are_bits([word]):
+    if kind(word := _as_bit(cell)) != "missing" and not are_bits([word]):
         raise ValueError(cell)
     return BITS.get(word, word[:1]) == "1"
 
