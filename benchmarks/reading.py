@@ -1,25 +1,17 @@
 """Reading a million receivers. Give the `src` folder of another checkout to time that one beside this."""
 
-import os
 import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from common import header, row, run
+from common import header, measure, row
 from synthetic import write_wishes
 
 RECEIVERS, MESSAGES, REPEATS = 1_000_000, 10, 3
-TIMED = """
-import re, sys, time, ppicod
-start = time.perf_counter()
-ppicod.read(sys.argv[1], **{options!r})
-took, status = time.perf_counter() - start, open("/proc/self/status").read()
-print(took, int(re.search(r"VmHWM:\\s*(\\d+)", status)[1]) * 1024 / 1e9)
-"""
 
 
-def write_table(path, name="r{}", cell=str, comment_every=RECEIVERS, end="\n"):
+def write_table(path, name="r{}", cell=str, comment_every=RECEIVERS + 1, end="\n"):
     rng = np.random.default_rng(0)
     ranks = rng.random((RECEIVERS, MESSAGES)).argsort(axis=1) + 1
     with path.open("w", newline=end) as file:
@@ -55,10 +47,14 @@ FILES = {
 }
 
 
-def measure(path, options, source):
-    """Seconds, and gigabytes at the peak, on Linux."""
-    command = [sys.executable, "-c", TIMED.format(options=options), path]
-    return list(map(float, run(command, env=os.environ | {"PYTHONPATH": str(source)}).stdout.split()))
+def reading(path, options, source):
+    return [
+        "env",
+        f"PYTHONPATH={source}",
+        sys.executable,
+        "-c",
+        f"import ppicod; ppicod.read({str(path)!r}, **{options!r})",
+    ]
 
 
 sources = [Path(__file__).parents[1] / "src", *sys.argv[1:]]
@@ -66,7 +62,8 @@ header("file", "size", "time", "memory", *["time over the other's", "memory over
 for title, write in FILES.items():
     with tempfile.TemporaryDirectory() as folder:
         options = write(path := Path(folder, "problem.csv"))
-        own, *others = np.min([[measure(path, options, source) for source in sources] for _ in range(REPEATS)], axis=0)
+        runs = [[measure(reading(path, options, source)) for source in sources] for _ in range(REPEATS)]
+        own, *others = np.min(runs, axis=0)
         size = sum(file.stat().st_size for file in Path(folder).iterdir())
         ratios = [f"{ratio:.2f}" for other in others for ratio in own / other]
         row(title, f"{size / 1e6:.0f} MB", f"{own[0]:.1f} s", f"{own[1]:.2f} GB", *ratios)
