@@ -8,6 +8,7 @@ import numpy as np
 from ppicod._errors import InputError, log, warn
 from ppicod._formats.read.doubts import markers, sample, warn_of_markers
 from ppicod._formats.read.draft import AnyDraft, Hints, SparseDraft, explains_gaps
+from ppicod._formats.read.text.lists import have_scores
 from ppicod._formats.read.text.numbers import BITS
 from ppicod._model.problems.labels import heads_holdings, role
 from ppicod._text import format_number
@@ -16,12 +17,12 @@ from ppicod._types import Array
 _PATTERNED = 0.9  # Of the receivers. A few may skip a rank, and some who give stars fit the pattern by chance.
 _FEWEST_CELLS = 16  # A smaller table was probably typed by hand, in the form that the manual gives.
 _HIGHEST_MARK = 10  # Of the usual scales.
-_SAMPLE_NAMES = 1000
+_SAMPLE_NAMES, _SAMPLE_ENTRIES = 1000, 20_000
 _NOTATION = re.compile(r"->|<-|[:;,]$|^[*<{]|[=}]|\s:\s")
 _LIST = re.compile(
     r"""[\w.(]*[\[{].*[\s,].*[\]})]|[\w.]+\([^)]*|'.*'|["].*["]"""  # In brackets or quotes.
     r"|.*[;|].*|.+>.+|\(?\d+(?:(?:, ?| )\d+){2,}\)?|\d+, ?\d+|\w+(?:,\w+){2,}"  # With marks between the messages.
-    r"|.+:\d+\.\d+\]?|.+[,(] ?0\.\d+\)"  # With a score.
+    r"|.+:\d+\.\d+\W.+:\d+\.\d+|.+[,(] ?0\.\d+\)"  # With scores.
 )
 _STATUS = re.compile(r"(?i)status|(?<![a-z])(state|result|outcome)(?![a-z])")
 _PADDING = re.compile(r"(?i)[-–—]+|-1|skipped|overvote|undervote")  # As programs pad lists and ballots.
@@ -123,10 +124,17 @@ def check_names(receivers: Sequence[str], messages: Sequence[str], naming: str, 
             )  # fmt: skip
 
 
-def doubt_padding(draft: AnyDraft, messages: Sequence[str], hints: Hints) -> None:
-    """Where the messages are whatever the receivers list, a sign for none would become one."""
-    if isinstance(draft, SparseDraft) and draft.is_partial and draft.naming != "exact" and not hints.names:
-        signs = [name for name in messages if re.fullmatch(r"\W+\d*", name)]  # Among others, -1 is a name.
-        found = [name for name in messages if _PADDING.fullmatch(name) and (len(signs) < 2 or name.isalpha())]
-        if found and hints.exclude is None and hints.exclude_from is None:
-            warn("'%s' was read as a message. If it stands for none, leave it out with `exclude`.", found[0])
+def doubt_messages(draft: AnyDraft, messages: Sequence[str], hints: Hints) -> None:
+    """Where they are whatever the receivers list, a sign for none would become one, and so would each score of one."""
+    if not isinstance(draft, SparseDraft) or not draft.is_partial or draft.naming == "exact" or hints.names:
+        return
+    signs = [name for name in messages if re.fullmatch(r"\W+\d*", name)]  # Among others, -1 is a name.
+    found = [name for name in messages if _PADDING.fullmatch(name) and (len(signs) < 2 or name.isalpha())]
+    if found and hints.exclude is None and hints.exclude_from is None:
+        warn("'%s' was read as a message. If it stands for none, leave it out with `exclude`.", found[0])
+    cells = np.transpose([side[:_SAMPLE_ENTRIES] for side in draft.entries.cells]).tolist()
+    if not (draft.has_values or _LIST.fullmatch(messages[0])) and have_scores([(i, messages[k]) for i, k in cells]):
+        warn(
+            "Names such as %s were read with their numbers. If those are scores, give `layout='choices'` and "
+            "`scores=True`; if the names are right, give `names=True`.", messages[0][:60],
+        )  # fmt: skip

@@ -126,6 +126,7 @@ class SparseDraft(_Draft):
     messages: Sequence[object]
     lines: Array | None = None  # Of each entry, for a list.
     is_partial: bool = False  # Whether it names only the messages that someone ranked.
+    has_values: bool = False  # Whether they have a column of their own, and so cannot be in the names.
 
     @property
     def shape(self) -> tuple[int, ...]:

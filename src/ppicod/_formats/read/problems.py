@@ -10,7 +10,7 @@ import numpy as np
 
 from ppicod._errors import InputError
 from ppicod._formats.files import blamed_on
-from ppicod._formats.read.assumptions import check_names, doubt_padding, doubt_ranks, name_ignored
+from ppicod._formats.read.assumptions import check_names, doubt_messages, doubt_ranks, name_ignored
 from ppicod._formats.read.containers.frames import frame_grid
 from ppicod._formats.read.containers.registry import contents
 from ppicod._formats.read.doubts import apply_markers, markers, without_metadata
@@ -102,7 +102,7 @@ def read_with(source: Any, hints: Hints, known: Any = None) -> Problem:
         receivers, ranked = names_of(draft)
         check_names(receivers, ranked, draft.naming, hints)
         name_ignored(ranked, hints)
-        doubt_padding(draft, ranked, hints)
+        doubt_messages(draft, ranked, hints)
         doubt_ranks(draft, hints)
     held, messages = None, list(ranked)
     if known is not None:

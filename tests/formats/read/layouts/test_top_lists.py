@@ -153,8 +153,50 @@ def test_names_stay_text(names, pattern, file):
 
 @pytest.mark.parametrize("names", [("go:1.21", "node:18.1"), ("[0, 5)", "(5, 9]"), ("Up (US, 2009)", "Heat")])
 @pytest.mark.parametrize("text", ['ana,"{0};{1}"\nbo,"{1};{0}"', 'ana,"{0}","{1}"\nbo,"{1}","{0}"'])
-def test_punctuation_that_is_part_of_a_name(names, text, file):
+def test_punctuation_that_is_part_of_a_name(names, text, file, caplog):
     assert read(file("user,ranking\n" * (";" in text) + text.format(*names)), layout="choices").messages == names
+    assert not caplog.text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "ana,python:3.9,go:1.21\nbo,node:18.1,go:1.21",
+        "ana,python:3.9,go:1.21\nbo,python:3.10,go:1.21",
+        "ana,python:3.9,go:1.21\nbo,python:3.9,python:3.10",
+        "ana,9:00,10:30\nbo,9:30,10:00",
+        "db:1,db:2,db:3\ndb:4,db:3,db:2",
+    ],
+)
+def test_versions_and_times_are_no_scores_even_if_they_fall(text, file, caplog):
+    rows = [line.split(",") for line in text.splitlines()]
+    problem = read(file(text), layout="choices", missing="known")
+    assert problem.receivers == tuple(row[0] for row in rows)
+    assert set(problem.messages) == {name for row in rows for name in row[1:]}
+    assert not caplog.text
+
+
+def test_names_beside_their_values_have_no_scores(file, caplog):
+    problem = read(file("user,item,rank\nana,python:3.9,1\nbo,python:3.10,1"), missing="known")
+    assert problem.messages == ("python:3.9", "python:3.10")
+    assert not caplog.text
+
+
+@pytest.mark.parametrize(
+    "text", ["ana,a:1.5,b:4.5\nbo,a:3.0,b:2.5", "ana,a:3,b:5\nbo,a:4,b:1", "ana,a:0.1,b:0.9\nbo,a:0.1,b:0.9"]
+)
+def test_numbers_that_may_be_scores_are_doubted_until_a_flag_says(text, file, caplog):
+    assert read(file(text), layout="choices", scores=True).ranks[0].tolist() == [2, 1]
+    read(file(text), layout="choices", missing="known", names=True)
+    assert not caplog.text
+    read(file(text), layout="choices", missing="known")
+    assert "If those are scores" in caplog.text
+
+
+@pytest.mark.parametrize("text", ["a:4.5,b:3.0\nb:4.0", "R1,a:4.5,b:3.0\nR2,b:4.0,NA"])
+def test_scores_need_no_names_and_may_be_padded(text, file, caplog):
+    assert read(file(text), layout="choices", missing="known") == Problem([[1, 2], [inf, 1]], messages=["a", "b"])
+    assert not caplog.text
 
 
 def test_a_word_for_a_gap_is_doubted_only_before_a_choice(file, caplog):

@@ -10,7 +10,7 @@ from ppicod._errors import InputError
 from ppicod._formats.read.draft import Hints
 from ppicod._formats.read.layouts.headings import named_column, names_column
 from ppicod._formats.read.text.grid import Grid, cell_at, mostly_text
-from ppicod._formats.read.text.lists import are_floats, entries, entry_names, is_bracketed, split
+from ppicod._formats.read.text.lists import SCORED, are_floats, entries, entry_names, have_scores, is_bracketed, split
 from ppicod._formats.read.text.numbers import kind
 from ppicod._model.problems.labels import heads_holdings, heads_names, ordinal, role
 from ppicod._text import format_list
@@ -124,6 +124,9 @@ def _has_header(grid: Grid, packed: Packed | None) -> bool:
 def _has_names(grid: Grid, skip: int) -> bool:
     """Without a heading to tell by: whether the first column has what no other does."""
     first = {cell.strip() for cell in grid.column(grid.left, skip)}
+    filled = [(line, cell) for line, cells in grid.head[skip:] for cell in cells if cell.strip()]
+    if all(map(SCORED.fullmatch, first)) and have_scores(filled):
+        return False
     return not first & {cell.strip() for _, cells in grid.head[skip:] for cell in cells[grid.left + 1 :]}
 
 

@@ -4,6 +4,7 @@ import re
 from array import array
 from collections.abc import Iterable
 from itertools import chain, pairwise
+from typing import Literal
 
 import numpy as np
 
@@ -21,17 +22,26 @@ from ppicod._formats.read.layouts.evidence import Evidence
 from ppicod._formats.read.layouts.headings import usable_names
 from ppicod._formats.read.layouts.register import Register
 from ppicod._formats.read.text.grid import Grid, cell_at, kinds
-from ppicod._formats.read.text.lists import GAPS, are_floats, entries, entry_names, is_bracketed
+from ppicod._formats.read.text.lists import (
+    CLOCK,
+    GAPS,
+    SCORED,
+    are_floats,
+    entries,
+    entry_names,
+    have_scores,
+    is_bracketed,
+)
 from ppicod._formats.read.text.names import clean_name
 from ppicod._model.problems.entries import Entries, Pairs, dense_ranks
 from ppicod._model.problems.limits import check_sparse_size
 from ppicod._model.problems.roster import name_all
 from ppicod._text import format_list
 
-_SCORED = re.compile(r"(.+?)\s*[:=]\s*(-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)\s*")
 _NO_CHOICE = GAPS | {""}
 
 Choice = tuple[str, float]  # A message, and its place or the number that is paired with it.
+Scoring = Literal["before", "after"] | None  # Where each message has its score.
 
 
 def suggest(grid: Grid, hints: Hints) -> Evidence:
@@ -63,20 +73,25 @@ def _listed(cells: list[str], columns: Columns, left: int) -> list[list[str]]:
 
 
 def _pairs(listed: list[list[str]]) -> list[list[str]]:
-    return [_SCORED.split(entry[0])[1:3] if len(entry) == 1 else entry for entry in listed if "".join(entry).strip()]
+    filled = (entry for entry in listed if "".join(entry).strip() not in _NO_CHOICE)
+    return [SCORED.split(entry[0])[1:3] if len(entry) == 1 else entry for entry in filled]
 
 
-def _scoring(listed: list[list[list[str]]], in_brackets: bool, hints: Hints) -> int:
-    """1 if a number follows each message, -1 if one goes before it, or else 0. 10:30 and python:3.9 are names."""
+def _scoring(listed: list[list[list[str]]], in_brackets: bool, hints: Hints) -> Scoring:
     rows = list(map(_pairs, listed))
     if not (pairs := list(chain.from_iterable(rows))):
-        return 0
+        return None
     if any(len(entry) > 1 for row in listed for entry in row):
-        return -1 if all(len(pair) == 2 and are_floats(pair[:1]) and not are_floats(pair[1:]) for pair in pairs) else 1
-    if not all(pairs) or all(re.fullmatch(r"\d\d?:\d\d", ":".join(pair).strip()) for pair in pairs):
-        return 0
+        is_first = all(len(pair) == 2 and are_floats(pair[:1]) and not are_floats(pair[1:]) for pair in pairs)
+        return "before" if is_first else "after"
+    if not all(pairs) or all(CLOCK.fullmatch(":".join(pair).strip()) for pair in pairs):
+        return None
+    if in_brackets or hints.scores or hints.ranks:
+        return "after"
     is_falling = all(float(a) >= float(b) for row in rows for (_, a), (_, b) in pairwise(row))
-    return in_brackets or (any("." in number for _, number in pairs) and (is_falling or hints.scores or hints.ranks))
+    is_likely = is_falling and any("." in number for _, number in pairs)
+    scored = [(i, ":".join(pair)) for i, row in enumerate(rows) for pair in row]
+    return "after" if is_likely and have_scores(scored) else None
 
 
 def _doubt_gaps(listed: list[list[list[str]]]) -> None:
@@ -87,10 +102,11 @@ def _doubt_gaps(listed: list[list[list[str]]]) -> None:
         warn("'%s' was read as a gap, though choices follow it. If it is a message, rename it.", word)
 
 
-def _choices(line: int, listed: list[list[str]], scoring: int, has_ties: bool) -> Iterable[Choice]:
+def _choices(line: int, listed: list[list[str]], scoring: Scoring, has_ties: bool) -> Iterable[Choice]:
     try:
         if scoring:
-            return [(name, float(number)) for name, number in (pair[::scoring] for pair in _pairs(listed))]
+            pairs = [pair[::-1] if scoring == "before" else pair for pair in _pairs(listed)]
+            return [(name, float(number)) for name, number in pairs]
         places = enumerate((name.split("=") if has_ties else [name] for (name,) in listed), 1)
         return [(name, place) for place, tied in places for name in tied]
     except ValueError:
@@ -126,7 +142,7 @@ def read_choices(grid: Grid, hints: Hints) -> SparseDraft:
     listed = Entries(Pairs(np.asarray(owners), np.asarray(chosen)), np.asarray(values))
     if scoring and not (hints.scores or hints.ranks) and _is_falling(listed):
         hints.notes.append("the falling number beside each message as its score")
-        listed.values, scoring = dense_ranks(listed.cells.receivers, np.nan_to_num(listed.values)), 0
+        listed.values, scoring = dense_ranks(listed.cells.receivers, np.nan_to_num(listed.values)), None
     listed, messages = _with_messages(listed, list(names.names), holdings)
     if repeat and hints.layout is None and all(map(str.isdecimal, messages)):
         raise InputError(

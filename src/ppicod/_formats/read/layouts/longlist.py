@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -173,7 +174,8 @@ def read_list(grid: Grid, hints: Hints) -> SparseDraft:
     hints.ignored.extend(grid.ignoring((k for k in range(width) if k not in wanted), has_header))
     names = receivers.listed("receiver"), messages.listed("message")
     heading = used[2] if has_header and len(used) > 2 else ""
-    return SparseDraft(entries, *names, lines, is_partial=True, heading=heading, naming="exact" if rest else "cells")
+    draft = SparseDraft(entries, *names, lines, is_partial=True, has_values=len(used) > 2, heading=heading)
+    return replace(draft, naming="exact") if rest else draft
 
 
 def _otherwise(entries: Entries, stated: Array, lines: Array) -> Array:

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 from itertools import accumulate, repeat
 from typing import Any
@@ -23,6 +24,8 @@ _FLAT_TEXT = re.compile(r"""\[(['"])[^'"\\]*\1(?:, ?\1[^'"\\]*\1)*\]""")  # Nor 
 _ENCLOSED = re.compile(r"""\((?:(?!--)[^()<>→←↔])*\)|(?<!\w)"[^"]*"(?!\w)|(?<!\w)'[^']*'(?!\w)""")
 _DEPTH_STEPS = dict.fromkeys("([{", 1) | dict.fromkeys(")]}", -1)
 _FLOAT = re.compile(r"\s*-?\d*(?:\.\d+|\d(?:\.\d+)?e-\d+)\s*")
+SCORED = re.compile(r"(.+?)\s*[:=]\s*(-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)\s*")
+CLOCK = re.compile(r"\d\d?:\d\d")
 _SIGNS = frozenset(["", "-", "−", "–", "—", "∅", "ø", "Ø"])
 # Exactly as programs and people write an empty list, or a gap. Nan and Null are names.
 NOTHING = frozenset(["NaN", "nan", "N/A", "n/a", "NULL", "null", "NONE", "None", "none"])
@@ -56,6 +59,22 @@ def split(text: str, mark: str) -> list[str]:
 def are_floats(texts: Iterable[str]) -> bool:
     """As programs print scores, and seldom names."""
     return all(map(_FLOAT.fullmatch, texts))
+
+
+def have_scores(listed: list[tuple[int, str]]) -> bool:
+    """Of receivers and what they list: whether most of it is like `Up:4.5`, and unlike `python:3.9` and `10:30`.
+
+    A receiver gives a message one score, and others give it others. A version follows no id, and seldom is below 1.
+    """
+    scored = [(i, parts[1].strip(), parts[2]) for i, entry in listed if (parts := SCORED.fullmatch(entry))]
+    if 2 * len(scored) <= len(listed) or all(CLOCK.fullmatch(f"{name}:{number}") for _, name, number in scored):
+        return False
+    given = defaultdict[str, dict[int, str]](dict)
+    if any(given[name].setdefault(i, number) != number for i, name, number in scored):
+        return False
+    varies = [len(set(numbers.values())) > 1 for numbers in given.values() if len(numbers) > 1]
+    is_no_version = all(map(str.isdecimal, given)) or all(float(number) <= 1 for *_, number in scored)
+    return 2 * sum(varies) > len(varies) or (is_no_version and any("." in number for *_, number in scored))
 
 
 def is_bracketed(cell: str) -> bool:
