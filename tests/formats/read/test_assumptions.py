@@ -112,9 +112,23 @@ BRACKETED = [("(0, 10]", "(10, 20]"), ("[0, 10]", "[10, 20]"), ("(0, 1)", "(1, 0
         ('{r},"{a}","{b}"\n{s},"{b}","{a}"', "choices"),
     ],
 )
-def test_a_whole_cell_may_be_any_name(receivers, messages, text, layout, file):
+def test_a_whole_cell_may_be_any_name(receivers, messages, text, layout, file, caplog):
     path = file(text.format(r=receivers[0], s=receivers[1], a=messages[0], b=messages[1]))
     assert read(path, layout=layout) == Problem([[1, 2], [2, 1]], receivers=receivers, messages=messages)
+    assert not caplog.text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,1st choice,2nd choice\n" + "".join(f"r{k},a;b,b;c\nq{k},a;c,b\n" for k in range(4)),
+        "user,item\n" + "".join(f'r{k},"[7, 9]"\nq{k},"[9, 7]"\n' for k in range(4)) + 'r0,"[9, 7]"',
+        "name,oak,elm\nana|Ely,1,2\nbo|Ely,2,1\n",
+    ],
+)
+def test_lists_that_recur_are_doubted_if_their_parts_give_them_away(text, file, caplog):
+    read(file(text), missing="known")
+    assert "was read as one name" in caplog.text
 
 
 @pytest.mark.parametrize("cell", ["[{}, {}]", "{}, {}", "{} > {}"])

@@ -100,8 +100,8 @@ def _cut_lists(names: Sequence[str]) -> list[str]:
     return starts * any(count < 0 for count in excess.values()) + ["..."] * ("..." in excess)
 
 
-def check_names(receivers: Sequence[str], messages: Sequence[str], naming: str, hints: Hints) -> None:
-    """Refuse the remains of a notation. A whole cell may be any name, so lists in most of them only draw a warning."""
+def check_names(messages: Sequence[str], naming: str, hints: Hints) -> None:
+    """Refuse the remains of a notation."""
     if naming == "exact" or hints.names:
         return
     if naming == "pieces":
@@ -115,8 +115,22 @@ def check_names(receivers: Sequence[str], messages: Sequence[str], naming: str, 
             f"It would give a name '{left[0][:60]}', so its notation was not understood; {remedy}, or give "
             "`names=True` if the names are right."
         )
-    for some in (messages[:_SAMPLE_NAMES], receivers[:_SAMPLE_NAMES]):
-        if 2 * len(lists := [*filter(_LIST.fullmatch, some)]) > len(some):
+
+
+def doubt_lists(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[str], hints: Hints) -> None:
+    """A whole cell may be any name, such as `[0, 10]`, so lists in most of them only draw a warning, on evidence.
+
+    That is a part that is a message. Or else messages are shared less than true ones are, or receivers share parts.
+    """
+    if draft.naming == "exact" or hints.names:
+        return
+    count = len(draft.entries.values) if isinstance(draft, SparseDraft) else draft.values.size
+    for names in (messages, receivers):
+        if 2 * len(lists := [*filter(_LIST.fullmatch, names[:_SAMPLE_NAMES])]) <= len(names[:_SAMPLE_NAMES]):
+            continue
+        parts = [part for name in lists for part in re.findall(r"\w[\w.]*", name)]
+        is_odd = count < 2 * max(draft.shape) if names is messages else len(set(parts)) < len(parts)
+        if is_odd or not set(parts).isdisjoint(messages):
             warn(
                 "%s was read as one name, with its punctuation. If it lists messages from the best, give "
                 "`layout='choices'`, with `scores=True` if each has a score; if the names are right, give "

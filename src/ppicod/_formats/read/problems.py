@@ -10,7 +10,7 @@ import numpy as np
 
 from ppicod._errors import InputError
 from ppicod._formats.files import blamed_on
-from ppicod._formats.read.assumptions import check_names, doubt_messages, doubt_ranks, name_ignored
+from ppicod._formats.read.assumptions import check_names, doubt_lists, doubt_messages, doubt_ranks, name_ignored
 from ppicod._formats.read.containers.frames import frame_grid
 from ppicod._formats.read.containers.registry import contents
 from ppicod._formats.read.doubts import apply_markers, markers, without_metadata
@@ -100,7 +100,8 @@ def read_with(source: Any, hints: Hints, known: Any = None) -> Problem:
             draft = draft.transposed()
             hints.notes.append("rows are messages")
         receivers, ranked = names_of(draft)
-        check_names(receivers, ranked, draft.naming, hints)
+        check_names(ranked, draft.naming, hints)
+        doubt_lists(draft, receivers, ranked, hints)
         name_ignored(ranked, hints)
         doubt_messages(draft, ranked, hints)
         doubt_ranks(draft, hints)
@@ -108,7 +109,7 @@ def read_with(source: Any, hints: Hints, known: Any = None) -> Problem:
     if known is not None:
         with blamed_on(known), _known_contents(known, messages, hints) as found:
             held = read_holdings(found, receivers, messages, isinstance(draft, SparseDraft) and draft.is_partial, hints)
-            check_names((), messages[len(ranked) :], "cells", hints)
+            check_names(messages[len(ranked) :], "cells", hints)
         name_ignored((), hints, of_known=True)
         hints.notes.append(format_count(len(held.receivers), "holding") + " from `known`")
     excluded = excluded_names(hints, messages)

@@ -237,9 +237,10 @@ def test_the_marks_of_a_list_do_not_pass_for_the_separator(above, separator, mar
 
 
 @pytest.mark.parametrize("mark", "\t;|")
-def test_a_mark_in_quoted_names_is_no_separator(mark, file):
+def test_a_mark_in_quoted_names_is_no_separator(mark, file, caplog):
     path = file(f'"a{mark}b",oak,elm\n"c{mark}d",elm,oak\n"e{mark}f",elm,oak\n')
     assert read(path, layout="choices").receivers == (f"a{mark}b", f"c{mark}d", f"e{mark}f")
+    assert not caplog.text
 
 
 @pytest.mark.parametrize("title", ["", "Film night\n", "Film night, March\n\n"])
