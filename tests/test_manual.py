@@ -26,6 +26,7 @@ def run(command, folder):
         command, cwd=folder, env=os.environ | {"PATH": path, "PYTHONUTF8": "1"}, capture_output=True, encoding="utf-8"
     )
     assert result.returncode == 0, (command, result.stderr)
+    assert "Warning" not in result.stderr, (command, result.stderr)
     return result.stdout
 
 
