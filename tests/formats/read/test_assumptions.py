@@ -124,9 +124,11 @@ def test_a_whole_cell_may_be_any_name(receivers, messages, text, layout, file, c
         "name,1st choice,2nd choice\n" + "".join(f"r{k},a;b,b;c\nq{k},a;c,b\n" for k in range(4)),
         "user,item\n" + "".join(f'r{k},"[7, 9]"\nq{k},"[9, 7]"\n' for k in range(4)) + 'r0,"[9, 7]"',
         "name,oak,elm\nana|Ely,1,2\nbo|Ely,2,1\n",
+        "name,'oak','elm'\nana,1,2\nbo,2,1\n",
+        "name,1st choice,2nd choice\nana,oak (0.9),elm (0.8)\nbo,oak (0.9),elm (0.8)\n",
     ],
 )
-def test_lists_that_recur_are_doubted_if_their_parts_give_them_away(text, file, caplog):
+def test_lists_that_recur_are_doubted_on_other_evidence(text, file, caplog):
     read(file(text), missing="known")
     assert "was read as one name" in caplog.text
 

@@ -19,10 +19,11 @@ _FEWEST_CELLS = 16  # A smaller table was probably typed by hand, in the form th
 _HIGHEST_MARK = 10  # Of the usual scales.
 _SAMPLE_NAMES, _SAMPLE_ENTRIES = 1000, 20_000
 _NOTATION = re.compile(r"->|<-|[:;,]$|^[*<{]|[=}]|\s:\s")
+_REMAINS = re.compile(r"""[\w.]+\([^)]*|'.*'|".*"|.+[,(] ?0\.\d+\)""")  # An open call, quotes or a score.
 _LIST = re.compile(
-    r"""[\w.(]*[\[{].*[\s,].*[\]})]|[\w.]+\([^)]*|'.*'|["].*["]"""  # In brackets or quotes.
+    rf"{_REMAINS.pattern}|[\w.(]*[\[{{].*[\s,].*[\]}})]"  # In brackets.
     r"|.*[;|].*|.+>.+|\(?\d+(?:(?:, ?| )\d+){2,}\)?|\d+, ?\d+|\w+(?:,\w+){2,}"  # With marks between the messages.
-    r"|.+:\d+\.\d+\W.+:\d+\.\d+|.+[,(] ?0\.\d+\)"  # With scores.
+    r"|.+:\d+\.\d+\W.+:\d+\.\d+"  # With scores.
 )
 _STATUS = re.compile(r"(?i)status|(?<![a-z])(state|result|outcome)(?![a-z])")
 _PADDING = re.compile(r"(?i)[-–—]+|-1|skipped|overvote|undervote")  # As programs pad lists and ballots.
@@ -130,7 +131,7 @@ def doubt_lists(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[st
             continue
         parts = [part for name in lists for part in re.findall(r"\w[\w.]*", name)]
         is_odd = count < 2 * max(draft.shape) if names is messages else len(set(parts)) < len(parts)
-        if is_odd or not set(parts).isdisjoint(messages):
+        if is_odd or _REMAINS.fullmatch(lists[0]) or not set(parts).isdisjoint(messages):
             warn(
                 "%s was read as one name, with its punctuation. If it lists messages from the best, give "
                 "`layout='choices'`, with `scores=True` if each has a score; if the names are right, give "
