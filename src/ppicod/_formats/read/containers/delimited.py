@@ -6,9 +6,10 @@ from dataclasses import replace
 from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.draft import Hints
 from ppicod._formats.read.text.grid import Grid, find_grid
-from ppicod._formats.read.text.lists import is_bracketed
-from ppicod._formats.read.text.separators import SEPARATORS, Feed, sniff
+from ppicod._formats.read.text.lists import has_brackets, is_bracketed
+from ppicod._formats.read.text.separators import RULE, SEPARATORS, Feed, sniff
 
+_BORDERS = {"|": re.compile(r"\|"), "  ": re.compile(r"(?<![,;|\s]) {2,}")}
 _ENDS_IN_LIST = re.compile(r'([^"\[{,;\t|]+?) *(?:([,;\t|])|->|[: ]) *([\[{].*[\]}])\s*')
 _AFTER_COLON = re.compile(r'(?!\d+:.*>)([^"\[{,;\t|:]+):() +([^:]*?)\s*')  # In 3: A > B, the number counts voters.
 
@@ -30,7 +31,10 @@ def _with_quotes(line: str, parts: re.Match[str] | None) -> str:
 
 def _feed(source: Source, hints: Hints) -> Feed:
     """A list after a name is one cell, though programs add no quotes."""
-    lines = [line for line in source.start.splitlines() if line.strip()]
+    lines = [line for line in source.start.splitlines() if line.strip() and not RULE.fullmatch(line)]
+    for mark, border in _BORDERS.items():  # In a printed table, the list follows an edge or an index, and a name.
+        if has_brackets([max(border.split(line.strip())[2:], key=len, default="") for line in lines[1:]]):
+            return Feed(source.lines(), mark)
     lists = [parts for line in lines[1:] if (parts := _name_and_list(line))]
     if 2 * len(lists) >= len(lines) and any(re.search(r",|[\d']\s+b?[\d']", parts[3]) for parts in lists):
         return Feed((_with_quotes(line, _name_and_list(line)) for line in source.lines()), lists[0][2] or ",")

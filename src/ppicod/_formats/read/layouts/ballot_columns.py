@@ -10,7 +10,15 @@ from ppicod._errors import InputError
 from ppicod._formats.read.draft import Hints
 from ppicod._formats.read.layouts.headings import named_column, names_column
 from ppicod._formats.read.text.grid import Grid, cell_at, mostly_text
-from ppicod._formats.read.text.lists import SCORED, are_floats, entries, entry_names, have_scores, is_bracketed, split
+from ppicod._formats.read.text.lists import (
+    SCORED,
+    are_floats,
+    entry_names,
+    has_brackets,
+    have_scores,
+    is_bracketed,
+    split,
+)
 from ppicod._formats.read.text.numbers import kind
 from ppicod._model.problems.labels import heads_holdings, heads_names, ordinal, role
 from ppicod._text import format_list
@@ -52,12 +60,6 @@ def _numbered_columns(top: list[str], free: Iterable[int]) -> list[int]:
     found = max(series.values(), key=len, default={})
     counts = len(found) > 1 and min(found) <= 1 and max(found) - min(found) < len(found)
     return [found[number] for number in sorted(found)] if counts else []
-
-
-def has_brackets(cells: list[str]) -> bool:
-    """Whether most are lists in brackets. A tuple such as (0, 1) may well be a name."""
-    lists = [cell for cell in cells if is_bracketed(cell) and not cell.strip().startswith("(")]
-    return 2 * len(lists) > len(cells) and any(len(entries(cell, ",")) > 1 for cell in lists)
 
 
 def _mark(cells: list[str], is_sure: bool) -> str | None:

@@ -14,7 +14,6 @@ from ppicod._formats.read.layouts.ballot_columns import (
     WIDEST,
     Columns,
     ballot_columns,
-    has_brackets,
     packed_columns,
     ranked_columns,
 )
@@ -29,6 +28,7 @@ from ppicod._formats.read.text.lists import (
     are_floats,
     entries,
     entry_names,
+    has_brackets,
     have_scores,
     is_bracketed,
 )

@@ -8,12 +8,12 @@ import numpy as np
 
 from ppicod._errors import InputError
 from ppicod._formats.read.draft import AnyDraft, Hints, SparseDraft
-from ppicod._formats.read.layouts.ballot_columns import has_brackets
 from ppicod._formats.read.layouts.evidence import Evidence
 from ppicod._formats.read.layouts.headings import CLEAN_HEADER, column_for, named_column
 from ppicod._formats.read.layouts.register import Register
 from ppicod._formats.read.text.columns import batches
 from ppicod._formats.read.text.grid import Grid, cell_at, extent, kinds, mostly_text
+from ppicod._formats.read.text.lists import has_brackets
 from ppicod._formats.read.text.numbers import Numbers, kind
 from ppicod._model.problems.cells import CELL_HELP
 from ppicod._model.problems.entries import ABSENT, Entries, Pairs

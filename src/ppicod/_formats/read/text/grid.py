@@ -1,6 +1,5 @@
 """Rows of cells from any source, with blank rows, comments and titles set aside."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -10,7 +9,7 @@ from typing import Any, TypeVar
 from ppicod._errors import InputError
 from ppicod._formats.read.draft import Ignored, Row
 from ppicod._formats.read.text.numbers import kind
-from ppicod._formats.read.text.separators import Feed
+from ppicod._formats.read.text.separators import RULE, Feed
 from ppicod._model.problems.frames import Frame
 from ppicod._model.problems.labels import heads_list, role
 from ppicod._model.problems.limits import check_size
@@ -130,7 +129,7 @@ def _content(rows: Iterable[Row], spaces: bool, notes: list[str]) -> Iterator[Ro
             continue
         if first.startswith(("#", "%", "//")) and ((spaces and len(first) == 1) or _is_comment(cells, k, first)):
             comments += 1
-        elif not (first.startswith(("---", ":--")) and re.fullmatch(r"[-:\s]*", "".join(cells))):
+        elif not (first.startswith(("---", ":--", "+--", "(", "Name:", "dtype:")) and RULE.fullmatch(" ".join(cells))):
             yield row
     if comments:
         notes.append(f"{format_count(comments, 'comment row')} skipped")

@@ -112,6 +112,12 @@ def entries(cell: str, mark: str) -> list[list[str]]:
     return [[word] for word in words] if words and all(re.search(r"\d|^\.\.\.$", word) for word in words) else listed
 
 
+def has_brackets(cells: list[str]) -> bool:
+    """Whether most are lists in brackets. A tuple such as (0, 1) may well be a name."""
+    lists = [cell for cell in cells if is_bracketed(cell) and not cell.strip().startswith("(")]
+    return 2 * len(lists) > len(cells) and any(len(entries(cell, ",")) > 1 for cell in lists)
+
+
 def entry_names(cell: str, mark: str) -> list[str]:
     return [entry[0] for entry in entries(cell, mark) if entry]
 

@@ -23,6 +23,8 @@ SEPARATORS = {
     " ": "white space",
     "  ": "wide gaps",
 }
+# What programs print around a table: its borders, and the last lines of psql and of pandas.
+RULE = re.compile(r"\s*(?:\|? ?(?:\+|:?-)--[-+:|\s]*|\(\d+ rows?\)|(?:Name: .*[, ])?dtype: object)\s*")
 _LONGEST_CELL = 1 << 24
 _SAMPLE_LINES, _SAMPLE_CHARACTERS, _SAMPLE_CELLS = 100, 1 << 18, 12
 
@@ -128,7 +130,7 @@ def sniff(lines: Iterator[str], are_ballots: bool = False) -> Feed:
             break
     if head and (declared := re.fullmatch(r'"?sep=([\t;,|])"?\s*', head[0], re.IGNORECASE)):
         return Feed(lines, declared[1], head[1:], 1)
-    sample = [line for line in head if line.strip() and not line.startswith(("# ", "% "))]
+    sample = [line for line in head if line.strip() and not line.startswith(("# ", "% ")) and not RULE.fullmatch(line)]
     merits = {separator: _merit(sample, separator) for separator in SEPARATORS}
     # Where semicolons or tabs split every line, commas are decimal marks or parts of names.
     separator = max(merits, key=lambda s: merits[s] + 0.25 * (s in ("\t", ";", "::") and merits[s] >= 1))
