@@ -91,7 +91,7 @@ class Hints:
 
 @dataclass(kw_only=True)
 class _Draft:
-    """What a layout went by. `assumptions` judges that, in the same way for all of them."""
+    """What a layout went by. `assumptions` and `leftovers` judge that, in the same way for all of them."""
 
     heading: str = ""  # Over the values. It is "rank" if the layout itself says that they are ranks.
     naming: Literal["exact", "cells", "pieces"] = "cells"  # Vouched for, whole cells, or cut out of some notation.

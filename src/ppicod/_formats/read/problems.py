@@ -10,7 +10,7 @@ import numpy as np
 
 from ppicod._errors import InputError
 from ppicod._formats.files import blamed_on
-from ppicod._formats.read.assumptions import check_names, doubt_lists, doubt_messages, doubt_ranks, name_ignored
+from ppicod._formats.read.assumptions import doubt_ranks, name_ignored
 from ppicod._formats.read.containers.frames import frame_grid
 from ppicod._formats.read.containers.registry import contents
 from ppicod._formats.read.doubts import apply_markers, markers, without_metadata
@@ -20,6 +20,7 @@ from ppicod._formats.read.layouts.graphs import is_graph, of_graph
 from ppicod._formats.read.layouts.headings import named_column
 from ppicod._formats.read.layouts.holdings import read_holdings
 from ppicod._formats.read.layouts.registry import frame_layout, interpret
+from ppicod._formats.read.leftovers import check_names, refuse_pieces
 from ppicod._formats.read.side_files.exclusions import excluded_names
 from ppicod._formats.read.text.grid import Grid
 from ppicod._model.problems.arrays import is_sparse
@@ -100,16 +101,14 @@ def read_with(source: Any, hints: Hints, known: Any = None) -> Problem:
             draft = draft.transposed()
             hints.notes.append("rows are messages")
         receivers, ranked = names_of(draft)
-        check_names(ranked, draft.naming, hints)
-        doubt_lists(draft, receivers, ranked, hints)
+        check_names(draft, receivers, ranked, hints)
         name_ignored(ranked, hints)
-        doubt_messages(draft, ranked, hints)
         doubt_ranks(draft, hints)
     held, messages = None, list(ranked)
     if known is not None:
         with blamed_on(known), _known_contents(known, messages, hints) as found:
             held = read_holdings(found, receivers, messages, isinstance(draft, SparseDraft) and draft.is_partial, hints)
-            check_names(messages[len(ranked) :], "cells", hints)
+            refuse_pieces([] if hints.names else messages[len(ranked) :])
         name_ignored((), hints, of_known=True)
         hints.notes.append(format_count(len(held.receivers), "holding") + " from `known`")
     excluded = excluded_names(hints, messages)

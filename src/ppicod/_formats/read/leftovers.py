@@ -1,0 +1,87 @@
+"""What is asked of the names in every draft, whichever layout read it: is something in them still unparsed?"""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ppicod._errors import InputError, warn
+from ppicod._formats.read.draft import AnyDraft, Hints, SparseDraft
+from ppicod._formats.read.text.lists import have_scores
+
+_SAMPLE_NAMES, _SAMPLE_ENTRIES = 1000, 20_000
+_NOTATION = re.compile(r"->|<-|[:;,]$|^[*<{]|[=}]|\s:\s")
+_REMAINS = re.compile(r"""[\w.]+\([^)]*|'.*'|".*"|.+[,(] ?0\.\d+\)""")  # An open call, quotes or a score.
+_LIST = re.compile(
+    rf"{_REMAINS.pattern}|[\w.(]*[\[{{].*[\s,].*[\]}})]"  # In brackets.
+    r"|.*[;|].*|.+>.+|\(?\d+(?:(?:, ?| )\d+){2,}\)?|\d+, ?\d+|\w+(?:,\w+){2,}"  # With marks between the messages.
+    r"|.+:\d+\.\d+\W.+:\d+\.\d+"  # With scores.
+)
+_PADDING = re.compile(r"(?i)[-–—]+|-1|skipped|overvote|undervote")  # As programs pad lists and ballots.
+
+
+def _is_unbalanced(name: str) -> bool:
+    return any(name.count(opening) != name.count(closing) for opening, closing in ("()", "[]", "{}"))
+
+
+def _cut_lists(names: Sequence[str]) -> list[str]:
+    """Names such as `[310` beside `88]`, or the dots of a long list. `(0, 10]` and `(:` are names."""
+    excess = {name: sum(map(name.count, "([{")) - sum(map(name.count, ")]}")) for name in names}
+    starts = [name for name in names if excess[name] > 0 and re.match(r"[\w.]*[(\[{]+\s*[^\s:;]", name)]
+    return starts * any(count < 0 for count in excess.values()) + ["..."] * ("..." in excess)
+
+
+def refuse_pieces(messages: Sequence[str], naming: str = "cells") -> None:
+    if naming == "pieces":
+        left = [name for name in messages if _NOTATION.search(name) or _is_unbalanced(name)]
+        remedy = "write each edge as two names"
+    else:
+        left = _cut_lists(messages[:_SAMPLE_NAMES])
+        remedy = "for lists of messages from the best, put each in one quoted cell and give `layout='choices'`"
+    if left:
+        raise InputError(
+            f"It would give a name '{left[0][:60]}', so its notation was not understood; {remedy}, or give "
+            "`names=True` if the names are right."
+        )
+
+
+def _doubt_lists(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[str]) -> None:
+    """A whole cell may be any name, such as `[0, 10]`, so lists in most of them only draw a warning, on evidence.
+
+    That is a part that is a message. Or else messages are shared less than true ones are, or receivers share parts.
+    """
+    count = len(draft.entries.values) if isinstance(draft, SparseDraft) else draft.values.size
+    for names in (messages, receivers):
+        if 2 * len(lists := [*filter(_LIST.fullmatch, names[:_SAMPLE_NAMES])]) <= len(names[:_SAMPLE_NAMES]):
+            continue
+        parts = [part for name in lists for part in re.findall(r"\w[\w.]*", name)]
+        is_odd = count < 2 * max(draft.shape) if names is messages else len(set(parts)) < len(parts)
+        if is_odd or _REMAINS.fullmatch(lists[0]) or not set(parts).isdisjoint(messages):
+            warn(
+                "%s was read as one name, with its punctuation. If it lists messages from the best, give "
+                "`layout='choices'`, with `scores=True` if each has a score; if the names are right, give "
+                "`names=True`.", lists[0][:60],
+            )  # fmt: skip
+
+
+def _doubt_messages(draft: SparseDraft, messages: Sequence[str], hints: Hints) -> None:
+    """Where they are whatever the receivers list, a sign for none would become one, and so would each score of one."""
+    signs = [name for name in messages if re.fullmatch(r"\W+\d*", name)]  # Among others, -1 is a name.
+    found = [name for name in messages if _PADDING.fullmatch(name) and (len(signs) < 2 or name.isalpha())]
+    if found and hints.exclude is None and hints.exclude_from is None:
+        warn("'%s' was read as a message. If it stands for none, leave it out with `exclude`.", found[0])
+    cells = np.transpose([side[:_SAMPLE_ENTRIES] for side in draft.entries.cells]).tolist()
+    if not (draft.has_values or _LIST.fullmatch(messages[0])) and have_scores([(i, messages[k]) for i, k in cells]):
+        warn(
+            "Names such as %s were read with their numbers. If those are scores, give `layout='choices'` and "
+            "`scores=True`; if the names are right, give `names=True`.", messages[0][:60],
+        )  # fmt: skip
+
+
+def check_names(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[str], hints: Hints) -> None:
+    if draft.naming == "exact" or hints.names:
+        return
+    refuse_pieces(messages, draft.naming)
+    _doubt_lists(draft, receivers, messages)
+    if isinstance(draft, SparseDraft) and draft.is_partial:
+        _doubt_messages(draft, messages, hints)
