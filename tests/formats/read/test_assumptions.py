@@ -209,3 +209,39 @@ def test_signs_among_their_like_are_names(names, file, caplog):
 def test_a_cut_list_is_refused_whatever_its_names_start_with(file):
     with pytest.raises(InputError, match=r"a name '\[#oak'"):
         read(file("ana,x,[#oak,#elm]\nbo,y,[#elm,#oak]\n"), layout="choices", missing="known")
+
+
+ORDERS = {"ana": ("oak", "elm", "ash"), "bo": ("elm", "ash", "oak"), "cy": ("ash", "elm", "oak")}
+
+
+@pytest.mark.parametrize(
+    ("pattern", "said"),
+    [
+        *((mark.join(["{}"] * 3), "was read as one name") for mark in (" ", " / ", "-", "_", "\n", " ≻ ", "、")),
+        ("1. {}; 2. {}; 3. {}", "'1. oak' and '3. oak' were read as different"),
+        ("{} (5);{} (4);{} (2)", "'oak (5)' and 'oak (2)' were read as different"),
+        ("{};#{};#{}", "'oak' and '#oak' were read as different"),
+    ],
+)
+def test_a_notation_of_ballots_that_is_not_known_is_doubted(pattern, said, file, caplog):
+    path = file("name,ranking\n" + "".join(f'{name},"{pattern.format(*order)}"\n' for name, order in ORDERS.items()))
+    read(path, layout="choices", missing="known", names=True)
+    assert not caplog.text
+    read(path, layout="choices", missing="known")
+    assert said in caplog.text
+
+
+@pytest.mark.parametrize(
+    "ballots",
+    [
+        ["1-2", "2-1", "2-3"],
+        ["-1", "1", "-2", "2"],
+        ["1.2.3", "2.3.1", "3.1.2"],
+        ["The Old Mill", "Back to The Mill", "The Way Back"],
+        ["C,C#", "F#,C", "F,C#"],
+        ["Dune (1984),King Kong (1933)", "Dune (2021),King Kong (2005)"],
+    ],
+)
+def test_names_that_resemble_each_other_are_not_doubted(ballots, file, caplog):
+    read(file("".join(f"r{k},{row}\n" for k, row in enumerate(ballots))), layout="choices", missing="known")
+    assert not caplog.text

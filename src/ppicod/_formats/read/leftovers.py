@@ -1,15 +1,18 @@
 """What is asked of the names in every draft, whichever layout read it: is something in them still unparsed?"""
 
 import re
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-
-import numpy as np
 
 from ppicod._errors import InputError, warn
 from ppicod._formats.read.draft import AnyDraft, Hints, SparseDraft
 from ppicod._formats.read.text.lists import have_scores
 
 _SAMPLE_NAMES, _SAMPLE_ENTRIES = 1000, 20_000
+_SHUFFLED = 0.8  # Of the words, which turn up in other places too. Titles share fewer, such as "of" and "the".
+_TWINNED = 0.1  # Of the messages. A large catalogue has a few twins by chance.
+# Around a name: punctuation, a place or a score, but no sign or year.
+_TRIMMINGS = re.compile(r"^[^\w+-]*(?:\d+(?:\.\s|\))\s*)?|\W*(?:\(\d{1,3}(?:\.\d+)?\))?$")
 _NOTATION = re.compile(r"->|<-|[:;,]$|^[*<{]|[=}]|\s:\s")
 _REMAINS = re.compile(r"""[\w.]+\([^)]*|'.*'|".*"|.+[,(] ?0\.\d+\)""")  # An open call, quotes or a score.
 _LIST = re.compile(
@@ -64,18 +67,44 @@ def _doubt_lists(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[s
             )  # fmt: skip
 
 
-def _doubt_messages(draft: SparseDraft, messages: Sequence[str], hints: Hints) -> None:
-    """Where they are whatever the receivers list, a sign for none would become one, and so would each score of one."""
+def _doubt_padding(messages: Sequence[str]) -> None:
     signs = [name for name in messages if re.fullmatch(r"\W+\d*", name)]  # Among others, -1 is a name.
-    found = [name for name in messages if _PADDING.fullmatch(name) and (len(signs) < 2 or name.isalpha())]
-    if found and hints.exclude is None and hints.exclude_from is None:
+    if found := [name for name in messages if _PADDING.fullmatch(name) and (len(signs) < 2 or name.isalpha())]:
         warn("'%s' was read as a message. If it stands for none, leave it out with `exclude`.", found[0])
-    cells = np.transpose([side[:_SAMPLE_ENTRIES] for side in draft.entries.cells]).tolist()
-    if not (draft.has_values or _LIST.fullmatch(messages[0])) and have_scores([(i, messages[k]) for i, k in cells]):
-        warn(
-            "Names such as %s were read with their numbers. If those are scores, give `layout='choices'` and "
-            "`scores=True`; if the names are right, give `names=True`.", messages[0][:60],
-        )  # fmt: skip
+
+
+def _are_shuffled(names: Sequence[str]) -> bool:
+    """Whether they have the same words in other orders, as lists do whatever separates them. `1-2` is a name."""
+    words = [found for name in names for found in enumerate(re.findall(r"(?:[^\W_]|\.)+", name))]
+    places = Counter(word for _, word in set(words))
+    return len(words) > 2 * len(names) and sum(places[word] > 1 for _, word in words) > _SHUFFLED * len(words)
+
+
+def _twins(listed: list[tuple[int, str]]) -> list[str]:
+    """Names such as `1. Up` and `2. Up`. If some receiver has both, as with `C` and `C#`, they are two messages."""
+    stems, groups = {name: _TRIMMINGS.sub("", name) for _, name in listed}, defaultdict[str, list[str]](list)
+    for name, stem in stems.items():
+        groups[stem].append(name)
+    twins = [names for names in groups.values() if len(names) > 1]
+    are_apart = len({(i, stems[name]) for i, name in listed}) == len(set(listed))
+    return twins[0] if are_apart and len(twins) > max(1, _TWINNED * len(groups)) else []
+
+
+def _doubt_entries(draft: SparseDraft, messages: Sequence[str]) -> None:
+    """Of ballots, and of lists without values: a name may still have its score, its place or the whole ballot in it."""
+    owners, columns = (side[:_SAMPLE_ENTRIES].tolist() for side in draft.entries.cells)
+    listed, remedy = [(i, messages[k]) for i, k in zip(owners, columns, strict=True)], ""
+    if have_scores(listed):
+        doubt = f"Names such as {messages[0][:60]} were read with their numbers"
+        remedy = "those are scores, give `layout='choices'` and `scores=True`"
+    elif twins := _twins(listed):
+        doubt = f"'{twins[0][:60]}' and '{twins[1][:60]}' were read as different messages"
+        remedy = "they are one, list the names alone"
+    elif len(set(owners)) == len(owners) and _are_shuffled(messages[:_SAMPLE_NAMES]):
+        doubt = f"'{messages[0][:60]}' was read as one name"
+        remedy = "it lists messages from the best, put semicolons between them and give `layout='choices'`"
+    if remedy:
+        warn("%s. If %s; if the names are right, give `names=True`.", doubt, remedy)
 
 
 def check_names(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[str], hints: Hints) -> None:
@@ -83,5 +112,8 @@ def check_names(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[st
         return
     refuse_pieces(messages, draft.naming)
     _doubt_lists(draft, receivers, messages)
-    if isinstance(draft, SparseDraft) and draft.is_partial:
-        _doubt_messages(draft, messages, hints)
+    if isinstance(draft, SparseDraft) and draft.is_partial:  # The messages are whatever the receivers list.
+        if hints.exclude is None and hints.exclude_from is None:
+            _doubt_padding(messages)
+        if not draft.has_values and not _LIST.fullmatch(messages[0]):
+            _doubt_entries(draft, messages)

@@ -68,7 +68,7 @@ def _mark(cells: list[str], is_sure: bool) -> str | None:
         return ","
     for mark in ">;|,":
         lists = [
-            {part.strip() for part in re.split(">|=" if mark == ">" else re.escape(mark), cell)} - {""}
+            {part.strip() for part in re.split("-?>|=" if mark == ">" else re.escape(mark), cell)} - {""}
             for cell in cells
             if mark in cell and (mark != "," or len(split(cell, mark)) > 1) and (is_sure or kind(cell) == "text")
         ]

@@ -97,6 +97,7 @@ def entries(cell: str, mark: str) -> list[list[str]]:
     """Those of a list in brackets, or else between marks. Each is a name and whatever is paired with it."""
     text = clean_name(cell)
     if not is_bracketed(text) or (text[0] == "(" and mark in ">;|" and mark in text):
+        text = text.replace("->", ">") if mark == ">" else text
         parts = split(text, ",") if mark == "," and "(" in text else text.split(None if mark == " " else mark)
         return [[part] for part in parts]
     if quoted := _FLAT_TEXT.fullmatch(text):
