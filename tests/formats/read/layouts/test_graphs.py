@@ -323,3 +323,13 @@ def test_pajek_need_not_list_its_vertices(file):
     problem = ppicod.read(file("*Vertices 3\n*Arcs\n1 2\n"))
     assert problem.messages == ("1", "2", "3")
     assert np.argwhere(problem.known).tolist() == [[0, 1]]
+
+
+@pytest.mark.parametrize("text", ["a -> a'\na' -> a''", "a: a'\na': a''", "a,a'\na',a''"])
+def test_a_prime_makes_another_vertex(text, file):
+    assert arcs_of(ppicod.read(file(text), layout="arcs")) == {("a", "a'"), ("a'", "a''")}
+
+
+@pytest.mark.parametrize("text", ["'a -> b', 'b -> c'", "'a' -> 'b'\n'b' -> 'c'", "'a: b'\n'b: c'", "a: 'b'\nb: ['c']"])
+def test_a_closing_quote_is_no_prime(text, file):
+    assert arcs_of(ppicod.read(file(text), layout="arcs")) == {("a", "b"), ("b", "c")}

@@ -19,6 +19,7 @@ _DASH = re.compile(r"([–—]|\s-\s|(?<=\d)-(?=\d))")  # It is also part of man
 _GROUP = re.compile(r"[(\[{]([^()\[\]{}]+)[)\]}]")
 _TUPLE = re.compile(r"\([^()]*,[^()]*\)")  # A vertex, if all are such, as in a lattice.
 _FILLER = re.compile(r"(?:\w+\s*=)?[\s,;.$\\()\[\]{}]*")
+_QUOTED = re.compile(rf"(?<![\w'])'(\w[^']*{_ARROW.pattern}[^']*|(?<=^')[^':]*:[^']*(?='$))'")  # A whole statement.
 _SIGNATURE = re.compile(r"^# GMT ", re.MULTILINE)  # NetworkX puts this above an adjacency list.
 
 
@@ -75,7 +76,7 @@ def _bare(line: str) -> str:
 def _statements(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
     for line, text in enumerate(lines, 1):
         if not _FILLER.fullmatch(text := _bare(text).strip()) and not text.startswith(("#", "%", "//", "```")):
-            yield line, text[1:-1] if re.fullmatch(r'"[^"]*"', text) else text
+            yield line, text[1:-1] if re.fullmatch(r'"[^"]*"', text) else _QUOTED.sub(r"\1", text)
 
 
 def _in_notation(notation: str, lines: Iterable[str], notes: list[str]) -> Iterator[Row]:

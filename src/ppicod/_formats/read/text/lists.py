@@ -133,5 +133,6 @@ def listed_names(text: str, whole: bool = False) -> list[str]:
         text = text.strip("[]{}() ")
     if len(parts := split(text, r"[,;|\t]")) == 1 and not whole:
         parts = split(text, r"\s+")
-    names = (clean_name(part).strip("'\"") for part in parts)
+    quotes = "'\"" if re.search(r"(?<![\w'])'", text) else '"'  # If no quote opens, the end of a' is a prime.
+    names = (clean_name(part).strip(quotes) for part in parts)
     return [name for name in names if name not in _SIGNS]
