@@ -245,3 +245,23 @@ def test_a_notation_of_ballots_that_is_not_known_is_doubted(pattern, said, file,
 def test_names_that_resemble_each_other_are_not_doubted(ballots, file, caplog):
     read(file("".join(f"r{k},{row}\n" for k, row in enumerate(ballots))), layout="choices", missing="known")
     assert not caplog.text
+
+
+@pytest.mark.parametrize("line", ["{} -> {} (2)", "{} -> {} 0.5", "- {} -> {}", "{},{} # new", "Vertex {}: {}"])
+def test_what_stands_beside_each_edge_is_doubted(line, file, caplog):
+    path = file("\n".join(line.format(*ends) for ends in ("13", "34", "41")))
+    read(path, layout="arcs", header=False, names=True)
+    assert not caplog.text
+    read(path, layout="arcs", header=False)
+    assert "part of it is another" in caplog.text
+
+
+@pytest.mark.parametrize("names", [("York", "New York"), ("1", "1.1"), ("Room 1", "Room 2"), ("x", "f(x)")])
+def test_vertices_may_be_named_alike(names, file, caplog):
+    assert read(file("{0},{1}\n{1},{0}".format(*names)), layout="arcs").messages == names
+    assert not caplog.text
+
+
+def test_a_doubt_of_vertices_is_said_once(file, caplog):
+    read(file("'a','b'\n'b','a'"), layout="arcs")
+    assert caplog.text.count("was read as one name") == 1

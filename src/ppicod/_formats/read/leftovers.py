@@ -11,6 +11,7 @@ from ppicod._formats.read.text.lists import have_scores
 _SAMPLE_NAMES, _SAMPLE_ENTRIES = 1000, 20_000
 _SHUFFLED = 0.8  # Of the words, which turn up in other places too. Titles share fewer, such as "of" and "the".
 _TWINNED = 0.1  # Of the messages. A large catalogue has a few twins by chance.
+_LENGTHENED = 0.2  # Of the vertices. Where each edge has something beside it, about half are.
 # Around a name: punctuation, a place or a score, but no sign or year.
 _TRIMMINGS = re.compile(r"^[^\w+-]*(?:\d+(?:\.\s|\))\s*)?|\W*(?:\(\d{1,3}(?:\.\d+)?\))?$")
 _NOTATION = re.compile(r"->|<-|[:;,]$|^[*<{]|[=}]|\s:\s")
@@ -65,6 +66,7 @@ def _doubt_lists(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[s
                 "`layout='choices'`, with `scores=True` if each has a score; if the names are right, give "
                 "`names=True`.", lists[0][:60],
             )  # fmt: skip
+            return
 
 
 def _doubt_padding(messages: Sequence[str]) -> None:
@@ -107,11 +109,25 @@ def _doubt_entries(draft: SparseDraft, messages: Sequence[str]) -> None:
         warn("%s. If %s; if the names are right, give `names=True`.", doubt, remedy)
 
 
+def _doubt_vertices(vertices: Sequence[str]) -> None:
+    """What stands beside the ends of each edge, as in `1. a -> b (2)`, gives a vertex a second name."""
+    named = set(vertices)
+    spaced = (name for name in vertices if " " in name and re.search(r"\d|[^\w ]", name))  # Unlike New York and York.
+    longer = [name for name in spaced if sum(word in named for word in re.findall(r"[\w.]+", name)) == 1]
+    if len(longer) > _LENGTHENED * len(vertices):
+        warn(
+            "'%s' was read as a vertex, though part of it is another. Write each edge as two names alone, or give "
+            "`names=True` if the names are right.", longer[0][:60],
+        )  # fmt: skip
+
+
 def check_names(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[str], hints: Hints) -> None:
     if draft.naming == "exact" or hints.names:
         return
     refuse_pieces(messages, draft.naming)
     _doubt_lists(draft, receivers, messages)
+    if draft.naming == "pieces":
+        _doubt_vertices(messages)
     if isinstance(draft, SparseDraft) and draft.is_partial:  # The messages are whatever the receivers list.
         if hints.exclude is None and hints.exclude_from is None:
             _doubt_padding(messages)
