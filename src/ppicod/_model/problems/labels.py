@@ -77,7 +77,7 @@ _ORDINAL = re.compile(
 
 def ordinal(text: str) -> int | None:
     """The number in "1st choice", "second" or "choice 3". A form puts that in brackets, after its question."""
-    text = text.strip().lower()
+    text = re.sub(r" ?\((optional|required|if any)\)$", "", text.strip().lower())
     parts = _ORDINAL.fullmatch(
         text[text.rindex("[") + 1 : -1] if text.endswith("]") and "[" in text else text.removeprefix("x")
     )

@@ -77,6 +77,8 @@ def test_a_list_sorted_by_item_is_checked_past_its_first_lines(cli, file):
     [
         ("name,1st choice,2nd choice\nana,oak,elm\nbo,ash,\n", {}),
         ("Timestamp,Name,Choice 2,Choice 1\n2024-03-01,ana,elm,oak\n2024-03-02,bo,,ash\n", {}),
+        ("name,1st choice,2nd choice (optional)\nana,oak,elm\nbo,ash,\n", {}),
+        ("name,Choice 1 (required),Choice 2 (if any)\nana,oak,elm\nbo,ash,\n", {}),
         ("ana,oak,elm\nbo,ash\n", {"layout": "choices"}),
         ("name,ranking\nana,oak;elm\nbo,ash;\n", {"layout": "choices"}),
     ],
