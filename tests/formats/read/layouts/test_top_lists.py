@@ -278,3 +278,8 @@ def test_rankings_under_numbered_questions_are_no_names(file):
 @pytest.mark.parametrize("text", ["ana,(: > ;)\nbo,;) > (:\ncy,(: > ;)", "ana,(:,;)\nbo,(:,;)\ncy,(:,;)"])
 def test_names_that_are_all_punctuation(text, file):
     assert read(file(text), layout="choices").messages == ("(:", ";)")
+
+
+def test_the_lists_may_come_before_the_receivers(file, caplog):
+    assert read(file(saved(LISTS[0], "items").iloc[:, ::-1].to_csv(index=False)), missing="known") == EXPECTED
+    assert not caplog.text

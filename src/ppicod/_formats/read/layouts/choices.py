@@ -34,6 +34,7 @@ from ppicod._formats.read.text.lists import (
 )
 from ppicod._formats.read.text.names import clean_name
 from ppicod._model.problems.entries import Entries, Pairs, dense_ranks
+from ppicod._model.problems.labels import role
 from ppicod._model.problems.limits import check_sparse_size
 from ppicod._model.problems.roster import name_all
 from ppicod._text import format_list
@@ -58,8 +59,9 @@ def suggest(grid: Grid, hints: Hints) -> Evidence:
         return Evidence.NONE
     if len(packed := packed_columns(grid)) != 1:
         return Evidence.NONE
-    who, what = (grid.column(k, int(len(grid.head) > 1)) for k in (grid.left, packed[0].column))
-    if packed[0].column > grid.left and has_brackets(what) and len(set(who)) == len(who):
+    names = grid.left + (packed[0].column == grid.left and role(cell_at(top, grid.left + 1)) == "receiver")
+    who, what = (grid.column(k, int(len(grid.head) > 1)) for k in (names, packed[0].column))
+    if packed[0].column != names and has_brackets(what) and len(set(who)) == len(who):
         return Evidence.DECLARED
     return Evidence.NONE if kinds(grid.head[-1][1][grid.right - 1 : grid.right])["number"] else Evidence.LIKELY
 
