@@ -283,3 +283,8 @@ def test_names_that_are_all_punctuation(text, file):
 def test_the_lists_may_come_before_the_receivers(file, caplog):
     assert read(file(saved(LISTS[0], "items").iloc[:, ::-1].to_csv(index=False)), missing="known") == EXPECTED
     assert not caplog.text
+
+
+def test_a_receiver_with_a_list_is_no_comment(file):
+    path = file('user,items\n# as in [1, 2]\n#7,"[310, 42]"\n9,"[42, 310]"\n')
+    assert read(path).receivers == ("#7", "9")

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from ppicod._errors import InputError
 from ppicod._formats.read.draft import Ignored, Row
+from ppicod._formats.read.text.lists import has_brackets
 from ppicod._formats.read.text.numbers import kind
 from ppicod._formats.read.text.separators import RULE, Feed
 from ppicod._model.problems.frames import Frame
@@ -113,8 +114,9 @@ def mostly_text(cells: list[str]) -> bool:
 def _is_comment(cells: list[str], k: int, first: str) -> bool:
     if len(cells) > k + 1 and not first[1:2].isspace():
         found = kinds(cells[k + 1 : k + 50])
-        # A receiver called "#1" has ranks after it, and a corner marked "#" has names.
-        if found["number"] + found["word"] >= max(1, found["text"]) or (first == "#" and found["text"]):
+        # A receiver called "#1" has ranks or a list after it, and a corner marked "#" has names.
+        has_ranks = found["number"] + found["word"] >= max(1, found["text"]) or has_brackets(cells[k + 1 : k + 2])
+        if has_ranks or (first == "#" and found["text"]):
             return False
     return not heads_list(cells[:50])
 
