@@ -23,6 +23,7 @@ LISTS = [
     "{{{0},{1},{2}}}",
     "[np.int64({0}), np.int64({1}), np.int64({2})]",
     "[{0}:4.9,{1}:4.5,{2}:3]",
+    "['{0}:4.9', '{1}:4.5', '{2}:3']",
     "[({0}, 4.9), ({1}, 4.5), ({2}, 3e-05)]",
     "[[{0}, 4.9], [{1}, 4.5], [{2}, -1]]",
     "[{{{0}, 4.9}}, {{{1}, 4.5}}, {{{2}, 3.0}}]",
@@ -174,6 +175,12 @@ def test_versions_and_times_are_no_scores_even_if_they_fall(text, file, caplog):
     problem = read(file(text), layout="choices", missing="known")
     assert problem.receivers == tuple(row[0] for row in rows)
     assert set(problem.messages) == {name for row in rows for name in row[1:]}
+    assert not caplog.text
+
+
+def test_a_version_in_quotes_stays_in_the_name(file, caplog):
+    path = file("ana,['go:1.21', 'node:18.1']\nbo,['node:18.1', 'go:1.21']")
+    assert read(path) == Problem([[1, 2], [2, 1]], receivers=["ana", "bo"], messages=["go:1.21", "node:18.1"])
     assert not caplog.text
 
 

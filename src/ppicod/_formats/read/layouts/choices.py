@@ -121,7 +121,8 @@ def read_choices(grid: Grid, hints: Hints) -> SparseDraft:
     columns, width = ballot_columns(grid, hints), len(grid.head[0][1])
     skip, packed, held = int(columns.has_header), columns.packed, columns.held
     first = [_listed(cells, columns, grid.left) for _, cells in grid.head[skip:]]
-    scoring = _scoring(first, packed is not None and any(map(is_bracketed, grid.column(packed.column, skip))), hints)
+    bare = (cell for cell in (grid.column(packed.column, skip) if packed else ()) if not re.search("['\"]", cell))
+    scoring = _scoring(first, any(map(is_bracketed, bare)), hints)
     has_ties = packed is not None and packed.mark == ">"
     hints.refuse("ballots", "transpose", *["scores"] * (not scoring))
     receivers, names, holdings, repeat = list[str](), Register(), list[tuple[int, str]](), 0
