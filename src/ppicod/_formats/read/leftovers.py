@@ -49,10 +49,11 @@ def refuse_pieces(messages: Sequence[str], naming: str = "cells") -> None:
         )
 
 
-def _doubt_lists(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[str]) -> None:
+def _doubt_lists(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[str]) -> bool:
     """A whole cell may be any name, such as `[0, 10]`, so lists in most of them only draw a warning, on evidence.
 
     That is a part that is a message. Or else messages are shared less than true ones are, or receivers share parts.
+    Returns whether it warned.
     """
     count = len(draft.entries.values) if isinstance(draft, SparseDraft) else draft.values.size
     for names in (messages, receivers):
@@ -66,7 +67,8 @@ def _doubt_lists(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[s
                 "`layout='choices'`, with `scores=True` if each has a score; if the names are right, give "
                 "`names=True`.", lists[0][:60],
             )  # fmt: skip
-            return
+            return True
+    return False
 
 
 def _doubt_padding(messages: Sequence[str]) -> None:
@@ -125,11 +127,11 @@ def check_names(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[st
     if draft.naming == "exact" or hints.names:
         return
     refuse_pieces(messages, draft.naming)
-    _doubt_lists(draft, receivers, messages)
-    if draft.naming == "pieces":
+    is_doubted = _doubt_lists(draft, receivers, messages)
+    if draft.naming == "pieces" and not is_doubted:
         _doubt_vertices(messages)
     if isinstance(draft, SparseDraft) and draft.is_partial:  # The messages are whatever the receivers list.
         if hints.exclude is None and hints.exclude_from is None:
             _doubt_padding(messages)
-        if not draft.has_values and not _LIST.fullmatch(messages[0]):
+        if not draft.has_values and not is_doubted:
             _doubt_entries(draft, messages)
