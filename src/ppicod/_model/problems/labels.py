@@ -63,9 +63,16 @@ _EDGE_HEADINGS = {
 }
 
 
+def edge_columns(headings: Sequence[object]) -> tuple[int, int] | None:
+    """Those that are headed as the source and the target of an edge. Of several such pairs, the first."""
+    words = [re.sub(r"[\W_]", "", str(heading).lower()) for heading in headings]
+    found = ((words.index(u), words.index(v)) for u, v in _EDGE_HEADINGS if u in words and v in words)
+    return min(found, key=max, default=None)
+
+
 def heads_edges(headings: Sequence[object]) -> bool:
-    """Whether these are the headings of a list of edges."""
-    return tuple(re.sub(r"[\W_]", "", str(heading).lower()) for heading in headings[:2]) in _EDGE_HEADINGS
+    """Whether they start as the headings of a list of edges do."""
+    return edge_columns(headings[:2]) == (0, 1)
 
 
 _ORDINAL_WORDS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth"]

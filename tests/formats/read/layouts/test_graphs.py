@@ -2,6 +2,7 @@ import json
 import re
 import sys
 from functools import partial
+from itertools import permutations
 from math import inf
 from pathlib import Path
 
@@ -333,3 +334,20 @@ def test_a_prime_makes_another_vertex(text, file):
 @pytest.mark.parametrize("text", ["'a -> b', 'b -> c'", "'a' -> 'b'\n'b' -> 'c'", "'a: b'\n'b: c'", "a: 'b'\nb: ['c']"])
 def test_a_closing_quote_is_no_prime(text, file):
     assert arcs_of(ppicod.read(file(text), layout="arcs")) == {("a", "b"), ("b", "c")}
+
+
+@pytest.mark.parametrize("headings", list(permutations(["Id", "Source", "Target", "Weight"])))
+def test_the_ends_of_edges_are_found_by_their_headings(headings, file, caplog):
+    frame = pd.DataFrame({"Id": [7, 8], "Source": [1, 2], "Target": [2, 3], "Weight": [0.5, 2]})[list(headings)]
+    caplog.set_level("INFO", "ppicod")
+    for source in (frame, file(frame.to_csv(index=False)), file(frame.to_csv())):
+        caplog.clear()
+        assert ppicod.read(source, layout="arcs") == PATH
+        assert sorted(caplog.messages) == ["The column 'id' was ignored.", "The column 'weight' was ignored."]
+
+
+@pytest.mark.parametrize("names", ["x u v w", "node0 node1 node2 node3", "go from here to"])
+def test_neighbours_that_are_named_like_headings(names, file):
+    first, *others = names.split()
+    problem = ppicod.read(file(f"{names}\nlast {first}\n"), layout="arcs")
+    assert problem.messages == (first, *others, "last")

@@ -13,23 +13,25 @@ from ppicod._formats.read.text.grid import Grid, cell_at, extent
 from ppicod._formats.read.text.lists import NOTHING, listed_names
 from ppicod._formats.read.text.names import clean_name
 from ppicod._formats.read.text.numbers import kind
-from ppicod._model.problems.labels import heads_edges
+from ppicod._model.problems.labels import edge_columns
 from ppicod._model.problems.limits import MAX_MESSAGES, check_sparse_size
 
 
 def _under_known_headings(grid: Grid, hints: Hints) -> list[Row] | None:
-    """The two ends of each edge, source first, if headings name them."""
+    """The two ends of each edge, source first, if headings name them, wherever those stand."""
     for k, cells in enumerate(grid.possible_headers()):
         # pandas and R write row numbers first: under a blank heading, or under none.
         left = grid.left + (not cell_at(cells, grid.left).strip())
         shift = len(cells) == grid.right - 1 and all(len(row) == grid.right for _, row in grid.head[k + 1 :])
-        for step in (1, -1):
-            pair = cells[left : left + 2][::step]
-            recurs = sum(cell in pair for _, row in grid.head for cell in row[:2]) > 2
-            if heads_edges(pair) and ((k, step) == (0, 1) or (len(pair[0]) > 2 and not recurs)):  # Or it is an edge.
-                rows = grid.rows_within(extent(cells) + shift, k + 1)
-                hints.ignored.extend(grid.from_row(k).ignoring(range(left + 2, extent(cells))))
-                return [(line, _filled(row[left + shift : left + shift + 2][::step])) for line, row in rows]
+        if not (ends := edge_columns(cells)):
+            continue
+        below = [row for _, row in grid.head[k + 1 :]]
+        may_be_edge = len(cells[ends[0]]) < 3 or any({*row} & {*cells} - {""} for row in below)
+        may_be_title = max(ends) > left + 1 and any(len(row) != len(cells) + shift for row in below)
+        if (k, ends) == (0, (left, left + 1)) or not (may_be_edge or may_be_title):
+            rows = grid.rows_within(extent(cells) + shift, k + 1)
+            hints.ignored.extend(grid.from_row(k).ignoring(c for c in range(left, extent(cells)) if c not in ends))
+            return [(line, _filled([row[c + shift] for c in ends if c + shift < len(row)])) for line, row in rows]
     return None
 
 
