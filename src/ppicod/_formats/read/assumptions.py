@@ -34,7 +34,7 @@ def name_ignored(messages: Sequence[str], hints: Hints, of_known: bool = False) 
         heading, number, cells = hints.ignored.pop(0)
         title = (f"the column '{heading}'" if heading else f"column {number}") + " of `known`" * of_known
         hints.notes.append(f"{title} ignored")
-        log.info("%s was ignored.", title.capitalize())
+        log.info("%s was ignored.", title[0].upper() + title[1:])
         words = {cell.strip().lower() for cell in cells}
         if of_known and _may_say_not_held(heading, words):
             warn("Lines count as held though %s was ignored. If it says which are, head it 'held', with 1 or 0.", title)

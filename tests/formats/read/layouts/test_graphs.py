@@ -343,7 +343,7 @@ def test_the_ends_of_edges_are_found_by_their_headings(headings, file, caplog):
     for source in (frame, file(frame.to_csv(index=False)), file(frame.to_csv())):
         caplog.clear()
         assert ppicod.read(source, layout="arcs") == PATH
-        assert sorted(caplog.messages) == ["The column 'id' was ignored.", "The column 'weight' was ignored."]
+        assert sorted(caplog.messages) == ["The column 'Id' was ignored.", "The column 'Weight' was ignored."]
 
 
 @pytest.mark.parametrize("names", ["x u v w", "node0 node1 node2 node3", "go from here to"])
