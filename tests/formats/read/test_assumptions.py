@@ -220,6 +220,7 @@ ORDERS = {"ana": ("oak", "elm", "ash"), "bo": ("elm", "ash", "oak"), "cy": ("ash
         *((mark.join(["{}"] * 3), "was read as one name") for mark in (" ", " / ", "-", "_", "\n", " ≻ ", "、")),
         ("1. {}; 2. {}; 3. {}", "'1. oak' and '3. oak' were read as different"),
         ("{} (5);{} (4);{} (2)", "'oak (5)' and 'oak (2)' were read as different"),
+        ("1:{};{};{}", "'1:oak' and 'oak' were read as different"),
         ("{};#{};#{}", "'oak' and '#oak' were read as different"),
     ],
 )
@@ -265,3 +266,23 @@ def test_vertices_may_be_named_alike(names, file, caplog):
 def test_a_doubt_of_vertices_is_said_once(file, caplog):
     read(file("'a','b'\n'b','a'"), layout="arcs")
     assert caplog.text.count("was read as one name") == 1
+
+
+@pytest.mark.parametrize("line", ["{}:{},{},{}", "{} {}|{}|{}", "{}:{}>{}>{}", "{}/1 {}\t{}\t{}"])
+def test_a_first_choice_that_is_joined_to_the_name_is_doubted(line, file, caplog):
+    path = file("\n".join(line.format(name, *order) for name, order in ORDERS.items()))
+    read(path, layout="choices", missing="known")
+    assert "ends in a message" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "ballots",
+    [
+        "Voter 1,2,3\nVoter 2,3,1\nVoter 3,1,2",
+        "Ann,The Thing,Thing\nBob,The Fly,Fly\nCy,The Thing,Fly",
+        "Ann Lee,Lee,Kim\nBob Ross,Kim,Lee\nCy Young,Lee,Kim",
+    ],
+)
+def test_names_may_end_in_messages(ballots, file, caplog):
+    assert len(read(file(ballots), layout="choices", missing="known").receivers) == 3
+    assert not caplog.text

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
+from itertools import compress
 
 from ppicod._errors import InputError, warn
 from ppicod._formats.read.draft import AnyDraft, Hints, SparseDraft
@@ -13,7 +14,7 @@ _SHUFFLED = 0.8  # Of the words, which turn up in other places too. Titles share
 _TWINNED = 0.1  # Of the messages. A large catalogue has a few twins by chance.
 _LENGTHENED = 0.2  # Of the vertices. Where each edge has something beside it, about half are.
 # Around a name: punctuation, a place or a score, but no sign or year.
-_TRIMMINGS = re.compile(r"^[^\w+-]*(?:\d+(?:\.\s|\))\s*)?|\W*(?:\(\d{1,3}(?:\.\d+)?\))?$")
+_TRIMMINGS = re.compile(r"^[^\w+-]*(?:\d+(?:\.\s|\)|:(?!\d))\s*)?|\W*(?:\(\d{1,3}(?:\.\d+)?\))?$")
 _NOTATION = re.compile(r"->|<-|[:;,]$|^[*<{]|[=}]|\s:\s")
 _REMAINS = re.compile(r"""[\w.]+\([^)]*|'.*'|".*"|.+[,(] ?0\.\d+\)""")  # An open call, quotes or a score.
 _LIST = re.compile(
@@ -94,11 +95,22 @@ def _twins(listed: list[tuple[int, str]]) -> list[str]:
     return twins[0] if are_apart and len(twins) > max(1, _TWINNED * len(groups)) else []
 
 
-def _doubt_entries(draft: SparseDraft, messages: Sequence[str]) -> None:
-    """Of ballots, and of lists without values: a name may still have its score, its place or the whole ballot in it."""
+def _joined(names: Sequence[str], messages: Container[str]) -> str | None:
+    """One of them, if most are a name of their own and then a message, as `Ann:Up` is and `Voter 7` is not."""
+    cuts = ((name, cut) for name in names for cut in re.finditer(r"[\s:,;|]+", name))
+    found = {name: name[: cut.start()] for name, cut in cuts if name[cut.end() :] in messages}
+    return next(iter(found)) if 2 * len(set(found.values())) > max(2, len(names)) else None
+
+
+def _doubt_entries(draft: SparseDraft, receivers: Sequence[str], messages: Sequence[str]) -> None:
+    """Of ballots, and of lists without values: a name may still have its score, its place or other names in it."""
     owners, columns = (side[:_SAMPLE_ENTRIES].tolist() for side in draft.entries.cells)
     listed, remedy = [(i, messages[k]) for i, k in zip(owners, columns, strict=True)], ""
-    if have_scores(listed):
+    firsts = dict(compress(listed, draft.entries.values[:_SAMPLE_ENTRIES] == 1))
+    if joined := _joined(receivers[:_SAMPLE_NAMES], named := set(messages)) or _joined([*firsts.values()], named):
+        doubt = f"'{joined[:60]}' was read as one name, though it ends in a message"
+        remedy = "that is a first choice, put commas before it and between the choices"
+    elif have_scores(listed):
         doubt = f"Names such as {messages[0][:60]} were read with their numbers"
         remedy = "those are scores, give `layout='choices'` and `scores=True`"
     elif twins := _twins(listed):
@@ -134,4 +146,4 @@ def check_names(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[st
         if hints.exclude is None and hints.exclude_from is None:
             _doubt_padding(messages)
         if not draft.has_values and not is_doubted:
-            _doubt_entries(draft, messages)
+            _doubt_entries(draft, receivers, messages)
