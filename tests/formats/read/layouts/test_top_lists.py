@@ -131,9 +131,16 @@ def test_a_colon_in_the_names_of_receivers_starts_no_list(file):
     assert read(path, layout="choices").receivers == ("Room 1: Ann", "Room 2: Bob")
 
 
-def test_counts_of_voters_do_not_pass_for_names(file):
-    with pytest.raises(InputError):
-        read(file("3: oak > elm > ash\n2: elm > ash > oak\n"), layout="choices")
+def test_counts_of_voters_do_not_pass_for_names(file, caplog):
+    read(file("3: oak > elm > ash\n2: elm > ash > oak\n"), layout="choices", missing="known")
+    assert "'3: oak'" in caplog.text
+
+
+@pytest.mark.parametrize(("mark", "tie", "ranks"), [(" > ", " = ", [2, 1, 1]), (" -> ", " -> ", [3, 1, 2])])
+def test_spaces_around_the_signs_of_a_ranking(mark, tie, ranks, file, caplog):
+    problem = read(file(f"oak{mark}red elm{mark}ash\nred elm{tie}ash{mark}oak\n"), layout="choices")
+    assert problem == Problem([[1, 2, 3], ranks], messages=["oak", "red elm", "ash"])
+    assert not caplog.text
 
 
 def test_scores_that_do_not_fall_need_a_direction(file, caplog):

@@ -132,6 +132,8 @@ def sniff(lines: Iterator[str], are_ballots: bool = False) -> Feed:
         return Feed(lines, declared[1], head[1:], 1)
     sample = [line for line in head if line.strip() and not line.startswith(("# ", "% ")) and not RULE.fullmatch(line)]
     merits = {separator: _merit(sample, separator) for separator in SEPARATORS}
+    if are_ballots and 2 * sum(bool(re.match(r'[^"]*( [>=] | -> .* -> )', line)) for line in sample) >= len(sample):
+        del merits[" "]  # The spaces of A > B part no cells.
     # Where semicolons or tabs split every line, commas are decimal marks or parts of names.
     separator = max(merits, key=lambda s: merits[s] + 0.25 * (s in ("\t", ";", "::") and merits[s] >= 1))
     if merits[separator] <= 0:  # Most lines have one cell.
