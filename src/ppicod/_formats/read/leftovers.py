@@ -30,10 +30,11 @@ def _is_unbalanced(name: str) -> bool:
 
 
 def _cut_lists(names: Sequence[str]) -> list[str]:
-    """Names such as `[310` beside `88]`, or the dots of a long list. `(0, 10]` and `(:` are names."""
+    """Names such as `[310` beside `88]`, the dots of a long list, or a lone `>`. `(0, 10]` and `(:` are names."""
     excess = {name: sum(map(name.count, "([{")) - sum(map(name.count, ")]}")) for name in names}
     starts = [name for name in names if excess[name] > 0 and re.match(r"[\w.]*[(\[{]+\s*[^\s:;]", name)]
-    return starts * any(count < 0 for count in excess.values()) + ["..."] * ("..." in excess)
+    signs = ["..."] * ("..." in excess) + [sign for sign in (">", "->") if sign in excess and "<" not in excess]
+    return starts * any(count < 0 for count in excess.values()) + signs
 
 
 def refuse_pieces(messages: Sequence[str], naming: str = "cells") -> None:

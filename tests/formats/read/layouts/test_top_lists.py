@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from itertools import permutations
 from math import inf
 
 import numpy as np
@@ -302,3 +303,25 @@ def test_the_lists_may_come_before_the_receivers(file, caplog):
 def test_a_receiver_with_a_list_is_no_comment(file):
     path = file('user,items\n# as in [1, 2]\n#7,"[310, 42]"\n9,"[42, 310]"\n')
     assert read(path).receivers == ("#7", "9")
+
+
+@pytest.mark.parametrize("header", ["", "name,best,runner-up\n", "name,rec1,rec2\n"])
+@pytest.mark.parametrize("mark", [" > ", "|"])
+def test_choices_in_columns_may_have_marks_in_their_names(header, mark, file):
+    art, law, pop = (mark.join(path) for path in [("Books", "Art"), ("Books", "Law"), ("Music", "Pop")])
+    rows = "".join(f"r{k},{a},{b}\n" for k, (a, b) in enumerate(permutations([art, law, pop], 2)))
+    problem = read(file(header + rows), layout="choices", missing="unwanted")
+    assert problem.messages == (art, law, pop)
+    assert problem.ranks[0, :2].tolist() == [1, 2]
+
+
+@pytest.mark.parametrize("header", ["", "name,films,books\n", "name,Q1,Q2\n"])
+def test_two_columns_of_rankings_are_no_names_with_marks(header, file):
+    path = file(header + "Ann,Up>Heat,Emma>Dune\nBob,Heat>Jaws,Dune>Kim\nCy,Jaws>Up,Kim>Emma\n")
+    with pytest.raises(InputError, match="Several columns"):
+        read(path, layout="choices", missing="unwanted")
+
+
+def test_the_sign_of_a_ranking_is_no_message(file):
+    with pytest.raises(InputError, match="a name '>'"):
+        read(file("Ann,Up,>,Heat,>,Jaws\nBob,Heat,>,Jaws,>,Up\n"), layout="choices", missing="unwanted")

@@ -132,13 +132,17 @@ def _has_names(grid: Grid, skip: int) -> bool:
     return not first & {cell.strip() for _, cells in grid.head[skip:] for cell in cells[grid.left + 1 :]}
 
 
-def _is_question(grid: Grid, k: int) -> bool:
-    """Whether its lists come in several orders, or its heading is neither a count, such as rec1, nor a choice."""
-    heading = cell_at(grid.head[0][1], k)
-    lists = {tuple(map(str.strip, split(cell, ","))) for cell in grid.column(k, 1)}
+def _is_question(grid: Grid, packed: Packed) -> bool:
+    """Whether it has lists rather than names with a mark, whose parts keep their places and which columns share."""
+    heading, *cells = grid.column(packed.column)
+    lists = {tuple(map(str.strip, split(cell, re.escape(packed.mark)))) for cell in cells}
     if len(set(map(frozenset, lists))) < len(lists):
         return True
-    return not re.search(r"[,\d]|^$", heading) and not any(heading in cells for _, cells in grid.head[1:])
+    others = {cell for _, row in grid.head[1:] for k, cell in enumerate(row) if k != packed.column}
+    if any(packed.mark in cell for cell in others.intersection(cells)) or heading in {*others, *cells}:
+        return False
+    parts_move = len({placed for parts in lists for placed in enumerate(parts)}) > len(set().union(*lists))
+    return (parts_move and packed.mark != ",") or not re.search(rf"[{packed.mark}\d]|^$", heading)  # Not as rec1.
 
 
 def _has_scores(grid: Grid, k: int, skip: int) -> bool:
@@ -161,8 +165,9 @@ def _series(grid: Grid, free: list[int]) -> list[int]:
 def _list_column(grid: Grid, dropped: set[int]) -> Packed | None:
     lists = [one for one in packed_columns(grid, is_sure=True) if one.column not in dropped]
     has_rivals = len(lists) > 1 or (grid.right > grid.left + 2 and lists == [Packed(grid.left, ",")])
-    if has_rivals and all(one.mark == "," and not _is_question(grid, one.column) for one in lists):
-        return None  # They are choices or receivers with commas in their names, such as "Lee, Ann".
+    is_headed = all(cell_at(grid.head[0][1], one.column) for one in lists)
+    if has_rivals and not (is_headed and any(_is_question(grid, one) for one in lists)):
+        return None  # They are choices or receivers with marks in their names, such as "Lee, Ann" or "Books > Art".
     if len(lists) > 1:
         headings = format_list([cell_at(grid.head[0][1], one.column) for one in lists])
         raise InputError(f"Several columns ({headings}) have lists; leave out all but the choices with `drop`.")
