@@ -325,3 +325,9 @@ def test_two_columns_of_rankings_are_no_names_with_marks(header, file):
 def test_the_sign_of_a_ranking_is_no_message(file):
     with pytest.raises(InputError, match="a name '>'"):
         read(file("Ann,Up,>,Heat,>,Jaws\nBob,Heat,>,Jaws,>,Up\n"), layout="choices", missing="unwanted")
+
+
+@pytest.mark.parametrize("mark", [":", ","])
+def test_the_mark_before_a_list_with_spaces_is_no_part_of_the_name(mark, file):
+    path = file("".join(f"{user}{mark} {a} {b} {c}\n" for user, (a, b, c) in TOPS.items()))
+    assert read(path, layout="choices", missing="known") == EXPECTED

@@ -159,6 +159,8 @@ def read_choices(grid: Grid, hints: Hints) -> SparseDraft:
             "The column '%s' was read as what each receiver holds. If that is wrong, leave it out with `drop`.",
             grid.head[0][1][held.column].strip(),
         )
+    if grid.feed and grid.feed.separator == " " and not hints.names and all(r.endswith((":", ",")) for r in receivers):
+        receivers = [name[:-1] for name in receivers]  # As in `7: 310 42`.
     named = None if columns.names is None else usable_names(receivers, hints)
     receivers = named or list(name_all(None, len(receivers), "receiver"))
     return SparseDraft(listed, receivers, messages, is_partial=True, heading="" if scoring else "rank")
