@@ -286,3 +286,11 @@ def test_a_first_choice_that_is_joined_to_the_name_is_doubted(line, file, caplog
 def test_names_may_end_in_messages(ballots, file, caplog):
     assert len(read(file(ballots), layout="choices", missing="known").receivers) == 3
     assert not caplog.text
+
+
+@pytest.mark.parametrize("content", ["0 1 2 -1\n1 2 -1\n2 -1\n", "0: 1 2\n1: 2\n2: -1\n", "0,-1\n1,0\n2,0\n"])
+def test_padding_among_vertices_is_doubted(content, file, caplog):
+    read(file(content), layout="arcs", names=True)
+    assert not caplog.text
+    read(file(content), layout="arcs")
+    assert "'-1' was read as a message" in caplog.text

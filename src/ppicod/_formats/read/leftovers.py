@@ -73,10 +73,10 @@ def _doubt_lists(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[s
     return False
 
 
-def _doubt_padding(messages: Sequence[str]) -> None:
+def _doubt_padding(messages: Sequence[str], remedy: str) -> None:
     signs = [name for name in messages if re.fullmatch(r"\W+\d*", name)]  # Among others, -1 is a name.
     if found := [name for name in messages if _PADDING.fullmatch(name) and (len(signs) < 2 or name.isalpha())]:
-        warn("'%s' was read as a message. If it stands for none, leave it out with `exclude`.", found[0])
+        warn("'%s' was read as a message. If it stands for none, %s.", found[0], remedy)
 
 
 def _are_shuffled(names: Sequence[str]) -> bool:
@@ -143,8 +143,9 @@ def check_names(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[st
     is_doubted = _doubt_lists(draft, receivers, messages)
     if draft.naming == "pieces" and not is_doubted:
         _doubt_vertices(messages)
+        _doubt_padding(messages, "remove it; if it is a vertex, give `names=True`")
     if isinstance(draft, SparseDraft) and draft.is_partial:  # The messages are whatever the receivers list.
         if hints.exclude is None and hints.exclude_from is None:
-            _doubt_padding(messages)
+            _doubt_padding(messages, "leave it out with `exclude`")
         if not draft.has_values and not is_doubted:
             _doubt_entries(draft, receivers, messages)
