@@ -331,3 +331,8 @@ def test_the_sign_of_a_ranking_is_no_message(file):
 def test_the_mark_before_a_list_with_spaces_is_no_part_of_the_name(mark, file):
     path = file("".join(f"{user}{mark} {a} {b} {c}\n" for user, (a, b, c) in TOPS.items()))
     assert read(path, layout="choices", missing="known") == EXPECTED
+
+
+def test_lone_versions_are_no_falling_scores(file):
+    problem = read(file("ana,go:1.21\nbo,go:1.20\ncy,go:1.22"), layout="choices", missing="known")
+    assert problem.messages == ("go:1.21", "go:1.20", "go:1.22")

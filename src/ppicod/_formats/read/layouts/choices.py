@@ -91,7 +91,7 @@ def _scoring(listed: list[list[list[str]]], in_brackets: bool, hints: Hints) -> 
     if in_brackets or hints.scores or hints.ranks:
         return "after"
     is_falling = all(float(a) >= float(b) for row in rows for (_, a), (_, b) in pairwise(row))
-    is_likely = is_falling and any("." in number for _, number in pairs)
+    is_likely = is_falling and max(map(len, rows)) > 1 and any("." in number for _, number in pairs)
     scored = [(i, ":".join(pair)) for i, row in enumerate(rows) for pair in row]
     return "after" if is_likely and have_scores(scored) else None
 
