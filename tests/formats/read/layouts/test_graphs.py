@@ -351,3 +351,10 @@ def test_neighbours_that_are_named_like_headings(names, file):
     first, *others = names.split()
     problem = ppicod.read(file(f"{names}\nlast {first}\n"), layout="arcs")
     assert problem.messages == (first, *others, "last")
+
+
+@pytest.mark.parametrize(
+    ("content", "count"), [("neck,head\nhead,tail\nfin,gill\n", 5), ("a b c d\nx y head tail\nz a\n", 9)]
+)
+def test_a_later_edge_is_no_header(content, count, file):
+    assert len(ppicod.read(file(content), layout="arcs").messages) == count

@@ -18,17 +18,18 @@ from ppicod._model.problems.limits import MAX_MESSAGES, check_sparse_size
 
 
 def _under_known_headings(grid: Grid, hints: Hints) -> list[Row] | None:
-    """The two ends of each edge, source first, if headings name them, wherever those stand."""
+    """The two ends of each edge, source first, if headings name them. A title or an edge may have such words too."""
     for k, cells in enumerate(grid.possible_headers()):
         # pandas and R write row numbers first: under a blank heading, or under none.
         left = grid.left + (not cell_at(cells, grid.left).strip())
         shift = len(cells) == grid.right - 1 and all(len(row) == grid.right for _, row in grid.head[k + 1 :])
         if not (ends := edge_columns(cells)):
             continue
-        below = [row for _, row in grid.head[k + 1 :]]
-        may_be_edge = len(cells[ends[0]]) < 3 or any({*row} & {*cells} - {""} for row in below)
-        may_be_title = max(ends) > left + 1 and any(len(row) != len(cells) + shift for row in below)
-        if (k, ends) == (0, (left, left + 1)) or not (may_be_edge or may_be_title):
+        above, below = [row for _, row in grid.head[:k]], [row for _, row in grid.head[k + 1 :]]
+        recurs = any({*row} & {*cells} - {""} for row in [*(row[:2] for row in above), *below])
+        is_top = all(extent(row) < extent(cells) for row in above) and {*map(len, below)} == {len(cells) + shift}
+        is_header = len(cells[ends[0]]) > 2 and not recurs and (is_top or max(ends) <= left + 1)
+        if is_header or (k, ends) == (0, (left, left + 1)):
             rows = grid.rows_within(extent(cells) + shift, k + 1)
             hints.ignored.extend(grid.from_row(k).ignoring(c for c in range(left, extent(cells)) if c not in ends))
             return [(line, _filled([row[c + shift] for c in ends if c + shift < len(row)])) for line, row in rows]
