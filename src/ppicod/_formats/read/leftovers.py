@@ -10,6 +10,7 @@ from ppicod._formats.read.draft import AnyDraft, Hints, SparseDraft
 from ppicod._formats.read.text.lists import have_scores
 
 _SAMPLE_NAMES, _SAMPLE_ENTRIES = 1000, 20_000
+_LONGEST_NAME = 100  # Of a receiver. Cutting an essay at each of its spaces would take quadratic time.
 _SHUFFLED = 0.8  # Of the words, which turn up in other places too. Titles share fewer, such as "of" and "the".
 _TWINNED = 0.1  # Of the messages. A large catalogue has a few twins by chance.
 _LENGTHENED = 0.2  # Of the vertices. Where each edge has something beside it, about half are.
@@ -98,7 +99,7 @@ def _twins(listed: list[tuple[int, str]]) -> list[str]:
 
 def _joined(names: Sequence[str], messages: Container[str]) -> str | None:
     """One of them, if most are a name of their own and then a message, as `Ann:Up` is and `Voter 7` is not."""
-    cuts = ((name, cut) for name in names for cut in re.finditer(r"[\s:,;|]+", name))
+    cuts = ((name, cut) for name in names for cut in re.finditer(r"[\s:,;|]+", name[:_LONGEST_NAME]))
     found = {name: name[: cut.start()] for name, cut in cuts if name[cut.end() :] in messages}
     return next(iter(found)) if 2 * len(set(found.values())) > max(2, len(names)) else None
 
