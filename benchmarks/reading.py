@@ -35,6 +35,12 @@ def write_top_lists(path):
     return {"layout": "choices", "missing": "unwanted"}
 
 
+def write_graph(path):
+    heads = (np.arange(RECEIVERS) + np.random.default_rng(0).integers(1, 1000, RECEIVERS)) % RECEIVERS
+    path.write_text("".join(f"{tail} {head}\n" for tail, head in enumerate(heads.tolist())))
+    return {"layout": "arcs", "header": False}
+
+
 FILES = {
     "a table of 10 messages": write_table,
     "with fractions": lambda path: write_table(path, cell=lambda rank: str(rank + np.random.random())),
@@ -44,6 +50,7 @@ FILES = {
     "with a comment every 10 rows": lambda path: write_table(path, comment_every=10),
     "top lists of 10": write_top_lists,
     "a list of wishes, and one of holdings": write_list,
+    "a graph, with an arc from each": write_graph,
 }
 
 

@@ -40,7 +40,8 @@ def _cut_lists(names: Sequence[str]) -> list[str]:
 
 def refuse_pieces(messages: Sequence[str], naming: str = "cells") -> None:
     if naming == "pieces":
-        left = [name for name in messages if _NOTATION.search(name) or _is_unbalanced(name)]
+        marked = filter(re.compile(r"[^\w ]").search, messages)  # Most names have no punctuation to judge.
+        left = [name for name in marked if _NOTATION.search(name) or _is_unbalanced(name)]
         remedy = "write each edge as two names"
     else:
         left = _cut_lists(messages[:_SAMPLE_NAMES])
@@ -75,8 +76,10 @@ def _doubt_lists(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[s
 
 
 def _doubt_padding(messages: Sequence[str], remedy: str) -> None:
-    signs = [name for name in messages if re.fullmatch(r"\W+\d*", name)]  # Among others, -1 is a name.
-    if found := [name for name in messages if _PADDING.fullmatch(name) and (len(signs) < 2 or name.isalpha())]:
+    found = [*filter(_PADDING.fullmatch, messages)]
+    if found and sum(bool(re.fullmatch(r"\W+\d*", name)) for name in messages) > 1:  # Among other signs, -1 is a name.
+        found = [*filter(str.isalpha, found)]
+    if found:
         warn("'%s' was read as a message. If it stands for none, %s.", found[0], remedy)
 
 

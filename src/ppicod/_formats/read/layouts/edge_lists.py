@@ -1,5 +1,6 @@
 """Rows of vertices as a graph. Any two cells could be an edge, so the result is asked whether it is plausible."""
 
+import re
 from collections.abc import Container, Iterable
 from dataclasses import replace
 
@@ -15,6 +16,8 @@ from ppicod._formats.read.text.names import clean_name
 from ppicod._formats.read.text.numbers import kind
 from ppicod._model.problems.labels import edge_columns
 from ppicod._model.problems.limits import MAX_MESSAGES, check_sparse_size
+
+_MARK = re.compile(r"[^\w.-]")  # A cell without one lists nothing, and need not be parsed.
 
 
 def _under_known_headings(grid: Grid, hints: Hints) -> list[Row] | None:
@@ -50,7 +53,7 @@ def _style(name: str) -> tuple[bool, ...]:
 
 def _lists_vertices(name: str, vertices: Container[str]) -> bool:
     """Whether a cell is several vertices of the graph, such as `2 3`. A tuple in brackets is one vertex."""
-    parts = listed_names(name) if not name.isalnum() and name[:1] != "(" else []
+    parts = listed_names(name) if _MARK.search(name) and name[:1] != "(" else []
     return len(parts) > 1 and all(part in vertices for part in parts)
 
 
@@ -133,10 +136,10 @@ def without_gaps(rows: list[Row]) -> list[Row]:
 def of_rows(rows: list[Row], hints: Hints, is_adjacency: bool, trusts_names: bool = False) -> SparseDraft:
     """A row has one vertex, or two and perhaps data; or, in an adjacency list, a vertex and all its neighbours."""
     vertices, pairs = Register(), list[tuple[int, int]]()
-    rows = rows if is_adjacency else [(line, cells[:2]) for line, cells in rows]
-    plain = plain_numbers((name for _, cells in rows for name in cells if name), "vertex")
+    width = None if is_adjacency else 2
+    plain = plain_numbers((name for _, cells in rows for name in cells[:width] if name), "vertex")
     for line, cells in rows:
-        names = [plain.get(name, name) for name in cells]
+        names = [plain.get(name, name) for name in cells[:width]]
         try:
             ends = [vertices[name] for name in names]
         except ValueError:

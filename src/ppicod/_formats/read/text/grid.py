@@ -99,7 +99,10 @@ def cell_at(cells: list[str], k: int) -> str:
 
 def extent(cells: list[str]) -> int:
     """The length without blank cells at the end."""
-    return next((k for k in range(len(cells), 0, -1) if cells[k - 1].strip()), 0)
+    end = len(cells)
+    while end and not cells[end - 1].strip():
+        end -= 1
+    return end
 
 
 def kinds(cells: list[str]) -> Counter[str]:
