@@ -315,7 +315,7 @@ def test_choices_in_columns_may_have_marks_in_their_names(header, mark, file):
     assert problem.ranks[0, :2].tolist() == [1, 2]
 
 
-@pytest.mark.parametrize("header", ["", "name,films,books\n", "name,Q1,Q2\n"])
+@pytest.mark.parametrize("header", ["", "name,films,books\n", "name,films,\n", "name,Q1,Q2\n"])
 def test_two_columns_of_rankings_are_no_names_with_marks(header, file):
     path = file(header + "Ann,Up>Heat,Emma>Dune\nBob,Heat>Jaws,Dune>Kim\nCy,Jaws>Up,Kim>Emma\n")
     with pytest.raises(InputError, match="Several columns"):

@@ -132,7 +132,7 @@ def _has_names(grid: Grid, skip: int) -> bool:
     return not first & {cell.strip() for _, cells in grid.head[skip:] for cell in cells[grid.left + 1 :]}
 
 
-def _is_question(grid: Grid, packed: Packed) -> bool:
+def _is_question(grid: Grid, packed: Packed, is_headed: bool) -> bool:
     """Whether it has lists rather than names with a mark, whose parts keep their places and which columns share."""
     heading, *cells = grid.column(packed.column)
     lists = {tuple(map(str.strip, split(cell, re.escape(packed.mark)))) for cell in cells}
@@ -142,7 +142,8 @@ def _is_question(grid: Grid, packed: Packed) -> bool:
     if any(packed.mark in cell for cell in others.intersection(cells)) or heading in {*others, *cells}:
         return False
     parts_move = len({placed for parts in lists for placed in enumerate(parts)}) > len(set().union(*lists))
-    return (parts_move and packed.mark != ",") or not re.search(rf"[{packed.mark}\d]|^$", heading)  # Not as rec1.
+    asks = is_headed and not re.search(rf"[{packed.mark}\d]", heading)  # Unlike rec1.
+    return asks or (parts_move and packed.mark != ",")
 
 
 def _has_scores(grid: Grid, k: int, skip: int) -> bool:
@@ -166,7 +167,7 @@ def _list_column(grid: Grid, dropped: set[int]) -> Packed | None:
     lists = [one for one in packed_columns(grid, is_sure=True) if one.column not in dropped]
     has_rivals = len(lists) > 1 or (grid.right > grid.left + 2 and lists == [Packed(grid.left, ",")])
     is_headed = all(cell_at(grid.head[0][1], one.column) for one in lists)
-    if has_rivals and not (is_headed and any(_is_question(grid, one) for one in lists)):
+    if has_rivals and not any(_is_question(grid, one, is_headed) for one in lists):
         return None  # They are choices or receivers with marks in their names, such as "Lee, Ann" or "Books > Art".
     if len(lists) > 1:
         headings = format_list([cell_at(grid.head[0][1], one.column) for one in lists])
