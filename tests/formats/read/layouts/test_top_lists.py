@@ -132,9 +132,9 @@ def test_a_colon_in_the_names_of_receivers_starts_no_list(file):
     assert read(path, layout="choices").receivers == ("Room 1: Ann", "Room 2: Bob")
 
 
-def test_counts_of_voters_do_not_pass_for_names(file, caplog):
-    read(file("3: oak > elm > ash\n2: elm > ash > oak\n"), layout="choices", missing="known")
-    assert "'3: oak'" in caplog.text
+def test_counts_of_voters_do_not_pass_for_names(file):
+    with pytest.raises(InputError, match="count of voters"):
+        read(file("3: oak > elm > ash\n2: elm > ash > oak\n"), layout="choices", missing="known")
 
 
 @pytest.mark.parametrize(("mark", "tie", "ranks"), [(" > ", " = ", [2, 1, 1]), (" -> ", " -> ", [3, 1, 2])])

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from ppicod._errors import InputError
 from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.draft import Hints
 from ppicod._formats.read.text.grid import Grid, find_grid
@@ -12,6 +13,7 @@ from ppicod._formats.read.text.separators import RULE, SEPARATORS, Feed, sniff
 _BORDERS = {"|": re.compile(r"\|"), "  ": re.compile(r"(?<![,;|\s]) {2,}")}
 _ENDS_IN_LIST = re.compile(r'([^"\[{,;\t|]+?) *(?:([,;\t|])|->|[: ]) *([\[{].*[\]}])\s*')
 _AFTER_COLON = re.compile(r'(?!\d+:.*>)([^"\[{,;\t|:]+):() +([^:]*?)\s*')  # In 3: A > B, the number counts voters.
+_COUNTED = re.compile(r"\d+: [^,;\t|]* > ")
 
 
 def _name_and_list(line: str) -> re.Match[str] | None:
@@ -38,6 +40,11 @@ def _feed(source: Source, hints: Hints) -> Feed:
     lists = [parts for line in lines[1:] if (parts := _name_and_list(line))]
     if 2 * len(lists) >= len(lines) and any(re.search(r",|[\d']\s+b?[\d']", parts[3]) for parts in lists):
         return Feed((_with_quotes(line, _name_and_list(line)) for line in source.lines()), lists[0][2] or ",")
+    if hints.layout == "choices" and not hints.names and lines and all(map(_COUNTED.match, lines)):
+        raise InputError(
+            f"'{lines[0][:60]}' seems to start with a count of voters; give each voter a line without it, or put a "
+            "comma after each number if it is a name."
+        )
     if hints.layout == "choices" and _has_colons(lines):
         return Feed((_with_quotes(line, _AFTER_COLON.fullmatch(line)) for line in source.lines()), ",")
     return sniff(source.lines(), are_ballots=hints.layout == "choices")
