@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from ppicod import _sources  # noqa: F401 - it must see the files before any other module is read
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 if TYPE_CHECKING:
     from ppicod._api.minrank import minrank
