@@ -44,11 +44,13 @@ def test_bytes_are_the_rows_of_plans_with_sizes():
         (ppicod.Problem(PROBLEM.ranks[:2]), {}, "receivers"),
         (ppicod.Problem(PROBLEM.ranks[:, :2]), {}, "messages"),
         (ppicod.Problem(np.where(PROBLEM.ranks == 3, inf, PROBLEM.ranks)), {}, "holdings"),
-        (ppicod.Problem(PROBLEM.ranks * 2), {}, "ranks differ"),
+        (ppicod.Problem(PROBLEM.ranks * 2), {}, "ranks"),
     ],
 )
-def test_plans_of_other_problems_or_goals_are_refused(problem, options, cause, cli):
-    ppicod.solve(PROBLEM).save("a.json")
+@pytest.mark.parametrize("version", [2, 5])
+def test_plans_of_other_problems_or_goals_are_refused(problem, options, cause, version, cli):
+    ppicod.solve(PROBLEM).save(path := Path("a.json"))
+    path.write_text(path.read_text().replace('"version": 5', f'"version": {version}'))
     ppicod.solve(problem, **options).save("b.json")
     result = cli("compare", "a.json", "b.json")
     assert (result.status, cause in result.err) == (2, True)

@@ -179,8 +179,6 @@ def test_bad_sizes(content, flags, status, message, cli):
 
 def test_plans_with_sizes_open_whole(cli):
     plan, films = FIXTURES / "plan-v2-sizes.json", FIXTURES / "films.csv"
-    ppicod.read_plan(plan).save("again.json")
-    assert Path("again.json").read_text() == plan.read_text()
     assert cli("verify", films, plan).status == 0
     costs = [point["bytes"] for point in json.loads(plan.read_text())["points"]]
     assert f"{costs[1]:,} bytes" in cli("show", plan, "--bytes", costs[2] - 1).out

@@ -181,7 +181,7 @@ def test_a_plan_keeps_them(options, tmp_path):
     problem, path = ppicod.read(FILMS), tmp_path / "plan.json"
     (front := ppicod.solve(problem, weights={"east": 20.5}, **options)).save(path)
     document, again = json.loads(path.read_text()), ppicod.read_plan(path)
-    assert (document["version"], document["weights"]) == (4, [1, 1, 20.5, 1, 1, 1, 1, 1])
+    assert document["weights"] == [1, 1, 20.5, 1, 1, 1, 1, 1]
     assert (again.weights, again.format()) == (front.weights, front.format())
     ppicod.verify(problem, again, proofs=True)
     path.write_text(json.dumps(document | {"weights": [1] * 8}))

@@ -8,13 +8,19 @@ from support import EXAMPLE, FIXTURES, awkward, goal_for, pairs
 import ppicod
 
 
-def test_version_1_plans_open_whole(tmp_path):
+def test_version_1_plans_open_whole():
     front = ppicod.read_plan(FIXTURES / "plan-v1.json")
     ppicod.verify(ppicod.read(FIXTURES / "films.csv"), front)
     assert pairs(front) == [(2, 13), (3, 9), (4, 8)]
     assert front.at(3).recipes("north")[0].held == {"Heat": 1}
-    front.save(tmp_path / "again.json")
-    assert json.loads((tmp_path / "again.json").read_text()) == json.loads((FIXTURES / "plan-v1.json").read_text())
+
+
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("plan-v*.json")), ids=lambda path: path.stem)
+def test_a_plan_of_any_version_loses_nothing_in_the_latest(path, tmp_path):
+    ppicod.read_plan(path).save(latest := tmp_path / "latest.json")
+    then, now = json.loads(path.read_text()) | {"version": 5}, json.loads(latest.read_text())
+    assert {key: now[key] for key in then} == then
+    ppicod.verify(ppicod.read(FIXTURES / "films.csv"), ppicod.read_plan(latest), proofs=True)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -30,7 +36,7 @@ def test_round_trip(seed, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 5', "version 5.*upgrade"),
+        ('"version": 1', '"version": 6', "version 6.*upgrade"),
         ("ppicod-plan", "other", "format"),
         ('"field": 2', '"field": 6', "field is 6"),
         ('"complete": true,', "", '"complete" is missing'),
@@ -61,12 +67,10 @@ def test_a_failed_write_leaves_the_old_file(file, monkeypatch):
     assert [(p.name, p.read_text()) for p in path.parent.iterdir()] == [("plan.json", "precious")]
 
 
-def test_compact_plans_open_whole(tmp_path):
+def test_compact_plans_open_whole():
     front, films = ppicod.read_plan(FIXTURES / "plan-v2-compact.json"), ppicod.read(FIXTURES / "films.csv")
     ppicod.verify(films, front)
     assert (pairs(front), front.receivers) == ([(2, 13), (3, 9), (4, 8)], ())
-    front.save(tmp_path / "again.json")
-    assert (tmp_path / "again.json").read_text() == (FIXTURES / "plan-v2-compact.json").read_text()
     broadcast = ppicod.encode_bytes(front.at(3), {name: name.encode() for name in front.messages})
     assert ppicod.decode_bytes(broadcast, [b"Heat"])["Alien"] == b"Alien"
     with pytest.raises(ppicod.InputError, match="compact"):

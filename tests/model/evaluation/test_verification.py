@@ -13,6 +13,7 @@ UNKNOWABLE = {"method": "mine", "seed": 7}
 CHANGES = {
     "format": ["other"],
     "version": [9],
+    "problem_digest": ["0" * 32],
     "field": [6],
     "objective": ["max"],
     "demand": [2],

@@ -100,7 +100,7 @@ def test_a_problem_beyond_any_matrix(cli):
     assert "30,009 messages" in cli("info", *big, "-o", "clean.csv").out
     assert cli("solve", "clean.csv", "--iterations", 100, "-o", "plan.json").status == 0
     plan = json.loads(Path("plan.json").read_text())
-    assert (plan["version"], "receivers" in plan, plan["points"][-1]["length"]) == (2, False, 8)
+    assert ("receivers" in plan, plan["points"][-1]["length"]) == (False, 8)
     assert cli("verify", *big, "plan.json").status == 0
     assert "u7: m7 = " in cli("show", "plan.json", "--problem", "clean.csv", "--receiver", "u7").out
     assert "--method auto" in cli("solve", "clean.csv", "--method", "grcov").err

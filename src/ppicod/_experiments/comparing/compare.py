@@ -15,7 +15,6 @@ from ppicod._experiments.results import read_records
 from ppicod._formats.read.plans import read_plan
 from ppicod._formats.read.side_files.codes_and_etas import is_plan
 from ppicod._model.problems.roster import Roster
-from ppicod._model.problems.sparse_ranks import same_ranks
 from ppicod._model.results.contests import Contest, contests_of
 from ppicod._model.results.curves import best_within
 from ppicod._model.results.front import Front, curve_of, roster_of
@@ -32,15 +31,13 @@ def _different_rosters(one: Roster, other: Roster) -> str | None:
         return "messages"
     if len(counts) > 1 or (one.receivers and other.receivers and set(one.receivers) != set(other.receivers)):
         return "receivers"
-    if (one.receivers, one.messages) != (other.receivers, other.messages):
-        return None
-    if one.ranks and other.ranks:
-        return None if same_ranks(one.ranks, other.ranks) else "ranks"
-    for rows in (
-        row_slices(len(one.receivers), len(one.messages)) if one.knows_holdings and other.knows_holdings else ()
-    ):
-        if not np.array_equal(one.holdings(rows), other.holdings(rows)):
-            return "holdings"
+    if one.digest and other.digest:
+        return None if one.digest == other.digest else "ranks or holdings"
+    is_aligned = (one.receivers, one.messages) == (other.receivers, other.messages)
+    if is_aligned and one.knows_holdings and other.knows_holdings:
+        for rows in row_slices(len(one.receivers), len(one.messages)):
+            if not np.array_equal(one.holdings(rows), other.holdings(rows)):
+                return "holdings"
     return None
 
 

@@ -29,6 +29,9 @@ _KINDS = {
     list: "a list",
     dict: "an object",
 }
+# The version from which a key means anything, and the keys that a version cannot do without.
+_SINCE = {"sizes": 2, "unserved": 3, "receiver_count": 3, "weights": 4, "problem_digest": 5}
+_NEEDED = {1: ("receivers",), 3: ("unserved",), 4: ("weights",)}
 
 
 def read_plan(path: PathLike) -> Front:
@@ -67,7 +70,10 @@ def _document(data: bytes) -> dict[str, Any]:
         raise InputError(f"The plan has version {version}, and this ppicod reads up to {VERSION}; upgrade ppicod.")
     if version < 1:
         raise _broken(f"there is no version {version}")
-    return document
+    for key in _NEEDED.get(version, ()):
+        if document.get(key) is None:
+            raise _broken(f'"{key}" is missing')
+    return {key: value for key, value in document.items() if version >= _SINCE.get(key, 1)}
 
 
 def _get(entry: dict[str, Any], key: str, kind: type, where: str = "") -> Any:
@@ -80,13 +86,17 @@ def _get(entry: dict[str, Any], key: str, kind: type, where: str = "") -> Any:
     raise _broken(f'"{key}"{where} {"must be " + _KINDS[kind] if key in entry else "is missing"}')
 
 
-def _roster(document: dict[str, Any]) -> Roster:
-    if document["version"] > 1 and "receivers" not in document:
+def _optional(document: dict[str, Any], key: str, kind: type) -> Any:
+    return None if document.get(key) is None else _get(document, key, kind)
+
+
+def _names_and_holdings(document: dict[str, Any]) -> Roster:
+    if "receivers" not in document:
         messages = _get(document, "messages", list)
         check_sparse_size(0, len(messages))
         if set(map(type, messages)) != {str}:
             raise _broken('"messages" must be a list of names')
-        count = _get(document, "receiver_count", int) if document["version"] > 2 and "receiver_count" in document else 0
+        count = _optional(document, "receiver_count", int) or 0
         return Roster((), name_all(messages, len(messages), "message"), stated_count=max(0, count))
     receivers, messages = _get(document, "receivers", list), _get(document, "messages", list)
     check_size(len(receivers), len(messages))
@@ -106,9 +116,9 @@ def _roster(document: dict[str, Any]) -> Roster:
     )
 
 
-def _with_weights(document: dict[str, Any]) -> Roster:
-    roster = _roster(document)
-    if document["version"] < 4:
+def _roster(document: dict[str, Any]) -> Roster:
+    roster = replace(_names_and_holdings(document), stated_digest=_optional(document, "problem_digest", str))
+    if "weights" not in document:
         return roster
     weights = _get(document, "weights", list)
     is_valid = set(map(type, weights)) <= {int, float} and all(LEAST_WEIGHT <= w <= MOST_WEIGHT for w in weights)
@@ -159,14 +169,12 @@ def _witness(document: dict[str, Any]) -> Witness | None:
 
 def _front(document: dict[str, Any]) -> Front:
     settings = _get(document, "field", int), _get(document, "objective", str), _get(document, "demand", int)
-    has_unserved = document["version"] == 3 or (document["version"] > 3 and document.get("unserved") is not None)
-    unserved, roster = _get(document, "unserved", float) if has_unserved else None, _with_weights(document)
+    unserved, roster = _optional(document, "unserved", float), _roster(document)
     try:
         goal = Goal(*settings, unserved, roster.weights)
     except InputError as error:
         raise _broken(str(error).split(";")[0].replace("`", "")) from None
-    sizes = _get(document, "sizes", list) if document["version"] > 1 and document.get("sizes") is not None else None
-    if sizes is not None:
+    if (sizes := _optional(document, "sizes", list)) is not None:
         if len(sizes) != len(roster.messages) or not all(
             type(size) is int and 0 <= size <= MAX_BYTES for size in sizes
         ):
@@ -181,10 +189,7 @@ def _front(document: dict[str, Any]) -> Front:
         _point(entry, f" of point {k + 1}", goal, roster, position, statistics[k] if statistics else None)
         for k, entry in enumerate(entries)
     )
-    states_bound, is_whole = (
-        "length_lower_bound" in document,
-        points and sizes is None and _get(document, "complete", bool),
-    )
+    is_whole = points and sizes is None and _get(document, "complete", bool)
     implied = min(point.length for point in points) if is_whole else goal.least_length
     uncoded = _pairs(document, "uncoded", int)
     order = sorted(range(len(uncoded)), key=uncoded.__getitem__)
@@ -197,17 +202,16 @@ def _front(document: dict[str, Any]) -> Front:
         goal.field,
         goal.objective,
         goal.demand,
-        None if document.get("max_length") is None else _get(document, "max_length", int),
+        _optional(document, "max_length", int),
         roster,
         _uncoded=tuple(uncoded[k] for k in order),
         uncoded_messages=None if names is None else tuple(names[k] for k in order),
         uncoded_bounds=_uncoded_bounds(document, len(points)),
-        length_lower_bound=_get(document, "length_lower_bound", int) if states_bound else implied,
+        length_lower_bound=_get(document, "length_lower_bound", int) if "length_lower_bound" in document else implied,
         sizes=None if sizes is None else tuple(sizes),
-        max_bytes=None if sizes is None or document.get("max_bytes") is None else _get(document, "max_bytes", int),
+        max_bytes=None if sizes is None else _optional(document, "max_bytes", int),
         unserved=goal.unserved,
         _witness=_witness(document),
-        _states_bound=states_bound,
         _compact=not roster.receivers,
         _reading=document["read_with"] if type(document.get("read_with")) is dict else {},
     )

@@ -14,14 +14,13 @@ from ppicod._model.results.front import (
     plain_bounds_of,
     reading_of,
     roster_of,
-    states_length_bound,
     witness_of,
 )
 from ppicod._model.results.point import choice_of, served_share, statistics_of
 from ppicod._slices import row_slices
 from ppicod._types import Array, PathLike
 
-FORMAT, VERSION = "ppicod-plan", 4
+FORMAT, VERSION = "ppicod-plan", 5
 
 
 def _json(value: object) -> str:
@@ -42,15 +41,6 @@ def _receivers(roster: Roster) -> Iterator[str]:
         yield "]"
 
 
-def _version(front: Front) -> int:
-    """The oldest whose readers would not go wrong."""
-    if roster_of(front).weights is not None:
-        return 4
-    if front.unserved is not None:
-        return 3
-    return 2 if is_compact(front) or front.sizes is not None else 1
-
-
 def _decodes(quoted: Array, choice: Array) -> str:
     if choice.shape[1] == 1:
         return "], [".join(quoted[choice[:, 0]].tolist())
@@ -61,7 +51,8 @@ def plan_text(front: Front) -> Iterator[str]:
     """The plan in pieces. It is plain ASCII, so it survives any terminal and carries no escapes."""
     roster, compact = roster_of(front), is_compact(front)
     settings = {key: getattr(front, key) for key in ("method", "seed", "field", "objective", "demand", "max_length")}
-    yield _json({"format": FORMAT, "version": _version(front), **settings})[:-1]
+    yield _json({"format": FORMAT, "version": VERSION, **settings})[:-1]
+    yield _key("problem_digest", roster.digest)
     if front.unserved is not None:
         yield _key("unserved", front.unserved)
         if compact and roster.receiver_count:
@@ -74,9 +65,7 @@ def plan_text(front: Front) -> Iterator[str]:
     yield from () if compact else _receivers(roster)
     if roster.weights is not None:
         yield _key("weights", front.weights)
-    yield _key("complete", front.complete)
-    if states_length_bound(front):
-        yield _key("length_lower_bound", front.length_lower_bound)
+    yield _key("complete", front.complete) + _key("length_lower_bound", front.length_lower_bound)
     if witness := witness_of(front):
         yield _key(
             "length_witness",

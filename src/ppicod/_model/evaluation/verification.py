@@ -45,6 +45,11 @@ def check_front(problem: Problem, front: Front) -> None:
             raise CheckError(f"The plan is called complete, but it never reaches satisfaction {format_number(ideal)}.")
     _check_uncoded(problem, goal, front, ideal, slack)
     _check_uncoded_bounds(front, slack)
+    if front._roster.stated_digest not in (None, problem._roster.digest):
+        raise CheckError(
+            "The plan's codes and values hold here, but it was made for other ranks, so its bounds may not. Give the "
+            "problem that the plan was made for, or solve this one with the plan as `start`."
+        )
 
 
 def check_point(problem: Problem, front: Front, point: Point) -> None:

@@ -9,6 +9,7 @@ from numbers import Integral
 import numpy as np
 
 from ppicod._errors import InputError
+from ppicod._model.problems.digest import problem_digest
 from ppicod._model.problems.ranks import RankMatrix
 from ppicod._text import format_list
 from ppicod._types import Array
@@ -23,6 +24,12 @@ class Roster:
     sizes: Array | None = None  # Of the messages, if a plan was made with them.
     weights: Array | None = None  # Of the receivers, likewise.
     stated_count: int = 0  # Of the receivers, if a compact plan gives it.
+    stated_digest: str | None = None  # Of the problem, if a plan gives it.
+
+    @cached_property
+    def digest(self) -> str | None:
+        """Of the problem. None if it is not known."""
+        return self.stated_digest if self.ranks is None else problem_digest(self.ranks, self.receivers, self.messages)
 
     @property
     def receiver_count(self) -> int:

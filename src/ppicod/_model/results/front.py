@@ -66,7 +66,6 @@ class Front:
     max_bytes: int | None = None
     unserved: float | None = None
     _witness: Witness | None = dataclasses.field(default=None, repr=False)
-    _states_bound: bool = dataclasses.field(default=True, repr=False)  # Older plans have none.
     _compact: bool = dataclasses.field(default=False, repr=False)  # Whether its plan leaves out the receivers.
     _expired_limit: float | None = dataclasses.field(default=None, repr=False)  # The time limit, if it ended the run.
     _reading: dict[str, Any] = dataclasses.field(default_factory=dict, repr=False)  # The options of `read`, if known.
@@ -235,10 +234,6 @@ def plain_bounds_of(front: Front) -> list[tuple[Point, float]]:
 
 def witness_of(front: Front) -> Witness | None:
     return front._witness
-
-
-def states_length_bound(front: Front) -> bool:
-    return front._states_bound
 
 
 def is_on_true_front(front: Front, k: int) -> bool:
