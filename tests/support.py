@@ -6,6 +6,7 @@ from math import inf
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import ppicod
 
@@ -75,3 +76,11 @@ def assert_true_claims(problem, front, truth):
     for length, value in truth if front.complete else ():
         if length <= (front.max_length or inf):
             assert best_within(pairs(front), length) <= value + slack(value)
+
+
+def sweep_of(cases, quick):
+    """The cases of a property test. Those after the first `quick` run only with `pytest -m long`."""
+    return [
+        pytest.param(*(case if isinstance(case, tuple) else [case]), marks=[pytest.mark.long] * (k >= quick))
+        for k, case in enumerate(cases)
+    ]

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from support import EXAMPLE, FIXTURES, awkward, best_within, goal_for, pairs
+from support import EXAMPLE, FIXTURES, awkward, best_within, goal_for, pairs, sweep_of
 from synthetic import dense, greedy_plain_front, sizes, wishes
 
 import ppicod
@@ -66,7 +66,7 @@ def test_proved_fronts_equal_a_brute_force(seed):
         assert np.allclose(in_bytes(front), truth, rtol=1e-13)
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", sweep_of(range(120), quick=48))
 def test_every_method_claims_only_what_is_true(seed):
     goal = goal_for(seed)
     problem = awkward(seed, 14, 7 if goal["field"] == 2 else 5, goal["demand"])

@@ -7,6 +7,7 @@ from math import inf, isfinite
 
 import numpy as np
 import pytest
+from support import sweep_of
 
 import ppicod
 from ppicod._solvers.methods import METHODS
@@ -76,9 +77,12 @@ def check_claims(front, ranks, sizes, error):
         assert any(c <= regret and v <= value + error for c, v in reached)
 
 
+# Each kind starts at another seed, so that the quick cases have them all.
+CASES = [((k + 3 * turn) % 8, kind) for turn in range(8) for k, kind in enumerate(KINDS)]
+
+
 @pytest.mark.parametrize("objective", ["sum", "max"])
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize(("seed", "kind"), sweep_of(CASES, quick=2 * len(KINDS)))
 def test_every_claim_is_true_and_survives_saving(seed, kind, objective, tmp_path):
     rng, demand = np.random.default_rng([seed, len(kind)]), 1 + seed % 2
     field, shape = (3, (4, 3)) if seed >= 6 else (2, (4, 4))

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from enumerated import assert_agrees, stored_sparse, true_front
-from support import FIXTURES, awkward, best_within, pairs
+from support import FIXTURES, awkward, best_within, pairs, sweep_of
 from synthetic import wishes
 
 import ppicod
@@ -29,7 +29,7 @@ def drawn(seed):
     return stored_sparse(problem) if rng.random() < 0.3 else problem, options
 
 
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", sweep_of(range(90), quick=30))
 def test_claims_agree_with_enumeration(seed, tmp_path):
     problem, options = drawn(seed)
     sizes = np.array(options.get("sizes", [1] * len(problem.messages)))

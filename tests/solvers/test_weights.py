@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from drawn_shapes import drawn as drawn_shape
 from enumerated import assert_agrees, stored_sparse, true_front
-from support import EXAMPLE, FIXTURES, awkward, best_within, pairs
+from support import EXAMPLE, FIXTURES, awkward, best_within, pairs, sweep_of
 
 import ppicod
 from ppicod._model.results.front import curve_of
@@ -62,7 +62,7 @@ def test_whole_weights_are_copies(seed):
         )
 
 
-@pytest.mark.parametrize("seed", range(48))
+@pytest.mark.parametrize("seed", sweep_of(range(48), quick=24))
 def test_fractional_weights_agree_with_enumeration(seed, monkeypatch, tmp_path):
     problem, options, rng = drawn(seed)
     count = len(problem.receivers)

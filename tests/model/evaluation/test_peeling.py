@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
+from support import sweep_of
 
 import ppicod
 from ppicod._algebra.echelon import eliminate
@@ -32,7 +33,7 @@ def random_problem(rng, form):
 
 
 @pytest.mark.parametrize("form", ["dense", "unwanted", "known", "last"])
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", sweep_of(range(15), quick=8))
 def test_both_ways_agree(seed, form, monkeypatch):
     """With cut shortlists, holdings that are not kept as bits, cores without room, and stated choices."""
     rng, demand = np.random.default_rng(seed), 1 + seed % 3

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from support import REFERENCE, assert_true_claims, awkward, best_within, goal_for, instance, pairs
+from support import REFERENCE, assert_true_claims, awkward, best_within, goal_for, instance, pairs, sweep_of
 
 import ppicod
 from ppicod._model.problems.goal import Goal
@@ -26,7 +26,7 @@ def assert_true_bounds(run, truth):
         assert lower_bound <= best or lower_bound == pytest.approx(best, rel=1e-13)
 
 
-@pytest.mark.parametrize("seed", range(400))
+@pytest.mark.parametrize("seed", sweep_of(range(400), quick=90))
 def test_every_method_agrees_with_method_2(seed):
     problem, goal, truth = case(seed)
     cap = [None, None, 1, 2, 3][seed % 5]
@@ -43,7 +43,7 @@ def test_every_method_agrees_with_method_2(seed):
         assert_true_claims(problem, ppicod.solve(problem, method, max_length=cap, **goal, **options), truth)
 
 
-@pytest.mark.parametrize("seed", range(400, 600))
+@pytest.mark.parametrize("seed", sweep_of(range(400, 600), quick=84))
 def test_a_proof_cut_short_at_any_step_claims_only_what_is_true(seed, monkeypatch):
     # Tiny budgets force the tree to be split and resumed at almost every node.
     monkeypatch.setattr(prover, "_MOST_BUDGET", 1 + seed % 7 * 500)
@@ -58,7 +58,7 @@ def test_a_proof_cut_short_at_any_step_claims_only_what_is_true(seed, monkeypatc
     assert_true_claims(problem, front_of(run, "exact"), truth)
 
 
-@pytest.mark.parametrize("seed", range(600, 900))
+@pytest.mark.parametrize("seed", sweep_of(range(600, 900), quick=120))
 def test_the_cheap_bounds_are_true(seed):
     problem, goal, truth = case(seed)
     run = Run(problem, Goal(**goal), Options())
@@ -132,7 +132,7 @@ def test_a_stop_inside_the_kernel_claims_only_what_is_true(seed, monkeypatch):
     assert_true_bounds(run, truth)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", sweep_of(range(60), quick=24))
 def test_forward_checking_agrees_with_the_general_kernel(seed, monkeypatch):
     """Beyond Method 2: with columns in several words, rises above a byte, fractions and `no` cells."""
     problem = awkward(seed, 60, 11)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
-from support import awkward, goal_for
+from support import awkward, goal_for, sweep_of
 
 import ppicod
 
@@ -20,7 +20,7 @@ def sparse_lists(rng, demand):
     return ppicod.Problem(csr_array(cells), missing=missing)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", sweep_of(range(60), quick=30))
 def test_any_problem_gets_a_true_front_that_ends_at_its_limit_or_at_the_ideal(seed):
     rng, options = np.random.default_rng([seed, 3]), goal_for(seed)
     options["field"] = int(rng.choice([2, 3, 16, 256]))

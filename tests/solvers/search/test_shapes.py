@@ -5,13 +5,14 @@ import pytest
 from common import epsilon, pairs
 from drawn_shapes import draw, drawn, stored_sparse
 from scipy.sparse import csr_array
+from support import sweep_of
 
 import ppicod
 from ppicod._solvers.search.constructors.registry import CONSTRUCTORS
 from ppicod._solvers.search.registry import IMPROVERS
 
 
-@pytest.mark.parametrize("seed", range(100, 112))
+@pytest.mark.parametrize("seed", sweep_of(range(100, 112), quick=6))
 def test_it_is_behind_neither_baseline(seed):
     rng = np.random.default_rng(seed)
     _, problem, _ = drawn(seed, n=int(rng.integers(40, 400)), m=int(rng.integers(30, 200)))
