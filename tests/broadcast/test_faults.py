@@ -212,7 +212,7 @@ def test_sizes_and_counts_are_checked_first(cli, blob):
         (with_first_entry(blob, size=10**14), 1, "truncated"),
         (with_first_entry(blob, size=-1), 2, "impossible size"),
         (pack(replace(header, block=2**40)), 2, "block size"),
-        (pack(replace(header, rows=[[]] * 9000)), 2, "more than 8,192"),
+        (pack(replace(header, rows=[[]] * 9000, version=1)), 2, "more than 8,192"),
         (blob[:10] + b"\xff" * 4 + blob[14:], 1, "damaged"),
         (blob[:9] + b"\x03" + blob[10:], 2, "version 3"),
     ):

@@ -51,7 +51,7 @@ def test_a_receiver_gets_just_what_the_evaluator_says_in_any_memory(seed, monkey
     point, data, have, expected = random_case(seed)
     broadcast = ppicod.encode_bytes(point, data)
     assert recovered(broadcast, have) == expected
-    monkeypatch.setattr(stripes, "_MEMORY", 4096 * (4 + seed % 5))
+    monkeypatch.setattr(stripes, "MEMORY", 4096 * (4 + seed % 5))
     assert ppicod.encode_bytes(point, data) == broadcast
     assert recovered(broadcast, have) == expected
     monkeypatch.setattr(stripes, "_SHARED_WIDTH", 0)
@@ -77,9 +77,9 @@ def test_a_long_circle_is_sent_as_version_2(steps, held):
     assert ppicod.decode_bytes(broadcast, [data["X1"]] * held) == dict(list(data.items())[held:])
 
 
-def test_version_1_is_written_whenever_it_can_hold_the_code():
-    point, code = long_code(8192, [0])
-    assert outline.outline(replace(point, code=code), {f"X{j + 1}": ("same", 1) for j in range(8192)}).version == 1
+def test_a_short_code_is_written_in_the_latest_version_too():
+    data = ppicod.encode_bytes(ppicod.evaluate(ppicod.Problem([[1]]), [[1]]), {"X1": b"a"})
+    assert header.read_header(io.BytesIO(data)).version == header.VERSION
 
 
 def test_version_2_broadcasts_still_decode():

@@ -4,23 +4,23 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from ppicod._broadcast.portable.header import (
-    LEAST_BLOCK,
     LIMITS,
     MAGIC,
     MODULI,
     MOST_BLOCK,
     PREAMBLE,
+    VERSION,
     Entry,
     Header,
     file_key,
     has_too_many_values,
     safe_file_name,
 )
+from ppicod._broadcast.stripes import MEMORY
 from ppicod._errors import InputError
 from ppicod._model.codes.code import Code, code_entries, code_from_entries
 from ppicod._model.codes.costs import cheapest_basis, code_cost
@@ -31,7 +31,7 @@ from ppicod._types import Array
 
 Files = Mapping[str, tuple[str, int]]  # The file name and the size of each message.
 
-_LARGE_BLOCK = 1 << 16  # For version 2: long enough to repay opening a file, and a thousand of them fit in memory.
+_SMALL_BLOCK = 1 << 16  # Long enough to repay opening a file, and a thousand of them fit in memory.
 _ENTRY_BYTES = 100  # That a message takes in the header, at least.
 
 
@@ -44,9 +44,9 @@ def check_field(field: int) -> None:
 
 
 def block_size(messages: int, rows: int) -> int:
-    """For version 1, where a block of every message and row must fit in memory."""
-    share = LIMITS[1].stripe // 2 // max(1, messages + rows)
-    return max(LEAST_BLOCK, min(MOST_BLOCK, 1 << share.bit_length() - 1))
+    """Large blocks are faster, for as long as one of every message and row fits in memory."""
+    share = MEMORY // 2 // max(1, messages + rows)
+    return max(_SMALL_BLOCK, min(MOST_BLOCK, 1 << share.bit_length() - 1))
 
 
 def _text(header: Header) -> bytes:
@@ -97,15 +97,14 @@ def _code_to_send(point: Point, files: Files) -> tuple[list[str], Array, Code]:
 
 
 def outline(point: Point, files: Files) -> Header:
-    """In the oldest version that can hold it. Its hashes are blank, but it is already of the final size."""
+    """Its hashes are blank, but it is already of the final size."""
     names, _, code = _code_to_send(point, files)
     rows: list[list[list[int]]] = [[] for _ in range(code.length)]
     for r, j, coefficient in zip(*(part.tolist() for part in code_entries(code)), strict=True):
         rows[r].append([j, coefficient])
-    first = Header(code.field, block_size(len(names), len(rows)), _entries(names, files), rows, version=1)
-    for header in (first, replace(first, block=_LARGE_BLOCK, version=2)):
-        if _is_within_limits(header):
-            return header
+    header = Header(code.field, block_size(len(names), len(rows)), _entries(names, files), rows, VERSION)
+    if _is_within_limits(header):
+        return header
     raise InputError(
         f"The code has {len(names):,} messages, {len(rows):,} rows and {sum(map(len, rows)):,} entries, which is more "
         "than the header of a broadcast can hold; choose a shorter `length`."

@@ -7,10 +7,10 @@ import threading
 import zlib
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
-from dataclasses import InitVar, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO, cast
+from typing import BinaryIO, cast
 
 import numpy as np
 
@@ -46,13 +46,7 @@ class Sent:
     coded: int
     uncoded: int
     saved: int = 0
-    if TYPE_CHECKING:
-        point: Point | None = None
-    else:
-        point: InitVar[Point | None] = None  # No field, so that `dataclasses.asdict` gives only numbers.
-
-        def __post_init__(self, point):
-            vars(self)["point"] = point
+    point: Point | None = None
 
 
 def _chosen(point: Point) -> Array:

@@ -15,7 +15,6 @@ from typing import TypeVar
 import numpy as np
 
 from ppicod._broadcast.portable.elimination import Step
-from ppicod._broadcast.portable.header import LIMITS
 from ppicod._machine import usable_cores
 from ppicod._types import Array
 
@@ -23,7 +22,7 @@ T = TypeVar("T")
 Mover = Callable[[int, memoryview], None]  # It fills, or takes, the block at an offset.
 Advance = Callable[[int], None]  # It is told the work that has been done since its last call.
 
-_MEMORY = LIMITS[1].stripe  # So a version-1 code is encoded in one batch, which reads each file once.
+MEMORY = 1 << 26  # Bytes for one stripe.
 _SHARED_WIDTH = 1 << 15  # On fewer bytes, threads would only wait for each other's turn at the interpreter.
 
 
@@ -90,9 +89,9 @@ class Stripes(ExitStack):
         """Both are by value. A value is zero past its end, and so is one that is neither an input nor computed."""
         super().__init__()
         self._inputs, self._outputs, self._field, self._block, self._pool = inputs, outputs, field, block, pool
-        self._words = np.empty((_MEMORY // block, block // 8), np.uint64)
+        self._words = np.empty((MEMORY // block, block // 8), np.uint64)
         self._bytes, self._cores = self._words.view(np.uint8), usable_cores()
-        self._shelf = self.enter_context(SpooledTemporaryFile(_MEMORY))  # noqa: SIM115 - closed with this object
+        self._shelf = self.enter_context(SpooledTemporaryFile(MEMORY))  # noqa: SIM115 - closed with this object
 
     def compute_all(self, steps: list[Step], advance: Advance | None = None) -> None:
         for offset in range(0, max((step.size for step in steps), default=0), self._block):
