@@ -29,7 +29,7 @@ def _point_and_files(
         choices_in(front) if fit is not None and length is None and size is None else [pick_point(front, length, size)]
     )
     names = needed_names(points)
-    found = find_files(names, folder, read_map(table, folder, front.messages) if table else {}, front.messages)
+    found = find_files(names, folder, read_map(table, folder, front.messages, names) if table else {}, front.messages)
     paths = dict(zip(names, found, strict=True))
     return points[0] if fit is None else fitting_point(points, paths, fit), paths
 
@@ -45,6 +45,8 @@ def encode(
     force: options.Force = False,
 ) -> None:
     """Encode files into the broadcast for one point of a plan."""
+    from ppicod._broadcast.sender import needed_names
+    from ppicod._formats.read.side_files.catalogue import added_endings
     from ppicod._formats.write.tables import format_value
 
     if output == "-" and sys.stdout.isatty():
@@ -61,6 +63,9 @@ def encode(
         f"Sent {format_count(sent.total, 'byte')}: {sent.coded:,} in {format_count(point.length, 'transmission')}, "
         "plus the header and checksums."
     )
+    if endings := added_endings({name: paths[name] for name in needed_names([point])}):
+        counts = [f"{count:,} {ending}" for ending, count in endings.most_common()]
+        report(f"The files that stood for messages have these endings: {', '.join(counts)}.")
     if sent.saved:
         report(f"Sent other rows than the plan's, which decode the same and save {format_count(sent.saved, 'byte')}.")
     share = f"; the broadcast is {sent.total / sent.uncoded:.0%} of that" if sent.uncoded else ""

@@ -3,11 +3,12 @@
 import os
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence, Set
 from pathlib import Path
 from typing import NamedTuple
 
-from ppicod._errors import InputError, warn
+from ppicod._errors import InputError
 from ppicod._file_names import for_system, from_system
 from ppicod._formats.files import blamed_on, file_error
 from ppicod._formats.read.containers.registry import grid_of
@@ -20,6 +21,13 @@ from ppicod._types import PathLike
 
 _MESSAGE_ROLES, _RECEIVER_ROLES = ("message", "index"), ("receiver", "key", "index")
 _PATH_HEADINGS = ("path", "filepath", "filename", "file", "location")
+# The endings of files that only go with another: unfinished ones, backups, and checksums or signatures.
+_COMPANION = re.compile(
+    r"~\Z|\.(part\w*|filepart|tmp|temp|\w*download|incomplete|unfinished|aria2|!qb|!ut|lock"
+    r"|bak\d*|bk|bkp|backup|old|orig|prev|save|sw[op]"
+    r"|(md5|sha-?\d*|b[23]|blake[23]\w?|crc\d*|xxh\d*|ck|check)(sums?)?|sums?|sfv|hash|digest|par2|sig|asc|minisig)\Z",
+    re.IGNORECASE,
+)
 
 
 class NamedValues(NamedTuple):
@@ -87,7 +95,9 @@ def named_values(
     return NamedValues(entries, headings, grid.local)
 
 
-def read_map(path: PathLike, folder: PathLike | None, messages: Sequence[str]) -> dict[str, Path]:
+def read_map(
+    path: PathLike, folder: PathLike | None, messages: Sequence[str], needed: Sequence[str]
+) -> dict[str, Path]:
     """A table of name, path. Relative paths start from `folder`, or else from the table's own."""
     base, paths = Path(path).parent if folder is None else Path(folder), dict[str, Path]()
     entries = named_values(
@@ -101,12 +111,12 @@ def read_map(path: PathLike, folder: PathLike | None, messages: Sequence[str]) -
         for line, name, file in entries:
             if paths.setdefault(name, found := base / for_system(file)) != found:
                 raise InputError(f"Line {line} gives '{name}' a second path; keep one.")
-        check_strays(paths, messages)
+        _check_strays(paths, messages, needed)
     return paths
 
 
-def check_strays(given: Mapping[str, PathLike], messages: Sequence[str]) -> None:
-    """A path under a name that no message has must not let another file go out in its place."""
+def _check_strays(given: Mapping[str, PathLike], messages: Sequence[str], needed: Sequence[str]) -> None:
+    """A name that no message has may be a typo, which must not let another file go out for the one that was meant."""
     strays = sorted(set(given) - set(messages))
     unmapped = {loosely(name): name for name in messages if name not in given}
     for name in strays:
@@ -116,8 +126,11 @@ def check_strays(given: Mapping[str, PathLike], messages: Sequence[str]) -> None
         raise InputError(
             f"None of its names ({format_list(strays)}) is a message ({format_list(messages)}); correct them."
         )
-    if strays and unmapped:
-        warn("Not messages of this plan, so ignored in the `map`: %s.", format_list(strays))
+    if strays and (lacking := [f"'{name}'" for name in needed if name not in given]):
+        raise InputError(
+            f"No message is called {format_list([f'{name!r}' for name in strays])}, and it has no path for "
+            f"{format_list(lacking)}; correct or remove those names, or list every message that is sent."
+        )
 
 
 def find_files(
@@ -127,32 +140,50 @@ def find_files(
     everyone: Sequence[str] = (),
     remedy: str = "or list name,path pairs in a file for `map`",
 ) -> list[Path]:
-    """For each name: its given path, the file of that name, or the one file with that stem."""
-    exact: dict[str, Path] = {}
-    stems: dict[str, list[Path]] = {}
+    """For each name: its given path, the file of that name, or the one file that has that name and an ending."""
+    stems: dict[str, list[str]] = {}
+    companions: dict[str, str] = {}
     claimed = set(everyone)
     try:
-        entries = [] if folder is None else sorted(Path(e.path) for e in os.scandir(folder) if e.is_file())
+        entries = [] if folder is None else sorted(os.scandir(folder), key=lambda entry: entry.name)
+        subfolders = {_name_of(entry.name) for entry in entries if entry.is_dir()}
+        exact = {_name_of(entry.name): Path(entry.path) for entry in entries if entry.is_file()}
     except OSError as error:
         raise file_error("list the folder", folder, error) from None
-    for path in entries:
-        exact[name := unicodedata.normalize("NFC", from_system(path.name))] = path
-        if name not in claimed:
-            stems.setdefault(Path(name).stem, []).append(path)
+    for file in filter(lambda file: file not in claimed, exact):
+        if _COMPANION.search(file):
+            companions[Path(file).stem] = file
+        else:
+            stems.setdefault(Path(file).stem, []).append(file)
     found, lacking = [], []
     for name in names:
         key = unicodedata.normalize("NFC", name)
-        options = [exact[key]] if key in exact else stems.get(key, [])
-        if name in given:
-            options = [Path(for_system(os.fspath(given[name])))]
-        if len(options) > 1:
-            files = format_list([path.name for path in options])
-            raise InputError(f"The message '{name}' could be any of {files}; keep one, {remedy}.")
-        found += options
-        lacking += [] if options else [f"'{name}'"]
+        files = stems.get(key, [])
+        if name in given or key in exact:
+            found.append(Path(for_system(os.fspath(given[name]))) if name in given else exact[key])
+        elif len(candidates := files + [f"the folder {key}"] * (key in subfolders)) > 1:
+            raise InputError(f"The message '{name}' could be any of {format_list(candidates)}; keep one, {remedy}.")
+        elif files:
+            found.append(exact[files[0]])
+        else:
+            aside = f" ({companions[key]} is an unfinished, backup or checksum file)" if key in companions else ""
+            lacking.append(f"'{name}'" + (" (only a folder, which must be packed)" if candidates else aside))
     if lacking:
         raise InputError(
             f"There is no file for {format_list(lacking)}{'' if folder is None else f' in {folder}'}; name each file "
             f"as its message, {remedy}."
         )
     return found
+
+
+def added_endings(paths: Mapping[str, Path]) -> Counter[str]:
+    """Of the files that have the name of their message and an ending."""
+    return Counter(
+        from_system(path.suffix)
+        for name, path in paths.items()
+        if path.suffix and _name_of(path.stem) == _name_of(name)
+    )
+
+
+def _name_of(file: str) -> str:
+    return unicodedata.normalize("NFC", from_system(file))
