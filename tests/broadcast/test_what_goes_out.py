@@ -52,3 +52,30 @@ def test_a_typo_in_the_map_sends_no_other_file(lines, films, cli, file):
     assert (result.status, "it has no path for 'a'" in result.err, Path("cast").exists()) == (2, True, False)
     assert cli(*ENCODE, "--map", file(lines + "\na,new", "map.csv")).status == 0
     assert sent()["a"] == b"new"
+
+
+@pytest.mark.parametrize(("limit", "flags"), [(None, ["--bytes", "1kB"]), ("1kB", []), ("1kB", ["--length", 2])])
+def test_files_that_outgrew_the_budget_are_refused(limit, flags, films, cli):
+    (films / "a").write_bytes(bytes(900))
+    (front := ppicod.solve(PROBLEM, sizes=films, max_bytes=limit)).save("plan.json")
+    (films / "a").write_bytes(bytes(995))
+    result = cli(*ENCODE, *flags)
+    assert (result.status, Path("cast").exists()) == (2, False)
+    assert "take 1,001 bytes, which is over the budget of 1,000: 'a' has 995 bytes" in result.err
+    with pytest.raises(ppicod.InputError, match="over the budget"):
+        ppicod.encode(front[0], films, "cast") if limit else ppicod.encode(front, films, "cast", bytes=1000)
+    assert cli(*ENCODE, "--fit", "2kB").status == 0
+    (films / "a").write_bytes(bytes(994))
+    assert "1,000 in 2 transmissions" in cli(*ENCODE, *flags, "--force").out
+
+
+@pytest.mark.parametrize("flags", [[], ["--fit", "1MB"]])
+def test_a_file_that_was_emptied_is_refused(flags, films, cli):
+    (films / "a").write_text("first")
+    (front := ppicod.solve(PROBLEM, sizes=films)).save("plan.json")
+    (films / "a").write_text("")
+    assert "'a' is empty, but was not" in cli(*ENCODE, *flags).err
+    with pytest.raises(ppicod.InputError, match="'a' is empty"):
+        ppicod.encode_bytes(front[0], {"a": b"", "b": b"second"})
+    ppicod.solve(PROBLEM, sizes=films).save("plan.json")
+    assert (cli(*ENCODE, *flags).status, sent()["a"]) == (0, b"")

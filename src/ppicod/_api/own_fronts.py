@@ -59,7 +59,7 @@ def own_front(function: Callable[..., Any], name: str, problem: Problem, goal: G
             break
     if not has_code:
         raise fault
-    roster = replace(roster_of(problem), sizes=options.sizes, weights=goal.weights)
+    roster = replace(roster_of(problem), sizes=options.sizes, max_bytes=options.max_bytes, weights=goal.weights)
     return Front(
         tuple(outcome.point_against_ideal(problem, goal, roster) for outcome in archive.outcomes), False, name,
         options.seed, goal.field, goal.objective, goal.demand, options.max_length, roster,

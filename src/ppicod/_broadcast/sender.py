@@ -77,13 +77,44 @@ def fitting_point(points: Sequence[Point], paths: Mapping[str, Path], fit: int |
     )
 
 
-def _blank_header(point: Point, files: Mapping[str, tuple[str, Blob]]) -> Header:
+def _budget(point: Point, size: int | str | None, fit: int | str | None) -> int | None:
+    """For the transmissions. `fit` has been met already, and takes the place of the plan's limit."""
+    if size is None:
+        return roster_of(point).max_bytes if fit is None else None
+    if point.bytes is None or point.bytes > check_bytes("`bytes`", size):
+        raise InputError("The point was not planned within `bytes`; solve with `sizes`, and give the whole front.")
+    return check_bytes("`bytes`", size)
+
+
+def _check_sizes(point: Point, header: Header, budget: int | None) -> None:
+    """Files may have changed since they were planned for."""
+    roster = roster_of(point)
+    if roster.sizes is None:
+        return
+    planned = {entry: int(roster.sizes[roster.message(entry.name)]) for entry in header.messages}
+    if emptied := [f"'{entry.name}'" for entry, size in planned.items() if size and not entry.size]:
+        raise InputError(
+            f"The file of {format_list(emptied)} is empty, but was not when the plan was made; restore it, or solve "
+            "again with `sizes`."
+        )
+    if budget is not None and (coded := sum(header.lengths)) > budget:
+        grown = max(planned, key=lambda entry: entry.size - planned[entry])
+        raise InputError(
+            f"The transmissions would take {coded:,} bytes, which is over the budget of {budget:,}: '{grown.name}' has "
+            f"{grown.size:,} bytes, and was planned with {planned[grown]:,}. Solve again with `sizes`, or let `fit` "
+            "choose by the files as they are."
+        )
+
+
+def _blank_header(point: Point, files: Mapping[str, tuple[str, Blob]], budget: int | None) -> Header:
     if len(absent := np.setdiff1d(_chosen(point), code_support(point.code))):
         raise InputError(
             f"The plan promises '{roster_of(point).messages[absent[0]]}', which its code does not contain; "
             "check it with ppicod verify."
         )
-    return outline(point, {name: (file, blob.size) for name, (file, blob) in files.items()})
+    header = outline(point, {name: (file, blob.size) for name, (file, blob) in files.items()})
+    _check_sizes(point, header, budget)
+    return header
 
 
 def _steps(header: Header) -> list[Step]:
@@ -158,15 +189,18 @@ def encode(
     *,
     force: bool = False,
     fit: int | str | None = None,
+    bytes: int | str | None = None,
 ) -> Sent:
     """Write the broadcast for one point, and return an account of the bytes sent.
 
     Args:
-        point: A `Point`; or, with `fit`, a `Front` to choose from.
+        point: A `Point`; or, with `fit` or `bytes`, a `Front` to choose from.
         messages: A folder of files named as the messages (a unique stem counts), or a mapping from names to paths.
         output: A path, or a binary stream.
         force: Replace a file that exists.
         fit: Send the best point whose whole broadcast has at most this many bytes, such as 1500 or "1.5MB".
+        bytes: Send the best point whose transmissions were planned within this many bytes, and refuse if the files have
+            outgrown that. Without it or `fit`, the plan's `max_bytes` is the limit.
 
     Example:
         >>> swap = ppicod.Problem([[1, "has"], ["has", 1]], messages=["a", "b"])
@@ -175,6 +209,8 @@ def encode(
         >>> ppicod.encode(point, ".", "cast.ppic").coded
         6
     """
+    if bytes is not None and isinstance(point, Front):
+        point = point.at(bytes=bytes)
     points = cast(Sequence[Point], [point] if fit is None else choices_in(point))
     names, everyone = needed_names(points), roster_of(points[0]).messages
     if isinstance(messages, Mapping):
@@ -184,7 +220,8 @@ def encode(
     named = dict(zip(names, paths, strict=True))
     point = points[0] if fit is None else fitting_point(points, named, fit)
     files = {name: (from_system(named[name].name), Blob(named[name])) for name in needed_names([point])}
-    header, blobs = _blank_header(point, files), [blob for _, blob in files.values()]
+    budget = _budget(point, bytes, fit)
+    header, blobs = _blank_header(point, files, budget), [blob for _, blob in files.values()]
     with ThreadPoolExecutor(usable_cores()) as pool:
         if isinstance(output, str | os.PathLike):
             check_writable(output, *paths)
@@ -237,7 +274,8 @@ def encode_bytes(point: Point, messages: Mapping[str, bytes]) -> bytes:
     if lacking := [name for name in names if not isinstance(messages.get(name), bytes | bytearray | memoryview)]:
         raise InputError(f"There are no bytes for {format_list(lacking)}; give them for every message in the code.")
     files, output = {name: (name, Blob(bytes(messages[name]))) for name in names}, io.BytesIO()
+    header = _blank_header(point, files, roster_of(point).max_bytes)
     with ThreadPoolExecutor(usable_cores()) as pool:
-        _write_file(header := _blank_header(point, files), [blob for _, blob in files.values()], output, pool)
+        _write_file(header, [blob for _, blob in files.values()], output, pool)
     _account(point, header)
     return output.getvalue()

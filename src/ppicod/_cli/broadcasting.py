@@ -54,7 +54,8 @@ def encode(
     options.check_outputs(output, None, plan, table)
     with terminal.progress("encoding"):
         point, paths = _point_and_files(ppicod.read_plan(plan), length, size, fit, messages, table)
-        sent = ppicod.encode(point, paths, sys.stdout.buffer if output == "-" else output, force=force)
+        target = sys.stdout.buffer if output == "-" else output
+        sent = ppicod.encode(point, paths, target, force=force, fit=fit, bytes=size)
     report = terminal.print_notice if output == "-" else terminal.print_result
     if fit is not None:
         flag = f"--length {point.length}" if point.bytes is None else f"--bytes {point.bytes}"

@@ -74,8 +74,8 @@ def _with_plain_messages(front: Front, run: Run, precision: Precision) -> Front:
 
 def front_of(run: Run, method: str) -> Front:
     archive, goal, options = run.archive, run.goal, run.options
-    roster, points = replace(roster_of(run.problem), sizes=options.sizes, weights=goal.weights), []
-    precision = Precision(run)
+    roster = replace(roster_of(run.problem), sizes=options.sizes, max_bytes=options.max_bytes, weights=goal.weights)
+    precision, points = Precision(run), []
     for outcome in archive.outcomes:
         bound = precision.true_bound(outcome, archive.lower_bound(outcome.cost))
         if bound > outcome.satisfaction and not math.isclose(bound, outcome.satisfaction, abs_tol=2 * outcome.slack):

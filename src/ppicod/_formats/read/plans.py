@@ -179,7 +179,7 @@ def _front(document: dict[str, Any]) -> Front:
             type(size) is int and 0 <= size <= MAX_BYTES for size in sizes
         ):
             raise _broken('"sizes" must have a number of bytes for each message')
-        roster = replace(roster, sizes=np.array(sizes, np.int64))
+        roster = replace(roster, sizes=np.array(sizes, np.int64), max_bytes=_optional(document, "max_bytes", int))
     position = {name: j for j, name in enumerate(roster.messages)}
     entries = _get(document, "points", list)
     statistics = [Statistics(*pair) for pair in _pairs(document, "statistics", float)]
@@ -209,7 +209,7 @@ def _front(document: dict[str, Any]) -> Front:
         uncoded_bounds=_uncoded_bounds(document, len(points)),
         length_lower_bound=_get(document, "length_lower_bound", int) if "length_lower_bound" in document else implied,
         sizes=None if sizes is None else tuple(sizes),
-        max_bytes=None if sizes is None else _optional(document, "max_bytes", int),
+        max_bytes=roster.max_bytes,
         unserved=goal.unserved,
         _witness=_witness(document),
         _compact=not roster.receivers,

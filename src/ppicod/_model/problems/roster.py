@@ -22,7 +22,8 @@ class Roster:
     stated_holdings: Array | None = None  # From a plan: a row of packed bits per receiver.
     ranks: RankMatrix | None = None  # Where the problem itself is at hand.
     sizes: Array | None = None  # Of the messages, if a plan was made with them.
-    weights: Array | None = None  # Of the receivers, likewise.
+    max_bytes: int | None = None  # The budget that it was then made for.
+    weights: Array | None = None  # Of the receivers, if a plan was made with them.
     stated_count: int = 0  # Of the receivers, if a compact plan gives it.
     stated_digest: str | None = None  # Of the problem, if a plan gives it.
 
