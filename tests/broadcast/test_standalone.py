@@ -130,6 +130,29 @@ def test_a_file_stands_for_the_equal_message_of_its_stem(either):
     assert (status, sorted(os.listdir("new")), "outdated" in error) == (0, ["a", "c", "d"], True)
 
 
+def test_held_files_are_found_through_links(either):
+    Path("cast").write_bytes(ppicod.encode_bytes(ppicod.evaluate(SWAP, [[1, 1]]), {"X1": b"one", "X2": b"two"}))
+    for folder in ("home", "disk"):
+        Path(folder).mkdir()
+    for link, target in (("home/up", ".."), ("home/self", "."), ("home/gone", "nowhere"), ("disk/back", "../home")):
+        Path(link).symlink_to(target)
+    Path("disk/film").write_bytes(b"two")
+    assert either("--have", "home", "-o", "new")[0] == 1
+    Path("home/usb").symlink_to("../disk")
+    assert (either("--have", "home", "-o", "new"), os.listdir("new")) == ((0, ""), ["X1"])
+
+
+def test_the_message_that_an_outdated_file_costs_is_named(either):
+    point = ppicod.evaluate(ppicod.Problem([[1, 1, 1]], messages="abc"), [[1, 1, 0], [0, 0, 1]])
+    Path("cast").write_bytes(ppicod.encode_bytes(point, {"a": b"one", "b": b"two", "c": b"six"}))
+    Path("home").mkdir()
+    Path("home/c").write_bytes(b"old")
+    assert "costs" not in either("--have", "home", "-o", "new")[1]
+    Path("home/b.txt").write_bytes(b"old")
+    assert "That costs this receiver 'a'." in either("--have", "home", "-o", "new")[1]
+
+
+SWAP = ppicod.Problem([[1, inf], [inf, 1]])
 ASCII_LOCALE = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
 
 

@@ -10,7 +10,7 @@ from typing import BinaryIO, TypeVar
 
 from ppicod._broadcast.blobs import Blob
 from ppicod._broadcast.portable.header import LOST_BYTES, Header, local_file_name, read_header
-from ppicod._broadcast.portable.holdings import Holdings, files_in, recognise
+from ppicod._broadcast.portable.holdings import Holdings, files_in, lost_to_outdated, recognise
 from ppicod._broadcast.portable.work import Patience
 from ppicod._broadcast.recovery import Recovery, Store
 from ppicod._broadcast.stores import FolderStore, MemoryStore
@@ -64,12 +64,12 @@ def _receive(
     work_limit: bool,
 ) -> tuple[list[int], list[str]]:
     """Fill the store. Returns the messages that passed their hash, and why others are missing."""
-    notes: list[str] = []
+    notes, patience = list[str](), Patience(_report, work_limit)
     with ThreadPoolExecutor(usable_cores()) as pool:
         held = _holdings(header, files, pool, notes)
         content = {j: Blob(b"") for j, entry in enumerate(header.messages) if not entry.size}
         content |= {j: files[k][1] for j, k in held.files.items()}
-        recovery = Recovery(header, body, start, content, pool, Patience(_report, work_limit))
+        recovery = Recovery(header, body, start, content, pool, patience)
         targets = wanted or set(range(len(header.messages))) - held.owned
         coded = sorted(targets & recovery.decodable)
         good = recovery.recover(coded, store)
@@ -83,6 +83,8 @@ def _receive(
             good.append(j)
     if outdated := [files[k][1].label for k in held.outdated]:
         notes.append(f"Not used, because outdated or altered: {format_list(outdated)}; the sender has another version.")
+    if forgone := lost_to_outdated(header, held, content.keys() | recovery.decodable, patience):
+        notes[-1] += f" That costs this receiver {_quoted(header, forgone)}."
     if recovery.shortfall > 0:
         notes.append(f"The broadcast is truncated by {format_count(recovery.shortfall, 'byte')}. {LOST_BYTES}")
     lost, faults = set(coded) - set(good), []

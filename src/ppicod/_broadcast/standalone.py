@@ -31,7 +31,7 @@ _RULE = "# " + "-" * 118
 
 def decoder_source() -> str:
     plain, names, parts = set[str](), dict[str, set[str]](), []
-    for module in (_file_names, header, holdings, work, elimination, program):
+    for module in (_file_names, header, work, elimination, holdings, program):
         source = inspect.getsource(module)
         imports = [node for node in ast.parse(source).body if isinstance(node, ast.Import | ast.ImportFrom)]
         for node in imports:

@@ -15,7 +15,7 @@ from typing import BinaryIO
 
 from ppicod._broadcast.portable.elimination import Elimination, Step, products
 from ppicod._broadcast.portable.header import Header, local_file_name, read_header
-from ppicod._broadcast.portable.holdings import files_in, recognise
+from ppicod._broadcast.portable.holdings import Holdings, files_in, lost_to_outdated, recognise
 from ppicod._broadcast.portable.work import Meter, Patience
 from ppicod._errors import CheckError, InputError
 from ppicod._file_names import TEMPORARY
@@ -32,16 +32,23 @@ def _sha256(path: Path) -> str:
     return digest.hexdigest()
 
 
-def _holdings(header: Header, folder: str | None) -> tuple[dict[int, Path], set[int]]:
-    """A file with the content of each message that is held; and those messages that need no new file."""
+def _sha256_if_readable(path: Path) -> str:
+    try:
+        return _sha256(path)
+    except OSError as error:
+        _say(f"Warning: {path} is not used, because it cannot be read: {error.strerror}.", is_error=True)
+        return ""
+
+
+def _holdings(header: Header, folder: str | None) -> tuple[list[Path], Holdings]:
     if folder is not None and not os.path.isdir(folder):
         raise InputError(f"{folder} is not a folder; give the folder with this receiver's files.")
-    paths = [] if folder is None else [path for path in files_in(folder) if os.access(path, os.R_OK)]
+    paths = [] if folder is None else list(files_in(folder))
     files = [(path.name, path.stat().st_size) for path in paths]
-    held = recognise(header, files, lambda some: [_sha256(paths[k]) for k in some])
+    held = recognise(header, files, lambda some: [_sha256_if_readable(paths[k]) for k in some])
     for k in held.outdated:
         _say(f"Warning: {paths[k]} is not used, because it is outdated or altered.", is_error=True)
-    return {j: paths[k] for j, k in held.files.items()}, held.owned
+    return paths, held
 
 
 class _Values:
@@ -110,11 +117,13 @@ def _say(line: str, is_error: bool = False) -> None:
 
 def _recover(header: Header, broadcast: BinaryIO, arguments: argparse.Namespace, scratch: Path) -> list[str]:
     """Write the messages beside the scratch folder. Returns why any are missing."""
-    wanted, (held, owned) = header.positions_of(arguments.want), _holdings(header, arguments.have)
-    values = _Values(header, broadcast, held, scratch)
-    known = held.keys() | {j for j, entry in enumerate(header.messages) if not entry.size}
+    wanted, (paths, held) = header.positions_of(arguments.want), _holdings(header, arguments.have)
+    values, owned = _Values(header, broadcast, {j: paths[k] for j, k in held.files.items()}, scratch), held.owned
+    known = held.files.keys() | {j for j, entry in enumerate(header.messages) if not entry.size}
     patience = Patience(lambda line: _say(line, is_error=True), not arguments.no_work_limit)
     elimination = Elimination(header, known, range(len(header.rows)), patience)
+    for j in lost_to_outdated(header, held, known | elimination.decodable, patience):
+        _say(f"Warning: That costs this receiver '{header.messages[j].name}'.", is_error=True)
     targets = (wanted or set(range(len(header.messages))) - owned) & (known | elimination.decodable)
     copies = [Step(j, header.messages[j].size, [j], b"\1") for j in targets & known]
     steps, made = [*elimination.steps_for(targets - known), *copies], {}
