@@ -2,13 +2,14 @@
 
 import os
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import ppicod
-from ppicod._cli import options, terminal
+from ppicod._cli import options, outputs, terminal
 from ppicod._cli.inspecting import pick_point
 from ppicod._errors import CheckError, InputError
 from ppicod._text import format_count
@@ -51,7 +52,7 @@ def encode(
 
     if output == "-" and sys.stdout.isatty():
         raise InputError("A broadcast is binary; send standard output to a file or a pipe, or give -o a name.")
-    options.check_outputs(output, None, plan, table)
+    outputs.check_outputs(output, None, plan, table)
     with terminal.progress("encoding"):
         point, paths = _point_and_files(ppicod.read_plan(plan), length, size, fit, messages, table)
         target = sys.stdout.buffer if output == "-" else output
@@ -84,7 +85,7 @@ def decode(
     ] = False,
 ) -> None:
     """Recover messages from a broadcast and the files that this receiver has."""
-    options.check_folder(output)
+    outputs.check_folder(output)
     recovered: dict[str, Path] = {}
     try:
         with terminal.progress("decoding"):
@@ -129,14 +130,14 @@ def advance(
     ] = None,
 ) -> None:
     """Write the problem of the next round, once one point of a plan has been sent."""
-    from ppicod._formats.files import write_text
+    from ppicod._formats.files import staged_text, write_text
     from ppicod._formats.write.clean import problem_text, weights_text
     from ppicod._model.evaluation.verification import check_names, check_point
     from ppicod._model.problems.problem import rank_matrix
 
-    options.check_outputs(output, None, path, plan, *reading.files)
+    outputs.check_outputs(output, None, path, plan, *reading.files)
     if next_weights is not None:
-        options.check_outputs(next_weights, None, path, plan, *reading.files)
+        outputs.check_outputs(next_weights, None, path, plan, *reading.files)
         if next_weights == "-" or os.path.realpath(next_weights) == os.path.realpath(output):
             raise InputError("--next-weights needs a file of its own; give it another name than -o.")
     if fit is None and (messages or table):
@@ -163,13 +164,15 @@ def advance(
         report(f"Nobody is left: every receiver now holds all that it wants, so no problem was written.{stale}")
         return
     pieces = problem_text(following, prefer_list=rank_matrix(following).cell_count > _LARGEST_TABLE)
-    with terminal.progress(f"writing {output}"):
+    with outputs.finishing("the next round"), terminal.progress(f"writing {output}"), ExitStack() as together:
+        if weights and next_weights is not None:
+            named = dict(zip(problem.receivers, weights, strict=True))
+            together.enter_context(
+                staged_text([weights_text({r: named[r] for r in following.receivers})], next_weights)
+            )
         terminal.print_file(pieces) if output == "-" else write_text(pieces, output)
     report(f"{len(following.receivers):,} of {format_count(len(problem.receivers), 'receiver')} still want something.")
-    if weights and next_weights is not None:
-        named = dict(zip(problem.receivers, weights, strict=True))
-        write_text([weights_text({name: named[name] for name in following.receivers})], next_weights)
-    elif weights and len(following.receivers) < len(problem.receivers):
+    if weights and next_weights is None and len(following.receivers) < len(problem.receivers):
         report("A file of weights may not name those who have left; --next-weights FILE saves one without them.")
     fewest = int(rank_matrix(following).wanted_counts.min())
     if fewest < front.demand and front.unserved is None:

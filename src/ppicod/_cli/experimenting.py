@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import ppicod
-from ppicod._cli import options, terminal
+from ppicod._cli import options, outputs, terminal
 from ppicod._errors import CheckError
 from ppicod._text import format_count
 
@@ -35,7 +35,7 @@ def generate(
     """Write a synthetic problem as CSV."""
     from ppicod._formats.write.clean import problem_text
 
-    options.check_outputs(output, None)
+    outputs.check_outputs(output, None)
     problem = ppicod.generate(
         family, receivers=receivers, messages=messages, known=known or None, density=density, seed=seed, ranks=ranks
     )
@@ -54,7 +54,7 @@ def reproduce(
     """Draw the figures of the paper, each with its CSV."""
     from ppicod._experiments.reproduce import reproduce
 
-    options.check_folder(output)
+    outputs.check_folder(output)
     with terminal.progress("reproducing") as progress:
         figures = reproduce(output, seed, instances, jobs, progress)
     for path in figures:
@@ -73,14 +73,14 @@ def sweep(
     plot: options.Plot = None,
 ) -> None:
     """Run methods over a grid of parameters, into tidy CSV."""
-    options.check_outputs(output, plot, experiment)
+    outputs.check_outputs(output, plot, experiment)
     try:
         with terminal.progress("sweeping") as progress:
             rows = ppicod.sweep(experiment, output, jobs=jobs, scheduler=scheduler, plot=plot, progress=progress)
     except KeyboardInterrupt:
         if output != "-":
             terminal.print_notice(f"Interrupted. The finished tasks are in {output}; run the same command to go on.")
-        raise typer.Exit(130) from None
+        raise typer.Exit(outputs.INTERRUPTED) from None
     if output != "-":
         tasks = format_count(len({row["task"] for row in rows}), "task")
         terminal.print_result(f"{tasks}, {format_count(len(rows), 'row')} in {output}")

@@ -6,7 +6,7 @@ import typer
 
 import ppicod
 from ppicod._checks import check_choice
-from ppicod._cli import options, terminal
+from ppicod._cli import options, outputs, terminal
 from ppicod._errors import CheckError, FalseClaim, InputError
 from ppicod._text import format_count, format_list, format_number
 
@@ -56,7 +56,7 @@ def show(
             raise InputError("--by needs the ranks, which a plan does not hold; add --problem FILE.")
     if receiver and (matrix or form != "text"):
         raise InputError("--receiver picks recipes, which are only text; drop it, or drop --matrix and --format.")
-    options.check_outputs(None, plot, plan, problem, *reading.files)
+    outputs.check_outputs(None, plot, plan, problem, *reading.files)
     front, is_whole = ppicod.read_plan(plan), length is None and size is None and not (receiver or matrix or by)
     point = None if is_whole and len(front) != 1 else pick_point(front, length, size)
     if plot is not None:
@@ -183,7 +183,7 @@ def info(
     from ppicod._cli.reports import print_problem
     from ppicod._formats.write.clean import problem_text
 
-    options.check_outputs(output, plot, path, *reading.files)
+    outputs.check_outputs(output, plot, path, *reading.files)
     problem = reading.load(path, example)
     if output == "-":
         terminal.print_file(problem_text(problem))

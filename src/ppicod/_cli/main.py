@@ -10,11 +10,9 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from ppicod import __version__
-from ppicod._cli import broadcasting, compiling, experimenting, inspecting, refereeing, solving, terminal
+from ppicod._cli import broadcasting, compiling, experimenting, inspecting, outputs, refereeing, solving, terminal
 from ppicod._errors import CheckError, InputError, Unsettled
 from ppicod._machine import hide_blas_from_numba
-
-_INTERRUPTED = 130
 
 
 class _PlainHelp:
@@ -27,7 +25,9 @@ class _PlainHelp:
 
 
 class _Command(_PlainHelp, TyperCommand):
-    pass
+    def invoke(self, context: Any) -> Any:
+        with outputs.naming_the_stale():
+            return super().invoke(context)
 
 
 class _Group(_PlainHelp, TyperGroup):
@@ -87,7 +87,7 @@ def run(arguments: list[str]) -> int:
             raise
         return terminal.abandon_output(error)
     except KeyboardInterrupt:
-        return _INTERRUPTED
+        return outputs.INTERRUPTED
     return 0
 
 
@@ -99,7 +99,7 @@ def main() -> None:
     if "sweep" not in sys.argv and not any(":" in word for word in sys.argv[1:]):  # A user's own method may need it.
         hide_blas_from_numba()
     status = run(sys.argv[1:])
-    if status == _INTERRUPTED and "ppicod._jit.clock" in sys.modules:
+    if status == outputs.INTERRUPTED and "ppicod._jit.clock" in sys.modules:
         from ppicod._jit.clock import compilation
 
         if compilation.is_running:  # Everything is written, and a normal exit would wait for the compiler.

@@ -201,21 +201,3 @@ def _dash_if_standard(path: str | None) -> str | None:
 def output(metavar: str, help: str, **settings: Any) -> Any:
     """The option -o. Its value is "-" for any name of standard output."""
     return typer.Option("--output", "-o", metavar=metavar, help=help, callback=_dash_if_standard, **settings)
-
-
-def check_outputs(output: str | None, plot: str | None, *inputs: str | None) -> None:
-    from ppicod._formats.files import check_writable
-    from ppicod._formats.write.pictures import picture_format
-
-    if plot is not None:
-        picture_format(plot)
-        if output is not None and Path(plot).resolve() == Path(output).resolve():
-            raise InputError(f"-o and --plot are both {plot}; give them different names.")
-    for path in (output, plot):
-        if path not in (None, "-"):
-            check_writable(path, *inputs)
-
-
-def check_folder(output: str) -> None:
-    if output == "-":
-        raise InputError("-o is the folder for the new files; give a name.")

@@ -6,7 +6,7 @@ import typer
 
 import ppicod
 from ppicod._checks import check_choice
-from ppicod._cli import options, terminal
+from ppicod._cli import options, outputs, terminal
 from ppicod._errors import InputError
 
 
@@ -34,7 +34,7 @@ def cnf(
 
     if sizes is not None:
         raise InputError("A formula counts transmissions, not bytes; drop --sizes.")
-    options.check_outputs(output, None, path, *reading.files, weights)
+    outputs.check_outputs(output, None, path, *reading.files, weights)
     problem = reading.load(path, example)
     reading.announce()
     goal = Goal(field, objective, demand, unserved, read_weights(weights, problem.receivers))
@@ -52,7 +52,7 @@ def compare(
     from ppicod._formats.write.export import FORMATS
 
     form = check_choice("--format", form, FORMATS)
-    options.check_outputs(None, plot, *paths)
+    outputs.check_outputs(None, plot, *paths)
     comparison = ppicod.compare(paths)
     terminal.print_file([comparison.format(form)])
     if plot is not None:

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ppicod._cli import options, terminal
+from ppicod._cli import options, outputs, terminal
 from ppicod._errors import CheckError, InputError, Interrupted
 from ppicod._solvers.methods import METHODS
 
@@ -50,16 +50,26 @@ def _no_code(front: Any, cheapest: int) -> CheckError:
     return CheckError(f"{verdict}. The cheapest found takes {format_cost(front, cheapest)}; {remedy}{others}.")
 
 
-def _check_trace(trace: str, outputs: dict[str, str | None], *inputs: str | None) -> None:
-    from ppicod._formats.files import check_writable
+def _has_codes(plan: str) -> bool:
+    """Whether a plan without points would take the place of anything."""
+    from ppicod._formats.files import is_stream
+    from ppicod._formats.read.plans import read_plan
+
+    try:
+        return not is_stream(plan) and os.path.isfile(plan) and os.path.getsize(plan) > 0 and len(read_plan(plan)) > 0
+    except InputError:  # It may be of a later version.
+        return True
+
+
+def _check_trace(trace: str, others: dict[str, str | None], *inputs: str | None) -> None:
     from ppicod._formats.write.pictures import PICTURE_FORMATS
 
     if os.path.splitext(trace)[1].lower()[1:] not in ("csv", *PICTURE_FORMATS):
         raise InputError(f"--trace is {trace}; end the name in .csv for a table, or .png, .svg or .pdf for a figure.")
-    for flag, other in outputs.items():
+    for flag, other in others.items():
         if other is not None and os.path.realpath(other) == os.path.realpath(trace):
             raise InputError(f"{flag} and --trace are both {trace}; give them different names.")
-    check_writable(trace, *inputs)
+    outputs.check_outputs(trace, None, *inputs)
 
 
 def _save_trace(front: Any, trace: str) -> None:
@@ -132,7 +142,7 @@ def solve(
 
     matrices = [file for file in start or () if not is_plan(file)]  # A plan may be continued in place.
     inputs = path, *reading.files, sizes, weights, *(eta or ()), *matrices
-    options.check_outputs(output, plot, *inputs)
+    outputs.check_outputs(output, plot, *inputs)
     if trace is not None:
         _check_trace(trace, {"-o": output, "--plot": plot}, *inputs, *start or ())
     if output and (form := _TABLE_SUFFIXES.get(os.path.splitext(output)[1].lower())):
@@ -163,11 +173,11 @@ def solve(
             "Interrupted; " + ("this is the best front so far." if front.points else "no code was found yet.")
         )
         if not front.points:
-            raise typer.Exit(130) from None
+            raise typer.Exit(outputs.INTERRUPTED) from None
     front = with_reading(front, reading.given())
     try:
-        if output not in (None, "-"):
-            with terminal.progress(f"writing {output}"):
+        if output is not None and output != "-" and (front.points or not _has_codes(output)):
+            with outputs.finishing("the plan"), terminal.progress(f"writing {output}"):
                 front.save(output)
     finally:  # The result is shown even if the disk refuses it.
         prints_plan = as_json or output == "-"
@@ -182,7 +192,7 @@ def solve(
     if trace is not None:
         _save_trace(front, trace)
     if interrupted:
-        raise typer.Exit(130)
+        raise typer.Exit(outputs.INTERRUPTED)
     if not front.points:
         with terminal.progress("looking beyond the limit"):
             raise _no_code(front, _cheapest_cost(solver, method, time_limit))

@@ -155,9 +155,20 @@ def atomic(path: PathLike, overwrite: bool = True) -> Iterator[BinaryIO]:
             temporary.unlink()
 
 
-def write_text(pieces: Iterable[str], path: PathLike) -> None:
+@contextmanager
+def staged_text(pieces: Iterable[str], path: PathLike) -> Iterator[None]:
+    """The text is on the disk before the block, and takes its name after it. So files can be replaced together."""
     with atomic(path) as file:
         file.writelines(piece.encode(errors="backslashreplace") for piece in pieces)
+        file.flush()
+        if not is_stream(path):
+            os.fsync(file.fileno())
+        yield
+
+
+def write_text(pieces: Iterable[str], path: PathLike) -> None:
+    with staged_text(pieces, path):
+        pass
 
 
 def check_writable(path: PathLike, *inputs: PathLike | None) -> None:

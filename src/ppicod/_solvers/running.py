@@ -23,7 +23,8 @@ def run_method(run: Run, method: str, starts: Starts, began: float, progress: Ca
     entry, options = METHODS[method], run.options
 
     def work(run: Run) -> None:
-        starts.offer(run)
+        if not starts.offer(run):
+            return
         run.turn_to(method, "starting")
         entry.load()(run)
         bound_length(run)

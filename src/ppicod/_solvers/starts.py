@@ -71,13 +71,16 @@ class Starts:
             warn("Not in this problem, so left out of the codes of `start`: %s.", format_list(gone))
         return np.array([position.get(name, -1) for name in names])
 
-    def offer(self, run: Run) -> None:
-        """A code that now leaves someone out gets their first choices added."""
+    def offer(self, run: Run) -> bool:
+        """A code that now leaves someone out gets their first choices added.
+
+        A front must never be worse than its start. So they enter together, and if Ctrl-C comes first, this is False.
+        """
 
         def confirm(code: Code) -> Outcome | None:
             return run.confirm(run.cost_function.cheapest(code), flag=run.abort)
 
-        repaired = too_dear = 0
+        outcomes, repaired, too_dear = list[Outcome](), 0, 0
         for code in self._codes:
             run.turn_to("start", "starting codes")
             outcome = confirm(code)
@@ -86,14 +89,17 @@ class Starts:
                 added = plain_code(wanted, run.message_count, code.field)
                 outcome, repaired = confirm(code := stacked([code, added], run.message_count, code.field)), repaired + 1
             if run.abort[0]:
-                return
-            run.archive.add(outcome)
-            self.costs |= {outcome.cost} if outcome else set()
+                return False
+            outcomes += [outcome] if outcome else []
             too_dear += outcome is None and run.cost_function.of(code) > run.cost_function.limit
+        for outcome in outcomes:
+            run.archive.add(outcome)
+            self.costs.add(outcome.cost)
         if repaired:
             warn("%s of `start` left a receiver out, so plain messages were added.", format_count(repaired, "code"))
         if too_dear and too_dear == len(self._codes):
             warn("No code of `start` is within `%s`.", run.cost_function.limit_option)
+        return True
 
     def offer_witnesses(self, run: Run) -> None:
         """Each bounds the length by what it shows for this problem."""
