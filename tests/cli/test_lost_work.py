@@ -87,3 +87,54 @@ def test_advance_writes_both_files_or_neither(fault, cli, file, ctrl_c, monkeypa
     result = cli("advance", FILMS, "plan.json", "--length", 2, "-o", outputs[0], "--next-weights", outputs[1])
     is_kept = [path.read_text() == "old" for path in outputs]
     assert (result.status, is_kept) == ((130, [False, False]) if fault == "ctrl-c" else (2, [True, True]))
+
+
+@pytest.mark.parametrize("content", ["notes", "def rows(problem): ...", '{"format": "other"}', "\0"])
+def test_a_plan_replaces_no_other_kind_of_file(content, cli, file):
+    path = file(content, "plan.json")
+    result = cli(*SOLVE)
+    assert (result.status, "is not a plan" in result.err, path.read_text()) == (2, True, content)
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["", '{"format": "ppicod-plan", "vers', '{\n  "a": "' + "x" * 9999 + '",\n  "format":"ppicod-plan"}'],
+    ids=len,
+)
+def test_a_plan_replaces_a_plan_or_an_empty_file(content, cli, file):
+    path = file(content, "plan.json")
+    assert (cli(*SOLVE).status, len(ppicod.read_plan(path))) == (0, 3)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "solve problem.csv --sizes films -o films/a.json",
+        "solve problem.csv --sizes films --plot films/b.png",
+        "solve problem.csv --sizes films --trace films/c.csv",
+        "advance problem.csv plan.json --fit 1MB --messages films -o films/c.csv",
+        "advance problem.csv plan.json --fit 1MB --messages films --map map.csv -o map.csv",
+        "advance problem.csv plan.json --fit 1MB --messages films -o next.csv --next-weights films/c.csv",
+        "encode plan.json --messages films --force -o films/c.csv",
+        "info - -o problem.csv",
+    ],
+)
+def test_no_command_replaces_a_file_that_it_read(command, cli, file, monkeypatch):
+    problem = file("receiver,a,b,c\nAnn,1,no,no\nBob,no,1,no\nCy,no,no,1\n")
+    file("", "films/a.json"), file("B", "films/b.png"), file("C", "films/c.csv"), file("a,a.json", "map.csv")
+    ppicod.solve(ppicod.read(problem), weights=[1, 2, 3]).save("plan.json")
+    before = {path: path.read_bytes() for path in Path().rglob("*.*")}
+    with open(problem) as stdin:
+        monkeypatch.setattr("sys.stdin", stdin)
+        result = cli(*command.split())
+    assert (result.status, "is also an input" in result.err) == (2, True)
+    assert {path: path.read_bytes() for path in Path().rglob("*.*")} == before
+
+
+@pytest.mark.parametrize("name", ["cast", "mine"])
+def test_decode_replaces_neither_the_broadcast_nor_a_file_that_it_used(name, cli, file):
+    point = ppicod.solve(ppicod.Problem([[1, "has"], ["has", 1]], messages=[name, "b"]))[0]
+    file(ppicod.encode_bytes(point, {name: b"one", "b": b"two"}), "cast"), file("two", "mine")
+    before = Path(name).read_bytes()
+    result = cli("decode", "cast", "--have", ".", "-o", ".", "--force")
+    assert (result.status, "or an input" in result.err, Path(name).read_bytes()) == (1, True, before)

@@ -62,8 +62,8 @@ def _receive(
     wanted: set[int],
     store: Store,
     work_limit: bool,
-) -> tuple[list[int], list[str]]:
-    """Fill the store. Returns the messages that passed their hash, and why others are missing."""
+) -> tuple[list[int], list[str], list[Blob]]:
+    """Fill the store. Returns the messages that passed their hash, why others are missing, and the files used."""
     notes, patience = list[str](), Patience(_report, work_limit)
     with ThreadPoolExecutor(usable_cores()) as pool:
         held = _holdings(header, files, pool, notes)
@@ -107,7 +107,7 @@ def _receive(
         )
     for note in () if faults else notes:
         warn("%s", note)
-    return sorted(good), faults + notes if faults else []
+    return sorted(good), faults + notes if faults else [], list(content.values())
 
 
 def _conclude(recovered: dict[str, T], faults: list[str]) -> dict[str, T]:
@@ -171,13 +171,21 @@ def decode(
             )
         except OSError as error:
             raise file_error("read", path or "the broadcast", error) from None
-        good, faults = _receive(header, body, start, files, wanted, store, work_limit)
+        good, faults, used = _receive(header, body, start, files, wanted, store, work_limit)
         names = {j: local_file_name(header.messages[j].file, j) for j in good}
-        paths = {j: store.publish(j, name, force) for j, name in names.items()}
+        inputs = {os.path.realpath(blob.source) for blob in (body, *used) if force and isinstance(blob.source, Path)}
+        paths = {
+            j: store.publish(j, name, force and os.path.join(os.path.realpath(output), name) not in inputs)
+            for j, name in names.items()
+        }
     if blocked := [names[j] for j, path in paths.items() if path is None]:
         faults.append(
             f"Not written, because another file exists under that name in {output}: {format_list(blocked)}; "
-            + ("it is read-only or a folder, so move it away." if force else "give `force=True` to replace it.")
+            + (
+                "it is read-only, a folder or an input, so move it away."
+                if force
+                else "give `force=True` to replace it."
+            )
         )
     return _conclude({header.messages[j].name: path for j, path in paths.items() if path}, faults)
 
@@ -209,5 +217,5 @@ def decode_bytes(
     if not all(isinstance(content, bytes | bytearray | memoryview) for _, content in named):
         raise InputError("`have` must hold the bytes of each message; pass a list or a dict of them.")
     files = [(name, Blob(bytes(content), name)) for name, content in named]
-    good, faults = _receive(header, Blob(data), stream.tell(), files, _wanted(header, want), store, work_limit)
+    good, faults, _ = _receive(header, Blob(data), stream.tell(), files, _wanted(header, want), store, work_limit)
     return _conclude({header.messages[j].name: store.content(j) for j in good}, faults)

@@ -55,6 +55,7 @@ def encode(
     outputs.check_outputs(output, None, plan, table)
     with terminal.progress("encoding"):
         point, paths = _point_and_files(ppicod.read_plan(plan), length, size, fit, messages, table)
+        outputs.check_outputs(output, None, *paths.values())
         target = sys.stdout.buffer if output == "-" else output
         sent = ppicod.encode(point, paths, target, force=force, fit=fit, bytes=size)
     report = terminal.print_notice if output == "-" else terminal.print_result
@@ -135,22 +136,21 @@ def advance(
     from ppicod._model.evaluation.verification import check_names, check_point
     from ppicod._model.problems.problem import rank_matrix
 
-    outputs.check_outputs(output, None, path, plan, *reading.files)
-    if next_weights is not None:
-        outputs.check_outputs(next_weights, None, path, plan, *reading.files)
-        if next_weights == "-" or os.path.realpath(next_weights) == os.path.realpath(output):
-            raise InputError("--next-weights needs a file of its own; give it another name than -o.")
+    if next_weights == "-" or (next_weights and os.path.realpath(next_weights) == os.path.realpath(output)):
+        raise InputError("--next-weights needs a file of its own; give it another name than -o.")
     if fit is None and (messages or table):
         raise InputError("--messages and --map only tell --fit which point was sent; add --fit, or drop them.")
     front = ppicod.read_plan(plan)
     weights = front.weights
     if next_weights is not None and weights is None:
         raise InputError("The plan was solved without --weights, so there are none to save; drop --next-weights.")
-    point = (
-        pick_point(front, length, size)
+    point, files = (
+        (pick_point(front, length, size), {})
         if fit is None
-        else _point_and_files(front, length, size, fit, messages, table)[0]
+        else _point_and_files(front, length, size, fit, messages, table)
     )
+    for written in (output, next_weights):
+        outputs.check_outputs(written, None, path, plan, table, *reading.files, *files.values())
     with reading.as_for(front):
         check_names(problem := reading.load(path), front)
         if flags := reading.missing_from(front):  # That is right only for a file that has been cleaned since.

@@ -57,6 +57,7 @@ Map = Annotated[str | None, typer.Option("--map", metavar="FILE", help="Lines of
 Force = Annotated[bool, switch("--force", help="Replace existing files.")]
 
 
+EXAMPLE = Path(__file__).with_name("example.csv")
 _FILE_FLAGS = ("known", "exclude_from")
 _PLAIN = {
     "encoding utf-8",
@@ -122,7 +123,8 @@ class Reading:
 
     @property
     def files(self) -> list[str | None]:
-        return [vars(self)[name] for name in _FILE_FLAGS]
+        """Those that it may read, besides the one that is named as the problem."""
+        return [str(EXAMPLE), *(vars(self)[name] for name in _FILE_FLAGS)]
 
     def announce(self) -> None:
         """Say how the problem was read, unless it was plain CSV."""
@@ -168,7 +170,7 @@ class Reading:
             raise InputError("Give a PROBLEM file or --example, but not both.")
         settings: dict[str, Any] = vars(self) | {"columns": self.columns.split(",") if self.columns else None}
         known = settings.pop("known")
-        source = Path(__file__).with_name("example.csv") if example else path
+        source = EXAMPLE if example else path
         with terminal.progress("reading") if path != "-" else nullcontext() as progress:
             return read_with(source, Hints(**settings, progress=progress), known)
 

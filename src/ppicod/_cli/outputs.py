@@ -38,6 +38,14 @@ def check_outputs(output: str | None, plot: str | None, *inputs: str | Path | No
                 _earlier.setdefault(path, _stamp(path))
 
 
+def check_plan_output(output: str | None) -> None:
+    """A plan replaces nothing but a plan or an empty file, since a slip in its name could hit anything."""
+    from ppicod._formats.read.plans import names_its_format
+
+    if output is not None and output in _earlier and os.path.getsize(output) and not names_its_format(output):
+        raise InputError(f"{output} exists and is not a plan, so it would be lost; give -o another name, or delete it.")
+
+
 def check_folder(output: str) -> None:
     if output == "-":
         raise InputError("-o is the folder for the new files; give a name.")

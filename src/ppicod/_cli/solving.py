@@ -137,12 +137,15 @@ def solve(
     from ppicod._api.own_functions import describe
     from ppicod._cli.reports import describe_expiry, print_front
     from ppicod._formats.read.side_files.codes_and_etas import is_plan
+    from ppicod._formats.read.side_files.sizes import message_files
     from ppicod._formats.write.plan import plan_text
     from ppicod._model.results.front import with_reading
 
     matrices = [file for file in start or () if not is_plan(file)]  # A plan may be continued in place.
     inputs = path, *reading.files, sizes, weights, *(eta or ()), *matrices
     outputs.check_outputs(output, plot, *inputs)
+    outputs.check_outputs(None, plot, *start or ())
+    outputs.check_plan_output(output)
     if trace is not None:
         _check_trace(trace, {"-o": output, "--plot": plot}, *inputs, *start or ())
     if output and (form := _TABLE_SUFFIXES.get(os.path.splitext(output)[1].lower())):
@@ -152,6 +155,10 @@ def solve(
         )
     problem, interrupted = reading.load(path, example), False
     reading.announce()
+    if sizes is not None and os.path.isdir(sizes):
+        files = message_files(sizes, problem.messages)
+        for written in (output, plot, trace):
+            outputs.check_outputs(written, None, *files)
     etas = [_eta(text, problem) for text in eta] if eta else None
     solver = partial(
         ppicod.solve, problem, method=method, field=field, objective=objective, demand=demand, max_length=max_length,

@@ -48,7 +48,7 @@ def sweep(
     workers, plan = usable_cores(jobs), load_experiment(experiment)
     if plot is not None:
         picture_format(os.fspath(plot))
-        check_writable(plot, output)
+        check_writable(plot, output, None if isinstance(experiment, Mapping) else experiment)
     if jobs is None and any(function.given for function in plan.functions):
         workers = 1  # Another process may not be able to import a function that came as itself.
     saved = ResultsFile(output, plan)

@@ -171,6 +171,15 @@ def write_text(pieces: Iterable[str], path: PathLike) -> None:
         pass
 
 
+def is_one_of(path: PathLike, inputs: Iterable[PathLike | None]) -> bool:
+    """Under any name. Standard input may be a file too."""
+    for source in filter(None, inputs) if os.path.exists(path) else ():
+        with suppress(OSError, ValueError):
+            if os.path.samestat(os.stat(sys.stdin.fileno() if source == "-" else source), os.stat(path)):
+                return True
+    return False
+
+
 def check_writable(path: PathLike, *inputs: PathLike | None) -> None:
     """Refuse an output path that cannot work, or is one of the inputs, before any time is spent."""
     if is_stream(path):
@@ -184,9 +193,8 @@ def check_writable(path: PathLike, *inputs: PathLike | None) -> None:
         raise InputError(f"Cannot write {path}: the folder {folder} is read-only; write elsewhere.")
     if is_read_only(path):
         raise InputError(f"Cannot write {path}: it is read-only; make it writable, or give another name.")
-    for source in inputs:
-        if source and os.path.exists(source) and os.path.exists(path) and os.path.samefile(source, path):
-            raise InputError(f"{path} is also an input, which would be lost; give the output another name.")
+    if is_one_of(path, inputs):
+        raise InputError(f"{path} is also an input, which would be lost; give the output another name.")
 
 
 def make_folder(path: PathLike) -> Path:

@@ -1,6 +1,7 @@
 """Loading a plan. docs/plan-format.md specifies the format."""
 
 import json
+import re
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -29,6 +30,8 @@ _KINDS = {
     list: "a list",
     dict: "an object",
 }
+_START_BYTES = 1 << 10
+_OBJECT, _FORMAT_KEY = re.compile(rb'\W*?\{\s*"'), re.compile(rb'"format"\s*:\s*"%s"' % FORMAT.encode())
 # The version from which a key means anything, and the keys that a version cannot do without.
 _SINCE = {"sizes": 2, "unserved": 3, "receiver_count": 3, "weights": 4, "problem_digest": 5}
 _NEEDED = {1: ("receivers",), 3: ("unserved",), 4: ("weights",)}
@@ -50,6 +53,14 @@ def read_plan(path: PathLike) -> Front:
         data = file.read()
     with blamed_on(path):
         return _front(_document(data))
+
+
+def names_its_format(path: PathLike) -> bool:
+    """Whether a file calls itself a plan, even if it is damaged or of a later version."""
+    with opened(path) as file:
+        start = file.read(_START_BYTES)
+        # Another program may have moved the key.
+        return bool(_OBJECT.match(start) and (_FORMAT_KEY.search(start) or _FORMAT_KEY.search(start + file.read())))
 
 
 def _broken(cause: str) -> InputError:

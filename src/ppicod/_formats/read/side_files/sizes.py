@@ -2,6 +2,7 @@
 
 import os
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,8 +18,12 @@ from ppicod._text import format_count, format_list
 from ppicod._types import Array, PathLike
 
 
+def message_files(folder: PathLike, messages: tuple[str, ...]) -> list[Path]:
+    return find_files(messages, folder, {}, messages, "or list message,size pairs in a file for `sizes`")
+
+
 def _of_folder(folder: PathLike, messages: tuple[str, ...], excluded: tuple[str, ...]) -> list[int]:
-    paths = find_files(messages, folder, {}, messages, "or list message,size pairs in a file for `sizes`")
+    paths = message_files(folder, messages)
     try:
         sizes, files = [path.stat().st_size for path in paths], [e.name for e in os.scandir(folder) if e.is_file()]
     except OSError as error:
