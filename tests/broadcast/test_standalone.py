@@ -142,6 +142,11 @@ def test_held_files_are_found_through_links(either):
     assert (either("--have", "home", "-o", "new"), os.listdir("new")) == ((0, ""), ["X1"])
 
 
+def test_two_folders_of_held_files_are_refused(either):
+    status, error = either("--have", "one", "--have", "other", "-o", "new")
+    assert (status, "--have is given more than once" in error) == (2, True)
+
+
 def test_the_message_that_an_outdated_file_costs_is_named(either):
     point = ppicod.evaluate(ppicod.Problem([[1, 1, 1]], messages="abc"), [[1, 1, 0], [0, 0, 1]])
     Path("cast").write_bytes(ppicod.encode_bytes(point, {"a": b"one", "b": b"two", "c": b"six"}))

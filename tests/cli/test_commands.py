@@ -215,3 +215,21 @@ def test_a_run_that_ends_by_itself_does_not_blame_the_clock(cli, file):
     assert "time limit" not in out
     assert "Coding gains nothing over plain messages here." in out
     assert "time limit" not in cli("solve", INSTANCES / "random-100x30.csv", "--iterations", 1, "--time-limit", 600).out
+
+
+@pytest.mark.parametrize(
+    ("flags", "both"),
+    [
+        ("solve --example --demand 1 --demand 3", "--demand is given more than once, as 1 and 3"),
+        ("solve --example -o a.json --output=b.json", "a.json and b.json"),
+        ("info --example --header --no-header", "--header and --no-header"),
+        ("generate random --seed 1 --seed 2", "--seed"),
+    ],
+)
+def test_an_option_of_one_value_is_not_given_two(flags, both, cli):
+    result = cli(*flags.split())
+    assert (result.status, result.out, both in result.err) == (2, "", True)
+
+
+def test_the_same_value_may_be_repeated(cli):
+    assert cli("solve", "--example", "--demand", 2, "--demand", 2, "--compact", "--compact").status == 0

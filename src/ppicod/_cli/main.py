@@ -4,6 +4,7 @@ import gc
 import os
 import signal
 import sys
+from copy import copy
 from typing import Annotated, Any, cast
 
 import typer
@@ -25,6 +26,20 @@ class _PlainHelp:
 
 
 class _Command(_PlainHelp, TyperCommand):
+    def parse_args(self, context: Any, args: list[str]) -> list[str]:
+        """The parser would keep only the last value of an option that takes one."""
+        parser = self.make_parser(context)
+        singles = [copy(p) for p in self.params if p.param_type_name == "option" and not p.multiple]
+        for option in singles:
+            option.multiple = True
+            option.add_to_parser(parser, context)
+        given = parser.parse_args(list(args))[0]
+        for option in singles:
+            if len(values := list(dict.fromkeys(given.get(option.name or "", ())))) > 1:
+                both = " and ".join(option.opts[:1] + option.secondary_opts if option.secondary_opts else values)
+                raise InputError(f"{option.opts[0]} is given more than once, as {both}; keep one.")
+        return super().parse_args(context, args)
+
     def invoke(self, context: Any) -> Any:
         with outputs.naming_the_stale():
             return super().invoke(context)

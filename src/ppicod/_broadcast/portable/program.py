@@ -11,7 +11,7 @@ import sys
 import tempfile
 from contextlib import ExitStack
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from ppicod._broadcast.portable.elimination import Elimination, Step, products
 from ppicod._broadcast.portable.header import Header, local_file_name, read_header
@@ -161,13 +161,24 @@ def _decode(arguments: argparse.Namespace) -> list[str]:
         return _recover(header, broadcast, arguments, scratch)
 
 
+class _Once(argparse.Action):
+    """The parser would keep only the last value."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: str | None = None) -> None:
+        if getattr(namespace, self.dest) not in (None, values):
+            parser.error(f"{option_string} is given more than once; keep one.")
+        setattr(namespace, self.dest, values)
+
+
 def main() -> int:
     """The exit status is 1 if a message could not be decoded, and 2 for bad input."""
     parser = argparse.ArgumentParser(description="Recover messages from a ppicod broadcast and this receiver's files.")
     parser.add_argument("broadcast", metavar="BROADCAST", help="from ppicod encode; - for standard input")
-    parser.add_argument("--have", metavar="DIR", help="this receiver's files, under any names")
+    parser.add_argument("--have", metavar="DIR", action=_Once, help="this receiver's files, under any names")
     parser.add_argument("--want", metavar="NAME", action="append", default=[], help="only this message; repeatable")
-    parser.add_argument("-o", "--output", metavar="DIR", required=True, help="the folder for the new files")
+    parser.add_argument(
+        "-o", "--output", metavar="DIR", action=_Once, required=True, help="the folder for the new files"
+    )
     parser.add_argument("--no-work-limit", action="store_true", help="solve entangled rows however long that takes")
     arguments = parser.parse_args()
     try:
