@@ -16,7 +16,7 @@ _MOST_SPANS, _MOST_DEMANDS = 10**7, 200  # Enumeration is still sure to end, whe
 
 
 def minrank(problem: Problem, choice: Sequence[str | int] | None = None, *, field: int = 2) -> int:
-    """The length of the shortest linear code that gives each receiver a chosen message.
+    """The length of the shortest scalar linear code that gives each receiver a chosen message.
 
     Raises InputError, with the range that is left, if ten seconds do not settle it.
 

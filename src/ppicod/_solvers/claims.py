@@ -25,7 +25,7 @@ _SHOWN_CLAIMS, _SHOWN_ROWS = 40, 12
 
 @dataclass(frozen=True)
 class Claim:
-    """No linear code within this cost has a satisfaction below the value. With inf, there is no code at all."""
+    """No scalar linear code within this cost has a satisfaction below the value. With inf, there is no code at all."""
 
     key: str  # Of the plan.
     cost: int

@@ -13,7 +13,7 @@ from ppicod._formats.write.gains import describe_coding_gain, describe_proved_ga
 def test_with_sizes_the_line_is_about_the_cheapest_code(cli, file):
     problem, sizes = file("r,big,b,c\nAnn,1,1,no\nBob,1,no,1\n"), file("big,100\nb,1\nc,1\n", "sizes.csv")
     printed = cli("solve", problem, "--sizes", sizes).out
-    assert "The cheapest code: found 2 bytes, at least 2 (for linear codes over GF(2))." in printed
+    assert "The cheapest code: found 2 bytes, at least 2 (for scalar linear codes over GF(2))." in printed
     assert "shortest" not in printed
     printed = cli("solve", problem, "--sizes", sizes, "--method", "grcov").out
     assert "The cheapest code: found 100 bytes, at least 1 (for any code)." in printed
@@ -67,3 +67,8 @@ def test_the_rows_that_need_no_decoder_are_named(cli, file):
     printed = cli("solve", file("r,a,b,c\nAnn,1,has,2\nBob,has,1,2\nCy,no,no,1\n")).out
     assert "Plain messages are as good as any code found at length 1, and need no decoder." in printed
     assert "decoder" not in cli("solve", FIXTURES / "films.csv").out
+
+
+def test_the_pentagon_is_bounded_for_scalar_codes_only(cli, file):
+    printed = cli("solve", file("a,b\nb,c\nc,d\nd,e\ne,a\n"), "--layout", "edges").out
+    assert "found 3, at least 3 (for scalar linear codes over GF(2))." in printed

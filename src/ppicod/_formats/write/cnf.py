@@ -220,7 +220,8 @@ def cnf_text(problem: Problem, goal: Goal, length: int, satisfaction: float) -> 
     first_choices(problem, goal.demand)  # Refuses a demand that someone's wishes cannot meet.
     _require_decoding(formula, _Code(formula, length, width), problem.ranks, goal, satisfaction)
     comments = [
-        f"Satisfiable exactly when a linear code over GF(2) of at most {length} rows has a satisfaction of at most "
+        f"Satisfiable exactly when a scalar linear code over GF(2) of at most {length} rows has a satisfaction "
+        "of at most "
         f"{format_number(satisfaction)}.",
         f"Receivers: {len(problem.receivers)}; objective: {goal.objective}; demand: {goal.demand}.",
         *([] if goal.weights is None else [f"Weights: {' '.join(map(format_number, goal.weights.tolist()))}."]),

@@ -63,7 +63,7 @@ def describe_cheapest(front: Front) -> str | None:
     is_general = bool(witness_of(front)) or rows <= front.demand
     if front.complete and found is not None and found > least:
         least, is_general = found, False
-    scope = "any code" if is_general else f"linear codes over GF({front.field})"
+    scope = "any code" if is_general else f"scalar linear codes over GF({front.field})"
     if front.sizes is None:
         return f"The shortest length: found {found or 'none'}, at least {least} (for {scope})."
     cheapest = "none" if found is None else format_cost(front, found)

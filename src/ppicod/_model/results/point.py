@@ -50,7 +50,7 @@ class Point:
         code: The `Code`.
         length: Its transmissions.
         satisfaction: The sum of the ranks decoded, or the worst of them. Lower is better.
-        lower_bound: No linear code over the same field that costs as little does better.
+        lower_bound: No scalar linear code over the same field that costs as little does better.
         optimal: Whether the code meets that bound, so that its ranks are the best at its cost. A cheaper code may still
             be as good. Unless that is ruled out too, the table and the `repr` say "ranks only".
         bytes: Of its transmissions, if it was solved with sizes.
