@@ -138,3 +138,12 @@ def test_sweeps_take_it(tmp_path):
     experiment = {"family": "random", "methods": ["exact"], "grid": {"unserved": [3, 9]}}
     rows = ppicod.sweep(experiment, tmp_path / "results.csv", jobs=1)
     assert len({row["satisfaction"] for row in rows if row["length"] == 1}) == 2
+
+
+def test_a_method_that_falls_short_is_blamed(cli, file):
+    problem, sizes = file("receiver,large,small\nAnn,-9,-1\nBob,-8,-2\n"), file("large,5000\nsmall,70", "sizes.csv")
+    flags = "--ranks", "--unserved", 0, "--demand", 2, "--sizes", sizes, "--method", "rowbyrow", "--max-bytes"
+    result = cli("solve", problem, *flags, 100)
+    assert (result.status, "The method rowbyrow fell short" in result.err) == (1, True)
+    assert "one that serves anyone with 70 bytes; use --method auto." in result.err
+    assert "serves anyone (proved). The cheapest found takes 70 bytes" in cli("solve", problem, *flags, 69).err

@@ -27,25 +27,34 @@ def _eta(text: str, problem: Any) -> Any:
     return read_eta(text, problem)
 
 
-def _cheapest_cost(solver: Callable[..., Any], method: str, time_limit: float | None) -> int:
-    """Of a short run without the limit. `auto` stands in for the methods that might refuse the whole front."""
+def _cheapest_cost(solver: Callable[..., Any], time_limit: float | None) -> int:
+    """Of a short run of the default method, without the limit."""
     from ppicod._model.results.point import cost_of
 
-    method = "auto" if method in ("exact", "codes", "decodings") else method
     limit = _SECOND_LOOK if time_limit is None else min(time_limit, _SECOND_LOOK)
-    return cost_of(solver(method=method, max_length=None, max_bytes=None, time_limit=limit)[0])
+    return cost_of(solver(time_limit=limit)[0])
 
 
 def _no_code(front: Any, cheapest: int) -> CheckError:
+    """Only a proof lets it blame the problem."""
     from ppicod._formats.write.tables import format_cost
 
     flag, limit = ("--max-length", front.max_length) if front.sizes is None else ("--max-bytes", front.max_bytes)
     code = f"code within {format_cost(front, limit)} over GF({front.field})"
     aim = "serves every receiver" if front.unserved is None else "serves anyone"
-    verdict = f"No linear {code} {aim} (proved)" if front.complete else f"No {code} that {aim} was found"
-    if not front.complete and front.sizes is None:
+    is_other = front.method not in ("auto", "search", "exact", "codes", "decodings")
+    if cheapest <= limit:
+        remedy = "use --method auto" if is_other else f"give it more time, or solve without {flag}"
+        return CheckError(
+            f"The method {front.method} fell short: it found no {code}, but there is one that {aim} with "
+            f"{format_cost(front, cheapest)}; {remedy}."
+        )
+    verdict = f"The method {front.method} found no {code} that {aim}"
+    if front.complete:
+        verdict = f"No scalar linear {code} {aim} (proved)"
+    elif front.sizes is None:
         verdict += f", though none is ruled out from length {front.length_lower_bound}"
-    remedy = f"raise {flag} to {cheapest}" if cheapest > limit else f"solve without {flag} to get it"
+    remedy = f"raise {flag} to {cheapest}" + " with --method auto" * is_other
     others = ", or let some receivers go without, with --unserved RANK" * (front.unserved is None)
     return CheckError(f"{verdict}. The cheapest found takes {format_cost(front, cheapest)}; {remedy}{others}.")
 
@@ -161,14 +170,15 @@ def solve(
             outputs.check_outputs(written, None, *files)
     etas = [_eta(text, problem) for text in eta] if eta else None
     solver = partial(
-        ppicod.solve, problem, method=method, field=field, objective=objective, demand=demand, max_length=max_length,
-        time_limit=time_limit, iterations=iterations, seed=seed, jobs=jobs, alpha=alpha or None, eta=etas,
-        polish=not no_polish, compact=compact, sizes=sizes, max_bytes=max_bytes, start=start or None, unserved=unserved,
-        weights=weights,
+        ppicod.solve, problem, field=field, objective=objective, demand=demand, seed=seed, jobs=jobs, compact=compact,
+        sizes=sizes, start=start or None, unserved=unserved, weights=weights,
     )  # fmt: skip
     try:
         with terminal.progress("solving") as progress:
-            front = solver(progress=progress)
+            front = solver(
+                method=method, max_length=max_length, max_bytes=max_bytes, time_limit=time_limit, iterations=iterations,
+                alpha=alpha or None, eta=etas, polish=not no_polish, progress=progress,
+            )  # fmt: skip
     except Exception as error:
         if ":" not in method or isinstance(error, InputError | CheckError):
             raise
@@ -202,4 +212,4 @@ def solve(
         raise typer.Exit(outputs.INTERRUPTED)
     if not front.points:
         with terminal.progress("looking beyond the limit"):
-            raise _no_code(front, _cheapest_cost(solver, method, time_limit))
+            raise _no_code(front, _cheapest_cost(solver, time_limit))

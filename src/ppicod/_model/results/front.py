@@ -36,7 +36,7 @@ class Front:
         complete: Whether these are proved to be the whole Pareto front, within the limit on the cost.
         method, seed, field, objective, demand, max_length, sizes, max_bytes, unserved: As given to `solve`.
         weights: Of each receiver in order, or None if it was solved without.
-        length_lower_bound: No linear code over this field with fewer rows serves everyone.
+        length_lower_bound: No scalar linear code over this field with fewer rows serves everyone.
         receivers, messages: The names.
         uncoded: The front of the best plain messages found, as pairs of a cost and a satisfaction.
         uncoded_messages: For each of those pairs, the names of its messages. None if a plan does not list them.
@@ -61,7 +61,7 @@ class Front:
     max_length: int | None
     _roster: Roster = dataclasses.field(repr=False)
     _uncoded: Curve = dataclasses.field(default=(), repr=False)  # The best found with plain messages.
-    length_lower_bound: int = 1  # No linear code over this field with fewer rows serves everyone.
+    length_lower_bound: int = 1
     sizes: tuple[int, ...] | None = dataclasses.field(default=None, repr=False)
     max_bytes: int | None = None
     unserved: float | None = None
@@ -129,7 +129,8 @@ class Front:
             900
         """
         if not self.points:
-            raise InputError("The plan has no points; solve again with a larger `max_length` or `max_bytes`.")
+            other = "" if self.complete else f", or with more time or another method than {self.method}"
+            raise InputError(f"The plan has no points; solve again with a larger `max_length` or `max_bytes`{other}.")
         if bytes is not None and length is not None:
             raise InputError("Give `length` or `bytes`, but not both.")
         if bytes is not None:
