@@ -68,6 +68,7 @@ def _with_plain_messages(front: Front, run: Run, precision: Precision) -> Front:
         front,
         _uncoded=tuple((outcome.cost, integer_if_whole(outcome.satisfaction)) for outcome in plain),
         uncoded_messages=tuple(tuple(names[code_entries(outcome.code)[1]].tolist()) for outcome in plain),
+        _uncoded_searched=run.uncoded_searched or run.uncoded.complete,
         uncoded_bounds=tuple(_plain_bound(run, precision, cost) for cost in costs),
     )
 

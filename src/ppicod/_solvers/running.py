@@ -25,6 +25,8 @@ def run_method(run: Run, method: str, starts: Starts, began: float, progress: Ca
     def work(run: Run) -> None:
         if not starts.offer(run):
             return
+        if entry.solves_plain:
+            starts.offer_plain(run)
         run.turn_to(method, "starting")
         entry.load()(run)
         bound_length(run)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,10 @@ from ppicod._algebra.field import subfields
 from ppicod._errors import CheckError, InputError, warn
 from ppicod._model.codes.code import Code, code_entries, code_from_entries, plain_code, stacked
 from ppicod._model.evaluation.outcome import Outcome, fitting_code
-from ppicod._model.evaluation.witness import Witness, witnessed_length
+from ppicod._model.evaluation.verification import plain_code_of
+from ppicod._model.evaluation.witness import witnessed_length
 from ppicod._model.problems.problem import Problem, first_choices
-from ppicod._model.results.front import Front, roster_of, witness_of
+from ppicod._model.results.front import Front, goal_of, is_uncoded_searched, roster_of, witness_of
 from ppicod._model.results.point import Point
 from ppicod._solvers.engine.run import Run
 from ppicod._text import format_count, format_list
@@ -39,11 +41,25 @@ def _over(code: Code, field: int, places: Array, message_count: int) -> Code:
     return code_from_entries(rows[kept], places[columns[kept]], values[kept], (code.length, message_count), field)
 
 
+def _has_searched_the_same(front: Front, run: Run) -> bool:
+    """Whether its plain messages were searched for the problem, the goal and all the costs of this run."""
+    roster, limit = roster_of(front), front.max_length if front.sizes is None else front.max_bytes
+    return (
+        bool(front.uncoded_messages and is_uncoded_searched(front))
+        and (limit is None or limit >= run.uncoded.useful_cost)
+        and replace(goal_of(front), field=run.goal.field) == run.goal
+        and np.array_equal(np.array(roster.weights), np.array(run.goal.weights))
+        and np.array_equal(np.array(roster.sizes), np.array(run.options.sizes))
+        and roster.digest == roster_of(run.problem).digest
+    )
+
+
 class Starts:
     def __init__(self, starts: Iterable[Any], problem: Problem, field: int) -> None:
         """Each is a `Front`, a `Point`, a `Code` or a matrix."""
         self._codes: list[Code] = []
-        self._witnesses: list[Witness] = []
+        self._plain_codes: list[Code] = []  # The plain messages that the fronts were compared with.
+        self._fronts: list[Front] = []
         self.costs: set[int] = set()  # Of those that were offered.
         count = len(problem.messages)
         for given in starts:
@@ -51,7 +67,10 @@ class Starts:
                 places = self._places(roster_of(given).messages, problem)
                 points = given.points if isinstance(given, Front) else [given]
                 self._codes += [_over(point.code, field, places, count) for point in points]
-                self._witnesses += filter(None, [witness_of(given) if isinstance(given, Front) else None])
+                if isinstance(given, Front):
+                    self._fronts.append(given)
+                    plain = (plain_code_of(given, some) for some in given.uncoded_messages or ())
+                    self._plain_codes += [_over(code, field, places, count) for code in plain]
             else:
                 if hasattr(given, "columns") and set(names := list(map(str, given.columns))) <= set(problem.messages):
                     places, code = self._places(tuple(names), problem), Code(given, field)
@@ -101,9 +120,15 @@ class Starts:
             warn("No code of `start` is within `%s`.", run.cost_function.limit_option)
         return True
 
+    def offer_plain(self, run: Run) -> None:
+        """So that no gain is stated against worse plain messages than a start has."""
+        for code in self._plain_codes:
+            run.offer_plain(run.confirm(run.cost_function.cheapest(code), flag=run.abort))
+        run.uncoded_searched |= any(_has_searched_the_same(front, run) for front in self._fronts)
+
     def offer_witnesses(self, run: Run) -> None:
         """Each bounds the length by what it shows for this problem."""
-        for witness in self._witnesses:
+        for witness in filter(None, map(witness_of, self._fronts)):
             run.turn_to("start")
             with suppress(CheckError, InputError):
                 run.bound_length(witnessed_length(witness, run.ranks, roster_of(run.problem), run.goal.demand), witness)

@@ -50,7 +50,7 @@ def test_only_proved_plain_messages_are_marked_and_only_the_proved_gain_is_calle
     assert re.findall(r"yes +(\S+)", printed) == ["15*", "11", "10"]
     assert "Coding gains up to 20.0% of the uncoded satisfaction (at length 4)." in printed
     assert "Proved against any plain messages: it gains up to 13.3% of theirs (at length 2)." in printed
-    assert "Elsewhere they can beat uncoded by at most 20.0%." in printed
+    assert "could lower the other values of uncoded by at most 20.0%." in printed
     assert "*" not in cli("show", "plan.json", "--format", "markdown").out + front.format()
     assert "is not proved" in describe_proved_gain(replace(front, uncoded_bounds=(13, 9, 8)))
     assert describe_proved_gain(old := replace(front, uncoded_bounds=None)) is describe_uncoded(old) is None
@@ -72,3 +72,29 @@ def test_the_rows_that_need_no_decoder_are_named(cli, file):
 def test_the_pentagon_is_bounded_for_scalar_codes_only(cli, file):
     printed = cli("solve", file("a,b\nb,c\nc,d\nd,e\ne,a\n"), "--layout", "edges").out
     assert "found 3, at least 3 (for scalar linear codes over GF(2))." in printed
+
+
+def test_no_gain_is_stated_against_worse_plain_messages_than_the_start_has(cli):
+    ppicod.generate("random", receivers=200, messages=50, known=25, seed=1).save("problem.csv")
+    cli("solve", "problem.csv", "--max-length", 7, "--iterations", 2000, "-o", "start.json")
+    again = "--method", "exact", "--max-length", 6, "--start", "start.json", "--time-limit", 0, "-o", "plan.json"
+    printed = cli("solve", "problem.csv", *again).out
+    start, front = ppicod.read_plan("start.json"), ppicod.read_plan("plan.json")
+    assert (front.uncoded, front.uncoded[0][0]) == (start.uncoded[:-1], front[0].length)
+    assert ("Coding gains up to" in printed, "on the shortest code" in printed) == (True, False)
+
+
+def test_no_gain_is_stated_against_plain_messages_that_got_no_time(cli):
+    ppicod.generate("random", receivers=200, messages=50, known=25, seed=1).save("problem.csv")
+    cli("solve", "problem.csv", "--method", "prgrcov", "-o", "start.json")
+    printed = cli("solve", "problem.csv", "--start", "start.json", "--time-limit", 0, "-o", "plan.json").out
+    for text in (printed, cli("show", "plan.json").out):
+        assert ("Coding gains" in text, "no gain over the column uncoded is stated" in text) == (False, True)
+
+
+def test_plain_messages_that_lose_to_a_code_still_count_as_uncoded():
+    problem = instance("random-100x30")
+    best = ppicod.solve(problem, iterations=2000, max_length=8)
+    plain = ppicod.solve(problem, "uncoded", max_length=8)[-1]
+    front = ppicod.solve(problem, start=[best[-1], plain], time_limit=0)
+    assert front.at(8).satisfaction < front.at(8).uncoded == plain.satisfaction

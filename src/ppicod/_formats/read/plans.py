@@ -222,6 +222,7 @@ def _front(document: dict[str, Any]) -> Front:
         sizes=None if sizes is None else tuple(sizes),
         max_bytes=roster.max_bytes,
         unserved=goal.unserved,
+        _uncoded_searched=_optional(document, "uncoded_searched", bool) is not False,
         _witness=_witness(document),
         _compact=not roster.receivers,
         _reading=document["read_with"] if type(document.get("read_with")) is dict else {},

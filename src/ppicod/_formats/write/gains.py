@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ppicod._formats.write.tables import PROVED_MARK, format_cost, format_value, proved_uncoded
 from ppicod._model.codes.code import is_plain
-from ppicod._model.results.front import Front, curve_of, plain_bounds_of
+from ppicod._model.results.front import Front, curve_of, is_uncoded_searched, plain_bounds_of
 from ppicod._model.results.point import Point, cost_of
 from ppicod._text import format_count, format_list
 
@@ -33,6 +33,8 @@ def _greatest(front: Front, gains: list[Gain]) -> Gain | None:
 
 
 def _found_gain(front: Front) -> Gain | None:
+    if not is_uncoded_searched(front):
+        return None
     return _greatest(front, [Gain(point, point.uncoded) for point in front if point.uncoded is not None])
 
 
@@ -68,7 +70,8 @@ def describe_uncoded(front: Front) -> str | None:
     unproved = [(point.uncoded, bound) for point, bound in plain_bounds_of(front) if point not in proved]
     if (known := [(value, bound) for value, bound in unproved if value is not None]) and _counts_in_shares(front):
         most = _percent(max(1 - bound / value for value, bound in known), math.ceil)
-        parts.append(f"{'Elsewhere they' if proved else 'Plain messages'} can beat uncoded by at most {most}.")
+        values = "the other values" if proved else "the values"
+        parts.append(f"Better plain messages than those found could lower {values} of uncoded by at most {most}.")
     return " ".join(parts) or None
 
 
@@ -86,6 +89,8 @@ def describe_coding_gain(front: Front) -> str | None:
     """Against the best plain messages that were found. None if the method looked for none."""
     if not front.uncoded or not front.points:
         return None
+    if not is_uncoded_searched(front) and front.method != "uncoded":
+        return "Plain messages got only a greedy pass, so no gain over the column uncoded is stated; allow more time."
     found = (gain := _found_gain(front)) and _format_gain(front, gain, "the uncoded satisfaction", round)
     if parts := list(filter(None, (found, _saved(front, bool(gain))))):
         return f"Coding gains {' and '.join(parts)}."

@@ -11,6 +11,7 @@ from ppicod._model.problems.roster import Roster
 from ppicod._model.results.front import (
     Front,
     is_compact,
+    is_uncoded_searched,
     plain_bounds_of,
     reading_of,
     roster_of,
@@ -73,6 +74,8 @@ def plan_text(front: Front) -> Iterator[str]:
         )
     if front.uncoded:
         yield _key("uncoded", front.uncoded)
+    if not is_uncoded_searched(front):
+        yield _key("uncoded_searched", False)
     if front.uncoded and front.uncoded_messages and not compact:
         yield _key("uncoded_messages", front.uncoded_messages)
     if plain_bounds_of(front):

@@ -71,6 +71,7 @@ class Front:
     _reading: dict[str, Any] = dataclasses.field(default_factory=dict, repr=False)  # The options of `read`, if known.
     uncoded_messages: tuple[tuple[str, ...], ...] | None = dataclasses.field(default=None, repr=False)
     uncoded_bounds: tuple[float | None, ...] | None = dataclasses.field(default=None, repr=False)
+    _uncoded_searched: bool = dataclasses.field(default=True, repr=False)  # Beyond a first greedy pass.
     _trace: tuple[Improvement, ...] = dataclasses.field(default=(), repr=False)
     _late_gain: float | None = dataclasses.field(default=None, repr=False)  # In the second half of a limited run.
 
@@ -231,6 +232,10 @@ def plain_bounds_of(front: Front) -> list[tuple[Point, float]]:
     bounds = front.uncoded_bounds or ()
     pairs = zip(front.points, bounds, strict=True) if len(bounds) == len(front) else ()
     return [(point, math.inf if bound is None else bound) for point, bound in pairs]
+
+
+def is_uncoded_searched(front: Front) -> bool:
+    return front._uncoded_searched
 
 
 def witness_of(front: Front) -> Witness | None:

@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from functools import cache
 from operator import attrgetter
 
+from ppicod._model.codes.code import is_plain
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._model.results.trace import BOUND, CODE
 from ppicod._solvers.engine.tracer import Tracer
@@ -33,6 +34,7 @@ class ParetoArchive:
         self.outcomes: list[Outcome] = []  # By increasing cost, each better than the one before.
         self._bounds: list[tuple[int, float]] = []  # Likewise. No code within the cost beats the value.
         self.tracer: Tracer | None = None
+        self.plain: ParetoArchive | None = None  # It gets each plain code that is offered here, even one that loses.
 
     def best(self, cost: int) -> Outcome | None:
         """The best code of at most this cost."""
@@ -62,13 +64,15 @@ class ParetoArchive:
     def copy(self) -> "ParetoArchive":
         """It shares the lists, which are replaced and never changed. What is added to it is not traced."""
         other = copy.copy(self)
-        other.tracer = None
+        other.tracer = other.plain = None
         return other
 
     def add(self, outcome: Outcome | None, replaces_tie: bool = False) -> bool:
         """Keep the outcome if nothing known is as cheap and as good. Replacing ties lets a search cross a plateau."""
         if outcome is None or outcome.satisfaction == math.inf or outcome.cost > self.max_cost:
             return False
+        if self.plain and outcome.satisfaction < self.plain.value(outcome.cost) and is_plain(outcome.code):
+            self.plain.add(outcome)
         rival, outcomes = self.best(outcome.cost), self.outcomes
         is_tie = rival and (rival.cost, rival.satisfaction) == (outcome.cost, outcome.satisfaction)
         if rival and rival.meets(outcome.satisfaction) and not (is_tie and replaces_tie):

@@ -84,6 +84,8 @@ class Run:
         )
         limits = goal.ideal(problem), self.cost_function.limit, int(self.cost_function.sizes[self.favourites].sum())
         self.archive, self.uncoded = ParetoArchive(*limits), ParetoArchive(*limits)  # The second is of plain messages.
+        self.archive.plain = ParetoArchive(*limits)
+        self.uncoded_searched = False  # Whether more than a first greedy pass went into `uncoded`.
         # The best bound on the length that has a short argument. Only a code that must serve everyone has any.
         self.witnessed: tuple[int, Witness | None] = goal.least_length, None
         self.length_is_bounded = goal.unserved is not None

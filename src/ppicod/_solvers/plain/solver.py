@@ -10,7 +10,6 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ppicod._model.codes.code import is_plain
 from ppicod._model.problems.shortlists import shortlists
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.loop import Finish, Task
@@ -69,9 +68,8 @@ class PlainSolver:
 
     def adopt(self) -> None:
         """Take the plain codes that were found in other ways."""
-        for outcome in self._run.archive.outcomes:
-            if is_plain(outcome.code):
-                self._front.add(outcome)
+        for outcome in self._run.archive.plain.outcomes if self._run.archive.plain else ():
+            self._front.add(outcome)
 
     def start(self) -> None:
         """Offer the greedy front. Only Ctrl-C stops this while there is no code at all."""
@@ -82,6 +80,7 @@ class PlainSolver:
         if subsets.are_few(run):
             run.turn_to("plain messages")
             subsets.offer_best_subsets(run)
+            run.uncoded_searched = True
         elif lists := shortlists(run.ranks, stop, run.map):
             self.instances = run.shared(Instances, run.shared(WishLists, lists))
             for assignments in self._greedy_assignments(self.instances.wish_lists):
@@ -249,6 +248,7 @@ class PlainSolver:
             run.turn_to("plain messages", f"plain messages, round {self._rounds}")
             unproved = len(self._front.open_steps())
             self._carry_out(assignments, work, run.stop)
+            run.uncoded_searched |= not run.stopped
             self._is_closing = len(self._front.open_steps()) <= PLAIN.closing * unproved
         self._is_done = self.work == before
         return self.work - before
