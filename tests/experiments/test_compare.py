@@ -56,8 +56,10 @@ def test_plans_of_other_problems_or_goals_are_refused(problem, options, cause, v
     assert (result.status, cause in result.err) == (2, True)
 
 
-def test_epsilon_needs_no_positive_ranks():
-    assert epsilons({"a": ((1, -3), (2, -5)), "b": ((1, -3),), "c": ()}) == {"a": 1, "b": 3, "c": inf}
+@pytest.mark.parametrize(("best", "other", "factor"), [(-3737, -3700, 1.01), (3700, 3737, 1.01), (0, 37, 1.1)])
+def test_epsilon_needs_no_positive_ranks(best, other, factor):
+    curves = {"a": ((1, best + 370), (2, best)), "b": ((1, best + 370), (2, other)), "c": ()}
+    assert epsilons(curves) == {"a": 1, "b": pytest.approx(factor), "c": inf}
 
 
 def test_a_longer_code_is_not_taken_for_a_better_one():

@@ -11,6 +11,7 @@ from synthetic import wishes
 import ppicod
 from ppicod._model.results.front import curve_of, late_gain
 from ppicod._model.results.trace import CODE, Improvement, convergence
+from ppicod._model.results.yardstick import Yardstick
 from ppicod._plotting.trace import plot_trace
 from ppicod._solvers import reporting
 from ppicod._solvers.methods import METHODS
@@ -69,9 +70,8 @@ def test_a_start_keeps_the_credit_for_its_codes():
 
 def test_convergence_is_the_mean_factor():
     codes = [Improvement(0, "", CODE, *point) for point in [(4, 10), (2, 30), (2, 20)]]
-    assert convergence(codes, [(2, 20), (4, 10)]).tolist() == [1.5, 1.25, 1]
-    assert convergence(codes[1:2], [(2, -1)]).tolist() == [32]
-    assert convergence([Improvement(0, "", CODE, 2, -1e30)], [(2, -1e30)]).tolist() == [1]
+    assert convergence(codes, [(2, 20), (4, 10)], Yardstick(8, 8)).tolist() == [1.5, 1.25, 1]
+    assert convergence([Improvement(0, "", CODE, 2, -1e30)], [(2, -1e30)], Yardstick(-1e30, 1)).tolist() == [1]
 
 
 def test_the_figure_counts_every_point():

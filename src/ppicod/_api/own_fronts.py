@@ -2,23 +2,23 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
 from ppicod._api.own_functions import parameters_of
 from ppicod._checks import MAX_BYTES
 from ppicod._errors import InputError
-from ppicod._jit.clock import compilation
-from ppicod._model.codes.costs import code_cost
 from ppicod._model.evaluation.outcome import Outcome, fitting_code, short_error
 from ppicod._model.problems.goal import Goal
-from ppicod._model.problems.problem import Problem, rank_matrix
-from ppicod._model.results.front import Front, roster_of
+from ppicod._model.problems.problem import Problem
+from ppicod._model.results.front import Front
 from ppicod._model.results.point import Point
-from ppicod._solvers.engine.archive import ParetoArchive
-from ppicod._solvers.engine.run import Options
-from ppicod._solvers.engine.tracer import Tracer
+from ppicod._solvers.engine.run import Options, Run
+from ppicod._solvers.lower_bounds.registry import bound_length
+from ppicod._solvers.reporting import front_of
 from ppicod._solvers.starts import is_whole_code
+from ppicod._solvers.tidying import tidy
 
 GOAL_KEYS = ("field", "objective", "demand", "unserved")
 
@@ -41,29 +41,30 @@ def _matrices(returned: Any) -> Iterator[Any]:
 
 
 def own_front(function: Callable[..., Any], name: str, problem: Problem, goal: Goal, options: Options) -> Front:
-    """Its codes are scored as they are written. If none serves everyone, the last fault is raised."""
-    limit = options.max_length if options.sizes is None else options.max_bytes
-    archive = ParetoArchive(goal.ideal(problem), MAX_BYTES if limit is None else limit, 0)
-    tracer = archive.tracer = Tracer()
-    tracer.source, tracer.began = name, compilation.clock()
+    """If none of its codes serves everyone, the last fault is raised."""
+    with closing(Run(problem, goal, options)) as run:
+        if options.sizes is None:  # However long they are.
+            run.archive.max_cost = options.max_length or MAX_BYTES
+        run.turn_to(name)
+        _offer_all(_matrices(function(problem, **_keywords(function, goal, options))), run)
+        bound_length(run)
+        tidy(run)
+        return front_of(run, name)
+
+
+def _offer_all(matrices: Iterator[Any], run: Run) -> None:
+    problem, goal, options = run.problem, run.goal, run.options
     fault: ValueError = InputError("The method gave no matrix; return one, or return or yield several.")
     has_code, seconds = False, math.inf if options.time_limit is None else options.time_limit
-    for matrix in _matrices(function(problem, **_keywords(function, goal, options))):
-        outcome = Outcome.of(rank_matrix(problem), goal, code := fitting_code(problem, matrix, goal.field))
+    for matrix in matrices:
+        code = fitting_code(problem, matrix, goal.field)
+        outcome = Outcome.of(run.ranks, goal, code := run.cost_function.cheapest(code) if options.polish else code)
         if len(outcome.short):
             fault = short_error(problem, goal, outcome)
         elif not outcome.gives_nothing:
-            archive.add(replace(outcome, cost=code_cost(code, options.sizes)))
+            run.archive.add(replace(outcome, cost=run.cost_function.of(code)))
         has_code |= not len(outcome.short)
-        if has_code and compilation.clock() - tracer.began > seconds:
+        if has_code and run.tracer.seconds > seconds:
             break
     if not has_code:
         raise fault
-    roster = replace(roster_of(problem), sizes=options.sizes, max_bytes=options.max_bytes, weights=goal.weights)
-    return Front(
-        tuple(outcome.point_against_ideal(problem, goal, roster) for outcome in archive.outcomes), False, name,
-        options.seed, goal.field, goal.objective, goal.demand, options.max_length, roster,
-        length_lower_bound=goal.least_length, sizes=None if options.sizes is None else tuple(options.sizes.tolist()),
-        max_bytes=options.max_bytes, unserved=goal.unserved, _compact=options.compact,
-        _trace=tracer.trace(tuple((outcome.cost, outcome.satisfaction) for outcome in archive.outcomes)),
-    )  # fmt: skip

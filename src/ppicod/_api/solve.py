@@ -115,7 +115,7 @@ def solve(
         iterations=None if iterations is None else check_integer("`iterations`", iterations, 1),
         alphas=[] if alpha is None else list(np.atleast_1d(np.array(alpha, object))),
         etas=[] if eta is None else eta if isinstance(eta, list | tuple | range) else [eta],
-        polish=polish,
+        polish=polish and not own,
         sizes=_sizes(problem, method, sizes, max_length, max_bytes),
         max_bytes=None if max_bytes is None else check_bytes("`max_bytes`", max_bytes),
         compact=bool(compact) or not fits_in_full(*ranks.shape),

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from ppicod._model.results.front import Front, curve_of, trace_of
+from ppicod._model.results.front import Front, curve_of, trace_of, yardstick_of
 from ppicod._model.results.trace import CODE, Improvement, convergence
 from ppicod._plotting.figures import GREY, MARKERS, label_bytes, label_trade_off, new_figure, save, without_tex
 from ppicod._plotting.front import use_log_scale_if_wide
@@ -19,7 +19,7 @@ Looks = dict[str, dict[str, Any]]  # By source.
 
 
 def _draw_convergence(axes: Axes, front: Front, codes: Sequence[Improvement], looks: Looks) -> None:
-    seconds, distances = [code.seconds for code in codes], convergence(codes, curve_of(front)) - 1
+    seconds, distances = [code.seconds for code in codes], convergence(codes, curve_of(front), yardstick_of(front)) - 1
     axes.plot(seconds, distances, color=GREY, linewidth=1, drawstyle="steps-post")
     for source, look in looks.items():
         own = [k for k, code in enumerate(codes) if code.source == source]

@@ -14,7 +14,7 @@ from ppicod._model.results.point import Point, cost_of
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.precision import Precision
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.methods import METHODS
+from ppicod._solvers.methods import METHODS, OWN_METHOD
 from ppicod._text import integer_if_whole
 
 _LONG_FRONT = 512  # Points. More are thinned,
@@ -98,6 +98,6 @@ def front_of(run: Run, method: str) -> Front:
         options.max_length, roster, length_lower_bound=shortest,
         _witness=witness if shortest == run.witnessed[0] else None, _compact=options.compact,
         sizes=None if options.sizes is None else tuple(options.sizes.tolist()), max_bytes=options.max_bytes,
-        unserved=goal.unserved, _trace=run.tracer.trace(curve),
+        unserved=goal.unserved, _trace=run.tracer.trace(curve), _yardstick=archive.yardstick,
     )  # fmt: skip
-    return _with_plain_messages(front, run, precision) if METHODS[method].solves_plain else front
+    return _with_plain_messages(front, run, precision) if METHODS.get(method, OWN_METHOD).solves_plain else front

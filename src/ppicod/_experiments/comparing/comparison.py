@@ -14,7 +14,7 @@ from ppicod._formats.read.text.names import escape
 from ppicod._formats.write.export import FORMATS
 from ppicod._formats.write.markup import Rows, as_html, as_notes, as_text, marked_up
 from ppicod._formats.write.tables import format_value
-from ppicod._model.results.contests import Contest, Standing, has_low_values, standings
+from ppicod._model.results.contests import Contest, Standing, has_both_signs, standings
 from ppicod._model.results.means import Estimate
 from ppicod._text import integer_if_whole
 from ppicod._types import PathLike
@@ -127,8 +127,10 @@ class Comparison:
 
     def _scores(self) -> tuple[list[str], Rows]:
         """Sentences, and then the ε of each method."""
-        is_shifted = any(has_low_values(curves) for contest in self._contests for curves in contest.problems)
-        lines = ["Some satisfactions are not positive, so for ε all are shifted until the best is 1."] * is_shifted
+        is_shifted = any(has_both_signs(curves) for contest in self._contests for curves in contest.problems)
+        lines = [
+            "The satisfactions reach or cross 0, so for ε they are shifted until the best equals their range."
+        ] * is_shifted
         if not self._is_sweep:
             rows = [[name, f"{value:.3f}" if value < math.inf else "no code"] for name, value in self.epsilon.items()]
             return [*lines, "The ε-indicator against the best of all (1 is best):"], rows

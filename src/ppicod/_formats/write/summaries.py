@@ -1,11 +1,14 @@
 """What to say above and under the table of a front."""
 
+import math
+
 from ppicod._formats.write.tables import format_cost, format_value, has_weak_bounds, only_bound
 from ppicod._model.evaluation.witness import MAIS
-from ppicod._model.results.front import Front, late_gain, roster_of, witness_of
+from ppicod._model.results.front import Front, late_gain, roster_of, witness_of, yardstick_of
 from ppicod._model.results.point import cost_of
 from ppicod._text import format_count, format_list
 
+_NEARLY_THE_TOTAL = 0.2  # A share of what differs from the satisfaction by more needs a word.
 _SETTLED = 0.005  # A smaller gain is less than what two seeds differ by.
 
 
@@ -43,7 +46,10 @@ def describe_late_gain(front: Front) -> str | None:
         return "No code was found in the first half of the run, so more time is likely to help."
     amount = "did not improve" if gain <= 0 else f"improved by {f'{gain:.1%}' if gain >= 0.001 else 'under 0.1%'}"
     outlook = "is likely to help" if gain >= _SETTLED else "is unlikely to help much"
-    return f"The front {amount} in the second half of the run, so more time {outlook}."
+    best = front.points[-1].satisfaction
+    is_of_total = gain <= 0 or math.isclose(yardstick_of(front).size(best), abs(best), rel_tol=_NEARLY_THE_TOTAL)
+    basis = "" if is_of_total else " (counting ranks from each receiver's best)"
+    return f"The front {amount}{basis} in the second half of the run, so more time {outlook}."
 
 
 def describe_first_choices(front: Front) -> str | None:

@@ -9,6 +9,7 @@ import numpy as np
 from ppicod._errors import InputError, warn
 from ppicod._model.results.curves import Curve, best_within
 from ppicod._model.results.means import Estimate, estimate
+from ppicod._model.results.yardstick import Yardstick
 from ppicod._text import format_count
 
 
@@ -71,26 +72,27 @@ def contests_of(records: Sequence[Mapping[str, Any]]) -> list[Contest]:
     return contests
 
 
-def has_low_values(curves: Mapping[str, Curve]) -> bool:
-    """Whether some satisfaction is not positive, so that ratios would mean nothing."""
-    return any(value <= 0 for curve in curves.values() for _, value in curve)
+def has_both_signs(curves: Mapping[str, Curve]) -> bool:
+    """Or a zero, among the satisfactions. Their ratios would then mean nothing."""
+    values = [value for curve in curves.values() for _, value in curve]
+    return bool(values) and min(values) <= 0 <= max(values)
 
 
-def epsilons(curves: Mapping[str, Curve]) -> dict[str, float]:
+def epsilons(curves: Mapping[str, Curve], least_cost: int = 0) -> dict[str, float]:
     """The multiplicative ε-indicator of each front against the best points of them all. inf for an empty one.
 
     It is the least factor by which those points must worsen, in cost and satisfaction alike, before the front has one
-    that is as good for each. Satisfactions that are not all positive are first shifted, so that the best is 1.
+    that is as good for each. Points that cost less than `least_cost` count as costing that.
     """
-    shift = 1 - min(value for curve in curves.values() for _, value in curve) if has_low_values(curves) else 0
-    points = {
-        name: np.array([(max(1, cost), value + shift) for cost, value in curve]) for name, curve in curves.items()
-    }
-    everyone = [point for own in points.values() for point in own]
-    return {
-        name: max(float((own / point).max(axis=1).min()) for point in everyone) if len(own) else math.inf
-        for name, own in points.items()
-    }
+    everyone = [(max(1, least_cost, cost), value) for curve in curves.values() for cost, value in curve]
+    yardstick, found = Yardstick.of_satisfactions([value for _, value in everyone]), dict.fromkeys(curves, math.inf)
+    for name in filter(curves.get, curves):
+        costs, values = np.array(curves[name], float).T
+        found[name] = max(
+            float(np.maximum(np.maximum(costs, 1) / cost, yardstick.factor(values, value)).min())
+            for cost, value in everyone
+        )
+    return found
 
 
 class Standing(NamedTuple):

@@ -17,6 +17,7 @@ from ppicod._model.problems.roster import Roster
 from ppicod._model.results.curves import Curve, best_within
 from ppicod._model.results.point import Point, cost_of
 from ppicod._model.results.trace import Improvement
+from ppicod._model.results.yardstick import Yardstick
 from ppicod._text import format_list, integer_if_whole
 from ppicod._types import PathLike
 
@@ -73,6 +74,7 @@ class Front:
     uncoded_bounds: tuple[float | None, ...] | None = dataclasses.field(default=None, repr=False)
     _uncoded_searched: bool = dataclasses.field(default=True, repr=False)  # Beyond a first greedy pass.
     _trace: tuple[Improvement, ...] = dataclasses.field(default=(), repr=False)
+    _yardstick: Yardstick | None = dataclasses.field(default=None, repr=False)  # Of its problem, if that is known.
     _late_gain: float | None = dataclasses.field(default=None, repr=False)  # In the second half of a limited run.
 
     def __post_init__(self) -> None:
@@ -254,6 +256,10 @@ def is_on_true_front(front: Front, k: int) -> bool:
 
 def trace_of(front: Front) -> tuple[Improvement, ...]:
     return front._trace
+
+
+def yardstick_of(front: Front) -> Yardstick:
+    return front._yardstick or Yardstick.of_satisfactions([point.satisfaction for point in front.points])
 
 
 def late_gain(front: Front) -> float | None:

@@ -13,6 +13,7 @@ from operator import attrgetter
 from ppicod._model.codes.code import is_plain
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._model.results.trace import BOUND, CODE
+from ppicod._model.results.yardstick import Yardstick
 from ppicod._solvers.engine.tracer import Tracer
 
 _COST = attrgetter("cost")
@@ -27,8 +28,8 @@ def _ladder(spacing: int, bits: int) -> list[int]:
 
 
 class ParetoArchive:
-    def __init__(self, ideal: float, max_cost: int, enough: int) -> None:
-        self.ideal = ideal
+    def __init__(self, yardstick: Yardstick, max_cost: int, enough: int) -> None:
+        self.yardstick, self.ideal = yardstick, yardstick.ideal
         self.max_cost = max_cost  # Dearer codes are not kept.
         self._enough = min(max_cost, enough)  # Plain messages reach s* at this cost.
         self.outcomes: list[Outcome] = []  # By increasing cost, each better than the one before.
@@ -53,8 +54,8 @@ class ParetoArchive:
         return outcomes[min(max(place, 0), len(outcomes) - 1)] if outcomes else None
 
     def scale(self, satisfaction: float) -> float:
-        """What a gain is measured against: the satisfaction itself, unless ranks are zero or negative."""
-        return satisfaction - self.ideal + abs(self.ideal) or 1.0
+        """What a gain is measured against."""
+        return float(self.yardstick.size(satisfaction))
 
     def lag(self, satisfaction: float, cost: int) -> float:
         """How much worse that is than the best within this cost, as a share of the satisfaction."""

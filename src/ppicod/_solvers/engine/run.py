@@ -18,6 +18,7 @@ from ppicod._model.evaluation.witness import Witness
 from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.limits import MAX_RANK
 from ppicod._model.problems.problem import Problem, rank_matrix
+from ppicod._model.results.yardstick import Yardstick
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import NANOSECONDS, UNLIMITED, WORK_PER_SECOND, Budget
 from ppicod._solvers.engine.cost_functions import Bytes, CostFunction
@@ -82,7 +83,8 @@ class Run:
             if options.sizes is None
             else Bytes(options.sizes, options.max_bytes)
         )
-        limits = goal.ideal(problem), self.cost_function.limit, int(self.cost_function.sizes[self.favourites].sum())
+        yardstick = Yardstick.of_problem(self.ranks, goal, goal.ideal(problem))
+        limits = yardstick, self.cost_function.limit, int(self.cost_function.sizes[self.favourites].sum())
         self.archive, self.uncoded = ParetoArchive(*limits), ParetoArchive(*limits)  # The second is of plain messages.
         self.archive.plain = ParetoArchive(*limits)
         self.uncoded_searched = False  # Whether more than a first greedy pass went into `uncoded`.

@@ -3,6 +3,7 @@
 from ppicod._jit.clock import compilation
 from ppicod._model.results.curves import Curve, best_within
 from ppicod._model.results.trace import BOUND, CODE, Improvement, convergence
+from ppicod._model.results.yardstick import Yardstick
 from ppicod._text import integer_if_whole
 
 
@@ -34,10 +35,10 @@ class Tracer:
 
         return tuple(noted for noted in self._noted.values() if noted.kind == BOUND or led_to_a_point(noted))
 
-    def late_gain(self, final: Curve, has_expired: bool) -> float | None:
+    def late_gain(self, final: Curve, yardstick: Yardstick, has_expired: bool) -> float | None:
         """The share by which the front improved in the second half of the run. None if no limit ended that."""
         halfway = self.seconds / 2 if has_expired else self._halfway
         if halfway is None or not final:
             return None
         early = [noted for noted in self.trace(final) if noted.kind == CODE and noted.seconds <= halfway]
-        return 1 - 1 / float(convergence(early, final)[-1]) if early else 1.0
+        return 1 - 1 / float(convergence(early, final, yardstick)[-1]) if early else 1.0
