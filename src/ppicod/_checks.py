@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection
 from fractions import Fraction
 from numbers import Integral, Real
+from typing import Any
 
 from ppicod._errors import InputError
 
@@ -15,7 +16,17 @@ def check_integer(option: str, value: object, least: int) -> int:
     return int(value)
 
 
+def as_float(value: Any) -> float:
+    """A whole number or a fraction that is too large for a double becomes an infinity."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
 def check_range(option: str, value: object, low: float, high: float = math.inf) -> float:
+    if isinstance(value, Real) and math.isinf(as_float(value)):
+        value = as_float(value)
     if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high:
         span = f"of at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
         raise InputError(f"{option} is {value!r}; give a number {span}.")

@@ -1,3 +1,4 @@
+from fractions import Fraction
 from math import inf, nan
 
 import numpy as np
@@ -69,3 +70,10 @@ def test_frames_bring_their_labels():
 
 def test_the_public_names_cost():
     assert all(getattr(ppicod, name).__name__ == name for name in ppicod.__all__)
+
+
+@pytest.mark.parametrize("huge", [10**400, -(10**400), Fraction(10**400, 3)], ids=["whole", "negative", "fraction"])
+@pytest.mark.parametrize("option", ["weights", "unserved", "alpha", "eta"])
+def test_a_number_too_large_for_a_double_is_refused(option, huge):
+    with pytest.raises(ppicod.InputError, match=option.removesuffix("s")):
+        ppicod.solve(ppicod.Problem([[1], [2]]), "prgrcov", **{option: [huge, 1] if option == "weights" else huge})

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ppicod._checks import as_float
 from ppicod._errors import InputError
 from ppicod._text import format_list
 from ppicod._types import Array
@@ -14,11 +15,11 @@ LEAST_WEIGHT, MOST_WEIGHT = 1e-30, 1e30  # The bounds square a weight times a ra
 
 
 def check_weight(label: str, weight: object) -> float:
-    if not isinstance(weight, Real) or isinstance(weight, bool) or not 0 < float(weight) < np.inf:
+    if not isinstance(weight, Real) or isinstance(weight, bool) or weight <= 0 or weight != weight or weight == np.inf:
         shown = f"'{weight[:60]}'" if isinstance(weight, str) else weight
         raise InputError(f"{label} is {shown}; give a positive number, such as 2 or 0.5.")
-    if not LEAST_WEIGHT <= float(weight) <= MOST_WEIGHT:
-        raise InputError(f"{label} is {weight}; scale the weights to lie from {LEAST_WEIGHT:g} to {MOST_WEIGHT:g}.")
+    if not LEAST_WEIGHT <= (weight := as_float(weight)) <= MOST_WEIGHT:
+        raise InputError(f"{label} is {weight:g}; scale the weights to lie from {LEAST_WEIGHT:g} to {MOST_WEIGHT:g}.")
     return float(weight)
 
 
@@ -44,8 +45,8 @@ def weights_of(given: Any, receivers: tuple[str, ...]) -> Array | None:
     if values.shape != (len(receivers),):
         raise InputError(f"`weights` must be a mapping by name, or {len(receivers):,} numbers: one for each receiver.")
     if is_numeric or set(map(type, values)) <= {int, float}:
-        values = values.astype(float)
-        doubtful = np.flatnonzero(~((values >= LEAST_WEIGHT) & (values <= MOST_WEIGHT)))
+        with np.errstate(all="ignore"):  # A NaN among objects, or limits that are too large for the array's type.
+            doubtful = np.flatnonzero(~((values > 0) & (values >= LEAST_WEIGHT) & (values < MOST_WEIGHT)))
     else:
         doubtful = np.arange(len(values))
     for i in doubtful.tolist():

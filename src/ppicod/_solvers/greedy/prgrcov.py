@@ -59,7 +59,7 @@ def thresholds(problem: Problem, demand: int, eta: Any) -> Array:
         return least
     try:
         values = np.asarray(np.inf if eta is None else eta, np.float64)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         values = np.array(np.nan)
     if np.isnan(values).any():
         raise InputError(f"`eta` is {eta!r}; give a number, 'best', or one number per receiver.")
