@@ -113,3 +113,11 @@ def test_never_different(writer, is_told, file, caplog):
         assert is_equal or (caplog.records and not is_told), path.read_text()
         equal += is_equal
     assert equal > SEEDS / 5 or not is_told, "refusing everything is no pass"
+
+
+@pytest.mark.parametrize("kind", ["receivers", "messages"])
+@pytest.mark.parametrize("name", ["a\0b", "\ud800", " ", "\u200b", "é ", "e\u0301"], ids=ascii)
+def test_a_name_that_could_not_be_read_back_is_not_saved(name, kind, tmp_path):
+    with pytest.raises(ppicod.InputError, match="could not be read back"):
+        ppicod.Problem([[1, 2], [2, 1]], **{kind: ["é", name]}).save(tmp_path / "problem.csv")
+    assert list(tmp_path.iterdir()) == []

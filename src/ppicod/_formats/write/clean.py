@@ -1,14 +1,17 @@
 """A problem as clean CSV."""
 
 import math
+import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 import numpy as np
 
+from ppicod._errors import InputError
 from ppicod._formats.files import csv_text, write_text
 from ppicod._formats.read.layouts.headings import CLEAN_HEADER
-from ppicod._formats.read.text.names import escape
+from ppicod._formats.read.text.names import clean_name, clean_names, escape
 from ppicod._model.problems.limits import fits_in_full
 from ppicod._model.problems.problem import Problem, rank_matrix
 from ppicod._model.problems.roster import name_all
@@ -16,6 +19,8 @@ from ppicod._model.problems.sparse_ranks import SparseRanks
 from ppicod._slices import row_slices
 from ppicod._text import integer_if_whole
 from ppicod._types import Array, PathLike
+
+_NO_TEXT = re.compile("[\\0\\ud800-\\udfff]")
 
 
 @lru_cache(1 << 16)
@@ -66,8 +71,21 @@ def _list_text(problem: Problem, ranks: SparseRanks) -> Iterator[str]:
         yield text(owners[owners > 0], columns[owners > 0], values[owners > 0])
 
 
+def _check_names(kind: str, names: tuple[str, ...]) -> None:
+    """Reading trims names, and takes a file with a NUL for no text."""
+    if clean_names(read := list(names)) != read:
+        read = [name.strip() and clean_name(escape(name)) for name in names]
+    if _NO_TEXT.search("".join(names)) or "" in read or len(set(read)) < len(names):
+        counts = Counter(read)
+        for name, cleaned in zip(names, read, strict=True):
+            if _NO_TEXT.search(name) or not cleaned or (counts[cleaned] > 1 and cleaned != name):
+                raise InputError(f"The {kind} {name!a} could not be read back from a CSV file; rename it.")
+
+
 def problem_text(problem: Problem, prefer_list: bool = False) -> Iterator[str]:
     """A table, unless the problem is sparse and either too large for one or a list is preferred."""
+    _check_names("receiver", problem.receivers)
+    _check_names("message", problem.messages)
     ranks = rank_matrix(problem)
     if isinstance(ranks, SparseRanks) and (prefer_list or not fits_in_full(*ranks.shape)):
         return _list_text(problem, ranks)
