@@ -42,3 +42,18 @@ def test_an_svg_is_xml_whatever_the_names(name, tmp_path):
     plot_graph(problem, tmp_path / "graph.svg")
     ppicod.solve(problem).plot(tmp_path / "front.svg", label=name)
     assert [ElementTree.parse(path).getroot().tag[-3:] for path in tmp_path.iterdir()] == ["svg", "svg"]
+
+
+@pytest.mark.parametrize(
+    ("label", "shown"),
+    [("$x^{$", r"\$x^{\$"), ("_mine", "_mine"), (r"$\alpha$", r"$\alpha$"), ("a\n$_$", "a\n\\$_\\$")],
+)
+def test_any_label_is_in_the_legend(label, shown, tmp_path, caplog):
+    axes = ppicod.solve(EXAMPLE).plot(tmp_path / "front.png", label=label).axes[0]
+    assert [text.get_text().lstrip("\u200b") for text in axes.legend().get_texts()] == [shown]
+    assert caplog.text == ""
+
+
+def test_a_method_whose_name_starts_with_an_underscore_is_in_the_legend():
+    figure = ppicod.compare({"_mine": ppicod.solve(EXAMPLE), "other": ppicod.solve(EXAMPLE)}).plot()
+    assert [text.get_text().lstrip("\u200b") for text in figure.legends[0].get_texts()] == ["_mine", "other"]

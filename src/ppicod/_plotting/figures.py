@@ -7,9 +7,11 @@ import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, ParamSpec, TypeVar
 
-from matplotlib import rc_context
+from matplotlib import rc_context, rcParams
 from matplotlib.axes import Axes
+from matplotlib.cbook import is_math_text
 from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from ppicod._errors import warn
@@ -22,6 +24,7 @@ P = ParamSpec("P")
 T = TypeVar("T")
 BLUE, ORANGE, GREY, RED = "#0072b2", "#e69f00", "#707070", "#d55e00"
 MARKERS = "os^Dv<>p"
+_NOTHING = "\u200b"  # A space of no width.
 _NO_DATE = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _SAVING: Any = {"svg.hashsalt": "ppicod", "pdf.fonttype": 42, "ps.fonttype": 42}  # Publishers refuse Type 3 fonts.
 
@@ -50,7 +53,25 @@ def new_figure(width: float = 6.4, height: float = 4.2) -> Figure:
 def literal(name: str, most: int = 40) -> str:
     """A name that Matplotlib will not read as mathematics."""
     shown = escape_controls(name)
-    return (shown if len(shown) <= most else shown[: most - 1] + "…").replace("$", r"\$")
+    return _listed((shown if len(shown) <= most else shown[: most - 1] + "…").replace("$", r"\$"))
+
+
+def _listed(label: str) -> str:
+    """Matplotlib leaves a label that starts with an underscore out of its legend."""
+    return _NOTHING * label.startswith("_") + label
+
+
+def legend_label(label: str) -> str:
+    """A caller's label may have several lines, and mathematics. What is no valid formula is text."""
+    lines = []
+    for line in map(escape_controls, label.split("\n")):
+        try:
+            if not rcParams["text.usetex"] and is_math_text(line):
+                MathTextParser("path").parse(line)
+        except (ValueError, RecursionError):
+            line = line.replace("$", r"\$")
+        lines.append(line)
+    return _listed("\n".join(lines))
 
 
 def label_trade_off(axes: Axes, objective: str | None = "sum") -> None:

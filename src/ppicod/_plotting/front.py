@@ -8,8 +8,17 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from ppicod._model.results.front import Front, plain_bounds_of
 from ppicod._model.results.point import cost_of
-from ppicod._plotting.figures import BLUE, GREY, label_bytes, label_trade_off, literal, new_figure, save, without_tex
-from ppicod._text import escape_controls
+from ppicod._plotting.figures import (
+    BLUE,
+    GREY,
+    label_bytes,
+    label_trade_off,
+    legend_label,
+    literal,
+    new_figure,
+    save,
+    without_tex,
+)
 from ppicod._types import PathLike
 
 
@@ -51,7 +60,7 @@ def _draw_uncoded(front: Front, axes: Axes, **look: Any) -> None:
 def _draw(front: Front, axes: Axes, label: str | None, colour: Any) -> None:
     """With a label the front is one of several, so the legend has nothing else of it. No colour means the next."""
     points, is_alone = front.points, label is None
-    label = label and "\n".join(map(escape_controls, str(label).split("\n")))
+    label = None if label is None else legend_label(str(label))
     costs, values = [cost_of(p) for p in points], [p.satisfaction for p in points]
     # Between two points in bytes there is nothing, and a slope would let the baseline seem to win there.
     style = "default" if front.sizes is None else "steps-post"
