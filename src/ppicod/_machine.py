@@ -1,4 +1,4 @@
-"""How many cores there are to use, and how a process of our own starts sooner and stays small."""
+"""How many cores there are to use, where files can go, and how a process of our own starts sooner and stays small."""
 
 import math
 import os
@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import cast
 
 from ppicod._checks import check_integer
+from ppicod._file_names import TEMPORARY
 
 _CGROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
@@ -51,3 +52,14 @@ def return_free_memory() -> None:
     """The GNU C library keeps what large temporary arrays leave free, which can be hundreds of megabytes."""
     if sys.platform == "linux" and (trim := getattr(import_module("ctypes").CDLL(None), "malloc_trim", None)):
         trim(0)
+
+
+def takes_files(folder: Path) -> bool:
+    """Only trying can tell: on Windows, `os.access` calls every folder writable."""
+    probe = folder / f"{TEMPORARY}{os.urandom(6).hex()}.part"
+    try:
+        probe.touch(exist_ok=False)
+        probe.unlink()
+    except OSError:
+        return False
+    return True

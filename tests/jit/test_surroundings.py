@@ -15,7 +15,10 @@ from filelock import FileLock
 from support import COMMAND, ROOT
 
 import ppicod
+from ppicod._formats.files import check_writable
+from ppicod._jit.cache import KernelCache
 from ppicod._jit.clock import compilation
+from ppicod._model.evaluation.decoding_kernels import choose_dense
 
 CALLER = """\
 from ppicod._jit.callee import answer
@@ -94,6 +97,23 @@ def test_a_read_only_cache_is_used(is_named, site):
         warm_up = "import ppicod._jit.caller, numba.core.registry as r; r.cpu_target.target_context.refresh(); "
         result = run([*ASK[:2], warm_up + AS_A_USER + ASK[2]], **variables)
     assert (result.stdout, result.stderr) == ("41\n", "")
+
+
+def test_a_folder_that_only_seems_writable_is_passed_over(monkeypatch, tmp_path):
+    """As on Windows, where `os.access` does not know of access control lists."""
+
+    def guarded(path, *arguments, real=os.open, **keywords):
+        if Path(path).is_relative_to(tmp_path):
+            raise PermissionError(13, "Permission denied")
+        return real(path, *arguments, **keywords)
+
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    cache = KernelCache(choose_dense.py_func)
+    assert cache.writable_folder.parent == tmp_path
+    monkeypatch.setattr(os, "open", guarded)
+    assert cache.writable_folder.parent != tmp_path
+    with pytest.raises(ppicod.InputError, match="read-only"):
+        check_writable(tmp_path / "plan.json")
 
 
 def test_a_cache_that_cannot_be_written(site):

@@ -16,6 +16,7 @@ from typing import BinaryIO
 
 from ppicod._errors import InputError
 from ppicod._file_names import TEMPORARY
+from ppicod._machine import takes_files
 from ppicod._types import PathLike
 
 _MOST_LINKS = 8
@@ -189,8 +190,8 @@ def check_writable(path: PathLike, *inputs: PathLike | None) -> None:
         raise InputError(f"Cannot write {path}: it is a folder; name a file.")
     if not folder.is_dir():
         raise InputError(f"Cannot write {path}: the folder {folder} does not exist; create it first.")
-    if not os.access(folder, os.W_OK):
-        raise InputError(f"Cannot write {path}: the folder {folder} is read-only; write elsewhere.")
+    if not takes_files(folder):
+        raise InputError(f"Cannot write {path}: the folder {folder} is read-only or full; write elsewhere.")
     if is_read_only(path):
         raise InputError(f"Cannot write {path}: it is read-only; make it writable, or give another name.")
     if is_one_of(path, inputs):

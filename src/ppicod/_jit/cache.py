@@ -4,7 +4,6 @@ This takes the place of Numba's own cache, which runs a damaged file and passes 
 """
 
 import hashlib
-import os
 import pickle
 import secrets
 import sys
@@ -20,6 +19,7 @@ from numba.core.serialize import dumps
 from numba.misc.appdirs import user_cache_dir
 
 from ppicod._jit.digests import source_digest
+from ppicod._machine import takes_files
 from ppicod._sources import PACKAGE
 
 _CHECKSUM_BYTES = 32
@@ -32,7 +32,7 @@ def _short_hash(text: str) -> str:
 def _is_writable(folder: Path) -> bool:
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
-    return os.access(folder, os.W_OK)
+    return takes_files(folder)
 
 
 class KernelCache:
