@@ -10,6 +10,7 @@ from support import FIXTURES
 from synthetic import dense, wishes
 
 import ppicod
+from ppicod._model.problems.problem import rank_matrix
 
 
 def library(problem, seed=0):
@@ -69,8 +70,23 @@ def test_everyone_holds_all_that_they_could_decode():
 @pytest.mark.parametrize("missing", ["known", "unwanted", "last"])
 def test_a_sparse_problem_advances_as_a_dense_one(missing):
     sparse = wishes(400, 300, missing=missing)
-    point = ppicod.solve(sparse, iterations=100).points[-2]
-    assert sparse.after(point) == ppicod.Problem(sparse.ranks, missing="unwanted").after(point)
+    code = np.eye(300, dtype=int)[:60]
+    code[20:, 60:100] = np.eye(40)
+    code[50:, 5] = 1
+    point = ppicod.evaluate(sparse, code, unserved=99)
+    ours, whole = sparse.after(point), ppicod.Problem(sparse.ranks, missing="unwanted").after(point)
+    wanted = [np.isfinite(problem.ranks).any(axis=0) for problem in (ours, whole)]
+    assert ours.receivers == whole.receivers
+    assert list(np.array(ours.messages)[wanted[0]]) == list(np.array(whole.messages)[wanted[1]])
+    np.testing.assert_array_equal(ours.ranks[:, wanted[0]], whole.ranks[:, wanted[1]])
+    assert sparse.after(ppicod.evaluate(sparse, np.eye(300))) is None
+
+
+@pytest.mark.parametrize("missing", ["unwanted", "last"])
+def test_what_everyone_now_holds_is_not_listed(missing):
+    before = wishes(2000, 1000, missing=missing)
+    after = before.after(ppicod.evaluate(before, np.eye(200, 1000), unserved=99))
+    assert rank_matrix(after).entry_count < rank_matrix(before).entry_count
 
 
 def test_rounds_end(cli):

@@ -140,7 +140,7 @@ class Problem:
         """The problem of the next round, or None if nobody is left.
 
         Everyone holds all that it can decode from the point's code. Those with nothing left to want drop out, and the
-        other ranks stay.
+        other ranks stay. A sparse problem leaves out who holds a message that nobody wants any more.
 
         Args:
             point: What was sent.
@@ -156,8 +156,9 @@ class Problem:
 
         if not isinstance(point, Point) or point._roster.messages != self.messages:
             raise InputError("Expected a Point for a problem with these messages; pick one with front.at(length).")
-        ranks, left = ranks_after(self._matrix, self._roster, point.code)
-        return adopt_ranks(ranks, [self.receivers[i] for i in left.tolist()], self.messages) if len(left) else None
+        ranks, left, kept = ranks_after(self._matrix, self._roster, point.code)
+        receivers, messages = [self.receivers[i] for i in left.tolist()], [self.messages[j] for j in kept.tolist()]
+        return adopt_ranks(ranks, receivers, messages) if receivers else None
 
     def save(self, path: PathLike) -> None:
         """Write the problem as clean CSV.
