@@ -57,7 +57,8 @@ def test_released_calls_still_bind(name):
     positional = [parameter for parameter in then if parameter[1] != "KEYWORD_ONLY"]
     assert [parameter[:2] for parameter in now[: len(positional)]] == [parameter[:2] for parameter in positional]
     defaults = {name: default for name, _, default in now}
-    assert [name for name, _, default in then if default not in (defaults[name], REQUIRED)] == []
+    # A default may give way to None, which lets the other arguments decide.
+    assert [name for name, _, default in then if defaults[name] not in (default, "None") and default != REQUIRED] == []
     assert [
         name for name, default in defaults.items() if default == REQUIRED and name not in [p[0] for p in then]
     ] == []

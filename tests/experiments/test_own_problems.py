@@ -81,3 +81,19 @@ def test_files(file):
     file("Ann,b\n", "held.txt")
     with pytest.raises(ppicod.InputError, match=r"the file data/another\.csv has changed"):
         ppicod.sweep(experiment, "results.csv", jobs=1)
+
+
+def test_an_own_method_can_be_polished_and_keeps_its_parameters(cli, file):
+    file("import numpy as np\ndef twice(problem, polish=None): return np.eye(8)[[*range(8)] * (polish or 2)]", "w.py")
+    file("import numpy as np\ndef twice(problem): return np.eye(8)[[*range(8)] * 2]", "bare.py")
+    entries = [
+        {"method": "w:twice", "polish": 3},
+        "bare:twice",
+        {"method": "bare:twice", "polish": True, "label": "tidy"},
+    ]
+    rows = ppicod.sweep({"family": "random", "methods": entries}, "results.csv", jobs=1)
+    assert ([row["length"] for row in rows[:2]], rows[2]["length"] <= 8) == ([24, 16], True)
+    assert len({row["satisfaction"] for row in rows}) == 1
+    ppicod.generate("random").save("problem.csv")
+    cli("solve", "problem.csv", "--method", "w:twice", "--polish", "-o", "plan.json")
+    assert ppicod.read_plan("plan.json")[0].length <= 8

@@ -37,7 +37,7 @@ def solve(
     jobs: int | None = None,
     alpha: float | Sequence[float] | None = None,
     eta: Any = None,
-    polish: bool = True,
+    polish: bool | None = None,
     progress: Callable[[str], None] | None = None,
     compact: bool = False,
     sizes: Any = None,
@@ -64,7 +64,7 @@ def solve(
         jobs: The cores to use. By default, all.
         alpha, eta: PrGrCov's settings, each one or a list. An η is a number, "best", or a NumPy array (or inner list)
             with one number per receiver.
-        polish: False runs a greedy method as published.
+        polish: False runs a greedy method as published, and True polishes the codes of a function of your own too.
         progress: Called with a line of status several times a second. If it raises, the run stops with that error.
         compact: Leave the receivers out of the saved plan.
         sizes: The bytes of each message, as a mapping, a list, a folder or a file. The cost is then bytes.
@@ -85,6 +85,7 @@ def solve(
         entry.load()  # Importing it does not count against the time limit.
     goal = Goal(field, objective, demand, unserved, _weights(problem, weights))
     began = compilation.clock()
+    polish = not own if polish is None else bool(polish)
     given = {"alpha": alpha, "eta": eta, "iterations": iterations, "polish": None if polish else False}
     for option, value in given.items():
         if value is not None and option not in entry.options:
@@ -115,7 +116,7 @@ def solve(
         iterations=None if iterations is None else check_integer("`iterations`", iterations, 1),
         alphas=[] if alpha is None else list(np.atleast_1d(np.array(alpha, object))),
         etas=[] if eta is None else eta if isinstance(eta, list | tuple | range) else [eta],
-        polish=polish and not own,
+        polish=polish,
         sizes=_sizes(problem, method, sizes, max_length, max_bytes),
         max_bytes=None if max_bytes is None else check_bytes("`max_bytes`", max_bytes),
         compact=bool(compact) or not fits_in_full(*ranks.shape),

@@ -131,7 +131,10 @@ def solve(
     eta: Annotated[
         list[str] | None, typer.Option(metavar="E|best|PATH", help="PrGrCov's worst accepted rank; repeatable.")
     ] = None,
-    no_polish: Annotated[bool, options.switch("--no-polish", help="Run the greedy methods as published.")] = False,
+    polish: Annotated[
+        bool | None,
+        options.switch("--polish/--no-polish", help="Polish a method of your own, or run a greedy one as published."),
+    ] = None,
     as_json: Annotated[bool, options.switch("--json", help="Print the plan instead of the table.")] = False,
     output: Annotated[str | None, options.output(metavar="PLAN", help="Save the plan.")] = None,
     compact: Annotated[bool, options.switch("--compact", help="Leave the receivers out of the plan.")] = False,
@@ -177,7 +180,7 @@ def solve(
         with terminal.progress("solving") as progress:
             front = solver(
                 method=method, max_length=max_length, max_bytes=max_bytes, time_limit=time_limit, iterations=iterations,
-                alpha=alpha or None, eta=etas, polish=not no_polish, progress=progress,
+                alpha=alpha or None, eta=etas, polish=polish, progress=progress,
             )  # fmt: skip
     except Exception as error:
         if ":" not in method or isinstance(error, InputError | CheckError):

@@ -42,6 +42,7 @@ class Entrant(NamedTuple):
     method: str | OwnFunction
     table: dict[str, Any]  # Its own options and parameters.
     grid_keys: frozenset[str]  # Those that it would take from the grid.
+    option_keys: tuple[str, ...] = _OPTIONS  # Those that are for `solve`. The others go to a user's function.
 
     @property
     def name(self) -> str:
@@ -100,7 +101,7 @@ def _arguments(
         key: setting[key] for key in setting if key in entrant.grid_keys and (key in GOAL_KEYS or key not in shape)
     }
     given |= entrant.table
-    parameters = {} if isinstance(entrant.method, str) else {key: given[key] for key in given if key not in GOAL_KEYS}
+    parameters = {key: given[key] for key in given if key not in entrant.option_keys}
     return {key: value for key, value in given.items() if key not in parameters}, parameters
 
 
@@ -134,10 +135,12 @@ def _check_options(options: dict[str, Any]) -> None:
 def _entrant(entry: Any, folder: str) -> Entrant:
     table = dict(entry) if isinstance(entry, Mapping) else {"method": entry}
     method, label = table.pop("method", None), table.pop("label", None)
+    option_keys: tuple[str, ...] = _OPTIONS
     if own := OwnFunction.of(method, folder):
         names, takes_any = parameters_of(own.load(), 1)
         method, name, keys = own, own.name, {*GOAL_KEYS, *names.difference(PARAMETERS)}
-        allowed = {*keys, *names, *(table if takes_any else ())}
+        option_keys = GOAL_KEYS if takes_any or "polish" in names else (*GOAL_KEYS, "polish")
+        allowed = {*option_keys, *names, *(table if takes_any else ())}
         table = {key: _canonical(value) if key in GOAL_KEYS else value for key, value in table.items()}
     else:
         _check_keys(table, ("method", "label", *_OPTIONS), "of a method")
@@ -150,7 +153,7 @@ def _entrant(entry: Any, folder: str) -> Entrant:
         raise InputError(
             f"'{key}' does not apply to the method {name}, which takes {', '.join(sorted(allowed))}; remove it."
         )
-    return Entrant(label, method, table, frozenset(keys))
+    return Entrant(label, method, table, frozenset(keys), option_keys)
 
 
 def _family(document: Mapping[str, Any], folder: str) -> Family:

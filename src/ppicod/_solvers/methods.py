@@ -21,7 +21,7 @@ class Method(NamedTuple):
         return getattr(import_module(f"ppicod._solvers.{self.module}"), self.function)
 
 
-OWN_METHOD = Method("", "", leaves_out=True, dense=False)  # What a function of the user's may be given.
+OWN_METHOD = Method("", "", ("polish",), leaves_out=True, dense=False)  # What a function of the user's may be given.
 METHODS = {
     "auto": Method(
         "strategies",

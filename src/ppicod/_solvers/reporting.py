@@ -74,7 +74,7 @@ def _with_plain_messages(front: Front, run: Run, precision: Precision) -> Front:
 
 
 def front_of(run: Run, method: str) -> Front:
-    archive, goal, options = run.archive, run.goal, run.options
+    archive, goal, options, entry = run.archive, run.goal, run.options, METHODS.get(method, OWN_METHOD)
     roster = replace(roster_of(run.problem), sizes=options.sizes, max_bytes=options.max_bytes, weights=goal.weights)
     precision, points = Precision(run), []
     for outcome in archive.outcomes:
@@ -99,5 +99,6 @@ def front_of(run: Run, method: str) -> Front:
         _witness=witness if shortest == run.witnessed[0] else None, _compact=options.compact,
         sizes=None if options.sizes is None else tuple(options.sizes.tolist()), max_bytes=options.max_bytes,
         unserved=goal.unserved, _trace=run.tracer.trace(curve), _yardstick=archive.yardstick,
+        _polished=options.polish if "polish" in entry.options else None,
     )  # fmt: skip
-    return _with_plain_messages(front, run, precision) if METHODS.get(method, OWN_METHOD).solves_plain else front
+    return _with_plain_messages(front, run, precision) if entry.solves_plain else front

@@ -223,6 +223,7 @@ def _front(document: dict[str, Any]) -> Front:
         max_bytes=roster.max_bytes,
         unserved=goal.unserved,
         _uncoded_searched=_optional(document, "uncoded_searched", bool) is not False,
+        _polished=_optional(document, "polished", bool),
         _witness=_witness(document),
         _compact=not roster.receivers,
         _reading=document["read_with"] if type(document.get("read_with")) is dict else {},

@@ -15,6 +15,7 @@ from ppicod._model.results.front import (
     plain_bounds_of,
     reading_of,
     roster_of,
+    was_polished,
     witness_of,
 )
 from ppicod._model.results.point import choice_of, served_share, statistics_of
@@ -58,6 +59,8 @@ def plan_text(front: Front) -> Iterator[str]:
         yield _key("unserved", front.unserved)
         if compact and roster.receiver_count:
             yield _key("receiver_count", roster.receiver_count)
+    if was_polished(front) is not None:
+        yield _key("polished", was_polished(front))
     if reading_of(front):
         yield _key("read_with", reading_of(front))
     yield _key("messages", roster.messages)

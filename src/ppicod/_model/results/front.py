@@ -72,6 +72,7 @@ class Front:
     _reading: dict[str, Any] = dataclasses.field(default_factory=dict, repr=False)  # The options of `read`, if known.
     uncoded_messages: tuple[tuple[str, ...], ...] | None = dataclasses.field(default=None, repr=False)
     uncoded_bounds: tuple[float | None, ...] | None = dataclasses.field(default=None, repr=False)
+    _polished: bool | None = dataclasses.field(default=None, repr=False)  # None unless its method leaves a choice.
     _uncoded_searched: bool = dataclasses.field(default=True, repr=False)  # Beyond a first greedy pass.
     _trace: tuple[Improvement, ...] = dataclasses.field(default=(), repr=False)
     _yardstick: Yardstick | None = dataclasses.field(default=None, repr=False)  # Of its problem, if that is known.
@@ -234,6 +235,10 @@ def plain_bounds_of(front: Front) -> list[tuple[Point, float]]:
     bounds = front.uncoded_bounds or ()
     pairs = zip(front.points, bounds, strict=True) if len(bounds) == len(front) else ()
     return [(point, math.inf if bound is None else bound) for point, bound in pairs]
+
+
+def was_polished(front: Front) -> bool | None:
+    return front._polished
 
 
 def is_uncoded_searched(front: Front) -> bool:
