@@ -17,10 +17,10 @@ def run(path="results.csv", **changes):
     """The rows without their times, and how many tasks were run."""
     done = []
     rows = ppicod.sweep(BASE | changes, path, jobs=1, progress=done.append)
-    return [row | {"seconds": 0, "experiment": ""} for row in rows], len(done)
+    return [row | {"seconds": 0, "length_lower_bound": 0} for row in rows], len(done)
 
 
-@pytest.fixture(params=["sweep-v1.csv", "sweep-v1-digests.csv"])
+@pytest.fixture(params=["sweep-v1.csv", "sweep-v1-digests.csv", "sweep-v2.csv"])
 def saved(request, cli):
     return Path(shutil.copy(FIXTURES / request.param, "results.csv"))
 

@@ -304,7 +304,8 @@ def test_another_file_is_not_overwritten(serial, cli):
 def test_version_1_results_are_resumed_whole(tmp_path):
     shutil.copy(FIXTURES / "sweep-v1.csv", path := tmp_path / "results.csv")
     ppicod.sweep(FIXTURES / "sweep-v1.toml", path, progress=pytest.fail)
-    assert path.read_bytes() == (FIXTURES / "sweep-v1.csv").read_bytes()
+    for then, now in zip(rows(FIXTURES / "sweep-v1.csv"), rows(path), strict=True):
+        assert {key: now[key] for key in then} == then | {"experiment": now["experiment"], "format": "ppicod-sweep-2"}
 
 
 @pytest.mark.parametrize("size", [2, 3, 10, 11, 30, 1000])

@@ -17,6 +17,7 @@ from ppicod._api.own_functions import OwnFunction, parameters_of
 from ppicod._checks import check_choice, check_integer, check_range
 from ppicod._errors import InputError
 from ppicod._experiments.families import FAMILIES, PARAMETERS
+from ppicod._experiments.function_digests import function_digest
 from ppicod._experiments.problem_sources import Family, Files, OwnFamily
 from ppicod._experiments.tasks import Task
 from ppicod._formats.files import blamed_on, opened
@@ -33,6 +34,10 @@ _KEYS = ("family", "problems", "read_with", "seed", "repetitions", "methods", "g
 
 def _digest(*parts: object) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()[:12]
+
+
+def _code_of(function: object) -> str:
+    return "f" + function_digest(function.load()) if isinstance(function, OwnFunction) else ""
 
 
 class Entrant(NamedTuple):
@@ -75,11 +80,20 @@ class Experiment:
         for point in product(*(self.grid[key] for key in keys)):
             yield (setting := dict(zip(keys, point, strict=True))), {key: setting[key] for key in shaping}
 
+    def _as_shown(self, setting: dict[str, Any], shape: dict[str, Any]) -> tuple[dict[str, Any], int]:
+        """Where a family decides its own receivers, further values of that key are only further repetitions."""
+        if "receivers" not in setting or (count := self.family.fixed_receivers(shape)) is None:
+            return setting, 0
+        return setting | {"receivers": count}, self.repetitions * self.grid["receivers"].index(setting["receivers"])
+
     @cached_property
     def tasks(self) -> list[Task]:
         tasks: list[Task] = []
+        family = _code_of(self.family.function if isinstance(self.family, OwnFamily) else None)
+        functions = {entrant.label: (family, _code_of(entrant.method)) for entrant in self.entrants}
         for setting, shape in self.settings():
             chosen = [(entrant, *_arguments(entrant, setting, shape)) for entrant in self.entrants]
+            shown, earlier = self._as_shown(setting, shape)
             for repetition in range(self.repetitions):
                 # All methods meet the same problems. 48 bits survive a spreadsheet.
                 seed = int(_digest(self.seed, self.family.name, self.family.identity(shape), repetition), 16)
@@ -87,8 +101,8 @@ class Experiment:
                     unusual = {key: value for key, value in options.items() if value != USUAL_GOAL.get(key)}
                     digest = "t" + _digest(seed, entrant.name, unusual, parameters)
                     tasks.append(Task(
-                        len(tasks), setting, repetition, entrant.label, seed, self.family, shape, entrant.method,
-                        options, parameters, digest,
+                        len(tasks), shown, earlier + repetition, entrant.label, seed, self.family, shape,
+                        entrant.method, options, parameters, digest, functions[entrant.label],
                     ))  # fmt: skip
         return tasks
 

@@ -13,7 +13,8 @@ from ppicod._model.problems.problem import Problem, adopt_ranks
 from ppicod._slices import row_slices
 from ppicod._types import Array
 
-FAMILIES = ("random", "grouped", "bernoulli", "complete", "circular")
+STRUCTURED = ("complete", "circular")  # These decide their own receivers.
+FAMILIES = ("random", "grouped", "bernoulli", *STRUCTURED)
 PARAMETERS = ("receivers", "messages", "known", "density", "ranks")
 
 
@@ -65,7 +66,7 @@ def generate(
     if len(sizes) > 1 and family != "complete":
         raise InputError(f"The {family} family takes one `known`; only complete takes several.")
     are_random = check_choice("`ranks`", "equal" if ranks is None else ranks, ("equal", "random")) == "random"
-    if family in ("complete", "circular"):
+    if family in STRUCTURED:
         problem = _structured(family, message_count, sizes, receivers)
     else:
         receiver_count = check_integer("`receivers`", 20 if receivers is None else receivers, 1)

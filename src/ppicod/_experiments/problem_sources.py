@@ -10,7 +10,7 @@ from typing import Any
 
 from ppicod._api.own_functions import OwnFunction, parameters_of
 from ppicod._errors import InputError
-from ppicod._experiments.families import PARAMETERS, generate
+from ppicod._experiments.families import PARAMETERS, STRUCTURED, generate
 from ppicod._formats.files import opened
 from ppicod._formats.read.problems import read
 from ppicod._model.problems.problem import Problem
@@ -27,6 +27,11 @@ class Family:
 
     def check(self, shape: dict[str, Any]) -> None:
         generate(self.name, **shape)
+
+    def fixed_receivers(self, shape: dict[str, Any]) -> int | None:
+        """Their number, if it follows from the other parameters."""
+        others = {key: value for key, value in shape.items() if key != "receivers"}
+        return len(generate(self.name, **others).receivers) if self.name in STRUCTURED else None
 
     def identity(self, shape: dict[str, Any]) -> object:
         """With the name, this decides the seed."""

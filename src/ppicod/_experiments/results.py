@@ -3,23 +3,27 @@
 import csv
 import io
 import json
+import os
 from collections import Counter
 from collections.abc import Sequence
+from itertools import count
 from pathlib import Path
 from typing import Any
 
-from ppicod._errors import InputError
+from ppicod._errors import InputError, warn
 from ppicod._experiments.experiment import Experiment
 from ppicod._experiments.fingerprints import earlier_experiment
 from ppicod._experiments.tasks import Result, Task
 from ppicod._formats.files import atomic, check_writable, csv_text, file_error, is_standard_output, is_stream, opened
 from ppicod._formats.read.text.names import clean_name, escape
-from ppicod._text import escape_controls
+from ppicod._text import escape_controls, format_list
 from ppicod._types import PathLike
 
-FORMAT = "ppicod-sweep-1"
+FORMAT, _EARLIER_FORMAT = "ppicod-sweep-2", "ppicod-sweep-1"
 _POINT = ("length", "satisfaction", "lower_bound", "optimal")
-_TAIL = (*_POINT, "complete", "points", "seconds", "error", "task", "experiment", "format")
+_TASK = ("complete", "points", "seconds", "error", "length_lower_bound", "polished")
+_TAIL = (*_POINT, *_TASK, "task", "experiment", "functions", "format")
+_ADDED = {"length_lower_bound": "", "polished": "", "functions": ""}  # What a row of the earlier format lacks.
 
 
 def _table(data: bytes) -> tuple[list[str], list[list[str]]]:
@@ -36,8 +40,10 @@ def _foreign(header: list[str], rows: list[list[str]]) -> str | None:
     """Why these are not results that can be read."""
     if header[-1] != "format":
         return "is not the results of a sweep"
-    later = (row[-1] for row in rows if row[-1] != FORMAT and row[-1].startswith("ppicod-sweep-"))
-    return next((f"has the format {name}, which needs a later ppicod" for name in later), None)
+    later = (row[-1] for row in rows if row[-1] not in (FORMAT, _EARLIER_FORMAT))
+    return next(
+        (f"has the format {f}, which needs a later ppicod" for f in later if f.startswith("ppicod-sweep-")), None
+    )
 
 
 def read_records(path: PathLike) -> list[dict[str, Any]]:
@@ -68,7 +74,15 @@ def _is_finished(rows: Rows) -> bool:
 
 def _result(rows: Rows) -> Result:
     points = [tuple(json.loads(cells[key].lower()) for key in _POINT) for cells in rows if cells["length"]]
-    return Result(points, rows[0]["complete"].lower() == "true", float(rows[0]["seconds"]))
+    bound = int(rows[0]["length_lower_bound"]) if rows[0]["length_lower_bound"] else None
+    return Result(points, rows[0]["complete"].lower() == "true", float(rows[0]["seconds"]), length_lower_bound=bound)
+
+
+def _is_edited(cells: dict[str, str], functions: Sequence[str]) -> bool:
+    """Whether the row is from another version of one of these. A blank digest is not known."""
+    return any(
+        then and now and then != now for then, now in zip(cells["functions"].split("/"), functions, strict=False)
+    )
 
 
 def _cell(value: object) -> str:
@@ -86,7 +100,6 @@ class ResultsFile:
         self._heading = csv_text([self._columns]).encode()
         self.results: dict[int, Result] = {}
         self._others: list[Rows] = []
-        self._fingerprint: str | None = None  # Of a file that has one, for as long as the experiment is the same.
         self._is_stream = is_standard_output(path) or is_stream(path)  # Gets all rows at the end, and has no past.
         if self._is_stream:
             return
@@ -110,14 +123,42 @@ class ResultsFile:
         tasks: dict[int, Rows] = {}
         try:
             for cells in (dict(zip(header, row, strict=True)) for row in rows):
-                tasks.setdefault(int(cells["task"]), []).append(cells)
+                tasks.setdefault(int(cells["task"]), []).append(_ADDED | cells | {"format": FORMAT})
             groups = [tasks[number] for number in sorted(tasks)]
             self._give_digests(groups, header[1 : header.index("repetition")])
-            self._sort_out(list(filter(_is_finished, groups)))
+            current, edited = self._without_edited(list(filter(_is_finished, groups)))
+            self._sort_out(current)
         except InputError:
             raise
         except (ValueError, LookupError):
             raise self._refusal("has a damaged row before its last") from None
+        if edited:
+            self._set_aside(data, edited)
+
+    def _without_edited(self, finished: list[Rows]) -> tuple[list[Rows], list[str]]:
+        """The tasks whose functions are as they were, and the labels of the others."""
+        functions = {_cell(task.label): task.functions for task in self._experiment.tasks}
+        family, current, edited = self._experiment.tasks[0].functions[0], [], dict[str, None]()
+        for rows in finished:
+            is_same_family = rows[0]["family"] == _cell(self._experiment.family.name)
+            if is_same_family and _is_edited(rows[0], functions.get(rows[0]["method"], [family])):
+                edited[clean_name(rows[0]["method"])] = None
+            else:
+                current.append(rows)
+        if any(not rows[0]["functions"] and any(functions.get(rows[0]["method"], ())) for rows in current):
+            warn("%s does not say which version of your functions made it; it is taken to be this one.", self._path)
+        return current, list(edited)
+
+    def _set_aside(self, data: bytes, edited: list[str]) -> None:
+        """Rows of code that is gone cannot be made again, so a copy stays."""
+        names = (self._path.with_stem(f"{self._path.stem}.before-edit-{k}") for k in count(1))
+        with atomic(copy := next(name for name in names if not os.path.lexists(name)), overwrite=False) as file:
+            file.write(data)
+        warn(
+            "A function has changed, so the tasks of %s run again. The earlier rows are in %s.",
+            format_list(edited),
+            copy,
+        )
 
     def _give_digests(self, groups: list[Rows], keys: list[str]) -> None:
         """To rows that have only the fingerprint of their whole experiment."""
@@ -126,7 +167,6 @@ class ResultsFile:
         rows = [{key: clean_name(cell) for key, cell in group[0].items()} for group in groups]
         if not (earlier := earlier_experiment(self._experiment, fingerprint, keys, rows)):
             raise self._refusal("holds results of a different experiment: its family, seed or methods have changed")
-        self._fingerprint = fingerprint if fingerprint == self._experiment.fingerprint else None
         for cells in (cells for group in groups for cells in group):
             cells["experiment"] = earlier.tasks[int(cells["task"])].digest
 
@@ -175,8 +215,9 @@ class ResultsFile:
         ]
 
     def _records(self, task: Task, result: Result) -> list[dict[str, Any]]:
-        tail = [result.complete, len(result.points), round(result.seconds, 6), result.error, task.number]
-        tail += [self._fingerprint or task.digest, FORMAT]
+        tail = [result.complete, len(result.points), round(result.seconds, 6), result.error]
+        tail += [result.length_lower_bound, task.polished, task.number, task.digest]
+        tail += ["/".join(task.functions) * any(task.functions), FORMAT]
         points: Sequence[Sequence[object]] = result.points or [(None,) * len(_POINT)]
         return [dict(zip(self._columns, [*self._head(task), *point, *tail], strict=True)) for point in points]
 
@@ -201,7 +242,9 @@ class ResultsFile:
 
     def rewrite(self) -> None:
         numbered = enumerate(self._others, len(self._experiment.tasks))
-        others = csv_text((cells | {"task": str(number)}).values() for number, rows in numbered for cells in rows)
+        others = csv_text(
+            map((cells | {"task": str(number)}).get, self._columns) for number, rows in numbered for cells in rows
+        )
         content = self._heading + self._encode(self.records()) + others.encode()
         if self._is_stream and is_standard_output(self._path):
             print(content.decode(), end="", flush=True)

@@ -9,6 +9,7 @@ from threadpoolctl import ThreadpoolController
 
 from ppicod._api.own_functions import OwnFunction, describe
 from ppicod._experiments.problem_sources import Family
+from ppicod._solvers.methods import METHODS
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,15 @@ class Task:
     method: str | OwnFunction
     options: dict[str, Any]  # Of `solve`.
     parameters: dict[str, Any]  # Of a user's method.
-    digest: str  # Of all that decides its rows.
+    digest: str  # Of all that decides its rows, but for the code of the user's functions.
+    functions: tuple[str, str]  # The digests of the family and the method, for those that are the user's.
+
+    @property
+    def polished(self) -> bool | None:
+        """None unless its method leaves a choice."""
+        is_own = isinstance(self.method, OwnFunction)
+        has_choice = is_own or "polish" in METHODS[str(self.method)].options
+        return self.options.get("polish", not is_own) if has_choice else None
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,7 @@ class Result:
     complete: bool = False
     seconds: float = 0.0
     error: str = ""
+    length_lower_bound: int | None = None
 
 
 @lru_cache(1)
@@ -55,4 +65,4 @@ def run_task(task: Task) -> Result:
     except (Exception, SystemExit) as error:
         return Result(seconds=compilation.clock() - began, error=describe(error))
     rows = [(p.length, p.satisfaction, p.lower_bound, p.optimal) for p in front]
-    return Result(rows, front.complete, compilation.clock() - began)
+    return Result(rows, front.complete, compilation.clock() - began, length_lower_bound=front.length_lower_bound)

@@ -89,8 +89,11 @@ def _plot_means(
 ) -> Figure:
     """A panel for each measure and each setting of the other keys, unless all its satisfactions must be equal."""
     groups: dict[str, list[Contest]] = {}
+    keys = [key for key in contests[0].setting if key != across]
+    if len({str(contest.setting | {"receivers": 0}) for contest in contests}) == len(contests):
+        keys = [key for key in keys if key != "receivers"]  # They follow from the other keys.
     for contest in contests:
-        others = {key: value for key, value in contest.setting.items() if key != across}
+        others = {key: contest.setting[key] for key in keys}
         groups.setdefault(describe_setting(others), []).append(contest)
     shown = [
         (setting, group, measure)
@@ -127,5 +130,5 @@ def plot_curves(
 ) -> Figure:
     """The first parameter that varies is the x axis, or else the length. Any others get panels of their own."""
     contests = contests_of(records)
-    across = next((key for key, values in grid.items() if len(values) > 1), None)
+    across = next((key for key, values in grid.items() if len(values) > 1 and key in contests[0].setting), None)
     return _plot_means(contests, across, path, measures, title) if across else plot_fronts(contests, path)
