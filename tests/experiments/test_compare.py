@@ -1,3 +1,4 @@
+import csv
 import re
 import sys
 from functools import partial
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.stats
 from matplotlib.figure import Figure
 from support import FIXTURES, INSTANCES, instance
 
@@ -152,3 +154,46 @@ def test_two_fronts_on_one_figure_can_be_told_apart():
         ppicod.solve(instance("random-20x8"), method).plot(ax=axes, label=method)
     handles, labels = axes.get_legend_handles_labels()
     assert (labels, len({handle.get_color() for handle in handles})) == (["exact", "prgrcov"], 2)
+
+
+def records(**curves):
+    """For each method, a front on each problem."""
+    return [
+        {"family": "mine", "repetition": k, "method": name, "length": length, "satisfaction": value, "task": 0}
+        for name, fronts in curves.items()
+        for k, front in enumerate(fronts)
+        for length, value in front
+    ]
+
+
+def test_each_length_has_its_interval_and_its_paired_difference():
+    ours, theirs = [100, 200, 300], [102, 203, 304]
+    rows = records(a=[[(2, v)] for v in ours], b=[[(2, v)] for v in theirs], c=[[(2, v - 9)] for v in ours])
+    margins = [scipy.stats.sem(values) * scipy.stats.t.ppf(0.975, 2) for values in (ours, np.subtract(theirs, ours))]
+    comparison = ppicod.compare(rows, against="a")
+    (row,) = csv.DictReader(comparison.format("csv").splitlines())
+    assert [float(row[key]) for key in ("a: margin", "b less a: margin")] == pytest.approx(margins, rel=1e-3)
+    assert (row["b less a"], row["c less a"], float(row["c: difference"]) < 0) == ("3", "-9", True)
+    for text in (comparison.format(), comparison.format("markdown"), comparison._repr_html_()):
+        assert all(part in text for part in ("200.00 ± 248.43", "+3.00 ± 2.48", "-9.00 ± 0.00", "reference"))
+    with pytest.raises(ppicod.InputError, match="choose one of: a, b, c"):
+        ppicod.compare(rows, against="d")
+
+
+@pytest.mark.parametrize(("first", "is_said"), [(4, True), (3, False)])
+def test_it_says_where_a_short_code_decides(first, is_said):
+    short = [(length, 104 - 2 * length) for length in range(2, 9)]
+    late = [(length, (100 if is_said else 105) - 2 * length) for length in range(first, 9)]
+    comparison = ppicod.compare(records(short=[short] * 2, late=[late] * 2))
+    assert comparison.epsilon["short"] < comparison.epsilon["late"]
+    remark = "Short codes alone put late behind short in ε: it is better at every length from 4 to 8."
+    assert (remark in comparison.format(), "Short codes" in comparison.format()) == (is_said, is_said)
+
+
+def test_it_says_which_methods_were_polished(cli):
+    methods = ["grcov", "exact", {"method": "maxdegree", "polish": False}, {"method": prefixes, "label": "mine"}]
+    rows = ppicod.sweep({"family": lambda: PROBLEM, "methods": methods}, "results.csv")
+    for text in (cli("compare", "results.csv").out, ppicod.compare(rows).format()):
+        assert "Polished: grcov. Not polished: maxdegree, mine." in text
+    ppicod.solve(PROBLEM, prefixes, polish=True).save("a.json"), ppicod.solve(PROBLEM, prefixes).save("b.json")
+    assert "Polished: a. Not polished: b." in cli("compare", "a.json", "b.json", "--against", "a").out

@@ -45,6 +45,9 @@ def cnf(
 
 def compare(
     paths: Annotated[list[str], typer.Argument(metavar="PLAN...", help="Plans of one problem, or results of sweeps.")],
+    against: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Also show each one's paired difference from this one.")
+    ] = None,
     form: options.Format = "text",
     plot: options.Plot = None,
 ) -> None:
@@ -53,7 +56,7 @@ def compare(
 
     form = check_choice("--format", form, FORMATS)
     outputs.check_outputs(None, plot, *paths)
-    comparison = ppicod.compare(paths)
+    comparison = ppicod.compare(paths, against=against)
     terminal.print_file([comparison.format(form)])
     if plot is not None:
         comparison.plot(plot)

@@ -17,7 +17,7 @@ from ppicod._formats.read.side_files.codes_and_etas import is_plan
 from ppicod._model.problems.roster import Roster
 from ppicod._model.results.contests import Contest, contests_of
 from ppicod._model.results.curves import best_within
-from ppicod._model.results.front import Front, curve_of, roster_of
+from ppicod._model.results.front import Front, curve_of, roster_of, was_polished
 from ppicod._model.results.point import cost_of
 from ppicod._slices import row_slices
 from ppicod._text import format_number
@@ -78,7 +78,7 @@ def _check_alike(fronts: Mapping[str, Front]) -> None:
         warn("The plans are over different fields: %s.", fields)
 
 
-def _of_plans(given: Mapping[Any, Any]) -> Comparison:
+def _of_plans(given: Mapping[Any, Any], against: str | None) -> Comparison:
     fronts = {
         str(name): read_plan(plan) if isinstance(plan, str | os.PathLike) else plan for name, plan in given.items()
     }
@@ -87,20 +87,29 @@ def _of_plans(given: Mapping[Any, Any]) -> Comparison:
             raise InputError(f"'{name}' is a {type(front).__name__}; give a Front, or the path of a plan.")
     _check_alike(fronts)
     first, curves = next(iter(fronts.values())), {name: [curve_of(front)] for name, front in fronts.items()}
-    return Comparison([Contest({}, curves)], first.objective, first.sizes is not None)
+    polished = {name: {one} for name, front in fronts.items() if (one := was_polished(front)) is not None}
+    return Comparison([Contest({}, curves)], first.objective, first.sizes is not None, polished, against)
 
 
-def _of_files(paths: Mapping[str, Any]) -> Comparison:
+def _of_records(records: Sequence[Mapping[str, Any]], against: str | None) -> Comparison:
+    polished: dict[str, set[bool]] = {}
+    for row in records:
+        if (cell := str(row.get("polished")).lower()) in ("true", "false"):
+            polished.setdefault(row["method"], set()).add(cell == "true")
+    return Comparison(contests_of(records), None, False, polished, against)
+
+
+def _of_files(paths: Mapping[str, Any], against: str | None) -> Comparison:
     plans = [path for path in paths.values() if is_plan(path)]
     if len(plans) == len(paths):
-        return _of_plans(paths)
+        return _of_plans(paths, against)
     sweeps = {name: read_records(path) for name, path in paths.items() if path not in plans}
     if plans:
         read_plan(plans[0])  # It may not be there at all.
         raise InputError(
             f"{plans[0]} is a plan, and '{next(iter(sweeps))}' the results of a sweep; give only one kind."
         )
-    return Comparison(contests_of(joined(sweeps)), None, False)
+    return _of_records(joined(sweeps), against)
 
 
 def _named(paths: Sequence[Any]) -> dict[str, Any]:
@@ -111,7 +120,7 @@ def _named(paths: Sequence[Any]) -> dict[str, Any]:
     raise InputError("A file is given twice; give each once.")
 
 
-def compare(results: Any) -> Comparison:
+def compare(results: Any, *, against: str | None = None) -> Comparison:
     """Put fronts, or the methods of a sweep, side by side at equal cost.
 
     The result has `format(format)`, `plot(path)` and `epsilon`, and shows as a table in a notebook.
@@ -119,6 +128,7 @@ def compare(results: Any) -> Comparison:
     Args:
         results: A mapping from names to fronts or paths of plans; a list of such paths; the rows that `sweep` returned;
             or the paths of the results of one or more sweeps on the same problems.
+        against: The name of a method or a front. The others then also get their differences from it.
 
     Example:
         >>> problem = ppicod.Problem([[1, 2], [2, 1]])
@@ -127,9 +137,9 @@ def compare(results: Any) -> Comparison:
     """
     given: Any = [results] if isinstance(results, str | os.PathLike) else results
     if isinstance(given, Mapping) and given:
-        return _of_plans(given)
+        return _of_plans(given, against)
     if isinstance(given, Sequence) and given and all(isinstance(path, str | os.PathLike) for path in given):
-        return _of_files(_named(given))
+        return _of_files(_named(given), against)
     if not (isinstance(given, Sequence) and given and all(isinstance(row, Mapping) and "task" in row for row in given)):
         raise InputError('Expected fronts by name, as in {"mine": front, "exact": other}, or the results of a sweep.')
-    return Comparison(contests_of(given), None, False)
+    return _of_records(given, against)

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from functools import cached_property
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 from ppicod._checks import check_choice
+from ppicod._experiments.comparing.remarks import polish_remarks, short_code_remarks
 from ppicod._formats.files import csv_text
 from ppicod._formats.read.text.names import escape
 from ppicod._formats.write.export import FORMATS
 from ppicod._formats.write.markup import Rows, as_html, as_notes, as_text, marked_up
 from ppicod._formats.write.tables import format_value
 from ppicod._model.results.contests import Contest, Standing, has_both_signs, standings
-from ppicod._model.results.means import Estimate
+from ppicod._model.results.means import Estimate, estimate
 from ppicod._text import integer_if_whole
 from ppicod._types import PathLike
 
@@ -40,41 +41,59 @@ def _is_partial(values: Values) -> bool:
     return 0 < values.count(None) < len(values)
 
 
-def _cell(values: Values) -> str:
+def _margin(values: Values) -> float | None:
+    known = [value for value in values if value is not None]
+    return estimate(known).margin if len(known) == len(values) > 1 else None
+
+
+def _cell(values: Values, sign: str = "") -> str:
     if (mean := _mean(values)) is None:
         return f"({values.count(None)} without)" if _is_partial(values) else ""
-    return format_value(mean) if len(values) == 1 else f"{mean:.2f}" if abs(mean) >= 1 else f"{mean:.3g}"
+    if (margin := _margin(values)) is None:
+        return sign * (mean > 0) + format_value(mean)
+    digits = ".3g" if 0 < max(abs(mean), margin) < 1 else ".2f"
+    return f"{mean:{sign}{digits}} ± {margin:{digits}}"
 
 
 def _interval(estimate: Estimate, runs: int, sign: str = "") -> str:
     return f"{estimate.mean:{sign}.3f}" + f" ± {estimate.margin:.3f}" * (runs > 1)
 
 
-def _standing_cells(standing: Standing) -> list[str]:
-    epsilon, behind, failures, runs = standing
+def _standing_cells(standing: Standing, reference: str) -> list[str]:
+    epsilon, behind, failures, runs, is_reference = standing
     if epsilon is None:
         return ["no code in any run" if failures == runs else f"no code in {failures} of {runs}", ""]
-    return [_interval(epsilon, runs), "best" if behind is None else _interval(behind, runs, "+")]
+    return [_interval(epsilon, runs), _interval(behind, runs, "+") if behind else reference * is_reference]
 
 
 def _standing_values(standing: Standing) -> list[float | None]:
     """For `_STANDING_COLUMNS`."""
-    estimates = (standing.epsilon, standing.behind or Estimate(0.0, 0.0)) if standing.epsilon else (None, None)
+    estimates = standing.epsilon, Estimate(0.0, 0.0) if standing.epsilon and standing.is_reference else standing.behind
     return [value for e in estimates for value in (e and e.mean, e.margin if e and standing.runs > 1 else None)]
 
 
 class Comparison:
     """It comes from `compare`."""
 
-    def __init__(self, contests: Sequence[Contest], objective: str | None, in_bytes: bool) -> None:
+    def __init__(
+        self,
+        contests: Sequence[Contest],
+        objective: str | None,
+        in_bytes: bool,
+        polished: Mapping[str, Set[bool]],
+        against: str | None,
+    ) -> None:
         self._contests, self._objective, self._in_bytes = contests, objective, in_bytes
         self._methods, self._keys = list(contests[0].curves), list(contests[0].setting)
         self._headings = [*self._keys, "bytes" if in_bytes else "length", *self._methods]
         self._is_sweep = objective is None  # Results do not say what their objective was.
+        self._polished = polished
+        self._against = None if against is None else check_choice("`against`", against, self._methods)
+        self._rivals = [] if against is None else [name for name in self._methods if name != against]
 
     @cached_property
     def _overall(self) -> dict[str, Standing]:
-        return standings(self._contests)
+        return standings(self._contests, self._against)
 
     @property
     def epsilon(self) -> dict[str, float]:
@@ -94,6 +113,20 @@ class Comparison:
                 rows.append([*map(str, contest.setting.values()), str(cost), *shown])
         return rows
 
+    def _differences(self, contest: Contest, cost: int) -> list[Values]:
+        """Of each other method from the one that it is held against."""
+        found = (contest.differences(name, str(self._against), cost) for name in self._rivals)
+        return [[None] if differences is None else [*differences] for differences in found]
+
+    def _paired(self) -> tuple[str, Rows]:
+        rows = [[*self._headings[: -len(self._methods)], *self._rivals]]
+        for contest in self._contests:
+            for cost in contest.costs:
+                if any(cells := [_cell(values, "+") for values in self._differences(contest, cost)]):
+                    rows.append([*map(str, contest.setting.values()), str(cost), *cells])
+        how = ", problem by problem, with 95 % intervals" * self._is_sweep
+        return f"The satisfaction less that of {self._against}{how} (below 0 is better):", rows
+
     def _csv(self) -> str:
         """One table, so each row of a sweep repeats the ε of its grid point."""
         lacking = [
@@ -103,19 +136,34 @@ class Comparison:
         ]
         headings = [*self._headings, *(f"{self._methods[k]}: runs without a code" for k in lacking)]
         headings += [f"{name}: {column}" for name in self._methods for column in _STANDING_COLUMNS if self._is_sweep]
+        headings += [f"{name}: margin" for name in self._methods if self._is_sweep]
+        measures = {"": _mean, ": margin": _margin} if self._is_sweep else {"": _mean}
+        headings += [f"{name} less {self._against}{measure}" for name in self._rivals for measure in measures]
         rows: list[list[Any]] = [list(map(escape, headings))]
         for contest in self._contests:
-            scores = [v for own in standings([contest]).values() for v in _standing_values(own) if self._is_sweep]
+            scores = [
+                v
+                for own in standings([contest], self._against).values()
+                for v in _standing_values(own)
+                if self._is_sweep
+            ]
             for cost, cells in self._cells(contest):
                 start = [*map(_as_text, contest.setting.values()), cost]
-                rows.append([*start, *map(_mean, cells), *(cells[k].count(None) for k in lacking), *scores])
+                margins = [_margin(values) for values in cells if self._is_sweep]
+                paired = [of(values) for values in self._differences(contest, cost) for of in measures.values()]
+                rows.append(
+                    [*start, *map(_mean, cells), *(cells[k].count(None) for k in lacking), *scores, *margins, *paired]
+                )
         return csv_text(rows)
 
     def _notes(self) -> list[str]:
         """For under the first table."""
         if not self._is_sweep:
-            return []
-        lines = ["A cell is the mean satisfaction within that length."]
+            return polish_remarks(self._polished)
+        lines = [
+            "A cell is the mean satisfaction within that length, with its 95 % interval.",
+            *polish_remarks(self._polished),
+        ]
         if any(_is_partial(values) for c in self._contests for _, cells in self._cells(c) for values in cells):
             lines.append(
                 "Where some runs have no code that short, it counts those instead, since a mean of the others would "
@@ -131,26 +179,40 @@ class Comparison:
         lines = [
             "The satisfactions reach or cross 0, so for ε they are shifted until the best equals their range."
         ] * is_shifted
+        lines += short_code_remarks(self._contests, "cost" if self._in_bytes else "length")
         if not self._is_sweep:
             rows = [[name, f"{value:.3f}" if value < math.inf else "no code"] for name, value in self.epsilon.items()]
             return [*lines, "The ε-indicator against the best of all (1 is best):"], rows
+        reference = "best" if self._against is None else "reference"
         lines.append(
-            "The mean ε-indicator against the best of all (1 is best), and its paired difference from the best method, "
-            "with 95 % intervals:"
+            "The mean ε-indicator against the best of all (1 is best), and its paired difference from "
+            f"{self._against or 'the best method'}, with 95 % intervals:"
         )
-        groups = [(list(map(str, contest.setting.values())), standings([contest])) for contest in self._contests]
+        groups = [
+            (list(map(str, contest.setting.values())), standings([contest], self._against))
+            for contest in self._contests
+        ]
         groups += [(["all"] * len(self._keys), self._overall)] * (len(groups) > 1)
-        body = ([*setting, name, *_standing_cells(own)] for setting, some in groups for name, own in some.items())
+        body = (
+            [*setting, name, *_standing_cells(own, reference)] for setting, some in groups for name, own in some.items()
+        )
         return lines, [[*self._keys, "method", "ε", "difference"], *body]
 
     def format(self, format: str = "text") -> str:
         """What `ppicod compare` prints: as "text", "csv", "latex" or "markdown". CSV is unrounded."""
         if check_choice("`format`", format, FORMATS) == "csv":
             return self._csv()
-        table, (lines, scores) = marked_up(self._rows(), format), self._scores()
-        if not self._is_sweep:
-            return "\n".join([table, *lines, *as_text(scores), ""]) if format == "text" else table
-        return "\n".join([table, as_notes(self._notes(), format), as_notes(lines, format), marked_up(scores, format)])
+        parts, has_notes = [marked_up(self._rows(), format)], self._is_sweep or format == "text"
+        parts += [as_notes(notes, format) for notes in [self._notes()] if notes and has_notes]
+        if self._rivals:
+            title, paired = self._paired()
+            parts += [as_notes([title], format), marked_up(paired, format)]
+        lines, scores = self._scores()
+        if self._is_sweep:
+            parts += [as_notes(lines, format), marked_up(scores, format)]
+        elif has_notes:
+            parts += [*lines, *as_text(scores), ""]
+        return "\n".join(parts)
 
     def plot(self, path: PathLike | None = None) -> Figure:
         """Draw it, to a .png, .svg or .pdf file if a path is given, and return the figure."""
@@ -164,7 +226,12 @@ class Comparison:
     def _repr_html_(self) -> str:
         (lines, scores), caption = self._scores(), "Satisfaction at equal cost; lower is better"
         scores = scores if self._is_sweep else [["method", "ε"], *scores]
-        return as_html(self._rows(), caption, " ".join(self._notes())) + as_html(scores, " ".join(lines), "")
+        title, paired = self._paired()
+        tables = [
+            as_html(self._rows(), caption, " ".join(self._notes())),
+            as_html(paired, title, "") * bool(self._rivals),
+        ]
+        return "".join([*tables, as_html(scores, " ".join(lines), "")])
 
     def __repr__(self) -> str:
         return f"<Comparison of {', '.join(self._methods)}>"

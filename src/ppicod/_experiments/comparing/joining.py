@@ -44,9 +44,13 @@ def _fronts(records: Records, keys: list[str]) -> dict[tuple[Any, ...], Records]
             **{key: row.get(key, usual[key]) for key in keys},
             "repetition": row["repetition"],
         }
-        point = {key: row[key] for key in ("method", "length", "satisfaction")}
+        point = {key: row.get(key) for key in ("method", "length", "satisfaction", "polished")}
         fronts.setdefault((row["method"], *head.values()), []).append(head | point)
     return fronts
+
+
+def _curve(rows: Records) -> list[tuple[Any, Any]]:
+    return [(row["length"], row["satisfaction"]) for row in rows]
 
 
 def joined(sweeps: Mapping[str, Records]) -> Records:
@@ -64,7 +68,7 @@ def joined(sweeps: Mapping[str, Records]) -> Records:
         task[0]
         for one, other in combinations(fronts.values(), 2)
         for task in one
-        if other.get(task, one[task]) != one[task]
+        if _curve(other.get(task, one[task])) != _curve(one[task])
     }
     merged = {}
     for name, some in fronts.items():

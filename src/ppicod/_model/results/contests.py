@@ -26,6 +26,12 @@ class Contest(NamedTuple):
         """On each problem, the best satisfaction within this cost, or None."""
         return [best_within(curve, cost) for curve in self.curves[method]]
 
+    def differences(self, method: str, rival: str, cost: int) -> list[float] | None:
+        """Problem by problem, its satisfaction less the rival's. None unless both have a code on every one."""
+        pairs = zip(self.values(method, cost), self.values(rival, cost), strict=True)
+        known = [own - other for own, other in pairs if own is not None and other is not None]
+        return known if len(known) == len(self.curves[method]) else None
+
     def has_code(self, method: str) -> bool:
         """In any run."""
         return any(self.curves[method])
@@ -99,18 +105,23 @@ class Standing(NamedTuple):
     """Of one method on some problems. It has no estimates if it has no code for one that another method solved."""
 
     epsilon: Estimate | None
-    behind: Estimate | None  # Its ε less that of the best method, problem by problem. None for that one.
+    behind: Estimate | None  # Its ε less that of the reference method, problem by problem.
     failures: int  # Runs without a code.
     runs: int
+    is_reference: bool
 
 
-def standings(contests: Sequence[Contest]) -> dict[str, Standing]:
+def standings(contests: Sequence[Contest], against: str | None = None) -> dict[str, Standing]:
+    """The reference is the best method, unless another is given."""
     problems = [curves for contest in contests for curves in contest.problems]
     solved = [epsilons(curves) for curves in problems if any(curves.values())]
     values = {name: np.array([one[name] for one in solved] or [math.inf]) for name in contests[0].curves}
-    best, found = min(values, key=lambda name: values[name].mean()), {}
+    reference, found = min(values, key=lambda name: values[name].mean()) if against is None else against, {}
     for name, own in values.items():
         epsilon = estimate(own.tolist()) if own.max() < math.inf else None
-        behind = estimate((own - values[best]).tolist()) if epsilon and name != best else None
-        found[name] = Standing(epsilon, behind, sum(not curves[name] for curves in problems), len(problems))
+        is_paired = epsilon and name != reference and values[reference].max() < math.inf
+        behind = estimate((own - values[reference]).tolist()) if is_paired else None
+        found[name] = Standing(
+            epsilon, behind, sum(not curves[name] for curves in problems), len(problems), name == reference
+        )
     return found
