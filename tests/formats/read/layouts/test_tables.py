@@ -144,10 +144,10 @@ def test_scores_become_ranks_with_ties(file):
         (CLEAN.splitlines()[0], "no rows"),
         ("0,1,2\n2,inf,1\n", "`header=True`"),
         ("inf;1.5\n1.200;inf\n", "'1.200' could be"),
-        (b"receiver,Andr\xe9,Zo\xc3\xab\nAnn,1,2\n", "`encoding`"),
+        (b"receiver,Andr\x81,Zo\x8d\nAnn,1,2\n", "`encoding`"),
         ("", "no table"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a text file"),
-        (CLEAN.encode() + b"Andr\xe9,1,2,3\n", "Line 4 is not valid utf-8.*`encoding`"),
+        (CLEAN.encode() + b"Andr\x81,1,2,3\n", "Line 4 is not valid utf-8.*`encoding`"),
     ],
 )
 def test_refusals_name_the_cause(content, message, file):

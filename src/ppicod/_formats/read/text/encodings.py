@@ -5,72 +5,54 @@ import io
 from collections.abc import Callable
 from typing import BinaryIO
 
+import chardet
+
 from ppicod._errors import InputError, warn
 from ppicod._formats.read.draft import Hints
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_NOT_TEXT = "This is not a text file, nor any other format that ppicod reads; save the table as CSV."
+_MARKED = ("utf-8-sig", "utf-16", "utf-32")  # The file names these itself, with a byte order mark.
+# Short tables of names give too little to tell one code page from another, so only the commonest is among these.
+_ENCODINGS = (*_MARKED, "ascii", "utf-8", "utf-16-le", "utf-16-be", "cp1252")
+_SAMPLE_BYTES = 1 << 22
+_NOT_TEXT = "This is not a text file, nor any format that ppicod reads; save it as CSV, or give `encoding`."
 _LONGEST_LINE = 1 << 26
 _REPORT_EVERY = 1 << 21  # Characters.
 
 
-def _failure(file: BinaryIO, encoding: str) -> tuple[int, bool] | None:
-    """The line at which the file stops being in this encoding, and whether any of it beyond ASCII is."""
+def _check(file: BinaryIO, encoding: str) -> None:
     file.seek(0)
-    decoder, line, beyond_ascii = codecs.getincrementaldecoder(encoding)(), 1, False
+    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
     try:
         while chunk := file.read(1 << 20):
-            text = decoder.decode(chunk)
-            if "\0" in text:
+            if "\0" in (text := decoder.decode(chunk)):
                 raise InputError(_NOT_TEXT)
-            line, beyond_ascii = line + text.count("\n"), beyond_ascii or not text.isascii()
+            line += text.count("\n")
         decoder.decode(b"", final=True)
-    except UnicodeDecodeError as error:
-        line += error.object[: error.start].count(b"\n")
-        return line, beyond_ascii or not error.object.decode(encoding, "ignore").isascii()
-    except UnicodeError:
-        return line, beyond_ascii
-    return None
-
-
-def _declared(file: BinaryIO) -> str | None:
-    file.seek(0)
-    start = file.read(4096)
-    for mark, encoding in _MARKS:
-        if start.startswith(mark):
-            return encoding
-    # In UTF-16, digits and separators have a zero in every other byte.
-    even, odd = start[::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) / 8 and min(even, odd) <= max(even, odd) / 8:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    if even or odd:
-        raise InputError(_NOT_TEXT)
-    return None
+    except UnicodeError as error:
+        before = error.object[: error.start] if isinstance(error, UnicodeDecodeError) else b""
+        if b"\0" in chunk and encoding == "utf-8":
+            raise InputError(_NOT_TEXT) from None
+        line += before.count(b"\n")
+        raise InputError(
+            f"Line {line} is not valid {encoding}; name the file's encoding with `encoding` (such as cp1252, cp1251 or "
+            "cp932), or save it as UTF-8."
+        ) from None
 
 
 def find_encoding(file: BinaryIO, hints: Hints) -> str:
-    declared = _declared(file)
-    encoding = declared if declared and not declared.endswith("e") else hints.encoding or declared or "utf-8"
+    file.seek(0)
+    found = chardet.detect(
+        file.read(2 * _SAMPLE_BYTES), max_bytes=_SAMPLE_BYTES, include_encodings=_ENCODINGS, compat_names=False
+    )["encoding"]
+    encoding = found if found in _MARKED else hints.encoding or ("utf-8" if found in (None, "ascii") else found)
     try:
         "".encode(encoding)
     except LookupError:
         raise InputError(f"`encoding` is {encoding!r}; give one such as utf-8, cp1252 or cp1251.") from None
-    failure = _failure(file, encoding)
-    if failure and not (declared or hints.encoding or failure[1]) and not _failure(file, "cp1252"):
-        # Code pages agree on digits and separators, so a wrong guess can only misspell names.
+    _check(file, encoding)
+    if encoding == "cp1252" and not hints.encoding:
+        # Code pages agree on digits and separators, so another one would only spell the names differently.
         warn("The file is not UTF-8, so it was read as Windows-1252. If names look wrong, give `encoding`.")
-        encoding, failure = "cp1252", None
-    if failure:
-        raise InputError(
-            f"Line {failure[0]} is not valid {encoding}; name the file's encoding with `encoding` (such as "
-            "cp1252, cp1251 or cp932), or save it as UTF-8."
-        )
     hints.notes.append(f"encoding {encoding}")
     return encoding
 
