@@ -1,5 +1,6 @@
 """gzip, and a zip with one file."""
 
+import copy
 import gzip
 import tempfile
 import zipfile
@@ -11,7 +12,6 @@ from typing import BinaryIO, cast
 from ppicod._errors import InputError
 from ppicod._formats.files import CLUTTER
 from ppicod._formats.read.containers.source import Source
-from ppicod._formats.read.containers.zip_members import member_pieces
 from ppicod._formats.read.draft import Hints
 from ppicod._text import format_list
 
@@ -38,6 +38,18 @@ def _gzip_pieces(file: BinaryIO) -> Iterator[bytes]:
     file.seek(0)
     stream = gzip.GzipFile(fileobj=file)
     yield from iter(lambda: stream.read(_PIECE), b"")
+
+
+def member_pieces(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Iterator[bytes]:
+    """`zipfile` unpacks only deflate in bounded memory, whatever size a member claims."""
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise InputError("The archive is compressed by another method than deflate; unpack it yourself.")
+    longer = copy.copy(entry)
+    longer.file_size += 1  # So that a member which goes on past its stated size shows it.
+    with archive.open(longer) as stream:
+        yield from iter(lambda: stream.read(_PIECE), b"")
+        if stream.tell() > entry.file_size:
+            raise zipfile.BadZipFile(f"'{entry.filename}' is larger than it says")
 
 
 def _inner(source: Source) -> tuple[str, Iterator[bytes]] | None:

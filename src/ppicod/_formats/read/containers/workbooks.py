@@ -7,9 +7,8 @@ from collections.abc import Iterator
 from typing import Any, BinaryIO
 
 from ppicod._errors import InputError
-from ppicod._formats.read.containers.archives import MAX_UNPACKED, ZIP, may_exceed_limit
+from ppicod._formats.read.containers.archives import MAX_UNPACKED, ZIP, may_exceed_limit, member_pieces
 from ppicod._formats.read.containers.source import Source
-from ppicod._formats.read.containers.zip_members import member_pieces
 from ppicod._formats.read.draft import Hints
 from ppicod._formats.read.text.grid import WORKBOOK, Grid, find_grid
 from ppicod._formats.read.text.numbers import STORED_NUMBER, kind
