@@ -82,6 +82,17 @@ def test_only_the_command_line_spells_flags():
     assert [name for name, text in below.items() if re.search(r"(?<![\w-])--[a-z]", text)] == []
 
 
+def test_no_pattern_is_possessive():
+    """Such groups are faulty before Python 3.11.5."""
+    texts = (
+        node.value
+        for path in MODULES.values()
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Constant)
+    )
+    assert [text for text in texts if isinstance(text, str) and re.search(r"\)[*+?]\+|\(\?>", text)] == []
+
+
 def test_one_message_serves_python_and_the_terminal(cli):
     with pytest.raises(ppicod.InputError, match=r"^`max_length` is 0"):
         ppicod.solve(EXAMPLE, max_length=0)

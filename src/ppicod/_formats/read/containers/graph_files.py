@@ -60,8 +60,10 @@ def _graph6(networkx: Any, text: str) -> Any:
     return parse(text.strip().encode())
 
 
-_COMMENTS = r"\A(?:\s*+(?:#|%|//).*+\n|\s*+/\*(?s:.*?)\*/)*+\s*"
-_MULTILINE = rf"{_COMMENTS}(?:[^\n{{]+ 0\n)*+[^\n{{]+ \d+\n(?:[^\s,]+|\(.*\)) \{{|^# GMT .*\n#.*\n(?:.+ 0\n)+\Z"
+_COMMENTS = r"\A(?:\s*(?:(?:#|%|//).*\n|/\*(?:[^*]|\*(?!/))*\*/))*\s*"
+_MULTILINE = (
+    rf"{_COMMENTS}(?![\s#%/])(?:[^\n{{]+ 0\n)*[^\n{{]+ \d+\n(?:[^\s,]+|\(.*\)) \{{|^# GMT .*\n#.*\n(?:.+ 0\n)+\Z"
+)
 _JSON = r'\A\s*\{\s*"(?:directed|multigraph|nodes|data|elements|id)"'
 _FORMATS = (
     GraphFormat("GML", rf"{_COMMENTS}(?:(?:Creator|Version)\b.*\s*)*graph\s*\[", _gml),

@@ -21,7 +21,7 @@ _OLD_START = re.compile(
 )
 _NUMBER = re.compile(r"[0-9]{1,30}")
 _PLACE = re.compile(r"\{([0-9,]*)\}|([0-9]+)")
-_ORDER = re.compile(rf"(?:(?:{_PLACE.pattern})(?:,|\Z))*+")
+_ENTRY = re.compile(rf"(?<![^,])(?:{_PLACE.pattern})(?:,|\Z)")
 
 
 def _amount(metadata: dict[str, str], key: str) -> int:
@@ -33,7 +33,7 @@ def _amount(metadata: dict[str, str], key: str) -> int:
 def _order(line: int, text: str, message_count: int) -> tuple[int, dict[int, int]]:
     """How many voters gave this order, and the rank of each alternative in it by its number."""
     voters, colon, order = re.sub(r"\s*([:,{}])\s*", r"\1", text).partition(":")
-    if not colon or not _NUMBER.fullmatch(voters) or not _ORDER.fullmatch(order):
+    if not colon or not _NUMBER.fullmatch(voters) or _ENTRY.sub("", order):
         raise InputError(f"Line {line} is not a PrefLib order; write it like '3: 1, {{2, 4}}, 3'.")
     ranks: dict[int, int] = {}
     places = [members for tied, alone in _PLACE.findall(order) if (members := re.findall("[0-9]+", tied or alone))]
