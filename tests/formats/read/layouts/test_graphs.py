@@ -358,3 +358,32 @@ def test_neighbours_that_are_named_like_headings(names, file):
 )
 def test_a_later_edge_is_no_header(content, count, file):
     assert len(ppicod.read(file(content), layout="arcs").messages) == count
+
+
+LEDA = "LEDA.GRAPH\nstring\nint\n-1\n3\n|{a}|\n|{b}|\n|{%s}|\n%d\n1 2 0 |{}|\n2 3 0 |{}|\n"
+GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns"><graph edgedefault="directed">%s</graph></graphml>'
+GEXF = (
+    '<gexf xmlns="http://gexf.net/1.3" version="1.3"><graph defaultedgetype="directed"><nodes><node id="a"/>'
+    '<node id="b"/></nodes><edges><edge source="a" target="%s"/></edges></graph></gexf>'
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (LEDA % ("a", 2), "lists 3 vertices, and its labels and edges give 2"),
+        (LEDA % ("c", 1), "promises 1 edges, and has 2"),
+        (GRAPHML % '<node id="a"><graph><node id="b"/></graph></node>', "2 graphs"),
+        (GRAPHML % '<node id="a"/><edge source="a" target="b"/>', "lists 1 vertices"),
+        (GEXF % "c", "lists 2 vertices"),
+        ("*Vertices 2\n1 a\n2 b\n*Arcs\n1 3\n", "lists 2 vertices"),
+    ],
+    ids=range(6),
+)
+def test_a_graph_must_have_the_counts_of_its_file(text, cause, file):
+    with pytest.raises(ppicod.InputError, match=cause):
+        ppicod.read(file(text))
+
+
+def test_gexf_of_the_latest_version(file):
+    assert ppicod.read(file(GEXF % "b")).known.tolist() == [[False, True], [False, False]]

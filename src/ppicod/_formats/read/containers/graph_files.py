@@ -30,10 +30,31 @@ def _gml(networkx: Any, text: str) -> Any:
         return networkx.parse_gml(text, label=None)
 
 
+def _with_count(graph: Any, vertices: int) -> Any:
+    """NetworkX merges vertices of one label, adds those that only an edge names, and drops nested ones."""
+    if len(graph) != vertices:
+        raise ValueError(f"it lists {vertices:,} vertices, and its labels and edges give {len(graph):,}")
+    return graph
+
+
 def _graphml(networkx: Any, text: str) -> Any:
-    if (count := len(ElementTree.fromstring(text).findall("{*}graph"))) > 1:
+    root = ElementTree.fromstring(text)
+    if (count := len(root.findall(".//{*}graph"))) > 1:
         raise ValueError(f"it has {count} graphs")
-    return networkx.parse_graphml(text)
+    return _with_count(networkx.parse_graphml(text), len(root.findall(".//{*}node")))
+
+
+def _gexf(networkx: Any, text: str) -> Any:
+    return _with_count(networkx.read_gexf(StringIO(text)), len(ElementTree.fromstring(text).findall(".//{*}node")))
+
+
+def _leda(networkx: Any, text: str) -> Any:
+    """Four lines of heading come before the vertices, and those before the edges. Each list starts with its count."""
+    lines = [line for line in text.splitlines() if line.strip() and not line.startswith("#")]
+    graph, vertices = networkx.parse_leda(lines), int(lines[4])
+    if (edges := int(lines[5 + vertices])) != (listed := len(lines) - vertices - 6):
+        raise ValueError(f"it promises {edges:,} edges, and has {listed:,}")
+    return _with_count(graph, vertices)
 
 
 def _pajek(networkx: Any, text: str) -> Any:
@@ -49,7 +70,7 @@ def _pajek(networkx: Any, text: str) -> Any:
     if section and len(graph) < int(section[1]):
         warn("Some vertices have the same label, so all are named by their numbers.")
         graph = networkx.parse_pajek(text.replace(section[0], re.sub(r"(?m)^\s*(\d+).*", r"\1 \1", section[0])))
-    return graph
+    return _with_count(graph, int(section[1])) if section else graph
 
 
 def _graph6(networkx: Any, text: str) -> Any:
@@ -72,9 +93,9 @@ _FORMATS = (
     GraphFormat("graph6", r"\A>>graph6<<", _graph6),
     GraphFormat("graph6", r"\A[?-~]+\s*\Z", _graph6, needs_layout=True),
     GraphFormat("sparse6", r"\A(?:>>sparse6<<|:[?-~]+\s*\Z)", _graph6),
-    GraphFormat("GEXF", r"\A\s*<(?s:.*)(?<=<)gexf\b", lambda networkx, text: networkx.read_gexf(StringIO(text))),
+    GraphFormat("GEXF", r"\A\s*<(?s:.*)(?<=<)gexf\b", _gexf),
     GraphFormat("DOT", rf'{_COMMENTS}(?:strict\s+)?(?:di)?graph\b\s*(?:\w+|".*")?\s*\{{', "nx_pydot.read_dot"),
-    GraphFormat("LEDA", rf"{_COMMENTS}LEDA\.GRAPH", lambda networkx, text: networkx.parse_leda(text)),
+    GraphFormat("LEDA", rf"{_COMMENTS}LEDA\.GRAPH", _leda),
     GraphFormat("a graph in JSON", _JSON, "node_link_graph, or its kin,", needs_layout=True),
     GraphFormat("a multiline adjacency list", _MULTILINE, "read_multiline_adjlist", needs_layout=True),
     GraphFormat("P2G", r"\A.*\n\d+ \d+\n\S+\n(?:\d+ )*\n\S+\n(?:\d+ )*\n", "readwrite.p2g.read_p2g", needs_layout=True),
