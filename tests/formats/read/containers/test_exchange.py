@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import tracemalloc
 import zipfile
 from math import inf
@@ -152,3 +153,37 @@ def test_a_very_hidden_sheet_is_passed_over(tmp_path):
     book.worksheets[0].sheet_state = "veryHidden"
     book.save(path := tmp_path / "book.xlsx")
     assert read(path).ranks.tolist() == [[1, 2]]
+
+
+@pytest.mark.parametrize(
+    ("stored", "asks", "rank"),
+    [("", True, None), ("<v>0</v>", True, None), ("<v>0</v>", False, 0), ("<v>2</v>", True, 2)],
+)
+def test_a_formula_needs_its_result(stored, asks, rank, file):
+    book = openpyxl.Workbook()
+    book.active.append(["receiver", "a", "b"]), book.active.append(["Ann", 1, "=B2+1"])
+    book.create_sheet("values").append([3, "inf"])
+    book.calculation.fullCalcOnLoad = asks
+    book.save(buffer := io.BytesIO())
+    with zipfile.ZipFile(buffer) as archive:
+        parts = {
+            name: re.sub("</f><v ?(/>|></v>)", f"</f>{stored}", archive.read(name).decode())
+            for name in archive.namelist()
+        }
+    path = file(zipped(**parts))
+    assert read(path, sheet="values").ranks.tolist() == [[3, inf]]
+    if rank is None:
+        with pytest.raises(InputError, match="'Sheet' has formulas that were never calculated"):
+            read(path, sheet="Sheet", missing="last")
+    else:
+        assert read(path, sheet="Sheet").ranks.tolist() == [[1, rank]]
+
+
+def test_a_formula_without_a_result_in_ods(tmp_path, file):
+    pd.DataFrame({"a": [1], "b": [7]}).to_excel(tmp_path / "book.ods", index=False, engine="odf")
+    with zipfile.ZipFile(tmp_path / "book.ods") as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    cell = r'<table:table-cell[^>]*value="7".*?</table:table-cell>'
+    parts["content.xml"] = re.sub(cell, '<table:table-cell table:formula="of:=[.A2]+1"/>', parts["content.xml"])
+    with pytest.raises(InputError, match="never calculated"):
+        read(file(zipped(**parts)), missing="last")

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from typing import Any, BinaryIO
 
 from ppicod._errors import InputError
-from ppicod._formats.read.containers.archives import MAX_UNPACKED, ZIP, may_exceed_limit, member_pieces
+from ppicod._formats.read.containers.archives import MAX_UNPACKED, ZIP, may_exceed_limit
+from ppicod._formats.read.containers.formulas import check_calculated, chunks
 from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.draft import Hints
 from ppicod._formats.read.text.grid import WORKBOOK, Grid, find_grid
@@ -22,19 +23,9 @@ _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(
 _ODS_REPEAT = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d{1,18})""")
 
 
-def _chunks(part: Iterator[bytes]) -> Iterator[bytes]:
-    """Pieces of XML that do not split a tag."""
-    rest = b""
-    for chunk in part:
-        whole, _, tail = (rest + chunk).rpartition(b"<")
-        yield whole
-        rest = b"<" + tail[:4096]
-    yield rest
-
-
 def _xlsx_area(part: Iterator[bytes]) -> int:
     height = width = 0
-    for chunk in _chunks(part):
+    for chunk in part:
         if cells := _XLSX_CELL.findall(chunk):
             letters = max({c[0] for c in cells}, key=lambda name: (len(name), name))
             width = max(width, sum((c - 64) * 26**k for k, c in enumerate(reversed(letters[:6]))))
@@ -44,7 +35,7 @@ def _xlsx_area(part: Iterator[bytes]) -> int:
 
 def _ods_area(part: Iterator[bytes]) -> int:
     area = rows = columns = width = 0
-    for chunk in _chunks(part):
+    for chunk in part:
         for tag, attributes in _ODS_TAG.findall(chunk):
             repeat = int(found[1]) if (found := _ODS_REPEAT.search(attributes)) else 1
             if tag == b"table":
@@ -63,7 +54,7 @@ def _check_size(file: BinaryIO) -> None:
     with zipfile.ZipFile(file) as archive:
         too_large = sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED
         for entry in archive.infolist():
-            name, part = entry.filename, member_pieces(archive, entry)
+            name, part = entry.filename, chunks(archive, entry.filename)
             if too_large:
                 break
             if name == "content.xml" or re.search(r"worksheets/[^/]+\.xml$", name):
@@ -102,6 +93,9 @@ def _load(file: BinaryIO, is_zip: bool, sheet: str | int | None) -> tuple[dict[s
         if chosen is None:
             raise InputError(f"There is no sheet '{sheet}'; choose `sheet` from {format_list(names, 20)}.")
         names = [chosen]
+    if is_zip:
+        with zipfile.ZipFile(file) as archive:
+            check_calculated(archive, names)
     charts = {meta.name for meta in book.sheets_metadata if meta.typ != SheetTypeEnum.WorkSheet}
     sheets = ((name, book.get_sheet_by_name(name)) for name in names if name not in charts)
     hidden = {meta.name for meta in book.sheets_metadata if meta.visible != SheetVisibleEnum.Visible}
