@@ -3,6 +3,7 @@
 from math import inf
 
 import dask.dataframe as dd
+import narwhals
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -87,7 +88,7 @@ def test_an_index_that_went_through_parquet_names_the_receivers(index, load, tmp
 
 @pytest.mark.parametrize(
     "index",
-    [pd.RangeIndex(1, 3, name="seat"), pd.Index([31, 7], name="seat"), pd.MultiIndex.from_tuples([("a", 1), ("a", 2)])],
+    [pd.Index([31, 7], name="seat"), pd.MultiIndex.from_tuples([("a", 1), ("a", 2)])],
 )
 def test_arrow_keeps_any_index(index):
     frame = pd.DataFrame(PROBLEM.ranks, index, PROBLEM.messages)
@@ -109,3 +110,18 @@ def test_wide_integers():
 def test_repeated_headings_are_refused(make):
     with pytest.raises(ppicod.InputError, match="same name"):
         ppicod.read(make([[1, 2], [2, 1]], names=["a", "a"]))
+
+
+def test_frames_in_parts_and_in_wrappers():
+    frame = pd.DataFrame({"a": [1, 2], "b": [2, 1]})
+    parts = dd.from_map(lambda _: frame, range(2))
+    assert ppicod.read(parts) == ppicod.read(pd.concat([frame, frame], ignore_index=True))
+    named = frame.set_axis(["Ann", "Bob"])
+    assert ppicod.read(narwhals.from_native(named)) == ppicod.Problem(narwhals.from_native(named)) == ppicod.read(named)
+
+
+def test_a_range_that_may_no_longer_fit_names_nobody():
+    frame = pd.DataFrame({"a": [2, 1], "b": [1, 2]}, pd.RangeIndex(1, 3, name="seat"))
+    with pytest.raises(ppicod.InputError, match="'seat' only as a range"):
+        ppicod.read(pa.Table.from_pandas(frame).sort_by("a"))
+    assert ppicod.read(pa.Table.from_pandas(frame, preserve_index=True).sort_by("a")).receivers == ("2", "1")

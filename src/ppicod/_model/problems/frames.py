@@ -21,6 +21,7 @@ class Frame:
     index: Array | None = None  # The labels of the rows, if they are more than a count.
     has_headings: bool = True  # Rather than a count.
     index_headings: tuple[object, ...] = ()  # Of the columns that were the index before pandas saved it.
+    lost_index: str | None = None  # The name of an index that pandas saved only as the bounds of a range.
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -103,14 +104,22 @@ def _with_saved_index(frame: Frame, saved: list[Any]) -> Frame:
     if len(levels) == 1 and len(saved) < 2:
         return replace(frame.without(set(levels)), index=frame.columns[levels[0]])
     for bounds in (level for level in saved if isinstance(level, dict) and level["name"] is not None):
-        if len(labels := np.arange(bounds["start"], bounds["stop"], bounds["step"])) == frame.shape[0]:
-            return replace(frame, index=labels)
+        return replace(frame, lost_index=str(bounds["name"]))
     return replace(frame, index_headings=tuple(h for h in frame.headings if h in saved or h in _UNNAMED_LEVELS))
 
 
+def _computed(dask_frame: Any) -> Any:
+    """As one of pandas. Each partition counts its own rows, unless it has an index."""
+    frame = dask_frame.compute()
+    labels = np.asarray(frame.index)
+    is_counted = frame.index.names == [None] and labels.dtype.kind == "i" and np.count_nonzero(labels == 0) > 1
+    return frame.reset_index(drop=True) if is_counted else frame
+
+
 def as_frame(data: Any) -> Frame:
+    data = data.to_native() if type(data).__module__.startswith("narwhals") else data
     if hasattr(data, "isna"):
-        return _of_pandas(data.compute() if hasattr(type(data), "compute") else data)  # Dask's become pandas's.
+        return _of_pandas(_computed(data) if hasattr(type(data), "compute") else data)
     import narwhals
 
     try:
@@ -153,6 +162,11 @@ def split_frame(frame: Frame) -> tuple[Array, list[object] | None, list[object] 
         levels = [frame.columns[k].tolist() for k in names]
         labels = levels[0] if len(levels) == 1 else list(zip(*levels, strict=True))
         frame = replace(frame.without(set(names)), index=_objects(labels))
+    if frame.lost_index is not None and frame.index is None:
+        raise InputError(
+            f"Arrow keeps the index '{frame.lost_index}' only as a range, which does not follow rows that are sorted "
+            "or filtered; convert it with preserve_index=True, or pass table.to_pandas() if its rows are as they were."
+        )
     are_numbers = all(column.dtype.kind in "iuf" for column in frame.columns)
     cells = np.empty(frame.shape, float if are_numbers else object, order="F")
     for k, column in enumerate(frame.columns):
