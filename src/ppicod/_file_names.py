@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 
 TEMPORARY = ".ppicod-"  # The start of the name of every unfinished file, and of every folder of such files.
+_DEEPEST = 32
 
 
 def for_system(name: str) -> str:
@@ -22,3 +23,9 @@ def from_system(name: str) -> str:
         return os.fsencode(name).decode()
     except UnicodeError:
         return name
+
+
+def stays_inside(path: str) -> bool:
+    """Whether a name with slashes leads only down from a folder, and not too far."""
+    parts = path.split("/")
+    return len(parts) <= _DEEPEST and {"", ".", ".."}.isdisjoint(parts)

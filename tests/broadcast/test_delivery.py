@@ -66,7 +66,7 @@ def test_the_container_is_as_specified(field, tmp_path):
     point = ppicod.evaluate(ppicod.Problem([[1] * 8], receivers=["secret"]), matrix, field)
     data = contents([f"X{j}" for j in range(1, 9)])
     blob = ppicod.encode_bytes(point, data)
-    assert blob[:10] == b"\x89PPIC\r\n\x1a\x00\x02"
+    assert blob[:10] == b"\x89PPIC\r\n\x1a\x00\x03"
     assert b"secret" not in blob
     end = 14 + int.from_bytes(blob[10:14])
     header, position = json.loads(blob[14:end]), end + 32

@@ -13,7 +13,8 @@ from support import COMMAND
 import ppicod
 from ppicod._broadcast import blobs, outline
 from ppicod._broadcast.outline import pack
-from ppicod._broadcast.portable.header import read_header, windows_file_name
+from ppicod._broadcast.portable.header import read_header
+from ppicod._broadcast.portable.paths import windows_file_name
 
 DATA = {
     name: np.random.default_rng(size).bytes(size)
@@ -182,7 +183,24 @@ def with_first_entry(blob, **changes):
 
 @pytest.mark.parametrize(
     "name",
-    ["../escape", "{cwd}/escape", "..", ".", "", "a/b", "a\\b", ".ppicod-1.part", "x\0", "\x1b[2J", "C", "y" * 300],
+    [
+        "../escape",
+        "{cwd}/escape",
+        "..",
+        ".",
+        "",
+        "a/../../escape",
+        "a//b",
+        "a/",
+        "a/.ppicod-1/b",
+        "a/" * 40 + "b",
+        "a\\b",
+        ".ppicod-1.part",
+        "x\0",
+        "\x1b[2J",
+        "C",
+        "y" * 300,
+    ],
 )
 def test_names_cannot_leave_the_output_folder(cli, blob, name):
     result = decode(cli, with_first_entry(blob, file=name.format(cwd=Path.cwd())))
@@ -214,7 +232,7 @@ def test_sizes_and_counts_are_checked_first(cli, blob):
         (pack(replace(header, block=2**40)), 2, "block size"),
         (pack(replace(header, rows=[[]] * 9000, version=1)), 2, "more than 8,192"),
         (blob[:10] + b"\xff" * 4 + blob[14:], 1, "damaged"),
-        (blob[:9] + b"\x03" + blob[10:], 2, "version 3"),
+        (blob[:9] + b"\x04" + blob[10:], 2, "version 4"),
     ):
         result = decode(cli, data)
         assert (result.status, word in result.err, saved()) == (status, True, "")

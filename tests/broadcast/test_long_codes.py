@@ -69,11 +69,10 @@ def long_code(count, steps):
 
 
 @pytest.mark.parametrize(("steps", "held"), [([0, 1], 1), ([0, 1, 2], 0)])
-def test_a_long_circle_is_sent_as_version_2(steps, held):
+def test_a_long_circle_is_sent(steps, held):
     point, code = long_code(10_000, steps)
     data = {f"X{j + 1}": j.to_bytes(3) for j in range(10_000)}
     broadcast = ppicod.encode_bytes(replace(point, code=code), data)
-    assert broadcast[8:10] == b"\0\2"
     assert ppicod.decode_bytes(broadcast, [data["X1"]] * held) == dict(list(data.items())[held:])
 
 

@@ -45,7 +45,7 @@ def decode(cli):
     return run
 
 
-@pytest.mark.parametrize("path", sorted(FIXTURES.glob("*.ppic")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("*v[12].ppic")), ids=lambda path: path.name)
 def test_every_fixture(path, decode):
     expected = ppicod.decode_bytes(path.read_bytes(), [b"Heat" * 3])
     status, files, _ = decode(path.read_bytes(), [b"Heat" * 3])
@@ -142,6 +142,53 @@ def test_held_files_are_found_through_links(either):
     assert (either("--have", "home", "-o", "new"), os.listdir("new")) == ((0, ""), ["X1"])
 
 
+TILES = {"maps/tile.dat": b"north", "old/maps/tile": b"south", "Maps": b"index"}
+
+
+@pytest.fixture
+def tiles(cli, file):
+    problem = ppicod.Problem([[1, 1, 1]], messages=TILES)
+    for name, content in TILES.items():
+        Path("all", name).parent.mkdir(parents=True, exist_ok=True)
+        Path("all", name + ".bin" * name.startswith("old")).write_bytes(content)
+    assert ppicod.solve(problem, sizes="all").sizes == (5, 5, 5)
+    ppicod.encode(ppicod.evaluate(problem, [[1, 0, 0], [0, 1, 0], [0, 0, 1]]), "all", "cast")
+
+
+def saved_in(folder):
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()
+    }
+
+
+@pytest.mark.parametrize("is_stored", [False, True])
+def test_a_message_keeps_its_subfolders(is_stored, tiles, either):
+    if is_stored:
+        Path("cast").write_bytes((FIXTURES / "broadcast-v3.ppic").read_bytes())
+    assert either("-o", "new") == (0, "")
+    assert saved_in("new") == {"maps/tile.dat": b"north", "old/maps/tile.bin": b"south", "2-Maps": b"index"}
+    Path("new/maps/tile.dat").write_bytes(b"stale")
+    assert "outdated" in either("--have", "new", "-o", "newer")[1]
+    assert saved_in("newer") == {"maps/tile.dat": b"north"}
+
+
+@pytest.mark.parametrize("target", ["../outside", "../absent", None])
+def test_no_link_leads_out_of_the_output_folder(target, tiles, either):
+    Path("new").mkdir(), Path("outside").mkdir()
+    Path("new/old").symlink_to(target) if target else Path("new/old").write_text("mine")
+    status, error = either("-o", "new")
+    assert (status, "Not written" in error, Path("new/maps/tile.dat").read_bytes()) == (1, True, b"north")
+    assert (os.listdir("outside"), Path("absent").exists()) == ([], False)
+
+
+@pytest.mark.parametrize("name", ["../secret", "{cwd}/secret", "maps/../../secret"])
+def test_no_name_reaches_a_file_outside_the_senders_folder(name, tiles, file):
+    file("secret", "secret")
+    point = ppicod.solve(ppicod.Problem([[1]], messages=[name.format(cwd=Path.cwd())]))[0]
+    with pytest.raises(ppicod.InputError, match="no file for"):
+        ppicod.encode(point, "all", "leak")
+
+
 def test_two_folders_of_held_files_are_refused(either):
     status, error = either("--have", "one", "--have", "other", "-o", "new")
     assert (status, "--have is given more than once" in error) == (2, True)
@@ -187,7 +234,7 @@ def test_it_uses_nothing_newer_than_python_3_8():
     assert "from __future__ import annotations" in source
 
 
-@pytest.mark.parametrize("path", sorted(FIXTURES.glob("*.ppic")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("*v[12].ppic")), ids=lambda path: path.name)
 def test_on_python_3_8_itself(path, cli, monkeypatch):
     monkeypatch.setenv("PYENV_VERSION", "3.8")
     if not shutil.which("python3.8") or subprocess.run(["python3.8", "-V"]).returncode:

@@ -16,10 +16,9 @@ from ppicod._broadcast.portable.header import (
     VERSION,
     Entry,
     Header,
-    file_key,
     has_too_many_values,
-    safe_file_name,
 )
+from ppicod._broadcast.portable.paths import file_key, folders_of, safe_path
 from ppicod._broadcast.stripes import MEMORY
 from ppicod._errors import InputError
 from ppicod._model.codes.code import Code, code_entries, code_from_entries
@@ -73,14 +72,16 @@ def _is_within_limits(header: Header) -> bool:
 
 
 def _entries(names: Sequence[str], files: Files) -> list[Entry]:
-    """Without their hashes. Files of one name are told apart by a number."""
-    entries, taken, copies = [], set(), Counter[str]()
+    """Without their hashes. A file with the name of another, or of a folder, is told apart by a number."""
+    entries, copies = [], Counter[str]()
+    taken = {file_key(folder) for name in names for folder in folders_of(safe_path(files[name][0]))}
     for name in names:
         file, size = files[name]
-        unique = safe_file_name(file)
+        unique = safe_path(file)
         while file_key(unique) in taken:
             copies[file_key(file)] += 1
-            unique = safe_file_name(f"{copies[file_key(file)] + 1}-{file}")
+            folder, slash, last = safe_path(file).rpartition("/")
+            unique = safe_path(f"{folder}{slash}{copies[file_key(file)] + 1}-{last}")
         taken.add(file_key(unique))
         entries.append(Entry(name, unique, size, "0" * 64))
     return entries

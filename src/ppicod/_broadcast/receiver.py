@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import BinaryIO, TypeVar
 
 from ppicod._broadcast.blobs import Blob
-from ppicod._broadcast.portable.header import LOST_BYTES, Header, local_file_name, read_header
+from ppicod._broadcast.portable.header import LOST_BYTES, Header, read_header
 from ppicod._broadcast.portable.holdings import Holdings, files_in, lost_to_outdated, recognise
+from ppicod._broadcast.portable.paths import local_file_name
 from ppicod._broadcast.portable.work import Patience
 from ppicod._broadcast.recovery import Recovery, Store
 from ppicod._broadcast.stores import FolderStore, MemoryStore
@@ -40,7 +41,7 @@ def _report(line: str) -> None:
 def _files_of(have: PathLike | None) -> list[tuple[str, Blob]]:
     if have is not None and not os.path.isdir(have):
         raise InputError(f"`have` is {have}, which is not a folder; give the folder with this receiver's files.")
-    return [] if have is None else [(path.name, Blob(path)) for path in files_in(have)]
+    return [] if have is None else [(path.as_posix(), Blob(path)) for path in files_in(have)]
 
 
 def _holdings(header: Header, files: Sequence[tuple[str, Blob]], pool: Executor, notes: list[str]) -> Holdings:
@@ -116,6 +117,11 @@ def _conclude(recovered: dict[str, T], faults: list[str]) -> dict[str, T]:
     return recovered
 
 
+def _place_of(path: Path) -> str:
+    """The file that would be replaced. A link of that name is replaced itself."""
+    return os.path.join(os.path.realpath(path.parent), path.name)
+
+
 def _spool(stream: BinaryIO, header: Header, store: FolderStore) -> Blob:
     """Rows are needed side by side, so a stream waits on disk."""
     store.reset(_SPOOL)
@@ -175,16 +181,16 @@ def decode(
         names = {j: local_file_name(header.messages[j].file, j) for j in good}
         inputs = {os.path.realpath(blob.source) for blob in (body, *used) if force and isinstance(blob.source, Path)}
         paths = {
-            j: store.publish(j, name, force and os.path.join(os.path.realpath(output), name) not in inputs)
+            j: store.publish(j, name, force and _place_of(Path(output, name)) not in inputs)
             for j, name in names.items()
         }
     if blocked := [names[j] for j, path in paths.items() if path is None]:
         faults.append(
-            f"Not written, because another file exists under that name in {output}: {format_list(blocked)}; "
+            f"Not written, because another file or a link is in the way in {output}: {format_list(blocked)}; "
             + (
-                "it is read-only, a folder or an input, so move it away."
+                "it is read-only, a folder, a link or an input, so move it away."
                 if force
-                else "give `force=True` to replace it."
+                else "move it away, or give `force=True` to replace a file."
             )
         )
     return _conclude({header.messages[j].name: path for j, path in paths.items() if path}, faults)

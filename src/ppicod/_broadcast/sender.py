@@ -18,10 +18,11 @@ from ppicod._broadcast.blobs import Blob
 from ppicod._broadcast.outline import best_that_fits, broadcast_size, check_field, outline, pack
 from ppicod._broadcast.portable.elimination import Step
 from ppicod._broadcast.portable.header import CHECKSUM, Header
+from ppicod._broadcast.portable.paths import file_key
 from ppicod._broadcast.stripes import Input, Stripes
 from ppicod._checks import check_bytes
 from ppicod._errors import InputError, warn
-from ppicod._file_names import from_system
+from ppicod._file_names import from_system, stays_inside
 from ppicod._formats.files import atomic, check_writable, file_error, is_stream
 from ppicod._formats.read.side_files.catalogue import find_files
 from ppicod._machine import usable_cores
@@ -70,10 +71,17 @@ def choices_in(given: Point | Front) -> Sequence[Point]:
     return given.points or [given.at()]  # That says why there is nothing to choose.
 
 
+def _file_of(message: str, path: Path) -> str:
+    """The name to save it under. That is in subfolders if the message is named by the file's path."""
+    folder, slash, last = message.rpartition("/")
+    is_path = stays_inside(message) and file_key(last) in (file_key(from_system(p)) for p in (path.name, path.stem))
+    return (folder + slash) * is_path + from_system(path.name)
+
+
 def fitting_point(points: Sequence[Point], paths: Mapping[str, Path], fit: int | str) -> Point:
     budget = check_bytes("`fit`", fit)
     return best_that_fits(
-        points, {name: (from_system(path.name), Blob(path).size) for name, path in paths.items()}, budget
+        points, {name: (_file_of(name, path), Blob(path).size) for name, path in paths.items()}, budget
     )
 
 
@@ -219,7 +227,7 @@ def encode(
         paths = find_files(names, messages, {}, everyone, "or pass a mapping from names to paths")
     named = dict(zip(names, paths, strict=True))
     point = points[0] if fit is None else fitting_point(points, named, fit)
-    files = {name: (from_system(named[name].name), Blob(named[name])) for name in needed_names([point])}
+    files = {name: (_file_of(name, named[name]), Blob(named[name])) for name in needed_names([point])}
     budget = _budget(point, bytes, fit)
     header, blobs = _blank_header(point, files, budget), [blob for _, blob in files.values()]
     with ThreadPoolExecutor(usable_cores()) as pool:

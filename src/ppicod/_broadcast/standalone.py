@@ -5,7 +5,7 @@ import inspect
 import textwrap
 
 from ppicod import __version__, _file_names
-from ppicod._broadcast.portable import elimination, header, holdings, program, work
+from ppicod._broadcast.portable import elimination, header, holdings, paths, program, work
 
 _TITLE = f'''#!/usr/bin/env python3
 """Decodes broadcasts of ppicod {__version__} and earlier, with nothing but the standard library of Python 3.8 or later.
@@ -31,7 +31,7 @@ _RULE = "# " + "-" * 118
 
 def decoder_source() -> str:
     plain, names, parts = set[str](), dict[str, set[str]](), []
-    for module in (_file_names, header, work, elimination, holdings, program):
+    for module in (_file_names, paths, header, work, elimination, holdings, program):
         source = inspect.getsource(module)
         imports = [node for node in ast.parse(source).body if isinstance(node, ast.Import | ast.ImportFrom)]
         for node in imports:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ppicod._broadcast.blobs import Blob
+from ppicod._broadcast.portable.paths import make_room
 from ppicod._formats.files import file_error, is_read_only, make_folder, publish, temporary_beside
 
 
@@ -54,6 +55,8 @@ class FolderStore:
         """Give a message its name. None if a different file has that name and must stay."""
         path = self._folder / name
         try:
+            if not make_room(self._folder, name):
+                return None
             must_stay = not path.is_symlink() and (path.is_dir() or is_read_only(path))
             publish(self._paths[j], path, force and not must_stay)
         except FileExistsError:

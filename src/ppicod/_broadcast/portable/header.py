@@ -7,20 +7,19 @@ from __future__ import annotations
 
 import hashlib
 import json
-import os
 import re
 import struct
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 from typing import Any, BinaryIO, NamedTuple
 
+from ppicod._broadcast.portable.paths import file_key, safe_file_name, safe_path
 from ppicod._errors import CheckError, InputError
-from ppicod._file_names import for_system, from_system
+from ppicod._file_names import from_system
 
-MAGIC, VERSION = b"\x89PPIC\r\n\x1a", 2
+MAGIC, VERSION = b"\x89PPIC\r\n\x1a", 3
 LOST_BYTES = (
     "Bytes may be missing, as when a link drops a packet; fetch it again, over a transport that repairs losses."
 )
@@ -36,12 +35,9 @@ class Limits(NamedTuple):
 
 
 LIMITS = {1: Limits(1 << 25, 8192, 8192, 1 << 26), 2: Limits(1 << 29, 1 << 20, 1 << 22, 1 << 63)}  # By version.
+LIMITS[3] = LIMITS[2]
 MAX_SIZE, LEAST_BLOCK, MOST_BLOCK = 1 << 48, 1 << 12, 1 << 20
 _MOST_MARKS = 1 << 25  # Commas and opening brackets in a header, each of which can make the JSON parser allocate.
-
-_UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f/\\\ud800-\udfff]|\A\.(?=\.?\Z|ppicod-)")
-_DEVICES = r"con|conin\$|conout\$|prn|aux|nul|(com|lpt)[0-9\u00b9\u00b2\u00b3]"
-_UNSAFE_ON_WINDOWS = re.compile(rf'[:*?"<>|]|[. ]\Z|\A(?=({_DEVICES}) *(\.|\Z))', re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -92,29 +88,6 @@ class Header:
 
 def has_too_many_values(text: bytes) -> bool:
     return sum(map(text.count, (b",", b"[", b"{"))) > _MOST_MARKS
-
-
-def safe_file_name(name: str) -> str:
-    """The nearest name that is a plain file inside the output folder."""
-    name = _UNSAFE.sub("_", name) or "_"
-    if len(name.encode()) > 255:
-        name = name.encode()[:200].decode(errors="ignore") + "_" + name[-12:]
-    return name
-
-
-def windows_file_name(name: str, position: int) -> str:
-    """The same on Windows, where a colon names a drive and `nul` a device. The position keeps it unique."""
-    safe = _UNSAFE_ON_WINDOWS.sub("_", name)
-    return name if safe == name else f"{position + 1}-{safe}"
-
-
-def local_file_name(name: str, position: int) -> str:
-    return windows_file_name(name, position) if os.name == "nt" else for_system(name)
-
-
-def file_key(name: str) -> str:
-    """Equal for names that some file systems take for the same."""
-    return unicodedata.normalize("NFC", name).casefold()
 
 
 def _exactly(stream: BinaryIO, size: int) -> bytes:
@@ -186,7 +159,8 @@ def _parse(document: Any, version: int) -> Header:
     for entry in messages:
         _require(type(entry.name) is str and re.fullmatch("[0-9a-f]{64}", entry.sha256), "its header is malformed")
         _require(_within(entry.size, 0, MAX_SIZE), "it gives an impossible size")
-        _require(safe_file_name(entry.file) == entry.file, f"the file name {entry.file[:60]!r} is not a plain name")
+        is_safe = (safe_file_name if version < 3 else safe_path)(entry.file) == entry.file
+        _require(is_safe, f"the file name {entry.file[:60]!r} is not a plain name inside a folder")
     for names in ([entry.name for entry in messages], [file_key(entry.file) for entry in messages]):
         _require(len(set(names)) == len(names), "two of its messages have the same name")
     for row in rows:

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ppicod._broadcast.portable.elimination import Elimination
-from ppicod._broadcast.portable.header import Entry, Header, file_key
+from ppicod._broadcast.portable.header import Entry, Header
+from ppicod._broadcast.portable.paths import file_key
 from ppicod._broadcast.portable.work import Patience
 from ppicod._errors import InputError
 from ppicod._file_names import TEMPORARY, from_system
@@ -44,20 +45,26 @@ def files_in(folder: str | os.PathLike[str]) -> Iterator[Path]:
         yield from filter(os.path.isfile, paths)
 
 
-def _aliases(name: str) -> set[str]:
-    return {file_key(name), file_key(os.path.splitext(name)[0])}
+def _endings(path: str) -> list[str]:
+    parts = file_key(path).split("/")
+    return ["/".join(parts[k:]) for k in range(len(parts))]
+
+
+def _aliases(path: str) -> set[str]:
+    return {alias for ending in _endings(path) for alias in (ending, os.path.splitext(ending)[0])}
 
 
 def _named(names: list[str], twins: dict[int, Entry]) -> set[int]:
     """Those of the messages that a file of one of these names stands for."""
-    keys, aliases = set(map(file_key, names)), {alias for name in names for alias in _aliases(name)}
+    keys = {ending for name in names for ending in _endings(name)}
+    aliases = {alias for name in names for alias in _aliases(name)}
     return {j for j, entry in twins.items() if file_key(entry.file) in keys or file_key(entry.name) in aliases}
 
 
 def recognise(
     header: Header, files: Sequence[tuple[str, int]], hashes_of: Callable[[list[int]], Iterable[str]]
 ) -> Holdings:
-    """The files come as names and sizes. Hashes are asked only of those that have the size of some message."""
+    """The files come as paths and sizes. Hashes are asked only of those that have the size of some message."""
     names, sizes = [from_system(name) for name, _ in files], {entry.size for entry in header.messages}
     twins: dict[tuple[int, str], dict[int, Entry]] = defaultdict(dict)
     for j, entry in enumerate(header.messages):

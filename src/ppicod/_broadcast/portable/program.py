@@ -14,8 +14,9 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from ppicod._broadcast.portable.elimination import Elimination, Step, products
-from ppicod._broadcast.portable.header import Header, local_file_name, read_header
+from ppicod._broadcast.portable.header import Header, read_header
 from ppicod._broadcast.portable.holdings import Holdings, files_in, lost_to_outdated, recognise
+from ppicod._broadcast.portable.paths import local_file_name, make_room
 from ppicod._broadcast.portable.work import Meter, Patience
 from ppicod._errors import CheckError, InputError
 from ppicod._file_names import TEMPORARY
@@ -44,7 +45,7 @@ def _holdings(header: Header, folder: str | None) -> tuple[list[Path], Holdings]
     if folder is not None and not os.path.isdir(folder):
         raise InputError(f"{folder} is not a folder; give the folder with this receiver's files.")
     paths = [] if folder is None else list(files_in(folder))
-    files = [(path.name, path.stat().st_size) for path in paths]
+    files = [(path.as_posix(), path.stat().st_size) for path in paths]
     held = recognise(header, files, lambda some: [_sha256_if_readable(paths[k]) for k in some])
     for k in held.outdated:
         _say(f"Warning: {paths[k]} is not used, because it is outdated or altered.", is_error=True)
@@ -133,9 +134,12 @@ def _recover(header: Header, broadcast: BinaryIO, arguments: argparse.Namespace,
         meter.advance(step.work)
     faults = [f"Cannot decode '{header.messages[j].name}' with the files held." for j in sorted(wanted - targets)]
     for j in sorted(targets):
-        entry, path = header.messages[j], scratch.parent / local_file_name(header.messages[j].file, j)
+        entry, name = header.messages[j], local_file_name(header.messages[j].file, j)
+        path = scratch.parent / name
         if _sha256(made[j]) != entry.sha256:
             faults.append(f"Could not recover '{entry.name}': the broadcast is damaged or altered. {_SALVAGE}")
+        elif not make_room(scratch.parent, name):
+            faults.append(f"Not written, because a file or a link to elsewhere stands for a folder of {path}; move it.")
         elif _publish(made[j], path):
             _say(f"Recovered {entry.name}: {path} ({entry.size:,} bytes, SHA-256 checked)")
         else:

@@ -28,7 +28,10 @@ def _of_folder(folder: PathLike, messages: tuple[str, ...], excluded: tuple[str,
         sizes, files = [path.stat().st_size for path in paths], [e.name for e in os.scandir(folder) if e.is_file()]
     except OSError as error:
         raise file_error("read", error.filename, error) from None
-    others, gone = map(from_system, sorted(set(files) - {path.name for path in paths})), set(excluded)
+    others, gone = (
+        map(from_system, sorted(set(files) - {path.name for path in paths if path.parent == Path(folder)})),
+        set(excluded),
+    )
     if unranked := [name for name in others if not CLUTTER.search(name) and message_of(name, gone) not in gone]:
         warn(
             "Nobody ranks %s in %s, so no plan will send %s: %s.", format_count(len(unranked), "file"), folder,
