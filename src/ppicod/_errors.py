@@ -11,6 +11,11 @@ log = logging.getLogger("ppicod")
 warn = log.warning
 
 
+def say(line: str) -> None:
+    """What came of reading a file. The command line shows it, and Python has it on the level INFO."""
+    log.info("%s", line, extra={"prefix": ""})
+
+
 class InputError(ValueError):
     """A file, value or option cannot be used. The message names the cause and the remedy.
 

@@ -22,7 +22,8 @@ def _point_and_files(
 ) -> tuple[Any, dict[str, Path]]:
     """The point that the flags pick, and the path of each message that was considered."""
     from ppicod._broadcast.sender import choices_in, fitting_point, needed_names
-    from ppicod._formats.read.side_files.catalogue import find_files, read_map
+    from ppicod._formats.read.side_files.catalogue import find_files
+    from ppicod._formats.read.side_files.maps import read_map
 
     if folder is None and table is None:
         raise InputError("Say where the messages are, with --messages DIR or --map FILE.")

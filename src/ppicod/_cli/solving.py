@@ -215,4 +215,5 @@ def solve(
         raise typer.Exit(outputs.INTERRUPTED)
     if not front.points:
         with terminal.progress("looking beyond the limit"):
-            raise _no_code(front, _cheapest_cost(solver, time_limit))
+            again = partial(solver, sizes=front.sizes, weights=front.weights)  # A pipe cannot be read twice.
+            raise _no_code(front, _cheapest_cost(again, time_limit))

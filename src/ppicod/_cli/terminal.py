@@ -67,7 +67,8 @@ def table_width() -> int | None:
 
 class _NoticeHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        print_notice(getattr(record, "prefix", "Warning: ") + record.getMessage())
+        if record.levelno >= logging.WARNING or hasattr(record, "prefix"):
+            print_notice(getattr(record, "prefix", "Warning: ") + record.getMessage())
 
 
 @contextmanager
@@ -77,11 +78,14 @@ def attached() -> Iterator[None]:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     log, handler = logging.getLogger("ppicod"), _NoticeHandler()
+    level = log.level
     log.addHandler(handler)
+    log.setLevel(logging.INFO)
     try:
         yield
     finally:
         log.removeHandler(handler)
+        log.setLevel(level)
         sys.stdout.flush()  # A fault shows here, and not as the interpreter exits.
 
 

@@ -58,7 +58,7 @@ def blamed_on(source: object) -> Iterator[None]:
     except InputError as error:
         if not isinstance(source, str | os.PathLike) or str(error).startswith("Cannot read"):
             raise
-        raise InputError(f"{'Standard input' if source == '-' else source}: {error}") from None
+        raise type(error)(f"{'Standard input' if source == '-' else source}: {error}") from None
 
 
 def csv_text(rows: Iterable[Iterable[object]], quote_all: bool = False) -> str:

@@ -36,9 +36,9 @@ def test_a_flag_in_the_known_file_is_heeded(heading, file):
 
 
 @pytest.mark.parametrize("heading", ["ok", "not_received", "evicted"])
-def test_a_flag_whose_sense_is_unknown_is_doubted(heading, file, caplog):
-    read(file(WISHES), known=file(f"user,item,{heading}\nana,ash,1\nbo,oak,0\n", "held.csv"), missing="unwanted")
-    assert f"the column '{heading}' of `known` was ignored" in caplog.text
+def test_a_flag_whose_sense_is_unknown_is_refused(heading, file):
+    with pytest.raises(InputError, match=f"in '{heading}', which may change"):
+        read(file(WISHES), known=file(f"user,item,{heading}\nana,ash,1\nbo,oak,0\n", "held.csv"), missing="unwanted")
 
 
 @pytest.mark.parametrize("heading", ["relevance", "value", "weight", None])
@@ -140,7 +140,7 @@ def test_a_list_that_is_read_as_one_name_draws_a_warning(cell, file, caplog):
     assert "`layout='choices'`" in caplog.text
 
 
-@pytest.mark.parametrize("other", ["downloaded", "liked", "has_subtitles"])
+@pytest.mark.parametrize("other", ["liked", "has_subtitles"])
 def test_of_two_flags_the_plainer_says_what_is_held(other, file, caplog):
     held = file(f"user,item,{other},seen\nana,ash,0,1\nana,oak,1,0\n", "held.csv")
     assert read(file(WISHES), known=held, missing="unwanted").known[0].tolist() == [False, False, True]
@@ -149,7 +149,8 @@ def test_of_two_flags_the_plainer_says_what_is_held(other, file, caplog):
 
 def test_what_a_message_has_is_no_holding(file):
     held = file("user,item,has_subtitles\nana,ash,0\nbo,oak,1\n", "held.csv")
-    assert read(file(WISHES), known=held, missing="unwanted").known.sum() == 2
+    with pytest.raises(InputError, match="'has_subtitles', which may change"):
+        read(file(WISHES), known=held, missing="unwanted")
 
 
 @pytest.mark.parametrize(("yes", "no"), ["YN", "tf"])
@@ -171,13 +172,18 @@ def test_a_flag_may_be_a_letter(yes, no, file):
         ("status", "delivered", "delivered", False),
         ("received_at", "2024-03-01", "2024-03-02", False),
         ("rating", "5", "0", False),
-        ("genre", "drama", "", False),
+        ("genre", "drama", "drama", False),
+        ("zustand", "gut", "kaputt", True),
     ],
 )
-def test_an_ignored_column_that_may_say_not_held_is_doubted(heading, first, second, is_doubted, file, caplog):
+def test_a_column_that_may_say_not_held_is_refused(heading, first, second, is_doubted, cli, file):
     held = file(f"user,item,{heading}\nana,ash,{first}\nbo,oak,{second}\n", "held.csv")
-    read(file(WISHES), known=held, missing="unwanted")
-    assert ("Lines count as held" in caplog.text) == is_doubted
+    result = cli("info", file(WISHES), "--known", held, "--missing", "unwanted")
+    assert (result.status, "'held'" in result.err, "2 holdings" in result.out) == (
+        2 * is_doubted,
+        is_doubted,
+        not is_doubted,
+    )
 
 
 def test_the_known_file_may_be_a_dictionary(file):

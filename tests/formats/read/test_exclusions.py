@@ -52,10 +52,12 @@ def test_it_may_be_empty(file, text):
 
 
 def test_refusals(file):
-    with pytest.raises(ppicod.InputError, match=r"`exclude` has 'heat', which is not a message .*called 'Heat'"):
+    with pytest.raises(
+        ppicod.InputError, match=r"`exclude` has the message 'heat', which is not in the problem .*called 'Heat'"
+    ):
         ppicod.read(FILMS, exclude=["heat"])
     for text, line in (("Up\n\nDune\n", 3), ("Dune\nUp\n", 1)):
-        with pytest.raises(ppicod.InputError, match=f"Line {line} has 'Dune'"):
+        with pytest.raises(ppicod.InputError, match=f"Line {line} has the message 'Dune'"):
             ppicod.read(FILMS, exclude_from=file(text))
     with pytest.raises(ppicod.InputError, match="no message that anyone wants"):
         ppicod.read(file("receiver,a,b\nAnn,1,no\n"), exclude=["a"])

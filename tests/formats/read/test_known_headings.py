@@ -27,5 +27,5 @@ def test_a_misspelt_first_line_is_no_header(file, text):
 
 
 def test_the_command_says_what_it_took_for_one(cli, file):
-    result = cli("solve", file(WISHES), "--known", file("9,z\n8,a\n", "held.csv"), "--missing", "unwanted")
-    assert "the line '9,z' of --known taken as a header" in result.err
+    result = cli("solve", file(WISHES), "--known", file("box,z\n8,a\n", "held.csv"), "--missing", "unwanted")
+    assert "the line 'box,z' of --known taken as a header" in result.err

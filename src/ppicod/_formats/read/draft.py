@@ -46,6 +46,7 @@ class Hints:
     exclude_from: PathLike | None = None
     ranks: bool = False
     titles: bool = True  # Whether short rows at the top may be titles. In a file of names they are entries.
+    own_rows: Callable[[Iterable[str]], list[Row] | None] | None = None  # Of a side file whose lines are no CSV.
     progress: Callable[[str], None] | None = None
     notes: list[str] = field(default_factory=list)  # What was understood, for `ppicod info`.
     ignored: list[Ignored] = field(default_factory=list)  # The columns that were passed over, until they are named.

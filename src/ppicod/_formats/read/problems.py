@@ -18,10 +18,11 @@ from ppicod._formats.read.draft import AnyDraft, Draft, Hints, SparseDraft, name
 from ppicod._formats.read.finish import finish
 from ppicod._formats.read.layouts.graphs import is_graph, of_graph
 from ppicod._formats.read.layouts.headings import named_column
-from ppicod._formats.read.layouts.holdings import read_holdings
 from ppicod._formats.read.layouts.registry import frame_layout, interpret
 from ppicod._formats.read.leftovers import check_names, refuse_pieces
 from ppicod._formats.read.side_files.exclusions import excluded_names
+from ppicod._formats.read.side_files.holdings import HOLDINGS, read_holdings
+from ppicod._formats.read.side_files.table import side_contents
 from ppicod._formats.read.text.grid import Grid
 from ppicod._model.problems.arrays import is_sparse
 from ppicod._model.problems.frames import Frame, as_frame, is_frame, split_frame
@@ -106,7 +107,7 @@ def read_with(source: Any, hints: Hints, known: Any = None) -> Problem:
         doubt_ranks(draft, hints)
     held, messages = None, list(ranked)
     if known is not None:
-        with blamed_on(known), _known_contents(known, messages, hints) as found:
+        with _known_contents(known, messages, hints) as found:
             held = read_holdings(found, receivers, messages, isinstance(draft, SparseDraft) and draft.is_partial, hints)
             refuse_pieces([] if hints.names else messages[len(ranked) :])
         name_ignored((), hints, of_known=True)
@@ -128,7 +129,7 @@ def _known_contents(known: Any, messages: list[str], hints: Hints) -> AbstractCo
     if is_sparse(known):
         return nullcontext(SparseDraft.of_matrix((known != 0).astype(np.int8), own))
     if not is_frame(known):
-        return contents(known, replace(own, layout="holdings"))
+        return side_contents(known, HOLDINGS, replace(own, layout="holdings"))
     frame = as_frame(known)
     has_bits = all(column.dtype != object and np.isin(column, [0, 1]).all() for column in frame.columns)
     names_messages = set(map(str, frame.headings)) <= set(messages) or frame.shape[1] == len(messages) > 2

@@ -7,11 +7,12 @@ _ROLES = {
     "receiver": "receiver user client customer voter viewer person subscriber node device uid",
     "message": "message msg item movie film file product content video title alternative candidate packet iid",
     "rank": "rank ranking position cost",
-    "score": "score rating stars utility prediction predicted",
+    "score": "score rating stars utility prediction predicted point like view vote play count",
     "value": "value preference",
     "index": "id name index idx row unnamed0",
-    "remark": "remark comment note description",
-    "time": "timestamp time date datetime created createdat submitted submittedat startdate enddate starttime "
+    "amount": "size filesize byte length year weight demand",
+    "remark": "remark comment note description reason",
+    "time": "timestamp time since date datetime created createdat submitted submittedat startdate enddate starttime "
     "completiontime recordeddate duration",
     "person": "age gender sex email emailaddress zip zipcode postcode country ipaddress",
     "flag": "seen has held have owned own cached watched known",
@@ -20,6 +21,7 @@ _ROLES = {
 NAME_HEADINGS = ("receiver", "user", "name", "id", "receiver_id", "user_id", "userid")  # Beyond doubt, in any column.
 _HELD = frozenset([*_ROLES["flag"].split(), "received", "downloaded", "delivered", "stored"])  # Those may head dates.
 _NOT_HELD = frozenset(["not", "t", "never", "no", "un", "want", "like", "wish", "rank"])  # As in "haven't seen".
+_FILLER = re.compile("which|what|do|does|did|your?|is|are|it|of|these|the|already|currently|any|all|yes|no|y|n|or")
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
 
 
@@ -44,6 +46,14 @@ def heads_holdings(heading: str) -> bool:
     if words[:1] == ["has"] and len(words) == 2 and words[1] != "it" and role(words[1]) != "message":
         del words[0]
     return not _HELD.isdisjoint(words) and _NOT_HELD.isdisjoint(words)
+
+
+def asks_if_held(heading: str) -> bool:
+    """Whether it asks just that, unlike "Which have you heard of?"."""
+    words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", heading).lower())
+    return (heads_holdings(heading) or role(heading) == "flag") and all(
+        word in _HELD or _FILLER.fullmatch(word) or role(word) in ("message", "flag") for word in words
+    )
 
 
 def heads_list(headings: Iterable[object]) -> bool:

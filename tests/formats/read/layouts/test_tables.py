@@ -147,7 +147,7 @@ def test_scores_become_ranks_with_ties(file):
         (b"receiver,Andr\x81,Zo\x8d\nAnn,1,2\n", "`encoding`"),
         ("", "no table"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a text file"),
-        (CLEAN.encode() + b"Andr\x81,1,2,3\n", "Line 4 is not valid utf-8.*`encoding`"),
+        (CLEAN.encode() + b"Andr\x81,1,2,3\n", "Line 4 is not valid .*`encoding`"),
     ],
 )
 def test_refusals_name_the_cause(content, message, file):

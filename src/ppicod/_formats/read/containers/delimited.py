@@ -51,6 +51,8 @@ def _feed(source: Source, hints: Hints) -> Feed:
 
 
 def read(source: Source, hints: Hints, feed: Feed | None = None) -> Grid:
+    if hints.own_rows and (rows := hints.own_rows(source.lines())) is not None:
+        return find_grid(rows, hints.notes, titles=False, comments=False)
     feed = feed or _feed(source, hints)
     hints.notes.append(f"cells separated by {SEPARATORS[feed.separator]}")
     return replace(find_grid(feed.rows(), hints.notes, feed.separator, hints.titles), feed=feed)

@@ -4,10 +4,9 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, cast
+from typing import cast
 
-from ppicod._errors import InputError
-from ppicod._formats.files import blamed_on, opened
+from ppicod._formats.files import opened
 from ppicod._formats.read.containers import (
     delimited,
     dimacs,
@@ -27,12 +26,10 @@ from ppicod._formats.read.containers import (
     workbooks,
 )
 from ppicod._formats.read.containers.archives import unpacked
-from ppicod._formats.read.containers.frames import frame_grid
 from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.draft import AnyDraft, Hints
 from ppicod._formats.read.text.grid import Grid
 from ppicod._formats.read.text.separators import long_cells
-from ppicod._model.problems.frames import as_frame, is_frame
 from ppicod._types import PathLike
 
 _NOT_FOR_TEXT = ("sheet", "variable")
@@ -72,15 +69,3 @@ def contents(path: PathLike, hints: Hints) -> Iterator[Grid | AnyDraft]:
         if isinstance(found, Grid):
             found.again = lambda: cast(Grid, read(source, replace(hints, notes=[])))
         yield cast(Grid | AnyDraft, found)
-
-
-@contextmanager
-def grid_of(source: Any, hints: Hints) -> Iterator[Grid]:
-    """The rows of a side file, which must be text, a workbook or a DataFrame."""
-    if is_frame(source):
-        yield frame_grid(as_frame(source), hints)
-        return
-    with blamed_on(source), contents(source, hints) as found:
-        if not isinstance(found, Grid):
-            raise InputError("Expected rows of names; save it as CSV.")
-        yield found

@@ -4,14 +4,21 @@ import re
 import unicodedata
 
 from ppicod._errors import InputError
+from ppicod._formats.read.text.numbers import STORED_NUMBER
 
 AMOUNT = re.compile(r"(\d[\d.,]*)([a-zA-Z]*)")  # A number and its unit.
+_MEANT = re.compile(r"(?!\d\d?\.\d\d?\.\d{4})[-+]?[.,]?\d[\d.,]*([eE][-+]?\d+)?[a-zA-Z%]{0,5}")
 _GROUPING = re.compile(r"(?<=\d)[\s'’_](?=\d{3}(?!\d))")
 
 
 def without_spaces(cell: str) -> str:
     """Before a unit, or between thousands. An apostrophe or an underscore there is as a space."""
     return re.sub(r"\s+(?=[a-zA-Z])", "", _GROUPING.sub("", unicodedata.normalize("NFKC", cell)))
+
+
+def is_amount(cell: str) -> bool:
+    """Whether it is meant as a number, though perhaps as one that will be refused."""
+    return bool(_MEANT.fullmatch(without_spaces(cell.strip().removesuffix(STORED_NUMBER))))
 
 
 def _groups_thousands(mark: str, numbers: list[str], in_bytes: bool, is_local: bool) -> bool:

@@ -11,7 +11,8 @@ from ppicod._checks import MAX_BYTES, check_bytes
 from ppicod._errors import InputError, warn
 from ppicod._file_names import from_system
 from ppicod._formats.files import CLUTTER, file_error
-from ppicod._formats.read.side_files.catalogue import find_files, message_of
+from ppicod._formats.read.side_files.catalogue import find_files
+from ppicod._formats.read.side_files.matching import Names
 from ppicod._formats.read.side_files.size_files import sizes_in, unit_in
 from ppicod._model.problems.weights import is_by_name
 from ppicod._text import format_count, format_list
@@ -30,9 +31,9 @@ def _of_folder(folder: PathLike, messages: tuple[str, ...], excluded: tuple[str,
         raise file_error("read", error.filename, error) from None
     others, gone = (
         map(from_system, sorted(set(files) - {path.name for path in paths if path.parent == Path(folder)})),
-        set(excluded),
+        Names(excluded, "message"),
     )
-    if unranked := [name for name in others if not CLUTTER.search(name) and message_of(name, gone) not in gone]:
+    if unranked := [name for name in others if not CLUTTER.search(name) and gone.find(name) < 0]:
         warn(
             "Nobody ranks %s in %s, so no plan will send %s: %s.", format_count(len(unranked), "file"), folder,
             "it" if len(unranked) == 1 else "them", format_list(unranked),

@@ -5,9 +5,9 @@ then worked out once.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, repeat
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,10 +49,6 @@ class Batch(NamedTuple):
     def names(self, k: int) -> list[str]:
         """The distinct cells of column k, as names."""
         return clean_names(self.columns[k].cells)
-
-    def positions(self, k: int, known: Mapping[str, int]) -> Array:
-        """For each row, the position of the name in column k, or -1."""
-        return np.fromiter(map(known.get, self.names(k), repeat(-1)), np.int32)[self.columns[k].codes]
 
 
 def _of_cells(cells: Iterable[str]) -> Column:

@@ -21,6 +21,10 @@ _HEAD_ROWS, _HEAD_CELLS, _MOST_TITLES = 200, 1 << 18, 20
 _Run = TypeVar("_Run")
 
 
+class Empty(InputError):
+    """The file has no rows."""
+
+
 @dataclass
 class Grid:
     head: list[Row]  # Enough rows to tell the layout from.
@@ -63,6 +67,10 @@ class Grid:
         headings = {k: cell_at(self.head[0][1], k).strip() if has_header else "" for k in columns}
         found = (Ignored(heading, k + 1, self.column(k, has_header)) for k, heading in headings.items())
         return [column for column in found if column.heading or "".join(column.cells).strip()]
+
+    def whole(self) -> "Grid":
+        """With all its rows in the head."""
+        return replace(self, head=list(self.rows()), rest=iter(()), feed=None)
 
     def from_row(self, k: int) -> "Grid":
         return replace(self, head=self.head[k:])
@@ -180,7 +188,7 @@ def find_grid(
         if size > _HEAD_CELLS and len(head) > 3:
             break
     if not head:
-        raise InputError("There is no table in it; give a row per receiver and a column per message.")
+        raise Empty("There is no table in it; give a row per receiver and a column per message.")
     # Titles and notes have no ranks, and must not outvote a short table.
     ranked = [cells for _, cells in head if any(kind(cell) in ("number", "word") for cell in cells[:50])]
     reaches = Counter(map(extent, ranked or [cells for _, cells in head]))
