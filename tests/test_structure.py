@@ -97,5 +97,5 @@ def test_one_message_serves_python_and_the_terminal(cli):
     with pytest.raises(ppicod.InputError, match=r"^`max_length` is 0"):
         ppicod.solve(EXAMPLE, max_length=0)
     problem = INSTANCES / "example-2x5.csv"
-    assert cli("solve", problem, "--max-length", 0).err.startswith("Error: --max-length is 0")
+    assert cli("solve", problem, "--max-length", 0).err.splitlines()[-1].startswith("Error: --max-length is 0")
     assert "--no-polish does not apply to --method auto" in cli("solve", problem, "--no-polish").err

@@ -136,8 +136,9 @@ def test_no_code_within_the_length(cli):
 def test_bad_input_gets_one_message(cli, arguments, message):
     Path("mine.csv").write_text("1,inf\n")
     result = cli(*arguments)
-    assert (result.status, result.out, len(result.err.splitlines())) == (2, "", 1)
-    assert message in result.err
+    said = [line for line in result.err.splitlines() if not line.startswith("Read as: ")]
+    assert (result.status, result.out, len(said)) == (2, "", 1)
+    assert message in said[0]
 
 
 def test_names_stay_text_on_any_terminal(tmp_path):

@@ -188,7 +188,7 @@ def info(
     if output == "-":
         terminal.print_file(problem_text(problem))
     else:
-        print_problem(problem, reading.notes, field, objective, demand)
+        print_problem(problem, [*reading.notes, reading.direction], field, objective, demand)
         if output is not None:
             with terminal.progress(f"writing {output}"):
                 problem.save(output)

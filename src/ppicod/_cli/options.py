@@ -59,12 +59,7 @@ Force = Annotated[bool, switch("--force", help="Replace existing files.")]
 
 EXAMPLE = Path(__file__).with_name("example.csv")
 _FILE_FLAGS = ("known", "exclude_from")
-_PLAIN = {
-    "encoding utf-8",
-    "cells separated by commas",
-    "a table with a header and a column of names",
-    "a table with no header and no column of names",
-}
+_USUAL = ("encoding utf-8", "encoding utf-8-sig", "cells separated by commas")
 
 
 def _reading(*names: str, **settings: Any) -> Any:
@@ -127,9 +122,12 @@ class Reading:
         return [str(EXAMPLE), *(vars(self)[name] for name in _FILE_FLAGS)]
 
     def announce(self) -> None:
-        """Say how the problem was read, unless it was plain CSV."""
-        if set(self.notes) - _PLAIN:
-            terminal.print_notice(f"Read as: {'; '.join(self.notes)}")
+        notes = [note for note in self.notes if note not in _USUAL]
+        terminal.print_notice(f"Read as: {'; '.join([*notes, self.direction])}")
+
+    @property
+    def direction(self) -> str:
+        return "scores, where higher is better" if self.scores else "ranks, where lower is better"
 
     def given(self) -> dict[str, Any]:
         """The flags that were given, as a plan records them. It keeps no more of a path than the file's name."""

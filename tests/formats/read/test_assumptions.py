@@ -1,5 +1,7 @@
 """What was assumed is said, and nothing stays unparsed, whatever the layout."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -51,22 +53,20 @@ def test_values_without_evidence_are_doubted_until_a_flag_says(heading, draw, cl
     assert cli("info", path, "--scores").err == cli("info", path, "--ranks").err == ""
 
 
-def test_a_table_of_stars_is_doubted_and_its_clean_form_is_not(tmp_path, caplog):
-    stars = np.random.default_rng(0).integers(1, 6, (20, 5))
-    read(pd.DataFrame(stars, columns=list("abcde"))).save(tmp_path / "clean.csv")
-    assert "`scores=True`" in caplog.text
-    caplog.clear()
-    read(tmp_path / "clean.csv")
-    assert not caplog.text
+def test_a_table_of_stars_is_doubted_and_its_clean_form_is_not(tmp_path):
+    stars = pd.DataFrame(np.random.default_rng(0).integers(1, 6, (20, 5)), columns=list("abcde"))
+    with pytest.raises(InputError, match="`scores=True`"):
+        read(stars)
+    (problem := read(stars, ranks=True)).save(tmp_path / "clean.csv")
+    assert read(tmp_path / "clean.csv") == problem
 
 
-@pytest.mark.parametrize("method", ["first", "min", "dense"])
+@pytest.mark.parametrize("method", ["first", "min", "max", "average"])
 @pytest.mark.parametrize("first", [0, 1])
 @pytest.mark.parametrize("transpose", [False, True])
-def test_the_pattern_of_ranks_is_evidence(method, first, transpose, caplog):
+def test_the_pattern_of_ranks_is_evidence(method, first, transpose):
     ranks = pd.DataFrame(np.random.default_rng(0).integers(1, 6, (20, 7))).rank(axis=1, method=method) + first - 1
     assert read(ranks.T if transpose else ranks, transpose=transpose).ranks.shape == (20, 7)
-    assert "`scores=True`" not in caplog.text
 
 
 def test_the_two_directions_exclude_each_other(file):
@@ -109,7 +109,7 @@ BRACKETED = [("(0, 10]", "(10, 20]"), ("[0, 10]", "[10, 20]"), ("(0, 1)", "(1, 0
         ('user,item,rank\n{r},"{a}",1\n{r},"{b}",2\n{s},"{a}",2\n{s},"{b}",1', None),
         ('user,1st choice,2nd choice\n{r},"{a}","{b}"\n{s},"{b}","{a}"', None),
         ('user,rec1,rec2\n{r},"{a}","{b}"\n{s},"{b}","{a}"', "choices"),
-        ('{r},"{a}","{b}"\n{s},"{b}","{a}"', "choices"),
+        ('name,x,y\n{r},"{a}","{b}"\n{s},"{b}","{a}"', "choices"),
     ],
 )
 def test_a_whole_cell_may_be_any_name(receivers, messages, text, layout, file, caplog):
@@ -128,16 +128,16 @@ def test_a_whole_cell_may_be_any_name(receivers, messages, text, layout, file, c
         "name,1st choice,2nd choice\nana,oak (0.9),elm (0.8)\nbo,oak (0.9),elm (0.8)\n",
     ],
 )
-def test_lists_that_recur_are_doubted_on_other_evidence(text, file, caplog):
-    read(file(text), missing="known")
-    assert "was read as one name" in caplog.text
+def test_lists_that_recur_are_doubted_on_other_evidence(text, file):
+    with pytest.raises(InputError, match="could be one name"):
+        read(file(text), missing="known")
 
 
 @pytest.mark.parametrize("cell", ["[{}, {}]", "{}, {}", "{} > {}"])
-def test_a_list_that_is_read_as_one_name_draws_a_warning(cell, file, caplog):
+def test_a_list_that_is_read_as_one_name_is_a_doubt(cell, file):
     path = file(f'user,items\nana,"{cell.format(7, 9)}"\nbo,"{cell.format(9, 7)}"\n')
-    read(path, layout="list", missing="known")
-    assert "`layout='choices'`" in caplog.text
+    with pytest.raises(InputError, match="`layout='choices'`"):
+        read(path, layout="list", missing="known")
 
 
 @pytest.mark.parametrize("other", ["liked", "has_subtitles"])
@@ -197,18 +197,17 @@ def test_a_list_that_was_printed_in_part_is_refused(cell, file):
         read(file(f"user,items\n7,{cell}\n9,{cell}\n"), missing="known")
 
 
-@pytest.mark.parametrize("filler", ["-1", "-", "skipped"])
-def test_padding_is_doubted_until_it_is_excluded(filler, file, caplog):
-    path = file(f"ana,310,{filler}\nbo,42,310\n")
+@pytest.mark.parametrize("filler", ["-1", "skipped"])
+def test_padding_is_doubted_until_it_is_excluded(filler, file):
+    path = file(f"r1,310,{filler}\nr2,42,310\n")
     assert read(path, layout="choices", missing="known", exclude=[filler]).messages == ("310", "42")
-    assert not caplog.text
-    read(path, layout="choices", missing="known")
-    assert f"'{filler}' was read as a message" in caplog.text
+    with pytest.raises(InputError, match=f"'{filler}' could be a message"):
+        read(path, layout="choices", missing="known")
 
 
 @pytest.mark.parametrize("names", [("-2", "-1"), ("+", "-"), ("(:", ":)")])
 def test_signs_among_their_like_are_names(names, file, caplog):
-    assert read(file("ana,{0},{1}\nbo,{1},{0}\n".format(*names)), layout="choices").messages == names
+    assert read(file("r1,{0},{1}\nr2,{1},{0}\n".format(*names)), layout="choices").messages == names
     assert not caplog.text
 
 
@@ -223,19 +222,18 @@ ORDERS = {"ana": ("oak", "elm", "ash"), "bo": ("elm", "ash", "oak"), "cy": ("ash
 @pytest.mark.parametrize(
     ("pattern", "said"),
     [
-        *((mark.join(["{}"] * 3), "was read as one name") for mark in (" ", " / ", "-", "_", "\n", " ≻ ", "、")),
-        ("1. {}; 2. {}; 3. {}", "'1. oak' and '3. oak' were read as different"),
-        ("{} (5);{} (4);{} (2)", "'oak (5)' and 'oak (2)' were read as different"),
-        ("1:{};{};{}", "'1:oak' and 'oak' were read as different"),
-        ("{};#{};#{}", "'oak' and '#oak' were read as different"),
+        *((mark.join(["{}"] * 3), "could be one name") for mark in (" ", " / ", "-", "_", "\n", " ≻ ", "、")),
+        ("1. {}; 2. {}; 3. {}", "'1. oak' and '3. oak' could be different"),
+        ("{} (5);{} (4);{} (2)", "'oak (5)' and 'oak (2)' could be different"),
+        ("1:{};{};{}", "'1:oak' and 'oak' could be different"),
+        ("{};#{};#{}", "'oak' and '#oak' could be different"),
     ],
 )
-def test_a_notation_of_ballots_that_is_not_known_is_doubted(pattern, said, file, caplog):
+def test_a_notation_of_ballots_that_is_not_known_is_doubted(pattern, said, file):
     path = file("name,ranking\n" + "".join(f'{name},"{pattern.format(*order)}"\n' for name, order in ORDERS.items()))
     read(path, layout="choices", missing="known", names=True)
-    assert not caplog.text
-    read(path, layout="choices", missing="known")
-    assert said in caplog.text
+    with pytest.raises(InputError, match=re.escape(said)):
+        read(path, layout="choices", missing="known")
 
 
 @pytest.mark.parametrize(
@@ -255,12 +253,11 @@ def test_names_that_resemble_each_other_are_not_doubted(ballots, file, caplog):
 
 
 @pytest.mark.parametrize("line", ["{} -> {} (2)", "{} -> {} 0.5", "- {} -> {}", "{},{} # new", "Vertex {}: {}"])
-def test_what_stands_beside_each_edge_is_doubted(line, file, caplog):
+def test_what_stands_beside_each_edge_is_doubted(line, file):
     path = file("\n".join(line.format(*ends) for ends in ("13", "34", "41")))
     read(path, layout="arcs", header=False, names=True)
-    assert not caplog.text
-    read(path, layout="arcs", header=False)
-    assert "part of it is another" in caplog.text
+    with pytest.raises(InputError, match="part of it is another"):
+        read(path, layout="arcs", header=False)
 
 
 @pytest.mark.parametrize("names", [("York", "New York"), ("1", "1.1"), ("Room 1", "Room 2"), ("x", "f(x)")])
@@ -269,16 +266,17 @@ def test_vertices_may_be_named_alike(names, file, caplog):
     assert not caplog.text
 
 
-def test_a_doubt_of_vertices_is_said_once(file, caplog):
-    read(file("'a','b'\n'b','a'"), layout="arcs")
-    assert caplog.text.count("was read as one name") == 1
+def test_a_doubt_of_vertices_is_said_once(file):
+    with pytest.raises(InputError) as refusal:
+        read(file("'a','b'\n'b','a'"), layout="arcs")
+    assert str(refusal.value).count("could be one name") == 1
 
 
 @pytest.mark.parametrize("line", ["{}:{},{},{}", "{} {}|{}|{}", "{}:{}>{}>{}", "{}/1 {}\t{}\t{}"])
-def test_a_first_choice_that_is_joined_to_the_name_is_doubted(line, file, caplog):
+def test_a_first_choice_that_is_joined_to_the_name_is_doubted(line, file):
     path = file("\n".join(line.format(name, *order) for name, order in ORDERS.items()))
-    read(path, layout="choices", missing="known")
-    assert "ends in a message" in caplog.text
+    with pytest.raises(InputError, match="ends in a message"):
+        read(path, layout="choices", missing="known")
 
 
 @pytest.mark.parametrize(
@@ -290,13 +288,12 @@ def test_a_first_choice_that_is_joined_to_the_name_is_doubted(line, file, caplog
     ],
 )
 def test_names_may_end_in_messages(ballots, file, caplog):
-    assert len(read(file(ballots), layout="choices", missing="known").receivers) == 3
+    assert len(read(file(f"name,1st choice,2nd choice\n{ballots}"), missing="known").receivers) == 3
     assert not caplog.text
 
 
 @pytest.mark.parametrize("content", ["0 1 2 -1\n1 2 -1\n2 -1\n", "0: 1 2\n1: 2\n2: -1\n", "0,-1\n1,0\n2,0\n"])
-def test_padding_among_vertices_is_doubted(content, file, caplog):
+def test_padding_among_vertices_is_doubted(content, file):
     read(file(content), layout="arcs", names=True)
-    assert not caplog.text
-    read(file(content), layout="arcs")
-    assert "'-1' was read as a message" in caplog.text
+    with pytest.raises(InputError, match="'-1' could be a message"):
+        read(file(content), layout="arcs")

@@ -12,7 +12,7 @@ import ppicod
 INPUTS = FIXTURES / "inputs"
 CASES = json.loads((INPUTS / "cases.json").read_text())
 REFUSED = {"two-graphs-a.graphml": "2 graphs"}
-# Where the file is in doubt: the flags that the warning or the error names, and the ranks that they give.
+# Where the file is in doubt: the flags that the refusal names, and the ranks that they give.
 REMEDIES = {
     "list-as-table-a.csv": (["--layout", "list"], None),
     "zero-one-a.txt": (["--layout", "holdings"], "1,inf,1,1\n1,1,inf,1\n1,1,1,inf\ninf,1,1,1\n"),
@@ -22,6 +22,7 @@ REMEDIES = {
     "top-wide-a.csv": (["--layout", "choices"], None),
     "typed-heading-a.tsv": (["--scores"], None),
     "score-heading-a.csv": (["--scores"], None),
+    "edge-heading-a.csv": (["--header"], None),
     "json-a.json": ([], "receiver,oak\nana,1\nbo,2\n"),
 }
 
@@ -58,7 +59,5 @@ def test_what_is_refused(name):
 
 
 def test_solve_says_what_it_inferred(cli):
-    assert cli("solve", INPUTS / "choice-names-a.csv").err.startswith(
-        "Read as: encoding utf-8; cells separated by commas; ballots"
-    )
-    assert cli("solve", FIXTURES / "films.csv").err == ""
+    assert cli("solve", INPUTS / "choice-names-a.csv").err.startswith("Read as: ballots")
+    assert cli("solve", FIXTURES / "films.csv").err.endswith("of names; ranks, where lower is better\n")

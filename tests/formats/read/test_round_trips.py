@@ -1,4 +1,4 @@
-"""A random problem, written in any layout, reads back equal or is refused or doubted. It never just differs."""
+"""A random problem, written in any layout, reads back equal or is refused. It never just differs."""
 
 import numpy as np
 import pytest
@@ -95,7 +95,7 @@ def cells_of(receivers, messages, ranks):
 
 @pytest.mark.parametrize("is_told", [False, True], ids=["inferred", "told"])
 @pytest.mark.parametrize("writer", WRITERS, ids=lambda writer: writer.__name__)
-def test_never_different(writer, is_told, file, caplog):
+def test_never_different(writer, is_told, file):
     layout, equal = WRITERS[writer], 0
     for seed in range(SEEDS):
         rng = np.random.default_rng(seed)
@@ -104,14 +104,12 @@ def test_never_different(writer, is_told, file, caplog):
         rows = [rows[k] for k in rng.permutation(len(rows))]
         mark = rng.choice([",", ";", "\t"])
         path = file("".join(mark.join(row) + "\n" for row in filter(None, [header, *rows])))
-        caplog.clear()
         try:
             found = ppicod.read(path, missing="known", layout=layout if is_told else None)
         except ppicod.InputError:
             continue
-        is_equal = cells_of(found.receivers, found.messages, found.ranks) == cells_of(*problem)
-        assert is_equal or (caplog.records and not is_told), path.read_text()
-        equal += is_equal
+        assert cells_of(found.receivers, found.messages, found.ranks) == cells_of(*problem), path.read_text()
+        equal += 1
     assert equal > SEEDS / 5 or not is_told, "refusing everything is no pass"
 
 

@@ -79,7 +79,7 @@ def test_a_satisfaction_copied_from_a_table_counts_as_itself():
     ],
 )
 def test_refusals(name, flags, cause, cli, file):
-    path = INSTANCES / f"{name}.csv" if name else file(f"1,{2**0.5}\n")
+    path = INSTANCES / f"{name}.csv" if name else file(f"1,{2**0.5},inf\n")
     given = {"--length": 2, "--satisfaction": 50} | dict(zip(flags[::2], flags[1::2], strict=True))
     result = cli("cnf", path, *(word for pair in given.items() for word in pair), "-o", "claim.cnf")
     assert (result.status, cause in result.err, Path("claim.cnf").exists()) == (2, True, False)

@@ -16,6 +16,7 @@ from ppicod._model.problems.roster import name_all
 from ppicod._types import Array, PathLike
 
 LAYOUTS = ("table", "list", "choices", "holdings", "requests", "edges", "arcs", "adjacency", "wants")
+_MOST_DOUBTS = 3  # In one refusal.
 Row = tuple[int, list[str]]  # A line number and its cells.
 
 
@@ -23,6 +24,10 @@ class Ignored(NamedTuple):
     heading: str
     number: int
     cells: list[str]  # The first few.
+
+    @property
+    def title(self) -> str:
+        return f"the column '{self.heading}'" if self.heading else f"column {self.number}"
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,7 @@ class Hints:
     progress: Callable[[str], None] | None = None
     notes: list[str] = field(default_factory=list)  # What was understood, for `ppicod info`.
     ignored: list[Ignored] = field(default_factory=list)  # The columns that were passed over, until they are named.
+    doubts: list[str] = field(default_factory=list)  # Each names two readings, and the option that chooses.
 
     def __post_init__(self) -> None:
         for option, value, allowed in (
@@ -83,6 +89,14 @@ class Hints:
     def dropped(self) -> Sequence[str | int]:
         return [self.drop] if isinstance(self.drop, str | int) else self.drop or ()
 
+    def doubt(self, *doubts: str) -> None:
+        """Reading goes on, since the layout may yet be rejected, and stops at `settle`."""
+        self.doubts.extend(doubts)
+
+    def settle(self) -> None:
+        if self.doubts:
+            raise InputError(" Also: ".join([*dict.fromkeys(self.doubts)][:_MOST_DOUBTS]))
+
     def refuse(self, kind: str, *options: str) -> None:
         """Options that would be ignored are errors: the user has another file in mind."""
         for option in options:
@@ -96,6 +110,10 @@ class _Draft:
 
     heading: str = ""  # Over the values. It is "rank" if the layout itself says that they are ranks.
     naming: Literal["exact", "cells", "pieces"] = "cells"  # Vouched for, whole cells, or cut out of some notation.
+    is_clean: bool = False  # Whether it is as `save` writes a problem, and so beyond doubt.
+    says_has: bool = False  # Whether that word marks what is held. Unlike inf, it turns up among ratings too.
+    is_spelled: bool = False  # Whether each name is spelled again wherever it comes up.
+    may_have_header: bool = False  # Whether nothing but its likeness to the others made its first line an entry.
 
 
 @dataclass
@@ -117,7 +135,8 @@ class Draft(_Draft):
         """The limits are checked with the rows as receivers, however the file has them."""
         values, absent = to_matrix(hints.as_numbers(cells.T if hints.transpose else cells))
         values[absent] = ABSENT
-        return cls(values.T if hints.transpose else values, *names)
+        says_has = cells.dtype.kind in "OU" and any(str(cell).strip().lower() == "has" for cell in cells[:100].flat)
+        return cls(values.T if hints.transpose else values, *names, says_has=says_has)
 
 
 @dataclass
@@ -127,6 +146,7 @@ class SparseDraft(_Draft):
     messages: Sequence[object]
     lines: Array | None = None  # Of each entry, for a list.
     is_partial: bool = False  # Whether it names only the messages that someone ranked.
+    has_line_per_pair: bool = False  # Of a receiver and a message, as a list or a list of edges has.
     has_values: bool = False  # Whether they have a column of their own, and so cannot be in the names.
 
     @property

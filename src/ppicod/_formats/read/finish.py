@@ -23,8 +23,6 @@ def finish(draft: AnyDraft, receivers: Names, messages: Names, held: Pairs | Non
         ranks, gaps = _dense(draft, receivers, messages, held, hints)
     else:
         ranks, gaps = _sparse(draft, receivers, messages, held, hints)
-    if hints.scores:
-        hints.notes.append("scores turned into ranks")
     if gaps:
         hints.notes.append(f"{format_count(gaps, 'missing value')} taken as {hints.missing}")
     return adopt_ranks(ranks, receivers, messages)

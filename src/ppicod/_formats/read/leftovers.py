@@ -2,18 +2,22 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Container, Sequence
-from itertools import compress
+from collections.abc import Container, Iterator, Sequence
+from itertools import compress, filterfalse
 
-from ppicod._errors import InputError, warn
+import numpy as np
+
+from ppicod._errors import InputError
 from ppicod._formats.read.draft import AnyDraft, Hints, SparseDraft
 from ppicod._formats.read.text.lists import have_scores
+from ppicod._formats.read.text.names import loosely
 
 _SAMPLE_NAMES, _SAMPLE_ENTRIES = 1000, 20_000
 _LONGEST_NAME = 100  # Of a receiver. Cutting an essay at each of its spaces would take quadratic time.
 _SHUFFLED = 0.8  # Of the words, which turn up in other places too. Titles share fewer, such as "of" and "the".
 _TWINNED = 0.1  # Of the messages. A large catalogue has a few twins by chance.
 _LENGTHENED = 0.2  # Of the vertices. Where each edge has something beside it, about half are.
+_LONERS = 0.05  # Of the receivers. If more share no message with anyone, the first may well be such too.
 # Around a name: punctuation, a place or a score, but no sign or year.
 _TRIMMINGS = re.compile(r"^[^\w+-]*(?:\d+(?:\.\s|\)|:(?!\d))\s*)?|\W*(?:\(\d{1,3}(?:\.\d+)?\))?$")
 _NOTATION = re.compile(r"->|<-|[:;,]$|^[*<{]|[=}]|\s:\s")
@@ -53,11 +57,10 @@ def refuse_pieces(messages: Sequence[str], naming: str = "cells") -> None:
         )
 
 
-def _doubt_lists(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[str]) -> bool:
-    """A whole cell may be any name, such as `[0, 10]`, so lists in most of them only draw a warning, on evidence.
+def _doubt_lists(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[str]) -> Iterator[str]:
+    """A whole cell may be any name, such as `[0, 10]`, so lists in most of them are a doubt only on evidence.
 
     That is a part that is a message. Or else messages are shared less than true ones are, or receivers share parts.
-    Returns whether it warned.
     """
     count = len(draft.entries.values) if isinstance(draft, SparseDraft) else draft.values.size
     for names in (messages, receivers):
@@ -66,21 +69,56 @@ def _doubt_lists(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[s
         parts = [part for name in lists for part in re.findall(r"\w[\w.]*", name)]
         is_odd = count < 2 * max(draft.shape) if names is messages else len(set(parts)) < len(parts)
         if is_odd or _REMAINS.fullmatch(lists[0]) or not set(parts).isdisjoint(messages):
-            warn(
-                "%s was read as one name, with its punctuation. If it lists messages from the best, give "
-                "`layout='choices'`, with `scores=True` if each has a score; if the names are right, give "
-                "`names=True`.", lists[0][:60],
-            )  # fmt: skip
-            return True
-    return False
+            yield (
+                f"{lists[0][:60]} could be one name, or a list of messages from the best; for that give "
+                "`layout='choices'`, with `scores=True` if each has a score, or else give `names=True`."
+            )
 
 
-def _doubt_padding(messages: Sequence[str], remedy: str) -> None:
-    found = [*filter(_PADDING.fullmatch, messages)]
-    if found and sum(bool(re.fullmatch(r"\W+\d*", name)) for name in messages) > 1:  # Among other signs, -1 is a name.
+def doubt_padding(draft: AnyDraft, messages: Sequence[str], hints: Hints) -> None:
+    """Where the messages are whatever the receivers list. These are the ones that were not excluded."""
+    is_listed = draft.naming == "pieces" or (isinstance(draft, SparseDraft) and draft.is_partial)
+    if (
+        not is_listed
+        or draft.naming == "exact"
+        or hints.names
+        or not (found := [*filter(_PADDING.fullmatch, messages)])
+    ):
+        return
+    if sum(bool(re.fullmatch(r"\W+\d*", name)) for name in messages) > 1:  # Among other signs, -1 is a name.
         found = [*filter(str.isalpha, found)]
-    if found:
-        warn("'%s' was read as a message. If it stands for none, %s.", found[0], remedy)
+    for name in found:
+        remedy = "remove it" if draft.naming == "pieces" else "leave it out with `exclude`"
+        hints.doubt(f"'{name}' could be a message or stand for none; {remedy}, or give `names=True` if it is one.")
+
+
+def _doubt_spellings(draft: SparseDraft, sides: tuple[Sequence[str], Sequence[str]]) -> Iterator[str]:
+    """Names that differ only in case or punctuation are two if some one receiver, or message, has both."""
+    for what, names, own, other in zip(
+        ("receiver", "message"), sides, draft.entries.cells, draft.entries.cells[::-1], strict=True
+    ):
+        spellings: dict[str, str] = {}
+        for name in filterfalse(str.isdecimal, names):
+            if (twin := spellings.setdefault(loosely(name), name)) != name:
+                if not np.intersect1d(other[own == names.index(name)], other[own == names.index(twin)]).size:
+                    yield (
+                        f"'{twin}' and '{name}' could be one {what}; spell them alike, or give `names=True` if they "
+                        "are two."
+                    )
+                break
+
+
+def _doubt_header(draft: SparseDraft, receivers: Sequence[str], messages: Sequence[str]) -> Iterator[str]:
+    """Headings that are not known look like a receiver, but like the only one that shares no message."""
+    owners, columns = (side[:_SAMPLE_ENTRIES] for side in draft.entries.cells)
+    shares = np.bincount(owners, np.bincount(columns)[columns] > 1) > 0
+    first = [receivers[0], *(messages[k] for k in columns[owners == 0].tolist())]
+    are_words = not any(name[:1].isdigit() for name in first) and (draft.lines is None or len(first) == 2)
+    if are_words and len(shares) > 2 and not shares[0] and 1 - shares[1:].mean() <= _LONERS:
+        yield (
+            f"The first line ({', '.join(first[:4])}) shares nothing with the others, so it could be a header; give "
+            "`header=True` or `header=False`."
+        )
 
 
 def _are_shuffled(names: Sequence[str]) -> bool:
@@ -107,49 +145,50 @@ def _joined(names: Sequence[str], messages: Container[str]) -> str | None:
     return next(iter(found)) if 2 * len(set(found.values())) > max(2, len(names)) else None
 
 
-def _doubt_entries(draft: SparseDraft, receivers: Sequence[str], messages: Sequence[str]) -> None:
+def _doubt_entries(draft: SparseDraft, receivers: Sequence[str], messages: Sequence[str]) -> Iterator[str]:
     """Of ballots, and of lists without values: a name may still have its score, its place or other names in it."""
     owners, columns = (side[:_SAMPLE_ENTRIES].tolist() for side in draft.entries.cells)
     listed, remedy = [(i, messages[k]) for i, k in zip(owners, columns, strict=True)], ""
     firsts = dict(compress(listed, draft.entries.values[:_SAMPLE_ENTRIES] == 1))
     if joined := _joined(receivers[:_SAMPLE_NAMES], named := set(messages)) or _joined([*firsts.values()], named):
-        doubt = f"'{joined[:60]}' was read as one name, though it ends in a message"
+        doubt = f"'{joined[:60]}' could be one name, but it ends in a message"
         remedy = "that is a first choice, put commas before it and between the choices"
     elif have_scores(listed):
-        doubt = f"Names such as {messages[0][:60]} were read with their numbers"
+        doubt = f"Names such as {messages[0][:60]} have numbers in them"
         remedy = "those are scores, give `layout='choices'` and `scores=True`"
     elif twins := _twins(listed):
-        doubt = f"'{twins[0][:60]}' and '{twins[1][:60]}' were read as different messages"
+        doubt = f"'{twins[0][:60]}' and '{twins[1][:60]}' could be different messages"
         remedy = "they are one, list the names alone"
     elif len(set(owners)) == len(owners) and _are_shuffled(messages[:_SAMPLE_NAMES]):
-        doubt = f"'{messages[0][:60]}' was read as one name"
+        doubt = f"'{messages[0][:60]}' could be one name"
         remedy = "it lists messages from the best, put semicolons between them and give `layout='choices'`"
     if remedy:
-        warn("%s. If %s; if the names are right, give `names=True`.", doubt, remedy)
+        yield f"{doubt}. If {remedy}; if the names are right, give `names=True`."
 
 
-def _doubt_vertices(vertices: Sequence[str]) -> None:
+def _doubt_vertices(vertices: Sequence[str]) -> Iterator[str]:
     """What stands beside the ends of each edge, as in `1. a -> b (2)`, gives a vertex a second name."""
     named = set(vertices)
     spaced = (name for name in vertices if " " in name and re.search(r"\d|[^\w ]", name))  # Unlike New York and York.
     longer = [name for name in spaced if sum(word in named for word in re.findall(r"[\w.]+", name)) == 1]
     if len(longer) > _LENGTHENED * len(vertices):
-        warn(
-            "'%s' was read as a vertex, though part of it is another. Write each edge as two names alone, or give "
-            "`names=True` if the names are right.", longer[0][:60],
-        )  # fmt: skip
+        yield (
+            f"'{longer[0][:60]}' could be a vertex, but part of it is another; write each edge as two names alone, or "
+            "give `names=True` if the names are right."
+        )
 
 
 def check_names(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[str], hints: Hints) -> None:
-    if draft.naming == "exact" or hints.names:
+    if isinstance(draft, SparseDraft) and draft.may_have_header:
+        hints.doubt(*_doubt_header(draft, receivers, messages))
+    if draft.is_clean or hints.names:
         return
-    refuse_pieces(messages, draft.naming)
-    is_doubted = _doubt_lists(draft, receivers, messages)
-    if draft.naming == "pieces" and not is_doubted:
-        _doubt_vertices(messages)
-        _doubt_padding(messages, "remove it; if it is a vertex, give `names=True`")
-    if isinstance(draft, SparseDraft) and draft.is_partial:  # The messages are whatever the receivers list.
-        if hints.exclude is None and hints.exclude_from is None:
-            _doubt_padding(messages, "leave it out with `exclude`")
-        if not draft.has_values and not is_doubted:
-            _doubt_entries(draft, receivers, messages)
+    if draft.naming != "exact":
+        refuse_pieces(messages, draft.naming)
+        hints.doubt(*_doubt_lists(draft, receivers, messages))
+    if draft.naming == "pieces":
+        hints.doubt(*_doubt_vertices(messages))
+    if isinstance(draft, SparseDraft) and draft.is_partial and not draft.has_values:
+        hints.doubt(*_doubt_entries(draft, receivers, messages))
+    if isinstance(draft, SparseDraft) and draft.is_spelled:
+        hints.doubt(*_doubt_spellings(draft, (receivers if draft.lines is not None else (), messages)))

@@ -10,16 +10,17 @@ import numpy as np
 
 from ppicod._errors import InputError
 from ppicod._formats.files import blamed_on
-from ppicod._formats.read.assumptions import doubt_ranks, name_ignored
+from ppicod._formats.read.assumptions import doubt_ignored, doubt_values, name_ignored
 from ppicod._formats.read.containers.frames import frame_grid
 from ppicod._formats.read.containers.registry import contents
-from ppicod._formats.read.doubts import apply_markers, markers, without_metadata
 from ppicod._formats.read.draft import AnyDraft, Draft, Hints, SparseDraft, names_of
 from ppicod._formats.read.finish import finish
 from ppicod._formats.read.layouts.graphs import is_graph, of_graph
 from ppicod._formats.read.layouts.headings import named_column
 from ppicod._formats.read.layouts.registry import frame_layout, interpret
-from ppicod._formats.read.leftovers import check_names, refuse_pieces
+from ppicod._formats.read.leftovers import check_names, doubt_padding, refuse_pieces
+from ppicod._formats.read.markers import apply_markers, markers
+from ppicod._formats.read.odd_lines import doubt_odd_lines, without_metadata
 from ppicod._formats.read.side_files.exclusions import excluded_names
 from ppicod._formats.read.side_files.holdings import HOLDINGS, read_holdings
 from ppicod._formats.read.side_files.table import side_contents
@@ -103,19 +104,27 @@ def read_with(source: Any, hints: Hints, known: Any = None) -> Problem:
             hints.notes.append("rows are messages")
         receivers, ranked = names_of(draft)
         check_names(draft, receivers, ranked, hints)
-        name_ignored(ranked, hints)
-        doubt_ranks(draft, hints)
+        doubt_ignored(draft, ranked, hints, has_known=known is not None)
+        if isinstance(draft, Draft):
+            doubt_odd_lines(draft, hints)
+        doubt_values(draft, hints)
+        if hints.doubts and not (hints.exclude or hints.exclude_from):  # `names`, given for another, would hide it.
+            doubt_padding(draft, ranked, hints)
+        hints.settle()
+        name_ignored(hints)
     held, messages = None, list(ranked)
     if known is not None:
         with _known_contents(known, messages, hints) as found:
             held = read_holdings(found, receivers, messages, isinstance(draft, SparseDraft) and draft.is_partial, hints)
             refuse_pieces([] if hints.names else messages[len(ranked) :])
-        name_ignored((), hints, of_known=True)
+        name_ignored(hints, " of `known`")
         hints.notes.append(format_count(len(held.receivers), "holding") + " from `known`")
     excluded = excluded_names(hints, messages)
     if hints.progress:
         hints.progress("arranging the ranks")
     with blamed_on(source):
+        doubt_padding(draft, [name for name in ranked if name not in excluded] if excluded else ranked, hints)
+        hints.settle()
         problem = finish(draft, receivers, tuple(messages), held, hints)
     if not excluded:
         return problem

@@ -82,7 +82,7 @@ def test_repeated_ods_cells_are_counted_before_loading(tmp_path):
 
 def test_npy(tmp_path, file):
     np.save(path := tmp_path / "ranks.npy", np.where(EXAMPLE.known, nan, EXAMPLE.ranks).T.astype(np.float32))
-    assert read(path, transpose=True, missing="known") == EXAMPLE
+    assert read(path, transpose=True, missing="known", ranks=True) == EXAMPLE
     with pytest.raises(InputError, match="cut short"):
         read(file(path.read_bytes()[:-4], "cut.npy"))
     np.save(path, np.array([[1, None]]))
@@ -106,7 +106,7 @@ def test_mat(tmp_path):
 
 def test_a_scalar_is_not_taken_for_the_matrix(tmp_path):
     scipy.io.savemat(path := tmp_path / "ranks.mat", {"S": scipy.sparse.csc_array([[2.0, 0], [1, 3]]), "n": 2})
-    assert read(path, missing="known").ranks.tolist() == [[2, inf], [1, 3]]
+    assert read(path, missing="known", ranks=True).ranks.tolist() == [[2, inf], [1, 3]]
     scipy.io.savemat(path, {"run": {"P": EXAMPLE.ranks, "seed": 4}, "n": 2})
     assert read(path) == EXAMPLE
 

@@ -78,7 +78,7 @@ def test_an_archive_of_several_files(file):
 def test_matrix_market(form, cells, tmp_path):
     scipy.io.mmwrite(path := tmp_path / "ranks.mtx", form(cells))
     expected = np.where(cells, cells, 0 if form is np.array else inf)
-    assert read(path, missing="known").ranks.tolist() == expected.tolist()
+    assert read(path, missing="known", ranks=True, marker={0: "rank"}).ranks.tolist() == expected.tolist()
 
 
 OCTAVE = "# Created by Octave 8.4.0\n# name: n\n# type: scalar\n2\n\n\n# name: P\n# type: "
@@ -93,7 +93,7 @@ OCTAVE = "# Created by Octave 8.4.0\n# name: n\n# type: scalar\n2\n\n\n# name: P
     ],
 )
 def test_octave(body, file):
-    assert read(file(OCTAVE + body, "ranks.mat")).ranks.tolist() == [[1, 2, 3], [4, 5, 6]]
+    assert read(file(OCTAVE + body, "ranks.mat"), ranks=True).ranks.tolist() == [[1, 2, 3], [4, 5, 6]]
     two = file(OCTAVE + body + "\n\n# name: Q\n# type: matrix\n# rows: 2\n# columns: 2\n 1 Inf\n 2 1\n")
     assert read(two, variable="Q").ranks.tolist() == [[1, inf], [2, 1]]
     with pytest.raises(InputError, match="`variable` from n, P, Q"):

@@ -79,7 +79,7 @@ def test_a_list_sorted_by_item_is_checked_past_its_first_lines(cli, file):
         ("Timestamp,Name,Choice 2,Choice 1\n2024-03-01,ana,elm,oak\n2024-03-02,bo,,ash\n", {}),
         ("name,1st choice,2nd choice (optional)\nana,oak,elm\nbo,ash,\n", {}),
         ("name,Choice 1 (required),Choice 2 (if any)\nana,oak,elm\nbo,ash,\n", {}),
-        ("ana,oak,elm\nbo,ash\n", {"layout": "choices"}),
+        ("ana,oak,elm\nbo,ash\n", {"layout": "choices", "names": True}),
         ("name,ranking\nana,oak;elm\nbo,ash;\n", {"layout": "choices"}),
     ],
 )
@@ -95,16 +95,16 @@ def test_ballots_in_one_cell(file):
     assert problem.ranks.tolist() == [[1, 2, 2], [2, 3, 1]]
 
 
-def test_a_repeated_choice_keeps_its_first_place(file, caplog):
-    problem = read(file("name,1st choice,2nd choice\nana,oak,elm\nbo,ash,ash\n"), missing="known")
+def test_a_repeated_choice_keeps_its_first_place(file, cli):
+    problem = read(path := file("name,1st choice,2nd choice\nana,oak,elm\nbo,ash,ash\n"), missing="known")
     assert problem.ranks.tolist() == [[1, 2, inf], [inf, inf, 1]]
-    assert "Line 3 lists a message twice" in caplog.text
+    assert "listed twice, as on line 3" in cli("info", path, "--missing", "known").out
 
 
 @pytest.mark.parametrize("header", [",a,b,c", "user,Her,Rank,Time", "name,Id,Age,Up"])
 def test_a_table_stays_one_whatever_its_messages_are_called(header, file):
-    problem = read(file(f"{header}\n1,3,3,1\n2,2,5,2\n3,4,1,2\n4,2,4,3\n"))
-    assert problem.ranks.tolist() == [[3, 3, 1], [2, 5, 2], [4, 1, 2], [2, 4, 3]]
+    problem = read(file(f"{header}\n1,2,3,1\n2,1,3,2\n3,3,1,2\n4,2,1,3\n"))
+    assert problem.ranks.tolist() == [[2, 3, 1], [1, 3, 2], [3, 1, 2], [2, 1, 3]]
 
 
 def test_an_anonymous_form_with_ranks(file):
@@ -120,10 +120,10 @@ def test_an_anonymous_form_with_ranks(file):
         'Name,Already owned,1st choice,2nd choice\nana,"ash, elm",oak,elm\nbo,,ash,oak\ncy,ash,elm,oak\n',
     ],
 )
-def test_a_form_may_ask_what_is_held(content, file, caplog):
+def test_a_form_may_ask_what_is_held(content, file, cli):
     problem = read(file(content), missing="unwanted")
     assert problem.known[:, problem.messages.index("ash")].tolist() == [True, False, True]
-    assert "was read as what each receiver holds" in caplog.text
+    assert "holdings from the column" in cli("info", file(content), "--missing", "unwanted").out
 
 
 def test_two_lists_of_choices_are_refused(file):
@@ -133,10 +133,12 @@ def test_two_lists_of_choices_are_refused(file):
     assert read(path, layout="choices", drop=[3]).ranks.tolist() == [[1, 2], [2, 1]]
 
 
-def test_a_form_with_a_row_that_has_no_name(file, caplog):
+def test_a_form_with_a_row_that_has_no_name(file):
     content = table("Timestamp,Name,oak,elm,ash", "2024-03-0{k},{row}")
     assert read(file(f"{content}\n2024-03-04,,1,2,3")).receivers == ("R1", "R2", "R3", "R4")
-    assert "Row 4 has no name" in caplog.text
+    with pytest.raises(InputError, match="Several rows are called 'ana'"):
+        read(again := file(f"{content}\n2024-03-04,ana,1,2,3"))
+    assert len(read(again, drop=["Name"]).receivers) == 4
     with pytest.raises(InputError, match="Line 5 has no name"):
         read(file(f"{content}\nTotal,,3,3,6"))
 

@@ -124,13 +124,14 @@ def test_names_with_punctuation_stay_whole(names, file):
     assert ppicod.read(file("{0},{1}\n{1},{2}\n{2},{0}\n".format(*names)), layout="arcs").messages == names
 
 
-def test_a_first_line_in_doubt(file, caplog):
+def test_a_first_line_in_doubt(file):
     assert ppicod.read(file("6 3\n0 1\n1 2\n0 2\n"), layout="edges").messages == tuple("012345")
     with pytest.raises(ppicod.InputError, match="could count"):
         ppicod.read(path := file("3 2\n1 2\n1 3\n"), layout="edges")
     assert [ppicod.read(path, layout="edges", header=header).known.sum() for header in (True, False)] == [4, 6]
-    assert len(ppicod.read(file("Left,Right\nAnn,Bob\nBob,Cy\n"), layout="edges").messages) == 5
-    assert "Line 1 (Left, Right) was read as an edge" in caplog.text
+    with pytest.raises(ppicod.InputError, match="could be headings"):
+        ppicod.read(path := file("Left,Right\nAnn,Bob\nBob,Cy\n"), layout="edges")
+    assert [len(ppicod.read(path, layout="edges", header=header).messages) for header in (True, False)] == [3, 5]
 
 
 @pytest.mark.parametrize(
@@ -142,11 +143,12 @@ def test_what_is_not_understood_is_no_graph(content, file):
         ppicod.read(file(content), layout="arcs")
 
 
-def test_several_vertices_in_one_cell(file, caplog):
+def test_several_vertices_in_one_cell(file):
     assert arcs_of(ppicod.read(file("A -> {B C}\nB -> C"), layout="arcs")) == {("A", "B"), ("A", "C"), ("B", "C")}
     for content, cell in (('1,"2,3"\n2,3\n', "2,3"), ("1 | 2 3\n2 | 3\n", "2 3")):
-        assert ("1", cell) in arcs_of(ppicod.read(file(content), layout="arcs"))
-        assert f"'{cell}' was read as one vertex" in caplog.text
+        assert ("1", cell) in arcs_of(ppicod.read(file(content), layout="arcs", names=True))
+        with pytest.raises(ppicod.InputError, match="could list neighbours"):
+            ppicod.read(file(content), layout="arcs")
 
 
 def test_a_weight_after_an_arrow_is_no_part_of_a_name(file):
@@ -254,9 +256,10 @@ def test_a_name_stays_text(names, pattern, file):
     assert arcs_of(problem) == set(zip(names, [*names[1:], names[0]], strict=True))
 
 
-def test_dashes_that_could_be_edges_or_names(file, caplog):
-    assert ppicod.read(path := file("1-2,2-3\n3-4,4-1\n"), layout="edges").messages == tuple("1234")
-    assert "`names=True`" in caplog.text
+def test_dashes_that_could_be_edges_or_names(file):
+    with pytest.raises(ppicod.InputError, match="a name or an edge"):
+        ppicod.read(path := file("1-2,2-3\n3-4,4-1\n"), layout="edges")
+    assert ppicod.read(path, layout="edges", names=False).messages == tuple("1234")
     assert ppicod.read(path, layout="edges", names=True).messages == ("1-2", "2-3", "3-4", "4-1")
 
 

@@ -85,6 +85,8 @@ def test_refusals(content, options, message, file):
 
 
 @pytest.mark.parametrize("spelling", ["ANN", "Ann.", "Ａｎｎ"])
-def test_names_that_nearly_match_are_pointed_out(spelling, file, caplog):
-    assert len(read(file(f"{ENTRIES}{spelling},Up,1\n"), missing="known").receivers) == 3
-    assert f"'Ann' and '{spelling}' were read as different receivers" in caplog.text
+def test_names_that_nearly_match_are_a_doubt(spelling, file):
+    path = file(f"{ENTRIES}{spelling},Up,1\n")
+    assert len(read(path, missing="known", names=True).receivers) == 3
+    with pytest.raises(InputError, match=f"'Ann' and '{spelling}' could be one receiver"):
+        read(path, missing="known")

@@ -56,7 +56,7 @@ NAMED = Problem([[2, inf, 1.5], [inf, 1, "no"]], receivers=["Ann", "Zoë"], mess
     ],
 )
 def test_a_named_table_in_any_dress(content, file):
-    assert read(file(content)) == NAMED
+    assert read(file(content), ranks=content == CLEAN.replace("inf", "has")) == NAMED
 
 
 @pytest.mark.parametrize(
@@ -114,7 +114,7 @@ def test_transpose(file):
 
 
 def test_scores_become_ranks_with_ties(file):
-    problem = read(file("inf,4.5,2,4.5,no,,-1\n"), scores=True, missing="last")
+    problem = read(file("inf,4.5,2,4.5,no,,1\n"), scores=True, missing="last")
     np.testing.assert_array_equal(problem.ranks, [[inf, 1, 2, 1, nan, 4, 3]])
 
 

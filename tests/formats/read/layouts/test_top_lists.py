@@ -144,12 +144,11 @@ def test_spaces_around_the_signs_of_a_ranking(mark, tie, ranks, file, caplog):
     assert not caplog.text
 
 
-def test_scores_that_do_not_fall_need_a_direction(file, caplog):
+def test_scores_that_do_not_fall_need_a_direction(file):
     path = file(saved("{{{2}: 0.1, {0}: 0.9, {1}: 0.5}}").to_csv(index=False))
     assert read(path, missing="known", scores=True).ranks[0].tolist() == [3, 1, 2, inf]
-    assert not caplog.text
-    read(path, missing="known")
-    assert "`scores=True`" in caplog.text
+    with pytest.raises(InputError, match="`scores=True`"):
+        read(path, missing="known")
 
 
 @pytest.mark.parametrize(
@@ -175,7 +174,7 @@ def test_punctuation_that_is_part_of_a_name(names, text, file, caplog):
         "ana,python:3.9,go:1.21\nbo,python:3.10,go:1.21",
         "ana,python:3.9,go:1.21\nbo,python:3.9,python:3.10",
         "ana,9:00,10:30\nbo,9:30,10:00",
-        "db:1,db:2,db:3\ndb:4,db:3,db:2",
+        "box1,db:2,db:3\nbox2,db:3,db:2",
     ],
 )
 def test_versions_and_times_are_no_scores_even_if_they_fall(text, file, caplog):
@@ -201,12 +200,11 @@ def test_names_beside_their_values_have_no_scores(file, caplog):
 @pytest.mark.parametrize(
     "text", ["ana,a:1.5,b:4.5\nbo,a:3.0,b:2.5", "ana,a:3,b:5\nbo,a:4,b:1", "ana,a:0.1,b:0.9\nbo,a:0.1,b:0.9"]
 )
-def test_numbers_that_may_be_scores_are_doubted_until_a_flag_says(text, file, caplog):
+def test_numbers_that_may_be_scores_are_doubted_until_a_flag_says(text, file):
     assert read(file(text), layout="choices", scores=True).ranks[0].tolist() == [2, 1]
     read(file(text), layout="choices", missing="known", names=True)
-    assert not caplog.text
-    read(file(text), layout="choices", missing="known")
-    assert "If those are scores" in caplog.text
+    with pytest.raises(InputError, match="If those are scores"):
+        read(file(text), layout="choices", missing="known")
 
 
 @pytest.mark.parametrize("text", ["a:4.5,b:3.0\nb:4.0", "R1,a:4.5,b:3.0\nR2,b:4.0,NA"])
@@ -215,12 +213,12 @@ def test_scores_need_no_names_and_may_be_padded(text, file, caplog):
     assert not caplog.text
 
 
-def test_a_word_for_a_gap_is_doubted_only_before_a_choice(file, caplog):
+def test_a_word_for_a_gap_is_doubted_only_before_a_choice(file):
     ballots = "name,1st choice,2nd choice\nana,EU,NA\nbo,SA,EU\n"
     read(file(ballots), missing="known")
-    assert not caplog.text
-    read(file(f"{ballots}cy,NA,SA\n"), missing="known")
-    assert "'NA' was read as a gap" in caplog.text
+    with pytest.raises(InputError, match="'NA' could be a gap"):
+        read(path := file(f"{ballots}cy,NA,SA\n"), missing="known")
+    assert "NA" in read(path, missing="known", names=True).messages
 
 
 @pytest.mark.parametrize("cell", ["[17]", "[(17, 1.0)]", "17;"])
@@ -241,7 +239,7 @@ def test_two_numbers_in_a_cell_are_no_fraction(file):
 
 
 def test_a_row_of_titles_in_brackets_is_no_list(file):
-    path = file("ana,[HD] Up,Heat [HD]\nbo,[SD] Up,Heat [HD]\n")
+    path = file("r1,[HD] Up,Heat [HD]\nr2,[SD] Up,Heat [HD]\n")
     assert read(path, layout="choices", missing="known").messages == ("[HD] Up", "Heat [HD]", "[SD] Up")
 
 
@@ -255,7 +253,7 @@ def test_the_marks_of_a_list_do_not_pass_for_the_separator(above, separator, mar
 @pytest.mark.parametrize("mark", "\t;|")
 def test_a_mark_in_quoted_names_is_no_separator(mark, file, caplog):
     path = file(f'"a{mark}b",oak,elm\n"c{mark}d",elm,oak\n"e{mark}f",elm,oak\n')
-    assert read(path, layout="choices").receivers == (f"a{mark}b", f"c{mark}d", f"e{mark}f")
+    assert read(path, layout="choices", names=True).receivers == (f"a{mark}b", f"c{mark}d", f"e{mark}f")
     assert not caplog.text
 
 
@@ -263,7 +261,7 @@ def test_a_mark_in_quoted_names_is_no_separator(mark, file, caplog):
 @pytest.mark.parametrize("start", ["ana,oak\nbo,elm,oak", "ana,oak,elm\nbo,elm,oak,ash"])
 def test_a_short_first_ballot_is_no_title_or_header(title, start, file):
     path = file(f"{title}{start}\ncy,elm,ash,oak\ndi,oak,ash,elm\n")
-    assert read(path, layout="choices", missing="known").receivers == ("ana", "bo", "cy", "di")
+    assert read(path, layout="choices", missing="known", names=True).receivers == ("ana", "bo", "cy", "di")
 
 
 def test_choices_with_commas_need_no_header(file):
@@ -290,7 +288,7 @@ def test_rankings_under_numbered_questions_are_no_names(file):
     assert read(path, layout="choices", drop=["Q2"]).messages == ("A", "B", "C")
 
 
-@pytest.mark.parametrize("text", ["ana,(: > ;)\nbo,;) > (:\ncy,(: > ;)", "ana,(:,;)\nbo,(:,;)\ncy,(:,;)"])
+@pytest.mark.parametrize("text", ["ana,(: > ;)\nbo,;) > (:\ncy,(: > ;)", "r1,(:,;)\nr2,(:,;)\nr3,(:,;)"])
 def test_names_that_are_all_punctuation(text, file):
     assert read(file(text), layout="choices").messages == ("(:", ";)")
 
@@ -334,5 +332,7 @@ def test_the_mark_before_a_list_with_spaces_is_no_part_of_the_name(mark, file):
 
 
 def test_lone_versions_are_no_falling_scores(file):
-    problem = read(file("ana,go:1.21\nbo,go:1.20\ncy,go:1.22"), layout="choices", missing="known")
+    with pytest.raises(InputError, match="If those are scores"):
+        read(path := file("ana,go:1.21\nbo,go:1.20\ncy,go:1.22"), layout="choices", missing="known")
+    problem = read(path, layout="choices", missing="known", names=True)
     assert problem.messages == ("go:1.21", "go:1.20", "go:1.22")

@@ -35,9 +35,9 @@ def test_names_with_spaces(file):
     assert (problem.messages, problem.known.sum()) == (("Top Gun", "Up", "Jaws"), 4)
 
 
-def test_one_that_wants_two_needs_both(file, caplog):
+def test_one_that_wants_two_needs_both(file, cli):
     assert ppicod.read(file("(1,2|3), (3|1)")).receivers == ("R1: 1", "R1: 2", "R2")
-    assert "wants several" in caplog.text
+    assert "a receiver for each wish" in cli("info", file("(1,2|3), (3|1)")).out
 
 
 @pytest.mark.parametrize(

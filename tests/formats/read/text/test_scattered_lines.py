@@ -30,7 +30,7 @@ def scattered(seed, is_list):
 def test_both_paths_agree(seed, is_list, file, monkeypatch):
     def outcome():
         try:
-            return ppicod.read(path, missing="last", layout="list" if is_list else "table")
+            return ppicod.read(path, missing="last", ranks=True, layout="list" if is_list else "table")
         except ppicod.InputError as error:
             return str(error)
 

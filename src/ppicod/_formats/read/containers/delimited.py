@@ -13,6 +13,7 @@ from ppicod._formats.read.text.separators import RULE, SEPARATORS, Feed, sniff
 _BORDERS = {"|": re.compile(r"\|"), "  ": re.compile(r"(?<![,;|\s]) {2,}")}
 _ENDS_IN_LIST = re.compile(r'([^"\[{,;\t|]+?) *(?:([,;\t|])|->|[: ]) *([\[{].*[\]}])\s*')
 _AFTER_COLON = re.compile(r'(?!\d+:.*>)([^"\[{,;\t|:]+):() +([^:]*?)\s*')  # In 3: A > B, the number counts voters.
+_SCALE = re.compile(r"(?m)^[ \t]*\d\.\d+e[-+]\d+ +\*[ \t]*\r?$")
 _COUNTED = re.compile(r"\d+: [^,;\t|]* > ")
 
 
@@ -53,6 +54,10 @@ def _feed(source: Source, hints: Hints) -> Feed:
 def read(source: Source, hints: Hints, feed: Feed | None = None) -> Grid:
     if hints.own_rows and (rows := hints.own_rows(source.lines())) is not None:
         return find_grid(rows, hints.notes, titles=False, comments=False)
+    if scale := _SCALE.search(source.start):
+        raise InputError(
+            f"'{scale[0].strip()}' is MATLAB's factor for rounded numbers; save the matrix with writematrix."
+        )
     feed = feed or _feed(source, hints)
     hints.notes.append(f"cells separated by {SEPARATORS[feed.separator]}")
     return replace(find_grid(feed.rows(), hints.notes, feed.separator, hints.titles), feed=feed)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 
-from ppicod._errors import InputError, warn
+from ppicod._errors import InputError
 from ppicod._formats.read.containers import delimited
 from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.draft import Hints, Row, SparseDraft
@@ -108,7 +108,8 @@ def _has_dashed_names(sample: list[str], hints: Hints) -> bool:
     if len(rows) < 2 or len(names) != 2 * len(rows) or any(map(_ARROW.search, names)):
         return False
     if len(set(names)) == len(names) and all(map(_has_arrows, sample)) and not hints.names:
-        warn("'%s' was read as an edge. If it is a name, give `names=True`.", names[0])
+        if hints.names is None:
+            hints.doubt(f"'{names[0]}' could be a name or an edge; give `names=True` or `names=False`.")
         return False
     return True
 

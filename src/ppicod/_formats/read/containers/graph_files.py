@@ -7,7 +7,7 @@ from io import StringIO
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
-from ppicod._errors import InputError, warn
+from ppicod._errors import InputError
 from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.draft import Hints, SparseDraft
 from ppicod._formats.read.layouts.graphs import of_graph
@@ -58,7 +58,7 @@ def _leda(networkx: Any, text: str) -> Any:
 
 
 def _pajek(networkx: Any, text: str) -> Any:
-    """NetworkX knows no comments, and takes vertices with equal labels for one."""
+    """NetworkX knows no comments, and takes vertices with equal labels for one, so those go by their numbers."""
     text = re.sub(r"(?m)^\s*(%.*)?(\n|\Z)", "", text.replace("\r\n", "\n"))
     text = re.sub(r"(?im)^\*arcs\s*(?=^\*edges)|^\*edges\s*(?=^\*arcs)", "", text)  # Pajek writes empty sections.
     if re.findall(r"(?im)^\*(?!network|vertices)(\w+)", text.lower()) not in (["edges"], ["arcs"]):
@@ -68,7 +68,6 @@ def _pajek(networkx: Any, text: str) -> Any:
         text = text.replace(bare[0], bare[0] + "".join(f"{k} {k}\n" for k in range(1, int(bare[1]) + 1)))
     graph, section = networkx.parse_pajek(text), re.search(r"(?ims)^\*vertices\s+(\d+).*?(?=^\*)", text)
     if section and len(graph) < int(section[1]):
-        warn("Some vertices have the same label, so all are named by their numbers.")
         graph = networkx.parse_pajek(text.replace(section[0], re.sub(r"(?m)^\s*(\d+).*", r"\1 \1", section[0])))
     return _with_count(graph, int(section[1])) if section else graph
 
@@ -127,7 +126,6 @@ def read(source: Source, hints: Hints) -> SparseDraft | None:
             f"This {entry.name} file cannot be read ({str(error)[:200]}); correct it, or give a list of edges."
         ) from None
     hints.notes.append(entry.name)
-    if hints.is_edge_list and graph.is_directed() != (hints.layout == "arcs"):
-        kind = "directed" if graph.is_directed() else "undirected"
-        warn("The file says that the graph is %s, and it was read so.", kind)
+    if hints.layout == "edges" and not all(graph.has_edge(v, u) for u, v in graph.edges()):
+        hints.doubt("The file says that the graph is directed; give `layout='arcs'`, or save it as undirected.")
     return of_graph(graph, hints)

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ppicod._errors import InputError, warn
+from ppicod._errors import InputError
 from ppicod._formats.read.containers.numeric import of_triples, parse_numbers
 from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.draft import AnyDraft, Draft, Hints
@@ -30,8 +30,6 @@ def read(source: Source, hints: Hints) -> AnyDraft | None:
     rows, columns, *count = map(int, sizes)
     is_symmetric, width = banner[3] == "symmetric", 2 if banner[2] == "pattern" else 3
     hints.notes.append("a Matrix Market file")
-    if not source.start.startswith("%%"):
-        warn("The banner has only one %, but the file was read as Matrix Market.")
     if count:
         triples = parse_numbers(lines, count[0] * width, _WHAT).reshape(-1, width)
         triples = np.pad(triples, ((0, 0), (0, 3 - width)), constant_values=1)

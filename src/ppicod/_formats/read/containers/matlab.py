@@ -44,8 +44,7 @@ def read(source: Source, hints: Hints) -> AnyDraft | None:
         raise InputError("Reading .mat files needs SciPy; run: pip install scipy")
     output = _ask(data := source.file.read(), None)
     shapes, kinds, included = json.loads(output.readline())
-    plain = [name for name in shapes if kinds[name] in _NUMERIC]
-    name = pick_variable(shapes, [name for name in kinds if name not in shapes], hints.variable, plain)
+    name = pick_variable(shapes, [name for name in kinds if name not in shapes], hints.variable)
     if kinds[name] != "sparse":
         check_size(*hints.oriented(shapes[name]))
     if name != included:

@@ -5,7 +5,6 @@ from itertools import islice
 
 import numpy as np
 
-from ppicod._errors import warn
 from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.draft import Hints, SparseDraft
 from ppicod._formats.read.layouts.graphs import graph_draft
@@ -35,6 +34,9 @@ def read(source: Source, hints: Hints) -> SparseDraft | None:
         return None
     hints.notes.append("METIS")
     if all(len(row) == 2 for row in listed) and not is_named:
-        warn("Each line was read as the neighbours of a vertex, as for METIS. If it is an edge, give `header=True`.")
+        hints.doubt(
+            "Each line could be an edge, or the neighbours of a vertex as for METIS; give `header=True` for edges, or "
+            "end the file's name in .graph."
+        )
     tails, heads = np.array([(u, v) for u, row in enumerate(listed) for v in row if u < v], np.int32).T
     return graph_draft(range(1, len(listed) + 1), tails, heads, False, hints)

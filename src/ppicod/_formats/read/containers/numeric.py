@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ppicod._errors import InputError, warn
+from ppicod._errors import InputError
 from ppicod._formats.read.draft import Hints, SparseDraft
 from ppicod._model.problems.entries import ABSENT, Entries, Pairs
 from ppicod._model.problems.limits import check_sparse_size
@@ -15,7 +15,7 @@ Shapes = dict[str, tuple[int, ...]]
 _SAVE = "save the matrix outside any cell array or table"
 
 
-def pick_variable(matrices: Shapes, others: list[str], wanted: str | None, preferred: Iterable[str] = ()) -> str:
+def pick_variable(matrices: Shapes, others: list[str], wanted: str | None) -> str:
     """`others` are not numeric. Scalars and vectors beside a matrix are its parameters."""
     if not matrices:
         raise InputError(f"The file has no numeric matrix; {_SAVE}.")
@@ -28,10 +28,8 @@ def pick_variable(matrices: Shapes, others: list[str], wanted: str | None, prefe
     names = names or [name for name, shape in matrices.items() if max(shape) > 1]
     if not names and (others or len(matrices) > 1):
         raise InputError(f"The file's only numbers are scalars ({format_list(list(matrices))}); {_SAVE}.")
-    if len(chosen := [name for name in names if name in preferred] or names or list(matrices)) > 1:
+    if len(chosen := names or list(matrices)) > 1:
         raise InputError(f"The file has several matrices; {choose}.")
-    if len(names) > 1:
-        warn("Read '%s' of the matrices %s; `variable` chooses another.", chosen[0], format_list(names))
     return chosen[0]
 
 

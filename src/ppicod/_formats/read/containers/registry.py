@@ -67,5 +67,5 @@ def contents(path: PathLike, hints: Hints) -> Iterator[Grid | AnyDraft]:
         name, read, refused, found = next(reading for reading in readings if reading[-1])
         hints.refuse(name, *refused)
         if isinstance(found, Grid):
-            found.again = lambda: cast(Grid, read(source, replace(hints, notes=[])))
+            found.again = lambda: cast(Grid, read(source, replace(hints, notes=[], doubts=[])))
         yield cast(Grid | AnyDraft, found)

@@ -74,8 +74,13 @@ def _text(cell: Any) -> str:
     return str(cell)
 
 
-def _has_ranks(rows: list[list[Any]]) -> bool:
-    return sum(kind(_text(cell)) in ("number", "word") for row in rows[:99] for cell in row[:99]) > 1
+def _is_table(rows: list[list[Any]]) -> bool:
+    """Notes have a cell on each line, and seldom a number."""
+    filled = [[cell for cell in row[:99] if cell != ""] for row in rows[:99]]
+    return (
+        sum(len(row) > 1 for row in filled) > 1
+        or sum(kind(_text(c)) in ("number", "word") for row in filled for c in row) > 1
+    )
 
 
 def _load(file: BinaryIO, is_zip: bool, sheet: str | int | None) -> tuple[dict[str, list[list[Any]]], set[str]]:
@@ -114,7 +119,7 @@ def read(source: Source, hints: Hints) -> Grid | None:
             f"This is not a workbook that can be read ({error}); save it again as xlsx or CSV, without a password."
         ) from None
     filled = [name for name, rows in sheets.items() if any(cell != "" for row in rows for cell in row)]
-    tables = [name for name in filled if _has_ranks(sheets[name])] or filled  # Sheets of notes do not compete.
+    tables = [name for name in filled if _is_table(sheets[name])] or filled  # Sheets of notes do not compete.
     tables = [name for name in tables if name not in hidden] or tables
     if len(tables) > 1:
         raise InputError(f"The workbook has several tables; choose `sheet` from {format_list(tables, 20)}.")

@@ -1,8 +1,9 @@
 """Which columns of ballots have the choices, the names and the holdings."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
+from itertools import pairwise
 from string import digits
 from typing import NamedTuple
 
@@ -19,13 +20,14 @@ from ppicod._formats.read.text.lists import (
     is_bracketed,
     split,
 )
-from ppicod._formats.read.text.numbers import kind
-from ppicod._model.problems.labels import heads_holdings, heads_names, ordinal, role
+from ppicod._formats.read.text.numbers import kind, style
+from ppicod._model.problems.labels import asks_if_held, heads_holdings, heads_names, ordinal, role
 from ppicod._text import format_list
 
 _NEVER_LISTS = ("remark", "receiver", "index")
 WIDEST = 64  # Columns in which a list is looked for.
 _AUTOMATIC = re.compile(r"(?i)(?:v|x|_c|column_?)?\d")  # How programs head a first column that has no heading.
+_CHANCE = 0.001  # That first choices would all be messages that nobody else lists.
 _RECURRING = 0.8  # Messages recur in lists, unlike the parts of names: there are at most this many for each entry.
 
 
@@ -123,13 +125,25 @@ def _has_header(grid: Grid, packed: Packed | None) -> bool:
     return is_unlike and (counts[:1] in (["0"], ["1"]) or (len(series) == len(top) and not top[0].strip().isdecimal()))
 
 
-def _has_names(grid: Grid, skip: int) -> bool:
-    """Without a heading to tell by: whether the first column has what no other does."""
-    first = {cell.strip() for cell in grid.column(grid.left, skip)}
+def _has_names(grid: Grid, skip: int, hints: Hints, is_packed: bool) -> bool:
+    """Without a heading to tell by: whether the first column has what no other does, and not by chance."""
+    first = [cell.strip() for cell in grid.column(grid.left, skip)]
     filled = [(line, cell) for line, cells in grid.head[skip:] for cell in cells if cell.strip()]
     if all(map(SCORED.fullmatch, first)) and have_scores(filled):
         return False
-    return not first & {cell.strip() for _, cells in grid.head[skip:] for cell in cells[grid.left + 1 :]}
+    others = Counter(cell.strip() for _, cells in grid.head[skip:] for cell in cells[grid.left + 1 :] if cell.strip())
+    is_apart, recurring = others.keys().isdisjoint(first), sum(count for count in others.values() if count > 1)
+    counts = len(first) > 2 and all(map(str.isdecimal, first)) and all(int(a) < int(b) for a, b in pairwise(first))
+    stems = {re.sub(r"\d+", "0", cell) for cell in first}  # As of box1 and box2.
+    has_own_stem = len(stems) == 1 < len(first) and stems.isdisjoint(re.sub(r"\d+", "0", cell) for cell in others)
+    is_unlike = has_own_stem or set(map(style, first)).isdisjoint(map(style, others))
+    is_no_chance = (1 - recurring / (others.total() + 2)) ** len(first) < _CHANCE
+    if not is_packed and (not (counts or is_unlike or is_no_chance) if is_apart else counts):
+        hints.doubt(
+            f"The first column ({format_list(first, 3)}) could be the receivers or their first choices; give "
+            "`names=True` or `names=False`."
+        )
+    return is_apart
 
 
 def _is_question(grid: Grid, packed: Packed, is_headed: bool) -> bool:
@@ -184,6 +198,11 @@ def ballot_columns(grid: Grid, hints: Hints) -> Columns:
     lists = [packed] if packed else [Packed(k, ";") for k in ranked]
     free = [k for k in range(left, len(top)) if k not in {*dropped, *(one.column for one in lists)}]
     held = _held_column(grid, lists, free) if has_header else None
+    if held and not asks_if_held(top[held.column]):
+        hints.doubt(
+            f"The column '{top[held.column].strip()}' could say what each receiver holds; head it 'has' if so, or "
+            "leave it out with `drop`."
+        )
     free = [k for k in free if not held or k != held.column]
     if has_header and not lists:
         ranked = _series(grid, [k for k in free if k != left or not hints.names])
@@ -195,7 +214,11 @@ def ballot_columns(grid: Grid, hints: Hints) -> Columns:
         may_name = [mostly_text(grid.column(k, 1)) or heads_names(h) or role(h) == "key" for k, h in enumerate(top)]
         names = names_column(top, [k in free and k not in ranked and may for k, may in enumerate(may_name)])
     else:
-        is_named = hints.names or (has_header and heads_names(top[left])) or _has_names(grid, int(has_header))
+        is_named = (
+            hints.names
+            or (has_header and heads_names(top[left]))
+            or _has_names(grid, int(has_header), hints, bool(packed))
+        )
         names = left if is_named and left in free else None
     asides = ("time", "score", "person", "remark", "index") if has_header else ()
     free = [k for k in free if k != names]

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from ppicod._errors import InputError, warn
+from ppicod._errors import InputError
 from ppicod._formats.read.draft import Hints, SparseDraft
 from ppicod._formats.read.layouts.ballot_columns import (
     WIDEST,
@@ -19,7 +19,7 @@ from ppicod._formats.read.layouts.ballot_columns import (
 )
 from ppicod._formats.read.layouts.evidence import Evidence
 from ppicod._formats.read.layouts.headings import usable_names
-from ppicod._formats.read.layouts.register import Register
+from ppicod._formats.read.layouts.register import Register, merged_numbers
 from ppicod._formats.read.text.grid import Grid, cell_at, kinds
 from ppicod._formats.read.text.lists import (
     CLOCK,
@@ -39,7 +39,7 @@ from ppicod._model.problems.limits import check_sparse_size
 from ppicod._model.problems.roster import name_all
 from ppicod._text import format_list
 
-_NO_CHOICE = GAPS | {""}
+_NO_CHOICE, _DASHES = GAPS | {""}, {"-", "--", "–", "—"}
 
 Choice = tuple[str, float]  # A message, and its place or the number that is paired with it.
 Scoring = Literal["before", "after"] | None  # Where each message has its score.
@@ -96,12 +96,19 @@ def _scoring(listed: list[list[list[str]]], in_brackets: bool, hints: Hints) -> 
     return "after" if is_likely and have_scores(scored) else None
 
 
-def _doubt_gaps(listed: list[list[list[str]]]) -> None:
-    """Gaps stand at the end of a ballot, so a word for one that comes earlier may be a message."""
-    rows = (["".join(entry).strip() for entry in row] for row in listed)
-    words = (a for row in rows for a, b in pairwise(row) if a in ("NA", "None", "none") and b not in _NO_CHOICE)
-    if word := next(words, None):
-        warn("'%s' was read as a gap, though choices follow it. If it is a message, rename it.", word)
+def _gaps(listed: list[list[list[str]]], hints: Hints) -> set[str]:
+    """What stands for no choice. That ends a ballot, so a word for it that comes earlier may be a message."""
+    rows = [["".join(entry).strip() for entry in row] for row in listed]
+    early = {a for row in rows for a, b in pairwise(row) if b not in _NO_CHOICE and b != a}
+    words = sorted(word for word in early & {"NA", "None", "none"} if all(row.count(word) < 2 for row in rows))
+    if words and not hints.names:
+        hints.doubt(
+            f"'{words[0]}' could be a gap or a message, since choices follow it; leave a gap blank, or give "
+            "`names=True` if it is a message."
+        )
+    signs = {cell for row in rows for cell in row if re.fullmatch(r"\W+", cell)}
+    is_padding = signs <= _DASHES - early and not (hints.names or hints.exclude or hints.exclude_from)
+    return {*_NO_CHOICE, *(_DASHES if is_padding else ())}.difference(words)
 
 
 def _choices(line: int, listed: list[list[str]], scoring: Scoring, has_ties: bool) -> Iterable[Choice]:
@@ -123,13 +130,14 @@ def read_choices(grid: Grid, hints: Hints) -> SparseDraft:
     first = [_listed(cells, columns, grid.left) for _, cells in grid.head[skip:]]
     bare = (cell for cell in (grid.column(packed.column, skip) if packed else ()) if not re.search("['\"]", cell))
     scoring = _scoring(first, any(map(is_bracketed, bare)), hints)
+    gaps = _gaps(first, hints)
     has_ties = packed is not None and packed.mark == ">"
     hints.refuse("ballots", "transpose", *["scores"] * (not scoring))
     receivers, names, holdings, repeat = list[str](), Register(), list[tuple[int, str]](), 0
     owners, chosen, values = array("i"), array("i"), array("d")
     for line, cells in grid.rows_within(width, skip) if columns.ranked or packed else grid.rows(skip):
         found = _choices(line, _listed(cells, columns, grid.left), scoring, has_ties)
-        row = [(names[cell], value) for cell, value in found if cell in names or clean_name(cell) not in _NO_CHOICE]
+        row = [(names[cell], value) for cell, value in found if cell in names or clean_name(cell) not in gaps]
         repeat = repeat or line * (len(dict(row)) < len(row))
         for message, value in row:
             owners.append(len(receivers))
@@ -151,19 +159,23 @@ def read_choices(grid: Grid, hints: Hints) -> SparseDraft:
         raise InputError(
             f"Line {repeat} lists a message twice; give `layout='choices'`, or `layout='table'` for ranks."
         )
-    _doubt_gaps(first)
     if repeat:
-        warn("Line %d lists a message twice. It keeps its first place, there and in any other line.", repeat)
+        hints.notes.append(f"a message that is listed twice, as on line {repeat}, at its first place")
     if held:
-        warn(
-            "The column '%s' was read as what each receiver holds. If that is wrong, leave it out with `drop`.",
-            grid.head[0][1][held.column].strip(),
-        )
+        hints.notes.append(f"holdings from the column '{grid.head[0][1][held.column].strip()}'")
     if grid.feed and grid.feed.separator == " " and not hints.names and all(r.endswith((":", ",")) for r in receivers):
         receivers = [name[:-1] for name in receivers]  # As in `7: 310 42`.
     named = None if columns.names is None else usable_names(receivers, hints)
     receivers = named or list(name_all(None, len(receivers), "receiver"))
-    return SparseDraft(listed, receivers, messages, is_partial=True, heading="" if scoring else "rank")
+    return SparseDraft(
+        listed,
+        receivers,
+        messages,
+        is_partial=True,
+        heading="" if scoring else "rank",
+        is_spelled=True,
+        may_have_header=not columns.has_header and hints.header is None,
+    )
 
 
 def _is_falling(listed: Entries) -> bool:
@@ -172,11 +184,15 @@ def _is_falling(listed: Entries) -> bool:
 
 
 def _with_messages(listed: Entries, names: list[str], holdings: list[tuple[int, str]]) -> tuple[Entries, list[str]]:
-    """Each at its first place. pandas writes 7.0 for 7 in a column with gaps, but beside 7.1 that is a name."""
-    has_fractions, messages = any(re.fullmatch(r"\d+\.\d*[1-9]\d*", name) for name in names), Register()
-    numbers = [messages[name if has_fractions else re.sub(r"^(\d+)\.0$", r"\1", name)] for name in names]
-    owners, columns = listed.cells.receivers, np.array(numbers, np.int32)[listed.cells.messages]
+    """Each at its first place."""
+    (merged, columns), owners, messages = (
+        merged_numbers(names, listed.cells.messages),
+        listed.cells.receivers,
+        Register(),
+    )
+    for name in merged:
+        messages[name]
     firsts = np.unique(owners.astype(np.int64) * len(names) + columns, return_index=True)[1]
     held = np.array([(i, messages[name]) for i, name in holdings if name.strip() not in _NO_CHOICE], np.int32)
     cells = Pairs(owners[firsts], columns[firsts])
-    return Entries(cells, listed.values[firsts], Pairs(*held.reshape(-1, 2).T)), messages.listed("message")
+    return Entries(cells, listed.values[firsts], Pairs(*held.reshape(-1, 2).T)), list(messages.names)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from ppicod._errors import InputError, warn
+from ppicod._errors import InputError
 from ppicod._formats.read.draft import Hints
 from ppicod._formats.read.text.names import clean_name
 from ppicod._model.problems.labels import heads_names, role
@@ -54,15 +54,18 @@ def refuse_totals(labels: list[str], what: str, flag: str, given: bool | None) -
 
 
 def usable_names(names: list[str], hints: Hints) -> list[str] | None:
-    """Each answer to a form, which has a column of times, is a receiver even if the names are blank or repeat."""
+    """Each answer to a form, which has a column of times, is a receiver even if its name is blank."""
     times = [cell for column in hints.ignored if role(column.heading) == "time" for cell in column.cells[-1:]]
     if hints.names or not times or "total" in map(role, [*times, *names[-1:]]):
         return names
-    name, count = ("", names.count("")) if "" in names else Counter(names).most_common(1)[0]
-    if name and count == 1:
+    name, count = Counter(filter(None, names)).most_common(1)[0] if any(names) else ("", 0)
+    if count == 1 and all(names):
         return names
+    others = [column.cells for column in hints.ignored if "name" in column.heading.lower()]  # Such as the last name.
+    if 1 < count < len(names) != len(set(zip(names, *others, strict=False))):
+        hints.doubt(
+            f"Several rows are called '{name}', and could be one receiver who answered again; keep one or rename them, "
+            "or leave out the column of names with `drop` if they are different."
+        )
     hints.notes.append("receivers numbered, as their names are blank or repeat")
-    if count < len(names):
-        fault = f"Several rows are called '{name}'" if name else f"Row {names.index('') + 1} has no name"
-        warn("%s, so the receivers are numbered.", fault)
     return None

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +9,8 @@ from ppicod._errors import InputError
 from ppicod._formats.read.draft import AnyDraft, Hints, SparseDraft
 from ppicod._formats.read.layouts.evidence import Evidence
 from ppicod._formats.read.layouts.headings import CLEAN_HEADER, column_for, named_column
-from ppicod._formats.read.layouts.register import Register
+from ppicod._formats.read.layouts.register import Register, merged_numbers
+from ppicod._formats.read.states import is_state
 from ppicod._formats.read.text.columns import batches
 from ppicod._formats.read.text.grid import Grid, cell_at, extent, kinds, mostly_text
 from ppicod._formats.read.text.lists import has_brackets
@@ -37,6 +37,8 @@ def _start(grid: Grid) -> int:
 
 def _by_headings(grid: Grid) -> Evidence:
     roles, left = [role(cell) for cell in grid.head[0][1]], _start(grid)
+    if "receiver" not in roles and roles.count("key") == 1 and "message" in roles:  # As in box_id,file.
+        roles[roles.index("key")] = "receiver"
     if "receiver" not in roles:
         return Evidence.NONE
     who = grid.column(roles.index("receiver"), 1)
@@ -103,7 +105,8 @@ def _columns(grid: Grid, hints: Hints) -> Sequence[int]:
             raise InputError("`columns` names a column twice; give different ones.")
         return chosen
     is_headed = hints.header is not False and (heads_list(top) or kind(cell_at(top, left + 2)) == "text")
-    if not is_headed or (receiver := column_for(top, "receiver")) is None:
+    roles = ("receiver", "key") if "message" in map(role, top) else ("receiver",)
+    if not is_headed or (receiver := column_for(top, *roles)) is None:
         # A fourth column of seconds since 1970 is how MovieLens ends its lines.
         width = grid.right - left
         is_timed = width == 4 and all(re.fullmatch(r"\s*[0-9]{9,13}\s*", cell) for cell in grid.column(left + 3, 1))
@@ -113,7 +116,7 @@ def _columns(grid: Grid, hints: Hints) -> Sequence[int]:
     message = column_for(top, "message", "key")
     value = column_for(top, *(("score", "value", "rank") if hints.scores else _VALUE_ROLES))
     others = [k for k, cell in enumerate(top) if not heads_names(cell) and role(cell) != "time"]
-    others = [k for k in others if k not in (message, value)]
+    others = [k for k in others if k not in (receiver, message, value)]
     if message is not None and value is None and not others:
         return receiver, message
     if len(others) != [message, value].count(None) and None in (message, value):
@@ -128,6 +131,9 @@ def _check_direction(heading: str, hints: Hints) -> None:
             f"The column '{heading.strip()}' suggests that higher is better, but lower ranks are better; "
             "give `scores=True`, or `ranks=True` if it holds ranks."
         )
+    is_other = role(heading) in ("amount", "person", "key") and not re.search("(?i)weight|demand", heading)
+    if (is_other or is_state(heading, ())) and not hints.columns:
+        hints.doubt(f"The column '{heading.strip()}' may not be the value of a wish; {_CHOOSE}, if there is one.")
     if role(heading) == "rank" and hints.scores:
         raise InputError(
             f"The column '{heading.strip()}' suggests that lower is better; drop `scores=True`, or rename the column "
@@ -149,7 +155,7 @@ def read_list(grid: Grid, hints: Hints) -> SparseDraft:
         if numbered and not mostly_text(grid.column(m, 1)):
             raise InputError("Line 1 (0, 1, 2) could be a header or an entry; give `header=True` or `header=False`.")
         has_header = kind(cell_at(top, v)) == "text" or numbered
-    if has_header:
+    if has_header and len(chosen) > 2:
         _check_direction(cell_at(top, v), hints)
     receivers, messages, numbers = Register(), Register(), Numbers(hints.decimal, grid.local)
     # The clean form of a large problem says for each receiver what an absent line means.
@@ -169,13 +175,24 @@ def read_list(grid: Grid, hints: Hints) -> SparseDraft:
     hints.notes.append(f"a list with receivers in column {used[0]}, messages in {used[1]} and {valued}")
     lines, rows, columns, *rest = map(np.concatenate, zip(*parts, strict=True))
     values = rest.pop(0) if rest else np.ones(count)
+    names = list(receivers.names), list(messages.names)
+    if not rest:
+        (who, rows), (what, columns) = map(_with_one_spelling, names, (rows, columns))
+        names = who, what
     entries = Entries(Pairs(rows, columns), np.maximum(values, ABSENT))
     entries.otherwise = _otherwise(entries, rest[0], lines) if rest else None
     hints.ignored.extend(grid.ignoring((k for k in range(width) if k not in wanted), has_header))
-    names = receivers.listed("receiver"), messages.listed("message")
     heading = used[2] if has_header and len(used) > 2 else ""
-    draft = SparseDraft(entries, *names, lines, is_partial=True, has_values=len(used) > 2, heading=heading)
-    return replace(draft, naming="exact") if rest else draft
+    return SparseDraft(
+        entries, *names, lines, is_partial=True, has_line_per_pair=True, has_values=len(used) > 2, heading=heading,
+        naming="exact" if rest else "cells", is_clean=bool(rest), says_has=numbers.says_has, is_spelled=True,
+        may_have_header=len(used) == 2 and not has_header and hints.header is None,
+    )  # fmt: skip
+
+
+def _with_one_spelling(names: list[str], places: Array) -> tuple[list[str], Array]:
+    """Where all are written as 1.0 is, they may be versions."""
+    return merged_numbers(names, places) if any(map(str.isdecimal, names)) else (names, places)
 
 
 def _otherwise(entries: Entries, stated: Array, lines: Array) -> Array:

@@ -1,7 +1,5 @@
 """A table with a row per receiver and a column per message."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ppicod._errors import InputError
@@ -55,6 +53,17 @@ def _used_columns(body: Body, header: list[str] | None, named: bool, hints: Hint
     return np.flatnonzero(used)
 
 
+def _doubt_blocks(lines: Array, hints: Hints) -> None:
+    """Without names, nothing but gaps would show that a file has several tables."""
+    steps = np.diff(lines)
+    heights = np.diff(np.flatnonzero(np.r_[True, steps > steps.min(initial=1), True]))
+    if len(heights) > 1 and heights.min() > 1 and (heights.min() == heights.max() or steps.max() > 2):
+        hints.doubt(
+            f"After line {lines[heights[0] - 1]} there is a gap, so this could be {len(heights)} tables; keep one, or "
+            "give `names=False` if all the rows belong together."
+        )
+
+
 def read_table(grid: Grid, hints: Hints) -> Draft:
     has_header = header_by_words(grid) if hints.header is None else hints.header
     grid = tidy(grid, hints) if has_header else without_dropped(grid, hints)
@@ -87,10 +96,16 @@ def read_table(grid: Grid, hints: Hints) -> Draft:
             f"Line {line} has a cell in column {left + column + 1}, which has no name in the header; name that "
             "column, or remove the cell."
         )
-    refuse_totals((rows or [])[1:], "row", "`names=True`", hints.names)  # The first has nothing before it to sum.
-    refuse_totals((labels or [])[1:], "column", "`header=True`", hints.header)
     hints.notes.append(f"a table with {'a' if header else 'no'} header and {'a' if named else 'no'} column of names")
     values = body.values.take(columns, axis=1)
-    draft = Draft(np.maximum(values, BLANK, out=values), rows, labels)
-    is_clean = header is not None and header[0] == CLEAN_HEADER[0] and not hints.ignored
-    return replace(draft, heading="rank", naming="exact") if is_clean else draft
+    draft = Draft(np.maximum(values, BLANK, out=values), rows, labels, says_has=numbers.says_has)
+    has_corner = header is not None and header[0] == CLEAN_HEADER[0] and not hints.ignored
+    is_bare = header is None and not named and not (np.isfinite(values[0]).all() or np.isfinite(values[:, 0]).all())
+    draft.naming = "exact" if has_corner else "cells"
+    draft.is_clean = (has_corner or is_bare) and not (hints.scores or draft.says_has or (values == BLANK).any())
+    if not draft.is_clean:
+        refuse_totals((rows or [])[1:], "row", "`names=True`", hints.names)  # The first has nothing before it to sum.
+        refuse_totals((labels or [])[1:], "column", "`header=True`", hints.header)
+    if not named and hints.names is None:
+        _doubt_blocks(body.lines, hints)
+    return draft

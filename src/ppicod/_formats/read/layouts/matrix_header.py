@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from itertools import zip_longest
 
-from ppicod._errors import InputError, warn
+from ppicod._errors import InputError
 from ppicod._formats.read.draft import Hints
 from ppicod._formats.read.layouts.headings import named_column, names_column
 from ppicod._formats.read.text.grid import Grid, cell_at, extent, kinds, mostly_text
@@ -44,11 +44,17 @@ def _with_one_header(grid: Grid, hints: Hints) -> Grid:
         ranked = [k for k, cell in enumerate(grid.head[-1][1]) if k > grid.left and _has_ranks([cell])]
         if sum(kinds([cell_at(second, k)])["text"] for k in ranked) < max(2, len(ranked) / 2 + 1):
             break
-        if len({cell_at(top, k).strip() for k in ranked} - {""}) < len(ranked):
+        upper, lower = ({cell_at(row, k).strip() for k in ranked} - {""} for row in (top, second))
+        corner = cell_at(second, grid.left).strip()
+        is_receiver = (
+            corner and not role(corner) and not corner.startswith("{") and corner != cell_at(top, grid.left).strip()
+        )
+        if len(upper) == len(ranked) and is_receiver and (len(lower) < len(ranked) or " " not in "".join(lower)):
+            break  # Under a whole header, a name with marks or words is a receiver, and its cells are refused.
+        if len(upper) < len(ranked):
             pairs = enumerate(zip_longest(top, second, fillvalue=""))
-            top = [lower if k in ranked or not upper.strip() else upper for k, (upper, lower) in pairs]
-        warn("Line %d has no ranks, so it was taken for a second header.", other_line)
-        hints.notes.append("a second header")
+            top = [under if k in ranked or not over.strip() else over for k, (over, under) in pairs]
+        hints.notes.append(f"a second header on line {other_line}")
         grid = replace(grid, head=[(line, top), *grid.head[2:]])
     return grid
 

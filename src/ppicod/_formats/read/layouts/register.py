@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterable
-from itertools import filterfalse
 
 import numpy as np
 
-from ppicod._errors import InputError, warn
+from ppicod._errors import InputError
+from ppicod._formats.read.draft import Hints
 from ppicod._formats.read.text.columns import Batch
-from ppicod._formats.read.text.names import clean_name, loosely
+from ppicod._formats.read.text.names import clean_name
 from ppicod._formats.read.text.numbers import kind
 from ppicod._model.problems.cells import normalise
 from ppicod._types import Array
@@ -34,13 +34,17 @@ class Register(dict[str, int]):
             raise InputError(f"Line {line} lacks a receiver or a message; fill it in or remove the line.")
         return np.array([known.setdefault(name, len(known)) for name in names], np.int32)[batch.columns[k].codes]
 
-    def listed(self, what: str) -> list[str]:
-        spellings: dict[str, str] = {}
-        for name in filterfalse(str.isdecimal, self.names):
-            if (other := spellings.setdefault(loosely(name), name)) != name:
-                warn("'%s' and '%s' were read as different %ss.", other, name, what)
-                break
-        return list(self.names)
+
+def merged_numbers(names: list[str], places: Array) -> tuple[list[str], Array]:
+    """pandas writes 7.0 for 7 in a column with gaps, but beside 7.1 that is a name. `places` index the names."""
+    dotted = [name for name in names if "." in name]
+    if not any(name.endswith(".0") for name in dotted) or any(
+        re.fullmatch(r"\d+\.\d*[1-9]\d*", name) for name in dotted
+    ):
+        return names, places
+    merged = Register()
+    numbers = np.array([merged[re.sub(r"^(\d+)\.0$", r"\1", name)] for name in names], np.int32)
+    return list(merged.names), numbers[places]
 
 
 def _whole(name: str) -> str | None:
@@ -51,10 +55,10 @@ def _whole(name: str) -> str | None:
     return str(int(value)) if value.is_integer() and abs(value) < 2**53 else None
 
 
-def plain_numbers(names: Iterable[str], what: str) -> dict[str, str]:
+def plain_numbers(names: Iterable[str], what: str, hints: Hints) -> dict[str, str]:
     """Where things are numbered: the plain spelling of each number that is written otherwise, as 1.0 or 1e+00 is.
 
-    A stray word among the numbers draws a warning, and a gap or a spreadsheet's error is refused.
+    A stray word among the numbers is a doubt, and a gap or a spreadsheet's error is refused.
     """
     distinct = dict.fromkeys(names)
     odd = {name: _whole(name) for name in distinct if not (name.isascii() and name.isdecimal())}
@@ -64,6 +68,6 @@ def plain_numbers(names: Iterable[str], what: str) -> dict[str, str]:
     for name in strays:
         if kind(name) != "text" or name.startswith("#"):
             raise InputError(f"'{name}' stands where a {what}'s number should; correct it or remove that line.")
-    for name in strays[:1]:
-        warn("'%s' was read as a %s, though the others are numbers.", name, what)
+    for name in () if hints.names else strays[:1]:
+        hints.doubt(f"'{name}' stands where the others are numbers; remove it, or give `names=True` if it is a {what}.")
     return {name: number for name, number in odd.items() if number is not None}

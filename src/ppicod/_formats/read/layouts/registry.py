@@ -4,12 +4,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from ppicod._errors import InputError, warn
-from ppicod._formats.read.draft import AnyDraft, Hints, explains_gaps, names_of
+from ppicod._errors import InputError
+from ppicod._formats.read.draft import AnyDraft, Draft, Hints, explains_gaps, names_of
 from ppicod._formats.read.layouts import choices, edge_lists, graphs, longlist, matrix, wants, zero_one
 from ppicod._formats.read.layouts.evidence import Evidence
+from ppicod._formats.read.patterns import Sample
 from ppicod._formats.read.text.grid import Grid
 from ppicod._model.problems.labels import heads_list
+
+_PATTERN_ROWS = 1000
 
 
 class Layout(NamedTuple):
@@ -40,16 +43,27 @@ def _doubt(name: str) -> str:
 def _try(name: str, grid: Grid, hints: Hints) -> tuple[AnyDraft, Hints] | InputError:
     """Reads the whole grid. Returns the draft and what was noted of it, or why it does not fit."""
     try:
-        draft = LAYOUTS[name].read(grid, trial := replace(hints, notes=[], ignored=[]))
+        draft = LAYOUTS[name].read(grid, trial := replace(hints, notes=[], ignored=[], doubts=[]))
         names_of(draft)
     except InputError as error:
         return error
     return draft, trial
 
 
+def _fits(tried: tuple[AnyDraft, Hints] | InputError, name: str, evidence: Evidence) -> bool:
+    return not isinstance(tried, InputError) and (evidence == Evidence.LIKELY or LAYOUTS[name].convinces(tried[0]))
+
+
+def _is_evident(table: AnyDraft, rival: str) -> bool:
+    """Whether a table's form or pattern settles it. Ballots of numbered messages may have the pattern of ranks too."""
+    head = table.values[:_PATTERN_ROWS] if isinstance(table, Draft) else None
+    return table.is_clean or (rival != "choices" and head is not None and Sample.of_rows(head).counts_ties)
+
+
 def _infer(grid: Grid, hints: Hints) -> AnyDraft:
-    name = max(LAYOUTS, key=lambda name: LAYOUTS[name].suggest(grid, hints))  # The table, if none is suggested.
-    evidence = LAYOUTS[name].suggest(grid, hints)
+    suggested = {name: layout.suggest(grid, hints) for name, layout in LAYOUTS.items()}
+    evidence = max(suggested.values())
+    name, *equals = (name for name in LAYOUTS if suggested[name] == evidence)  # The table, if none is suggested.
     if evidence == Evidence.DECLARED and name == "edges":
         raise InputError(
             "The first line is that of a graph; give `layout='edges'`, or `layout='arcs'` if it is directed."
@@ -57,18 +71,21 @@ def _infer(grid: Grid, hints: Hints) -> AnyDraft:
     if evidence in (Evidence.NONE, Evidence.DECLARED) or grid.again is None:
         return LAYOUTS[name].read(grid, hints)
     other = _try(name, grid, hints)
-    fits = not isinstance(other, InputError) and (evidence == Evidence.LIKELY or LAYOUTS[name].convinces(other[0]))
+    while not (fits := _fits(other, name, evidence)) and equals and evidence < Evidence.LIKELY:
+        other = _try(name := equals.pop(0), grid.again(), hints)
     table = other if fits and evidence == Evidence.LIKELY else _try("table", grid.again(), hints)
     if fits and table is not other:
         if evidence == Evidence.EQUAL or (isinstance(table, InputError) and name == "edges"):
             raise InputError(f"{_doubt(name)}; give `layout='table'` or `layout={name!r}`.")
         if isinstance(table, InputError):
             raise InputError(f"{table} If the rows are {LAYOUTS[name].meaning}, give `layout={name!r}`.")
-        warn("%s. They were read as `layout='table'`; for the other, give `layout=%r`.", _doubt(name), name)
+        if not _is_evident(table[0], name):
+            raise InputError(f"{_doubt(name)}; give `layout='table'` or `layout={name!r}`.")
     if isinstance(table, InputError):
         raise other if isinstance(other, InputError) and evidence == Evidence.LIKELY else table
     hints.notes.extend(table[1].notes)
     hints.ignored.extend(table[1].ignored)
+    hints.doubt(*table[1].doubts)
     return table[0]
 
 

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppicod._errors import InputError, warn
+from ppicod._errors import InputError
 from ppicod._formats.read.draft import Hints, SparseDraft
 from ppicod._formats.read.layouts.evidence import Evidence
 from ppicod._formats.read.layouts.headings import refuse_totals
+from ppicod._formats.read.layouts.matrix_header import without_dropped
 from ppicod._formats.read.layouts.register import Register, plain_numbers
 from ppicod._formats.read.text.grid import Grid, cell_at, extent, kinds
 from ppicod._formats.read.text.lists import NOTHING, listed_names
@@ -40,7 +41,7 @@ def wants_draft(receivers: Sequence[Receiver], hints: Hints) -> SparseDraft:
         for line, name, *lists in receivers
     ]
     listed = [name for one in receivers for name in one.wants] + [name for one in receivers for name in one.has]
-    plain = plain_numbers(listed, "message")
+    plain = plain_numbers(listed, "message", hints)
     listed = [plain.get(name, name) for name in listed]
     messages, names, wanted, held = Register(), list[str](), [], []
     for name in sorted(listed, key=lambda name: (len(name), name)) if all(map(str.isdecimal, listed)) else listed:
@@ -58,11 +59,11 @@ def wants_draft(receivers: Sequence[Receiver], hints: Hints) -> SparseDraft:
     if not names:
         raise InputError("There are no receivers under the header; add a row for each.")
     if len(names) > len(receivers):
-        warn("A receiver that wants several messages was read as one receiver for each, so that it gets them all.")
+        hints.notes.append("a receiver for each wish of one that has several, so that it gets them all")
     hints.notes.append(f"index coding, with what {format_count(len(receivers), 'receiver')} want and have")
     cells, holdings = Pairs(np.arange(len(names)), np.array(wanted)), Pairs(*np.array(held, np.int32).reshape(-1, 2).T)
     entries = Entries(cells, np.ones(len(names)), holdings, np.full(len(names), np.nan))
-    return SparseDraft(entries, names, messages.listed("message"))
+    return SparseDraft(entries, names, list(messages.names), is_spelled=True)
 
 
 def _header(grid: Grid) -> tuple[int, int, int] | None:
@@ -99,7 +100,7 @@ def _messages(line: int, cells: list[str], whole: set[str]) -> list[str]:
 
 
 def read_wants(grid: Grid, hints: Hints) -> SparseDraft:
-    if not (found := _header(grid := grid.with_corner())):
+    if not (found := _header(grid := without_dropped(grid.with_corner(), hints))):
         raise InputError("No columns are headed wants and has; add that header.")
     (skip, wants, has), top = found, grid.head[found[0]][1]
     others = [k for k in range(grid.left, extent(top)) if k not in (wants, has)]
@@ -116,6 +117,6 @@ def read_wants(grid: Grid, hints: Hints) -> SparseDraft:
         held = _messages(line, cells[has : None if ends_in_has else has + 1], whole)
         receivers.append(Receiver(line, name, _messages(line, cells[wants : wants + 1], whole), held))
     refuse_totals([one.name for one in receivers], "row", "`names=True`", hints.names)
-    plain = plain_numbers((one.name for one in receivers if one.name), "receiver")
+    plain = plain_numbers((one.name for one in receivers if one.name), "receiver", hints)
     hints.ignored.extend(grid.from_row(skip).ignoring(k for k in others if k not in named[-1:]))
     return wants_draft([one._replace(name=plain.get(one.name, one.name)) for one in receivers], hints)

@@ -61,6 +61,7 @@ def side_contents(source: Any, kind: Kind, hints: Hints) -> Iterator[Grid | AnyD
             else:
                 with contents(source, replace(hints, titles=False)) as found:
                     yield found
+                hints.settle()
         except Empty:
             raise Empty(f"There are no {kind.contents} in it; give {kind.line} on each line.") from None
 

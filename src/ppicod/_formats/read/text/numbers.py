@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from operator import itemgetter
 
 from ppicod._errors import InputError
-from ppicod._model.problems.cells import normalise, parse_cell
+from ppicod._model.problems.cells import KNOWN, normalise, parse_cell
 from ppicod._model.problems.entries import ABSENT
 from ppicod._model.problems.limits import MAX_RANK
 
@@ -39,6 +39,11 @@ def kind(cell: str) -> str:
     return "missing" if value is None else "number" if abs(value) < float("inf") else "word"
 
 
+def style(name: str) -> tuple[bool, ...]:
+    """Names of one kind are usually spelled alike."""
+    return kind(name) == "number", name[:1].isupper(), any(map(str.isdigit, name))
+
+
 class Numbers(dict[str, float]):
     """Maps cells to values. A table repeats few distinct cells, so most are parsed only once.
 
@@ -58,6 +63,10 @@ class Numbers(dict[str, float]):
             if mark in self._sure or (mark == "point" and mark in self._doubtful and not self._local):
                 return sign
         return None
+
+    @property
+    def says_has(self) -> bool:
+        return any(value == KNOWN and normalise(cell) == "has" for cell, value in self.items())
 
     def __missing__(self, cell: str) -> float:
         word = normalise(cell)

@@ -18,7 +18,10 @@ def test_a_likely_marker_is_doubted_until_it_has_a_meaning(value, cli, file):
     assert read(path, marker={value: "missing"}, missing="last").ranks[0].tolist() == [2, 3, 1]
 
 
-@pytest.mark.parametrize("content", ["a,b,c\n0,1,2\n2,0,1\n", "a,b,c\n-2,0.5,3\n-1.5,-1,2\n", TABLE.format(4)])
+@pytest.mark.parametrize(
+    "content",
+    ["a,b,c\n0,1,2\n2,0,1\n", "a,b,c\n-2,0.5,inf\n-1.5,-1,2\n", TABLE.format("inf").replace("ana,2", "ana,7")],
+)
 def test_ordinary_ranks_are_not_doubted(content, cli, file):
     assert cli("info", file(content)).err == ""
 
