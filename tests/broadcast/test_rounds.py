@@ -122,18 +122,3 @@ def test_fit_sends_the_best_point_whose_whole_broadcast_fits(in_bytes, tmp_path)
     with pytest.raises(ppicod.InputError, match=f"smallest broadcast takes {min(totals):,} bytes"):
         ppicod.encode(front, folder, tmp_path / "cast", fit=min(totals) - 1)
     assert not (tmp_path / "cast").exists()
-
-
-@pytest.mark.parametrize("compact", [[], ["--compact"]])
-def test_advance_names_the_reading_flags_that_it_lacks(compact, cli):
-    Path("stars.csv").write_text("user,item,rating\nAnn,Up,5\nAnn,Heat,3\nBob,Heat,4\nBob,Jaws,2\n")
-    Path("seen it.csv").write_text("Ann,Jaws\n")
-    flags = ["--scores", "--missing", "unwanted", "--known", "seen it.csv"]
-    assert cli("solve", "stars.csv", *flags, *compact, "-o", "plan.json").status == 0
-    advance = ["advance", "stars.csv", "plan.json", "--length", 1, "-o", "next.csv"]
-    assert "solved with --missing unwanted --known 'seen it.csv' --scores," in cli(*advance).err
-    assert "solved with --scores," in cli(*advance, *flags[1:]).err
-    assert "solved with --scores," in cli("verify", "stars.csv", "plan.json", *flags[1:]).err
-    assert not Path("next.csv").exists()
-    assert "solved with --known" in cli(*advance, *flags[:3]).err
-    assert cli(*advance, *flags)[::2] == (0, "")

@@ -11,6 +11,7 @@ import typer
 import ppicod
 from ppicod._cli import options, outputs, terminal
 from ppicod._cli.inspecting import pick_point
+from ppicod._cli.plan_problem import lacked_flags, problem_of
 from ppicod._errors import CheckError, InputError
 from ppicod._text import format_count
 
@@ -136,6 +137,7 @@ def advance(
     from ppicod._formats.write.clean import problem_text, weights_text
     from ppicod._model.evaluation.verification import check_names, check_point
     from ppicod._model.problems.problem import rank_matrix
+    from ppicod._model.results.front import is_plan_of
 
     if next_weights == "-" or (next_weights and os.path.realpath(next_weights) == os.path.realpath(output)):
         raise InputError("--next-weights needs a file of its own; give it another name than -o.")
@@ -152,11 +154,12 @@ def advance(
     )
     for written in (output, next_weights):
         outputs.check_outputs(written, None, path, plan, table, *reading.files, *files.values())
-    with reading.as_for(front):
-        check_names(problem := reading.load(path), front)
-        if flags := reading.missing_from(front):  # That is right only for a file that has been cleaned since.
+    with problem_of(front, path, reading, output, next_weights) as problem:
+        check_names(problem, front)
+        if lacked_flags(reading, front):  # So the user has not vouched for this reading.
             check_point(problem, front, point)
-            terminal.print_notice(f"Warning: The plan was solved with {flags}, which this command lacks.")
+            if not is_plan_of(front, problem):
+                terminal.print_notice("Warning: The point holds, but the problem has changed since the plan was made.")
     with terminal.progress("advancing"):
         following = problem.after(point)
     report = terminal.print_notice if output == "-" else terminal.print_result

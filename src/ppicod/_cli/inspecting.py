@@ -7,6 +7,7 @@ import typer
 import ppicod
 from ppicod._checks import check_choice
 from ppicod._cli import options, outputs, terminal
+from ppicod._cli.plan_problem import problem_of
 from ppicod._errors import CheckError, FalseClaim, InputError
 from ppicod._text import format_count, format_list, format_number
 
@@ -61,9 +62,9 @@ def show(
     point = None if is_whole and len(front) != 1 else pick_point(front, length, size)
     if plot is not None:
         front.plot(plot)
-    if by is not None:
-        with reading.as_for(front):
-            return _print_report(point, reading.load(problem), by, form, front.demand)
+    if by is not None and problem is not None:
+        with problem_of(front, problem, reading) as loaded:
+            return _print_report(point, loaded, by, form, front.demand)
     if matrix and point is not None:
         return terminal.print_file([matrix_text(point, form, terminal.table_width())])
     if form != "text":
@@ -79,8 +80,8 @@ def show(
         from ppicod._model.evaluation.verification import check_names
         from ppicod._model.results.point import with_holdings
 
-        with reading.as_for(front):
-            check_names(loaded := reading.load(problem), front)
+        with problem_of(front, problem, reading) as loaded:
+            check_names(loaded, front)
         point = with_holdings(point, loaded)
     print_point(point, receiver)
 
@@ -142,8 +143,7 @@ def verify(
                 planned = "has none" if getattr(front, key) is None else f"is for {getattr(front, key)}"
                 raise InputError(f"--{key} is {value}, but the plan {planned}; drop the flag.")
         try:
-            with reading.as_for(front):
-                problem = reading.load(path)
+            with problem_of(front, path, reading) as problem:
                 _check_weights(front, problem, read_weights(weights, problem.receivers))
                 with terminal.progress("verifying") as progress:
                     ppicod.verify(problem, front, proofs=proofs, time_limit=time_limit, progress=progress)

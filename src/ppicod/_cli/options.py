@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import inspect
-import shlex
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, field, fields
 from functools import wraps
 from pathlib import Path
@@ -14,11 +13,10 @@ from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
 import typer
 
 from ppicod._cli import terminal
-from ppicod._errors import CheckError, InputError
+from ppicod._errors import InputError
 
 if TYPE_CHECKING:
     from ppicod._model.problems.problem import Problem
-    from ppicod._model.results.front import Front
 
 
 def switch(name: str, help: str) -> Any:
@@ -58,7 +56,7 @@ Force = Annotated[bool, switch("--force", help="Replace existing files.")]
 
 
 EXAMPLE = Path(__file__).with_name("example.csv")
-_FILE_FLAGS = ("known", "exclude_from")
+FILE_FLAGS = ("known", "exclude_from")
 _USUAL = ("encoding utf-8", "encoding utf-8-sig", "cells separated by commas")
 
 
@@ -119,7 +117,7 @@ class Reading:
     @property
     def files(self) -> list[str | None]:
         """Those that it may read, besides the one that is named as the problem."""
-        return [str(EXAMPLE), *(vars(self)[name] for name in _FILE_FLAGS)]
+        return [str(EXAMPLE), *(vars(self)[name] for name in FILE_FLAGS)]
 
     def announce(self) -> None:
         notes = [note for note in self.notes if note not in _USUAL]
@@ -134,31 +132,7 @@ class Reading:
         given = {
             f.name: value for f in fields(self) if f.name != "notes" and (value := vars(self)[f.name]) != f.default
         }
-        return given | ({name: Path(given[name]).name for name in _FILE_FLAGS if name in given})
-
-    def missing_from(self, front: Front) -> str:
-        """The flags with which the plan's problem was read, and this one is not. Any file will do for one of those."""
-        from ppicod._model.results.front import reading_of
-
-        given, words = self.given(), []
-        for name, value in reading_of(front).items():
-            if given.get(name) != value and not (name in _FILE_FLAGS and name in given):
-                for one in value if isinstance(value, list) else [value]:
-                    words += [
-                        f"--{'no-' * (one is False)}{name.replace('_', '-')}",
-                        *[str(one)] * (not isinstance(one, bool)),
-                    ]
-        return shlex.join(words)
-
-    @contextmanager
-    def as_for(self, front: Front) -> Iterator[None]:
-        """Around reading a plan's problem and checking it: a fault then names the flags that are missing."""
-        try:
-            yield
-        except (InputError, CheckError) as error:
-            if flags := self.missing_from(front):
-                error.args = (f"{error} The plan was solved with {flags}, which this command lacks.",)
-            raise
+        return given | ({name: Path(given[name]).name for name in FILE_FLAGS if name in given})
 
     def load(self, path: str | None, example: bool = False) -> Problem:
         from ppicod._formats.read.draft import Hints

@@ -16,7 +16,7 @@ from ppicod._model.evaluation.witness import witnessed_length
 from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.problem import Problem, check_problem
 from ppicod._model.problems.roster import Roster
-from ppicod._model.results.front import Front, goal_of, plain_bounds_of
+from ppicod._model.results.front import Front, goal_of, is_plan_of, plain_bounds_of
 from ppicod._model.results.point import Point, cost_of, statistics_of
 from ppicod._slices import row_slices
 from ppicod._text import format_count, format_number, integer_if_whole
@@ -45,7 +45,7 @@ def check_front(problem: Problem, front: Front) -> None:
             raise CheckError(f"The plan is called complete, but it never reaches satisfaction {format_number(ideal)}.")
     _check_uncoded(problem, goal, front, ideal, slack)
     _check_uncoded_bounds(front, slack)
-    if front._roster.stated_digest not in (None, problem._roster.digest):
+    if not is_plan_of(front, problem):
         raise CheckError(
             "The plan's codes and values hold here, but it was made for other ranks, so its bounds may not. Give the "
             "problem that the plan was made for, or solve this one with the plan as `start`."

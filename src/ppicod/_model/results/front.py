@@ -279,6 +279,11 @@ def reading_of(front: Front) -> dict[str, Any]:
     return front._reading
 
 
+def is_plan_of(front: Front, problem: Problem) -> bool:
+    """As far as the plan's digest tells. An old plan has none."""
+    return front._roster.stated_digest in (None, problem._roster.digest)
+
+
 def with_reading(front: Front, options: dict[str, Any]) -> Front:
     return dataclasses.replace(front, _reading=options)
 
