@@ -119,3 +119,27 @@ def test_a_name_that_could_not_be_read_back_is_not_saved(name, kind, tmp_path):
     with pytest.raises(ppicod.InputError, match="could not be read back"):
         ppicod.Problem([[1, 2], [2, 1]], **{kind: ["é", name]}).save(tmp_path / "problem.csv")
     assert list(tmp_path.iterdir()) == []
+
+
+ODD_NAMES = ["1", "2", "0", "-1", "7.0", "NA", "[a", "1-2", "Up", "UP", "a;b", "skipped"]
+LEVELS = [[0, 1], [1, 2, 3, 4, 5], [-1, 1, 2], [1, 2, 99], [0, 0.5, 7], [1, 2, 5000], [310, 42, 88], [1]]
+
+
+def saved_problem(rng):
+    shape = rng.integers(1, 7, 2)
+    ranks = rng.choice(LEVELS[rng.integers(len(LEVELS))], shape).astype(float)
+    ranks[:, 1:][rng.random((shape[0], shape[1] - 1)) < rng.choice([0, 0.3])] = rng.choice([np.inf, np.nan])
+    names = (
+        [None, rng.permutation(ODD_NAMES)[:count].tolist(), usual[:count], list("123456")[:count]][rng.integers(4)]
+        for usual, count in zip((RECEIVERS, MESSAGES), shape, strict=True)
+    )
+    receivers, messages = names
+    return ppicod.Problem(
+        ranks[:, rng.permutation(shape[1])], receivers=receivers, messages=messages, missing="unwanted"
+    )
+
+
+def test_what_was_saved_is_never_in_doubt(tmp_path):
+    for seed in range(600):
+        (problem := saved_problem(np.random.default_rng(seed))).save(path := tmp_path / "problem.csv")
+        assert ppicod.read(path) == problem, path.read_text()
