@@ -8,7 +8,7 @@ from ppicod import InputError, read
 TABLE = "name,oak,elm,ash\nana,2,{0},1\nbo,{0},1,{0}\ncy,1,2,3\n"
 
 
-@pytest.mark.parametrize("value", [-1, 0, 99, -999, 9999])
+@pytest.mark.parametrize("value", [-1, 0, 77, 99, -999, 9999])
 def test_a_likely_marker_is_doubted_until_it_has_a_meaning(value, cli, file):
     path = file(TABLE.format(value))
     assert f"--marker: {value}=known" in cli("info", path).err
@@ -35,3 +35,9 @@ def test_bad_markers(marker, file):
 def test_ranks_from_zero_are_told_by_receiver_when_the_rows_are_messages(file, caplog):
     read(file("film,ana,bo,cy\noak,0,0,1\nelm,1,2,0\nash,2,1,2\n"), transpose=True)
     assert not caplog.text
+
+
+@pytest.mark.parametrize("scores", [(100, 30, 40), (5, 0, 4), (1, -1, 0)])
+def test_the_ends_of_a_scale_of_scores_are_no_markers(scores, file):
+    path = file("user,film,score\nana,oak,{}\nana,elm,{}\nbo,elm,{}\n".format(*scores))
+    assert read(path, scores=True, missing="known").ranks.tolist() == [[1, 2], [inf, 1]]

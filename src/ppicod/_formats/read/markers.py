@@ -16,7 +16,7 @@ from ppicod._text import format_number
 from ppicod._types import Array
 
 _MEANINGS = {"known": KNOWN, "unwanted": UNWANTED, "missing": ABSENT, "rank": None}
-_OUT_OF_SCALE = 2  # Times the nearest other value.
+_OUT_OF_SCALE, _FAR_OUT = 2, 5  # Times the nearest other value: for a round number among ranks, and otherwise.
 
 
 def markers(hints: Hints) -> dict[float, str]:
@@ -42,12 +42,20 @@ def apply_markers(draft: AnyDraft, hints: Hints) -> None:
             hints.notes.append(f"{format_number(value)} as {meaning} in {int(found.sum()):,} cells")
 
 
-def _likely_marker(owners: Array, values: Array, message_count: int) -> float | None:
+def _far_out(values: Array, message_count: int, is_lenient: bool) -> float | None:
+    """The lowest or the highest, if it is out of scale, and is round or comes again."""
+    levels, counts = np.unique(values, return_counts=True)
+    for end, inner in ((0, 1), (-1, -2)) if len(levels) > 1 else ():
+        is_round = bool(re.fullmatch(r"-?(9+8?|10{2,})", format_number(levels[end])))
+        factor = _OUT_OF_SCALE if is_round and not is_lenient else _FAR_OUT
+        is_suspect = is_round or (counts[end] > 1 and not is_lenient)
+        if is_suspect and abs(levels[end]) > max(message_count, factor * abs(levels[inner])):
+            return float(levels[end])
+    return None
+
+
+def _below_the_scale(owners: Array, values: Array) -> float | None:
     levels = np.unique(values)
-    for value, nearest in ((levels[0], levels[1]), (levels[-1], levels[-2])) if len(levels) > 1 else ():
-        is_round = re.fullmatch(r"-?(9+8?|10{2,})", format_number(value))
-        if is_round and abs(value) > max(message_count, _OUT_OF_SCALE * abs(nearest)):
-            return float(value)
     if len(levels) > 1 and levels[0] <= 0 and (levels[1] >= 1 or levels[0] == -1 <= levels[1] - 1):
         # Ranks from 0 have the lowest once for each receiver.
         counts = np.bincount(owners[values == levels[0]], minlength=owners.max() + 1)[np.unique(owners)]
@@ -57,7 +65,11 @@ def _likely_marker(owners: Array, values: Array, message_count: int) -> float | 
 
 def doubt_markers(draft: AnyDraft, sample: Sample, hints: Hints) -> None:
     longest = draft.shape[1] if isinstance(draft, Draft) else min(draft.shape[1], np.bincount(sample.owners).max())
-    if (value := _likely_marker(*sample, longest)) is None or value in markers(hints) or sample.counts_ties:
+    value = _far_out(sample.values, longest, hints.scores or draft.is_clean)
+    has_no_gaps_to_fill = hints.scores and not isinstance(draft, Draft)  # So in a list of scores, 0 is one of them.
+    if value is None and not (has_no_gaps_to_fill and 0 in sample.values):
+        value = _below_the_scale(*sample)
+    if value is None or value in markers(hints) or sample.counts_ties:
         return
     shown = format_number(value)
     remedy = f"what it means with `marker`: {shown}=known, =unwanted, =missing or =rank"

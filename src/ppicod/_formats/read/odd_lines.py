@@ -81,8 +81,8 @@ def doubt_odd_lines(draft: Draft, hints: Hints) -> None:
     if sample.strict_share == 1 or np.isin(sample.values, (0, 1)).all():
         return
     receivers = [] if draft.receivers is None else [str(draft.receivers[i]) for i in rows.tolist()]
-    sides = (cells, receivers, True), (cells.T, list(map(str, draft.messages or ())), False)
-    for (lines, names, are_receivers), is_row in zip(sides, hints.oriented((True, False)), strict=True):
+    sides = (cells.T, list(map(str, draft.messages or ())), False), (cells, receivers, True)
+    for (lines, names, are_receivers), is_row in zip(sides, hints.oriented((False, True)), strict=True):
         is_vouched = hints.names if is_row else hints.header
         if names and not is_vouched and (found := _first_odd(lines, names, are_receivers, draft.is_clean)):
             remedy = "remove it, or give `names=True`" if is_row else "leave it out with `drop`, or give `header=True`"
@@ -90,6 +90,7 @@ def doubt_odd_lines(draft: Draft, hints: Hints) -> None:
                 f"The {'row' if is_row else 'column'} '{found[0][:60]}' {found[1]}; {remedy} if it is a "
                 f"{'receiver' if are_receivers else 'message'}."
             )
+            return  # An odd column makes rows odd too.
 
 
 def without_metadata(draft: Draft, hints: Hints) -> Draft:

@@ -27,7 +27,7 @@ from ppicod._text import format_list
 _NEVER_LISTS = ("remark", "receiver", "index")
 WIDEST = 64  # Columns in which a list is looked for.
 _AUTOMATIC = re.compile(r"(?i)(?:v|x|_c|column_?)?\d")  # How programs head a first column that has no heading.
-_CHANCE = 0.001  # That first choices would all be messages that nobody else lists.
+_CHANCE = 0.005  # That first choices would all be messages that nobody else lists.
 _RECURRING = 0.8  # Messages recur in lists, unlike the parts of names: there are at most this many for each entry.
 
 
