@@ -148,7 +148,7 @@ def test_numba_is_capped_at_the_version_that_the_tests_run_on():
 
 def test_disabled_compilation_is_refused():
     result = run([*COMMAND, "solve", "--example"], NUMBA_DISABLE_JIT="1")
-    assert (result.returncode, result.stderr[:31]) == (2, "Error: NUMBA_DISABLE_JIT is set")
+    assert (result.returncode, result.stderr.splitlines()[-1][:31]) == (2, "Error: NUMBA_DISABLE_JIT is set")
 
 
 def test_a_users_own_numba_code():
@@ -170,6 +170,7 @@ def test_ctrl_c_does_not_wait_for_the_compiler(tmp_path):
         [*COMMAND, "solve", "--example"], env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, stderr=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:  # fmt: skip
+        assert process.stderr.readline().startswith(b"Read as")
         assert process.stderr.readline().startswith(b"Compiling")
         process.send_signal(signal.SIGINT)
         assert b"Traceback" not in process.stderr.read()

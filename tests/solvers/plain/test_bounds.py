@@ -33,7 +33,8 @@ def case(seed, messages=9):
     if rng.random() < 0.3:
         wanted = np.nonzero(np.isfinite(ranks))
         wishes = scipy.sparse.coo_array((ranks[wanted] + 9, wanted), ranks.shape)
-        problem = ppicod.read(wishes, known=scipy.sparse.csr_array(np.isinf(ranks)), missing="unwanted")
+        known = scipy.sparse.csr_array(np.isinf(ranks))
+        problem = ppicod.read(wishes, known=known, missing="unwanted", ranks=True, marker={10**9 + 9: "rank"})
         options |= {"unserved": options["unserved"] + 9} if "unserved" in options else {}
     return problem, options
 
