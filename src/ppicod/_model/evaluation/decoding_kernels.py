@@ -135,20 +135,46 @@ def _solve(code: Components, tails: Array, c: int, count: int, scratch: Scratch)
 
 
 @inlined
-def _consider(choice: Choice, i: int, j: int, rank: float) -> None:
-    """Let receiver i take the decodable message j if it is wanted and among the best. Ties go to the first."""
-    messages, ranks = choice.messages, choice.ranks
-    place = messages.shape[1] - 1
-    if not (rank < ranks[i, place] or (rank == ranks[i, place] and j < messages[i, place])):
-        return
+def _is_before(rank: float, j: int, choice: Choice, i: int, place: int) -> bool:
+    """Ties go to the first message."""
+    return bool(rank < choice.ranks[i, place] or (rank == choice.ranks[i, place] and j < choice.messages[i, place]))
+
+
+@inlined
+def is_allowed(choice: Choice, i: int, j: int) -> bool:
     allowed = choice.allowed.shape[1] == 0
     for k in range(choice.allowed.shape[1]):
         allowed |= choice.allowed[i, k] == j
-    if allowed:
-        while place and (rank < ranks[i, place - 1] or (rank == ranks[i, place - 1] and j < messages[i, place - 1])):
-            messages[i, place], ranks[i, place] = messages[i, place - 1], ranks[i, place - 1]
-            place -= 1
-        messages[i, place], ranks[i, place] = j, rank
+    return bool(allowed)
+
+
+@inlined
+def _sink(choice: Choice, i: int, size: int, j: int, rank: float) -> None:
+    """The first `size` places of receiver i are a heap with the worst on top. Put j in place of that."""
+    messages, ranks, place, child = choice.messages, choice.ranks, 0, 1
+    while child < size:
+        child += child + 1 < size and _is_before(ranks[i, child], to_int64(messages[i, child]), choice, i, child + 1)
+        if not _is_before(rank, j, choice, i, child):
+            break
+        messages[i, place], ranks[i, place] = messages[i, child], ranks[i, child]
+        place, child = child, 2 * child + 1
+    messages[i, place], ranks[i, place] = j, rank
+
+
+@inlined
+def _consider(choice: Choice, i: int, j: int, rank: float) -> None:
+    """Let receiver i take the decodable message j if it is wanted and among the best."""
+    if _is_before(rank, j, choice, i, 0) and is_allowed(choice, i, j):
+        _sink(choice, i, choice.messages.shape[1], j, rank)
+
+
+@inlined
+def _sort(choice: Choice, i: int) -> None:
+    """From a heap to the best first."""
+    for size in range(choice.messages.shape[1] - 1, 0, -1):
+        j, rank = to_int64(choice.messages[i, size]), choice.ranks[i, size]
+        choice.messages[i, size], choice.ranks[i, size] = choice.messages[i, 0], choice.ranks[i, 0]
+        _sink(choice, i, size, j, rank)
 
 
 @kernel
@@ -158,7 +184,7 @@ def choose_dense(
     for i in range(len(receivers)):
         ranks = all_ranks[receivers[i]]
         for j in code.plain:
-            _consider(choice, i, j, ranks[j])
+            _consider(choice, i, to_int64(j), ranks[j])
         for c in range(len(code.rank)):
             count = 0
             for place in range(code.first[c], code.first[c + 1]):
@@ -171,6 +197,7 @@ def choose_dense(
                 place = scratch.lacked[k]
                 j = to_int64(code.members[place])
                 _consider(choice, i, j, ranks[j] if is_mds or scratch.decodable[place] else np.inf)
+        _sort(choice, i)
 
 
 @helper
@@ -210,8 +237,8 @@ def _mark_listed(lists: Lists, i: int, scratch: Scratch) -> None:
 def choose_sparse(lists: Lists, code: Components, tails: Array, choice: Choice, scratch: Scratch) -> None:
     """Each receiver goes through its list and then, if it ranks them, the other messages, until it has enough."""
     for i in range(len(lists.otherwise)):
-        e, end, unlisted = lists.starts[i], lists.starts[i + 1], 0
-        while choice.messages[i, -1] < 0:
+        e, end, unlisted, taken = lists.starts[i], lists.starts[i + 1], 0, 0
+        while taken < choice.messages.shape[1]:
             if e < end and lists.values[e] < np.inf:
                 j, rank = to_int64(lists.messages[e]), lists.values[e]
                 e += 1
@@ -237,4 +264,5 @@ def choose_sparse(lists: Lists, code: Components, tails: Array, choice: Choice, 
                         _solve(code, tails, c, count, scratch)
                 if not scratch.decodable[code.first[c] if is_mds else code.place[j]]:
                     continue
-            _consider(choice, i, j, rank)
+            if is_allowed(choice, i, j):
+                choice.messages[i, taken], choice.ranks[i, taken], taken = j, rank, taken + 1

@@ -18,7 +18,7 @@ from ppicod._jit.decorators import helper, inlined, kernel
 from ppicod._jit.primitives import get, lowest_bit, put, stopped, to_int64
 from ppicod._jit.vectors import load, mask_bits, splat, store
 from ppicod._model.codes.components import PLAIN, UNSENT
-from ppicod._model.evaluation.decoding_kernels import Choice
+from ppicod._model.evaluation.decoding_kernels import Choice, is_allowed
 from ppicod._model.problems.shortlists import Shortlists
 from ppicod._types import Array
 
@@ -63,10 +63,8 @@ def _take(lists: Shortlists, choice: Choice, i: int, e: int, taken: int) -> int:
 @inlined
 def _column(lists: Shortlists, graph: Graph, choice: Choice, i: int, e: int) -> int:
     """The column of a wish, or PLAIN. UNSENT also if the receiver may not take it."""
-    j, allowed = get(lists.messages, e), choice.allowed.shape[1] == 0
-    for k in range(choice.allowed.shape[1]):
-        allowed |= choice.allowed[i, k] == j
-    return to_int64(get(graph.column, j) if allowed else UNSENT)
+    j = to_int64(get(lists.messages, e))
+    return to_int64(get(graph.column, j) if is_allowed(choice, i, j) else UNSENT)
 
 
 @kernel

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ppicod._jit.decorators import kernel
-from ppicod._model.problems.ranks import DenseRanks, RankMatrix
+from ppicod._model.problems.ranks import DenseRanks, RankMatrix, best_first
 from ppicod._model.problems.sparse_ranks import Lists, SparseRanks
 from ppicod._slices import row_slices
 from ppicod._types import Array
@@ -16,7 +16,6 @@ from ppicod._types import Array
 MOST_WISHES = 2_000_000  # Taken from a dense matrix. More would cost the search seconds to arrange, and gigabytes.
 LEAST_WISHES = 16  # For each receiver, however many there are.
 _BITS_PER_ENTRY = 96  # Of a sparse list. Holdings are kept as bits if that takes no more room.
-_MESSAGE_BITS = (1 << 20) - 1  # Enough for any message.
 
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
@@ -34,28 +33,6 @@ class Shortlists(NamedTuple):
 
 _KNOWN: WeakKeyDictionary[RankMatrix, Shortlists] = WeakKeyDictionary()
 _LOCK = threading.Lock()
-
-
-def best_first(block: Array, depth: int) -> Array:
-    """The first columns of a stable argsort of each row.
-
-    One sort of keys that carry the column in their last bits is ten times faster, and right unless ranks nearly tie.
-    """
-    keys = (block + 0.0).view(np.int64)  # Adding 0 turns -0 into 0.
-    if (keys & _MESSAGE_BITS).any():
-        ordered = np.sort(block, axis=1)
-        is_near = (ordered.view(np.int64)[:, 1:] ^ ordered.view(np.int64)[:, :-1]).view(np.uint64) <= _MESSAGE_BITS
-        if (is_near & (ordered[:, 1:] != ordered[:, :-1])).any():
-            return np.argsort(block, axis=1, kind="stable")[:, :depth]
-    if keys.min() < 0:
-        keys ^= (keys >> 63) & np.iinfo(np.int64).max
-    keys &= ~_MESSAGE_BITS
-    keys |= np.arange(block.shape[1])
-    if 2 * depth < block.shape[1]:
-        keys.partition(depth, axis=1)
-        keys = keys[:, :depth]
-    keys.sort(axis=1)
-    return keys[:, :depth] & _MESSAGE_BITS
 
 
 def _of_dense(matrix: RankMatrix, stop: Array, mapper: Mapper, may_cut: bool = True) -> Shortlists:

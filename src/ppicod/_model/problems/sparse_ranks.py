@@ -86,12 +86,20 @@ class SparseRanks(RankMatrix):
         )
 
     def at(self, choice: Array) -> Array:
-        cells = self.lists.otherwise[:, None].repeat(choice.shape[1], axis=1)
+        cells, width = np.empty(choice.shape), self.shape[1] + 1  # A choice of -1 has a key of its own.
         for rows, owners, messages, values in self.parts():
-            for t in range(choice.shape[1]):
-                found = np.flatnonzero(messages == choice[rows, t][owners])
-                cells[rows.start + owners[found], t] = values[found]
+            asked = choice[rows] + width * np.arange(len(choice[rows]))[:, None] + 1
+            keys, inverse = np.unique(asked, return_inverse=True)
+            found, listed = self.lists.otherwise[rows][keys // width], messages + width * owners + 1
+            places = keys.searchsorted(listed).clip(max=len(keys) - 1)
+            is_asked = keys[places] == listed
+            found[places[is_asked]] = values[is_asked]
+            cells[rows] = found[inverse].reshape(asked.shape)
         return cells
+
+    @cached_property
+    def best_ranks(self) -> Array:
+        return self.extremes()[0]
 
     def row_counts(self, flags: Array) -> Array:
         """How many of each receiver's entries are flagged."""
@@ -148,10 +156,10 @@ class SparseRanks(RankMatrix):
         for rows in row_slices(len(others), len(first)):
             block = self.block(part := others[rows], first)
             spare = best_in_rows(np.where(block == self.lists.otherwise[part, None], 0.0, np.inf), demand)
-            for t in range(demand):
-                beyond = t - self.listed_ranks[part]
-                best[part[beyond < 0], t] = self.lists.messages[self.lists.starts[part[beyond < 0]] + t]
-                best[part[beyond >= 0], t] = spare[beyond >= 0, beyond[beyond >= 0]]
+            beyond = np.arange(demand) - self.listed_ranks[part, None]
+            best[part] = np.take_along_axis(spare, beyond.clip(min=0), axis=1)
+            owners, places = np.nonzero(beyond < 0)
+            best[part[owners], places] = self.lists.messages[self.lists.starts[part[owners]] + places]
         return best
 
 

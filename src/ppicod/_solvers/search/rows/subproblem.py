@@ -6,7 +6,7 @@ import numpy as np
 
 from ppicod._algebra.echelon import pack
 from ppicod._model.codes.code import Code, code_block, code_on
-from ppicod._model.problems.shortlists import best_first
+from ppicod._model.problems.ranks import best_first
 from ppicod._slices import row_slices
 from ppicod._solvers.engine.regrets import merge_equal
 from ppicod._solvers.engine.run import Run
