@@ -28,7 +28,7 @@ class Precision:
 
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._floor = run.goal.value_and_slack(run.best_ranks)[0] * run.goal.demand  # Regrets are counted from it.
+        self._floor = run.receivers.floor  # Regrets are counted from it.
 
     @cached_property
     def _step(self) -> float:
@@ -52,5 +52,5 @@ class Precision:
             return bound
         if outcome.gives_first_choices(run.problem, run.goal):
             return outcome.satisfaction
-        additions = int(np.maximum(run.ranks.wanted_counts, run.goal.demand).sum()) + 8
+        additions = int(np.maximum(run.ranks.wanted_counts, run.receivers.places).sum()) + 8
         return bound - 2 * additions * EPSILON * self._magnitude(outcome.satisfaction)

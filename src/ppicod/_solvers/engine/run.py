@@ -17,11 +17,12 @@ from ppicod._model.evaluation.outcome import Outcome
 from ppicod._model.evaluation.witness import Witness
 from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.limits import MAX_RANK
-from ppicod._model.problems.problem import Problem, rank_matrix
+from ppicod._model.problems.problem import Problem
 from ppicod._model.results.yardstick import Yardstick
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import NANOSECONDS, UNLIMITED, WORK_PER_SECOND, Budget
 from ppicod._solvers.engine.cost_functions import Bytes, CostFunction
+from ppicod._solvers.engine.receivers import Receivers
 from ppicod._solvers.engine.tracer import Tracer
 from ppicod._solvers.methods import DEFAULT_TIME_LIMIT
 from ppicod._text import format_number
@@ -68,16 +69,16 @@ class Run:
 
     def __init__(self, problem: Problem, goal: Goal, options: Options) -> None:
         self.problem, self.goal, self.options = problem, goal, options
-        self.ranks = rank_matrix(problem)
+        self.receivers = Receivers.of(problem, goal)
+        self.ranks = self.receivers.ranks
         self.receiver_count, self.message_count = self.ranks.shape
-        first_choices = goal.first_choices(problem)
-        self.favourites = np.unique(first_choices[first_choices >= 0])  # Sent uncoded, these reach s*.
+        self.favourites: Array = np.flatnonzero(self.receivers.fans())  # Sent uncoded, these reach s*.
         if not len(self.favourites):
             raise InputError(
                 f"`unserved` is {format_number(goal.fallback)}, which is better than every rank, so nobody would take "
                 f"anything; raise it above {format_number(self.ranks.best_ranks.min())}."
             )
-        most = 2 * self.receiver_count * goal.demand  # No method sends more, even unpolished.
+        most = 2 * int(self.receivers.places.sum())  # No method sends more, even unpolished.
         self.cost_function = (
             CostFunction(np.ones(self.message_count, np.int64), min(options.max_length or most, most))
             if options.sizes is None
@@ -88,11 +89,12 @@ class Run:
         self.archive, self.uncoded = ParetoArchive(*limits), ParetoArchive(*limits)  # The second is of plain messages.
         self.archive.plain = ParetoArchive(*limits)
         self.uncoded_searched = False  # Whether more than a first greedy pass went into `uncoded`.
-        # The best bound on the length that has a short argument. Only a code that must serve everyone has any.
-        self.witnessed: tuple[int, Witness | None] = goal.least_length, None
-        self.length_is_bounded = goal.unserved is not None
-        self.bound_within(goal.least_length - 1, math.inf)
-        if goal.unserved is not None:
+        self.must_serve = bool(self.receivers.must_be_served.any())  # Otherwise every code is valid.
+        # The best bound on the length that has a short argument.
+        self.witnessed: tuple[int, Witness | None] = self.receivers.least_length, None
+        self.length_is_bounded = not self.must_serve
+        self.bound_within(self.receivers.least_length - 1, math.inf)
+        if not self.must_serve:
             for archive in (self.archive, self.uncoded):
                 archive.raise_lower_bound(int(self.cost_function.sizes[self._smallest_wish]) - 1, math.inf)
         self.costs_to_prove: Callable[[], list[int]] = partial(self.cost_function.costs_to_prove, self.archive)
@@ -115,7 +117,7 @@ class Run:
     @cached_property
     def wisher_counts(self) -> Array:
         """How many receivers would take each message."""
-        return self.ranks.wisher_counts(np.arange(self.receiver_count), min(self.goal.fallback, MAX_RANK))
+        return self.ranks.wisher_counts(np.arange(self.receiver_count), min(self.receivers.fallback.max(), MAX_RANK))
 
     @cached_property
     def _smallest_wish(self) -> int:
@@ -224,7 +226,7 @@ class Run:
 
     def bound_length(self, length: int, witness: Witness | None = None) -> None:
         """Record that no code at all is shorter."""
-        if length > self.witnessed[0] and self.goal.unserved is None:
+        if length > self.witnessed[0] and self.must_serve:
             self.witnessed = length, witness
             self.bound_within(length - 1, math.inf)
 
@@ -245,6 +247,6 @@ class Run:
 
     def offer_ends(self) -> None:
         """The plain messages that reach s*; and, if receivers may go without, the cheapest code there is."""
-        ends = [self.favourites] if self.goal.unserved is None else [self.favourites, np.array([self._smallest_wish])]
+        ends = [self.favourites] if self.must_serve else [self.favourites, np.array([self._smallest_wish])]
         for messages in ends:
             self.offer_plain(self.confirm(plain_code(messages, self.message_count, self.goal.field), flag=new_flag()))
