@@ -144,8 +144,8 @@ REHEARSALS: tuple[Rehearsal, ...] = (
 
 def _others_needed(run: Run, proves: bool, searches: bool) -> Iterator[Rehearsal]:
     """In the order in which the run will reach them."""
-    goal = run.goal
-    is_binary = goal.field % 2 == 0 and goal.sums and goal.demand == 1 and run.cost_function.counts_rows
+    goal, has_one_place = run.goal, run.receivers.places.max() == 1
+    is_binary = goal.field % 2 == 0 and goal.sums and has_one_place and run.cost_function.counts_rows
     if searches:
         yield sparse_elimination if isinstance(run.ranks, SparseRanks) else binary_elimination
     if searches and run.ranks.cell_count > FEW_CELLS:
@@ -159,7 +159,7 @@ def _others_needed(run: Run, proves: bool, searches: bool) -> Iterator[Rehearsal
     if searches:
         yield prgrcov
         yield the_bound_on_plain_messages
-        yield the_row_search if goal.demand == 1 else the_row_search_for_larger_demands
+        yield the_row_search if has_one_place else the_row_search_for_larger_demands
     if searches and goal.field > 2:
         yield general_elimination
 

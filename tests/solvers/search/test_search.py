@@ -49,7 +49,7 @@ def test_the_kernel_knows_the_true_cost_of_its_codes(seed):
     work = subproblem.Subproblem(run, np.arange(run.message_count), np.empty(0, int), rng)
     rows = work.rows(ppicod.Code(rng.random((length + seed % 5 - 2, run.message_count)) < 2 / message_count))
     parameters = AnnealingParameters(0.1, 0.05, 2, 0.1, 1.0, 0.3 * (seed % 2))
-    annealer = Annealer(work.instance, demand, run.stop)
+    annealer = Annealer(work.instance, run.stop)
     result = annealer.anneal(work.instance, rows, length + demand, parameters, 0.0, Budget(10**12, 1500), rng)
     assert result.regret < np.inf
     assert result.regret == pytest.approx(work.total(run.confirm(work.code(result.best, 2)).satisfaction), rel=1e-5)

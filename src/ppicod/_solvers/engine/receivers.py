@@ -42,13 +42,13 @@ class Receivers:
     def __len__(self) -> int:
         return len(self.places)
 
-    def sample(self, rows: Array, copies: Array | float = 1.0) -> "Receivers":
-        """Only these, with their ranks as a full matrix. Each may stand for several."""
+    def sample(self, rows: Array) -> "Receivers":
+        """Only these, with their ranks as a full matrix."""
         ranks = DenseRanks(self.ranks.block(rows))
-        return Receivers(ranks, self.places[rows], self.fallback[rows], self.weights[rows] * copies)
+        return Receivers(ranks, self.places[rows], self.fallback[rows], self.weights[rows])
 
-    def merged(self, most: int) -> tuple[Array, "Receivers"] | None:
-        """The first of each kind, and their table with the whole weight of each kind. None past `most` kinds."""
+    def _kinds(self, most: int) -> tuple[Array, Array] | None:
+        """The first receiver of each kind, and the whole weight of its kind. None if there are more than `most`."""
         if self.ranks.cell_count > MAX_CELLS:
             return None
         kinds: dict[bytes, list[int]] = {}
@@ -58,9 +58,16 @@ class Receivers:
                 kinds.setdefault(key.tobytes(), []).append(i)
             if len(kinds) > most:
                 return None
-        firsts = np.array([kind[0] for kind in kinds.values()])
-        weights = np.array([math.fsum(self.weights[kind]) for kind in kinds.values()])
-        return firsts, replace(self.sample(firsts), weights=weights)
+        weights = [math.fsum(self.weights[kind]) for kind in kinds.values()]
+        return np.array([kind[0] for kind in kinds.values()]), np.array(weights)
+
+    def kinds(self, most: int) -> tuple[Array, Array] | None:
+        """The first receiver of each kind, and how many like itself it stands for."""
+        return (kinds := self._kinds(most)) and (kinds[0], kinds[1] / self.weights[kinds[0]])
+
+    def merged(self, most: int) -> tuple[Array, "Receivers"] | None:
+        """The first receiver of each kind, and a table in which each stands for all of its kind."""
+        return (kinds := self._kinds(most)) and (kinds[0], replace(self.sample(kinds[0]), weights=kinds[1]))
 
     @cached_property
     def best(self) -> Array:

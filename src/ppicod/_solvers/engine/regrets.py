@@ -1,4 +1,4 @@
-"""Ranks restated as *regrets*, which say how far a receiver is from its best. Equal receivers are merged."""
+"""The table of receivers as a full matrix of regrets, in double precision, for the proofs."""
 
 import math
 from dataclasses import dataclass
@@ -6,39 +6,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from ppicod._model.problems.goal import Goal
-from ppicod._model.problems.limits import MAX_CELLS
-from ppicod._model.problems.problem import Problem, rank_matrix
-from ppicod._model.problems.ranks import RankMatrix
-from ppicod._slices import row_slices
+from ppicod._solvers.engine.payments import payments
+from ppicod._solvers.engine.receivers import Receivers
+from ppicod._solvers.engine.run import Run
 from ppicod._types import Array
 
 EPSILON = 2.0**-52
-
-
-def merge_equal(ranks: RankMatrix, goal: Goal, most: int) -> tuple[Array, Array] | None:
-    """The first row of each kind and the whole weight of its kind, or None if there are more than `most` kinds."""
-    if ranks.cell_count > MAX_CELLS:
-        return None
-    kinds: dict[bytes, list[int]] = {}
-    for rows in row_slices(*ranks.shape):
-        for i, row in enumerate(ranks.block(rows), rows.start):
-            kinds.setdefault(row.tobytes(), []).append(i)
-        if len(kinds) > most:
-            return None
-    weights = (len(kind) if goal.weights is None else math.fsum(goal.weights[kind]) for kind in kinds.values())
-    return np.array([kind[0] for kind in kinds.values()]), np.fromiter(weights, float)
 
 
 @dataclass(frozen=True)
 class Regrets:
     """Regrets of some of the receivers. A bound on their total is a bound on the satisfaction of all.
 
-    For `sum`, a regret is the weight times the distance from the receiver's best rank. For `max` it counts
-    the distinct ranks above s*, and the total is the largest. It is inf for a message that would not be taken.
+    For `max`, a regret counts the distinct ranks above s*, and the total is the largest. It is inf for a message that
+    would not be taken.
     """
 
     goal: Goal
-    receivers: Array
+    rows: Array  # Of these receivers in the run's table.
+    places: Array
     regret: Array
     fallback: Array  # Of an empty place, for each receiver. inf if there may be none.
     lacks: Array
@@ -50,29 +36,27 @@ class Regrets:
     tolerance: float
 
     @classmethod
-    def of(cls, problem: Problem, goal: Goal, ideal: float, receivers: Array, weights: Array) -> "Regrets":
-        ranks = rank_matrix(problem).block(receivers)
-        lacks, wanted = ranks != np.inf, np.isfinite(ranks) & (ranks <= goal.fallback)
-        ranks = np.where(wanted, ranks, np.inf)
-        if not goal.sums:
+    def of(cls, run: Run, rows: Array, table: Receivers | None = None) -> "Regrets":
+        """The `table` of these receivers may count each for several."""
+        table, ideal = table or run.receivers.sample(rows), run.archive.ideal
+        ranks = table.ranks.dense
+        lacks, regret, fallback = ranks != np.inf, table.regrets(ranks), table.empty
+        wanted = regret < np.inf
+        if not run.goal.sums:
             levels = np.unique(np.append(ranks[wanted & (ranks > ideal)], ideal))
             regret = np.where(wanted, np.searchsorted(levels, ranks), np.inf)
-            return cls(goal, receivers, regret, np.full(len(regret), np.inf), lacks, ideal, 0.0, levels, 0.0)
-        best = ranks.min(axis=1, initial=goal.fallback)
-        regret, fallback, least = (ranks - best[:, None]) * weights[:, None], (goal.fallback - best) * weights, 0.0
-        if goal.demand > 1:
-            lowest = np.partition(regret, goal.demand - 1, axis=1)[:, : goal.demand]
-            least = float(np.minimum(lowest, fallback[:, None]).sum())
-        is_whole = all(np.all(values == np.rint(values)) for values in (ranks, ideal, goal.fallback, weights))
-        terms = int(lacks.sum()) + goal.demand * int(np.isfinite(fallback).sum()) + 8
-        tolerance = 0.0 if is_whole else terms * EPSILON
-        return cls(goal, receivers, regret, fallback, lacks, ideal, least, np.empty(0), tolerance)
+            return cls(run.goal, rows, table.places, regret, fallback, lacks, ideal, 0.0, levels, 0.0)
+        least = float(table.payments(table.first_choices).sum())
+        numbers = np.concatenate([ranks[wanted], table.fallback, [ideal]])
+        terms = int(lacks.sum() + table.places[~table.must_be_served].sum()) + 8
+        tolerance = 0.0 if table.has_whole_weights and (numbers == np.rint(numbers)).all() else terms * EPSILON
+        return cls(run.goal, rows, table.places, regret, fallback, lacks, ideal, least, np.empty(0), tolerance)
 
     @classmethod
-    def of_all(cls, problem: Problem, goal: Goal, ideal: float, cells: int) -> "Regrets | None":
-        """The regrets of everyone, or None if they need more than this many cells."""
-        merged = merge_equal(rank_matrix(problem), goal, cells // len(problem.messages))
-        return None if merged is None else cls.of(problem, goal, ideal, *merged)
+    def of_all(cls, run: Run, cells: int) -> "Regrets | None":
+        """The regrets of everyone, with equal receivers merged. None if they need more than this many cells."""
+        merged = run.receivers.merged(cells // run.message_count)
+        return None if merged is None else cls.of(run, *merged)
 
     @property
     def worst(self) -> Array:
@@ -80,10 +64,18 @@ class Regrets:
         highest = self.regret.max(axis=1, where=self.regret < np.inf, initial=0)
         return np.where(self.fallback < np.inf, self.fallback, highest)
 
+    def payments(self, regrets: Array) -> Array:
+        """What each receiver pays if it decodes the messages of the finite regrets in its row."""
+        best_first = np.sort(regrets, axis=1)
+        is_taken = (best_first < np.inf) & (np.arange(regrets.shape[1]) < self.places[:, None])
+        taken = (np.sum if self.goal.sums else np.max)(np.where(is_taken, best_first, 0), axis=1)
+        paid: Array = payments(taken, self.places - is_taken.sum(axis=1), self.fallback)
+        return paid
+
     def total(self, choice: Array) -> float:
-        """The regret of a choice made by all the problem's receivers."""
-        taken = choice[self.receivers]
-        paid = np.where(taken >= 0, np.take_along_axis(self.regret, taken, axis=1), self.fallback[:, None])
+        """The regret of a choice made by all the run's receivers."""
+        taken = choice[self.rows]
+        paid = self.payments(np.where(taken >= 0, np.take_along_axis(self.regret, taken, axis=1), np.inf))
         return float(paid.sum() if self.goal.sums else paid.max())
 
     def below(self, total: float) -> float:

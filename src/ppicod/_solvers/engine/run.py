@@ -210,6 +210,9 @@ class Run:
         may_be_cut_off = watched[0] and outcome.served < self.receiver_count
         return None if may_be_cut_off or outcome.gives_nothing else replace(outcome, code=sent, cost=cost)
 
+    def choice_of(self, outcome: Outcome) -> Array:
+        return outcome.choice(self.problem, self.goal)
+
     @staticmethod
     def work_of(outcome: Outcome) -> int:
         """What confirming it took."""

@@ -51,7 +51,7 @@ def _scan_piece(run: Run, regrets: Regrets, lacked: Array, cutoff: float, piece:
         best = np.empty_like(matrix)
         lowest = scan(
             matrix, np.array(slots, np.int64).reshape(-1, 2), amount, regrets.regret, regrets.fallback, lacked,
-            run.goal.demand, run.goal.sums, cutoff, best, field.subtract, field.multiply,
+            regrets.places, run.goal.sums, cutoff, best, field.subtract, field.multiply,
             np.empty((2, len(pivots)), np.int64), np.empty_like(matrix), run.stop,
         )  # fmt: skip
         if lowest < cutoff:
@@ -83,11 +83,11 @@ def _by_pivots(run: Run, regrets: Regrets) -> None:
     archive, order = run.archive, np.argsort(-run.cost_function.sizes, kind="stable")
     ordered = replace(regrets, regret=np.ascontiguousarray(regrets.regret[:, order]))
     lacked = regrets.lacks[:, order] @ (1 << np.arange(run.message_count))
-    lengths = range(run.goal.least_length, run.cost_function.longest_within(archive.useful_cost) + 1)
+    lengths = range(run.receivers.least_length, run.cost_function.longest_within(archive.useful_cost) + 1)
     for span in (span for k in lengths for piece in _pieces(run.message_count, k, run.goal.field) for span in piece):
         if (cost := int(run.cost_function.sizes[order[list(span[0])]].sum())) <= archive.useful_cost:
             rival = archive.best(cost)
-            cutoff = regrets.below(regrets.total(rival.choice(run.problem, run.goal))) if rival else math.inf
+            cutoff = regrets.below(regrets.total(run.choice_of(rival))) if rival else math.inf
             if (winner := _scan_piece(run, ordered, lacked, cutoff, [span])) is not None:
                 run.offer(code_on(order, winner, run.message_count, run.goal.field))
         if run.stopped:
@@ -100,20 +100,20 @@ def all_codes(run: Run) -> None:
     _refuse_if_hopeless(run)
     archive = run.archive
     run.offer_ends()
-    regrets = Regrets.of_all(run.problem, run.goal, archive.ideal, MAX_CELLS)
+    regrets = Regrets.of_all(run, MAX_CELLS)
     assert regrets is not None
     lacked = regrets.lacks @ (1 << np.arange(run.message_count))
     if not run.cost_function.counts_rows:
         _by_pivots(run, regrets)
         return
-    length = run.goal.least_length
+    length = run.receivers.least_length
     while length <= run.archive.useful_cost:
         pieces, done = _pieces(run.message_count, length, run.goal.field), 0
         total = count_subspaces(run.message_count, length, run.goal.field)
         while not archive.is_proved(length) and (batch := list(islice(pieces, _BATCH))):
             run.stage = f"length {length}: {done / total:.0%} of {total:,} codes"
             rival = archive.best(length)
-            cutoff = regrets.below(regrets.total(rival.choice(run.problem, run.goal))) if rival else math.inf
+            cutoff = regrets.below(regrets.total(run.choice_of(rival))) if rival else math.inf
             for winner in run.map(partial(_scan_piece, run, regrets, lacked, cutoff), batch):
                 if winner is not None:
                     run.offer(code_on(np.arange(run.message_count), winner, run.message_count, run.goal.field))

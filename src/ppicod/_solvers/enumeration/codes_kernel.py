@@ -9,7 +9,10 @@ from ppicod._types import Array
 
 @inlined
 def _decodable_binary(words: Array, lacked: int, work: Array) -> int:
-    """Steps b1 to b3 on rows of bits. Returns the set of decodable messages."""
+    """The set of decodable messages, for a code whose rows are bits.
+
+    Keep the columns that the receiver lacks, and reduce the rows. A row with one entry left gives that message away.
+    """
     for r in range(len(words)):
         work[r] = words[r] & lacked
     for r in range(len(words)):
@@ -58,7 +61,7 @@ def scan(
     regret: Array,
     fallback: Array,
     lacked: Array,
-    demand: int,
+    places: Array,
     sums: bool,
     cutoff: float,
     best: Array,
@@ -85,7 +88,7 @@ def scan(
                 found = _decodable_binary(rows, lacked[i], spare)
             else:
                 found = _decodable_general(matrix, lacked[i], work, subtract, multiply)
-            for _need in range(demand):
+            for _place in range(places[i]):
                 regret_paid, taken, rest = fallback[i], 0, found
                 while rest:
                     if regret[i, lowest_bit(rest)] < regret_paid:

@@ -1,4 +1,4 @@
-"""Branch and bound with forward checking, for the sum of ranks over GF(2) with a demand of 1.
+"""Branch and bound with forward checking, for the sum of ranks over GF(2) with one place for each receiver.
 
 As in the general kernel, a receiver keeps the fixed columns that it lacks in *slots*, and pays at least for the best
 message that is alive or unfixed. Here it keeps the dual basis: a linear functional for each slot. A column lies in its

@@ -1,4 +1,4 @@
-"""The search tree for the usual case: GF(2), the sum of ranks, and a demand of 1."""
+"""The search tree for the usual case: GF(2), the sum of ranks, and one place for each receiver."""
 
 import math
 from functools import lru_cache
@@ -45,7 +45,7 @@ class BinaryTree:
     @staticmethod
     def suits(regrets: Regrets, field: int) -> bool:
         wanted = int(np.isfinite(regrets.regret).any(axis=0).sum())
-        return field == 2 and regrets.goal.sums and regrets.goal.demand == 1 and wanted < PLACES
+        return field == 2 and regrets.goal.sums and regrets.places.max() == 1 and wanted < PLACES
 
     def fits(self, cost: int, largest_node: float) -> bool:
         if cost > _LONGEST:

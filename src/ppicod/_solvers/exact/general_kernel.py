@@ -15,6 +15,7 @@ import numpy as np
 
 from ppicod._jit.decorators import helper, inlined, kernel
 from ppicod._jit.primitives import lowest_bit, stopped, to_int64
+from ppicod._solvers.engine.payments import payment
 from ppicod._types import Array
 
 
@@ -24,8 +25,9 @@ class Tree(NamedTuple):
     first: Array  # The edges of level d are first[d] to first[d + 1].
     before: Array  # The receiver's previous edge. Its initial state follows all the edges.
     regret: Array  # Of each edge; inf if unwanted.
-    later: Array  # The `demand` lowest regrets among the receiver's later edges, or its fallback.
-    fallback: Array  # By edge: what its receiver pays for an empty place.
+    later: Array  # The lowest regrets among the receiver's later edges, or its fallback.
+    places: Array  # By edge: those of its receiver,
+    fallback: Array  # and what it pays for an empty one.
     columns: Array  # 0, then one vector on each line, ordered so that those in the first r coordinates lead.
     within: Array  # within[r] columns lie in the first r coordinates, and the next is the unit vector r.
     subtract: Array
@@ -90,7 +92,7 @@ def _best_case(
 ) -> tuple[float, int]:
     """The regret of the best choice from alive slots, `own`, and up to `free` later messages; and its slots."""
     total, relied, ahead = 0.0, 0, 0
-    for _ in range(tree.later.shape[1]):
+    for empty in range(tree.places[edge], 0, -1):
         lowest = tree.later[edge, ahead] if ahead < free else tree.fallback[edge]
         slot, rest = 0, alive & ~relied
         while rest:
@@ -101,8 +103,10 @@ def _best_case(
             lowest, own = own, np.inf
         elif slot:
             relied |= slot
-        else:
+        elif ahead < free:
             ahead += 1
+        else:
+            return payment(total, empty, lowest), relied
         total = total + lowest if tree.sums else max(total, lowest)
     return total, relied
 

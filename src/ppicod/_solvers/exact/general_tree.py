@@ -1,4 +1,4 @@
-"""The search tree for any field, objective and demand, with the messages in a fixed order."""
+"""The search tree for any field, objective and places, with the messages in a fixed order."""
 
 import math
 from functools import lru_cache
@@ -11,6 +11,8 @@ from ppicod._solvers.engine.regrets import Regrets
 from ppicod._solvers.exact.general_kernel import State, Tree, explore
 from ppicod._solvers.exact.tasks import MEMORY_LIMIT, Explorer, Report, Task
 from ppicod._types import Array
+
+_MOST_BITS = 62  # Of a column, which is one integer. So no code has more rows than this.
 
 
 @lru_cache(32)
@@ -42,21 +44,21 @@ class GeneralTree:
         order = message_order(regrets)
         self.regrets, self.order = regrets, order[np.argsort(-sizes[order], kind="stable")]
         self._sizes = sizes[self.order]
-        receiver_count, demand = len(regrets.regret), regrets.goal.demand
+        receiver_count, width = len(regrets.regret), min(int(regrets.places.max()), _MOST_BITS)
         levels, receivers = np.nonzero(regrets.lacks[:, self.order].T)
         self.first = np.searchsorted(levels, np.arange(len(self.order) + 1))
         self.regret = regrets.regret[receivers, self.order[levels]]
-        self.fallback = regrets.fallback[receivers]
-        self.before, self.later = np.empty(len(levels), np.int64), np.empty((len(levels), demand))
+        self.fallback, self.places = regrets.fallback[receivers], regrets.places[receivers]
+        self.before, self.later = np.empty(len(levels), np.int64), np.empty((len(levels), width))
         spans = [slice(*self.first[d : d + 2]) for d in range(len(self.order))]
-        latest, best = len(levels) + np.arange(receiver_count), regrets.fallback[:, None].repeat(demand, axis=1)
+        latest, best = len(levels) + np.arange(receiver_count), regrets.fallback[:, None].repeat(width, axis=1)
         for edges in spans:
             self.before[edges] = latest[receivers[edges]]
             latest[receivers[edges]] = np.arange(edges.start, edges.stop)
         for edges in reversed(spans):
             self.later[edges] = best[receivers[edges]]
-            best[receivers[edges]] = np.sort(np.hstack([self.later[edges], self.regret[edges, None]]))[:, :demand]
-        self.initial = best.sum(axis=1) if regrets.goal.sums else best.max(axis=1)
+            best[receivers[edges]] = np.sort(np.hstack([self.later[edges], self.regret[edges, None]]))[:, :width]
+        self.initial = regrets.payments(regrets.regret)
 
     def columns(self, length: int) -> int:
         """The most children that a node can have."""
@@ -72,7 +74,7 @@ class GeneralTree:
         states = len(self.regret) + len(self.initial)
         memory = self.columns(length) * (12 * len(self.order) + 17) + states * (16 * length + 32)
         return (
-            length * (self.field - 1).bit_length() < 63
+            length * (self.field - 1).bit_length() <= _MOST_BITS
             and memory <= MEMORY_LIMIT
             and self.columns(length) * len(self.initial) <= largest_node
         )
@@ -86,7 +88,8 @@ class GeneralTree:
     def tree(self, cost: int) -> Tree:
         field = gf(self.field)
         return Tree(
-            self.first, self.before, self.regret, self.later, self.fallback, *_columns(field.order, self._length(cost)),
+            self.first, self.before, self.regret, self.later, self.places, self.fallback,
+            *_columns(field.order, self._length(cost)),
             field.subtract, field.multiply, field.inverse, self._sizes, cost,
             (field.order - 1).bit_length(), self.regrets.goal.sums,
         )  # fmt: skip

@@ -47,12 +47,12 @@ class Prover:
         every = np.append(regrets.regret, regrets.fallback)
         positive = every[np.isfinite(every) & (every > 0)]
         self._step = float(np.quantile(positive, 0.02, method="lower")) if len(positive) else 1.0
-        self._worst = float(regrets.worst.sum() * regrets.goal.demand if regrets.goal.sums else regrets.worst.max())
+        self._worst = float((regrets.worst * regrets.places).sum() if regrets.goal.sums else regrets.worst.max())
 
     @classmethod
     def of(cls, run: Run, cells: int = MAX_CELLS, largest_node: float = math.inf) -> "Prover | None":
         """None if the problem is too large. Lengths whose nodes weigh more than `largest_node` are left out."""
-        regrets = Regrets.of_all(run.problem, run.goal, run.archive.ideal, cells)
+        regrets = Regrets.of_all(run, cells)
         return None if regrets is None else cls(run, regrets, largest_node, run.goal.field)
 
     def over(self, subfield: int) -> "Prover":
@@ -101,11 +101,7 @@ class Prover:
     def _incumbent(self, cost: int) -> float:
         """The cutoff under which a code beats the best known."""
         best = self._run.archive.best(cost)
-        return (
-            self._regrets.below(self._regrets.total(best.choice(self._run.problem, self._run.goal)))
-            if best
-            else math.inf
-        )
+        return self._regrets.below(self._regrets.total(self._run.choice_of(best))) if best else math.inf
 
     def _round(self, cost: int, deepening: Deepening) -> None:
         run, incumbent = self._run, min(self._incumbent(cost), deepening.beaten)

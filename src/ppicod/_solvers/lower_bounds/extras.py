@@ -8,10 +8,9 @@ from ppicod._types import Array
 
 def extra_regrets(regrets: Regrets) -> tuple[Array, Array, Array]:
     """What it adds at least to decode each message, to miss the first choice, and to leave a place empty."""
-    demand = regrets.goal.demand
-    padded = np.hstack([regrets.regret, regrets.fallback[:, None].repeat(demand + 1, axis=1)])
-    ranked = np.partition(padded, [0, demand - 1, demand], axis=1)
+    best_first = np.minimum(np.sort(regrets.regret, axis=1), regrets.fallback[:, None])
+    padded, rows = np.column_stack([best_first, regrets.fallback]), np.arange(len(best_first))
+    last, spare = (padded[rows, np.minimum(regrets.places - back, best_first.shape[1])] for back in (1, 0))
     if not regrets.goal.sums:
-        return regrets.regret, ranked[:, demand], regrets.fallback
-    last = ranked[:, demand - 1]
-    return np.maximum(regrets.regret - last[:, None], 0), ranked[:, demand] - ranked[:, 0], regrets.fallback - last
+        return regrets.regret, spare, regrets.fallback
+    return np.maximum(regrets.regret - last[:, None], 0), spare - padded[:, 0], regrets.fallback - last

@@ -43,9 +43,7 @@ def apply_lower_bounds(run: Run) -> None:
     run.turn_to("groups", "lower bounds")
     bound_groups(run)
     receivers = np.arange(0, receiver_count, -(-receiver_count * run.message_count // _CELLS))
-    regrets = Regrets.of(
-        run.problem, run.goal, archive.ideal, receivers, run.goal.weighed(np.ones(len(receivers)), receivers)
-    )
+    regrets = Regrets.of(run, receivers)
     longest = run.cost_function.longest_within(archive.useful_cost)
     for name, bound in LOWER_BOUNDS.items():
         run.turn_to(name, "lower bounds")

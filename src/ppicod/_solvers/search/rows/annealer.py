@@ -38,18 +38,20 @@ class AnnealingResult:
 class Annealer:
     """The scratch memory of one thread."""
 
-    def __init__(self, instance: SearchInstance, demand: int, stop: Array) -> None:
+    def __init__(self, instance: SearchInstance, stop: Array) -> None:
         count, width = len(instance.order), instance.lacked.shape[1] * LANES
         self._stop, self._words, self._system = stop, _aligned((count, width), np.uint32), new_system(count, width)
         self._slowdown = 1 + sum(self._words.nbytes > size for size in _CACHE_SIZES)
+        has_more_places = instance.places.max() > 1
         self._table = GainTable(
             mask=np.empty(count, np.uint32),
             candidate=np.empty(count, np.uint32),
             penalty=np.empty(count, np.float32),
-            kept=np.empty((count, demand) if demand > 1 else count, np.float32),
+            kept=np.empty((instance.places.sum(), 1) if has_more_places else count, np.float32),
+            first_places=np.append(0, instance.places.cumsum()),
             listed=np.empty(count + 1, np.int32),
             wishes=np.empty(2 * instance.order.size + 1, WISH),
-            twins=np.empty(instance.order.size + 1 if demand > 1 else 1, np.int32),
+            twins=np.empty(instance.order.size + 1 if has_more_places else 1, np.int32),
             seen=np.zeros(SEEN_SIZE, np.int32),
             counts=np.zeros(1, COUNTS),
             used=np.empty(width, np.uint8),

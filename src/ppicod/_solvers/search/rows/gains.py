@@ -13,9 +13,10 @@ import math
 import numpy as np
 
 from ppicod._jit.decorators import helper, inlined
-from ppicod._jit.primitives import get, prefetch, put
+from ppicod._jit.primitives import get, prefetch, put, to_int64
 from ppicod._jit.structs import Struct
 from ppicod._jit.vectors import load, splat, store, where
+from ppicod._solvers.engine.payments import payment
 from ppicod._solvers.search.rows.tableau import AHEAD, LANES, Tableau, word_of
 from ppicod._types import Array
 
@@ -32,6 +33,7 @@ class SearchInstance(Struct):
     sorted_regret: Array  # their regrets,
     wanted: Array  # and how many of them count.
     lacked: Array  # Bit-packed.
+    places: Array
     base_penalty: Array  # The least penalty for leaving a receiver short of a message,
     fallback: Array  # and what that truly costs, which is also the most. inf if it must not be.
 
@@ -40,7 +42,8 @@ class GainTable(Struct):
     mask: Array  # By receiver: the bits outside the span of the other rows,
     candidate: Array  # the candidate's word,
     penalty: Array
-    kept: Array  # and the regrets of what it keeps without the row, worst first. With a demand of 1 this is a vector.
+    kept: Array  # and the regrets of what it keeps without the row, worst first. If all have one place, it is a vector,
+    first_places: Array  # and otherwise a column, in which these are where each receiver starts.
     listed: Array  # The receivers with wishes.
     wishes: Array  # The targets from the start, with their gains; the others from the end, with their regrets.
     twins: Array  # For each target, how many better ones of its receiver have the same word and so come with it.
@@ -51,9 +54,14 @@ class GainTable(Struct):
 
 
 @inlined
-def _demand(kept: Array) -> int:
-    """A constant in the usual case, for which the loops over the demand then compile to nothing."""
-    return 1 if kept.ndim == 1 else int(kept.size // len(kept))
+def _first_place(table: GainTable, i: int) -> int:
+    return to_int64(i if table.kept.ndim == 1 else get(table.first_places, i))
+
+
+@inlined
+def _places(table: GainTable, i: int) -> int:
+    """A constant in the usual case, for which the loops over the places then compile to nothing."""
+    return 1 if table.kept.ndim == 1 else _first_place(table, i + 1) - _first_place(table, i)
 
 
 @inlined
@@ -74,22 +82,23 @@ def list_wishes(
 
     Returns the regret of the code with the row, which is inf if anyone is short who must not be.
     """
-    demand, stride, width = _demand(table.kept), instance.order.shape[1], tableau.words.shape[1]
+    stride, width = instance.order.shape[1], tableau.words.shape[1]
     total, listed, targets, others = 0.0, 0, 0, len(table.wishes) - 1
     for i in range(len(instance.order)):
         _prefetch_wishes(instance, tableau, min(i + AHEAD, len(instance.order) - 1))
         own, outside = get(tableau.image, row * len(instance.order) + i), ~get(tableau.span, i)
         mask = outside | (own & ~get(tableau.shared, i))
         first_target, first_other, decoded, kept, paid = targets, others, 0, 0, np.float32(0)
+        first, places = _first_place(table, i), _places(table, i)
         for place in range(i * stride, i * stride + get(instance.wanted, i)):
             j, regret = get(instance.order, place), get(instance.sorted_regret, place)
             word = get(tableau.words, i * width + j)
-            takes = (word & outside == 0) & (decoded < demand)
+            takes = (word & outside == 0) & (decoded < places)
             paid, decoded = paid + regret * np.float32(takes), decoded + takes
             if word & mask == 0:
                 kept += 1
-                put(table.kept, (i + 1) * demand - kept, regret)
-                if kept == demand:
+                put(table.kept, first + places - kept, regret)
+                if kept == places:
                     break
             else:
                 is_target = get(table.used, j)
@@ -97,12 +106,12 @@ def list_wishes(
                 wish.receiver, wish.message, wish.word, wish.gain = i, j, word & mask, regret
                 targets, others = targets + is_target, others - 1 + is_target
         base, penalty = get(instance.base_penalty, i), get(table.penalty, i)
-        penalty = penalty + growth * base if decoded < demand else base + decay * (penalty - base)
+        penalty = penalty + growth * base if decoded < places else base + decay * (penalty - base)
         penalty = min(penalty, get(instance.fallback, i))
-        total += float(paid) + (0.0 if decoded == demand else (demand - decoded) * float(get(instance.fallback, i)))
-        for k in range(demand - kept):
-            put(table.kept, i * demand + k, penalty)
-        gains = get(table.kept, i * demand) > get(instance.sorted_regret, i * stride)
+        total += payment(np.float64(paid), places - decoded, np.float64(get(instance.fallback, i)))
+        for k in range(places - kept):
+            put(table.kept, first + k, penalty)
+        gains = get(table.kept, first) > get(instance.sorted_regret, i * stride)
         targets, others = targets if gains else first_target, others if gains else first_other
         put(table.penalty, i, penalty)
         put(table.mask, i, mask)
@@ -121,18 +130,18 @@ def weigh_targets(table: GainTable) -> None:
 
     Targets with equal words come together, so the k-th of them replaces the k-th worst message kept.
     """
-    demand = _demand(table.kept)
     for t in range(table.counts[0].targets):
         target = table.wishes[t]
         twin = get(table.seen, target.word & SEEN_SIZE - 1)
         put(table.seen, target.word & SEEN_SIZE - 1, t)
         earlier = table.wishes[np.uint64(twin)]
         is_twin = (twin < t) & (earlier.receiver == target.receiver) & (earlier.word == target.word)
-        place = is_twin * (1 if demand == 1 else get(table.twins, twin) + 1)
-        if demand > 1:
+        place = is_twin * (1 if table.kept.ndim == 1 else get(table.twins, twin) + 1)
+        if table.kept.ndim > 1:
             put(table.twins, t, place)
-        gain = get(table.kept, target.receiver * demand + min(place, demand - 1)) - target.gain
-        target.gain = max(gain, np.float32(0)) * np.float32(place < demand)
+        places = _places(table, target.receiver)
+        gain = get(table.kept, _first_place(table, target.receiver) + min(place, places - 1)) - target.gain
+        target.gain = max(gain, np.float32(0)) * np.float32(place < places)
 
 
 @helper
@@ -150,7 +159,7 @@ def change_candidate(words: Array, table: GainTable, messages: Array, afresh: bo
                     table.wishes[counts.targets] = table.wishes[w]
                     target = table.wishes[counts.targets]
                     target.gain = max(
-                        get(table.kept, target.receiver * _demand(table.kept)) - target.gain, np.float32(0)
+                        get(table.kept, _first_place(table, target.receiver)) - target.gain, np.float32(0)
                     )
                     counts.targets += 1
         table.used[k] = 1
@@ -186,6 +195,6 @@ def score_flips(words: Array, table: GainTable) -> None:
         reaches = (table.candidate[wish.receiver] & table.mask[wish.receiver] == 0) & (
             get(table.used, wish.message) == 0
         )
-        gain = get(table.kept, wish.receiver * _demand(table.kept)) - wish.gain
+        gain = get(table.kept, _first_place(table, wish.receiver)) - wish.gain
         table.score[wish.message] += gain * np.float32(reaches)
     counts.work += (counts.targets + 160) * (width // LANES) // 2 + (len(table.wishes) - counts.others) // 2

@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from ppicod._model.codes.code import Code
-from ppicod._model.evaluation.decoding import choose
 from ppicod._model.evaluation.outcome import Outcome
-from ppicod._solvers.engine.budget import NANOSECONDS, Budget
+from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.constructors.dense_codes import random_dense
 from ppicod._solvers.search.job import Aim, CoveringJob, Part
@@ -43,7 +42,9 @@ class RowJob(CoveringJob):
             return rows, self.run.cost_function.longest_within(cost), FREE
         rows = rows[rng.permutation(len(rows))]
         kept = rows[(row_costs(rows, self._sizes).cumsum() <= cost) & rows.any(axis=1)]
-        length = max(len(kept) + int(rng.integers(3)), int(cost / self._row_cost(rows)) - 1, self.run.goal.least_length)
+        length = max(
+            len(kept) + int(rng.integers(3)), int(cost / self._row_cost(rows)) - 1, self.run.receivers.least_length
+        )
         return kept, min(length, len(self._sizes)), Tariff(size=self._sizes, budget=cost, price=price)
 
     def _price(self, cost: int, rng: np.random.Generator) -> float:
@@ -67,12 +68,10 @@ class RowJob(CoveringJob):
     def _with_signs(self, outcome: Outcome, binary: Code, budget: Budget) -> Outcome:
         """For an odd field: the better of an outcome and that of its code with signs, if it lost a gain there."""
         run = self.run
-        messages, ranks, work = choose(run.ranks, binary, run.goal.demand, stop=run.stop, fallback=run.goal.fallback)
-        budget.spend(work // NANOSECONDS)
-        best = min(outcome.satisfaction, self.front.value(outcome.cost))
-        if (ranks == np.inf).any() or run.goal.value_and_slack(ranks)[0] >= best:
+        unsigned = run.confirm(binary, budget=budget)
+        if not unsigned or unsigned.satisfaction >= min(outcome.satisfaction, self.front.value(outcome.cost)):
             return outcome
-        code, work = signed(run.ranks, binary, messages, run.goal.field)
+        code, work = signed(run.ranks, binary, run.choice_of(unsigned), run.goal.field)
         budget.spend(work)
         other = code and run.confirm(code, budget=budget)
         return other if other and other.satisfaction < outcome.satisfaction else outcome
@@ -101,7 +100,7 @@ class RowJob(CoveringJob):
             self._rows = self._rows[:0]
 
     def cover(self, limit: float, cost: int, budget: Budget) -> Outcome | None:
-        """It raises the weight of those who are left out."""
+        """It raises the penalties of those who are left out."""
         subproblem, rng = self._subproblem, self.rng
         if self.aim.part is not Part.MIDDLE and not self.found:
             self._start_at_an_end(cost)

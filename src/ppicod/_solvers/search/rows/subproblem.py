@@ -8,7 +8,7 @@ from ppicod._algebra.echelon import pack
 from ppicod._model.codes.code import Code, code_block, code_on
 from ppicod._model.problems.ranks import best_first
 from ppicod._slices import row_slices
-from ppicod._solvers.engine.regrets import merge_equal
+from ppicod._solvers.engine.payments import payments
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.rows.annealer import Annealer
 from ppicod._solvers.search.rows.gains import SearchInstance
@@ -21,6 +21,7 @@ _SAMPLE_CELLS = 4_000_000
 _MERGED_CELLS = 1 << 20  # A larger problem is searched for equal receivers only while they keep turning up.
 _LEAST_RECEIVERS = 256
 MOST_USEFUL = 1024
+_SPARE_WISHES = 4  # Beyond its places, of those that show a receiver's typical regret.
 _CEILING = 1e24  # Regrets are single precision, and their sums must stay finite.
 
 
@@ -36,15 +37,14 @@ def sample_size(messages: Array) -> int:
 
 
 def _receivers(run: Run, messages: Array, hard: Array, rng: np.random.Generator) -> tuple[Array, Array, bool]:
-    """Those that the search sees, how many each stands for, and whether they are only a sample."""
+    """Those that the search sees, how many like itself each stands for, and whether they are only a sample."""
     count, size = run.receiver_count, sample_size(messages)
-    if merged := merge_equal(run.ranks, run.goal, max(_LEAST_RECEIVERS, _MERGED_CELLS // run.message_count)):
-        return *merged, False
+    if kinds := run.receivers.kinds(max(_LEAST_RECEIVERS, _MERGED_CELLS // run.message_count)):
+        return *kinds, False
     if count <= max(size, MOST_CELLS // len(messages)):
-        return np.arange(count), run.goal.weighed(np.ones(count)), False
+        return np.arange(count), np.ones(count), False
     drawn = np.setdiff1d(rng.choice(count, max(size - len(hard), size // 2), replace=False), hard)
-    receivers, counts = np.append(drawn, hard), np.append(np.full(len(drawn), count / len(drawn)), np.ones(len(hard)))
-    return receivers, run.goal.weighed(counts, receivers), True
+    return np.append(drawn, hard), np.append(np.full(len(drawn), count / len(drawn)), np.ones(len(hard))), True
 
 
 class Subproblem:
@@ -52,54 +52,52 @@ class Subproblem:
 
     def __init__(self, run: Run, messages: Array, hard: Array, rng: np.random.Generator) -> None:
         """`hard` receivers, which earlier codes failed, join the sample if there has to be one."""
-        self.messages, self._run, demand = messages, run, run.goal.demand
-        receivers, self._weights, self.is_sample = _receivers(run, messages, hard, rng)
-        self._best, fallback = run.best_ranks[receivers], run.goal.fallback
-        self.width = -(-len(messages) // LANES) * LANES
+        self.messages, self._run, table = messages, run, run.receivers
+        receivers, copies, self.is_sample = _receivers(run, messages, hard, rng)
+        self.width, places = -(-len(messages) // LANES) * LANES, table.places[receivers]
         shape = len(receivers), len(messages)
         order, self._ranks = np.zeros(shape, np.uint16), np.zeros(shape)
         lacked = np.zeros((len(receivers), self.width // 64), np.int64)
 
         def arrange(rows: slice) -> None:
             if not run.stopped:
-                block = run.ranks.block(receivers[rows], messages)
+                block, fallback = run.ranks.block(receivers[rows], messages), table.fallback[receivers[rows], None]
                 lacked[rows], block = pack(block != np.inf), np.where(block <= fallback, block, np.inf)
                 order[rows] = best_first(block, len(messages))
                 self._ranks[rows] = np.take_along_axis(block, order[rows], axis=1)
 
         list(run.map(arrange, row_slices(*shape, 1 << 18)))
-        self.first_choices = self._ranks[:, demand - 1, None] if run.goal.sums else run.archive.ideal
-        gaps = self._regrets(self._ranks[:, : demand + 4], slice(None))
+        self.first_choices = table.last_ranks[receivers, None] if run.goal.sums else run.archive.ideal
+        gaps = table.regrets(self._ranks[:, : places.max() + _SPARE_WISHES], receivers) * copies[:, None]
         gaps = gaps[np.isfinite(gaps) & (gaps > 0)]
         self.unit, regret = float(np.median(gaps)) if len(gaps) else 1.0, np.zeros(shape, np.float32)
 
         def scale(rows: slice) -> None:
             if not run.stopped:
-                regret[rows] = np.minimum(self._regrets(self._ranks[rows], rows) / self.unit, _CEILING)
+                unscaled = table.regrets(self._ranks[rows], receivers[rows])
+                regret[rows] = np.minimum(unscaled * (copies[rows, None] / self.unit), _CEILING)
 
         list(run.map(scale, row_slices(*shape, 1 << 18)))
-        wanted = np.isfinite(self._ranks).sum(axis=1)
-        empty = self._regrets(np.array(fallback), slice(None))[:, 0] / self.unit  # The regret of an empty place.
-        empty = (np.minimum(empty, _CEILING) if fallback < np.inf else empty).astype(np.float32)
+        wanted, empty = np.isfinite(self._ranks).sum(axis=1), table.empty[receivers] * copies / self.unit
+        empty = np.where(empty < np.inf, np.minimum(empty, _CEILING), np.inf).astype(np.float32)
         worst = np.minimum(regret[np.arange(len(regret)), wanted - 1], empty)
         penalty = np.minimum(worst + np.median(worst) / 2 + 1, empty).astype(np.float32)
         self.instance = SearchInstance(
-            order=order, sorted_regret=regret, wanted=wanted, lacked=lacked, base_penalty=penalty, fallback=empty
-        )
-        self.least = float(np.minimum(regret[:, :demand], empty[:, None]).sum(dtype=np.float64))
+            order=order, sorted_regret=regret, wanted=wanted, lacked=lacked, places=places, base_penalty=penalty,
+            fallback=empty,
+        )  # fmt: skip
+        filled, first = np.minimum(wanted, places), regret[:, : places.max()]
+        taken = first.sum(axis=1, dtype=float, where=np.arange(first.shape[1]) < filled[:, None])
+        self.least = float(payments(taken, places - filled, empty).sum())
         self._local = threading.local()
         self.typical_lack, self.most_lack = np.quantile(run.lacked_favourites, [0.5, 1])
 
     def annealer(self) -> Annealer:
         """That of the calling thread."""
         if not hasattr(self._local, "annealer"):
-            self._local.annealer = Annealer(self.instance, self._run.goal.demand, self._run.stop)
+            self._local.annealer = Annealer(self.instance, self._run.stop)
         annealer: Annealer = self._local.annealer
         return annealer
-
-    def _regrets(self, ranks: Array, rows: slice) -> Array:
-        regrets: Array = (ranks - self._best[rows, None]) * self._weights[rows, None]
-        return regrets
 
     def total(self, satisfaction: float) -> float:
         """A `sum` satisfaction in the units of the search instance."""
@@ -112,12 +110,13 @@ class Subproblem:
         """
         wanted = self.instance.wanted
         counts = wanted if np.all(limit == np.inf) else np.minimum(wanted, (self._ranks <= limit).sum(axis=1))
-        is_ignored = (wanted < self._run.goal.demand) & (self.instance.fallback < np.inf)
+        is_ignored = (wanted < self.instance.places) & (self.instance.fallback < np.inf)
         return SearchInstance(
             order=self.instance.order,
             lacked=self.instance.lacked,
             sorted_regret=np.zeros(self._ranks.shape, np.float32),
             wanted=counts,
+            places=self.instance.places,
             base_penalty=(~is_ignored).astype(np.float32),
             fallback=np.where(is_ignored, 0, np.inf).astype(np.float32),
         )
