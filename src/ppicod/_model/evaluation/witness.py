@@ -43,15 +43,15 @@ def supersets(held: Array) -> list[Array]:
     return found
 
 
-def nesting_depths(ranks: Array, demand: int) -> tuple[Array, list[Array]]:
+def nesting_depths(ranks: Array, places: Array) -> tuple[Array, list[Array]]:
     """The length that a chain from each receiver forces, and the next receivers that it needs for that."""
     held, wanted = ranks == np.inf, np.isfinite(ranks)
-    depths, above, needs = np.full(len(ranks), demand), supersets(held), [np.empty(0, np.int64)] * len(ranks)
+    depths, above, needs = places.copy(), supersets(held), [np.empty(0, np.int64)] * len(ranks)
     for i in np.argsort(-held.sum(axis=1), kind="stable"):
         if len(above[i]):
             onward = held[above[i]][:, wanted[i]] * depths[above[i], None]
-            # It decodes `demand` messages, so it can avoid only all but that many of the deep ones.
-            depths[i] = max(demand, 1 + np.sort(onward.max(axis=0))[demand - 1])
+            # It decodes a message for each place, so it can avoid only all but that many of the deep ones.
+            depths[i] = max(places[i], 1 + np.sort(onward.max(axis=0))[places[i] - 1])
             needs[i] = np.unique(above[i][onward.argmax(axis=0)[onward.max(axis=0) >= depths[i] - 1]])
     return depths, needs
 
@@ -85,4 +85,4 @@ def witnessed_length(witness: Witness, ranks: RankMatrix, roster: Roster, demand
         return _chain_length(ranks, receivers, sets, demand, witness.steps)
     if len(receivers) > MOST_NESTED:
         raise CheckError(f"The witness of the length has more than {MOST_NESTED:,} receivers, too many to check.")
-    return int(nesting_depths(ranks.block(receivers), demand)[0].max(initial=0))
+    return int(nesting_depths(ranks.block(receivers), np.full(len(receivers), demand))[0].max(initial=0))

@@ -25,28 +25,30 @@ _FIRST_JOBS, _FIRST_MOVES = 8, 30  # The moves are for each vertex. With a choic
 
 class MaisGraph:
     def __init__(self, run: Run) -> None:
-        self._run, demand, counts = run, run.goal.demand, run.ranks.wanted_counts
+        self._run, places, counts = run, run.receivers.places, run.ranks.wanted_counts
         # The fewer messages a receiver wants, the more it says.
-        receivers = np.argsort(counts, kind="stable")[: min(_MOST_VERTICES, 1 + _MOST_CELLS // run.message_count)]
-        receivers = receivers[(2 * counts[receivers] <= run.message_count) | (counts[receivers] == demand)]
+        receivers = np.flatnonzero(run.receivers.must_be_served)
+        has_choice = (counts > places)[receivers].any()
+        receivers = receivers[np.argsort(counts[receivers], kind="stable")]
+        receivers = receivers[: min(_MOST_VERTICES, 1 + _MOST_CELLS // run.message_count)]
+        receivers = receivers[((2 * counts <= run.message_count) | (counts == places))[receivers]]
         receivers = receivers[counts[receivers].cumsum() * np.arange(len(receivers)) <= _MOST_CELLS]
         ranks = run.ranks.block(receivers)
         owners, self._messages = np.nonzero(np.isfinite(ranks))
-        is_forced = counts[receivers] == demand
+        is_forced = (counts == places)[receivers]
         self._starts = np.flatnonzero(is_forced[owners] | (np.diff(owners, prepend=-1) > 0))[: _MOST_VERTICES + 1]
         self._starts, owners = (
             np.append(self._starts, len(owners))[: _MOST_VERTICES + 1],
             owners[self._starts[:_MOST_VERTICES]],
         )
-        self._receivers, self._weight = receivers[owners], np.where(is_forced[owners], 1, demand)
+        self._receivers = receivers[owners]
+        self._rows = np.where(is_forced[owners], 1, places[self._receivers])  # That each vertex adds to a chain.
         self._arcs = np.zeros((len(owners), len(owners)), np.uint8)
         if len(owners):
             messages, blocked = self._messages[: self._starts[-1]], (ranks == np.inf)[owners]
             blocked[np.arange(len(owners)).repeat(np.diff(self._starts)), messages] = True
             self._arcs[:] = np.logical_or.reduceat(blocked.T[messages], self._starts[:-1], axis=0).T
-        self.share, self.first_jobs = (
-            (SHARES.mais, _FIRST_JOBS) if counts.max() == demand else (SHARES.mais_with_choice, 1)
-        )
+        self.share, self.first_jobs = (SHARES.mais_with_choice, 1) if has_choice else (SHARES.mais, _FIRST_JOBS)
         self.is_useful = not self._arcs.all()
         np.fill_diagonal(self._arcs, 0)
         self._back = np.ascontiguousarray(self._arcs.T)
@@ -63,7 +65,7 @@ class MaisGraph:
     def _search(self, enough: int, move_work: int, budget: Budget, rng: np.random.Generator) -> list[Array]:
         best = np.empty(count := len(self._arcs), np.int64)
         size = longest_chain(
-            self._arcs, self._back, self._weight, log_uniform(rng, *PROOFS.mais_temperature), budget.work // move_work,
+            self._arcs, self._back, self._rows, log_uniform(rng, *PROOFS.mais_temperature), budget.work // move_work,
             enough, np.empty((4, count + 2), np.int64), best, new_stream(rng), self._run.stop,
         )  # fmt: skip
         budget.spend(budget.work)
@@ -75,7 +77,7 @@ class MaisGraph:
 
     def record(self, chains: list[Array]) -> None:
         for chain in chains:
-            self._run.bound_length(int(self._weight[chain].sum()), Witness(MAIS, tuple(map(self._step, chain))))
+            self._run.bound_length(int(self._rows[chain].sum()), Witness(MAIS, tuple(map(self._step, chain))))
 
     def _step(self, vertex: int) -> Step:
         problem, messages = self._run.problem, self._messages[self._starts[vertex] : self._starts[vertex + 1]]

@@ -35,8 +35,9 @@ def nested_sets(regrets: Regrets, longest: int, run: Run) -> Array:
 def nested_length(run: Run) -> None:
     """The same argument for the length alone, with the receivers that it needs as its witness."""
     most = min(MOST_NESTED, 1 + _CELLS // run.message_count)
-    receivers = np.arange(0, run.receiver_count, -(-run.receiver_count // most))
-    depths, needs = nesting_depths(run.ranks.block(receivers), run.goal.demand)
+    receivers = np.flatnonzero(run.receivers.must_be_served)
+    receivers = receivers[:: -(-len(receivers) // most)]
+    depths, needs = nesting_depths(run.ranks.block(receivers), run.receivers.places[receivers])
     used = [int(depths.argmax())]
     for i in used:
         used += sorted(set(needs[i].tolist()) - set(used))
