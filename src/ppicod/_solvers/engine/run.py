@@ -131,11 +131,6 @@ class Run:
         return self.goal.best_ranks(self.ranks)
 
     @cached_property
-    def all_want_enough(self) -> bool:
-        """Whether each receiver wants as many messages as its demand. Only `unserved` allows fewer."""
-        return self.goal.unserved is None or bool(self.ranks.wanted_counts.min() >= self.goal.demand)
-
-    @cached_property
     def all_hold_the_same(self) -> bool:
         """Then all decode the same from any code, and sending just that plainly costs no more."""
         held, counts = np.flatnonzero(self.ranks.block(slice(1))[0] == np.inf), self.ranks.held_counts

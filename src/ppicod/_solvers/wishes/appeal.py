@@ -33,9 +33,7 @@ def most_appealing(run: Run, count: int, needed: Array) -> Array:
 
 def most_used(run: Run) -> Array:
     """The messages worth sending: by how many of the best plain codes have them, then by how many like them best."""
-    first_choices = run.goal.first_choices(run.problem)
-    counts = np.bincount(first_choices[first_choices >= 0], minlength=run.message_count)
-    score = counts / np.maximum(run.cost_function.sizes, 0.5)
+    score = run.receivers.fans() / np.maximum(run.cost_function.sizes, 0.5)
     score /= 2 * score.max()
     for outcome in run.uncoded.outcomes:
         score[code_entries(outcome.code)[1]] += 1

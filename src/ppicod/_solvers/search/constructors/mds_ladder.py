@@ -44,8 +44,7 @@ def mds_blocks(run: Run, useful: Array) -> Iterator[Array]:
     if run.goal.field == 2 or run.ranks.held_counts(messages).min() < 2:  # It would save one row at most.
         return
     bits, counts = _lacked_bits(run, messages)
-    first_choices = run.goal.first_choices(run.problem)
-    liked = np.bincount(first_choices[first_choices >= 0], minlength=run.message_count)[messages] + 1
+    liked = run.receivers.fans()[messages] + 1
     worth, is_kept = liked / np.maximum(run.cost_function.sizes[messages], 0.5), np.ones(len(messages), bool)
     longer = len(messages)
     while 1 < (length := int(counts.max())) < is_kept.sum() - 1 and not run.stopped:

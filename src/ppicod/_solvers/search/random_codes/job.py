@@ -8,9 +8,7 @@ import math
 import numpy as np
 
 from ppicod._model.codes.code import Code
-from ppicod._model.evaluation.decoding import choose
 from ppicod._model.evaluation.outcome import Outcome
-from ppicod._model.problems.ranks import DenseRanks
 from ppicod._model.problems.shortlists import shortlists
 from ppicod._solvers.engine.budget import NANOSECONDS, Budget
 from ppicod._solvers.engine.run import Run
@@ -25,30 +23,24 @@ CALL_WORK = 200_000  # The Python around a draw, during which other threads wait
 
 class Sample:
     def __init__(self, run: Run, receivers: Array, useful: Array) -> None:
-        self._run, self.is_part, block = run, len(receivers) < run.receiver_count, run.ranks.block(receivers)
-        self._ranks, self.drawer = DenseRanks(block), Drawer(run, useful, (block != np.inf).mean(axis=0))
-        self._receivers, self._best = receivers, run.goal.best_ranks(self._ranks)
-        self._penalty = 2 * self._ranks.extremes()[1] - self._best
-        shortlists(self._ranks, run.stop)  # Now, so that the work of a job does not depend on which came first.
+        self._run, self.is_part = run, len(receivers) < run.receiver_count
+        self._table = table = run.receivers.sample(receivers)
+        self.drawer = Drawer(run, useful, (table.ranks.dense != np.inf).mean(axis=0))
+        self._penalty = 2 * table.regrets(np.clip(table.ranks.extremes()[1], table.best, table.fallback))
+        shortlists(table.ranks, run.stop)  # Now, so that the work of a job does not depend on which came first.
 
     def error(self, score: float) -> float:
         """By which a score may misjudge a code."""
-        return (
-            RANDOM.tolerance * (score + abs(float(self._run.goal.weighed(self._best, self._receivers).sum())))
-            if self.is_part
-            else 0.0
-        )
+        return RANDOM.tolerance * (score + abs(self._table.floor)) if self.is_part else 0.0
 
     def score(self, code: Code, budget: Budget) -> tuple[float, bool]:
-        """The total rank, with a penalty for those left out; and whether there are none."""
-        goal = self._run.goal
-        _, ranks, work = choose(self._ranks, code, goal.demand, stop=self._run.stop, fallback=goal.fallback)
-        budget.spend(work // NANOSECONDS + CALL_WORK, 1)
-        paid = goal.weighed(
-            np.where(ranks < np.inf, ranks, self._penalty[:, None]) - self._best[:, None], self._receivers
-        )
-        total = paid.sum() if goal.sums else paid.size * ranks.max(where=ranks < np.inf, initial=0) + paid.mean()
-        return float(total), bool(ranks.max() < np.inf)
+        """The total regret, with a penalty for those left out; and whether there are none."""
+        table, decoded = self._table, self._table.decoded(code, self._run.stop)
+        budget.spend(decoded.work // NANOSECONDS + CALL_WORK, 1)
+        total, places = table.payments(decoded, self._penalty).sum(), table.places.sum()
+        if not self._run.goal.sums:
+            total = places * decoded.ranks.max(where=decoded.messages >= 0, initial=0) + total / places
+        return float(total), bool(table.payments(decoded).max() < np.inf)
 
 
 class RandomCodeJob(Job):
