@@ -16,7 +16,6 @@ from ppicod._model.evaluation.decoding import FEW_CELLS, choose
 from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.problem import Problem
 from ppicod._model.problems.ranks import DenseRanks
-from ppicod._model.problems.shortlists import shortlists
 from ppicod._model.problems.sparse_ranks import Lists, SparseRanks
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Options, Run
@@ -25,13 +24,13 @@ from ppicod._solvers.exact.prover import Prover
 from ppicod._solvers.greedy.prgrcov import attempt_grcov
 from ppicod._solvers.lower_bounds.mais import mais
 from ppicod._solvers.plain.bounder import ANY_COST, Bounder
-from ppicod._solvers.plain.instance import Instances
 from ppicod._solvers.plain.searcher import Searcher
 from ppicod._solvers.search.blocks.anneal import anneal
 from ppicod._solvers.search.constructors.greedy_blocks import greedy_blocks
 from ppicod._solvers.search.constructors.null_space_kernel import spanning_code
 from ppicod._solvers.search.rows.parameters import for_ranks
 from ppicod._solvers.search.rows.subproblem import Subproblem
+from ppicod._solvers.wishes.instance import Instances
 from ppicod._solvers.wishes.wish_lists import WishLists
 
 # Each receiver ranks two of five messages, and holds one.
@@ -91,9 +90,7 @@ def prgrcov() -> None:
 
 
 def _instances(run: Run) -> Instances:
-    lists = shortlists(run.ranks, run.stop)
-    assert lists
-    return Instances(run, WishLists(run, lists))
+    return Instances(run, WishLists(run))
 
 
 def plain_messages() -> None:

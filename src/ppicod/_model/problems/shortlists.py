@@ -14,7 +14,8 @@ from ppicod._slices import row_slices
 from ppicod._types import Array
 
 MOST_WISHES = 2_000_000  # Taken from a dense matrix. More would cost the search seconds to arrange, and gigabytes.
-LEAST_WISHES = 16  # For each receiver, however many there are.
+LEAST_WISHES = 16  # For each receiver, however many there are,
+_WISHES_PER_PLACE = 2  # and for each of its places, so that it has a choice.
 _BITS_PER_ENTRY = 96  # Of a sparse list. Holdings are kept as bits if that takes no more room.
 
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
@@ -35,11 +36,16 @@ _KNOWN: WeakKeyDictionary[RankMatrix, Shortlists] = WeakKeyDictionary()
 _LOCK = threading.Lock()
 
 
-def _of_dense(matrix: RankMatrix, stop: Array, mapper: Mapper, may_cut: bool = True) -> Shortlists:
-    (count, width), wanted = matrix.shape, matrix.wanted_counts
-    is_cut = may_cut and wanted.sum() > MOST_WISHES
-    sizes = np.minimum(wanted, max(MOST_WISHES // count, LEAST_WISHES)) if is_cut else wanted
-    ends = sizes.cumsum()
+def _list_sizes(matrix: RankMatrix, places: Array | int) -> Array:
+    wanted = matrix.wanted_counts
+    if isinstance(matrix, SparseRanks):
+        return matrix.listed_ranks
+    depths = np.maximum(max(MOST_WISHES // len(wanted), LEAST_WISHES), _WISHES_PER_PLACE * places)
+    return np.minimum(wanted, depths) if wanted.sum() > MOST_WISHES else wanted
+
+
+def _of_dense(matrix: RankMatrix, sizes: Array, stop: Array, mapper: Mapper) -> Shortlists:
+    (count, width), wanted, ends = matrix.shape, matrix.wanted_counts, sizes.cumsum()
     lists = Shortlists(
         ends - sizes, ends, np.empty(ends[-1], np.int32), np.empty(ends[-1]), np.full(count, np.inf),
         np.empty((count, -(-width // 64) * 8), np.uint8),
@@ -64,7 +70,8 @@ def _of_dense(matrix: RankMatrix, stop: Array, mapper: Mapper, may_cut: bool = T
 
 def lists_on(matrix: RankMatrix, messages: Array, stop: Array, mapper: Mapper) -> Shortlists | None:
     """All the wishes for these messages, and no others; `held` is by their places. None if `stop` was raised first."""
-    lists = _of_dense(DenseRanks(matrix.block(slice(None), messages)), stop, mapper, may_cut=False)
+    part = DenseRanks(matrix.block(slice(None), messages))
+    lists = _of_dense(part, part.wanted_counts, stop, mapper)
     return None if stop[0] else lists._replace(messages=messages.astype(np.int32)[lists.messages])
 
 
@@ -99,14 +106,15 @@ def has_shortlists(matrix: RankMatrix) -> bool:
     return matrix in _KNOWN
 
 
-def shortlists(matrix: RankMatrix, stop: Array, mapper: Mapper = map) -> Shortlists | None:
-    """They are made once for each matrix. None if `stop` was raised first."""
-    if matrix in _KNOWN:
-        return _KNOWN[matrix]
+def shortlists(matrix: RankMatrix, stop: Array, mapper: Mapper = map, places: Array | None = None) -> Shortlists | None:
+    """The latest are kept for each matrix, and serve unless `places` need others. None if `stop` was raised first."""
+    if places is None and (lists := _KNOWN.get(matrix)):
+        return lists
     with _LOCK:
-        if matrix not in _KNOWN:
-            lists = _of_sparse(matrix) if isinstance(matrix, SparseRanks) else _of_dense(matrix, stop, mapper)
+        lists, sizes = _KNOWN.get(matrix), _list_sizes(matrix, 1 if places is None else places)
+        if not lists or (places is not None and not np.array_equal(lists.ends - lists.starts, sizes)):
+            lists = _of_sparse(matrix) if isinstance(matrix, SparseRanks) else _of_dense(matrix, sizes, stop, mapper)
             if stop[0]:
                 return None
             _KNOWN[matrix] = lists
-        return _KNOWN[matrix]
+        return lists

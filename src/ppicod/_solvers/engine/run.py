@@ -18,6 +18,7 @@ from ppicod._model.evaluation.witness import Witness
 from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.limits import MAX_RANK
 from ppicod._model.problems.problem import Problem
+from ppicod._model.problems.shortlists import Shortlists, shortlists
 from ppicod._model.results.yardstick import Yardstick
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import NANOSECONDS, UNLIMITED, WORK_PER_SECOND, Budget
@@ -127,10 +128,6 @@ class Run:
         return int(taken[np.lexsort((-wishers[taken], self.cost_function.sizes[taken]))[0]])
 
     @cached_property
-    def best_ranks(self) -> Array:
-        return self.goal.best_ranks(self.ranks)
-
-    @cached_property
     def all_hold_the_same(self) -> bool:
         """Then all decode the same from any code, and sending just that plainly costs no more."""
         held, counts = np.flatnonzero(self.ranks.block(slice(1))[0] == np.inf), self.ranks.held_counts
@@ -166,6 +163,10 @@ class Run:
         """What is shared points back at the run, and would keep its memory until the garbage collector came by."""
         self.pool.shutdown(cancel_futures=True)
         self._shared.clear()
+
+    def shortlists(self, stop: Array) -> Shortlists | None:
+        """As deep as the places need. None if `stop` was raised before they were made."""
+        return shortlists(self.ranks, stop, self.map, self.receivers.places)
 
     def rng(self, *keys: int) -> np.random.Generator:
         return np.random.default_rng([self.options.seed, *keys])

@@ -9,16 +9,16 @@ from functools import partial
 
 import numpy as np
 
-from ppicod._model.problems.shortlists import Shortlists, packed_holdings, shortlists
+from ppicod._model.problems.shortlists import Shortlists, packed_holdings
 from ppicod._model.problems.sparse_ranks import SparseRanks
 from ppicod._slices import row_slices
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.plain.bounder import ANY_COST, Bounder, highest
-from ppicod._solvers.plain.instance import Instance, Instances, of_receivers
 from ppicod._solvers.plain.ladders import cost_ladder
 from ppicod._solvers.plain.totals import Totals
 from ppicod._solvers.tuning import PLAIN
+from ppicod._solvers.wishes.instance import Instance, Instances, of_receivers
 from ppicod._solvers.wishes.wish_lists import WishLists
 from ppicod._types import Array
 
@@ -64,8 +64,7 @@ def _least_cost(run: Run, cover: Instance, group: Array) -> int:
 def _least_regrets(run: Run, median: Instance, costs: list[int], group: Array) -> Array:
     """From dear to cheap, since each relaxation starts from the multipliers of the one before."""
     instance, sizes = of_receivers(median, group), median.sizes
-    totals, first_choices = Totals(instance), run.goal.first_choices(run.problem)[group]
-    enough = int(sizes[np.unique(first_choices[first_choices >= 0])].sum())
+    totals, enough = Totals(instance), int(sizes[run.receivers.fans(group) > 0].sum())
     bounder, tangents = Bounder(instance, np.full(len(group), median.unit), Budget(0, 0), run.stop), [np.zeros((1, 2))]
     for cost in cost_ladder(min(int(sizes.min()), enough), enough, _RELAXED + 1)[-2::-1]:
         bounder.ascend(cost, totals.impossible, _work(run, group))
@@ -75,8 +74,7 @@ def _least_regrets(run: Run, median: Instance, costs: list[int], group: Array) -
 
 def _bound_sum(run: Run, median: Instance, groups: list[Array]) -> None:
     costs = cost_ladder(0, int(median.sizes[run.favourites].sum()), PLAIN.most_costs)
-    first_ranks = run.goal.weighed(run.goal.ranks_of(run.ranks, run.goal.first_choices(run.problem)))
-    ideal = (first_ranks - median.best[:, None]).sum(axis=1)
+    ideal = run.receivers.payments(run.receivers.first_choices)
     regrets = np.full(len(costs), np.delete(ideal, np.concatenate(groups)).sum())
     for group, least in zip(groups, run.map(partial(_least_regrets, run, median, costs), groups), strict=True):
         regrets += np.maximum(least, ideal[group].sum())
@@ -85,13 +83,13 @@ def _bound_sum(run: Run, median: Instance, groups: list[Array]) -> None:
 
 def bound_groups(run: Run) -> None:
     """A single group is left to the solver for plain messages, which goes on until it has a proof."""
-    if run.all_hold_the_same or not (lists := shortlists(run.ranks, run.stop, run.map)):
+    if run.all_hold_the_same or not (lists := run.shortlists(run.stop)):
         return
     if not (groups := _groups(run, lists)):
         return
     instances = run.shared(Instances, run.shared(WishLists, lists))
     limits = [] if run.goal.sums else instances.wish_lists.limit_ladder(_RELAXED, 0.5)
-    for limit in [*limits, math.inf] if run.goal.unserved is None else limits:
+    for limit in [*limits, math.inf] if run.must_serve else limits:
         cover = instances.cover(limit)
         least = max(run.map(partial(_least_cost, run, cover), groups))
         run.archive.raise_lower_bound(least - 1, instances.next_rank(cover))

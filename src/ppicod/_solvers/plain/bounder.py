@@ -7,9 +7,9 @@ import numpy as np
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.regrets import EPSILON
 from ppicod._solvers.plain.branching import Tree, explore
-from ppicod._solvers.plain.instance import Instance, pace
 from ppicod._solvers.plain.relaxation import FREE, Relaxation, ascend
 from ppicod._solvers.plain.searcher import CALL_WORK
+from ppicod._solvers.wishes.instance import Instance, pace
 from ppicod._types import Array
 
 ANY_COST = 1 << 62

@@ -7,8 +7,9 @@ optimum that decides nearly all of them. The others are decided depth first, wit
 from ppicod._jit.decorators import helper, kernel
 from ppicod._jit.primitives import get, stopped
 from ppicod._jit.structs import Struct
-from ppicod._solvers.plain.instance import regret_of
+from ppicod._solvers.engine.payments import payment
 from ppicod._solvers.plain.relaxation import BARRED, FREE, SENT, Relaxation, charge, climb, refutes
+from ppicod._solvers.wishes.instance import regret_of
 from ppicod._types import Array
 
 _NODE_PASSES = 10  # A node starts from the multipliers of the one before, which are nearly right.
@@ -54,12 +55,12 @@ def _try_chosen(tree: Tree) -> None:
     for j in range(len(instance.sizes)):
         total += charge(instance, j) * (get(relaxation.chosen, j) == 1)
     for i in range(len(instance.starts)):
-        wish, empty = get(instance.starts, i), instance.demand
+        wish, empty, taken = get(instance.starts, i), get(instance.places, i), 0.0
         while empty and wish < get(instance.ends, i):
             if get(relaxation.chosen, get(instance.messages, wish)) == 1:
-                total, empty = total + regret_of(instance, i, wish), empty - 1
+                taken, empty = taken + regret_of(instance, i, wish), empty - 1
             wish += 1
-        total += empty * get(instance.least_fallback, i) if empty else 0.0
+        total += payment(taken, empty, get(instance.least_fallback, i))
         relaxation.work += 3 + (wish - get(instance.starts, i)) // 2
     if total < tree.total - (0.0 if instance.step else 2 * relaxation.error):
         tree.total, tree.has_found = total, True

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run, Stream
-from ppicod._solvers.plain.instance import Instances
 from ppicod._solvers.plain.jobs import confirm_plain, messages_of
 from ppicod._solvers.plain.searcher import Searcher
 from ppicod._solvers.plain.solver import PlainSolver
+from ppicod._solvers.wishes.instance import Instances
 from ppicod._types import Array
 
 _WIDEST_SKIP = 3  # Wider steps are those of a long front, which has no room for every length.

@@ -10,15 +10,25 @@ who still are. With the ranks ignored, that alone looks for ever cheaper covers.
 
 import math
 
+import numpy as np
+
 from ppicod._jit.decorators import helper, inlined, kernel
 from ppicod._jit.primitives import get, put, stopped
 from ppicod._jit.random import random_below, random_share
 from ppicod._jit.structs import Struct
-from ppicod._solvers.plain.instance import AHEAD, regret_of
-from ppicod._solvers.plain.selection import INFINITY, Selection, become, flip, paid, prefetch_wisher, set_penalty
+from ppicod._solvers.plain.selection import (
+    INFINITY,
+    MOST_PENALTY,
+    Selection,
+    become,
+    flip,
+    prefetch_wisher,
+    set_penalty,
+    settle,
+)
+from ppicod._solvers.wishes.instance import AHEAD, regret_of
 from ppicod._types import Array
 
-MOST_PENALTY = 1e9  # In units. Larger ones would leave rounding errors in the gains.
 _NOTHING = 1e-7  # In units: a gain that may be such an error.
 _GREEDY_SLACK = 0.02  # A greedy pass takes all that is this near the best, so that many steps share one scan.
 _RAISED = 8  # The most receivers whose penalties one move raises, since each costs a pass over its list.
@@ -33,6 +43,7 @@ class Interchange(Struct):
     spared: Array  # Room for what each message would spare the takers of a member,
     candidates: Array  # and for the list of those that would spare them anything.
     stream: Array
+    place_count: int  # Of all the receivers.
     heat: float = 0.0  # The first temperature, beside the spread of what the weakest member is worth. It falls to 0.
     growth: float = 0.0  # Of a penalty in a move, as a share of itself. A unit is added too.
     price_share: float = 0.0  # Of what a byte is worth at the margin, which each move is charged.
@@ -106,6 +117,9 @@ def _fill(search: Interchange, budget: int, stop: Array) -> None:
     _drop_needless(search)
     for _ in range(len(sizes)):  # Rounding errors must not make it endless.
         first = _strongest(selection, budget - selection.cost, -1.0)
+        if first < 0 and selection.cost < budget and not selection.is_settled:
+            settle(selection)
+            first = _strongest(selection, budget - selection.cost, -1.0)
         if first < 0 or stopped(stop):
             return
         least = (1 - _GREEDY_SLACK) * _density(selection, selection.gain, first)
@@ -162,7 +176,7 @@ def _admit(search: Interchange, budget: int) -> None:
     first = random_below(search.stream, selection.short_count)
     for k in range(min(_RAISED, selection.short_count)):
         i = get(selection.short, (first + k) % selection.short_count)
-        raised = get(selection.penalty, i) * (1 + search.growth) + instance.unit
+        raised = selection.receivers[i].penalty * (1 + search.growth) + instance.unit
         set_penalty(selection, i, min(raised, MOST_PENALTY * instance.unit))
 
 
@@ -175,8 +189,9 @@ def _list_candidates(search: Interchange, member: int) -> int:
         i, depth = get(wishers.pairs, 2 * w), get(wishers.pairs, 2 * w + 1)
         w += 1
         prefetch_wisher(selection, w + AHEAD)
-        if depth < get(selection.taken, i * (instance.demand + 1) + instance.demand):
-            worst, spare = paid(selection, i, instance.demand - 1), paid(selection, i, instance.demand)
+        receiver = selection.receivers[np.uint64(i)]
+        if depth < receiver.spare:
+            worst, spare = receiver.worst, receiver.next
             wish, end = get(instance.starts, i), get(instance.ends, i)
             while worst < spare and wish < end and regret_of(instance, i, wish) < spare:
                 j, regret = get(instance.messages, wish), regret_of(instance, i, wish)
@@ -247,7 +262,7 @@ def _shrink(search: Interchange, end: int, stop: Array) -> None:
 def _anneal(search: Interchange, budget: int, end: int, stop: Array) -> None:
     selection, instance = search.selection, search.selection.instance
     weakest, work = _weakest(search, 1 << 62), end - selection.work
-    takers = len(selection.penalty) * instance.demand / selection.count
+    takers = search.place_count / selection.count
     spread = min(
         selection.loss[weakest], _density(selection, selection.loss, weakest) * selection.cost / selection.count
     )
@@ -278,10 +293,10 @@ def improve(search: Interchange, budget: int, work: int, stop: Array) -> None:
     _fit(search, budget, stop)
     if work <= 0 or not selection.count:
         return
-    if selection.instance.weight:
-        _anneal(search, budget, selection.work + work, stop)
-    else:
+    if selection.instance.is_cover:
         _shrink(search, selection.work + work, stop)
+    else:
+        _anneal(search, budget, selection.work + work, stop)
     if search.best_count >= 0:
         become(selection, search.best[: search.best_count])
         _fill(search, budget, stop)

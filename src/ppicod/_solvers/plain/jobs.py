@@ -12,11 +12,11 @@ from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import Budget, log_uniform
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.plain.bounder import ANY_COST, Bounder
-from ppicod._solvers.plain.instance import Instances
 from ppicod._solvers.plain.searcher import Searcher
 from ppicod._solvers.plain.totals import MARGIN, Totals
 from ppicod._solvers.tuning import PLAIN
 from ppicod._solvers.wishes.completion import confirm_completed
+from ppicod._solvers.wishes.instance import Instances
 from ppicod._types import Array
 
 NO_MESSAGES = np.empty(0, np.int32)

@@ -11,7 +11,7 @@ from ppicod._jit.decorators import helper, kernel
 from ppicod._jit.primitives import get, prefetch, put, stopped
 from ppicod._jit.structs import Struct
 from ppicod._solvers.engine.regrets import EPSILON
-from ppicod._solvers.plain.instance import AHEAD, Instance, prefetch_list, regret_of
+from ppicod._solvers.wishes.instance import AHEAD, Instance, prefetch_list, regret_of
 from ppicod._types import Array
 
 FREE, SENT, BARRED = 0, 1, 2  # What branching has decided about a message.
@@ -63,8 +63,8 @@ def _collect(relaxation: Relaxation, step: float) -> None:
             wish += 1
         put(relaxation.trial, i, offer)
         put(relaxation.depths, i, wish - start)
-        offered, read = offered + offer, read + wish - start
-    relaxation.offered = offered * instance.demand
+        offered, read = offered + offer * get(instance.places, i), read + wish - start
+    relaxation.offered = offered
     relaxation.work += 40 + 6 * len(relaxation.trial) + 2 * read // 3 + 2 * len(collected)
 
 
@@ -101,7 +101,7 @@ def _pack(relaxation: Relaxation, count: int, room: int) -> None:
 
 @helper
 def charge(instance: Instance, j: int) -> float:
-    return 0.0 if instance.weight else float(instance.sizes[j])
+    return float(instance.sizes[j]) if instance.is_cover else 0.0
 
 
 @helper
@@ -135,7 +135,7 @@ def _turn(relaxation: Relaxation, weight: float) -> float:
     instance, norm, agreement = relaxation.instance, 0.0, 0.0
     for i in range(len(relaxation.trial)):
         prefetch(instance.messages, get(instance.starts, min(i + AHEAD, len(instance.starts) - 1)))
-        slope, start = float(instance.demand), get(instance.starts, i)
+        slope, start = float(get(instance.places, i)), get(instance.starts, i)
         for wish in range(start, start + get(relaxation.depths, i)):
             slope -= get(relaxation.chosen, get(instance.messages, wish))
         direction, offer = get(relaxation.direction, i), get(relaxation.multipliers, i)

@@ -4,9 +4,9 @@ import numpy as np
 
 from ppicod._jit.random import new_stream
 from ppicod._solvers.engine.budget import Budget
-from ppicod._solvers.plain.instance import Instance, Wishers, pace, worst_regrets
-from ppicod._solvers.plain.interchange import MOST_PENALTY, Interchange, improve
-from ppicod._solvers.plain.selection import Selection, load
+from ppicod._solvers.plain.interchange import Interchange, improve
+from ppicod._solvers.plain.selection import MOST_PENALTY, RECEIVER, Selection, load
+from ppicod._solvers.wishes.instance import Instance, Wishers, pace, worst_regrets
 from ppicod._types import Array
 
 CALL_WORK = 10_000  # The Python around a kernel.
@@ -23,16 +23,17 @@ class Searcher:
         """A receiver that must not be short pays at first its worst regret, a unit and the `surcharge` if it is."""
         count, width = len(instance.best), len(instance.sizes)
         penalty = worst_regrets(instance) + instance.unit + surcharge
+        receivers = np.zeros(count, RECEIVER)
         penalty = np.where(instance.fallback < np.inf, instance.fallback, penalty)
+        receivers["penalty"] = np.minimum(penalty, MOST_PENALTY * instance.unit)
         self.selection = Selection(
             instance=instance, wishers=wishers, members=np.empty(width, np.int32), place=np.full(width, -1, np.int32),
-            taken=np.empty((count, instance.demand + 1), np.int32),
-            penalty=np.minimum(penalty, MOST_PENALTY * instance.unit), short=np.empty(count, np.int32),
-            short_place=np.full(count, -1, np.int32), gain=np.zeros(width), loss=np.zeros(width),
+            receivers=receivers, short=np.empty(count, np.int32), gain=np.zeros(width), loss=np.zeros(width),
         )  # fmt: skip
         self.search = Interchange(
             selection=self.selection, best=np.empty(width, np.int32), moved_at=np.full(width, -9),
             spared=np.zeros(width), candidates=np.empty(width + 2, np.int32), stream=new_stream(rng),
+            place_count=int(instance.places.sum()),
         )  # fmt: skip
         self._budget, self._stop, self._pace = budget, stop, pace(instance)
         self._charged = -5 * (CALL_WORK + count + width)
@@ -57,12 +58,10 @@ class Searcher:
 
     def offers(self) -> Array:
         """Multipliers to start from: between the worst regret that each receiver pays and its next best."""
-        instance, worst = self.selection.instance, worst_regrets(self.selection.instance)
-        regrets = []
-        for depths in self.selection.taken.T[-2:]:
-            wishes = instance.starts + depths
-            listed = instance.ranks.take(wishes, mode="clip") - instance.best if len(instance.ranks) else worst
-            regrets.append(np.where(wishes < instance.ends, listed, worst + instance.unit))
-        self._budget.spend(10 * len(worst))
-        offers: Array = regrets[0] + _TOWARDS_SPARE * (regrets[1] - regrets[0])
+        instance, receivers = self.selection.instance, self.selection.receivers
+        beyond = worst_regrets(instance) + instance.unit
+        worst = np.where(receivers["empty"] > 0, beyond, receivers["worst"])
+        spare = np.where(receivers["spare"] < instance.ends - instance.starts, receivers["next"], beyond)
+        self._budget.spend(10 * len(receivers))
+        offers: Array = worst + _TOWARDS_SPARE * (spare - worst)
         return offers

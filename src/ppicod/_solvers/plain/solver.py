@@ -10,17 +10,16 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ppicod._model.problems.shortlists import shortlists
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.loop import Finish, Task
 from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.enumeration import subsets
 from ppicod._solvers.plain.bounder import highest
-from ppicod._solvers.plain.instance import Instances
 from ppicod._solvers.plain.jobs import NO_MESSAGES, Findings, PlainJob, latest, messages_of
 from ppicod._solvers.plain.ladders import cost_ladder, spread
 from ppicod._solvers.plain.totals import MARGIN, Totals
 from ppicod._solvers.tuning import FIRST, LOOP, PLAIN
+from ppicod._solvers.wishes.instance import Instances
 from ppicod._solvers.wishes.wish_lists import WishLists
 from ppicod._types import Array
 
@@ -81,7 +80,7 @@ class PlainSolver:
             run.turn_to("plain messages")
             subsets.offer_best_subsets(run)
             run.uncoded_searched = True
-        elif lists := shortlists(run.ranks, stop, run.map):
+        elif lists := run.shortlists(stop):
             self.instances = run.shared(Instances, run.shared(WishLists, lists))
             for assignments in self._greedy_assignments(self.instances.wish_lists):
                 if not stop[0]:
@@ -98,7 +97,7 @@ class PlainSolver:
             passes = [(NO_MESSAGES, costs), (run.favourites, long), (NO_MESSAGES, short)]
             jobs = [partial(PlainJob.greedy, start=start, costs=some) for start, some in passes]
             self._is_coarse = len(costs) <= last - costs[0]
-            if self._is_coarse and run.goal.unserved is None:  # The first point may lie between two costs.
+            if self._is_coarse and run.must_serve:  # The first point may lie between two costs.
                 jobs.insert(1, partial(PlainJob.covers, goals=[(math.inf, 0)]))
         else:
             limits = [*wish_lists.limit_ladder(FIRST.limits, run.rng(Stream.PLAIN).random()), math.inf, math.inf]
@@ -188,7 +187,7 @@ class PlainSolver:
         costs = [cost for cost in front.open_steps() if cost >= first] if is_for_steps else []
         costs = costs or [cost for cost in self._ladder() if cost >= first and not front.is_proved(cost)]
         goals = [(cost, math.inf) for cost in costs or front.open_steps() if cost >= first]
-        least = first if run.goal.unserved is None and front.least_cost < first else None
+        least = first if run.must_serve and front.least_cost < first else None
         if self.claims:
             goals = sorted(claim for claim in self.claims() if claim[1] < math.inf)
             least = max((cost + 1 for cost, value in self.claims() if value == math.inf), default=None)
@@ -198,12 +197,12 @@ class PlainSolver:
             assignments.append(_Assignment(0, partial(PlainJob.covers, goals=[(math.inf, least)])))
         if self.claims or not goals:
             return assignments
-        if goals[0][0] == first and run.goal.unserved is None:  # It comes from a cover, which paid no heed to ranks.
+        if goals[0][0] == first and run.must_serve:  # It comes from a cover, which paid no heed to ranks.
             assignments.append(_Assignment(runs[0][0], partial(PlainJob.medians, goals=goals[:1])))
         if goals[-1][0] == front.max_cost:  # Whoever gives a limit cares most about that cost.
             assignments.append(_Assignment(runs[-1][0], partial(PlainJob.medians, goals=goals[-1:])))
-        elif (limits := wish_lists.tied_limits) is not None and not front.is_proved(front.useful_cost - 1):
-            assignments.append(_Assignment(math.inf, partial(PlainJob.first_choices, limits=limits)))
+        elif wish_lists.has_ties and not front.is_proved(front.useful_cost - 1):
+            assignments.append(_Assignment(math.inf, partial(PlainJob.first_choices, limits=run.receivers.last_ranks)))
         return assignments
 
     def _cover_assignments(self, wish_lists: WishLists, work: int, rng: np.random.Generator) -> list[_Assignment]:
@@ -225,7 +224,7 @@ class PlainSolver:
     @property
     def _job_work(self) -> int:
         assert self.instances
-        least = PLAIN.least_work + PLAIN.work_per_place * self._run.receiver_count * self._run.goal.demand
+        least = PLAIN.least_work + PLAIN.work_per_place * int(self._run.receivers.places.sum())
         return min(LOOP.most_work, least + self.instances.wish_lists.count + int(PLAIN.growth_of_jobs * self.work))
 
     def step(self) -> int:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ppicod._model.problems.goal import EXACT_WHOLES
 from ppicod._solvers.engine.regrets import EPSILON
-from ppicod._solvers.plain.instance import Instance, worst_regrets
+from ppicod._solvers.wishes.instance import Instance, floors, worst_regrets
 from ppicod._types import Array
 
 # A bound that closes no gap is reported this much lower, as a share of the regret. The passes approach their limit ever
@@ -17,10 +17,10 @@ MARGIN = 0.001
 class Totals:
     def __init__(self, instance: Instance) -> None:
         self._step = instance.step
-        self.floor = instance.demand * (float(instance.best.sum()) if self._step else math.fsum(instance.best.tolist()))
-        self._magnitude = instance.demand * float(np.abs(instance.best).sum())
+        self.floor = float(floors(instance).sum()) if self._step else math.fsum(floors(instance).tolist())
+        self._magnitude = float(np.abs(floors(instance)).sum())
         worst = np.where(instance.least_fallback < np.inf, instance.least_fallback, worst_regrets(instance))
-        self.impossible = instance.demand * float(worst.sum()) * (1 + 1e-9) + 2  # Far above all that serve everyone.
+        self.impossible = float((instance.places * worst).sum()) * (1 + 1e-9) + 2  # Far above all that serve everyone.
 
     def least_regrets(self, bounds: Array) -> Array:
         """Rounded up to what a total can be, which is inf if no messages serve everyone."""

@@ -15,11 +15,11 @@ _RECEIVER_WORK = 100
 _SAMPLE_CELLS = 1 << 19  # While more are waiting, a sample of them chooses about as well.
 
 
-def _short_of(run: Run, receivers: Array, messages: Array) -> Array:
+def _empty_places(run: Run, receivers: Array, messages: Array) -> Array:
     parts = (receivers[rows] for rows in row_slices(len(receivers), len(messages) + 32, 1 << 20))
-    return np.concatenate(
-        [part[np.isfinite(run.ranks.block(part, messages)).sum(axis=1) < run.goal.demand] for part in parts]
-    )
+    filled = np.concatenate([np.isfinite(run.ranks.block(part, messages)).sum(axis=1) for part in parts])
+    empty: Array = run.receivers.places[receivers] - filled
+    return empty
 
 
 def _completed(run: Run, code: Code, waiting: Array, stop: Array) -> Code | None:
@@ -27,14 +27,15 @@ def _completed(run: Run, code: Code, waiting: Array, stop: Array) -> Code | None
     rows, columns, _ = code_entries(code)
     messages = np.unique(columns[np.bincount(rows, minlength=1)[rows] == 1])
     plain, cells = len(messages), run.ranks.entry_count // run.receiver_count  # Stored for each receiver.
-    while len(waiting := _short_of(run, waiting, messages)):
+    while (empty := _empty_places(run, waiting, messages)).max() > 0:
         if stop[0]:
             return None
-        worth = run.ranks.wisher_counts(waiting[:: 1 + len(waiting) * cells // _SAMPLE_CELLS]) / np.maximum(
-            run.cost_function.sizes, 0.5
-        )
-        worth[messages] = -1
-        messages = np.append(messages, worth.argmax())
+        waiting = waiting[empty > 0]
+        wishers = run.ranks.wisher_counts(waiting[:: 1 + len(waiting) * cells // _SAMPLE_CELLS])
+        worth = wishers / np.maximum(run.cost_function.sizes, 0.5)
+        worth[messages] = 0
+        count = min(-(-empty.max() // 2), np.count_nonzero(worth))  # Half of the most that anyone still needs.
+        messages = np.append(messages, np.argsort(-worth, kind="stable")[:count])
     return stacked([code, plain_code(messages[plain:], run.message_count, code.field)], run.message_count, code.field)
 
 

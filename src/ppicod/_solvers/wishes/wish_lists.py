@@ -1,4 +1,4 @@
-"""The wishes of a problem, listed only as deep as a job needs. The lists are kept for later jobs."""
+"""The table of receivers as lists of wishes, only as deep as a job needs. The lists are kept for later jobs."""
 
 import math
 from functools import cached_property
@@ -6,110 +6,95 @@ from functools import cached_property
 import numpy as np
 
 from ppicod._jit.primitives import new_flag
-from ppicod._model.problems.shortlists import Shortlists, lists_on, shortlists
+from ppicod._model.problems.shortlists import Shortlists, lists_on
+from ppicod._solvers.engine.receivers import Receivers
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.wishes.appeal import most_appealing, most_used
 from ppicod._solvers.wishes.wishes import Wishes, list_wishes, wish_counts
 from ppicod._types import Array
 
-_SPARE_WISHES = 2  # That a receiver keeps beyond its demand, however much worse they are.
+_SPARE_WISHES = 2  # That a receiver keeps beyond its places, however much worse they are.
 _KEPT_WISHES = 12_000_000  # In the lists that are kept for later jobs.
 _SAMPLE = 1000  # Receivers from which the typical step between ranks is taken,
-_FIRST_STEPS = 8  # and their wishes, for each place of the demand.
+_FIRST_STEPS = 8  # and their wishes, for each place.
 _LEVELS = 100_003  # In a sample of the ranks. As a stride, this prime goes through all places in the lists.
 _KEPT_EASY = 16
 _DEEP_ENOUGH = 5  # Messages of a code in a receiver's list. With fewer on average, some lists have none.
-_MOST_WAYS = 10**300  # That a double can hold.
 _RISK = 0.2  # The expected number of receivers that are left out of a cover and then turn out to be short.
 
 
-def _typical_step(lists: Shortlists, best: Array, demand: int) -> float:
+def _typical_step(lists: Shortlists, table: Receivers) -> float:
     some = np.flatnonzero(lists.ends - lists.starts > 1)[:_SAMPLE]
-    depths = np.minimum(lists.ends[some] - lists.starts[some], _FIRST_STEPS * demand) - 1
-    steps = (lists.ranks[lists.starts[some] + depths] - best[some]) / depths
+    depths = np.minimum(lists.ends[some] - lists.starts[some], _FIRST_STEPS * table.places[some]) - 1
+    steps = table.regrets(lists.ranks[lists.starts[some] + depths], some) / depths
     if not steps.any():  # The first wishes tie.
-        steps = np.append(lists.ranks[lists.ends[some] - 1] - best[some], (lists.beyond - best)[:_SAMPLE]) / 4
+        steps = (
+            np.append(table.regrets(lists.ranks[lists.ends[some] - 1], some), table.regrets(lists.beyond)[:_SAMPLE]) / 4
+        )
     steps = steps[(steps > 0) & (steps < np.inf)]
     return float(np.median(steps)) if len(steps) else 1.0
 
 
-def _capped(lists: Shortlists, fallback: float) -> Shortlists:
+def _capped(lists: Shortlists, table: Receivers) -> Shortlists:
     """Without the wishes that are worse than going without, which is then what lies beyond each list."""
-    if fallback == math.inf:
+    if table.must_be_served.all():
         return lists
-    sizes = wish_counts(lists, np.full(len(lists.starts), fallback), 0)
-    return lists._replace(ends=lists.starts + sizes, beyond=np.minimum(lists.beyond, fallback))
-
-
-def _weighed(lists: Shortlists, weights: Array | None) -> Shortlists:
-    if weights is None:
-        return lists
-    sizes = lists.ends - lists.starts
-    starts = sizes.cumsum() - sizes
-    wishes = np.arange(sizes.sum()) + (lists.starts - starts).repeat(sizes)
-    ranks = lists.ranks[wishes] * weights.repeat(sizes)
-    return Shortlists(starts, starts + sizes, lists.messages[wishes], ranks, lists.beyond * weights, lists.held)
+    sizes = wish_counts(lists, table.fallback)
+    return lists._replace(ends=lists.starts + sizes, beyond=np.minimum(lists.beyond, table.fallback))
 
 
 class WishLists:
-    """Every rank here is times its receiver's weight, so the searches on these lists know nothing of weights."""
-
     def __init__(self, run: Run, lists: Shortlists | None = None) -> None:
-        """By default on the problem's shortlists, which are then made whatever the time."""
-        lists = lists or shortlists(run.ranks, new_flag(), run.map)
+        """By default on the run's shortlists, which are then made whatever the time."""
+        lists = lists or run.shortlists(new_flag())
         assert lists
-        self._run, self.best, self._uncapped = run, run.goal.weighed(run.best_ranks), lists
-        self.lists = lists = _weighed(_capped(lists, run.goal.fallback), run.goal.weights)
+        self._run, self._table, self._uncapped = run, run.receivers, lists
+        self.lists = lists = _capped(lists, run.receivers)
         self.sizes = lists.ends - lists.starts
         self.count = int(self.sizes.sum())
-        self._floor = float(self.best.sum()) * run.goal.demand
-        self.unit = _typical_step(lists, self.best, run.goal.demand)  # Of a regret, in ranks.
+        self.unit = _typical_step(lists, run.receivers)  # Of a regret.
         self._easy: dict[int, Array] = {}
         self._kept: dict[object, Wishes] = {}
 
     def satisfaction(self, regret: float) -> float:
-        return self._floor + regret * self.unit
+        return self._table.floor + regret * self.unit
 
-    def _listed(self, kind: str, weight: float, limits: Array, least: int, ignored: Array | None = None) -> Wishes:
+    def _listed(
+        self, kind: str, scale: float, limits: Array, least: Array | int, ignored: Array | None = None
+    ) -> Wishes:
         """Within one kind, the limits only rise together, so the number of wishes tells the lists apart."""
-        sizes, falls_back = (
-            wish_counts(self.lists, limits, least),
-            (self.lists.beyond <= limits) & (self.lists.beyond < np.inf),
-        )
-        fallback = np.where(falls_back, self.lists.beyond, np.inf)
-        if self._run.goal.unserved is not None:
-            # While the limits are far below going without, penalties that rise as needed steer better than that rank.
-            empty = self._run.goal.weighed(np.full(len(limits), self._run.goal.fallback))
-            may_go_without = (self.sizes < self._run.goal.demand) | (kind == "ranked" and (limits >= empty).any())
-            fallback = np.where(may_go_without & ~falls_back, empty, fallback)
+        table, beyond = self._table, self.lists.beyond
+        sizes = np.maximum(wish_counts(self.lists, limits), np.minimum(least, self.sizes))
+        falls_back = (beyond <= limits) & (beyond < np.inf)
+        # While the limits are far below going without, penalties that rise as needed steer better than that rank.
+        may_go_without = (self.sizes < table.places) | (kind == "ranked" and (limits >= table.fallback).any())
+        fallback = np.where(falls_back, beyond, np.where(may_go_without, table.fallback, np.inf))
         if ignored is not None:
-            sizes[ignored], fallback[ignored] = 0, self.best[ignored]
+            sizes[ignored], fallback[ignored] = 0, table.best[ignored]
         kept, key = dict(self._kept), (kind, int(sizes.sum()), int(falls_back.sum()), int((fallback < np.inf).sum()))
-        kept[key] = (
-            kept.pop(key)
-            if key in kept
-            else list_wishes(self.lists, self._run.message_count, self.best, weight, sizes, fallback)
-        )
+        kept[key] = kept.pop(key) if key in kept else list_wishes(self.lists, table, scale, sizes, fallback)
         while len(kept) > 1 and sum(len(other.regret) + len(other.fallback) for other in kept.values()) > _KEPT_WISHES:
             del kept[next(iter(kept))]
         self._kept = kept  # One assignment, since other threads use it.
         return kept[key]
 
     def near_best(self, worst_regret: float) -> Wishes:
-        """Those up to about this far from each receiver's best rank, with their regrets."""
+        """Those up to about this regret, with their regrets."""
         if 0 < worst_regret < math.inf:  # A few depths serve all jobs.
             worst_regret = self.unit * 2 ** (math.ceil(2 * math.log2(worst_regret / self.unit)) / 2)
-        return self._listed("ranked", 1 / self.unit, self.best + worst_regret, self._run.goal.demand + _SPARE_WISHES)
+        return self._listed(
+            "ranked", 1 / self.unit, self._table.rank_at(worst_regret), self._table.places + _SPARE_WISHES
+        )
 
     def accepted(self, worst_regret: float) -> Wishes:
-        """Only those up to this far from each receiver's best rank, or its demand, with their regrets."""
-        return self._listed("accepted", 1 / self.unit, self.best + worst_regret, self._run.goal.demand)
+        """Only those up to this regret, or enough for each receiver's places, with their regrets."""
+        return self._listed("accepted", 1 / self.unit, self._table.rank_at(worst_regret), self._table.places)
 
     def within(self, limit: float) -> Wishes:
         """Those of at most this rank, all alike. A limit of s* stands for each receiver's first choices."""
         if self._run.goal.sums and limit == self._run.archive.ideal:
             return self._first_choices()
-        return self._listed("within", 0.0, np.full(len(self.best), limit), 0)
+        return self._listed("within", 0.0, np.full(len(self.sizes), limit), 0)
 
     def easy_receivers(self, length: int) -> Array:
         """Those who want so much that this many plain messages would very probably serve them all.
@@ -117,10 +102,10 @@ class WishLists:
         The few that want most are not among them: they hold least, so they make sure that enough messages are plain.
         """
         if length not in (easy := self._easy):  # Another thread may replace that.
-            run, share = self._run, self._run.ranks.wanted_counts / self._run.message_count
-            spare = run.goal.demand - 1  # A receiver is short if it wants none of the messages but some that many.
-            ways = min(math.comb(length, spare), _MOST_WAYS)
-            chance = ways * (1 - share) ** (length - spare) if length > spare else np.full(len(share), ways + 1.0)
+            table, share = self._table, self._run.ranks.wanted_counts / self._run.message_count
+            spare = np.minimum(table.places - 1, length)  # It is short if it wants none of the messages but so many.
+            ways = np.append(0, np.log(np.arange(length, 0, -1) / np.arange(1, length + 1)).cumsum())[spare]
+            chance = np.exp(np.minimum(0, ways + (length - spare) * np.log(np.maximum(1 - share, 1e-300))))
             order = np.argsort(chance, kind="stable")
             self._easy = easy = {
                 length: order[_KEPT_EASY : max(_KEPT_EASY, int(chance[order].cumsum().searchsorted(_RISK)))]
@@ -129,26 +114,19 @@ class WishLists:
 
     def of_hard_receivers(self, length: int) -> Wishes:
         """All wishes alike, but none of the easy receivers'."""
-        return self._listed("hard", 0.0, np.full(len(self.best), np.inf), 0, self.easy_receivers(length))
+        return self._listed("hard", 0.0, np.full(len(self.sizes), np.inf), 0, self.easy_receivers(length))
 
     def _first_choices(self) -> Wishes:
-        run, lists = self._run, self.lists
-        limits, last = lists.beyond.copy(), lists.starts + run.goal.demand - 1
-        limits[last < lists.ends] = lists.ranks[last[last < lists.ends]]
-        # A wish that ties with the last of its demand must not stand in for a better one.
-        limits[(limits > self.best) & (last < lists.ends)] = -np.inf
-        return self._listed("first", 0.0, limits, run.goal.demand)
+        table, is_full = self._table, self.sizes >= self._table.places
+        limits = np.where(is_full, table.last_ranks, self.lists.beyond)
+        # A wish that ties with the last of its first choices must not stand in for a better one.
+        limits[(limits > table.best) & is_full] = -np.inf
+        return self._listed("first", 0.0, limits, table.places)
 
     @cached_property
-    def tied_limits(self) -> Array | None:
-        """The worst rank among each receiver's first choices; or None, if nobody has another wish that is as good."""
-        run = self._run
-        limits = (
-            run.goal.weighed(run.goal.ranks_of(run.ranks, run.goal.first_choices(run.problem))[:, -1])
-            if run.goal.demand > 1
-            else self.best
-        )
-        return limits if (wish_counts(self.lists, limits, 0) > run.goal.demand).any() else None
+    def has_ties(self) -> bool:
+        """Whether someone has another wish that is as good as the last of its first choices."""
+        return bool((wish_counts(self.lists, self._table.last_ranks) > self._table.places).any())
 
     @cached_property
     def levels(self) -> Array:
@@ -177,7 +155,9 @@ class WishLists:
         run, wanted = self._run, int(self._run.ranks.wanted_counts.sum())
         if not self.is_cut.any() or run.ranks.entry_count < run.ranks.cell_count:  # What a sparse list omits all ties.
             return 0.0
-        return _DEEP_ENOUGH * run.goal.demand * wanted / self._uncapped_count / (1 - run.ranks.held_share)
+        return (
+            _DEEP_ENOUGH * float(self._table.places.mean()) * wanted / self._uncapped_count / (1 - run.ranks.held_share)
+        )
 
     @cached_property
     def is_cut(self) -> Array:
@@ -197,7 +177,7 @@ class WishLists:
         messages = most_appealing(run, count, run.shared(most_used)[: count // 2])
         if not (whole := lists_on(run.ranks, messages, run.stop, run.map)):
             return self
-        stays = ~self.is_cut | (whole.ends - whole.starts < run.goal.demand)
+        stays = ~self.is_cut | (whole.ends - whole.starts < self._table.places)
         lists = cut._replace(
             starts=np.where(stays, cut.starts, whole.starts + len(cut.ranks)),
             ends=np.where(stays, cut.ends, whole.ends + len(cut.ranks)),

@@ -5,6 +5,8 @@ import numpy as np
 from ppicod._jit.decorators import kernel
 from ppicod._jit.structs import Struct
 from ppicod._model.problems.shortlists import Shortlists
+from ppicod._solvers.engine.payments import regret
+from ppicod._solvers.engine.receivers import Receivers
 from ppicod._solvers.wishes.by_message import by_message
 from ppicod._types import Array
 
@@ -15,15 +17,16 @@ class Wishes(Struct):
     starts: Array  # Receiver i has the wishes from starts[i] to starts[i + 1], best first.
     message: Array
     regret: Array
+    places: Array
     fallback: Array  # What a receiver pays for a message that it wants but has no wish for. inf if there is none.
     wisher_starts: Array  # The same wishes by message,
     wishers: Array  # each as its receiver and its place above.
 
 
 @kernel
-def _count(lists: Shortlists, limits: Array, least: int, sizes: Array) -> None:
+def _count(lists: Shortlists, limits: Array, sizes: Array) -> None:
     for i in range(len(sizes)):
-        low, high = min(lists.starts[i] + least, lists.ends[i]), lists.ends[i]
+        low, high = lists.starts[i], lists.ends[i]
         while low < high:
             middle = (low + high) // 2
             low, high = (middle + 1, high) if lists.ranks[middle] <= limits[i] else (low, middle)
@@ -31,34 +34,30 @@ def _count(lists: Shortlists, limits: Array, least: int, sizes: Array) -> None:
 
 
 @kernel
-def _copy(lists: Shortlists, starts: Array, best: Array, weight: float, message: Array, regret: Array) -> None:
+def _copy(lists: Shortlists, starts: Array, best: Array, weights: Array, message: Array, regrets: Array) -> None:
     for i in range(len(best)):
         shift = lists.starts[i] - starts[i]
         for e in range(starts[i], starts[i + 1]):
-            message[e], regret[e] = (
-                lists.messages[e + shift],
-                min((lists.ranks[e + shift] - best[i]) * weight, _CEILING),
-            )
+            message[e] = lists.messages[e + shift]
+            regrets[e] = min(regret(lists.ranks[e + shift], best[i], weights[i]), _CEILING)
 
 
-def wish_counts(lists: Shortlists, limits: Array, least: int) -> Array:
-    """How many wishes each receiver has within its limit on the rank, or `least` if that is more."""
+def wish_counts(lists: Shortlists, limits: Array) -> Array:
+    """How many wishes each receiver has within its limit on the rank."""
     sizes = np.empty(len(limits), np.int64)
-    _count(lists, np.array(limits), least, sizes)
+    _count(lists, np.array(limits), sizes)
     return sizes
 
 
-def list_wishes(lists: Shortlists, message_count: int, best: Array, weight: float, sizes: Array, rest: Array) -> Wishes:
-    """The first `sizes` wishes of each receiver, and the rank of the `rest` or inf.
-
-    A regret is the weight times the distance from the receiver's `best` rank.
-    """
+def list_wishes(lists: Shortlists, table: Receivers, scale: float, sizes: Array, rest: Array) -> Wishes:
+    """The first `sizes` wishes of each receiver, and the rank of the `rest` or inf. Regrets are times the `scale`."""
     starts = np.append(0, sizes.cumsum())
-    message, regret = np.empty(starts[-1], np.int32), np.empty(starts[-1], np.float32)
-    _copy(lists, starts, best, weight, message, regret)
-    falls_back, fallback = rest < np.inf, np.full(len(best), np.inf, np.float32)
-    fallback[falls_back] = np.minimum((rest - best)[falls_back] * weight, _CEILING)
-    wisher_starts, wishers = by_message(starts[:-1], starts[1:], message, message_count, True)
+    message, regrets = np.empty(starts[-1], np.int32), np.empty(starts[-1], np.float32)
+    _copy(lists, starts, table.best, table.weights * scale, message, regrets)
+    falls_back, fallback = rest < np.inf, np.full(len(table), np.inf, np.float32)
+    fallback[falls_back] = np.minimum(table.regrets(rest)[falls_back] * scale, _CEILING)
+    wisher_starts, wishers = by_message(starts[:-1], starts[1:], message, table.ranks.shape[1], True)
     return Wishes(
-        starts=starts, message=message, regret=regret, fallback=fallback, wisher_starts=wisher_starts, wishers=wishers
-    )
+        starts=starts, message=message, regret=regrets, places=table.places, fallback=fallback,
+        wisher_starts=wisher_starts, wishers=wishers,
+    )  # fmt: skip

@@ -33,19 +33,20 @@ def _padded(size: int, lanes: int) -> int:
     return -(-size // lanes) * lanes
 
 
-def _new_coverage(wishes: Wishes, demand: int, severity: float, message_room: int, block_room: int) -> Coverage:
+def _new_coverage(wishes: Wishes, severity: float, message_room: int, block_room: int) -> Coverage:
     count, ends = len(wishes.fallback), wishes.starts[1:]
     receivers, worst = np.zeros(count, RECEIVER), wishes.regret[ends - 1] if len(wishes.regret) else 0
     # The margin must survive rounding, or a large regret would not be worth paying.
     receivers["penalty"] = np.where(wishes.fallback < np.inf, wishes.fallback, worst * (1 + 2**-10) + MARGIN)
     receivers[["short_place", "last_wish", "spare_wish"]] = -1
+    places = receivers["place_count"] = np.minimum(wishes.places, np.diff(wishes.starts))
+    receivers["first_place"] = places.cumsum() - places
     return Coverage(
-        demand=demand,
         severity=severity,
         givers=np.zeros(len(wishes.regret) + SCAN_LANES, np.uint16),
         giver=np.zeros(len(wishes.regret), np.int32),
         receivers=receivers,
-        taken=np.full((count, demand, 2), -1, np.int32),
+        taken=np.full((places.sum(), 2), -1, np.int32),
         wanting=np.zeros(-(-count // 64), np.int64),
         short=np.empty(count, np.int32),
         stale=np.empty(count + 1, np.int32),
@@ -92,7 +93,7 @@ class Annealer:
     """One set of blocks, which each call takes further."""
 
     def __init__(
-        self, wishes: Wishes, holdings: Holdings, sizes: Array, demand: int, start: Array, severity: float,
+        self, wishes: Wishes, holdings: Holdings, sizes: Array, start: Array, severity: float,
         rng: np.random.Generator, stop: Array,
     ) -> None:  # fmt: skip
         """A receiver that is short pays this `severity` times a little more than its worst wish."""
@@ -104,7 +105,7 @@ class Annealer:
         inverse = np.full(message_room, np.nan)
         inverse[: len(sizes)] = 1 / np.maximum(sizes, 0.5)
         self._state = State(
-            coverage=_new_coverage(wishes, demand, severity, message_room, block_room),
+            coverage=_new_coverage(wishes, severity, message_room, block_room),
             draft=_new_draft(sizes, len(wishes.fallback)),
             code=_new_store(len(sizes), block_room, heap_room),
             picker=Picker(

@@ -1,6 +1,6 @@
 """What each receiver gets from a set of blocks, kept up to date through only the wishes that a change touches.
 
-A receiver pays for its `demand` best wishes that some block delivers, and its penalty for each that it is short of.
+A receiver pays for the best wishes that some block delivers, and its penalty for each place that stays empty.
 What a plain message would gain, and what dropping a block would lose, are brought up to date only when asked for.
 """
 
@@ -10,6 +10,7 @@ from ppicod._jit.decorators import helper, inlined
 from ppicod._jit.primitives import get, lowest_bit, put, to_float32
 from ppicod._jit.structs import Struct
 from ppicod._jit.vectors import load, mask_bits
+from ppicod._solvers.engine.payments import payment
 from ppicod._solvers.wishes.wishes import Wishes
 from ppicod._types import Array
 
@@ -25,6 +26,8 @@ RECEIVER = np.dtype(
         ("spare", "f4"),  # and the regret of what it would take next, with which it is counted in the worths.
         ("last_wish", "i4"),  # The wish with the threshold as its regret,
         ("spare_wish", "i4"),  # and that with the spare. Without one, either is the end of its list.
+        ("first_place", "i4"),  # In `taken`,
+        ("place_count", "i4"),  # and how many it has there.
         ("short_place", "i4"),  # In the list of those who are short, or -1.
         ("is_stale", "i4"),
         ("tabu_until", "i4"),  # The number of admissions before which it may not be evicted.
@@ -34,11 +37,10 @@ RECEIVER = np.dtype(
 
 
 class Coverage(Struct):
-    demand: int
     givers: Array  # By wish: how many blocks deliver it,
     giver: Array  # and the exclusive or of their numbers, which names the block if there is only one.
     receivers: Array
-    taken: Array  # For each place of the demand: the wish as counted, and its only giver. Either may be -1.
+    taken: Array  # For each place that a wish can fill: the wish as counted, and its only giver. Either may be -1.
     wanting: Array  # The receivers that could do better, as bits.
     short: Array
     stale: Array  # The receivers that have changed since they were counted.
@@ -81,23 +83,24 @@ def _next_given(coverage: Coverage, e: int, end: int) -> int:
 def refresh(wishes: Wishes, coverage: Coverage, i: int) -> None:
     """Let a receiver choose again."""
     receiver, start, end = coverage.receivers[np.uint64(i)], get(wishes.starts, i), get(wishes.starts, i + 1)
-    missing, paid, e = coverage.demand, to_float32(0), start - 1
-    for _ in range(coverage.demand):
+    places = get(wishes.places, i)
+    missing, taken, e = places, to_float32(0), start - 1
+    while missing and e < end:
         e = _next_given(coverage, e + 1, end)
         if e < end:
-            missing, paid = missing - 1, paid + get(wishes.regret, e)
+            missing, taken = missing - 1, taken + get(wishes.regret, e)
     threshold = _penalty(wishes, coverage, i) if missing else get(wishes.regret, e)
-    paid += to_float32(missing) * threshold
+    paid = to_float32(payment(taken, missing, threshold))
     coverage.regret += np.float64(paid) - np.float64(receiver.paid)
     coverage.changes += paid != receiver.paid
-    coverage.work += 14 + (e - start) // SCAN_LANES
+    coverage.work += 14 + (e - start) // SCAN_LANES + 2 * max(0, places - missing - 1)
     is_short = missing > 0 and get(wishes.fallback, i) == np.inf
     surcharge = to_float32(
         missing * (threshold - get(wishes.regret, end - 1) - MARGIN) if is_short and end > start else 0
     )
     coverage.surcharge += np.float64(surcharge) - np.float64(receiver.surcharge)
     receiver.paid, receiver.threshold, receiver.surcharge, receiver.last_wish = paid, threshold, surcharge, e
-    is_wanting = end > start and e - start >= coverage.demand - missing and threshold > get(wishes.regret, start)
+    is_wanting = end > start and e - start >= places - missing and threshold > get(wishes.regret, start)
     put(coverage.wanting, i >> 6, get(coverage.wanting, i >> 6) & ~(1 << (i & 63)) | is_wanting << (i & 63))
     if is_short and receiver.short_place < 0:
         coverage.short[coverage.short_count], receiver.short_place = i, coverage.short_count
@@ -127,7 +130,7 @@ def deliver(wishes: Wishes, coverage: Coverage, block: int, deliveries: Array, s
 @inlined
 def _count_taken(wishes: Wishes, coverage: Coverage, i: int, sign: float) -> None:
     receiver = coverage.receivers[np.uint64(i)]
-    for place in range(i * coverage.demand, (i + 1) * coverage.demand):
+    for place in range(receiver.first_place, receiver.first_place + receiver.place_count):
         e, block = get(coverage.taken, 2 * place), get(coverage.taken, 2 * place + 1)
         if block >= 0:
             coverage.worth[block] += sign * (np.float64(receiver.spare) - get(wishes.regret, e))
@@ -146,9 +149,9 @@ def count_changes(wishes: Wishes, coverage: Coverage) -> None:
             regret, j = np.float64(get(wishes.regret, e)), get(wishes.message, e)
             put(coverage.gain, j, get(coverage.gain, j) + max(new, regret) - max(old, regret))
             e += 1
-        coverage.work += 25 + e - start
+        coverage.work += 25 + e - start + 6 * max(0, receiver.place_count - 1)
         e = _next_given(coverage, start, end)
-        for place in range(i * coverage.demand, (i + 1) * coverage.demand):
+        for place in range(receiver.first_place, receiver.first_place + receiver.place_count):
             has_one_giver = e < end and get(coverage.givers, e) == 1
             put(coverage.taken, 2 * place, e if e < end else -1)
             put(coverage.taken, 2 * place + 1, get(coverage.giver, e) if has_one_giver else -1)

@@ -102,10 +102,10 @@ def count_members(holdings: Holdings, coverage: Coverage, draft: Draft, members:
 
 
 @inlined
-def _bar(coverage: Coverage, i: int) -> float:
-    """The regret under which a further member would gain. It is an estimate only if both demand and rows exceed 1."""
+def _bar(wishes: Wishes, coverage: Coverage, i: int) -> float:
+    """The regret under which a further member would gain. It is an estimate only with several places and rows."""
     receiver = coverage.receivers[np.uint64(i)]
-    return to_float32(receiver.threshold - receiver.value / to_float32(coverage.demand))
+    return to_float32(receiver.threshold - receiver.value / to_float32(get(wishes.places, i)))
 
 
 @inlined
@@ -118,10 +118,10 @@ def _stake(draft: Draft, i: int, amount: float) -> None:
 @inlined
 def _offer(wishes: Wishes, coverage: Coverage, draft: Draft, i: int, sign: int, lists: bool) -> None:
     """Add a clear receiver to the gains, or take it out. It `lists` new candidates if asked."""
-    bar, start, end = _bar(coverage, i), get(wishes.starts, i), get(wishes.starts, i + 1)
+    bar, start, end = _bar(wishes, coverage, i), get(wishes.starts, i), get(wishes.starts, i + 1)
     e, listed = start, draft.candidate_count
     while e < end and get(wishes.regret, e) < bar:
-        if coverage.demand == 1 or not get(coverage.givers, e):
+        if get(wishes.places, i) == 1 or not get(coverage.givers, e):
             j = get(wishes.message, e)
             put(draft.candidates, listed, j)
             listed += (get(draft.gain, j) == 0) & lists
@@ -161,7 +161,7 @@ def _saving(wishes: Wishes, holdings: Holdings, coverage: Coverage, draft: Draft
     i, e = get(wishes.wishers, 2 * w), get(wishes.wishers, 2 * w + 1)
     if lacked_members(holdings, draft, i) > draft.rows or get(coverage.givers, e):
         return to_float32(0)
-    return max(to_float32(0), _bar(coverage, i) - get(wishes.regret, e))
+    return max(to_float32(0), _bar(wishes, coverage, i) - get(wishes.regret, e))
 
 
 @helper

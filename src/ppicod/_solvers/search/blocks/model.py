@@ -56,7 +56,7 @@ class BlockModel:
         run = self.run
         if len(wishes.regret) > _MANY_WISHES:
             return_free_memory()
-        return Annealer(wishes, self.holdings, run.cost_function.sizes, run.goal.demand, start, severity, rng, run.stop)
+        return Annealer(wishes, self.holdings, run.cost_function.sizes, start, severity, rng, run.stop)
 
     def improve(
         self, annealer: Annealer, cost: int, parameters: Parameters, work: int, budget: Budget

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from functools import partial
 
 from ppicod._model.evaluation.outcome import Outcome
-from ppicod._model.problems.shortlists import shortlists
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.blocks import greedy
@@ -19,7 +18,7 @@ _BATCH = 16  # Evaluations between looks at the work that they have taken.
 
 
 def greedy_blocks(run: Run) -> None:
-    if not shortlists(run.ranks, run.stop, run.map):
+    if not run.shortlists(run.stop):
         return
     model, waiting = run.shared(block_model), list[Blocks]()
     passes = _passes_for_sum(model) if run.goal.sums else [greedy.covering(model, limit) for limit in _limits(model)]

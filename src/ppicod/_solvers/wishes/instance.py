@@ -9,6 +9,7 @@ from ppicod._jit.decorators import inlined, kernel
 from ppicod._jit.primitives import get, prefetch, put
 from ppicod._jit.structs import Struct
 from ppicod._model.problems.sparse_ranks import SparseRanks
+from ppicod._solvers.engine.payments import regret, regrets_of
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.wishes.wish_lists import WishLists
 from ppicod._solvers.wishes.wishes import wish_counts
@@ -26,12 +27,13 @@ class Instance(Struct):
     ends: Array
     messages: Array
     ranks: Array
-    best: Array  # The rank from which each receiver's regrets are counted.
+    best: Array  # The rank from which each receiver's regrets are counted,
+    weights: Array  # and what they are multiplied by.
+    places: Array
     fallback: Array  # The likely regret of a place that no listed wish fills, or inf if that must not happen;
     least_fallback: Array  # and the least that it can be.
     sizes: Array
-    demand: int
-    weight: float  # Of the regrets. In a *cover* it is 0, and the cost is what counts.
+    is_cover: bool  # In a *cover* all regrets are 0, and the cost is what counts.
     unit: float  # A typical step between two regrets; in a cover, a typical size.
     step: float  # Two totals differ by at least this much: 1 for whole numbers, and otherwise 0.
 
@@ -46,7 +48,7 @@ class Wishers(Struct):
 
 @inlined
 def regret_of(instance: Instance, i: int, wish: int) -> float:
-    return float((get(instance.ranks, wish) - get(instance.best, i)) * instance.weight)
+    return float(regret(get(instance.ranks, wish), get(instance.best, i), get(instance.weights, i)))
 
 
 @inlined
@@ -112,22 +114,25 @@ class Instances:
         if self.wish_lists.count > _KEPT_WISHES:
             self._wishers = None
 
-    def _instance(self, ends: Array, fallback: Array, least_fallback: Array, **numbers: float) -> Instance:
-        run, lists = self._run, self.wish_lists.lists
+    def _instance(
+        self, ends: Array, fallback: Array, least: Array, is_cover: bool, unit: float, step: float
+    ) -> Instance:
+        lists, table = self.wish_lists.lists, self._run.receivers
         return Instance(
-            starts=lists.starts, ends=ends, messages=lists.messages, ranks=lists.ranks, best=self.wish_lists.best,
-            fallback=fallback, least_fallback=least_fallback, sizes=run.cost_function.sizes, demand=run.goal.demand,
-            **numbers,
+            starts=lists.starts, ends=ends, messages=lists.messages, ranks=lists.ranks, best=table.best,
+            weights=np.zeros(len(table)) if is_cover else table.weights, places=table.places, fallback=fallback,
+            least_fallback=least, sizes=self._run.cost_function.sizes, is_cover=is_cover, unit=unit, step=step,
         )  # fmt: skip
 
     @cached_property
     def median(self) -> Instance:
         """For the least total regret within a budget."""
-        lists, best = self.wish_lists.lists, self.wish_lists.best
-        fallback = lists.beyond - best
-        least = fallback if self._least_beyond is lists.beyond else self._least_beyond - best
-        is_whole = self.wishers.is_whole and all(np.array_equal(part, np.floor(part)) for part in (best, least))
-        return self._instance(lists.ends, fallback, least, weight=1.0, unit=self.wish_lists.unit, step=float(is_whole))
+        lists, table = self.wish_lists.lists, self._run.receivers
+        fallback = table.regrets(lists.beyond)
+        least = fallback if self._least_beyond is lists.beyond else table.regrets(self._least_beyond)
+        is_whole = all(np.array_equal(part, np.floor(part)) for part in (table.best, table.weights, least))
+        step = float(is_whole and self.wishers.is_whole)
+        return self._instance(lists.ends, fallback, least, is_cover=False, unit=self.wish_lists.unit, step=step)
 
     def cover(self, limit: float | Array) -> Instance:
         """For the least cost that serves everyone within this limit on the rank, which may differ between them."""
@@ -137,8 +142,8 @@ class Instances:
             for beyond in (lists.beyond, self._least_beyond)
         )
         unit = max(1.0, float(np.median(self._run.cost_function.sizes[self._run.favourites])))
-        ends = lists.starts + wish_counts(lists, limits, 0)
-        return self._instance(ends, fallback, least, weight=0.0, unit=unit, step=1.0)
+        ends = lists.starts + wish_counts(lists, limits)
+        return self._instance(ends, fallback, least, is_cover=True, unit=unit, step=1.0)
 
     def next_rank(self, cover: Instance) -> float:
         """Whatever fails to be this cover gives somebody a rank of at least this."""
@@ -154,14 +159,22 @@ def pace(instance: Instance) -> float:
 
 def worst_regrets(instance: Instance) -> Array:
     """Of each receiver's listed wishes."""
-    if not len(instance.ranks) or not instance.weight:
+    if not len(instance.ranks) or instance.is_cover:
         return np.zeros(len(instance.best))
-    return np.where(instance.ends > instance.starts, instance.ranks[instance.ends - 1] - instance.best, 0.0)
+    worst = regrets_of(instance.ranks[instance.ends - 1], instance.best, instance.weights)
+    return np.where(instance.ends > instance.starts, worst, 0.0)
+
+
+def floors(instance: Instance) -> Array:
+    """What each receiver's ranks add up to without regret."""
+    floors: Array = instance.places * instance.best * instance.weights
+    return floors
 
 
 def of_receivers(instance: Instance, receivers: Array) -> Instance:
     own = {
-        name: getattr(instance, name)[receivers] for name in ("starts", "ends", "best", "fallback", "least_fallback")
+        name: getattr(instance, name)[receivers]
+        for name in ("starts", "ends", "best", "weights", "places", "fallback", "least_fallback")
     }
-    shared = ("messages", "ranks", "sizes", "demand", "weight", "unit", "step")
+    shared = ("messages", "ranks", "sizes", "is_cover", "unit", "step")
     return Instance(**own, **{name: getattr(instance, name) for name in shared})
