@@ -29,12 +29,12 @@ class Store(Protocol):
 
 def _direct(steps: list[Step], target: Step, field: int) -> Step:
     """One of the steps as a sum of inputs alone. From a dense code, one message then costs a row and not a matrix."""
-    weights, tables = {target.value: 1}, products(field)
+    multiples, tables = {target.value: 1}, products(field)
     for step in reversed(steps):
-        if weight := weights.pop(step.value, 0):
-            for source, factor in zip(step.sources, step.factors.translate(tables[weight]), strict=True):
-                weights[source] = weights.get(source, 0) ^ factor
-    terms = {source: weight for source, weight in weights.items() if weight}
+        if multiple := multiples.pop(step.value, 0):
+            for source, factor in zip(step.sources, step.factors.translate(tables[multiple]), strict=True):
+                multiples[source] = multiples.get(source, 0) ^ factor
+    terms = {source: multiple for source, multiple in multiples.items() if multiple}
     return target._replace(sources=list(terms), factors=bytes(terms.values()))
 
 

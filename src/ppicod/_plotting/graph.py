@@ -10,7 +10,7 @@ from ppicod._plotting.figures import BLUE, GREY, ORANGE, literal, new_figure, sa
 from ppicod._text import format_number
 from ppicod._types import Array, PathLike
 
-_MOST_EDGES, _MOST_WEIGHTS, _MOST_NAMES = 100_000, 24, 60
+_MOST_EDGES, _MOST_LABELS, _MOST_NAMES = 100_000, 24, 60
 
 
 def _label_spots(starts: Array, ends: Array) -> list[tuple[float, float]]:
@@ -32,22 +32,22 @@ def plot_graph(problem: Problem, path: PathLike | None) -> Figure:
     ranks, (rows, columns) = problem.ranks, np.nonzero(~problem.known)
     below, above = ((np.arange(size) + 0.5) / size for size in ranks.shape)
     figure = new_figure(min(14, max(6, 0.45 * max(ranks.shape))), 4.4)
-    axes, weights = figure.subplots(), ranks[rows, columns]
+    axes, cells = figure.subplots(), ranks[rows, columns]
     lines = [[(below[i], 0), (above[j], 1)] for i, j in zip(rows, columns, strict=True)]
-    wanted = np.isfinite(weights)
+    wanted = np.isfinite(cells)
     axes.add_collection(
         LineCollection([lines[k] for k in np.flatnonzero(~wanted)], colors=GREY, linestyles=":", linewidths=0.8)
     )
     edges = LineCollection([lines[k] for k in np.flatnonzero(wanted)], linewidths=min(1.2, 300 / len(lines) + 0.1))
     axes.add_collection(edges)
-    if len(lines) <= _MOST_WEIGHTS:
+    if len(lines) <= _MOST_LABELS:
         edges.set_color(GREY)
         backing = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-        for spot, weight in zip(_label_spots(below[rows], above[columns]), weights, strict=True):
-            label = "no" if np.isnan(weight) else format_number(weight)
+        for spot, cell in zip(_label_spots(below[rows], above[columns]), cells, strict=True):
+            label = "no" if np.isnan(cell) else format_number(cell)
             axes.text(*spot, label, ha="center", va="center", fontsize=9, bbox=backing)
     else:
-        edges.set_array(weights[wanted])
+        edges.set_array(cells[wanted])
         figure.colorbar(edges, ax=axes, label="rank")
     for places, names, level, colour, marker in (
         (below, problem.receivers, 0, ORANGE, "s"),

@@ -70,15 +70,15 @@ class _Constructors:
     dense_share: float = tuned(0.25, 0, 1, "The most for checking dense codes, which may halve the long end.")
     null_space_share: float = tuned(0.03, 0, 1, "It succeeds soon, if at all.")
     lag: float = tuned(0.02, 0, 1, "PrGrCov and the MDS ladder end this far behind the best code.")
-    mds_urgency: float = tuned(10.0, 1, 100, "The weight of a receiver beside one that lacks one fewer.")
+    mds_urgency: float = tuned(10.0, 1, 100, "The urgency of a receiver beside one that lacks one fewer.")
 
 
 @dataclass(frozen=True)
 class _Ladder:
     spacing: int = tuned(128, 1, 4096, "On a long front, costs one part in this apart are worth a point.")
-    end: float = tuned(0.1, 0, 1, "The weight of each end, beside 1 for the middle.")
+    end: float = tuned(0.1, 0, 1, "The share of each end, beside 1 for the middle.")
     last_row: float = tuned(1.0, 0, 10, "Added for the short end, over its rows: one fewer can be a large gain.")
-    wide: float = tuned(8.0, 2, inf, "The middle weighs less if its costs span less than this factor.")
+    wide: float = tuned(8.0, 2, inf, "The middle gets less if its costs span less than this factor.")
     near_end: float = tuned(0.1, 0, inf, "The long end is worth a try within this share of s*.")
 
 

@@ -45,9 +45,9 @@ def _without_clashes(rows: Array, columns: Array, values: Array, field: Field) -
     """
     starts = np.flatnonzero(np.diff(rows, prepend=-1))
     ends, width = np.append(starts[1:], len(rows)), columns.max(initial=0) + 1
-    by_weight = np.argsort(ends[: len(starts)] - starts, kind="stable")
-    leads, keepers = np.unique(np.minimum.reduceat(columns, starts)[by_weight], return_index=True)
-    owner, spelled = dict(zip(leads.tolist(), by_weight[keepers].tolist(), strict=True)), dict[int, Array]()
+    by_degree = np.argsort(ends[: len(starts)] - starts, kind="stable")
+    leads, keepers = np.unique(np.minimum.reduceat(columns, starts)[by_degree], return_index=True)
+    owner, spelled = dict(zip(leads.tolist(), by_degree[keepers].tolist(), strict=True)), dict[int, Array]()
     changed: dict[int, tuple[Array, Array]] = {}  # The columns and the values of the rows that have changed.
 
     def spelled_out(k: int) -> Array:
@@ -57,7 +57,7 @@ def _without_clashes(rows: Array, columns: Array, values: Array, field: Field) -
             spelled[k][places] = entries
         return spelled[k]
 
-    for k in np.delete(by_weight, keepers).tolist():
+    for k in np.delete(by_degree, keepers).tolist():
         if len(spelled) * width > _SPELLED_CELLS:
             spelled.clear()
         row = spelled_out(k)

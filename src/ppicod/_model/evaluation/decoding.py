@@ -83,9 +83,9 @@ def suits_peeling(matrix: RankMatrix, code: Code) -> bool:
     if matrix.cell_count <= FEW_CELLS:
         return False
     rows, messages, _ = code_entries(code)
-    weights = np.bincount(rows, minlength=1)
-    coded, entries = int((weights > 1).sum()), int(weights[weights > 1].sum())
-    support = int(np.count_nonzero(np.bincount(messages[weights[rows] > 1])))
+    degrees = np.bincount(rows, minlength=1)
+    coded, entries = int((degrees > 1).sum()), int(degrees[degrees > 1].sum())
+    support = int(np.count_nonzero(np.bincount(messages[degrees[rows] > 1])))
     if entries > _HEAVY * coded * support and entries > _HEAVY_DEGREE * support:
         return False
     if isinstance(matrix, SparseRanks):  # Elimination looks only at a receiver's entries, and peeling at every column.

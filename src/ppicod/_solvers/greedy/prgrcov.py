@@ -102,7 +102,7 @@ def prgrcov(
 
     Args:
         problem: A `Problem`.
-        alpha: From 0 to 1: the weight of serving many receivers against serving them well.
+        alpha: From 0 to 1: how much serving many receivers counts against serving them well.
         eta: The worst rank that a receiver accepts: a number, one for each receiver, or "best".
         seed: For ties.
         polish: Tidy the code, and let each receiver take the best that the whole code gives it.

@@ -23,10 +23,10 @@ class Graph(Struct):
     accepted: Array  # Each receiver's accepted messages, if they fit.
     sizes: Array  # How many it accepts.
     whole: Array  # Whether its cells hold its ranks.
-    weighted: bool  # False when α = 1, where ranks play no part.
+    heeds_ranks: bool  # False when α = 1, where ranks play no part.
 
 
-def build_graph(matrix: RankMatrix, eta: Array, weighted: bool) -> Graph:
+def build_graph(matrix: RankMatrix, eta: Array, heeds_ranks: bool) -> Graph:
     """A sparse matrix is spelled out a few rows at a time, unless the cells cannot hold its ranks."""
     receiver_count, message_count = matrix.shape
     parts: dict[str, Array] = {
@@ -37,9 +37,9 @@ def build_graph(matrix: RankMatrix, eta: Array, weighted: bool) -> Graph:
     }
     for rows in row_slices(*matrix.shape, 1 << 18):
         some = {name: array[rows] for name, array in parts.items()}
-        _fill(Graph(ranks=matrix.block(rows), weighted=weighted, **some), eta[rows])
+        _fill(Graph(ranks=matrix.block(rows), heeds_ranks=heeds_ranks, **some), eta[rows])
     ranks = matrix.block(slice(0 if parts["whole"].all() else None))
-    return Graph(ranks=ranks, weighted=weighted, **parts)
+    return Graph(ranks=ranks, heeds_ranks=heeds_ranks, **parts)
 
 
 @kernel
@@ -51,7 +51,7 @@ def _fill(graph: Graph, eta: Array) -> None:
         for j in range(ranks.shape[1]):
             cells[i, j] = (ranks[i, j] != np.inf) + (ranks[i, j] <= limit)
             size += ranks[i, j] <= limit
-        if graph.weighted:
+        if graph.heeds_ranks:
             for j in range(ranks.shape[1]):
                 rank = ranks[i, j]
                 small = np.int32(rank if (rank >= 0) & (rank <= min(limit, _LARGEST)) else 0.0)
@@ -79,7 +79,7 @@ def count_clear(graph: Graph, i: int, sign: int, served: Array, total: Array) ->
                 total[j] += sign * (cells[i, j] - ACCEPTED if graph.whole[i] else graph.ranks[i, j])
         return
     # One pass over the row in each case: on short rows, starting a vector loop costs as much as running it.
-    if not graph.weighted:
+    if not graph.heeds_ranks:
         for j in range(len(served)):
             served[j] += np.int32(sign if cells[i, j] >= ACCEPTED else 0)
     elif graph.whole[i]:
@@ -99,7 +99,7 @@ def count_served(graph: Graph, i: int, rank: float, sign: int, served: Array, to
     cells = graph.cells
     for j in range(len(served)):
         served[j] -= np.int32(sign if cells[i, j] != HELD else 0)
-    if graph.weighted:
+    if graph.heeds_ranks:
         for j in range(len(served)):
             total[j] -= sign * rank if cells[i, j] != HELD else 0.0
 
@@ -107,7 +107,7 @@ def count_served(graph: Graph, i: int, rank: float, sign: int, served: Array, to
 @inlined
 def count_move(graph: Graph, i: int, rank: float, served: Array, total: Array) -> None:
     """A clear receiver becomes served."""
-    if graph.weighted:
+    if graph.heeds_ranks:
         count_clear(graph, i, -1, served, total)
         count_served(graph, i, rank, 1, served, total)
         return

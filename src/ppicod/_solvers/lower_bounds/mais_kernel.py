@@ -33,17 +33,17 @@ def _greedy(arcs: Array, back: Array, chain: Array, degree: Array, stream: Array
 
 
 @helper
-def _oppose(arcs: Array, back: Array, v: int, weight: int, opposed: Array) -> None:
+def _oppose(arcs: Array, back: Array, v: int, rows: int, opposed: Array) -> None:
     """Count v against each vertex with arcs both ways, which no order lets into a chain with it."""
     for u in range(len(arcs)):
-        opposed[u] += weight * (arcs[v, u] & back[v, u])
+        opposed[u] += rows * (arcs[v, u] & back[v, u])
 
 
 @kernel
 def longest_chain(
     arcs: Array,
     back: Array,
-    weight: Array,
+    rows: Array,
     temperature: float,
     moves: int,
     enough: int,
@@ -52,7 +52,7 @@ def longest_chain(
     stream: Array,
     stop: Array,
 ) -> int:
-    """Anneal a greedy chain until its weight is `enough`. Returns the length of the heaviest, which is left in `best`.
+    """Anneal a greedy chain until its rows are `enough`. Returns the size of the best, which is left in `best`.
 
     `back` is `arcs` transposed. A move puts a vertex just after the last one that it has an arc to, or just before the
     first that has an arc to it, and removes those that are then out of order.
@@ -62,8 +62,8 @@ def longest_chain(
     for v in range(len(arcs)):
         inside[v] = opposed[v] = 0
     for k in range(size):
-        inside[chain[k]], total = 1, total + weight[chain[k]]
-        _oppose(arcs, back, chain[k], weight[chain[k]], opposed)
+        inside[chain[k]], total = 1, total + rows[chain[k]]
+        _oppose(arcs, back, chain[k], rows[chain[k]], opposed)
     for move in range(moves + 1):
         if total > record:
             record, best_size = total, size
@@ -72,7 +72,7 @@ def longest_chain(
         v = random_below(stream, len(arcs))
         if record >= enough or stopped(stop):
             break
-        allowance = weight[v] - temperature * (1 - move / (2 * moves + 1)) * np.log(random_share(stream))
+        allowance = rows[v] - temperature * (1 - move / (2 * moves + 1)) * np.log(random_share(stream))
         if inside[v] or opposed[v] > allowance:
             continue
         is_late, place, lost = random_below(stream, 2) == 0, size, 0
@@ -80,15 +80,15 @@ def longest_chain(
             while place and not arcs[v, chain[place - 1]]:
                 place -= 1
             for k in range(place):
-                lost += back[v, chain[k]] * weight[chain[k]]
+                lost += back[v, chain[k]] * rows[chain[k]]
         else:
             place = 0
             while place < size and not back[v, chain[place]]:
                 place += 1
             for k in range(place, size):
-                lost += arcs[v, chain[k]] * weight[chain[k]]
+                lost += arcs[v, chain[k]] * rows[chain[k]]
         if lost <= allowance:
-            _oppose(arcs, back, v, weight[v], opposed)
+            _oppose(arcs, back, v, rows[v], opposed)
             kept = 0
             for k in range(size + 1):
                 spare[kept] = v
@@ -98,6 +98,6 @@ def longest_chain(
                     inside[u] = not (back[v, u] if k < place else arcs[v, u])
                     kept += inside[u]
                     if not inside[u]:
-                        _oppose(arcs, back, u, -weight[u], opposed)
-            chain, spare, size, inside[v], total = spare, chain, kept, 1, total + weight[v] - lost
+                        _oppose(arcs, back, u, -rows[u], opposed)
+            chain, spare, size, inside[v], total = spare, chain, kept, 1, total + rows[v] - lost
     return best_size

@@ -16,7 +16,7 @@ from ppicod._types import Array
 
 FREE, SENT, BARRED = 0, 1, 2  # What branching has decided about a message.
 
-_LEAST_WEIGHT = 0.01  # Of a pass in the running averages. Until then the k-th has 2 / k, as Frank and Wolfe's has.
+_LEAST_SHARE = 0.01  # Of a pass in the running averages. Until then the k-th has 2 / k, as Frank and Wolfe's has.
 _AIM = 0.2  # A step aims to close the gap, but to raise the bound by at most this share, times the stride.
 _LONGER, _SHORTER = 1.1, 0.6  # The stride grows after a gain in the same direction, and shrinks
 _PATIENCE = 4  # after this many passes without a gain,
@@ -130,7 +130,7 @@ def evaluate(relaxation: Relaxation, budget: int, step: float) -> float:
 
 
 @helper
-def _turn(relaxation: Relaxation, weight: float) -> float:
+def _turn(relaxation: Relaxation, share: float) -> float:
     """Add the last pass to the averages. Returns the product of its subgradient and the direction."""
     instance, norm, agreement = relaxation.instance, 0.0, 0.0
     for i in range(len(relaxation.trial)):
@@ -139,13 +139,13 @@ def _turn(relaxation: Relaxation, weight: float) -> float:
         for wish in range(start, start + get(relaxation.depths, i)):
             slope -= get(relaxation.chosen, get(instance.messages, wish))
         direction, offer = get(relaxation.direction, i), get(relaxation.multipliers, i)
-        direction += weight * (slope - direction)
+        direction += share * (slope - direction)
         put(relaxation.direction, i, direction)
         can_move = offer < get(instance.least_fallback, i) if direction > 0 else offer > 0
         scaled = direction * (offer + instance.unit) * can_move
         norm, agreement = norm + scaled * direction, agreement + scaled * slope
     for j in range(len(relaxation.chosen)):
-        put(relaxation.average, j, (1 - weight) * get(relaxation.average, j) + weight * get(relaxation.chosen, j))
+        put(relaxation.average, j, (1 - share) * get(relaxation.average, j) + share * get(relaxation.chosen, j))
     relaxation.norm = norm
     return agreement
 
@@ -175,7 +175,7 @@ def climb(relaxation: Relaxation, budget: int, total: float, passes: int, end: i
             relaxation.bound = bound
             for i in range(len(relaxation.trial)):
                 put(relaxation.multipliers, i, get(relaxation.trial, i))
-        agrees = _turn(relaxation, max(_LEAST_WEIGHT, 2 / (done + 2))) > 0
+        agrees = _turn(relaxation, max(_LEAST_SHARE, 2 / (done + 2))) > 0
         if has_gained and agrees:
             stride *= _LONGER
         elif not has_gained and misses % _PATIENCE == 0:

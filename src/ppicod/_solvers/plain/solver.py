@@ -168,10 +168,10 @@ class PlainSolver:
         if not goals:
             return []
         spans = np.abs(np.gradient(np.log1p(costs))) if len(costs) > 1 else np.ones(1)
-        weights = 1 / len(costs) + spans / (spans.sum() or 1)
+        shares = 1 / len(costs) + spans / (spans.sum() or 1)
         if self._has_baseline and not self.claims:
-            weights *= np.array([self._need(cost) for cost in costs]) + 1e-9
-        numbers = (weights.cumsum() / weights.sum() * PLAIN.jobs + rng.random()).astype(int)
+            shares *= np.array([self._need(cost) for cost in costs]) + 1e-9
+        numbers = (shares.cumsum() / shares.sum() * PLAIN.jobs + rng.random()).astype(int)
         count, runs = max(1, work // (PLAIN.point_work * self._run.confirm_work)), []
         for number in np.unique(numbers):
             places = spread(np.flatnonzero(numbers == number).tolist(), count, rng)[:: rng.choice([-1, 1])]

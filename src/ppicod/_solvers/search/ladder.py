@@ -1,6 +1,6 @@
 """Where along the front each improver works next.
 
-The ladder has a rung for each cost that is not proved, and one for each end. A part's weight is split between the
+The ladder has a rung for each cost that is not proved, and one for each end. A part's share is split between the
 improvers by how well they suit the problem's shape. Each then visits the rungs from coarse to fine.
 """
 
@@ -27,16 +27,16 @@ def coarse_to_fine(number: int) -> float:
 
 
 def rungs(archive: ParetoArchive) -> dict[Part, tuple[list[int], Array]]:
-    """The costs of each part that is not proved, and their weights. Those between the ends go by the logarithm."""
+    """The costs of each part that is not proved, and their shares. Those between the ends go by the logarithm."""
     parts: dict[Part, tuple[list[int], Array]] = {}
     useful = archive.useful_cost
     first, rows = (archive.outcomes[0].cost, archive.outcomes[0].code.length) if archive.outcomes else (useful + 1, 0)
     if first and not archive.is_proved(first - 1):
         parts[Part.SHORT_END] = [first - 1], np.array([LADDER.end + LADDER.last_row / (rows + 2)])
     if costs := [cost for cost in archive.open_costs(LADDER.spacing) if cost >= first]:
-        weights = np.maximum(1 / (np.array(costs) + 1), 1 / LADDER.spacing)
+        shares = np.maximum(1 / (np.array(costs) + 1), 1 / LADDER.spacing)
         extent = min(1.0, math.log((useful + 2) / (first + 1)) / math.log(LADDER.wide))
-        parts[Part.MIDDLE] = costs, extent * weights / weights.sum()
+        parts[Part.MIDDLE] = costs, extent * shares / shares.sum()
     last, value = useful - archive.reaches_ideal, archive.value(useful)  # Under a limit, s* may be out of reach.
     if (
         last >= first
@@ -54,8 +54,8 @@ class Ladder:
         self._rungs: dict[Part, tuple[list[int], Array]] = {}
 
     def _next_aim(self, name: str, part: Part) -> Aim:
-        costs, weights = self._rungs[part]
-        cost = costs[weights.cumsum().searchsorted(weights.sum() * coarse_to_fine(self._visits[name, part] + 1))]
+        costs, shares = self._rungs[part]
+        cost = costs[shares.cumsum().searchsorted(shares.sum() * coarse_to_fine(self._visits[name, part] + 1))]
         near = self._run.archive.near(cost)
         return Aim(part, cost, near.code.length if near else self._run.cost_function.longest_within(cost) + 1)
 
@@ -64,11 +64,11 @@ class Ladder:
         if self._age % LOOP.least_pending == 0:  # On a long front, that takes as long as a small job.
             self._rungs = rungs(self._run.archive)
         self._age += 1
-        whole = sum(weights.sum() for _, weights in self._rungs.values())
-        for part, (_, weights) in self._rungs.items():
+        whole = sum(shares.sum() for _, shares in self._rungs.values())
+        for part, (_, shares) in self._rungs.items():
             fits = {name: fit for name, improver in self._improvers.items() if (fit := improver.suitability(part))}
             for name, fit in fits.items():
-                aim, share = self._next_aim(name, part), weights.sum() / whole * fit / sum(fits.values())
+                aim, share = self._next_aim(name, part), shares.sum() / whole * fit / sum(fits.values())
                 yield Task(name, share, self._improvers[name].least_work(aim), partial(self._begin, name, aim), part)
 
     def _begin(self, name: str, aim: Aim, budget: Budget, rng: np.random.Generator) -> Finish:

@@ -49,7 +49,7 @@ _FEW_SHORT, _SHORT_PER_BLOCK = 3, 0.01  # Leaving so many out for a while smooth
 _TOLERANT = 0.85  # but less and less, and not after this share of the annealing.
 _PENALTY_STEP = 0.1
 _MOST_GROWTH = 0.25  # Of a penalty in one move. Faster, it would outrun the moves that can answer it.
-_WEIGHT_STEP = 0.1  # Where the penalties are all that counts, they rise by this, which is less than the least.
+_COVER_STEP = 0.1  # Where the penalties are all that counts, they rise by this, which is less than the least.
 _MOST_SEVERITY, _MOST_PENALTY = 1e5, 1e10  # Larger penalties would leave rounding errors in the sums.
 _LEAST_GAIN = 1e-4
 
@@ -131,7 +131,7 @@ def _trim(wishes: Wishes, state: State, budget: int, slack: float, is_final: boo
         b = weakest_block(wishes, state.coverage, state.code, state.picker, slack)
         if b < 0:
             return
-        price = -state.coverage.worth[b] * state.code.weight[b]
+        price = -state.coverage.worth[b] * state.code.factor[b]
         state.price += (price - state.price) / (1 if is_final else _MEMORY)
         lift(wishes, state.coverage, state.code, b)
         if is_final:
@@ -371,9 +371,9 @@ def anneal(
         if is_last:
             count_changes(wishes, coverage)
             return
-        if parameters.shrinks:  # Those who are hard to serve come to weigh more.
+        if parameters.shrinks:  # Those who are hard to serve come to count for more.
             owed = parameters.penalty_growth * min(coverage.short_count, _FEW_SHORT) / (code.live_count + 1)
-            _raise_penalties(wishes, state, owed, 1.0, _WEIGHT_STEP)
+            _raise_penalties(wishes, state, owed, 1.0, _COVER_STEP)
         else:
             _press(wishes, state, min(_MOST_GROWTH, parameters.penalty_growth * (share - earlier)), share)
         earlier = share

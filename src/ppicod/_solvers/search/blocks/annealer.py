@@ -77,14 +77,14 @@ def _new_store(message_count: int, block_room: int, heap_room: int) -> Store:
     blocks = np.zeros(block_room, BLOCK)
     blocks["place"] = -1
     live, free, changes = np.empty((3, block_room), np.int32)
-    home, weight = np.zeros(message_count, np.int32), np.full(block_room, np.nan)
+    home, factor = np.zeros(message_count, np.int32), np.full(block_room, np.nan)
     return Store(
         blocks=blocks,
         heap=np.empty(heap_room, np.int32),
         live=live,
         free=free,
         changes=changes,
-        weight=weight,
+        factor=factor,
         home=home,
     )
 

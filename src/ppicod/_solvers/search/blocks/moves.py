@@ -36,8 +36,8 @@ class Picker(Struct):
 
 
 @helper
-def _pick(picker: Picker, which: int, values: Array, weights: Array, least_weight: float, slack: float) -> int:
-    """A place where value times weight is within the slack of the largest, or -1. Smaller weights are passed over.
+def _pick(picker: Picker, which: int, values: Array, factors: Array, least_factor: float, slack: float) -> int:
+    """A place where value times factor is within the slack of the largest, or -1. Smaller factors are passed over.
 
     The largest is found again only when nothing reaches the level of the scan, so many picks share one pass.
     """
@@ -46,9 +46,9 @@ def _pick(picker: Picker, which: int, values: Array, weights: Array, least_weigh
         if scan.level < np.inf:
             for step in range(count):
                 group = scan.cursor + step - (count if scan.cursor + step >= count else 0)
-                weight = load(weights, group * PICK_LANES, PICK_LANES)
+                factor = load(factors, group * PICK_LANES, PICK_LANES)
                 found = mask_bits(
-                    (load(values, group * PICK_LANES, PICK_LANES) * weight >= scan.level) & (weight >= least_weight)
+                    (load(values, group * PICK_LANES, PICK_LANES) * factor >= scan.level) & (factor >= least_factor)
                 )
                 if found:
                     later = found & -1 << random_below(picker.stream, PICK_LANES)
@@ -56,9 +56,9 @@ def _pick(picker: Picker, which: int, values: Array, weights: Array, least_weigh
                     return to_int64(group * PICK_LANES + lowest_bit(later if later else found))
         best = splat(-np.inf, PICK_LANES)
         for group in range(count):
-            weight = load(weights, group * PICK_LANES, PICK_LANES)
-            score = load(values, group * PICK_LANES, PICK_LANES) * weight
-            best = where((score > best) & (weight >= least_weight), score, best)
+            factor = load(factors, group * PICK_LANES, PICK_LANES)
+            score = load(values, group * PICK_LANES, PICK_LANES) * factor
+            best = where((score > best) & (factor >= least_factor), score, best)
         store(picker.lanes, 0, best)
         largest = -np.inf
         for score in picker.lanes:
@@ -83,7 +83,7 @@ def weakest_block(wishes: Wishes, coverage: Coverage, code: Store, picker: Picke
     count = -(-code.numbers // PICK_LANES) * PICK_LANES
     coverage.work += 40 + (count // 4 if picker.scans[WORTHS].level == np.inf else 200)
     picker.scans[WORTHS].cursor *= picker.scans[WORTHS].cursor * PICK_LANES < count
-    return _pick(picker, WORTHS, coverage.worth[:count], code.weight, -np.inf, slack)
+    return _pick(picker, WORTHS, coverage.worth[:count], code.factor, -np.inf, slack)
 
 
 @helper
@@ -135,7 +135,7 @@ def weak_block(wishes: Wishes, coverage: Coverage, code: Store, stream: Array) -
     pick = random_block(code, stream)
     for _ in range(log_uniform_count(stream, min(code.live_count, _MOST_RIVALS)) - 1):
         b = random_block(code, stream)
-        pick = b if coverage.worth[b] * code.weight[b] > coverage.worth[pick] * code.weight[pick] else pick
+        pick = b if coverage.worth[b] * code.factor[b] > coverage.worth[pick] * code.factor[pick] else pick
         coverage.work += 6
     return pick
 

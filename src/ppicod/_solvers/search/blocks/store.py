@@ -23,7 +23,7 @@ class Store(Struct):
     live: Array
     free: Array  # Numbers to use again.
     changes: Array  # Of the present move: the number of each block added, and the complement of each one lifted.
-    weight: Array  # Minus one over the cost, so that the weakest has the largest worth times this. NaN if not to drop.
+    factor: Array  # Minus one over the cost, so that the weakest has the largest worth times this. NaN if not to drop.
     home: Array  # For each message, the latest block that had it.
     cost: int = 0
     member_count: int = 0
@@ -62,7 +62,7 @@ def _switch(wishes: Wishes, coverage: Coverage, store: Store, b: int, sign: int)
         store.live[store.live_count - 1], block.place = b, store.live_count - 1
     else:
         moved = store.live[block.place] = store.live[store.live_count]
-        store.blocks[moved].place, block.place, store.weight[b] = block.place, -1, np.nan
+        store.blocks[moved].place, block.place, store.factor[b] = block.place, -1, np.nan
 
 
 @helper
@@ -124,7 +124,7 @@ def finish_move(wishes: Wishes, coverage: Coverage, store: Store, is_kept: bool)
         if store.blocks[b].place < 0:
             store.free[store.free_count], store.free_count = b, store.free_count + 1
         else:
-            store.weight[b] = -1 / max(store.blocks[b].cost, 0.5)
+            store.factor[b] = -1 / max(store.blocks[b].cost, 0.5)
             for j in members_of(store, b):
                 store.home[j] = b
     store.top = store.top if is_kept else store.kept_top

@@ -31,10 +31,10 @@ def _lacked_bits(run: Run, messages: Array) -> tuple[Array, Array]:
 
 
 def _relief(bits: Array, counts: Array, width: int) -> Array:
-    """For each message, the weight of the receivers that lack it."""
+    """For each message, the urgency of the receivers that lack it."""
     watched = np.argpartition(-counts, min(_WATCHED, len(counts) - 1))[:_WATCHED]
-    weights = FIRST.mds_urgency ** (counts[watched] - counts.max())
-    relief: Array = np.einsum("i,ij->j", weights, np.unpackbits(bits[watched], 1, width, "little"))
+    urgencies = FIRST.mds_urgency ** (counts[watched] - counts.max())
+    relief: Array = np.einsum("i,ij->j", urgencies, np.unpackbits(bits[watched], 1, width, "little"))
     return relief
 
 

@@ -53,9 +53,9 @@ class Drawer:
         run, length = self._run, self._length(ensemble, cost)
         size = min(self._support_size(ensemble, length) + int(rng.integers(2)), len(self._order))
         light, support = min(ensemble.light, length - 1), self._order[:size]
-        weight = min(ensemble.unknowns * size / self._lacked[size - 1], _MOST_ENTRIES / length, size / 2)
-        weights = np.maximum(1, weight + rng.random(length)).astype(int)
-        weights[:light] = rng.integers(1, 3, light)
-        rows, places = sparse_pattern(weights, size, order == 2, rng)
+        degree = min(ensemble.unknowns * size / self._lacked[size - 1], _MOST_ENTRIES / length, size / 2)
+        degrees = np.maximum(1, degree + rng.random(length)).astype(int)
+        degrees[:light] = rng.integers(1, 3, light)
+        rows, places = sparse_pattern(degrees, size, order == 2, rng)
         values = rng.integers(1, order, len(rows))
         return code_from_entries(rows, support[places], values, (length, run.message_count), run.goal.field)
