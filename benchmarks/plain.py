@@ -15,7 +15,8 @@ from ppicod._model.problems.goal import Goal
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.plain.bounder import Bounder
-from ppicod._solvers.plain.solver import PlainSolver
+from ppicod._solvers.plain.totals import Totals
+from ppicod._solvers.wishes.instance import Instances
 
 SAMPLED, HIGHS_SECONDS = 3, 30  # HiGHS gets this many of the proved lengths, and this long for each.
 
@@ -81,10 +82,10 @@ def passes():
     before = None
     for count in (10_000, 100_000, 1_000_000):
         run = Run(wishes(count, 10_000), Goal(), Options(max_length=1))
-        (solver := PlainSolver(run)).start()
-        bounder = Bounder(solver.instances.median, np.ones(count), Budget(0, 0), run.stop)
-        bounder.ascend(1000, solver.totals.impossible, 500 * count)
-        took = seconds(partial(bounder.ascend, 1000, solver.totals.impossible, 0), 20)
+        instance = Instances(run).median
+        bounder = Bounder(instance, np.ones(count), Budget(0, 0), run.stop)
+        bounder.ascend(1000, Totals(instance).impossible, 500 * count)
+        took = seconds(partial(bounder.ascend, 1000, Totals(instance).impossible, 0), 20)
         row(f"{count:,}", f"{1000 * took:.2f} ms", f"{took / before:.1f}×" if before else "")
         before = took
 

@@ -29,7 +29,7 @@ def nothing_compiles_after_the_command():
 @pytest.fixture
 def brief_baseline(monkeypatch):
     """For tests of many runs that do not depend on how good the plain messages are."""
-    monkeypatch.setattr("ppicod._solvers.plain.solver.PLAIN", replace(PLAIN, most_baseline=25_000_000))
+    monkeypatch.setattr("ppicod._solvers.plain.baseline.PLAIN", replace(PLAIN, most_baseline=25_000_000))
 
 
 class Outcome(NamedTuple):

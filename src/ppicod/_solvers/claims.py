@@ -16,7 +16,7 @@ from ppicod._model.results.point import cost_of
 from ppicod._solvers.engine.precision import Precision
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.engine.supervisor import supervise
-from ppicod._solvers.plain.solver import PlainSolver
+from ppicod._solvers.plain.baseline import Baseline
 from ppicod._solvers.strategies import settle
 from ppicod._text import format_count, format_list, format_number
 
@@ -60,11 +60,10 @@ class _Trial:
 
     def __init__(self, problem: Problem, front: Front, claims: list[Claim], time_limit: float) -> None:
         self._front, self._claims, limit = front, claims, max(claim.cost for claim in claims)
-        options = Options(jobs=usable_cores(), time_limit=time_limit, max_length=limit)
+        options = Options(jobs=usable_cores(), time_limit=time_limit, max_length=limit, claims=self._open_claims)
         if claims[0].in_bytes:
             options = replace(options, max_length=None, sizes=roster_of(front).sizes, max_bytes=limit)
         self.run = Run(problem, goal_of(front), options)
-        self.run.costs_to_prove = self._open_costs
         self._precision, self._is_plain = Precision(self.run), claims[0].is_plain
         self._archive = self.run.uncoded if self._is_plain else self.run.archive
 
@@ -88,14 +87,9 @@ class _Trial:
         unproved = {(claim.cost, claim.value) for claim in self._claims if not self.is_proved(claim)}
         return sorted((cost, value) for cost, value in unproved if not self._archive.is_proved(cost))
 
-    def _open_costs(self) -> list[int]:
-        return sorted({cost for cost, _ in self._open_claims()})
-
     def work(self, run: Run) -> None:
         if witness := witness_of(self._front):  # It has been checked in full.
             run.bound_length(self._front.length_lower_bound, witness)
-        if self._is_plain or run.all_hold_the_same:
-            run.shared(PlainSolver).claims = self._open_claims
         codes = [point.code for point in self._front if is_plain(point.code) or not self._is_plain]
         codes += [plain_code_of(self._front, names) for names in self._front.uncoded_messages or () if self._is_plain]
         for outcome in run.map(lambda code: run.confirm(code, flag=run.abort), codes):
@@ -105,8 +99,8 @@ class _Trial:
 
     def _settle_plain(self, run: Run) -> None:
         run.offer_ends()
-        (solver := run.shared(PlainSolver)).start()
-        while self._open_claims() and solver.step():
+        (baseline := run.shared(Baseline)).start()
+        while self._open_claims() and baseline.step():
             pass
 
 

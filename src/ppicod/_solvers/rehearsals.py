@@ -31,7 +31,6 @@ from ppicod._solvers.search.constructors.null_space_kernel import spanning_code
 from ppicod._solvers.search.rows.parameters import for_ranks
 from ppicod._solvers.search.rows.subproblem import Subproblem
 from ppicod._solvers.wishes.instance import Instances
-from ppicod._solvers.wishes.wish_lists import WishLists
 
 # Each receiver ranks two of five messages, and holds one.
 _RANKS = np.array([np.roll([1.0, 2.0, np.inf, np.nan, np.nan], shift) for shift in range(5)])
@@ -89,17 +88,13 @@ def prgrcov() -> None:
     attempt_grcov(_run(), new_flag())
 
 
-def _instances(run: Run) -> Instances:
-    return Instances(run, WishLists(run))
-
-
 def plain_messages() -> None:
-    instances, run = _instances(_run()), _run()
-    Searcher(instances.median, instances.wishers, np.arange(2), 0.0, Budget(0, 0), run.rng(), run.stop).improve(2, 0)
+    instances = Instances(run := _run())
+    Searcher(instances.median, instances.wishers, np.arange(2), 0.0, run.rng(), run.stop).improve(2, 0)
 
 
 def the_bound_on_plain_messages() -> None:
-    bounder = Bounder.of_cover(_instances(_run()).cover(np.inf), Budget(0, 0), new_flag())
+    bounder = Bounder.of_cover(Instances(_run()).cover(np.inf), Budget(0, 0), new_flag())
     bounder.ascend(ANY_COST, 1, 0)
     bounder.branch(ANY_COST, 1, 0)
 

@@ -14,7 +14,7 @@ from ppicod._solvers.exact.tower import FieldTower
 from ppicod._solvers.greedy.prgrcov import attempt_grcov
 from ppicod._solvers.lower_bounds.mais import mais_tasks
 from ppicod._solvers.lower_bounds.registry import apply_lower_bounds
-from ppicod._solvers.plain.solver import PlainSolver
+from ppicod._solvers.plain.baseline import Baseline
 from ppicod._solvers.rehearsals import prepare
 from ppicod._solvers.search.constructors.registry import construct
 from ppicod._solvers.search.ladder import Ladder
@@ -30,12 +30,12 @@ def _first_codes(run: Run, may_code: bool = True) -> None:
     if may_code and has_no_code and run.ranks.cell_count == run.ranks.entry_count and not run.all_hold_the_same:
         run.turn_to("PrGrCov", "first codes")
         run.archive.add(attempt_grcov(run, run.abort))
-    run.shared(PlainSolver).start()
+    run.shared(Baseline).start()
 
 
 def uncoded(run: Run) -> None:
     _first_codes(run, may_code=False)
-    run.shared(PlainSolver).finish_baseline()
+    run.shared(Baseline).finish()
 
 
 def _plain_share(run: Run) -> float:
@@ -50,16 +50,17 @@ def _proof_share(run: Run) -> float:
 
 def _loop(run: Run) -> Loop:
     """Over the plain messages and, unless coding can gain nothing, the improvers."""
-    plain = run.shared(PlainSolver)
+    plain = run.shared(Baseline)
     if run.all_hold_the_same:
         return Loop(run, [partial(plain.tasks, 1.0)])
-    if run.ranks.held_share < SHARES.plain_held:  # Its first round fills in a front that coding will hardly move.
-        plain.step()
+    share = _plain_share(run)
+    if run.ranks.held_share < SHARES.plain_held:  # Much of the front is then plain, and constructors can take long.
+        plain.advance(run.allowance(share / (1 + share)))
     construct(run)
     if run.stopped:
         return Loop(run, [])
     ladder = Ladder(run, {name: make(run) for name, make in IMPROVERS.items()})
-    return Loop(run, [ladder.tasks, partial(plain.tasks, _plain_share(run)), partial(mais_tasks, run)])
+    return Loop(run, [ladder.tasks, partial(plain.tasks, share), partial(mais_tasks, run)])
 
 
 def _warmed_up(run: Run) -> Loop:
@@ -77,7 +78,7 @@ def _tower(run: Run, cells: int, largest_node: float) -> FieldTower | None:
 
 
 def _with_proofs(run: Run, loop: Loop, prover: FieldTower | None, share: float) -> Loop:
-    """Where all hold the same, the solver for plain messages is the far stronger prover."""
+    """Where all hold the same, the bound on plain messages is the far stronger prover."""
     if prover:
         loop.sources.append(partial(prover.tasks, SHARES.least_proofs if run.all_hold_the_same else share))
     return loop
@@ -86,7 +87,7 @@ def _with_proofs(run: Run, loop: Loop, prover: FieldTower | None, share: float) 
 def _run_out(run: Run, loop: Loop) -> None:
     while loop.step():
         pass
-    run.shared(PlainSolver).finish_baseline()
+    run.shared(Baseline).finish()
 
 
 def search(run: Run) -> None:
@@ -99,7 +100,7 @@ def _proved_quickly(run: Run, prover: FieldTower | None) -> bool:
     if prover and run.ranks.cell_count <= PROOFS.quick_cells:
         prover.advance(Budget(PROOFS.quick_work, 0))
     if run.archive.complete:
-        run.shared(PlainSolver).finish_baseline()
+        run.shared(Baseline).finish()
     elif subsets.are_few(run):
         prepare(run, proves=False, searches=True)
     return run.archive.complete

@@ -10,6 +10,8 @@ from collections.abc import Iterable
 from functools import cache
 from operator import attrgetter
 
+import numpy as np
+
 from ppicod._model.codes.code import is_plain
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._model.results.trace import BOUND, CODE
@@ -25,6 +27,17 @@ def _ladder(spacing: int, bits: int) -> list[int]:
     while costs[-1] >> bits == 0:
         costs.append(costs[-1] + 1 + costs[-1] // spacing)
     return costs
+
+
+def spaced_costs(first: int, last: int, count: int) -> list[int]:
+    """At most about this many costs: all the cheap ones, and then evenly in the logarithm."""
+    if last - first < count:
+        return list(range(first, last + 1))
+    for steps in np.geomspace(8 * count, count, 25).astype(int):
+        costs = np.unique(np.rint(np.geomspace(first + 1, last + 1, steps)).astype(np.int64) - 1)
+        if len(costs) <= count:
+            break
+    return [int(cost) for cost in costs.clip(first, last)]
 
 
 class ParetoArchive:

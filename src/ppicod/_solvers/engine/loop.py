@@ -12,7 +12,7 @@ import numpy as np
 
 from ppicod._solvers.engine.budget import UNLIMITED, Budget
 from ppicod._solvers.engine.run import Run, Stream
-from ppicod._solvers.tuning import LOOP
+from ppicod._solvers.tuning import LOOP, PLAIN
 
 _JOB_WORK = 100_000  # Of planning and recording one.
 
@@ -37,19 +37,22 @@ Source = Callable[[], Iterable[Task]]
 
 
 class Loop:
-    def __init__(self, run: Run, sources: list[Source]) -> None:
+    def __init__(self, run: Run, sources: list[Source], is_plain: bool = False) -> None:
+        """One that `is_plain` works on the plain front, with its own random numbers and no limit on moves."""
         self._run, self.sources = run, sources
+        self._front, self._stream = (run.uncoded, Stream.PLAIN) if is_plain else (run.archive, Stream.SEARCH)
+        self._growth = PLAIN.job_growth if is_plain else LOOP.growth
         self._clocks: dict[Hashable, float] = {}  # The work that each has had, over its share.
         self._pending: deque[tuple[Task, Budget, Budget, Finish]] = deque()
-        self._moves_left = self._moves = run.options.iterations or UNLIMITED
+        self._moves_left = self._moves = UNLIMITED if is_plain else run.options.iterations or UNLIMITED
         self._now, self._jobs, self._moves_made, self.work = 0.0, 0, 0, 0
 
-    def step(self) -> bool:
+    def step(self, begins: bool = True) -> bool:
         """Begin as many jobs as may be under way, and finish the oldest. Returns False when nothing is left to do."""
-        if self._run.archive.complete:
+        if self._front.complete:
             return False
         room = min(LOOP.most_pending, LOOP.least_pending + self._jobs // LOOP.jobs_per_pending) - len(self._pending)
-        while room and self._moves_left and not self._run.stopped:
+        while begins and room and self._moves_left and not self._run.stopped:
             if not (tasks := [task for source in self.sources for task in source()]):
                 break
             self._begin(min(tasks, key=self._due), max(1, self._moves_left // (room + 1)))
@@ -61,7 +64,7 @@ class Loop:
 
     def _work_for(self, task: Task) -> int:
         """Jobs grow with the run, so that early answers come fast."""
-        grown = task.least_work + min(LOOP.most_work, int(LOOP.growth * self.work))
+        grown = task.least_work + min(LOOP.most_work, int(self._growth * self.work))
         return max(1, min(grown, self._run.allowance(1)))
 
     def _due(self, task: Task) -> float:
@@ -72,7 +75,7 @@ class Loop:
         given, left = Budget(self._work_for(task), moves), Budget(self._work_for(task), moves)
         self._jobs, self._moves_left, self._now = self._jobs + 1, self._moves_left - moves, self._clocks[task.account]
         self._clocks[task.account] += given.work / task.share
-        self._pending.append((task, given, left, task.begin(left, self._run.rng(Stream.SEARCH, self._jobs))))
+        self._pending.append((task, given, left, task.begin(left, self._run.rng(self._stream, self._jobs))))
 
     def _finish(self, task: Task, given: Budget, left: Budget, finish: Finish) -> None:
         self._run.turn_to(task.source, f"{task.source}, round {self._jobs}")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -48,6 +48,8 @@ class Options:
     sizes: Array | None = None
     max_bytes: int | None = None
     compact: bool = False  # The plan will not list choices, so every receiver must take its best.
+    # If given, all that is left to prove: costs, each with a satisfaction that it cannot beat.
+    claims: Callable[[], list[tuple[int, float]]] | None = None
 
 
 class Stream(IntEnum):
@@ -58,6 +60,7 @@ class Stream(IntEnum):
     PLAIN = 3
     GREEDY = 4
     NULL_SPACE = 5
+    GREEDY_PLAIN = 6
     MAIS = 9
 
 
@@ -98,7 +101,6 @@ class Run:
         if not self.must_serve:
             for archive in (self.archive, self.uncoded):
                 archive.raise_lower_bound(int(self.cost_function.sizes[self._smallest_wish]) - 1, math.inf)
-        self.costs_to_prove: Callable[[], list[int]] = partial(self.cost_function.costs_to_prove, self.archive)
         self._shared: dict[object, Any] = {}
         self.stop = new_flag()  # Time is up, or Ctrl-C.
         self.abort = new_flag()  # Ctrl-C only. Work on the first valid code watches this one.
@@ -144,6 +146,11 @@ class Run:
         cost = int(np.sort(self.cost_function.sizes[self.favourites])[::-1][:length].sum())
         return length < len(self.favourites) and cost <= self.archive.useful_cost - self.archive.reaches_ideal
 
+    def costs_to_prove(self) -> list[int]:
+        if self.options.claims:
+            return sorted({cost for cost, _ in self.options.claims()})
+        return self.cost_function.costs_to_prove(self.archive)
+
     def allowance(self, share: float) -> int:
         """The work that one core does in this share of the time limit, or of the default if there is none."""
         seconds = DEFAULT_TIME_LIMIT if self.options.time_limit is None else self.options.time_limit
@@ -153,10 +160,10 @@ class Run:
         """Whatever enters the archive from now on is credited to this source, by its name in the manual."""
         self.tracer.source, self.stage = source, stage or source
 
-    def shared(self, make: Callable[..., T], *arguments: Any) -> T:
+    def shared(self, make: Callable[["Run"], T]) -> T:
         """The one thing that `make` gives for this run, which is made when it is first asked for."""
         if make not in self._shared:
-            self._shared[make] = make(self, *arguments)
+            self._shared[make] = make(self)
         return cast(T, self._shared[make])
 
     def close(self) -> None:
@@ -177,11 +184,11 @@ class Run:
             return [function(piece) for piece in pieces]
         return list(self.pool.map(function, pieces))
 
-    def submit(self, job: Callable[[], R]) -> Callable[[], R | None]:
-        """Returns what waits for the result. That is None if the run was over before the job's turn came."""
+    def submit(self, job: Callable[[], R], front: ParetoArchive) -> Callable[[], R | None]:
+        """Returns what waits for the result. That is None if the run or the front was done before the job's turn."""
 
         def attempt() -> R | None:
-            return None if self.stopped or self.archive.complete else job()
+            return None if self.stopped or front.complete else job()
 
         return self.pool.submit(attempt).result if self.options.jobs > 1 else attempt
 

@@ -12,14 +12,13 @@ import numpy as np
 from ppicod._model.problems.shortlists import Shortlists, packed_holdings
 from ppicod._model.problems.sparse_ranks import SparseRanks
 from ppicod._slices import row_slices
+from ppicod._solvers.engine.archive import spaced_costs
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.plain.bounder import ANY_COST, Bounder, highest
-from ppicod._solvers.plain.ladders import cost_ladder
 from ppicod._solvers.plain.totals import Totals
 from ppicod._solvers.tuning import PLAIN
 from ppicod._solvers.wishes.instance import Instance, Instances, of_receivers
-from ppicod._solvers.wishes.wish_lists import WishLists
 from ppicod._types import Array
 
 _SAMPLE = 2048  # Receivers. A group that has no two of them is too small to matter.
@@ -66,14 +65,14 @@ def _least_regrets(run: Run, median: Instance, costs: list[int], group: Array) -
     instance, sizes = of_receivers(median, group), median.sizes
     totals, enough = Totals(instance), int(sizes[run.receivers.fans(group) > 0].sum())
     bounder, tangents = Bounder(instance, np.full(len(group), median.unit), Budget(0, 0), run.stop), [np.zeros((1, 2))]
-    for cost in cost_ladder(min(int(sizes.min()), enough), enough, _RELAXED + 1)[-2::-1]:
+    for cost in spaced_costs(min(int(sizes.min()), enough), enough, _RELAXED + 1)[-2::-1]:
         bounder.ascend(cost, totals.impossible, _work(run, group))
         tangents.append(bounder.tangents(cost))
     return totals.least_regrets(highest(np.vstack(tangents), np.array(costs))[0])
 
 
 def _bound_sum(run: Run, median: Instance, groups: list[Array]) -> None:
-    costs = cost_ladder(0, int(median.sizes[run.favourites].sum()), PLAIN.most_costs)
+    costs = spaced_costs(0, int(median.sizes[run.favourites].sum()), PLAIN.most_costs)
     ideal = run.receivers.payments(run.receivers.first_choices)
     regrets = np.full(len(costs), np.delete(ideal, np.concatenate(groups)).sum())
     for group, least in zip(groups, run.map(partial(_least_regrets, run, median, costs), groups), strict=True):
@@ -82,12 +81,12 @@ def _bound_sum(run: Run, median: Instance, groups: list[Array]) -> None:
 
 
 def bound_groups(run: Run) -> None:
-    """A single group is left to the solver for plain messages, which goes on until it has a proof."""
+    """A single group is left to the bound on plain messages, which goes on until it has a proof."""
     if run.all_hold_the_same or not (lists := run.shortlists(run.stop)):
         return
     if not (groups := _groups(run, lists)):
         return
-    instances = run.shared(Instances, run.shared(WishLists, lists))
+    instances = run.shared(Instances)
     limits = [] if run.goal.sums else instances.wish_lists.limit_ladder(_RELAXED, 0.5)
     for limit in [*limits, math.inf] if run.must_serve else limits:
         cover = instances.cover(limit)

@@ -72,7 +72,7 @@ class MaisGraph:
         return [best[:size]]
 
     def begin(self, budget: Budget, rng: np.random.Generator) -> Finish:
-        chains = self._run.submit(partial(self.job(), budget, rng))
+        chains = self._run.submit(partial(self.job(), budget, rng), self._run.archive)
         return lambda: self.record(chains() or [])
 
     def record(self, chains: list[Array]) -> None:

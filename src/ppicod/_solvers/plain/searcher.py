@@ -14,10 +14,10 @@ _TOWARDS_SPARE = 0.25  # About where the best multipliers lie.
 
 
 class Searcher:
-    """One set of messages, which each call takes further. The budget pays for all that it does."""
+    """One set of messages, which each call takes further."""
 
     def __init__(
-        self, instance: Instance, wishers: Wishers, start: Array, surcharge: float | Array, budget: Budget,
+        self, instance: Instance, wishers: Wishers, start: Array, surcharge: float,
         rng: np.random.Generator, stop: Array,
     ) -> None:  # fmt: skip
         """A receiver that must not be short pays at first its worst regret, a unit and the `surcharge` if it is."""
@@ -35,25 +35,21 @@ class Searcher:
             spared=np.zeros(width), candidates=np.empty(width + 2, np.int32), stream=new_stream(rng),
             place_count=int(instance.places.sum()),
         )  # fmt: skip
-        self._budget, self._stop, self._pace = budget, stop, pace(instance)
+        self._stop, self._pace = stop, pace(instance)
         self._charged = -5 * (CALL_WORK + count + width)
-        self._load(start, is_fresh=True)
+        load(self.selection, start.astype(np.int32), True)
 
-    def _charge(self) -> None:
-        self._budget.spend(int(self._pace * (self.selection.work - self._charged)) + CALL_WORK)
+    def charge(self, budget: Budget) -> None:
+        """For all that it has done since the last time."""
+        budget.spend(int(self._pace * (self.selection.work - self._charged)) + CALL_WORK)
         self._charged = self.selection.work
 
-    def _load(self, messages: Array, is_fresh: bool) -> None:
-        load(self.selection, messages.astype(np.int32), is_fresh)
-        self._charge()
-
     def become(self, messages: Array) -> None:
-        self._load(messages, is_fresh=False)
+        load(self.selection, messages.astype(np.int32), False)
 
     def improve(self, cost: int, work: int) -> Array | None:
         """The best messages within the cost that serve everyone, after a greedy fit and this much work."""
         improve(self.search, cost, int(work / self._pace), self._stop)
-        self._charge()
         return None if self.search.best_count < 0 else np.sort(self.search.best[: self.search.best_count])
 
     def offers(self) -> Array:
@@ -62,6 +58,6 @@ class Searcher:
         beyond = worst_regrets(instance) + instance.unit
         worst = np.where(receivers["empty"] > 0, beyond, receivers["worst"])
         spare = np.where(receivers["spare"] < instance.ends - instance.starts, receivers["next"], beyond)
-        self._budget.spend(10 * len(receivers))
+        self.selection.work += 10 * len(receivers)
         offers: Array = worst + _TOWARDS_SPARE * (spare - worst)
         return offers

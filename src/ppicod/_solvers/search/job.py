@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ppicod._model.evaluation.outcome import Outcome
+from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import Budget, log_uniform
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.tuning import JOBS, LADDER
@@ -32,8 +33,8 @@ class Aim(NamedTuple):
 class Job(ABC):
     """It anneals at its aim. If that gains, it goes on briefly at the costs to either side, which usually gain too."""
 
-    def __init__(self, run: Run, aim: Aim, rng: np.random.Generator) -> None:
-        self.run, self.aim, self.rng, self.front = run, aim, rng, run.archive.copy()
+    def __init__(self, run: Run, aim: Aim, rng: np.random.Generator, front: ParetoArchive | None = None) -> None:
+        self.run, self.aim, self.rng, self.front = run, aim, rng, (front or run.archive).copy()
         self.spacing = LADDER.spacing  # Of the costs to which it carries a gain.
         self.found: list[Outcome] = []
 
@@ -56,8 +57,12 @@ class Job(ABC):
         self.start_from(self.front.near(self.aim.cost, round(self.rng.triangular(-reach, 0, reach))))
         if better := self.anneal(self.aim.cost, budget, is_brief=False):
             self._carry(self._beside(self.aim.cost, -1), work, budget)
-            self.start_from(better)
-            self._carry(self._beside(self.aim.cost, 1), work, budget)
+            self.carry_on(better, self.aim.cost, work, budget)
+
+    def carry_on(self, better: Outcome, cost: int, work: int, budget: Budget) -> None:
+        """From a gain at this cost to the dearer ones, whose points it may have displaced."""
+        self.start_from(better)
+        self._carry(self._beside(cost, 1), work, budget)
 
     def _beside(self, cost: int, direction: int) -> Iterator[int]:
         for other in self.front.ladder(self.spacing)[::direction]:

@@ -26,17 +26,33 @@ def coarse_to_fine(number: int) -> float:
     return int(f"{number:b}"[::-1], 2) / (1 << number.bit_length())
 
 
-def rungs(archive: ParetoArchive) -> dict[Part, tuple[list[int], Array]]:
-    """The costs of each part that is not proved, and their shares. Those between the ends go by the logarithm."""
+def visited(shares: Array, number: int) -> int:
+    """The place of this visit, from 1. Each place gets its share of them, from coarse to fine."""
+    return int(shares.cumsum().searchsorted(shares.sum() * coarse_to_fine(number)))
+
+
+def middle_shares(archive: ParetoArchive, costs: list[int], spacing: int) -> Array:
+    """They go by the logarithm of the cost, and are less where it is near its bound.
+
+    Whoever gives a limit cares most about that cost, so it gets more.
+    """
+    shares = np.maximum(1 / (np.array(costs) + 1), 1 / spacing)
+    shares[-1] += LADDER.end * shares.sum() * (costs[-1] == archive.max_cost)
+    shares *= np.minimum(1, LADDER.least_need + np.array([archive.gap(cost) for cost in costs]) / LADDER.wide_gap)
+    return np.array(shares / shares.sum())
+
+
+def rungs(archive: ParetoArchive, spacing: int = LADDER.spacing) -> dict[Part, tuple[list[int], Array]]:
+    """The costs of each part that is not proved, and their shares."""
     parts: dict[Part, tuple[list[int], Array]] = {}
     useful = archive.useful_cost
     first, rows = (archive.outcomes[0].cost, archive.outcomes[0].code.length) if archive.outcomes else (useful + 1, 0)
     if first and not archive.is_proved(first - 1):
         parts[Part.SHORT_END] = [first - 1], np.array([LADDER.end + LADDER.last_row / (rows + 2)])
-    if costs := [cost for cost in archive.open_costs(LADDER.spacing) if cost >= first]:
-        shares = np.maximum(1 / (np.array(costs) + 1), 1 / LADDER.spacing)
+    if costs := [cost for cost in archive.open_costs(spacing) if cost >= first]:
+        shares = middle_shares(archive, costs, spacing)
         extent = min(1.0, math.log((useful + 2) / (first + 1)) / math.log(LADDER.wide))
-        parts[Part.MIDDLE] = costs, extent * shares / shares.sum()
+        parts[Part.MIDDLE] = costs, extent * shares
     last, value = useful - archive.reaches_ideal, archive.value(useful)  # Under a limit, s* may be out of reach.
     if (
         last >= first
@@ -48,21 +64,27 @@ def rungs(archive: ParetoArchive) -> dict[Part, tuple[list[int], Array]]:
 
 
 class Ladder:
-    def __init__(self, run: Run, improvers: dict[str, Improver]) -> None:
-        self._run, self._improvers = run, improvers
+    def __init__(
+        self,
+        run: Run,
+        improvers: dict[str, Improver],
+        front: ParetoArchive | None = None,
+        spacing: int = LADDER.spacing,
+    ) -> None:
+        self._run, self._improvers, self._front, self._spacing = run, improvers, front or run.archive, spacing
         self._visits, self._age = Counter[tuple[str, Part]](), 0
         self._rungs: dict[Part, tuple[list[int], Array]] = {}
 
     def _next_aim(self, name: str, part: Part) -> Aim:
         costs, shares = self._rungs[part]
-        cost = costs[shares.cumsum().searchsorted(shares.sum() * coarse_to_fine(self._visits[name, part] + 1))]
-        near = self._run.archive.near(cost)
+        cost = costs[visited(shares, self._visits[name, part] + 1)]
+        near = self._front.near(cost)
         return Aim(part, cost, near.code.length if near else self._run.cost_function.longest_within(cost) + 1)
 
     def tasks(self) -> Iterator[Task]:
         """One for each improver and part of the front that it suits. Their shares add up to 1."""
         if self._age % LOOP.least_pending == 0:  # On a long front, that takes as long as a small job.
-            self._rungs = rungs(self._run.archive)
+            self._rungs = rungs(self._front, self._spacing)
         self._age += 1
         whole = sum(shares.sum() for _, shares in self._rungs.values())
         for part, (_, shares) in self._rungs.items():
@@ -75,7 +97,7 @@ class Ladder:
         self._visits[name, aim.part] += 1
         improver = self._improvers[name]
         job = improver.plan(aim, rng)
-        wait = self._run.submit(partial(job.carry_out, budget))
+        wait = self._run.submit(partial(job.carry_out, budget), self._front)
 
         def finish() -> None:
             wait()

@@ -1,1 +1,1 @@
-"""Each receiver's wishes as lists, which the solver for plain messages and the searches share."""
+"""Each receiver's wishes as lists, which the searches and the bounds share."""

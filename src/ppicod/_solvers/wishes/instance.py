@@ -87,7 +87,8 @@ def _deal(starts: Array, ends: Array, messages: Array, ranks: Array, wishers: Wi
 class Instances:
     """The instances on one set of lists."""
 
-    def __init__(self, run: Run, wish_lists: WishLists) -> None:
+    def __init__(self, run: Run, wish_lists: WishLists | None = None) -> None:
+        wish_lists = wish_lists or run.shared(WishLists)
         self._run, self.wish_lists, lists = run, wish_lists, wish_lists.lists
         self._wishers: Wishers | None = None
         self._lock = threading.Lock()
@@ -95,6 +96,10 @@ class Instances:
         self._least_beyond = lists.beyond
         if not isinstance(run.ranks, SparseRanks) and wish_lists.is_cut.any():
             self._least_beyond = np.where(wish_lists.is_cut, lists.ranks[lists.ends - 1], lists.beyond)
+
+    @cached_property
+    def narrow(self) -> "Instances":
+        return Instances(self._run, self.wish_lists.narrow)
 
     @property
     def wishers(self) -> Wishers:
@@ -110,7 +115,7 @@ class Instances:
             return self._wishers
 
     def rest(self) -> None:
-        """Leave the memory of long lists to the other searches. Listing them again is little beside a round of jobs."""
+        """Leave the memory of long lists to the other searches. Listing them again is little beside some jobs."""
         if self.wish_lists.count > _KEPT_WISHES:
             self._wishers = None
 

@@ -159,6 +159,10 @@ class WishLists:
             _DEEP_ENOUGH * float(self._table.places.mean()) * wanted / self._uncapped_count / (1 - run.ranks.held_share)
         )
 
+    def is_short(self, length: int, rng: np.random.Generator) -> bool:
+        """Whether a job should take the narrow lists: for a short code, and ever less often for a longer one."""
+        return length < self.short_length * rng.uniform(0.5, 1.5)
+
     @cached_property
     def is_cut(self) -> Array:
         """Whether each receiver would take messages that its list leaves out."""

@@ -21,7 +21,7 @@ class BlockJob(CoveringJob):
     def __init__(self, model: BlockModel, aim: Aim, rng: np.random.Generator) -> None:
         """It takes the narrow lists for a short code, and ever less often for a longer one."""
         super().__init__(model.run, aim, rng)
-        is_short = aim.length < model.wish_lists.short_length * rng.uniform(0.5, 1.5) and aim.part is not Part.LONG_END
+        is_short = model.wish_lists.is_short(aim.length, rng) and aim.part is not Part.LONG_END
         self._model = replace(model, wish_lists=model.wish_lists.narrow) if is_short else model
         self._parameters = model.parameters(False, rng)
         self._start = NO_BLOCKS
