@@ -56,11 +56,8 @@ class WishLists:
         self._easy: dict[int, Array] = {}
         self._kept: dict[object, Wishes] = {}
 
-    def satisfaction(self, regret: float) -> float:
-        return self._table.floor + regret * self.unit
-
     def _listed(
-        self, kind: str, scale: float, limits: Array, least: Array | int, ignored: Array | None = None
+        self, kind: str, unit: float, limits: Array, least: Array | int, ignored: Array | None = None
     ) -> Wishes:
         """Within one kind, the limits only rise together, so the number of wishes tells the lists apart."""
         table, beyond = self._table, self.lists.beyond
@@ -72,7 +69,7 @@ class WishLists:
         if ignored is not None:
             sizes[ignored], fallback[ignored] = 0, table.best[ignored]
         kept, key = dict(self._kept), (kind, int(sizes.sum()), int(falls_back.sum()), int((fallback < np.inf).sum()))
-        kept[key] = kept.pop(key) if key in kept else list_wishes(self.lists, table, scale, sizes, fallback)
+        kept[key] = kept.pop(key) if key in kept else list_wishes(self.lists, table, unit, sizes, fallback)
         while len(kept) > 1 and sum(len(other.regret) + len(other.fallback) for other in kept.values()) > _KEPT_WISHES:
             del kept[next(iter(kept))]
         self._kept = kept  # One assignment, since other threads use it.
@@ -82,19 +79,17 @@ class WishLists:
         """Those up to about this regret, with their regrets."""
         if 0 < worst_regret < math.inf:  # A few depths serve all jobs.
             worst_regret = self.unit * 2 ** (math.ceil(2 * math.log2(worst_regret / self.unit)) / 2)
-        return self._listed(
-            "ranked", 1 / self.unit, self._table.rank_at(worst_regret), self._table.places + _SPARE_WISHES
-        )
+        return self._listed("ranked", self.unit, self._table.rank_at(worst_regret), self._table.places + _SPARE_WISHES)
 
     def accepted(self, worst_regret: float) -> Wishes:
         """Only those up to this regret, or enough for each receiver's places, with their regrets."""
-        return self._listed("accepted", 1 / self.unit, self._table.rank_at(worst_regret), self._table.places)
+        return self._listed("accepted", self.unit, self._table.rank_at(worst_regret), self._table.places)
 
     def within(self, limit: float) -> Wishes:
         """Those of at most this rank, all alike. A limit of s* stands for each receiver's first choices."""
         if self._run.goal.sums and limit == self._run.archive.ideal:
             return self._first_choices()
-        return self._listed("within", 0.0, np.full(len(self.sizes), limit), 0)
+        return self._listed("within", math.inf, np.full(len(self.sizes), limit), 0)
 
     def easy_receivers(self, length: int) -> Array:
         """Those who want so much that this many plain messages would very probably serve them all.
@@ -114,14 +109,14 @@ class WishLists:
 
     def of_hard_receivers(self, length: int) -> Wishes:
         """All wishes alike, but none of the easy receivers'."""
-        return self._listed("hard", 0.0, np.full(len(self.sizes), np.inf), 0, self.easy_receivers(length))
+        return self._listed("hard", math.inf, np.full(len(self.sizes), np.inf), 0, self.easy_receivers(length))
 
     def _first_choices(self) -> Wishes:
         table, is_full = self._table, self.sizes >= self._table.places
         limits = np.where(is_full, table.last_ranks, self.lists.beyond)
         # A wish that ties with the last of its first choices must not stand in for a better one.
         limits[(limits > table.best) & is_full] = -np.inf
-        return self._listed("first", 0.0, limits, table.places)
+        return self._listed("first", math.inf, limits, table.places)
 
     @cached_property
     def has_ties(self) -> bool:

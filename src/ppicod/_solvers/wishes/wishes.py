@@ -21,6 +21,7 @@ class Wishes(Struct):
     fallback: Array  # What a receiver pays for a message that it wants but has no wish for. inf if there is none.
     wisher_starts: Array  # The same wishes by message,
     wishers: Array  # each as its receiver and its place above.
+    unit: float  # Regrets are counted in these.
 
 
 @kernel
@@ -49,15 +50,15 @@ def wish_counts(lists: Shortlists, limits: Array) -> Array:
     return sizes
 
 
-def list_wishes(lists: Shortlists, table: Receivers, scale: float, sizes: Array, rest: Array) -> Wishes:
-    """The first `sizes` wishes of each receiver, and the rank of the `rest` or inf. Regrets are times the `scale`."""
+def list_wishes(lists: Shortlists, table: Receivers, unit: float, sizes: Array, rest: Array) -> Wishes:
+    """The first `sizes` wishes of each receiver, and the rank of the `rest` or inf. A `unit` of inf makes all alike."""
     starts = np.append(0, sizes.cumsum())
     message, regrets = np.empty(starts[-1], np.int32), np.empty(starts[-1], np.float32)
-    _copy(lists, starts, table.best, table.weights * scale, message, regrets)
+    _copy(lists, starts, table.best, table.weights / unit, message, regrets)
     falls_back, fallback = rest < np.inf, np.full(len(table), np.inf, np.float32)
-    fallback[falls_back] = np.minimum(table.regrets(rest)[falls_back] * scale, _CEILING)
+    fallback[falls_back] = np.minimum(table.regrets(rest)[falls_back] / unit, _CEILING)
     wisher_starts, wishers = by_message(starts[:-1], starts[1:], message, table.ranks.shape[1], True)
     return Wishes(
         starts=starts, message=message, regret=regrets, places=table.places, fallback=fallback,
-        wisher_starts=wisher_starts, wishers=wishers,
+        wisher_starts=wisher_starts, wishers=wishers, unit=unit,
     )  # fmt: skip

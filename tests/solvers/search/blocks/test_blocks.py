@@ -1,22 +1,19 @@
 """The kernel of the block search, against a plain count of what its blocks deliver."""
 
-from threading import Semaphore
-
 import numpy as np
 import pytest
 
 import ppicod
 from ppicod._model.problems.goal import Goal
-from ppicod._model.problems.shortlists import shortlists
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.search.blocks import greedy, holdings
+from ppicod._solvers.search.blocks.annealer import Annealer, draw_parameters, run_holdings
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, code_of, sums_of
-from ppicod._solvers.search.blocks.model import BlockModel
 from ppicod._solvers.wishes.wish_lists import WishLists
 
 
-def model_of(seed, form, monkeypatch):
+def run_of(seed, form, monkeypatch):
     rng, demand, field = np.random.default_rng(seed), 1 + seed % 3, [2, 5, 256, 16][seed % 4]
     ranks = rng.integers(1, 12, (150, 70)).astype(float)
     chance = rng.random(ranks.shape)
@@ -24,13 +21,11 @@ def model_of(seed, form, monkeypatch):
     ranks[chance < rng.uniform(0.2, 0.8)], ranks[chance > 0.9] = np.inf, np.nan
     sizes = rng.integers(0, 50, 70) if seed % 5 < 2 else None
     run = Run(ppicod.Problem(ranks, missing="unwanted"), Goal(field, "sum", demand), Options(sizes=sizes))
-    lists = shortlists(run.ranks, run.stop)
     monkeypatch.setattr(holdings, "_RARE", 0 if form == holdings.BITS else 1)
     with monkeypatch.context() as patch:
         patch.setattr(run.ranks, "held_share", 0.9 if form == holdings.LACKED_LISTS else 0.1)
-        held = holdings.holdings_of(run.ranks, lists.held)
-    assert held.form == form
-    return BlockModel(run, WishLists(run, lists), held, Semaphore()), ranks, rng
+        assert run.shared(run_holdings).form == form
+    return run, ranks, rng
 
 
 def blocks_in(written):
@@ -50,13 +45,13 @@ def counted(ranks, written, demand):
 @pytest.mark.parametrize("form", [holdings.BITS, holdings.HELD_LISTS, holdings.LACKED_LISTS])
 @pytest.mark.parametrize("seed", range(12))
 def test_the_kernel_knows_what_its_blocks_cost_and_deliver(seed, form, monkeypatch):
-    model, ranks, rng = model_of(seed, form, monkeypatch)
-    run, whole = model.run, int(model.run.cost_function.sizes.sum())
-    annealer = model.annealer(model.wish_lists.near_best(np.inf), NO_BLOCKS, 1.0, rng)
+    run, ranks, rng = run_of(seed, form, monkeypatch)
+    whole = int(run.cost_function.sizes.sum())
+    annealer = Annealer(run, run.shared(WishLists).near_best(np.inf), NO_BLOCKS, 1.0, rng)
     for cost in (whole // 2, 2 * whole // 3, 3 * whole // 5):
-        parameters = model.parameters(False, rng)
+        parameters = draw_parameters(run, False, rng)
         parameters.rows = 1 + seed % 5
-        found = model.improve(annealer, cost, parameters, 3_000_000, Budget(0, 10**6))
+        found = annealer.improve(cost, parameters, 3_000_000, Budget(0, 10**6))
         outcome = run.confirm(code_of(found.written, 70, run.goal.field))
         assert found.estimate == pytest.approx(counted(ranks, found.written, run.goal.demand), rel=1e-6)
         assert found.cost == sum(
@@ -69,10 +64,12 @@ def test_the_kernel_knows_what_its_blocks_cost_and_deliver(seed, form, monkeypat
 @pytest.mark.parametrize("form", [holdings.BITS, holdings.HELD_LISTS, holdings.LACKED_LISTS])
 @pytest.mark.parametrize("seed", range(6))
 def test_covers_give_everyone_their_first_choices(seed, form, monkeypatch):
-    model, ranks, rng = model_of(seed, form, monkeypatch)
-    wishes = model.wish_lists.within(model.run.archive.ideal)
-    greedy, annealed = (model.cover(wishes, 0.0, NO_BLOCKS, Budget(work, 10**6), rng) for work in (0, 10**7))
-    assert counted(ranks, annealed.written, model.run.goal.demand) == model.run.archive.ideal
+    run, ranks, rng = run_of(seed, form, monkeypatch)
+    wishes = run.shared(WishLists).within(run.archive.ideal)
+    greedy, annealed = (
+        Annealer(run, wishes, NO_BLOCKS, 1.0, rng).cover(0.0, Budget(work, 10**6)) for work in (0, 10**7)
+    )
+    assert counted(ranks, annealed.written, run.goal.demand) == run.archive.ideal
     assert annealed.cost < greedy.cost
 
 
@@ -84,10 +81,10 @@ def test_a_code_of_sums_is_the_same_after_a_round_trip():
 def test_a_growing_pass_counts_what_was_decoded_as_held(monkeypatch):
     gains = 0
     for seed in range(6):
-        model, ranks, _ = model_of(seed, holdings.BITS, monkeypatch)
-        run, before = model.run, model.holdings.held.copy()
-        for blocks in greedy.growing(model, 1.0):
+        run, ranks, _ = run_of(seed, holdings.BITS, monkeypatch)
+        before = run.shared(run_holdings).held.copy()
+        for blocks in greedy.growing(run, 1.0):
             assert run.confirm(code_of(blocks.written, 70, run.goal.field)).satisfaction <= blocks.estimate + 1e-3
             gains += blocks.estimate < counted(ranks, blocks.written, run.goal.demand)
-        assert (model.holdings.held == before).all()
+        assert (run.shared(run_holdings).held == before).all()
     assert gains > 6

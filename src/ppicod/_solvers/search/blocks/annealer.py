@@ -1,17 +1,23 @@
 """The memory of one job of the block search, and the calls of its kernel."""
 
 import math
+import threading
 
 import numpy as np
 
 from ppicod._jit.random import new_stream
-from ppicod._solvers.engine.budget import Budget
+from ppicod._machine import return_free_memory
+from ppicod._solvers.engine.budget import UNLIMITED, Budget, log_between, log_uniform
+from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.blocks.anneal import Parameters, State, anneal, load_blocks
+from ppicod._solvers.search.blocks.codes import Blocks, is_affordable
 from ppicod._solvers.search.blocks.coverage import MARGIN, RECEIVER, SCAN_LANES, Coverage
 from ppicod._solvers.search.blocks.draft import Draft
-from ppicod._solvers.search.blocks.holdings import Holdings
+from ppicod._solvers.search.blocks.holdings import Holdings, holdings_of
 from ppicod._solvers.search.blocks.moves import MOVE_KINDS, PICK_LANES, SCAN, Picker
 from ppicod._solvers.search.blocks.store import BLOCK, Store
+from ppicod._solvers.tuning import BLOCKS
+from ppicod._solvers.wishes.wish_lists import WishLists
 from ppicod._solvers.wishes.wishes import Wishes
 from ppicod._types import Array
 
@@ -22,6 +28,8 @@ _PACE = 0.5  # The work in a step of the kernel on a small problem. It doubles
 _CACHED_SIZE = 9000  # with this many receivers and messages.
 _MEAN_MEMBERS = 64  # Room in the best blocks for each block that there could be. Few codes have nearly that many.
 _REPEATS = 6  # Room for each wish to be delivered this many times.
+_MOST_WISHES = 16_000_000  # In all the annealers at once. Each wish takes some 40 bytes there.
+_MANY_WISHES = 1_000_000  # Setting up such an annealer takes far longer than returning free memory first.
 
 
 def pace(receiver_count: int, message_count: int) -> float:
@@ -89,15 +97,45 @@ def _new_store(message_count: int, block_room: int, heap_room: int) -> Store:
     )
 
 
+def draw_parameters(run: Run, shrinks: bool, rng: np.random.Generator) -> Parameters:
+    """For one job. Where all rows cost the same, the budget leaves nothing to price."""
+    if shrinks:  # Heat and rising penalties both keep a cover moving, so it has more of one and less of the other.
+        heat = rng.random()
+        temperature, growth = log_between(*BLOCKS.cover_temperature, heat), log_between(*BLOCKS.cover_growth, 1 - heat)
+    else:
+        temperature, growth = log_uniform(rng, *BLOCKS.temperature), log_uniform(rng, *BLOCKS.penalty_growth)
+    return Parameters(
+        field=run.goal.field,
+        shrinks=shrinks,
+        start_temperature=temperature,
+        end_temperature=temperature * (1 if shrinks else BLOCKS.cooling),
+        penalty_growth=growth,
+        price_share=0.0 if run.cost_function.is_uniform else rng.uniform(*BLOCKS.price_share),
+        shares=np.array(BLOCKS.cover_moves if shrinks else BLOCKS.moves, float),
+    )
+
+
+def room_for_annealers(run: Run) -> threading.Semaphore:
+    """Whoever runs an annealer in a thread holds this meanwhile."""
+    return threading.Semaphore(max(1, _MOST_WISHES // max(1, run.shared(WishLists).count)))
+
+
+def run_holdings(run: Run) -> Holdings:
+    return holdings_of(run.ranks, run.shared(WishLists).lists.held)
+
+
 class Annealer:
     """One set of blocks, which each call takes further."""
 
     def __init__(
-        self, wishes: Wishes, holdings: Holdings, sizes: Array, start: Array, severity: float,
-        rng: np.random.Generator, stop: Array,
+        self, run: Run, wishes: Wishes, start: Array, severity: float, rng: np.random.Generator,
+        holdings: Holdings | None = None,
     ) -> None:  # fmt: skip
         """A receiver that is short pays this `severity` times a little more than its worst wish."""
-        self._wishes, self._holdings, self._stop = wishes, holdings, stop
+        if len(wishes.regret) > _MANY_WISHES:
+            return_free_memory()
+        self._run, self._wishes, self._rng, sizes = run, wishes, rng, run.cost_function.sizes
+        self._holdings = holdings or run.shared(run_holdings)
         self._pace = pace(len(wishes.fallback), len(sizes))
         message_room = _padded(len(sizes) + 1, PICK_LANES)
         block_room = _padded(2 * len(sizes) + len(start) // 3 + 2, PICK_LANES)
@@ -114,7 +152,7 @@ class Annealer:
             best=np.empty(min(heap_room, _MEAN_MEMBERS * block_room), np.int32),
             spent=rng.random(MOVE_KINDS) * _CALL_WORK,
         )
-        load_blocks(wishes, holdings, self._state, start)
+        load_blocks(wishes, self._holdings, self._state, start)
         self._charged = -(4 * _CALL_WORK + 20 * len(wishes.fallback) + 2 * len(wishes.regret) + 30 * len(sizes))
 
     @property
@@ -126,26 +164,33 @@ class Annealer:
         """With the penalties of those who are short."""
         return self._state.coverage.regret
 
-    @property
-    def highest_threshold(self) -> float:
-        """That anyone pays who is served."""
-        receivers = self._state.coverage.receivers
-        return float(receivers["threshold"].max(where=receivers["short_place"] < 0, initial=0))
-
-    def anneal(
-        self, cost: int, parameters: Parameters, work: int, budget: Budget, enough: int = 0
-    ) -> tuple[int, float, Array] | None:
-        """The cost, regret and blocks of the best that serves everyone, after a greedy fit and this much work."""
+    def _anneal(self, cost: int, parameters: Parameters, work: int, budget: Budget, enough: int = 0) -> Array | None:
+        """The best blocks that serve everyone, after a greedy fit and this much work."""
         state = self._state
-        state.spent[parameters.shares == 0], moves = np.inf, min(budget.moves, 1 << 50)
+        state.spent[parameters.shares == 0], moves = np.inf, min(budget.moves, 1 << 50) * MOVES_PER_ITERATION
         state.draft.breaks_ties = parameters.shrinks
         work = math.floor(work / self._pace) if moves > 0 else min(0, work)
-        anneal(
-            self._wishes, self._holdings, state, parameters, cost, enough, work, moves * MOVES_PER_ITERATION, self._stop
-        )
+        anneal(self._wishes, self._holdings, state, parameters, cost, enough, work, moves, self._run.stop)
         done = state.coverage.work
         budget.spend(int(self._pace * (done - self._charged + _CALL_WORK)), -(-state.moves // MOVES_PER_ITERATION))
         self._charged = done
-        if (length := state.best_length) < 0:
+        return None if state.best_length < 0 else state.best[: state.best_length].copy()
+
+    def improve(self, cost: int, parameters: Parameters, work: int, budget: Budget) -> Blocks | None:
+        """For `sum`: the best within this cost."""
+        written, state, unit = self._anneal(cost, parameters, work, budget), self._state, self._wishes.unit
+        if written is None or not is_affordable(self._run, written):
             return None
-        return state.best_cost, state.best_regret, state.best[:length].copy()
+        receivers = state.coverage.receivers
+        worst = float(receivers["threshold"].max(where=receivers["short_place"] < 0, initial=0))
+        return Blocks(state.best_cost, self._run.receivers.floor + state.best_regret * unit, worst * unit, written)
+
+    def cover(self, limit: float, budget: Budget, costs: tuple[int, int] = (0, UNLIMITED)) -> Blocks | None:
+        """The cheapest blocks that give everyone enough of the wishes, which are within this limit on the rank.
+
+        Of the `costs`, the first is cheap enough, and the second is the most.
+        """
+        parameters = draw_parameters(self._run, True, self._rng)
+        if (written := self._anneal(costs[1], parameters, max(0, budget.work), budget, costs[0])) is None:
+            return None
+        return Blocks(self._state.best_cost, limit, 0.0 if limit == self._run.archive.ideal else math.inf, written)

@@ -1,13 +1,19 @@
 """From blocks to a code, and back."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ppicod._model.codes.achievability import mds_code
 from ppicod._model.codes.code import Code, code_entries, code_from_entries, stacked
+from ppicod._model.evaluation.decoding import elimination_work
 from ppicod._model.evaluation.outcome import Outcome
+from ppicod._solvers.engine.budget import NANOSECONDS, Budget
+from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.blocks.draft import MOST_MEMBERS
+from ppicod._solvers.tuning import BLOCKS
+from ppicod._solvers.wishes.completion import confirm_completed
 from ppicod._types import Array
 
 NO_BLOCKS = np.empty(0, np.int32)
@@ -67,3 +73,19 @@ def written_blocks(outcome: Outcome | None) -> Array:
     if outcome is None:
         return NO_BLOCKS
     return outcome.origin.written if isinstance(outcome.origin, Blocks) else sums_of(outcome.code)
+
+
+def is_affordable(run: Run, written: Array) -> bool:
+    """An MDS block is judged by counting. But one that shares a message with another must be eliminated with it."""
+    rows, sizes, members = unpacked(written)
+    is_coded, is_mds = (sizes > 1).repeat(sizes), ((rows > 1) & (sizes > rows + 1)).repeat(sizes)
+    uses = np.bincount(members[is_coded], minlength=run.message_count)
+    if not (uses[members[is_mds]] > 1).any():
+        return True
+    each = elimination_work(run.ranks, int(rows[sizes > 1].sum()), int(np.count_nonzero(uses)), is_binary=False)
+    return run.receiver_count * each / NANOSECONDS <= run.allowance(BLOCKS.most_evaluation)
+
+
+def confirm_blocks(run: Run, blocks: Blocks, budget: Budget) -> Outcome | None:
+    outcome = confirm_completed(run, code_of(blocks.written, run.message_count, run.goal.field), budget, run.stop)
+    return replace(outcome, origin=blocks) if outcome and outcome.cost <= blocks.cost else outcome

@@ -2,32 +2,31 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 from ppicod._solvers.engine.budget import UNLIMITED, Budget
-from ppicod._solvers.engine.run import Stream
+from ppicod._solvers.engine.run import Run, Stream
+from ppicod._solvers.search.blocks.annealer import Annealer, draw_parameters, run_holdings
 from ppicod._solvers.search.blocks.codes import NO_BLOCKS, Blocks
 from ppicod._solvers.search.blocks.holdings import learning
-from ppicod._solvers.search.blocks.model import BlockModel
 from ppicod._solvers.tuning import FIRST, LADDER
+from ppicod._solvers.wishes.wish_lists import WishLists
 from ppicod._solvers.wishes.wishes import Wishes
 
 _SHALLOWER = 3  # The wishes are listed again when the worst regret has fallen by this factor.
 
 
-def growing(model: BlockModel, severity: float) -> Iterator[Blocks]:
+def growing(run: Run, severity: float) -> Iterator[Blocks]:
     """Add the best block again and again. What a receiver has decoded counts as held, so later sums can be wider.
 
     A receiver that is short pays this `severity` times its worst wish.
     """
-    model = replace(model, holdings=learning(model.holdings))
-    run, rng, worst_regret, last = model.run, model.run.rng(Stream.GREEDY), math.inf, math.inf
-    wishes = model.wish_lists.near_best(math.inf)
-    annealer, parameters = model.annealer(wishes, NO_BLOCKS, severity, rng), model.parameters(False, rng)
+    lists, holdings, rng = run.shared(WishLists), learning(run.shared(run_holdings)), run.rng(Stream.GREEDY)
+    wishes, worst_regret, last = lists.near_best(math.inf), math.inf, math.inf
+    annealer, parameters = Annealer(run, wishes, NO_BLOCKS, severity, rng, holdings), draw_parameters(run, False, rng)
     enough, gains = int(run.cost_function.sizes[run.favourites].sum()), True
     while gains and not run.stopped and annealer.cost < run.archive.max_cost and annealer.cost <= 2 * enough:
         before, cost = annealer.regret, annealer.cost + 1 + annealer.cost // LADDER.spacing
-        blocks = model.improve(annealer, cost, parameters, -1, Budget(0, 0))
+        blocks = annealer.improve(cost, parameters, -1, Budget(0, 0))
         gains = annealer.regret < before
         if not blocks or (gains and last - blocks.estimate < FIRST.step * run.archive.scale(blocks.estimate)):
             continue
@@ -35,36 +34,36 @@ def growing(model: BlockModel, severity: float) -> Iterator[Blocks]:
         last = blocks.estimate
         if _SHALLOWER * blocks.worst_regret < worst_regret:
             worst_regret = blocks.worst_regret
-            if len((shallower := model.wish_lists.near_best(worst_regret)).regret) < len(wishes.regret) // 2:
+            if len((shallower := lists.near_best(worst_regret)).regret) < len(wishes.regret) // 2:
                 del annealer  # First, since on a large problem each takes hundreds of megabytes.
-                annealer = model.annealer(wishes := shallower, blocks.written, severity, rng)
+                annealer = Annealer(run, wishes := shallower, blocks.written, severity, rng, holdings)
 
 
-def shrinking(model: BlockModel, whole: Blocks) -> Iterator[Blocks]:
+def shrinking(run: Run, whole: Blocks) -> Iterator[Blocks]:
     """From blocks that give everyone their first choices, drop the weakest again and again while all are served."""
-    run, rng, cost = model.run, model.run.rng(Stream.GREEDY), whole.cost
-    annealer = model.annealer(model.wish_lists.near_best(0.0), whole.written, run.receiver_count, rng)
-    parameters = model.parameters(False, rng)
+    rng, cost = run.rng(Stream.GREEDY), whole.cost
+    annealer = Annealer(run, run.shared(WishLists).near_best(0.0), whole.written, run.receiver_count, rng)
+    parameters = draw_parameters(run, False, rng)
     while not run.stopped and cost > whole.cost // 2:
-        if not (blocks := model.improve(annealer, cost, parameters, 0, Budget(0, 0))):
+        if not (blocks := annealer.improve(cost, parameters, 0, Budget(0, 0))):
             return
         yield blocks
         cost -= 1 + cost // LADDER.spacing
 
 
-def covering(model: BlockModel, limit: float) -> Iterator[Blocks]:
+def covering(run: Run, limit: float) -> Iterator[Blocks]:
     """Serve everyone within this limit on the rank. That of s* stands for their first choices."""
-    wishes = model.wish_lists.within(limit)
-    if blocks := model.cover(wishes, limit, NO_BLOCKS, Budget(0, 0), model.run.rng(Stream.GREEDY)):
+    wishes = run.shared(WishLists).within(limit)
+    if blocks := Annealer(run, wishes, NO_BLOCKS, 1.0, run.rng(Stream.GREEDY)).cover(limit, Budget(0, 0)):
         yield blocks
 
 
-def serving_once(model: BlockModel, wishes: Wishes) -> Iterator[Blocks]:
+def serving_once(run: Run, wishes: Wishes) -> Iterator[Blocks]:
     """Serve each receiver once, and as well as these wishes allow.
 
     Where most rows serve only a few receivers, that beats serving everyone first and then serving some of them again.
     """
-    rng = model.run.rng(Stream.GREEDY)
-    annealer = model.annealer(wishes, NO_BLOCKS, FIRST.severity, rng)
-    if blocks := model.improve(annealer, UNLIMITED, model.parameters(True, rng), 0, Budget(0, 0)):
+    rng = run.rng(Stream.GREEDY)
+    annealer = Annealer(run, wishes, NO_BLOCKS, FIRST.severity, rng)
+    if blocks := annealer.improve(UNLIMITED, draw_parameters(run, True, rng), 0, Budget(0, 0)):
         yield blocks

@@ -7,23 +7,22 @@ import numpy as np
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.blocks.annealer import pace
 from ppicod._solvers.search.blocks.job import BlockJob
-from ppicod._solvers.search.blocks.model import block_model
 from ppicod._solvers.search.improver import Improver
 from ppicod._solvers.search.job import Aim, Job, Part
 from ppicod._solvers.tuning import BLOCKS
+from ppicod._solvers.wishes.wish_lists import WishLists
 
 
 class BlockImprover(Improver):
     def __init__(self, run: Run) -> None:
         super().__init__(run)
-        self._model = run.shared(block_model)
         self._tries = Counter[Aim]()  # At the ends.
 
     def suitability(self, part: Part) -> float:
         return 1.0
 
     def least_work(self, aim: Aim) -> int:
-        run, wish_lists = self.run, self._model.wish_lists
+        run, wish_lists = self.run, self.run.shared(WishLists)
         if aim.part is Part.SHORT_END:
             count = wish_lists.count - int(wish_lists.sizes[wish_lists.easy_receivers(aim.length - 1)].sum())
         else:  # About as many count as lie between one block's message and the next.
@@ -35,4 +34,4 @@ class BlockImprover(Improver):
 
     def plan(self, aim: Aim, rng: np.random.Generator) -> Job:
         self._tries[aim] += aim.part is not Part.MIDDLE
-        return BlockJob(self._model, aim, rng)
+        return BlockJob(self.run, aim, rng)

@@ -1,35 +1,34 @@
 """A job of the search over blocks."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.engine.budget import UNLIMITED, Budget, log_uniform
-from ppicod._solvers.search.blocks.annealer import Annealer
+from ppicod._solvers.engine.run import Run
+from ppicod._solvers.search.blocks.annealer import Annealer, draw_parameters, room_for_annealers, run_holdings
 from ppicod._solvers.search.blocks.block_rows import rows_to_fill, unfitted_within
-from ppicod._solvers.search.blocks.codes import NO_BLOCKS, Blocks, written_blocks
-from ppicod._solvers.search.blocks.model import BlockModel
+from ppicod._solvers.search.blocks.codes import NO_BLOCKS, Blocks, confirm_blocks, written_blocks
 from ppicod._solvers.search.job import Aim, CoveringJob, Part
 from ppicod._solvers.tuning import BLOCKS
+from ppicod._solvers.wishes.wish_lists import WishLists
 from ppicod._solvers.wishes.wishes import Wishes
 from ppicod._types import Array
 
 
 class BlockJob(CoveringJob):
-    def __init__(self, model: BlockModel, aim: Aim, rng: np.random.Generator) -> None:
-        """It takes the narrow lists for a short code, and ever less often for a longer one."""
-        super().__init__(model.run, aim, rng)
-        is_short = model.wish_lists.is_short(aim.length, rng) and aim.part is not Part.LONG_END
-        self._model = replace(model, wish_lists=model.wish_lists.narrow) if is_short else model
-        self._parameters = model.parameters(False, rng)
+    def __init__(self, run: Run, aim: Aim, rng: np.random.Generator) -> None:
+        super().__init__(run, aim, rng)
+        lists, self._room = run.shared(WishLists), run.shared(room_for_annealers)
+        self._lists = lists.narrow if lists.is_short(aim.length, rng) and aim.part is not Part.LONG_END else lists
+        self._parameters, self._holdings = draw_parameters(run, False, rng), run.shared(run_holdings)
         self._start = NO_BLOCKS
         self._annealer: Annealer | None = None  # It is loaded on first use.
         self._regrouped = self._regroup() if rng.random() < BLOCKS.regroup_rate else None
 
     def carry_out(self, budget: Budget) -> None:
-        with self._model.memory:
+        with self._room:
             if not self.run.stopped:
                 super().carry_out(budget)
             self._annealer = None  # The job may have to wait to be recorded.
@@ -41,7 +40,7 @@ class BlockJob(CoveringJob):
         """As deep as the codes near the aim need."""
         near = filter(None, (self.front.near(self.aim.cost, steps) for steps in (-2, 0)))
         regrets = [outcome.origin.worst_regret if outcome.origin else outcome.worst_regret for outcome in near]
-        return self._model.wish_lists.near_best(max(regrets, default=math.inf))
+        return self._lists.near_best(max(regrets, default=math.inf))
 
     def _severity(self, wishes: Wishes) -> float:
         """Serving the last receiver can take a row, so the penalty goes by what a row is worth near the aim."""
@@ -51,7 +50,7 @@ class BlockJob(CoveringJob):
         rows = 1 + best.code.length // 8
         worth = (best.satisfaction - front.value(cost + rows * best.cost // best.code.length + 1)) / rows
         typical = float(wishes.regret[wishes.starts[1:1000] - 1].mean()) + 1 if len(wishes.regret) else 1.0
-        return 1 + log_uniform(self.rng, *BLOCKS.severity) * worth / self._model.wish_lists.unit / typical
+        return 1 + log_uniform(self.rng, *BLOCKS.severity) * worth / self._lists.unit / typical
 
     def _regroup(self) -> tuple[Array, int]:
         """A new start with larger blocks, which small moves would not reach, and the rows of those that fill it up."""
@@ -67,20 +66,21 @@ class BlockJob(CoveringJob):
             self._start, parameters.rows = self._regrouped
         if not self._annealer:
             wishes = self._wishes()
-            self._annealer = self._model.annealer(wishes, self._start, self._severity(wishes), self.rng)
-        return self._confirm(self._model.improve(self._annealer, cost, parameters, budget.work, budget), budget)
+            self._annealer = Annealer(self.run, wishes, self._start, self._severity(wishes), self.rng, self._holdings)
+        return self._confirm(self._annealer.improve(cost, parameters, budget.work, budget), budget)
 
     def cover(self, limit: float, cost: int, budget: Budget) -> Outcome | None:
         """At an end of the front, it goes as far below the cost as it can."""
-        lists = self._model.wish_lists
+        lists = self._lists
         wishes = lists.of_hard_receivers(self.aim.length - 1) if limit == math.inf else lists.within(limit)
         costs = (cost, UNLIMITED) if self.aim.part is Part.MIDDLE else (0, cost)
-        return self._confirm(self._model.cover(wishes, limit, self._start, budget, self.rng, costs), budget)
+        blocks = Annealer(self.run, wishes, self._start, 1.0, self.rng, self._holdings).cover(limit, budget, costs)
+        return self._confirm(blocks, budget)
 
     def _confirm(self, blocks: Blocks | None, budget: Budget) -> Outcome | None:
         if not blocks or not self._may_gain(blocks):
             return None
-        return self.offer(self._model.confirm(blocks, budget))
+        return self.offer(confirm_blocks(self.run, blocks, budget))
 
     def _may_gain(self, blocks: Blocks) -> bool:
         """Whether they beat the estimate of the best code, which is above what receivers get by combining blocks."""

@@ -3,16 +3,18 @@
 import math
 from collections.abc import Iterator
 from functools import partial
+from threading import Semaphore
 
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.blocks import greedy
+from ppicod._solvers.search.blocks.annealer import room_for_annealers, run_holdings
 from ppicod._solvers.search.blocks.block_rows import best_rows
-from ppicod._solvers.search.blocks.codes import Blocks
+from ppicod._solvers.search.blocks.codes import Blocks, confirm_blocks
 from ppicod._solvers.search.blocks.holdings import BITS
-from ppicod._solvers.search.blocks.model import BlockModel, block_model
 from ppicod._solvers.tuning import BLOCKS, FIRST
+from ppicod._solvers.wishes.wish_lists import WishLists
 
 _BATCH = 16  # Evaluations between looks at the work that they have taken.
 
@@ -20,53 +22,54 @@ _BATCH = 16  # Evaluations between looks at the work that they have taken.
 def greedy_blocks(run: Run) -> None:
     if not run.shortlists(run.stop):
         return
-    model, waiting = run.shared(block_model), list[Blocks]()
-    passes = _passes_for_sum(model) if run.goal.sums else [greedy.covering(model, limit) for limit in _limits(model)]
-    for outcomes, others in run.map(partial(_roughly, model), passes):
+    room, waiting = run.shared(room_for_annealers), list[Blocks]()
+    run.shared(run_holdings)  # Once, before the threads need them.
+    passes = _passes_for_sum(run) if run.goal.sums else [greedy.covering(run, limit) for limit in _limits(run)]
+    for outcomes, others in run.map(partial(_roughly, run, room), passes):
         for outcome in outcomes:
             run.archive.add(outcome)
         waiting += others
-    _evaluate(model, _best_of(run, waiting))
+    _evaluate(run, _best_of(run, waiting))
 
 
-def _passes_for_sum(model: BlockModel) -> list[Iterator[Blocks]]:
+def _passes_for_sum(run: Run) -> list[Iterator[Blocks]]:
     """Sums gain where most is held, or where they can be fitted to a few receivers. That is easiest at the long end."""
-    run, wish_lists = model.run, model.wish_lists
-    if not (whole := next(greedy.covering(model, run.archive.ideal), None)):
+    wish_lists = run.shared(WishLists)
+    if not (whole := next(greedy.covering(run, run.archive.ideal), None)):
         return []
     if saves_rows := whole.cost <= (1 - BLOCKS.least_yield) * run.uncoded.useful_cost:
-        run.archive.add(model.confirm(whole, Budget(0, 0)))
+        run.archive.add(confirm_blocks(run, whole, Budget(0, 0)))
     # One growing pass serves everyone first, and the other heeds the ranks from the start.
-    hasty, heedful = (greedy.growing(model, severity) for severity in (1 + run.receiver_count / 2, 1.0))
-    passes = [hasty, shrinking := greedy.shrinking(model, whole), heedful]
+    hasty, heedful = (greedy.growing(run, severity) for severity in (1 + run.receiver_count / 2, 1.0))
+    passes = [hasty, shrinking := greedy.shrinking(run, whole), heedful]
     if not saves_rows and (run.ranks.held_share <= 1 / 2 or best_rows(run.ranks.held_share) > 1):
-        return passes if model.holdings.form == BITS else [shrinking]  # Growing gains only by what it learns.
+        return passes if run.shared(run_holdings).form == BITS else [shrinking]  # Growing gains only by what it learns.
     worst_regret, count, room = wish_lists.unit, 0, run.allowance(FIRST.cover_wishes)
     while count < min(wish_lists.count, room):  # The limit on the regret doubles from cover to cover.
         wishes = wish_lists.accepted(worst_regret)
         if len(wishes.regret) > count:
-            passes.append(greedy.serving_once(model, wishes))
+            passes.append(greedy.serving_once(run, wishes))
         worst_regret, count, room = 2 * worst_regret, len(wishes.regret), room - len(wishes.regret)
     return passes
 
 
-def _limits(model: BlockModel) -> list[float]:
+def _limits(run: Run) -> list[float]:
     """For `max`: from the worst rank down to s*."""
-    worst = float(model.run.ranks.extremes()[1].max())
-    return sorted({worst, *model.wish_lists.limit_ladder(FIRST.limits - 1, 1.0)}, reverse=True)
+    worst = float(run.ranks.extremes()[1].max())
+    return sorted({worst, *run.shared(WishLists).limit_ladder(FIRST.limits - 1, 1.0)}, reverse=True)
 
 
-def _roughly(model: BlockModel, greedy_pass: Iterator[Blocks]) -> tuple[list[Outcome | None], list[Blocks]]:
+def _roughly(run: Run, room: Semaphore, greedy_pass: Iterator[Blocks]) -> tuple[list[Outcome | None], list[Blocks]]:
     """The outcomes of a few of the blocks that beat plain messages, far apart in cost; and the others."""
     outcomes, others, reached = [], [], set()
-    with model.memory:
-        while not model.run.stopped and (blocks := next(greedy_pass, None)):
-            if blocks.estimate >= model.run.uncoded.value(blocks.cost):
+    with room:
+        while not run.stopped and (blocks := next(greedy_pass, None)):
+            if blocks.estimate >= run.uncoded.value(blocks.cost):
                 continue
             if (stretch := int(math.log(blocks.cost + 1, FIRST.rough_step))) in reached:
                 others.append(blocks)
             else:
-                outcomes.append(model.confirm(blocks, Budget(0, 0)))
+                outcomes.append(confirm_blocks(run, blocks, Budget(0, 0)))
                 reached.add(stretch)
     return outcomes, others
 
@@ -80,12 +83,12 @@ def _best_of(run: Run, found: list[Blocks]) -> list[Blocks]:
     return kept
 
 
-def _evaluate(model: BlockModel, found: list[Blocks]) -> None:
+def _evaluate(run: Run, found: list[Blocks]) -> None:
     """From coarse to fine: the middle of the list, the middles of its halves, and so on."""
-    run, work = model.run, model.run.allowance(FIRST.greedy_share)
+    work = run.allowance(FIRST.greedy_share)
     waiting = [found[k - 1] for k in sorted(range(1, len(found) + 1), key=lambda k: -(k & -k))]
     while waiting and work > 0 and not run.stopped:
         batch, waiting = [(blocks, Budget(0, 0)) for blocks in waiting[:_BATCH]], waiting[_BATCH:]
-        for outcome in run.map(lambda pair: model.confirm(*pair), batch):
+        for outcome in run.map(lambda pair: confirm_blocks(run, *pair), batch):
             run.archive.add(outcome)
         work += sum(budget.work for _, budget in batch)
