@@ -1,13 +1,18 @@
-"""What each improver and constructor contributes: `search` with all of them, and then without each in turn.
+"""What each improver and constructor earns: `search` with all of them, and then without each in turn.
 
-A cell is the mean and the worst ε against the best points of all the runs on that problem. For index coding it is the
-length found and its lower bound.
+For drawn shapes, a loss is the rise in the mean ε against the best points of all the runs on that problem. For the
+index coding problems of shortest.py and the colourings of classics.py, it is the rise in the shortest length.
 """
 
 import argparse
+from pathlib import Path
+from statistics import fmean, stdev
 from unittest import mock
 
+import classics
 import index_coding
+import numpy as np
+import shortest
 from common import epsilon, header, pairs, row, within
 from drawn_shapes import drawn
 
@@ -17,11 +22,6 @@ from ppicod._solvers.search.registry import IMPROVERS
 
 NAMES = [*IMPROVERS, *CONSTRUCTORS]
 
-parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("seeds", nargs="*", type=int, default=[4, 6, 10, 17, 25], help="of the shapes")
-parser.add_argument("--time-limit", type=float, default=3)
-arguments = parser.parse_args()
-
 
 def fronts_of(problem, **options):
     """With all of them, and without each."""
@@ -29,18 +29,51 @@ def fronts_of(problem, **options):
         with mock.patch.dict(IMPROVERS), mock.patch.dict(CONSTRUCTORS):
             IMPROVERS.pop(left_out, None)
             CONSTRUCTORS.pop(left_out, None)
-            yield ppicod.solve(problem, "search", time_limit=arguments.time_limit, **options)
+            yield pairs(ppicod.solve(problem, "search", **options))
 
 
-ppicod.solve(drawn(25)[1], iterations=3000)  # Loads the kernels.
-header("problem", "all", *(f"without {name}" for name in NAMES))
-for seed in arguments.seeds:
-    text, problem, options = drawn(seed)
-    fronts = list(map(pairs, fronts_of(problem, **options)))
+def crowded(seed):
+    """Drawn shapes seldom have very many receivers for a small catalogue, of which they hold half."""
+    rng = np.random.default_rng([seed, 12])
+    return {"n": int(rng.integers(3000, 20_000)), "m": int(rng.integers(40, 200)), "share": 0.5, "holds": "uniform",
+            "likes": "random", "field": [2, 256][seed % 2]}  # fmt: skip
+
+
+def losses_on_shape(seed, time_limit, **fixed):
+    _, problem, options = drawn(seed, **fixed)
+    ppicod.solve(problem, time_limit=0.2, **options)  # The first run on a problem also sorts its wishes.
+    fronts = list(fronts_of(problem, time_limit=time_limit, **options))
     points = {point for front in fronts for point in front}
     best = [(cost, value) for cost, value in points if value == within(points, cost) < within(points, cost - 1)]
-    row(f"{seed}: {text.partition(',')[0]}", *("{:.3f} / {:.3f}".format(*epsilon(front, best)) for front in fronts))
-for family, *sizes in (("neighbours", 40, 3),):
-    problem = index_coding.shuffled(getattr(index_coding, family)(*sizes)[0])
-    cells = (f"{front[0].length} ≥ {front.length_lower_bound}" for front in fronts_of(problem))
-    row(f"{family} {', '.join(map(str, sizes))}", *cells)
+    scores = np.array([epsilon(front, best)[0] for front in fronts])
+    return scores[1:] - scores[0]
+
+
+def losses_in_length(problem, time_limit):
+    lengths = np.array([front[0][0] for front in fronts_of(problem, time_limit=time_limit)])
+    return lengths[1:] / lengths[0] - 1
+
+
+def summary(losses):
+    """The mean with its 95 % interval, and the worst."""
+    return f"{fmean(losses):+.3f} ± {2 * stdev(losses) / len(losses) ** 0.5:.3f}, {max(losses):+.3f}"
+
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("folder", type=Path, help="as for classics.py")
+parser.add_argument("--seeds", nargs=2, type=int, default=[13000, 30], metavar=("FIRST", "COUNT"))
+parser.add_argument("--time-limit", type=float, default=2)
+arguments = parser.parse_args()
+limit, (first, count) = arguments.time_limit, arguments.seeds
+ppicod.solve(drawn(25)[1], iterations=3000)  # Loads the kernels.
+structured = (index_coding.shuffled(getattr(index_coding, family)(*sizes)[0]) for family, *sizes in shortest.CASES)
+colourings = (classics.shuffled(arguments.folder, name) for name in classics.COLOURINGS)
+sets = {
+    f"{count} shapes": [losses_on_shape(seed, limit) for seed in range(first, first + count)],
+    "crowded shapes": [losses_on_shape(seed, limit, **crowded(seed)) for seed in range(first, first + count // 3)],
+    "index coding": [losses_in_length(problem, limit) for problem in structured],
+    "colourings": [losses_in_length(problem, limit) for problem in colourings],
+}
+header("without", *sets)
+for k, name in enumerate(NAMES):
+    row(name, *(summary([losses[k] for losses in each]) for each in sets.values()))

@@ -30,8 +30,8 @@ MEDIANS = {
     ),
     "fl1400": ([5, 10, 20, 50, 100, 200, 300, 400], [174877, 100601, 57191, 28486, 15962, 8806, 6109, 4648]),
 }
-SHORTEST_KNOWN = {"scp41": 38, "scpa1": 38, "scpc1": 43, "scpd1": 24, "scpclr12": 23, "scpcyc08": 342}
-SHORTEST_KNOWN |= {"le450_15a": 15, "le450_15c": 15, "le450_25c": 25, "DSJC250.5": 28, "DSJC250.9": 72, "DSJC500.5": 47}
+COVERS = {"scp41": 38, "scpa1": 38, "scpc1": 43, "scpd1": 24, "scpclr12": 23, "scpcyc08": 342}
+COLOURINGS = {"le450_15a": 15, "le450_15c": 15, "le450_25c": 25, "DSJC250.5": 28, "DSJC250.9": 72, "DSJC500.5": 47}
 
 
 def graph_ranks(file):
@@ -72,19 +72,20 @@ def shuffled(folder, name):
     return ppicod.Problem(rng.permutation(rng.permutation(ranks), axis=1), missing="unwanted")
 
 
-parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("folder", type=Path)
-folder = parser.parse_args().folder
-header("problem", "lengths", "found over optimum, worst", "bound over optimum, worst", "proved")
-for name, (lengths, optima) in MEDIANS.items():
-    front = ppicod.solve(shuffled(folder, name), max_length=lengths[-1])
-    found = np.array([within(pairs(front), length) for length in lengths])
-    bounds = np.array([max((p.lower_bound for p in front if p.length >= length), default=0) for length in lengths])
-    row(
-        name, " to ".join(map(str, sorted({lengths[0], lengths[-1]}))), f"{(found / optima).max():.4f}",
-        f"{(bounds / optima).min():.4f}", f"{(bounds == found).sum()} of {len(lengths)}",
-    )  # fmt: skip
-header("problem", "best known length", "found", "at least")
-for name, known in SHORTEST_KNOWN.items():
-    front = ppicod.solve(shuffled(folder, name))
-    row(name, known, front[0].length, front.length_lower_bound)
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    folder = parser.parse_args().folder
+    header("problem", "lengths", "found over optimum, worst", "bound over optimum, worst", "proved")
+    for name, (lengths, optima) in MEDIANS.items():
+        front = ppicod.solve(shuffled(folder, name), max_length=lengths[-1])
+        found = np.array([within(pairs(front), length) for length in lengths])
+        bounds = np.array([max((p.lower_bound for p in front if p.length >= length), default=0) for length in lengths])
+        row(
+            name, " to ".join(map(str, sorted({lengths[0], lengths[-1]}))), f"{(found / optima).max():.4f}",
+            f"{(bounds / optima).min():.4f}", f"{(bounds == found).sum()} of {len(lengths)}",
+        )  # fmt: skip
+    header("problem", "best known length", "found", "at least")
+    for name, known in (COVERS | COLOURINGS).items():
+        front = ppicod.solve(shuffled(folder, name))
+        row(name, known, front[0].length, front.length_lower_bound)

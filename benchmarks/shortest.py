@@ -32,18 +32,20 @@ CASES = [
     ),
     ("odd_triples", 12),
 ]
-ppicod.solve(index_coding.shuffled(index_coding.neighbours(60, 29, 1)[0]), iterations=3000)  # Compiles, if it has to.
-header("problem", "optimum", "found", "at least", "time")
-for family, *sizes in CASES:
-    arcs, optimum = getattr(index_coding, family)(*sizes)
-    problem, start = index_coding.shuffled(arcs), time.perf_counter()
-    front = ppicod.solve(problem, time_limit=3)
-    took = time.perf_counter() - start
-    ppicod.verify(problem, front)
-    row(
-        f"{family.replace('_', ' ')} {', '.join(map(str, sizes))}",
-        optimum,
-        front.points[0].length,
-        front.length_lower_bound,
-        f"{took:.2f} s",
-    )
+
+if __name__ == "__main__":
+    ppicod.solve(index_coding.shuffled(index_coding.neighbours(60, 29, 1)[0]), iterations=3000)  # Compiles.
+    header("problem", "optimum", "found", "at least", "time")
+    for family, *sizes in CASES:
+        arcs, optimum = getattr(index_coding, family)(*sizes)
+        problem, start = index_coding.shuffled(arcs), time.perf_counter()
+        front = ppicod.solve(problem, time_limit=3)
+        took = time.perf_counter() - start
+        ppicod.verify(problem, front)
+        row(
+            f"{family.replace('_', ' ')} {', '.join(map(str, sizes))}",
+            optimum,
+            front.points[0].length,
+            front.length_lower_bound,
+            f"{took:.2f} s",
+        )
