@@ -94,7 +94,9 @@ def _trim(search: Interchange, budget: int) -> None:
     """Drop the weakest members until the cost is within the budget."""
     selection = search.selection
     while selection.cost > budget and selection.count:
-        least = _density(selection, selection.loss, _weakest(search, 1 << 62))
+        weakest = _weakest(search, 1 << 62)
+        least = _density(selection, selection.loss, weakest)
+        _move(search, weakest)
         for k in range(selection.count - 1, -1, -1):
             j = get(selection.members, k)
             if selection.cost > budget and _density(selection, selection.loss, j) <= least + _GREEDY_SLACK * abs(least):
