@@ -43,7 +43,7 @@ def test_every_view_agrees_on_what_a_receiver_pays(seed):
     table, code = run.receivers, ppicod.Code(rng.random((5, run.message_count)) < 0.25)
     decodable, matrix = ppicod.decodable(run.problem, code), Regrets.of(run, np.arange(run.receiver_count))
     truth = pytest.approx(list(paid(table, decodable)))
-    assert table.payments(table.decoded(code, new_flag())).tolist() == truth
+    assert table.payments(table.decoded(code, new_flag()).choice).tolist() == truth
     assert matrix.payments(np.where(decodable, matrix.regret, inf)).tolist() == truth
     assert matrix.least == pytest.approx(sum(paid(table, True)))
 

@@ -27,6 +27,7 @@ def _keywords(function: Callable[..., Any], goal: Goal, options: Options) -> dic
     """Those that it has parameters for. One that takes any keyword gets the goal."""
     names, takes_any = parameters_of(function, 1)
     offered = {key: getattr(goal, key) for key in GOAL_KEYS} | {"seed": options.seed}
+    offered["demand"] = goal.stated_demand if goal.demands is None else goal.demands.tolist()
     offered |= {key: value for key, value in (("weights", goal.weights), ("sizes", options.sizes)) if value is not None}
     return {key: value for key, value in offered.items() if key in names or (takes_any and key in GOAL_KEYS)}
 
@@ -58,9 +59,9 @@ def _offer_all(matrices: Iterator[Any], run: Run) -> None:
     has_code, seconds = False, math.inf if options.time_limit is None else options.time_limit
     for matrix in matrices:
         code = fitting_code(problem, matrix, goal.field)
-        outcome = Outcome.of(run.ranks, goal, code := run.cost_function.cheapest(code) if options.polish else code)
+        outcome = Outcome.of(run.needs, code := run.cost_function.cheapest(code) if options.polish else code)
         if len(outcome.short):
-            fault = short_error(problem, goal, outcome)
+            fault = short_error(run.needs, outcome)
         elif not outcome.gives_nothing:
             run.archive.add(replace(outcome, cost=run.cost_function.of(code)))
         has_code |= not len(outcome.short)

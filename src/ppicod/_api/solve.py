@@ -12,12 +12,14 @@ from ppicod._checks import check_bytes, check_choice, check_integer, check_range
 from ppicod._errors import InputError
 from ppicod._jit.clock import compilation
 from ppicod._machine import usable_cores
+from ppicod._model.problems.asking import goal_for
 from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.limits import MAX_CELLS, fits_in_full
-from ppicod._model.problems.problem import Problem, check_problem, excluded_from, rank_matrix
+from ppicod._model.problems.problem import Problem, check_problem, excluded_from, rank_matrix, with_messages
+from ppicod._model.problems.weights import is_by_name
 from ppicod._model.results.front import Front
 from ppicod._solvers.engine.run import Options, Run
-from ppicod._solvers.methods import METHODS, OWN_METHOD
+from ppicod._solvers.methods import METHODS, OWN_METHOD, Method
 from ppicod._solvers.running import run_method
 from ppicod._solvers.starts import Starts, is_whole_code
 from ppicod._types import Array
@@ -29,7 +31,7 @@ def solve(
     *,
     field: int = 2,
     objective: str = "sum",
-    demand: int = 1,
+    demand: Any = None,
     max_length: int | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -45,6 +47,7 @@ def solve(
     start: Any = None,
     unserved: float | None = None,
     weights: Any = None,
+    require: Any = None,
 ) -> Front:
     """The trade-off between cost and satisfaction, as a `Front` with a verified code for each point.
 
@@ -56,7 +59,9 @@ def solve(
             or as "module:function", which takes the problem and returns or yields encoding matrices.
         field: The order of the field, a prime power up to 256.
         objective: "sum" adds the ranks decoded, and "max" takes the worst.
-        demand: How many messages each receiver must decode.
+        demand: How many messages each receiver must decode, or with values the most that it takes: a number, "all" that
+            it wants, or one of those for each receiver, as a list or a mapping by name. By default it is 1, or "all"
+            with values.
         max_length: Ignore longer codes.
         time_limit: In seconds. By default 10 for `auto` and `search`, unless `iterations` is given.
         iterations: Stop after about this many search moves, for a repeatable result.
@@ -72,6 +77,8 @@ def solve(
         start: A `Front`, `Point`, `Code`, matrix or path to start from, or a list of them.
         unserved: A receiver may go without, which counts as this rank.
         weights: How much each receiver counts, as a mapping by name, a list or a file. One that is not listed weighs 1.
+        require: Messages that everyone who lacks them must decode, or a mapping from receivers to those that they must.
+            A name may be one that only `sizes` has.
 
     Example:
         >>> front = ppicod.solve(ppicod.Problem([[1, 2], [2, 1]]))
@@ -83,7 +90,9 @@ def solve(
     else:
         entry = METHODS[method := check_choice("`method`", method, [*METHODS, "module:function"])]
         entry.load()  # Importing it does not count against the time limit.
-    goal = Goal(field, objective, demand, unserved, _weights(problem, weights))
+    problem, require, sizes = _with_sizes(check_problem(problem), require, method, sizes, max_length, max_bytes)
+    goal = goal_for(problem, field, objective, demand, unserved, _weights(problem, weights), require)
+    _check_method(method, entry, problem, goal)
     began = compilation.clock()
     polish = not own if polish is None else bool(polish)
     given = {"alpha": alpha, "eta": eta, "iterations": iterations, "polish": None if polish else False}
@@ -92,20 +101,6 @@ def solve(
             users = " or ".join(f"`method={name!r}`" for name, other in METHODS.items() if option in other.options)
             named = "polish=False" if option == "polish" else option
             raise InputError(f"`{named}` does not apply to `method={method!r}`; drop it, or use {users}.")
-    if goal.demand > 1 and not entry.any_demand:
-        raise InputError(f"`method={method!r}` gives each receiver one message; use `demand=1` or `method='auto'`.")
-    ranks = rank_matrix(check_problem(problem))
-    if not entry.leaves_out and goal.unserved is not None and ranks.wanted_counts.min() < goal.demand:
-        raise InputError(
-            f"`method={method!r}` serves everyone even with `unserved`, but receiver "
-            f"'{problem.receivers[ranks.wanted_counts.argmin()]}' wants only {ranks.wanted_counts.min()} of the "
-            "messages; use `method='auto'`."
-        )
-    if entry.dense and ranks.cell_count > MAX_CELLS:
-        raise InputError(
-            f"`method={method!r}` needs a full matrix, and {ranks.cell_count:,} cells are over the limit of "
-            f"{MAX_CELLS:,}; use `method='auto'` or `method='uncoded'`."
-        )
     if time_limit is None and iterations is None:
         time_limit = entry.time_limit
     options = Options(
@@ -117,9 +112,9 @@ def solve(
         alphas=[] if alpha is None else list(np.atleast_1d(np.array(alpha, object))),
         etas=[] if eta is None else eta if isinstance(eta, list | tuple | range) else [eta],
         polish=polish,
-        sizes=_sizes(problem, method, sizes, max_length, max_bytes),
+        sizes=sizes,
         max_bytes=None if max_bytes is None else check_bytes("`max_bytes`", max_bytes),
-        compact=bool(compact) or not fits_in_full(*ranks.shape),
+        compact=bool(compact) or not fits_in_full(*rank_matrix(problem).shape),
     )
     if own:
         if start is not None:
@@ -127,6 +122,53 @@ def solve(
         return own_front(own.load(), method, problem, goal, options)
     run = Run(problem, goal, options)
     return run_method(run, method, Starts(_starts(start, problem), problem, goal.field), began, progress)
+
+
+def _check_method(method: str, entry: Method, problem: Problem, goal: Goal) -> None:
+    if not entry.is_general and (not goal.is_even or (goal.has_values and not entry.takes_values)):
+        if goal.required or (goal.has_values and not entry.takes_values):
+            what = "`require`" if goal.required else "values"
+            raise InputError(f"`method={method!r}` cannot take {what}; use `method='auto'` or `method='exact'`.")
+        raise InputError(
+            f"`method={method!r}` gives every receiver the same number of messages; give that number as `demand`, or "
+            "use `method='auto'`."
+        )
+    if goal.demand > 1 and not entry.any_demand:
+        raise InputError(f"`method={method!r}` gives each receiver one message; use `demand=1` or `method='auto'`.")
+    ranks = rank_matrix(problem)
+    if not entry.leaves_out and goal.unserved is not None and ranks.wanted_counts.min() < goal.demand:
+        raise InputError(
+            f"`method={method!r}` serves everyone even with `unserved`, but receiver "
+            f"'{problem.receivers[ranks.wanted_counts.argmin()]}' wants only {ranks.wanted_counts.min()} of the "
+            "messages; use `method='auto'`."
+        )
+    if entry.dense and ranks.cell_count > MAX_CELLS:
+        raise InputError(
+            f"`method={method!r}` needs a full matrix, and {ranks.cell_count:,} cells are over the limit of "
+            f"{MAX_CELLS:,}; use `method='auto'` or `method='uncoded'`."
+        )
+
+
+def _with_sizes(
+    problem: Problem, require: Any, method: str, sizes: Any, max_length: int | None, max_bytes: int | str | None
+) -> tuple[Problem, Any, Array | None]:
+    """The problem with the required messages that only the sizes have, the requirements by its names, and the sizes."""
+    if require is not None:
+        from ppicod._formats.read.side_files.requirements import matched
+
+        require, strangers = matched(require, problem)
+        if strangers and (isinstance(sizes, str | os.PathLike) or is_by_name(sizes)):
+            problem = with_messages(problem, strangers)
+            try:
+                return problem, require, _sizes(problem, method, sizes, max_length, max_bytes)
+            except InputError as error:
+                for name in (name for name in strangers if f"for '{name}'" in str(error)):
+                    raise InputError(
+                        f"`require` has the message '{name}', which is neither in the problem nor in `sizes`; correct "
+                        "or remove it."
+                    ) from None
+                raise
+    return problem, require, _sizes(problem, method, sizes, max_length, max_bytes)
 
 
 def _starts(start: Any, problem: Problem) -> Iterator[Any]:
@@ -146,7 +188,7 @@ def _weights(problem: Problem, weights: Any) -> Array | None:
         return None
     from ppicod._formats.read.side_files.weights import read_weights
 
-    return read_weights(weights, check_problem(problem).receivers)
+    return read_weights(weights, problem)
 
 
 def _sizes(

@@ -124,7 +124,7 @@ def best_that_fits(points: Sequence[Point], files: Files, budget: int) -> Point:
     for floor, point in reversed(floors):
         if floor < smallest:
             smallest = min(smallest, broadcast_size(outline(point, files)))
-    others = ", or solve again with `unserved`" * (points[0].served is None)
+    others = ", or solve again with `unserved`" * (points[0].served is None and points[0].value is None)
     raise InputError(
         f"The smallest broadcast takes {format_count(smallest, 'byte')} with its header and checksums; raise `fit` "
         f"to that{others}."

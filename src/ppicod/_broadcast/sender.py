@@ -51,8 +51,12 @@ class Sent:
 
 
 def _chosen(point: Point) -> Array:
-    """The messages that someone takes. For a compact plan, all those in the code."""
-    return np.setdiff1d(choice_of(point), [-1]) if roster_of(point).receivers else code_support(point.code)
+    """The messages that someone takes or must have. For a compact plan, all those in the code."""
+    roster, members = roster_of(point), code_support(point.code)
+    if not roster.receivers:
+        return members
+    required = np.intersect1d([roster.message(name) for name, _ in roster.required], members)
+    return np.union1d(choice_of(point).messages, required).astype(int)
 
 
 def needed_names(points: Sequence[Point]) -> list[str]:

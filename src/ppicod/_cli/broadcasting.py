@@ -50,7 +50,8 @@ def encode(
     """Encode files into the broadcast for one point of a plan."""
     from ppicod._broadcast.sender import needed_names
     from ppicod._formats.read.side_files.catalogue import added_endings
-    from ppicod._formats.write.tables import format_value
+    from ppicod._formats.write.tables import format_own
+    from ppicod._model.results.front import measure_of
 
     if output == "-" and sys.stdout.isatty():
         raise InputError("A broadcast is binary; send standard output to a file or a pipe, or give -o a name.")
@@ -63,7 +64,8 @@ def encode(
     report = terminal.print_notice if output == "-" else terminal.print_result
     if fit is not None:
         flag = f"--length {point.length}" if point.bytes is None else f"--bytes {point.bytes}"
-        report(f"The best point that fits is that of {flag}, with satisfaction {format_value(point.satisfaction)}.")
+        reached = f"{measure_of(point)} {format_own(point, point.satisfaction)}"
+        report(f"The best point that fits is that of {flag}, with {reached}.")
     report(
         f"Sent {format_count(sent.total, 'byte')}: {sent.coded:,} in {format_count(point.length, 'transmission')}, "
         "plus the header and checksums."
@@ -175,9 +177,11 @@ def advance(
                 staged_text([weights_text({r: named[r] for r in following.receivers})], next_weights)
             )
         terminal.print_file(pieces) if output == "-" else write_text(pieces, output)
-    report(f"{len(following.receivers):,} of {format_count(len(problem.receivers), 'receiver')} still want something.")
+    wanted = rank_matrix(following).wanted_counts
+    report(f"{(wanted > 0).sum():,} of {format_count(len(problem.receivers), 'receiver')} still want something.")
     if weights and next_weights is None and len(following.receivers) < len(problem.receivers):
         report("A file of weights may not name those who have left; --next-weights FILE saves one without them.")
-    fewest = int(rank_matrix(following).wanted_counts.min())
-    if fewest < front.demand and front.unserved is None:
-        report(f"Some want only {fewest} more, so solve the next round with --demand {fewest}.")
+    if front.demands and len(following.receivers) < len(problem.receivers):
+        report("A file of demands may not name those who have left.")
+    if isinstance(front.demand, int) and not front.demands and wanted.min() < front.demand and front.unserved is None:
+        report(f"Some want only {wanted.min()} more, so solve the next round with --demand {wanted.min()}.")

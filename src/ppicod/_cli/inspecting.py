@@ -18,13 +18,15 @@ def pick_point(front: Any, length: int | None, size: str | None) -> Any:
     )
 
 
-def _print_report(point: Any, problem: Any, by: str, form: str, demand: int) -> None:
+def _print_report(point: Any, problem: Any, by: str, form: str, has_one_place: bool) -> None:
     from ppicod._formats.write.reports import receivers_text, report_text
     from ppicod._model.evaluation.reports import by_message, by_receiver
 
     report, width = (by_receiver if by == "receiver" else by_message)(point, problem), terminal.table_width()
     is_summary = by == "receiver" and form == "text"
-    terminal.print_file([receivers_text(report, demand, width) if is_summary else report_text(report, form, width)])
+    terminal.print_file(
+        [receivers_text(report, has_one_place, width) if is_summary else report_text(report, form, width)]
+    )
 
 
 @options.reads_problem
@@ -54,7 +56,7 @@ def show(
         if receiver or matrix:
             raise InputError("--by prints a table of its own; drop --receiver and --matrix.")
         if problem is None:
-            raise InputError("--by needs the ranks, which a plan does not hold; add --problem FILE.")
+            raise InputError("--by needs the ranks or values, which a plan does not hold; add --problem FILE.")
     if receiver and (matrix or form != "text"):
         raise InputError("--receiver picks recipes, which are only text; drop it, or drop --matrix and --format.")
     outputs.check_outputs(None, plot, plan, problem, *reading.files)
@@ -64,7 +66,7 @@ def show(
         front.plot(plot)
     if by is not None and problem is not None:
         with problem_of(front, problem, reading) as loaded:
-            return _print_report(point, loaded, by, form, front.demand)
+            return _print_report(point, loaded, by, form, front.demand == 1)
     if matrix and point is not None:
         return terminal.print_file([matrix_text(point, form, terminal.table_width())])
     if form != "text":
@@ -101,6 +103,28 @@ def _check_weights(front: Any, problem: Any, weights: Any) -> None:
             )
 
 
+def _check_asked(front: Any, problem: Any, asked: dict[str, Any]) -> None:
+    """A plan has its own demands and requirements, which only the flags can confirm."""
+    from ppicod._formats.read.side_files.requirements import matched
+    from ppicod._model.evaluation.verification import check_names
+    from ppicod._model.problems.asking import goal_for
+
+    if asked["demand"] is None and asked["require"] is None:
+        return
+    check_names(problem, front)
+    demand = front.demands or front.demand if asked["demand"] is None else asked["demand"]
+    planned = [name if some is None else dict.fromkeys(some, name) for name, some in front.required.items()]
+    require = planned if asked["require"] is None else matched(asked["require"], problem)[0]
+    given = goal_for(problem, front.field, front.objective, demand, None, None, require)
+    if isinstance(demand, int | str) and (given.stated_demand, None) != (front.demand, front.demands):
+        planned_demand = "demands that differ" if front.demands else front.demand
+        raise InputError(f"--demand is {demand}, but the plan is for {planned_demand}; drop the flag.")
+    if (given.stated_demand, None if given.demands is None else tuple(given.demands)) != (front.demand, front.demands):
+        raise CheckError("--demands has other demands than the plan; solve again with that file, or drop the flag.")
+    if dict(given.required) != front.required:
+        raise CheckError("The plan was made for other requirements; solve again with these, or drop the flags.")
+
+
 @options.reads_problem
 def verify(
     reading: options.Reading,
@@ -111,7 +135,10 @@ def verify(
     ] = None,
     field: Annotated[int | None, typer.Option(metavar="Q", help="The field of --code.", show_default="2")] = None,
     objective: Annotated[str | None, typer.Option(metavar="sum|max", help="For --code.", show_default="sum")] = None,
-    demand: Annotated[int | None, typer.Option(metavar="T", help="For --code.", show_default="1")] = None,
+    demand: options.Demand = None,
+    demands: options.Demands = None,
+    require: options.Require = None,
+    require_from: options.RequireFrom = None,
     unserved: options.Unserved = None,
     weights: options.Weights = None,
     proofs: Annotated[bool, options.switch("--proofs", "Prove the plan's bounds again.")] = False,
@@ -123,18 +150,21 @@ def verify(
     from ppicod._cli.reports import print_point
     from ppicod._formats.read.side_files.codes_and_etas import read_code
     from ppicod._formats.read.side_files.weights import read_weights
-    from ppicod._model.results.front import witness_of
+    from ppicod._model.results.front import in_own_units, witness_of
     from ppicod._model.results.point import cost_of
 
     if (plan is None) == (code is None):
         raise InputError("Give a PLAN or --code FILE, but not both.")
     if code is not None and (proofs or time_limit is not None):
         raise InputError("--proofs is for the bounds of a plan, and a matrix claims none; drop it and --time-limit.")
-    goal: dict[str, Any] = {"field": field, "objective": objective, "demand": demand, "unserved": unserved}
+    goal: dict[str, Any] = {"field": field, "objective": objective, "unserved": unserved}
     goal = {key: value for key, value in goal.items() if value is not None}
     if code is not None:
-        problem = reading.load(path)
-        goal["weights"] = read_weights(weights, problem.receivers)
+        problem = reading.load(path, has_requirements=bool(require or require_from))
+        goal |= {
+            "weights": read_weights(weights, problem),
+            **options.asked(problem, demand, demands, require, require_from),
+        }
         print_point(ppicod.evaluate(problem, read_code(code, problem), **goal), None)
     elif plan is not None:
         front = ppicod.read_plan(plan)
@@ -144,13 +174,16 @@ def verify(
                 raise InputError(f"--{key} is {value}, but the plan {planned}; drop the flag.")
         try:
             with problem_of(front, path, reading) as problem:
-                _check_weights(front, problem, read_weights(weights, problem.receivers))
+                _check_weights(front, problem, read_weights(weights, problem))
+                _check_asked(front, problem, options.asked(problem, demand, demands, require, require_from))
                 with terminal.progress("verifying") as progress:
                     ppicod.verify(problem, front, proofs=proofs, time_limit=time_limit, progress=progress)
         except FalseClaim as refutation:
             print_point(refutation.better, None)
             raise
-        pairs = format_list([f"({cost_of(p)}, {format_number(p.satisfaction)})" for p in front.points], 8)
+        pairs = format_list(
+            [f"({cost_of(p)}, {format_number(in_own_units(p, p.satisfaction))})" for p in front.points], 8
+        )
         terminal.print_result(
             f"The plan is valid: {format_count(len(front.points), 'point')}{', ' if pairs else ''}{pairs}."
         )
@@ -173,7 +206,7 @@ def info(
     example: options.Example = False,
     field: options.Field = 2,
     objective: options.Objective = "sum",
-    demand: options.Demand = 1,
+    demand: options.Demand = None,
     output: Annotated[
         str | None, options.output(metavar="CSV", help="Write the problem as clean CSV; - to print it.")
     ] = None,
@@ -188,7 +221,9 @@ def info(
     if output == "-":
         terminal.print_file(problem_text(problem))
     else:
-        print_problem(problem, [*reading.notes, reading.direction], field, objective, demand)
+        print_problem(
+            problem, [*reading.notes, reading.direction(problem)], field, objective, options.number_or_word(demand)
+        )
         if output is not None:
             with terminal.progress(f"writing {output}"):
                 problem.save(output)

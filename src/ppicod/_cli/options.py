@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import re
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass, field, fields
@@ -31,7 +32,23 @@ PlanPath = Annotated[str, typer.Argument(metavar="PLAN", help="A plan from ppico
 Example = Annotated[bool, switch("--example", help="Use the small example that comes with ppicod.")]
 Field = Annotated[int, typer.Option(metavar="Q", help="The order of the field: a prime power up to 256.")]
 Objective = Annotated[str, typer.Option(metavar="sum|max", help="Add the ranks decoded, or take the worst.")]
-Demand = Annotated[int, typer.Option(metavar="T", help="Messages that each receiver must decode.")]
+Demand = Annotated[
+    str | None,
+    typer.Option(
+        "--demand", metavar="T|all", help="Messages that each receiver must decode; with --values, "
+        "the most that it takes.",
+        show_default="1, or all with --values",
+    ),
+]  # fmt: skip
+Demands = Annotated[
+    str | None, typer.Option(metavar="FILE", help="Lines of a receiver and its own demand; others get --demand.")
+]
+Require = Annotated[
+    list[str] | None, typer.Option(metavar="NAME", help="A message that all who lack it must decode; repeatable.")
+]
+RequireFrom = Annotated[
+    str | None, typer.Option(metavar="FILE", help="The same, for lines of a receiver and a message.")
+]
 Unserved = Annotated[
     float | None, typer.Option(metavar="RANK", help="A receiver may go without, which counts as this rank.")
 ]
@@ -80,6 +97,9 @@ class Reading:
     ranks: Annotated[bool, _reading("--ranks", metavar="", help="Lower is better, whatever the values look like.")] = (
         False
     )
+    values: Annotated[
+        bool, _reading("--values", metavar="", help="The cells are gains, such as expected views: maximise their sum.")
+    ] = False
     header: Annotated[
         bool | None, _reading("--header/--no-header", metavar="", help="Whether the first row has names.")
     ] = None
@@ -119,12 +139,15 @@ class Reading:
         """Those that it may read, besides the one that is named as the problem."""
         return [str(EXAMPLE), *(vars(self)[name] for name in FILE_FLAGS)]
 
-    def announce(self) -> None:
+    def announce(self, problem: Problem) -> None:
         notes = [note for note in self.notes if note not in _USUAL]
-        terminal.print_notice(f"Read as: {'; '.join([*notes, self.direction])}")
+        terminal.print_notice(f"Read as: {'; '.join([*notes, self.direction(problem)])}")
 
-    @property
-    def direction(self) -> str:
+    def direction(self, problem: Problem) -> str:
+        from ppicod._model.results.front import roster_of
+
+        if roster_of(problem).has_values:
+            return "values, which are added up, and where higher is better"
         return "scores, where higher is better" if self.scores else "ranks, where lower is better"
 
     def given(self) -> dict[str, Any]:
@@ -134,7 +157,7 @@ class Reading:
         }
         return given | ({name: Path(given[name]).name for name in FILE_FLAGS if name in given})
 
-    def load(self, path: str | None, example: bool = False) -> Problem:
+    def load(self, path: str | None, example: bool = False, has_requirements: bool = False) -> Problem:
         from ppicod._formats.read.draft import Hints
         from ppicod._formats.read.problems import read_with
 
@@ -144,7 +167,25 @@ class Reading:
         known = settings.pop("known")
         source = EXAMPLE if example else path
         with terminal.progress("reading") if path != "-" else nullcontext() as progress:
-            return read_with(source, Hints(**settings, progress=progress), known)
+            return read_with(source, Hints(**settings, adds_messages=has_requirements, progress=progress), known)
+
+
+def number_or_word(demand: str | None) -> int | str | None:
+    return int(demand) if demand and re.fullmatch(r"\s*[+-]?\d{1,30}\s*", demand) else demand
+
+
+def asked(
+    problem: Problem, demand: str | None, demands: str | None, require: list[str] | None, require_from: str | None
+) -> dict[str, Any]:
+    """The keywords `demand` and `require`, from their flags."""
+    from ppicod._formats.read.side_files.demands import read_demands
+    from ppicod._formats.read.side_files.requirements import read_requirements
+
+    usual, pairs = number_or_word(demand), [] if require_from is None else [read_requirements(require_from, problem)]
+    return {
+        "demand": usual if demands is None else read_demands(demands, problem, usual),
+        "require": [*(require or ()), *pairs] or None,
+    }
 
 
 def reads_problem(command: Callable[..., None]) -> Callable[..., None]:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ppicod._model.problems.problem import Problem
     from ppicod._model.results.front import Front
 
-_CLEAN_START = b"receiver,"
+_CLEAN_START = (b"receiver,", b"receiver (values),")
 
 
 def _flag(name: str) -> str:
@@ -63,19 +63,20 @@ def _as_planned(reading: Reading, path: str, planned: dict[str, Any]) -> Reading
 
 def _starts_clean(path: str) -> bool:
     with suppress(OSError), open(path, "rb") as file:
-        return file.read(len(_CLEAN_START)) == _CLEAN_START
+        return file.read(max(map(len, _CLEAN_START))).startswith(_CLEAN_START)
     return False
 
 
 def _read(reading: Reading, path: str, front: Front, written: tuple[str | None, ...]) -> tuple[Reading, Problem]:
     """A file that has been cleaned since needs no flags. The plan's digest tells, so the order only saves time."""
-    from ppicod._model.results.front import is_plan_of, reading_of
+    from ppicod._model.problems.problem import as_planned
+    from ppicod._model.results.front import is_plan_of, reading_of, roster_of
 
     def attempt(is_planned: bool) -> tuple[Reading, Problem]:
         chosen = _as_planned(reading, path, reading_of(front)) if is_planned else reading
         for output in written:
             outputs.check_outputs(output, None, *chosen.files)
-        return chosen, chosen.load(path)
+        return chosen, as_planned(chosen.load(path, has_requirements=bool(front.required)), roster_of(front))
 
     if not lacked_flags(reading, front) or reading.given().keys() - {*FILE_FLAGS}:
         return attempt(False)

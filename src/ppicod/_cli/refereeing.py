@@ -19,12 +19,15 @@ def cnf(
     path: options.ProblemPath = None,
     example: options.Example = False,
     objective: options.Objective = "sum",
-    demand: options.Demand = 1,
+    demand: Annotated[str, typer.Option(metavar="T", help="Messages that each receiver must decode.")] = "1",
     weights: options.Weights = None,
     # These are taken only so that the refusal can give its reason.
     field: Annotated[int, typer.Option(hidden=True)] = 2,
     unserved: Annotated[float | None, typer.Option(hidden=True)] = None,
     sizes: Annotated[str | None, typer.Option(hidden=True)] = None,
+    demands: Annotated[str | None, typer.Option(hidden=True)] = None,
+    require: Annotated[list[str] | None, typer.Option(hidden=True)] = None,
+    require_from: Annotated[str | None, typer.Option(hidden=True)] = None,
 ) -> None:
     """Write DIMACS CNF that is satisfiable exactly when a code over GF(2) is this short and this good."""
     from ppicod._formats.files import write_text
@@ -34,10 +37,15 @@ def cnf(
 
     if sizes is not None:
         raise InputError("A formula counts transmissions, not bytes; drop --sizes.")
+    if demands or require or require_from or isinstance(count := options.number_or_word(demand), str | None):
+        raise InputError(
+            "A formula gives every receiver the same number of messages; give that number as --demand, and drop "
+            "--demands, --require and --require-from."
+        )
     outputs.check_outputs(output, None, path, *reading.files, weights)
     problem = reading.load(path, example)
-    reading.announce()
-    goal = Goal(field, objective, demand, unserved, read_weights(weights, problem.receivers))
+    reading.announce(problem)
+    goal = Goal(field, objective, count, unserved, read_weights(weights, problem))
     text = cnf_text(problem, goal, length, satisfaction)
     with terminal.progress(f"writing {output}"):
         terminal.print_file(text) if output == "-" else write_text(text, output)

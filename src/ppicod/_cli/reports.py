@@ -7,6 +7,8 @@ from ppicod._errors import InputError
 from ppicod._formats.write.export import front_text
 from ppicod._formats.write.gains import (
     describe_coding_gain,
+    describe_delivery,
+    describe_field,
     describe_plain_points,
     describe_proved_gain,
     describe_uncoded,
@@ -20,20 +22,23 @@ from ppicod._formats.write.summaries import (
     describe_proofs,
     describe_witness,
 )
-from ppicod._formats.write.tables import format_value
+from ppicod._formats.write.tables import bound_name, format_bound, format_own, format_value
 from ppicod._model.codes.achievability import bounds
 from ppicod._model.codes.code import code_terms
+from ppicod._model.problems.asking import goal_for
+from ppicod._model.problems.goal import ALL
 from ppicod._model.problems.limits import fits_in_full
+from ppicod._model.problems.needs import Needs
 from ppicod._model.problems.problem import Problem, rank_matrix
-from ppicod._model.results.front import Front, expired_limit, roster_of
+from ppicod._model.results.front import Front, expired_limit, goal_of, in_own_units, measure_of, roster_of
 from ppicod._model.results.point import Point, choice_of
 from ppicod._text import format_count, format_list, format_number
 
 _MOST_ROWS, _SELECTED_ROWS = 64, 32  # A longer front is shown as a selection that fits a screen.
 _MOST_RECIPES = 20  # For a very large problem, unless receivers are named.
 _NOTES = (
-    describe_first_choices, describe_proofs, describe_cheapest, describe_coding_gain, describe_proved_gain,
-    describe_plain_points, describe_uncoded, describe_late_gain,
+    describe_first_choices, describe_proofs, describe_cheapest, describe_delivery, describe_coding_gain,
+    describe_proved_gain, describe_plain_points, describe_uncoded, describe_late_gain, describe_field,
 )  # fmt: skip
 
 
@@ -91,11 +96,12 @@ def print_point(point: Point, receivers: list[str] | None) -> None:
     while any(f"{letter}{r + 1}" in names for r in range(point.length)):
         letter += "x"
     recipes = {i: _recipes(point, i, letter) for i in chosen}
-    proof = "the best at this cost" if point.optimal else f"lower bound {format_value(point.lower_bound)}"
-    size = "" if point.bytes is None else f", {format_count(point.bytes, 'byte')}"
-    print_result(
-        f"Length {point.length} over GF({field}){size}, satisfaction {format_value(point.satisfaction)} ({proof})"
+    proof = (
+        "the best at this cost" if point.optimal else f"{bound_name(point)} {format_bound(point, point.lower_bound)}"
     )
+    size = "" if point.bytes is None else f", {format_count(point.bytes, 'byte')}"
+    reached = f"{measure_of(point)} {format_own(point, point.satisfaction)}"
+    print_result(f"Length {point.length} over GF({field}){size}, {reached} ({proof})")
     print_result()
     for r, terms in enumerate(code_terms(point.code, roster.messages), 1):
         print_result(f"{letter}{r} = {_sum(terms, field)}")
@@ -118,7 +124,9 @@ def _describe_left_out(point: Point) -> str | None:
     if point.served is None:
         return None
     served = f"Served in full: {point.served:,}" + f" of {roster.receiver_count:,}" * bool(roster.receiver_count) + "."
-    if not roster.receivers or not len(left_out := np.flatnonzero(choice_of(point)[:, -1] < 0)):
+    demands = goal_of(point).demand if roster.demands is None else roster.demands
+    is_known = roster.receivers and goal_of(point).demand != ALL  # A plan does not say how much each wants.
+    if not is_known or not len(left_out := np.flatnonzero(choice_of(point).counts < demands)):
         return served
     return f"{served} Left out: {format_list([roster.receivers[i] for i in left_out.tolist()], _MOST_RECIPES)}."
 
@@ -137,22 +145,30 @@ def _recipes(point: Point, i: int, letter: str) -> str | None:
     )
 
 
-def print_problem(problem: Problem, notes: list[str], field: int, objective: str, demand: int) -> None:
-    ranks = rank_matrix(problem)
+def print_problem(problem: Problem, notes: list[str], field: int, objective: str, demand: int | str | None) -> None:
+    ranks, goal = rank_matrix(problem), goal_for(problem, field, objective, demand, None, None, None)
     idle = [problem.receivers[i] for i in np.flatnonzero(ranks.wanted_counts == 0).tolist()]
-    limits = None if idle else bounds(problem, field=field, objective=objective, demand=demand)
+    needs = None if idle and not goal.has_values else Needs.of(problem, goal)
     held, (lowest, highest) = ranks.held_counts(), ranks.extremes()
-    low, high, unwanted = lowest.min(), highest.max(), ranks.cell_count - int(held.sum() + ranks.wanted_counts.sum())
+    ends = sorted(in_own_units(problem, end) for end in (lowest.min(), highest.max()))
+    span = " to ".join(map(format_number, ends)) if ranks.wanted_counts.any() else "none"
+    unwanted = ranks.cell_count - int(held.sum() + ranks.wanted_counts.sum())
     print_result(f"Read as: {as_flags('; '.join(notes))}")
     print_result(f"{format_count(len(problem.receivers), 'receiver')}: {format_list(problem.receivers, 8)}")
     print_result(f"{format_count(len(problem.messages), 'message')}: {format_list(problem.messages, 8)}")
     print_result(f"Messages held: {held.min()} to {held.max()} a receiver, {held.mean():.1f} on average")
-    print_result(f"Ranks: {format_number(low)} to {format_number(high)}; {format_count(unwanted, 'unwanted cell')}")
+    print_result(f"{'Values' if goal.has_values else 'Ranks'}: {span}; {format_count(unwanted, 'unwanted cell')}")
     print_result()
-    if limits is None:
+    if needs is None:
         return print_result(f"Left with nothing to want, so that solve needs --unserved: {format_list(idle, 8)}")
-    print_result(f"Best possible satisfaction: s* = {format_value(limits.satisfaction)}")
-    print_result(f"Length that reaches it over any field: min(n{'' if demand == 1 else ' T'}, m) = {limits.length}")
+    best = format_value(in_own_units(problem, needs.ideal))
+    print_result(f"Best possible value: {best}" if goal.has_values else f"Best possible satisfaction: s* = {best}")
+    if goal.has_values or not goal.is_even:
+        return print_result(f"Plain messages that reach it: {len(np.unique(needs.first_choices.messages)):,}")
+    limits = bounds(problem, field=field, objective=objective, demand=goal.demand)
+    print_result(
+        f"Length that reaches it over any field: min(n{'' if goal.demand == 1 else ' T'}, m) = {limits.length}"
+    )
     print_result(f"Length that reaches it with an MDS code: m - min |H| = {limits.mds_length}")
     if limits.mds is None:
         needed = len(problem.messages) - 1

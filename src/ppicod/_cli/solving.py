@@ -3,6 +3,7 @@
 import os
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Annotated, Any
 
@@ -11,6 +12,7 @@ import typer
 from ppicod._cli import options, outputs, terminal
 from ppicod._errors import CheckError, InputError, Interrupted
 from ppicod._solvers.methods import METHODS
+from ppicod._text import format_list
 
 _TABLE_SUFFIXES = {".tex": "latex", ".csv": "csv", ".md": "markdown", ".txt": "text"}
 _SECOND_LOOK = 2.0  # Seconds for a run without the limit on the cost, which only informs an error.
@@ -42,6 +44,9 @@ def _no_code(front: Any, cheapest: int) -> CheckError:
     flag, limit = ("--max-length", front.max_length) if front.sizes is None else ("--max-bytes", front.max_bytes)
     code = f"code within {format_cost(front, limit)} over GF({front.field})"
     aim = "serves every receiver" if front.unserved is None else "serves anyone"
+    if front.required:
+        delivers = f"delivers the required {format_list([repr(name) for name in front.required])}"
+        aim = f"{aim} and {delivers}" if front.unserved is None and front.demand else delivers
     is_other = front.method not in ("auto", "search", "exact", "codes", "decodings")
     if cheapest <= limit:
         remedy = "use --method auto" if is_other else f"give it more time, or solve without {flag}"
@@ -101,7 +106,10 @@ def solve(
     method: Annotated[str, typer.Option(metavar="NAME", help=", ".join(METHODS) + "; or module:function.")] = "auto",
     field: options.Field = 2,
     objective: options.Objective = "sum",
-    demand: options.Demand = 1,
+    demand: options.Demand = None,
+    demands: options.Demands = None,
+    require: options.Require = None,
+    require_from: options.RequireFrom = None,
     unserved: options.Unserved = None,
     weights: options.Weights = None,
     max_length: Annotated[int | None, typer.Option(metavar="L", help="Ignore longer codes.")] = None,
@@ -125,9 +133,7 @@ def solve(
     ] = None,
     seed: options.Seed = 0,
     jobs: options.Jobs = None,
-    alpha: Annotated[
-        list[float] | None, typer.Option(metavar="A", help="PrGrCov's weight, 0 to 1; repeatable.")
-    ] = None,
+    alpha: Annotated[list[float] | None, typer.Option(metavar="A", help="PrGrCov's alpha, 0 to 1; repeatable.")] = None,
     eta: Annotated[
         list[str] | None, typer.Option(metavar="E|best|PATH", help="PrGrCov's worst accepted rank; repeatable.")
     ] = None,
@@ -144,17 +150,18 @@ def solve(
         typer.Option(metavar="FILE", help="Save what was found when, and by what: .csv, .png, .svg or .pdf."),
     ] = None,
 ) -> None:
-    """Find the trade-off between length and satisfaction, with a code for each point."""
+    """Find the trade-off between length and satisfaction or value, with a code for each point."""
     import ppicod
     from ppicod._api.own_functions import describe
     from ppicod._cli.reports import describe_expiry, print_front
     from ppicod._formats.read.side_files.codes_and_etas import is_plan
+    from ppicod._formats.read.side_files.requirements import matched
     from ppicod._formats.read.side_files.sizes import message_files
     from ppicod._formats.write.plan import plan_text
     from ppicod._model.results.front import with_reading
 
     matrices = [file for file in start or () if not is_plan(file)]  # A plan may be continued in place.
-    inputs = path, *reading.files, sizes, weights, *(eta or ()), *matrices
+    inputs = path, *reading.files, sizes, weights, demands, require_from, *(eta or ()), *matrices
     outputs.check_outputs(output, plot, *inputs)
     outputs.check_outputs(None, plot, *start or ())
     outputs.check_plan_output(output)
@@ -165,16 +172,20 @@ def solve(
             f"Warning: {output} will be a plan, in JSON. For a table, save the plan as plan.json, and run: "
             f"ppicod show plan.json --format {form} > {output}"
         )
-    problem, interrupted = reading.load(path, example), False
-    reading.announce()
+    problem, interrupted = reading.load(path, example, bool(require or require_from)), False
+    reading.announce(problem)
+    asked = options.asked(problem, demand, demands, require, require_from)
     if sizes is not None and os.path.isdir(sizes):
         files = message_files(sizes, problem.messages)
+        for name in matched(asked["require"], problem)[1] if asked["require"] else ():
+            with suppress(InputError):  # Solving says what is wrong with it.
+                files += message_files(sizes, (name,))
         for written in (output, plot, trace):
             outputs.check_outputs(written, None, *files)
     etas = [_eta(text, problem) for text in eta] if eta else None
     solver = partial(
-        ppicod.solve, problem, field=field, objective=objective, demand=demand, seed=seed, jobs=jobs, compact=compact,
-        sizes=sizes, start=start or None, unserved=unserved, weights=weights,
+        ppicod.solve, problem, field=field, objective=objective, seed=seed, jobs=jobs, compact=compact,
+        sizes=sizes, start=start or None, unserved=unserved, weights=weights, **asked,
     )  # fmt: skip
     try:
         with terminal.progress("solving") as progress:
@@ -215,5 +226,6 @@ def solve(
         raise typer.Exit(outputs.INTERRUPTED)
     if not front.points:
         with terminal.progress("looking beyond the limit"):
-            again = partial(solver, sizes=front.sizes, weights=front.weights)  # A pipe cannot be read twice.
+            named_sizes = front.sizes and dict(zip(front.messages, front.sizes, strict=True))
+            again = partial(solver, sizes=named_sizes, weights=front.weights)  # A pipe cannot be read twice.
             raise _no_code(front, _cheapest_cost(again, time_limit))

@@ -10,8 +10,8 @@ from ppicod._machine import usable_cores
 from ppicod._model.codes.code import code_terms, is_plain
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._model.evaluation.verification import exceeds, plain_code_of
-from ppicod._model.problems.problem import Problem
-from ppicod._model.results.front import Front, goal_of, plain_bounds_of, roster_of, witness_of
+from ppicod._model.problems.problem import Problem, as_planned
+from ppicod._model.results.front import Front, goal_of, in_own_units, measure_of, plain_bounds_of, roster_of, witness_of
 from ppicod._model.results.point import cost_of
 from ppicod._solvers.engine.precision import Precision
 from ppicod._solvers.engine.run import Options, Run
@@ -32,10 +32,12 @@ class Claim:
     value: float
     in_bytes: bool
     is_plain: bool = False  # Whether it speaks only of plain messages.
+    has_values: bool = False
 
     def __str__(self) -> str:
         cost = format_count(self.cost, "byte") if self.in_bytes else f"length {self.cost}"
-        what = "serves everyone" if self.value == math.inf else f"beats {format_number(self.value)}"
+        shown = format_number(0 - self.value if self.has_values else self.value)
+        what = "serves everyone" if self.value == math.inf else f"beats {shown}"
         return f'"{self.key}" (no {"plain " * self.is_plain}code within {cost} {what})'
 
 
@@ -111,16 +113,17 @@ def _refutation(claim: Claim, better: Outcome, run: Run) -> FalseClaim:
         for terms in code_terms(better.code, roster.messages)
     ]
     return FalseClaim(
-        f"The claim {claim} is false: a code of {run.cost_function.describe(better.cost)} has satisfaction "
-        f"{format_number(better.satisfaction)}. Its transmissions are {format_list(rows, _SHOWN_ROWS)}. Solve again to "
-        "get a true plan.",
-        better.point(roster, run.goal, run.archive.ideal),
+        f"The claim {claim} is false: a code of {run.cost_function.describe(better.cost)} has "
+        f"{measure_of(run.problem)} {format_number(in_own_units(run.problem, better.satisfaction))}. Its transmissions "
+        f"are {format_list(rows, _SHOWN_ROWS)}. Solve again to get a true plan.",
+        better.point(roster, run.needs, run.archive.ideal),
     )
 
 
 def prove_claims(problem: Problem, front: Front, time_limit: float, progress: Callable[[str], None] | None) -> None:
     """For a front that has passed the other checks. Raises FalseClaim, or else Unsettled, unless all are proved."""
-    began, claims, unsettled = compilation.clock(), list(claims_of(front)), list[Claim]()
+    began, unsettled, problem = compilation.clock(), list[Claim](), as_planned(problem, roster_of(front))
+    claims = [replace(claim, has_values=front.values) for claim in claims_of(front)]
     # Those on plain messages come first, since they seldom use up the time.
     for kind in sorted({(claim.is_plain, claim.in_bytes) for claim in claims}, key=lambda kind: (not kind[0], kind[1])):
         some = [claim for claim in claims if (claim.is_plain, claim.in_bytes) == kind]

@@ -13,6 +13,8 @@ class Method(NamedTuple):
     any_demand: bool = True
     solves_plain: bool = False  # Whether it looks for the best plain messages, and bounds them.
     leaves_out: bool = False  # Whether it makes use of `unserved`. The others only have their codes scored by it.
+    is_general: bool = False  # Whether it takes `all`, demands that differ, and requirements.
+    takes_values: bool = True
     takes_sizes: bool = True
     dense: bool = True  # Whether it needs the ranks as a full matrix.
     time_limit: float | None = None  # The default, for a method that would otherwise never end.
@@ -21,32 +23,30 @@ class Method(NamedTuple):
         return getattr(import_module(f"ppicod._solvers.{self.module}"), self.function)
 
 
-OWN_METHOD = Method("", "", ("polish",), leaves_out=True, dense=False)  # What a function of the user's may be given.
+def _strategy(name: str, options: tuple[str, ...] = (), time_limit: float | None = None) -> Method:
+    return Method(
+        "strategies",
+        name,
+        options,
+        solves_plain=True,
+        leaves_out=True,
+        is_general=True,
+        dense=False,
+        time_limit=time_limit,
+    )
+
+
+# What a function of the user's may be given.
+OWN_METHOD = Method("", "", ("polish",), leaves_out=True, is_general=True, dense=False)
 METHODS = {
-    "auto": Method(
-        "strategies",
-        "auto",
-        ("iterations",),
-        solves_plain=True,
-        leaves_out=True,
-        dense=False,
-        time_limit=DEFAULT_TIME_LIMIT,
-    ),
-    "exact": Method("strategies", "exact", solves_plain=True, leaves_out=True, dense=False),
-    "search": Method(
-        "strategies",
-        "search",
-        ("iterations",),
-        solves_plain=True,
-        leaves_out=True,
-        dense=False,
-        time_limit=DEFAULT_TIME_LIMIT,
-    ),
+    "auto": _strategy("auto", ("iterations",), DEFAULT_TIME_LIMIT),
+    "exact": _strategy("exact"),
+    "search": _strategy("search", ("iterations",), DEFAULT_TIME_LIMIT),
     "prgrcov": Method("greedy.prgrcov", "sweep", ("alpha", "eta", "polish")),
     "grcov": Method("greedy.prgrcov", "grcov", ("polish",)),
-    "codes": Method("enumeration.codes", "all_codes", leaves_out=True),
-    "decodings": Method("enumeration.decodings", "all_decodings", takes_sizes=False),
-    "uncoded": Method("strategies", "uncoded", solves_plain=True, leaves_out=True, dense=False),
+    "codes": Method("enumeration.codes", "all_codes", leaves_out=True, is_general=True),
+    "decodings": Method("enumeration.decodings", "all_decodings", takes_values=False, takes_sizes=False),
+    "uncoded": _strategy("uncoded"),
     "bingreedy": Method("greedy.bingreedy", "bingreedy", ("polish",), any_demand=False),
     "delgreedy": Method("greedy.delgreedy", "delgreedy", ("polish",), any_demand=False),
     "maxdegree": Method("greedy.maxdegree", "maxdegree", ("polish",)),

@@ -17,6 +17,7 @@ from ppicod._solvers.engine.run import Run
 from ppicod._solvers.methods import METHODS, OWN_METHOD
 from ppicod._text import integer_if_whole
 
+_MOST_DECODES = 10_000_000  # In all the points of a plan: about 100 MB.
 _LONG_FRONT = 512  # Points. More are thinned,
 _LEAST_STEP = 0.003  # to steps of at least this share of the satisfaction.
 
@@ -73,15 +74,20 @@ def _with_plain_messages(front: Front, run: Run, precision: Precision) -> Front:
     )
 
 
+def _is_bulky(run: Run) -> bool:
+    """Whether receivers that take as many as they can would make the plan far larger than the problem."""
+    return not run.goal.is_even and sum(outcome.taken for outcome in run.archive.outcomes) > _MOST_DECODES
+
+
 def front_of(run: Run, method: str) -> Front:
     archive, goal, options, entry = run.archive, run.goal, run.options, METHODS.get(method, OWN_METHOD)
-    roster = replace(roster_of(run.problem), sizes=options.sizes, max_bytes=options.max_bytes, weights=goal.weights)
+    roster = goal.stamped(replace(roster_of(run.problem), sizes=options.sizes, max_bytes=options.max_bytes))
     precision, points = Precision(run), []
     for outcome in archive.outcomes:
         bound = precision.true_bound(outcome, archive.lower_bound(outcome.cost))
         if bound > outcome.satisfaction and not math.isclose(bound, outcome.satisfaction, abs_tol=2 * outcome.slack):
             raise RuntimeError(f"A bug in ppicod: a code of length {outcome.code.length} beats a proved bound.")
-        points.append(outcome.point(roster, goal, bound))
+        points.append(outcome.point(roster, run.needs, bound))
     complete = archive.complete
     if complete and not _stays_complete(precision, points):
         complete = False
@@ -94,9 +100,9 @@ def front_of(run: Run, method: str) -> Front:
         raise RuntimeError("A bug in ppicod: a code is shorter than a proved bound.")
     curve = tuple((cost_of(point), point.satisfaction) for point in points)
     front = Front(
-        tuple(points), complete, method, options.seed, goal.field, goal.objective, goal.demand,
+        tuple(points), complete, method, options.seed, goal.field, goal.objective, goal.stated_demand,
         options.max_length, roster, length_lower_bound=shortest,
-        _witness=witness if shortest == run.witnessed[0] else None, _compact=options.compact,
+        _witness=witness if shortest == run.witnessed[0] else None, _compact=options.compact or _is_bulky(run),
         sizes=None if options.sizes is None else tuple(options.sizes.tolist()), max_bytes=options.max_bytes,
         unserved=goal.unserved, _trace=run.tracer.trace(curve), _yardstick=archive.yardstick,
         _polished=options.polish if "polish" in entry.options else None,

@@ -5,7 +5,7 @@ from dataclasses import replace
 from importlib import import_module
 
 from ppicod._errors import Interrupted
-from ppicod._model.results.front import Front, curve_of
+from ppicod._model.results.front import Front, curve_of, in_own_units
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.engine.supervisor import supervise
 from ppicod._solvers.lower_bounds.registry import bound_length
@@ -57,5 +57,6 @@ def _status(run: Run) -> str:
     outcomes = run.archive.outcomes
     if not outcomes:
         return run.stage
-    ends = " to ".join(f"({o.cost}, {format_number(o.satisfaction)})" for o in [outcomes[0], *outcomes[1:][-1:]])
+    pairs = ((o.cost, in_own_units(run.problem, o.satisfaction)) for o in [outcomes[0], *outcomes[1:][-1:]])
+    ends = " to ".join(f"({cost}, {format_number(value)})" for cost, value in pairs)
     return f"{run.stage}; {format_count(len(outcomes), 'point')}, {ends}"

@@ -14,7 +14,7 @@ from ppicod._model.codes.code import Code, code_entries, code_from_entries, plai
 from ppicod._model.evaluation.outcome import Outcome, fitting_code
 from ppicod._model.evaluation.verification import plain_code_of
 from ppicod._model.evaluation.witness import witnessed_length
-from ppicod._model.problems.problem import Problem, first_choices
+from ppicod._model.problems.problem import Problem
 from ppicod._model.results.front import Front, goal_of, is_uncoded_searched, roster_of, witness_of
 from ppicod._model.results.point import Point
 from ppicod._solvers.engine.run import Run
@@ -49,6 +49,7 @@ def _has_searched_the_same(front: Front, run: Run) -> bool:
         and (limit is None or limit >= run.uncoded.useful_cost)
         and replace(goal_of(front), field=run.goal.field) == run.goal
         and np.array_equal(np.array(roster.weights), np.array(run.goal.weights))
+        and np.array_equal(np.array(roster.demands), np.array(run.goal.demands))
         and np.array_equal(np.array(roster.sizes), np.array(run.options.sizes))
         and roster.digest == roster_of(run.problem).digest
     )
@@ -104,7 +105,7 @@ class Starts:
             run.turn_to("start", "starting codes")
             outcome = confirm(code)
             if outcome and len(outcome.short):
-                wanted = np.unique(first_choices(run.problem, run.goal.demand)[outcome.short])
+                wanted = np.flatnonzero(run.receivers.fans(outcome.short))
                 added = plain_code(wanted, run.message_count, code.field)
                 outcome, repaired = confirm(code := stacked([code, added], run.message_count, code.field)), repaired + 1
             if run.abort[0]:
@@ -131,4 +132,4 @@ class Starts:
         for witness in filter(None, map(witness_of, self._fronts)):
             run.turn_to("start")
             with suppress(CheckError, InputError):
-                run.bound_length(witnessed_length(witness, run.ranks, roster_of(run.problem), run.goal.demand), witness)
+                run.bound_length(witnessed_length(witness, run.needs), witness)

@@ -26,7 +26,7 @@ def _first_codes(run: Run, may_code: bool = True) -> None:
     """A valid code, even if that overruns the time limit; and the greedy front of plain messages."""
     run.turn_to("greedy plain messages", "first codes")
     run.offer_ends()
-    has_no_code = not run.archive.outcomes and run.must_serve and not subsets.are_few(run)
+    has_no_code = not run.archive.outcomes and run.receivers.must_be_served.all() and not subsets.are_few(run)
     if may_code and has_no_code and run.ranks.cell_count == run.ranks.entry_count and not run.all_hold_the_same:
         run.turn_to("PrGrCov", "first codes")
         run.archive.add(attempt_grcov(run, run.abort))

@@ -12,6 +12,7 @@ from ppicod._jit.primitives import new_flag
 from ppicod._model.codes.components import independent_rows
 from ppicod._model.evaluation import decoding, peeling
 from ppicod._model.problems import shortlists
+from ppicod._model.problems.choice import Choice
 from ppicod._model.problems.problem import rank_matrix
 
 
@@ -44,12 +45,12 @@ def test_both_ways_agree(seed, form, monkeypatch):
     matrix = rank_matrix(random_problem(rng, form))
     code = random_code(rng, matrix.shape[1], [2, 3, 256, 251, 9][seed % 5])
     only = rng.integers(matrix.shape[1], size=(matrix.shape[0], 30)) if seed % 4 == 2 else None
-    results = []
+    only, results = None if only is None else Choice.of_rows(only), []
     for peels in (False, True):
         monkeypatch.setattr(decoding, "suits_peeling", lambda *_, peels=peels: peels)
-        results.append(decoding.choose(matrix, code, demand, only))
-    assert (results[0].messages == results[1].messages).all()
-    assert (results[0].ranks == results[1].ranks).all()
+        results.append(decoding.choose(matrix, code, demand, only).choice)
+    for key in ("starts", "messages", "ranks"):
+        assert np.array_equal(getattr(results[0], key), getattr(results[1], key))
 
 
 @pytest.mark.parametrize("values", [[-2, -0.0, 0.0, 1, 7], [0.1, 0.2, -0.3], [1, 1 + 2**-50, 1 - 2**-52, -1e100]])
@@ -80,5 +81,5 @@ def test_receivers_that_a_stop_cuts_off_are_simply_short(monkeypatch):
     decoded = decoding.choose(
         rank_matrix(ppicod.Problem(ranks)), ppicod.Code(rng.integers(0, 2, (8, 12))), 1, stop=stop
     )
-    assert (decoded.messages < 0).any()
-    assert (decoded.ranks[decoded.messages < 0] == np.inf).all()
+    assert set(decoded.choice.counts.tolist()) == {0, 1}
+    assert np.isfinite(decoded.choice.ranks).all()

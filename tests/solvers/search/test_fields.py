@@ -80,11 +80,13 @@ def test_signs_keep_what_a_binary_code_of_edges_delivers(order):
     matrix[np.array(list(combinations(range(6), 2))).T, np.arange(15)] = 1
     cells = np.where(rng.random((200, 15)) < 0.6, np.inf, rng.random((200, 15)))
     binary = ppicod.Code(matrix[:5])
-    ranks = DenseRanks(cells[choose(DenseRanks(cells), binary, 1).messages[:, 0] >= 0])
-    choice = choose(ranks, binary, 1)
-    code, _ = signed(ranks, binary, choice.messages, order)
-    assert (choose(ranks, code, 1).ranks <= choice.ranks).all()
-    assert (choose(ranks, ppicod.Code(matrix[:5], order), 1).ranks > choice.ranks).any()
+    ranks = DenseRanks(cells[choose(DenseRanks(cells), binary, 1).choice.counts > 0])
+    choice = choose(ranks, binary, 1).choice
+    code, _ = signed(ranks, binary, choice, order)
+    assert (choose(ranks, code, 1).choice.lasts(1, np.full(len(choice), np.inf)) <= choice.ranks).all()
+    assert (
+        choose(ranks, ppicod.Code(matrix[:5], order), 1).choice.lasts(1, np.full(len(choice), np.inf)) > choice.ranks
+    ).any()
 
 
 @pytest.mark.parametrize("seed", range(3))

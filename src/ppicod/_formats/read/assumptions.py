@@ -71,7 +71,7 @@ def _sampled(draft: AnyDraft) -> tuple[Array, Array]:
 
 def doubt_values(draft: AnyDraft, hints: Hints) -> None:
     """Numbers are ranks if a flag, their heading, an inf among them, the clean form or their pattern says so."""
-    if explains_gaps(draft) or not len((sample := Sample.of(*(cells := _sampled(draft)))).values):
+    if hints.values or explains_gaps(draft) or not len((sample := Sample.of(*(cells := _sampled(draft)))).values):
         return
     values, count, marked = sample.values, draft.shape[1], markers(hints).values()
     is_said = hints.scores or hints.ranks or draft.is_clean or "rank" in (role(draft.heading), *marked)
@@ -88,7 +88,7 @@ def doubt_values(draft: AnyDraft, hints: Hints) -> None:
     has_gaps = hints.missing == "known" or not np.isfinite(cells[1]).all()
     if is_said or has_inf or hints.doubts or sample.are_ranks(count if has_gaps else None):
         return  # What is in doubt already, such as a marker, may be all that spoils the pattern.
-    remedy = "`scores=True` if higher is better, or `ranks=True` if lower is"
+    remedy = "`scores=True` if higher is better, `ranks=True` if lower is, or `values=True` for gains that add up"
     is_listed = isinstance(draft, SparseDraft) and draft.is_partial
     if not is_listed and (values % 1 == 0).all() and np.median(values) > max(2 * count, _HIGHEST_MARK):
         return hints.doubt(

@@ -50,6 +50,8 @@ class Hints:
     exclude: Iterable[str] | None = None
     exclude_from: PathLike | None = None
     ranks: bool = False
+    values: bool = False
+    adds_messages: bool = False  # Whether `known` may name messages that a table lacks, since they may be required.
     titles: bool = True  # Whether short rows at the top may be titles. In a file of names they are entries.
     own_rows: Callable[[Iterable[str]], list[Row] | None] | None = None  # Of a side file whose lines are no CSV.
     progress: Callable[[str], None] | None = None
@@ -65,12 +67,18 @@ class Hints:
         ):
             if value is not None:
                 check_choice(option, value, allowed)
-        if self.scores and self.ranks:
-            raise InputError("`scores=True` and `ranks=True` contradict each other; drop one.")
+        if len(given := [f"`{name}=True`" for name in ("scores", "ranks", "values") if getattr(self, name)]) > 1:
+            raise InputError(f"{given[0]} and {given[1]} contradict each other; drop one.")
+        if self.values and self.missing == "last":
+            raise InputError("With values, a gap is worth nothing, so `missing='last'` does not apply; drop it.")
         if self.columns is not None and (len(self.columns) not in (2, 3) or self.layout not in (None, "list")):
             raise InputError(
                 "`columns` is for a list, and takes three columns: the receiver, the message and, if any, the value."
             )
+
+    @property
+    def higher_is_better(self) -> bool:
+        return self.scores or self.values
 
     @property
     def is_edge_list(self) -> bool:
@@ -99,7 +107,7 @@ class Hints:
 
     def refuse(self, kind: str, *options: str) -> None:
         """Options that would be ignored are errors: the user has another file in mind."""
-        for option in options:
+        for option in (*options, *["values"] * ("scores" in options)):
             if getattr(self, option) not in (None, False):
                 raise InputError(f"`{option}` does not apply to {kind}; drop it.")
 
@@ -111,6 +119,7 @@ class _Draft:
     heading: str = ""  # Over the values. It is "rank" if the layout itself says that they are ranks.
     naming: Literal["exact", "cells", "pieces"] = "cells"  # Vouched for, whole cells, or cut out of some notation.
     is_clean: bool = False  # Whether it is as `save` writes a problem, and so beyond doubt.
+    is_of_values: bool = False  # Whether it has the mark with which `save` writes values.
     says_has: bool = False  # Whether that word marks what is held. Unlike inf, it turns up among ratings too.
     is_spelled: bool = False  # Whether each name is spelled again wherever it comes up.
     may_have_header: bool = False  # Whether nothing but its likeness to the others made its first line an entry.

@@ -71,7 +71,8 @@ def _doubt_lists(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[s
         if is_odd or _REMAINS.fullmatch(lists[0]) or not set(parts).isdisjoint(messages):
             yield (
                 f"{lists[0][:60]} could be one name, or a list of messages from the best; for that give "
-                "`layout='choices'`, with `scores=True` if each has a score, or else give `names=True`."
+                "`layout='choices'`, with `scores=True` or `values=True` if each has a score, or else give "
+                "`names=True`."
             )
 
 
@@ -155,7 +156,7 @@ def _doubt_entries(draft: SparseDraft, receivers: Sequence[str], messages: Seque
         remedy = "that is a first choice, put commas before it and between the choices"
     elif have_scores(listed):
         doubt = f"Names such as {messages[0][:60]} have numbers in them"
-        remedy = "those are scores, give `layout='choices'` and `scores=True`"
+        remedy = "those are scores, give `layout='choices'` and `scores=True` or `values=True`"
     elif twins := _twins(listed):
         doubt = f"'{twins[0][:60]}' and '{twins[1][:60]}' could be different messages"
         remedy = "they are one, list the names alone"

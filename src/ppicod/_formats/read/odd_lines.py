@@ -29,12 +29,12 @@ def _sums_up(line: Array, others: Array) -> bool:
     return len(line) > 1 and bool(is_mean or np.allclose(line, sums))
 
 
-def _oddity(lines: Array, k: int, are_receivers: bool) -> str | None:
-    """How line k breaks the pattern of the others."""
+def _oddity(lines: Array, k: int, are_receivers: bool, has_scale: bool) -> str | None:
+    """How line k breaks the pattern of the others. Values have no scale, since a hit may be worth any amount."""
     line, others = lines[k], np.delete(lines, k, axis=0)
     if len(others) < 2 or np.isnan(others).all():
         return None
-    if np.nanmin(np.abs(line)) > _OUT_OF_SCALE * max(_SMALL, np.nanmax(np.abs(others))):
+    if has_scale and np.nanmin(np.abs(line)) > _OUT_OF_SCALE * max(_SMALL, np.nanmax(np.abs(others))):
         return "is out of scale"
     if k == len(others) and _sums_up(line, others):
         return "sums up the others"
@@ -54,20 +54,22 @@ def _oddity(lines: Array, k: int, are_receivers: bool) -> str | None:
         is_odd = (
             len(line) > 1 and Sample.of_rows(others.T).strict_share == 1 and Sample.of_rows(lines.T).strict_share <= 0.5
         )
-    return "breaks the pattern 1, 2, 3 of the others" if is_odd else None
+    return "breaks the pattern 1, 2, 3 of the others" if is_odd and has_scale else None
 
 
-def _first_odd(cells: Array, names: list[str], are_receivers: bool, is_clean: bool) -> tuple[str, str] | None:
+def _first_odd(
+    cells: Array, names: list[str], are_receivers: bool, is_clean: bool, has_scale: bool
+) -> tuple[str, str] | None:
     """Among the rows of `cells`. One with inf or no in it has ranks. In the clean form, its name must tell too."""
     lines, roles = _numbers(cells), _ABOUT_EITHER if are_receivers else (*_ABOUT_EITHER, *_ABOUT_RECEIVERS)
     is_plain = np.asarray(np.isfinite(cells).all(axis=1) & np.isfinite(lines).any(axis=1))
     lowest, highest = np.fmin.reduce(np.abs(lines), axis=1), np.fmax.reduce(np.abs(lines), axis=1, initial=0)
-    is_far = (lowest > _FAR_OUT * max(1.0, float(np.median(highest)))) & (len(lines) > 1)
+    is_far = (lowest > _FAR_OUT * max(1.0, float(np.median(highest)))) & (len(lines) > 1) & has_scale
     ends = {*range(min(_ENDS, len(lines))), *range(max(0, len(lines) - _ENDS), len(lines))}
     named = {k for k in (ends if are_receivers else range(len(lines))) if role(names[k]) in roles}
     for k in sorted(named if is_clean else {*named, *ends, int(np.nan_to_num(lowest).argmax())}):
         if is_plain[k]:
-            oddity = _oddity(lines, k, are_receivers) or ("is out of scale" if is_far[k] else None)
+            oddity = _oddity(lines, k, are_receivers, has_scale) or ("is out of scale" if is_far[k] else None)
             if oddity or (k in named and not is_clean):
                 return names[k], oddity or "has the name of something else"
     return None
@@ -75,6 +77,8 @@ def _first_odd(cells: Array, names: list[str], are_receivers: bool, is_clean: bo
 
 def doubt_odd_lines(draft: Draft, hints: Hints) -> None:
     """`header` vouches for the file's columns, and `names` for its rows."""
+    if draft.is_of_values:
+        return
     count, stride = len(draft.values), 1 + draft.values.size // _SAMPLE
     rows = np.unique(np.r_[0:count:stride, : min(_ENDS, count), max(0, count - _ENDS) : count])
     sample = Sample.of_rows(cells := draft.values[rows])
@@ -84,7 +88,11 @@ def doubt_odd_lines(draft: Draft, hints: Hints) -> None:
     sides = (cells.T, list(map(str, draft.messages or ())), False), (cells, receivers, True)
     for (lines, names, are_receivers), is_row in zip(sides, hints.oriented((False, True)), strict=True):
         is_vouched = hints.names if is_row else hints.header
-        if names and not is_vouched and (found := _first_odd(lines, names, are_receivers, draft.is_clean)):
+        if (
+            names
+            and not is_vouched
+            and (found := _first_odd(lines, names, are_receivers, draft.is_clean, not hints.values))
+        ):
             remedy = "remove it, or give `names=True`" if is_row else "leave it out with `drop`, or give `header=True`"
             hints.doubt(
                 f"The {'row' if is_row else 'column'} '{found[0][:60]}' {found[1]}; {remedy} if it is a "

@@ -14,13 +14,14 @@ from ppicod._formats.files import blamed_on, opened
 from ppicod._formats.write.plan import FORMAT, VERSION
 from ppicod._model.codes.code import code_from_entries
 from ppicod._model.evaluation.witness import MAIS, NESTED, Step, Witness
-from ppicod._model.problems.goal import Goal
+from ppicod._model.problems.choice import NO_RANKS, Choice, starts_of
+from ppicod._model.problems.goal import ALL, Goal
 from ppicod._model.problems.limits import MAX_CELLS, check_size, check_sparse_size
-from ppicod._model.problems.roster import Roster, name_all
+from ppicod._model.problems.roster import Required, Roster, name_all
 from ppicod._model.problems.weights import LEAST_WEIGHT, MOST_WEIGHT
 from ppicod._model.results.front import Front
 from ppicod._model.results.point import Point, Statistics
-from ppicod._types import PathLike
+from ppicod._types import Array, PathLike
 
 _KINDS = {
     int: "a whole number",
@@ -34,6 +35,7 @@ _START_BYTES = 1 << 10
 _OBJECT, _FORMAT_KEY = re.compile(rb'\W*?\{\s*"'), re.compile(rb'"format"\s*:\s*"%s"' % FORMAT.encode())
 # The version from which a key means anything, and the keys that a version cannot do without.
 _SINCE = {"sizes": 2, "unserved": 3, "receiver_count": 3, "weights": 4, "problem_digest": 5}
+_SINCE |= {"values": 5, "demands": 5, "required": 5}
 _NEEDED = {1: ("receivers",), 3: ("unserved",), 4: ("weights",)}
 
 
@@ -127,8 +129,24 @@ def _names_and_holdings(document: dict[str, Any]) -> Roster:
     )
 
 
+def _required(document: dict[str, Any], roster: Roster) -> Required:
+    required = _optional(document, "required", dict) or {}
+    messages, receivers = (set(names if required else ()) for names in (roster.messages, roster.receivers))
+    for name, some in required.items():
+        is_list = type(some) is list and set(map(type, some)) == {str} and (not receivers or receivers.issuperset(some))
+        if name not in messages or not (is_list or some == "all"):
+            raise _broken('"required" must map names from "messages" to "all", or to lists of receivers')
+    return tuple((name, None if some == "all" else tuple(some)) for name, some in required.items())
+
+
 def _roster(document: dict[str, Any]) -> Roster:
     roster = replace(_names_and_holdings(document), stated_digest=_optional(document, "problem_digest", str))
+    roster = replace(roster, required=_required(document, roster), has_values=bool(_optional(document, "values", bool)))
+    if (demands := _optional(document, "demands", list)) is not None:
+        is_valid = set(map(type, demands)) == {int} and 0 <= min(demands) <= max(demands) == document.get("demand")
+        if not is_valid or max(demands) >= ALL or roster.receiver_count not in (0, len(demands)):
+            raise _broken('"demands" must have a whole number for each receiver, of which "demand" is the largest')
+        roster = replace(roster, demands=np.array(demands, np.int64), stated_count=len(demands))
     if "weights" not in document:
         return roster
     weights = _get(document, "weights", list)
@@ -179,10 +197,13 @@ def _witness(document: dict[str, Any]) -> Witness | None:
 
 
 def _front(document: dict[str, Any]) -> Front:
-    settings = _get(document, "field", int), _get(document, "objective", str), _get(document, "demand", int)
+    demand = ALL if document.get("demand") == "all" else _get(document, "demand", int)
+    settings = _get(document, "field", int), _get(document, "objective", str), demand
     unserved, roster = _optional(document, "unserved", float), _roster(document)
+    if roster.has_values and unserved != 0:
+        raise _broken('"unserved" must be 0 in a plan with "values"')
     try:
-        goal = Goal(*settings, unserved, roster.weights)
+        goal = Goal(*settings, unserved, roster.weights, roster.demands, roster.required, roster.has_values)
     except InputError as error:
         raise _broken(str(error).split(";")[0].replace("`", "")) from None
     if (sizes := _optional(document, "sizes", list)) is not None:
@@ -212,7 +233,7 @@ def _front(document: dict[str, Any]) -> Front:
         _get(document, "seed", int),
         goal.field,
         goal.objective,
-        goal.demand,
+        goal.stated_demand,
         _optional(document, "max_length", int),
         roster,
         _uncoded=tuple(uncoded[k] for k in order),
@@ -230,6 +251,20 @@ def _front(document: dict[str, Any]) -> Front:
     )
 
 
+def _decode_counts(decodes: list[Any], where: str, goal: Goal, roster: Roster) -> Array:
+    counts = np.array([len(names) if type(names) is list else -1 for names in decodes], np.int64)
+    most, is_exact = goal.demand if goal.demands is None else goal.demands, goal.unserved is None and goal.demand != ALL
+    if len(counts) != len(roster.receivers) or (len(counts) and ((counts > most) | (counts < most * is_exact)).any()):
+        amount = goal.stated_demand if goal.demands is None else "the demand"
+        raise _broken(
+            f'"decodes"{where} must list {"up to " * (not is_exact)}{amount} for each of the {len(roster.receivers)} '
+            "receivers"
+        )
+    if roster.receivers and len(roster.messages) < goal.demand < ALL and not goal.has_values:
+        raise _broken('its "demand" is more than its messages')
+    return counts
+
+
 def _point(
     entry: Any, where: str, goal: Goal, roster: Roster, position: dict[str, int], statistics: Statistics | None
 ) -> Point:
@@ -244,21 +279,16 @@ def _point(
     coded = [len(row) for row in rows if len(row) > 1]
     if len(coded) * max(len(coded), min(sum(coded), len(position))) > 50 * MAX_CELLS:
         raise _broken(f"the code{where} is larger than any problem needs")
-    counts = range(goal.demand if goal.unserved is None else 0, goal.demand + 1)
-    if len(decodes) != len(roster.receivers) or any(type(d) is not list or len(d) not in counts for d in decodes):
-        amount = f"{'up to ' * (len(counts) > 1)}{goal.demand}"
-        raise _broken(f'"decodes"{where} must list {amount} for each of the {len(roster.receivers)} receivers')
-    if roster.receivers and goal.demand > len(position):
-        raise _broken('its "demand" is more than its messages')
-    choice = np.full((len(decodes), goal.demand if decodes else 0), -1, np.int32)
-    is_filled = np.arange(choice.shape[1]) < np.array(list(map(len, decodes)))[:, None]
+    counts = _decode_counts(decodes, where, goal, roster)
     try:
         columns = np.array([position[name] for row in rows for name in row], np.int64)
-        choice[is_filled] = [position[name] for names in decodes for name in names]
+        taken = np.array([position[name] for names in decodes for name in names], np.int32)
     except KeyError as error:
         raise _broken(f'the message {error}{where} is not in "messages"') from None
     except TypeError:
         raise _broken(f'"decodes"{where} must hold names of messages') from None
+    if goal.has_values and _get(entry, "value", float, where) != -_get(entry, "satisfaction", float, where):
+        raise _broken(f'"value"{where} must be the negative of its "satisfaction"')
     has_share = roster.weights is not None and goal.unserved is not None and "served_share" in entry
     owners = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
     return Point(
@@ -266,11 +296,11 @@ def _point(
         _get(entry, "satisfaction", float, where),
         _get(entry, "lower_bound", float, where),
         _get(entry, "optimal", bool, where),
-        choice if roster.receivers else None,
+        Choice(starts_of(counts), taken, NO_RANKS) if roster.receivers else None,
         roster,
         goal,
         bytes=None if roster.sizes is None else _get(entry, "bytes", int, where),
-        served=None if goal.unserved is None else _get(entry, "served", int, where),
+        served=None if goal.unserved is None or goal.has_values else _get(entry, "served", int, where),
         _served_share=_get(entry, "served_share", float, where) if has_share else None,
         **(statistics._asdict() if statistics else {}),
     )

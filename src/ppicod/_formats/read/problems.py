@@ -53,6 +53,7 @@ def read(
     exclude: Iterable[str] | None = None,
     exclude_from: PathLike | None = None,
     ranks: bool = False,
+    values: bool = False,
 ) -> Problem:
     r"""Load a problem. What cannot be told from the content raises InputError with the keyword that settles it.
 
@@ -62,6 +63,7 @@ def read(
         missing: What a blank or absent value means: "known", "unwanted" or "last".
         known: What each receiver holds, as a path, a DataFrame or a sparse matrix.
         scores, ranks: Higher is better; or lower is, whatever the values look like.
+        values: The cells are gains, such as expected views, which are kept as they are and added up.
         header, names: Whether the first row, and the first column, have names.
         transpose: The rows are messages.
         layout: "table", "list", "choices", "holdings", "requests", "edges", "arcs", "adjacency" or "wants".
@@ -81,7 +83,7 @@ def read(
     """
     hints = Hints(
         missing, scores, header, names, transpose, layout, columns, sheet, variable, encoding, decimal, drop, marker,
-        exclude, exclude_from, ranks,
+        exclude, exclude_from, ranks, values,
     )  # fmt: skip
     return read_with(source, hints, known)
 
@@ -96,6 +98,9 @@ def read_with(source: Any, hints: Hints, known: Any = None) -> Problem:
             )
     with blamed_on(source):
         draft = _draft(source, hints)
+        if draft.is_of_values:
+            hints.refuse("a file that is marked as having values", "ranks", *["scores"] * hints.scores)
+            hints = replace(hints, values=True)
         apply_markers(draft, hints)
         if isinstance(draft, Draft):
             draft = without_metadata(draft, hints)
@@ -115,7 +120,8 @@ def read_with(source: Any, hints: Hints, known: Any = None) -> Problem:
     held, messages = None, list(ranked)
     if known is not None:
         with _known_contents(known, messages, hints) as found:
-            held = read_holdings(found, receivers, messages, isinstance(draft, SparseDraft) and draft.is_partial, hints)
+            may_add = hints.values or hints.adds_messages or (isinstance(draft, SparseDraft) and draft.is_partial)
+            held = read_holdings(found, receivers, messages, may_add, hints)
             refuse_pieces([] if hints.names else messages[len(ranked) :])
         name_ignored(hints, " of `known`")
         hints.notes.append(format_count(len(held.receivers), "holding") + " from `known`")

@@ -10,12 +10,13 @@ import numpy as np
 
 from ppicod._errors import InputError
 from ppicod._formats.files import csv_text, write_text
-from ppicod._formats.read.layouts.headings import CLEAN_HEADER
+from ppicod._formats.read.layouts.headings import CLEAN_HEADER, VALUES_CORNER, VALUES_HEADER
 from ppicod._formats.read.text.names import clean_name, clean_names, escape
 from ppicod._model.problems.limits import fits_in_full
 from ppicod._model.problems.problem import Problem, rank_matrix
 from ppicod._model.problems.roster import name_all
 from ppicod._model.problems.sparse_ranks import SparseRanks
+from ppicod._model.results.front import roster_of
 from ppicod._slices import row_slices
 from ppicod._text import integer_if_whole
 from ppicod._types import Array, PathLike
@@ -24,31 +25,36 @@ _NO_TEXT = re.compile("[\\0\\ud800-\\udfff]")
 
 
 @lru_cache(1 << 16)
-def _cell(rank: float) -> str:
-    return "no" if rank == -math.inf else "inf" if rank == math.inf else repr(integer_if_whole(rank))
+def _cell(rank: float, is_value: bool) -> str:
+    if math.isinf(rank):
+        return "no" if rank < 0 else "has" if is_value else "inf"
+    return repr(integer_if_whole(-rank if is_value else rank))
 
 
 def _can_go_bare(problem: Problem) -> bool:
     """Whether the names are the default ones, and no reader could take ranks for ids."""
     ranks = rank_matrix(problem)
     return (
-        problem.receivers == name_all(None, ranks.shape[0], "receiver")
+        not roster_of(problem).has_values
+        and problem.receivers == name_all(None, ranks.shape[0], "receiver")
         and problem.messages == name_all(None, ranks.shape[1], "message")
         and not np.isfinite(ranks.block(slice(1))).all()
         and not np.isfinite(ranks.block(slice(None), np.zeros(1, int))).all()
     )
 
 
-def _cells(values: Array) -> Array:
+def _cells(problem: Problem, values: Array) -> Array:
+    is_value = roster_of(problem).has_values
     levels, codes = np.unique(np.fmax(values, -np.inf), return_inverse=True)
-    return np.array([*map(_cell, levels.tolist())], object)[codes].reshape(values.shape)
+    return np.array([_cell(level, is_value) for level in levels.tolist()], object)[codes].reshape(values.shape)
 
 
 def _table_text(problem: Problem) -> Iterator[str]:
     bare, ranks = _can_go_bare(problem), rank_matrix(problem)
+    corner = VALUES_CORNER if roster_of(problem).has_values else CLEAN_HEADER[0]
     for rows in row_slices(*ranks.shape):
-        lines = [] if bare or rows.start else [["receiver", *map(escape, problem.messages)]]
-        for name, row in zip(problem.receivers[rows], _cells(ranks.block(rows)).tolist(), strict=True):
+        lines = [] if bare or rows.start else [[corner, *map(escape, problem.messages)]]
+        for name, row in zip(problem.receivers[rows], _cells(problem, ranks.block(rows)).tolist(), strict=True):
             lines.append(row if bare else [escape(name), *row])
         yield csv_text(lines)
 
@@ -56,12 +62,14 @@ def _table_text(problem: Problem) -> Iterator[str]:
 def _list_text(problem: Problem, ranks: SparseRanks) -> Iterator[str]:
     """The first receiver lists every message and each other at least one, which keeps all the names in order."""
     receivers, messages = (np.array([*map(escape, names)], object) for names in (problem.receivers, problem.messages))
-    otherwise = _cells(ranks.lists.otherwise)
+    otherwise = _cells(problem, ranks.lists.otherwise)
 
     def text(owners: Array, columns: Array, values: Array) -> str:
-        return csv_text(zip(receivers[owners], messages[columns], _cells(values), otherwise[owners], strict=True))
+        return csv_text(
+            zip(receivers[owners], messages[columns], _cells(problem, values), otherwise[owners], strict=True)
+        )
 
-    yield csv_text([CLEAN_HEADER])
+    yield csv_text([VALUES_HEADER if roster_of(problem).has_values else CLEAN_HEADER])
     yield text(np.zeros(len(messages), int), np.arange(len(messages)), ranks.block(slice(1))[0])
     for rows, owners, columns, values in ranks.parts():
         bare = np.flatnonzero(np.bincount(owners, minlength=rows.stop - rows.start) == 0)

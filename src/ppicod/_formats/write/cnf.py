@@ -16,7 +16,8 @@ from ppicod._checks import check_integer, check_range
 from ppicod._errors import InputError
 from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.limits import MAX_RANK
-from ppicod._model.problems.problem import Problem, first_choices, rank_matrix
+from ppicod._model.problems.needs import even_needs
+from ppicod._model.problems.problem import Problem, rank_matrix
 from ppicod._text import format_number
 from ppicod._types import Array
 
@@ -204,6 +205,7 @@ def cnf_text(problem: Problem, goal: Goal, length: int, satisfaction: float) -> 
         raise InputError(
             f"A formula is written only for GF(2), whose entries are bits, and `field` is {goal.field}; drop it."
         )
+    even_needs(problem, goal, "A formula")
     if goal.unserved is not None:
         raise InputError("A formula is written only for codes that serve everyone; drop `unserved`.")
     for i in np.flatnonzero(goal.weighed(np.ones(len(problem.receivers))) % 1)[:1]:
@@ -217,7 +219,6 @@ def cnf_text(problem: Problem, goal: Goal, length: int, satisfaction: float) -> 
     formula.make_sure_of(
         rank_matrix(problem).cell_count, "since the problem has more cells than that; give a smaller one"
     )
-    first_choices(problem, goal.demand)  # Refuses a demand that someone's wishes cannot meet.
     _require_decoding(formula, _Code(formula, length, width), problem.ranks, goal, satisfaction)
     comments = [
         f"Satisfiable exactly when a scalar linear code over GF(2) of at most {length} rows has a satisfaction "

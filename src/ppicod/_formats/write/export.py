@@ -11,17 +11,18 @@ from ppicod._formats.write.summaries import describe_first_choices, describe_fro
 from ppicod._formats.write.tables import BOUND_COLUMNS, front_table
 from ppicod._model.codes.code import code_block
 from ppicod._model.problems.limits import check_size
-from ppicod._model.results.front import Front, roster_of, trace_of
+from ppicod._model.results.front import Front, in_own_units, measure_of, roster_of, trace_of
 from ppicod._model.results.point import Point
 from ppicod._model.results.trace import Improvement
 
 FORMATS = ("text", "csv", "latex", "markdown")
 _COLUMNS = ("length", "satisfaction", "lower_bound", "optimal", "mean_rank", "first_choice_share", "uncoded")
+_VALUE_COLUMNS = ("length", "value", "upper_bound", "optimal", "uncoded_value")
 _FULL_MATRIX = 1 << 22  # Cells. A larger one has only the messages that it uses.
 
 
 def _rows(front: Front, shown: Sequence[int], marks_proofs: bool, is_pasted: bool = False) -> Rows:
-    table = front_table(front, marks_proofs, keeps_weak_bounds=is_pasted) or {"length": [], "satisfaction": []}
+    table = front_table(front, marks_proofs, keeps_weak_bounds=is_pasted) or {"length": [], measure_of(front): []}
     return [list(table), *([column[k] for column in table.values()] for k in shown)]
 
 
@@ -33,13 +34,24 @@ def front_text(
     if (format := check_choice("`format`", format, FORMATS)) != "csv":
         rows = _rows(front, shown, marks_proofs, is_pasted=format != "text")
         return marked_up(rows, format, width, stacks_headings=True, minor=BOUND_COLUMNS)
-    columns = ["bytes"] * (front.sizes is not None) + list(_COLUMNS) + ["served"] * (front.unserved is not None)
+    columns = ["bytes"] * (front.sizes is not None)
+    if front.values:
+        return csv_text([[*columns, *_VALUE_COLUMNS], *(_value_cells(front[k]) for k in shown)])
+    columns += [*_COLUMNS, *["served"] * (front.unserved is not None)]
     return csv_text([columns, *([getattr(front[k], name) for name in columns] for k in shown)])
 
 
+def _value_cells(point: Point) -> list[object]:
+    bound, uncoded = (None if one is None else in_own_units(point, one) for one in (point.lower_bound, point.uncoded))
+    return [*[point.bytes] * (point.bytes is not None), point.length, point.value, bound, point.optimal, uncoded]
+
+
 def trace_text(front: Front) -> str:
-    rows = (improvement._replace(seconds=round(improvement.seconds, 4)) for improvement in trace_of(front))
-    return csv_text([Improvement._fields, *rows])
+    rows = (
+        one._replace(seconds=round(one.seconds, 4), satisfaction=in_own_units(front, one.satisfaction))
+        for one in trace_of(front)
+    )
+    return csv_text([(*Improvement._fields[:-1], measure_of(front)), *rows])
 
 
 def front_html(front: Front) -> str:

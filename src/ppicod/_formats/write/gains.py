@@ -5,9 +5,16 @@ from collections.abc import Callable
 from itertools import groupby
 from typing import NamedTuple
 
-from ppicod._formats.write.tables import PROVED_MARK, format_cost, format_value, proved_uncoded
+from ppicod._formats.write.tables import (
+    PROVED_MARK,
+    format_bound,
+    format_cost,
+    format_own,
+    format_value,
+    proved_uncoded,
+)
 from ppicod._model.codes.code import is_plain
-from ppicod._model.results.front import Front, curve_of, is_uncoded_searched, plain_bounds_of
+from ppicod._model.results.front import Front, curve_of, is_uncoded_searched, measure_of, plain_bounds_of
 from ppicod._model.results.point import Point, cost_of
 from ppicod._text import format_count, format_list
 
@@ -21,14 +28,14 @@ class Gain(NamedTuple):
 
 
 def _counts_in_shares(front: Front) -> bool:
-    """A share of a satisfaction means nothing if that can be zero or negative."""
-    return front.points[-1].satisfaction > 0
+    """A share of a satisfaction means nothing if that can be zero or negative. One of a value does."""
+    return front.values or front.points[-1].satisfaction > 0
 
 
 def _greatest(front: Front, gains: list[Gain]) -> Gain | None:
     ahead = [gain for gain in gains if gain.point.satisfaction < gain.plain < math.inf]
-    if ahead and _counts_in_shares(front):
-        return min(ahead, key=lambda gain: gain.point.satisfaction / gain.plain)
+    if _counts_in_shares(front) and (shared := [gain for gain in ahead if gain.plain]):
+        return max(shared, key=lambda gain: (gain.plain - gain.point.satisfaction) / abs(gain.plain))
     return min(ahead, key=lambda gain: gain.point.satisfaction - gain.plain, default=None)
 
 
@@ -53,11 +60,11 @@ def _percent(share: float, rounded: Callable[[float], float]) -> str:
 
 def _format_gain(front: Front, gain: Gain, whole: str, rounded: Callable[[float], float]) -> str:
     amount = gain.plain - gain.point.satisfaction
-    is_share = _counts_in_shares(front) and amount >= _LEAST_SHOWN_SHARE * gain.plain
+    is_share = _counts_in_shares(front) and amount >= _LEAST_SHOWN_SHARE * abs(gain.plain) > 0
     text = (
-        f"{_percent(amount / gain.plain, rounded)} of {whole}"
+        f"{_percent(amount / abs(gain.plain), rounded)} of {whole}"
         if is_share
-        else f"{format_value(amount)} in satisfaction"
+        else f"{format_value(amount)} in {measure_of(front)}"
     )
     return f"up to {text} (at {format_cost(front, cost_of(gain.point))})"
 
@@ -68,10 +75,11 @@ def describe_uncoded(front: Front) -> str | None:
     if proved:
         parts.append(f"{PROVED_MARK} No plain messages within that cost do better, proved.")
     unproved = [(point.uncoded, bound) for point, bound in plain_bounds_of(front) if point not in proved]
-    if (known := [(value, bound) for value, bound in unproved if value is not None]) and _counts_in_shares(front):
-        most = _percent(max(1 - bound / value for value, bound in known), math.ceil)
-        values = "the other values" if proved else "the values"
-        parts.append(f"Better plain messages than those found could lower {values} of uncoded by at most {most}.")
+    known = [(value, bound) for value, bound in unproved if value is not None]
+    if known and _counts_in_shares(front) and all(value for value, _ in known):
+        most = _percent(max((value - bound) / abs(value) for value, bound in known), math.ceil)
+        change = f"{'raise' if front.values else 'lower'} {'the other values' if proved else 'the values'}"
+        parts.append(f"Better plain messages than those found could {change} of uncoded by at most {most}.")
     return " ".join(parts) or None
 
 
@@ -81,7 +89,7 @@ def _saved(front: Front, has_gain: bool) -> str | None:
     if (saved := uncoded[0][0] - ours[0][0]) > 0:
         return f"{format_count(saved, unit)} on the {cheapest} code"
     if (saved := uncoded[-1][0] - ours[-1][0]) > 0 and not has_gain:
-        return f"{format_count(saved, unit)} at the best satisfaction"
+        return f"{format_count(saved, unit)} at the best {measure_of(front)}"
     return None
 
 
@@ -91,7 +99,7 @@ def describe_coding_gain(front: Front) -> str | None:
         return None
     if not is_uncoded_searched(front) and front.method != "uncoded":
         return "Plain messages got only a greedy pass, so no gain over the column uncoded is stated; allow more time."
-    found = (gain := _found_gain(front)) and _format_gain(front, gain, "the uncoded satisfaction", round)
+    found = (gain := _found_gain(front)) and _format_gain(front, gain, f"the uncoded {measure_of(front)}", round)
     if parts := list(filter(None, (found, _saved(front, bool(gain))))):
         return f"Coding gains {' and '.join(parts)}."
     if front.complete:
@@ -107,10 +115,44 @@ def describe_proved_gain(front: Front) -> str | None:
     if gain:
         parts.append("gains " + _format_gain(front, gain, "theirs", round if gain == found else math.floor))
     if alone := [point for point, bound in plain_bounds_of(front) if bound == math.inf]:
-        parts.append(f"serves everyone at {format_cost(front, cost_of(alone[0]))}, which they cannot")
+        does = "delivers what is required" if front.required and front.unserved is not None else "serves everyone"
+        parts.append(f"{does} at {format_cost(front, cost_of(alone[0]))}, which they cannot")
     if parts:
         return f"Proved against any plain messages: it {', and '.join(parts)}."
     return "That gain is not proved against all plain messages." if found and plain_bounds_of(front) else None
+
+
+def _amount(text: str) -> str:
+    return f"{float(text):,.12g}"
+
+
+def _headline(front: Front) -> Point:
+    """Whoever gives a limit cares most about the point that fills it."""
+    gain, has_limit = _found_gain(front), front.max_length is not None or front.max_bytes is not None
+    return front.points[-1] if has_limit or not gain else gain.point
+
+
+def describe_delivery(front: Front) -> str | None:
+    """For values: what one point delivers, beside plain messages."""
+    if not front.values or not front.points:
+        return None
+    point = _headline(front)
+    line = (
+        f"At {format_cost(front, cost_of(point))}, the plan delivers {_amount(format_own(front, point.satisfaction))}"
+    )
+    bound = dict(plain_bounds_of(front)).get(point)
+    if point.uncoded is None or bound is None or (front.method == "uncoded" and bound >= point.uncoded):
+        return f"{line}."
+    plain = _amount(format_own(front, point.uncoded))
+    found = f"the best plain messages{' found' * (bound < point.uncoded)} deliver {plain}"
+    most = "none more" if bound >= point.uncoded else f"none more than {_amount(format_bound(front, bound))}"
+    return f"{line}; {found}, and {most}."
+
+
+def describe_field(front: Front) -> str | None:
+    if not front.values or front.field != 2 or front.method == "uncoded":
+        return None
+    return "Receivers that take many messages often gain more from a larger field; try --field 256."
 
 
 def describe_plain_points(front: Front) -> str | None:

@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
 from ppicod._formats.files import write_text
 from ppicod._model.codes.code import code_terms
+from ppicod._model.problems.choice import Choice
 from ppicod._model.problems.roster import Roster
 from ppicod._model.results.front import (
     Front,
@@ -43,10 +45,11 @@ def _receivers(roster: Roster) -> Iterator[str]:
         yield "]"
 
 
-def _decodes(quoted: Array, choice: Array) -> str:
-    if choice.shape[1] == 1:
-        return "], [".join(quoted[choice[:, 0]].tolist())
-    return "], [".join(", ".join(filter(None, names)) for names in quoted[choice].tolist())
+def _decodes(quoted: Array, choice: Choice) -> str:
+    names = quoted[choice.messages].tolist()
+    if (choice.counts == 1).all():
+        return "], [".join(names)
+    return "], [".join(", ".join(names[start:end]) for start, end in pairwise(choice.starts.tolist()))
 
 
 def plan_text(front: Front) -> Iterator[str]:
@@ -55,6 +58,8 @@ def plan_text(front: Front) -> Iterator[str]:
     settings = {key: getattr(front, key) for key in ("method", "seed", "field", "objective", "demand", "max_length")}
     yield _json({"format": FORMAT, "version": VERSION, **settings})[:-1]
     yield _key("problem_digest", roster.digest)
+    if front.values:
+        yield _key("values", True)
     if front.unserved is not None:
         yield _key("unserved", front.unserved)
         if compact and roster.receiver_count:
@@ -69,6 +74,10 @@ def plan_text(front: Front) -> Iterator[str]:
     yield from () if compact else _receivers(roster)
     if roster.weights is not None:
         yield _key("weights", front.weights)
+    if roster.demands is not None:
+        yield _key("demands", front.demands)
+    if roster.required:
+        yield _key("required", {name: "all" if receivers is None else receivers for name, receivers in roster.required})
     yield _key("complete", front.complete) + _key("length_lower_bound", front.length_lower_bound)
     if witness := witness_of(front):
         yield _key(
@@ -87,9 +96,9 @@ def plan_text(front: Front) -> Iterator[str]:
     if statistics and all(statistics):
         yield _key("statistics", statistics)
     yield ',\n "points": ['
-    quoted = np.array([json.dumps(name) for name in roster.messages] + [""], object)  # The last is an empty place.
+    quoted = np.array([json.dumps(name) for name in roster.messages], object)
     keys = ["length", *["bytes"] * (front.sizes is not None), "satisfaction", "lower_bound", "optimal"]
-    keys += ["served"] * (front.unserved is not None)
+    keys += ["value"] if front.values else ["served"] * (front.unserved is not None)
     for k, point in enumerate(front.points):
         values = {key: getattr(point, key) for key in keys}
         if roster.weights is not None and (share := served_share(point)) is not None:

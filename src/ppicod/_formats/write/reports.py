@@ -43,10 +43,11 @@ def _rank_counts(ranks: list[float | None], noun: str) -> Rows:
     return [["rank", noun], *([label, f"{count:,}"] for label, count in rows)]
 
 
-def receivers_text(report: Report, demand: int, width: int | None) -> str:
-    """For a screen: the worst places, and how many get each rank."""
-    count, noun = len(report["rank"]), "receivers" if demand == 1 else "places"
+def receivers_text(report: Report, has_one_place: bool, width: int | None) -> str:
+    """For a screen: the worst rows, and with ranks how many get each."""
+    count, noun = len(report["receiver"]), "receivers" if has_one_place or "value" in report else "places"
     is_cut = count > _MOST_PLACES
     parts = [marked_up(_rows(report, _WORST_PLACES if is_cut else None), "text", width)]
     parts += [f"These are the worst {_WORST_PLACES} of {count:,} {noun}. As CSV, the table has them all.\n"] * is_cut
-    return "\n".join([*parts, marked_up(_rank_counts(report["rank"], noun), "text", width)])
+    parts += [marked_up(_rank_counts(report["rank"], noun), "text", width)] if "rank" in report else []
+    return "\n".join(parts)

@@ -2,19 +2,37 @@
 
 import math
 
-from ppicod._model.results.front import Front, is_on_true_front, plain_bounds_of, roster_of
+from ppicod._model.results.front import Front, in_own_units, is_on_true_front, measure_of, plain_bounds_of, roster_of
 from ppicod._model.results.point import Point, cost_of, served_share, statistics_of
 from ppicod._text import format_count, format_number
 
 Table = dict[str, list[str]]  # The cells under each heading.
 
-BOUND_COLUMNS = ("lower bound", "gap")
+BOUND_COLUMNS = ("lower bound", "upper bound", "gap")
 PROVED_MARK = "*"
+_BOUND_DIGITS = 7
 _UNITS = ("", "kB", "MB", "GB", "TB")
 
 
 def format_value(value: float) -> str:
     return format_number(value, digits=12)
+
+
+def format_own(owner: Front | Point, satisfaction: float) -> str:
+    """In the user's own units."""
+    return format_value(in_own_units(owner, satisfaction))
+
+
+def bound_name(owner: Front | Point) -> str:
+    return "upper bound" if roster_of(owner).has_values else "lower bound"
+
+
+def format_bound(owner: Front | Point, bound: float) -> str:
+    """A bound on values is rounded up, since its last digits say nothing."""
+    if not roster_of(owner).has_values or not bound or not math.isfinite(bound):
+        return format_own(owner, bound)
+    step = 10.0 ** min(0, math.floor(math.log10(abs(bound))) + 1 - _BOUND_DIGITS)
+    return format_value(math.ceil(round(-bound / step, 4)) * step)
 
 
 def format_cost(front: Front, cost: int) -> str:
@@ -51,14 +69,18 @@ def _cells(front: Front, k: int) -> dict[str, str | None]:
     return {
         "bytes": None if point.bytes is None else format_size(point.bytes, next_cost),
         "length": str(point.length),
-        "satisfaction": format_value(point.satisfaction),
+        measure_of(front): format_own(front, point.satisfaction),
         "served": _served(point),
         "mean rank": statistics and f"{statistics.mean_rank:.2f}",
         "first choice": statistics and _percent(statistics.first_choice_share),
-        "proved": "yes" if is_on_true_front(front, k) else "ranks only" if point.optimal else "no",
-        "lower bound": format_value(point.lower_bound),
+        "proved": "yes"
+        if is_on_true_front(front, k)
+        else f"{'value' if front.values else 'ranks'} only"
+        if point.optimal
+        else "no",
+        bound_name(front): (format_own if point.optimal else format_bound)(front, point.lower_bound),
         "gap": format_number(point.satisfaction - point.lower_bound, digits=6),
-        "uncoded": None if uncoded is None else format_value(uncoded),
+        "uncoded": None if uncoded is None else format_own(front, uncoded),
     }
 
 

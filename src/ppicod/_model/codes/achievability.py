@@ -8,7 +8,8 @@ from ppicod._algebra.field import gf
 from ppicod._algebra.mds import mds_matrix
 from ppicod._model.codes.code import Code, code_from_entries, code_on, plain_code
 from ppicod._model.problems.goal import Goal
-from ppicod._model.problems.problem import Problem, check_problem, first_choices, rank_matrix
+from ppicod._model.problems.needs import even_needs
+from ppicod._model.problems.problem import Problem, check_problem, rank_matrix
 from ppicod._text import integer_if_whole
 
 
@@ -41,10 +42,10 @@ def bounds(problem: Problem, *, field: int = 2, objective: str = "sum", demand: 
     """
     goal = Goal(field, objective, demand)
     message_count = len(check_problem(problem).messages)
-    best = first_choices(problem, goal.demand).ravel()
+    best = (needs := even_needs(problem, goal, "`bounds`")).first_choices.messages
     most_lacked = message_count - int(rank_matrix(problem).held_counts().min())
     return Bounds(
-        integer_if_whole(goal.ideal(problem)),
+        integer_if_whole(needs.ideal),
         min(len(best), message_count),
         most_lacked,
         plain_code(best, message_count, goal.field),

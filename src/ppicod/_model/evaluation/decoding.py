@@ -8,8 +8,9 @@ import numpy as np
 from ppicod._jit.primitives import new_flag
 from ppicod._model.codes.code import Code, code_entries, code_from_entries, code_support
 from ppicod._model.codes.components import split_code
-from ppicod._model.evaluation.decoding_kernels import EXTRA_ROWS, Choice, Scratch, choose_dense, choose_sparse
+from ppicod._model.evaluation.decoding_kernels import EXTRA_ROWS, Room, Scratch, choose_dense, choose_sparse
 from ppicod._model.evaluation.peeling import choose_by_peeling, graph_of
+from ppicod._model.problems.choice import Choice, spans, starts_of
 from ppicod._model.problems.ranks import DenseRanks, RankMatrix
 from ppicod._model.problems.shortlists import has_shortlists, shortlists
 from ppicod._model.problems.sparse_ranks import SparseRanks
@@ -18,6 +19,7 @@ from ppicod._types import Array
 
 _SLICE_WORK = 1 << 23  # Steps between looks at the stop flag: some hundredths of a second.
 _CALL_WORK = 100_000  # The Python around a kernel.
+_PLACE_WORK = 40  # Of keeping and adding up each message beyond the first of a receiver.
 _SMALL_CORE = 1500  # The work for a core that is always worth peeling, since giving up has a cost too.
 FEW_CELLS = 1 << 14  # Either way takes no time here, and elimination alone is less to compile.
 _HEAVY, _HEAVY_DEGREE = 0.3, 3  # Rows with this share of the messages, each in more than this many, do not peel.
@@ -26,45 +28,52 @@ _COLUMNS_PER_ENTRY = 32
 
 
 class Decoded(NamedTuple):
-    messages: Array  # Receivers × demand. -1 where a receiver is short,
-    ranks: Array  # and the fallback there.
+    choice: Choice
     work: int  # Roughly, the nanoseconds that it took.
 
 
 def choose(
     matrix: RankMatrix,
     code: Code,
-    demand: int,
-    only: Array | None = None,
+    places: Array | int,
+    only: Choice | None = None,
     stop: Array | None = None,
-    fallback: float = np.inf,
+    fallback: Array | float = np.inf,
 ) -> Decoded:
-    """Each receiver's best decodable messages, from those in its row of `only` if that is given.
+    """Each receiver's best decodable messages for its places, from its own in `only` if that is given.
 
-    None of them has a rank above the `fallback`. Receivers that are not reached before `stop` is raised are left short.
+    None of them has a rank above its `fallback`. Receivers that are not reached before `stop` is raised get too few.
     """
-    decoded = _best_decodable(matrix, code, demand, only, new_flag() if stop is None else stop)
-    if fallback < np.inf:
-        is_empty = decoded.ranks > fallback
-        decoded.messages[is_empty], decoded.ranks[is_empty] = -1, fallback
-    return decoded
+    room = _new_room(np.minimum(matrix.wanted_counts, np.minimum(places, len(code_support(code)))), only)
+    work, counts = _fill(matrix, code, room, new_flag() if stop is None else stop), room.counts.clip(min=0)
+    starts = starts_of(counts)
+    filled = slice(None) if starts[-1] == len(room.messages) else spans(room.starts, counts)
+    choice = Choice(starts, room.messages[filled], room.ranks[filled]).within(fallback)
+    return Decoded(choice, work + _PLACE_WORK * max(0, len(choice.messages) - len(counts)))
 
 
-def _best_decodable(matrix: RankMatrix, code: Code, demand: int, only: Array | None, stop: Array) -> Decoded:
-    count = matrix.shape[0]
-    choice = _new_choice(
-        np.empty((count, 0), np.int32) if only is None else np.array(only, np.int32, order="C"), demand
-    )
+def _new_room(sizes: Array, only: Choice | None) -> Room:
+    starts, bounds, allowed = starts_of(sizes), np.empty((len(sizes), 0), np.int64), np.empty(0, np.int64)
+    if only is not None:
+        bounds = np.column_stack([only.starts[:-1], only.starts[1:]]).astype(np.int64)
+        allowed = np.sort(only.owners << 32 | only.messages) & 0xFFFFFFFF
+    counts, messages, ranks = np.zeros(len(sizes), np.int64), np.empty(starts[-1], np.int32), np.empty(starts[-1])
+    return Room(starts[:-1], sizes.astype(np.int64), counts, bounds, allowed, messages, ranks)
+
+
+def _fill(matrix: RankMatrix, code: Code, room: Room, stop: Array) -> int:
+    """Returns the work done."""
     if not suits_peeling(matrix, code) or not (lists := shortlists(matrix, stop)):
-        return Decoded(choice.messages, choice.ranks, _eliminate(matrix, np.arange(count), code, choice, stop))
+        return _eliminate(matrix, np.arange(matrix.shape[0]), code, room, stop)
     graph = graph_of(code, matrix.shape[1])
     each = elimination_work(matrix, len(graph.row_starts) - 1, len(graph.message), len(graph.field.inverse) == 2)
-    left, work = choose_by_peeling(matrix, lists, graph, choice, max(each, _SMALL_CORE), stop)
+    left, work = choose_by_peeling(matrix, lists, graph, room, max(each, _SMALL_CORE), stop)
     if len(left):
-        rest = _new_choice(choice.allowed[left], demand)
+        room.counts[left] = 0
+        rest = room.of(left)
         work += 0 if stop[0] else _eliminate(matrix, left, code, rest, stop)
-        choice.messages[left], choice.ranks[left] = rest.messages, rest.ranks
-    return Decoded(choice.messages, choice.ranks, work + _CALL_WORK)
+        room.counts[left] = rest.counts
+    return work + _CALL_WORK
 
 
 def elimination_work(matrix: RankMatrix, rank: int, support: int, is_binary: bool) -> int:
@@ -72,10 +81,6 @@ def elimination_work(matrix: RankMatrix, rank: int, support: int, is_binary: boo
     tails, pivots = max(0, support - rank) * (1 - matrix.held_share), rank * matrix.held_share
     step = 1 + rank // 32 if is_binary else 4 + rank // 3
     return int(4 * min(support, matrix.entry_count // matrix.shape[0]) + tails * min(tails, pivots) * step)
-
-
-def _new_choice(allowed: Array, demand: int) -> Choice:
-    return Choice(np.full((len(allowed), demand), -1, np.int32), np.full((len(allowed), demand), np.inf), allowed)
 
 
 def suits_peeling(matrix: RankMatrix, code: Code) -> bool:
@@ -93,8 +98,8 @@ def suits_peeling(matrix: RankMatrix, code: Code) -> bool:
     return coded > _LONG or has_shortlists(matrix)
 
 
-def _eliminate(matrix: RankMatrix, receivers: Array, code: Code, choice: Choice, stop: Array) -> int:
-    """Fill the choice of these receivers by elimination in each component. Returns an estimate of the work."""
+def _eliminate(matrix: RankMatrix, receivers: Array, code: Code, room: Room, stop: Array) -> int:
+    """Fill the room of these receivers by elimination in each component. Returns an estimate of the work."""
     receiver_count, message_count, entries = len(receivers), matrix.shape[1], matrix.entry_count // matrix.shape[0]
     if isinstance(matrix, SparseRanks) and receiver_count < matrix.shape[0]:
         matrix = matrix.take(receivers)
@@ -113,7 +118,7 @@ def _eliminate(matrix: RankMatrix, receivers: Array, code: Code, choice: Choice,
     for rows in row_slices(receiver_count, work, _SLICE_WORK):
         if stop[0]:
             break
-        part = Choice(*(array[rows] for array in choice))
+        part = room.of(rows)
         if isinstance(matrix, SparseRanks):
             scratch.listed_by[:] = scratch.solved_for[:] = -1
             lists = matrix.lists._replace(
@@ -133,5 +138,5 @@ def all_decodable(matrix: RankMatrix, code: Code) -> Iterator[tuple[Array, Array
     narrow = code_from_entries(rows, support.searchsorted(columns), values, (code.length, len(support)), code.field)
     for part in row_slices(matrix.shape[0] if len(support) else 0, len(support), _SLICE_WORK // 4):
         indifferent = DenseRanks(np.where(matrix.block(part, support) == np.inf, np.inf, np.arange(len(support))))
-        chosen = choose(indifferent, narrow, min(code.length, len(support))).messages
-        yield part.start + np.nonzero(chosen >= 0)[0], support[chosen[chosen >= 0]]
+        chosen = choose(indifferent, narrow, min(code.length, len(support))).choice
+        yield part.start + chosen.owners, support[chosen.messages]

@@ -28,10 +28,20 @@ class Scratch(NamedTuple):
     solved_for: Array  # For each component, the latest receiver for which `decodable` was set.
 
 
-class Choice(NamedTuple):
-    messages: Array  # Receivers × demand. They start as -1,
-    ranks: Array  # and these as inf.
-    allowed: Array  # The only messages that each receiver may take. With no columns, it may take any.
+class Room(NamedTuple):
+    """For a choice. Receiver i may take sizes[i] messages, which go from starts[i] on."""
+
+    starts: Array
+    sizes: Array
+    counts: Array  # How many it has taken.
+    bounds: Array  # Of the only messages that it may take, in `allowed`. With no columns, it may take any.
+    allowed: Array  # In order, for each receiver.
+    messages: Array
+    ranks: Array
+
+    def of(self, receivers: slice | Array) -> "Room":
+        """It shares the messages and the ranks."""
+        return Room._make([*(column[receivers] for column in self[:4]), *self[4:]])
 
 
 EXTRA_ROWS = 4  # The vector being reduced, the pivots held, those that have a basis row, and all that is undecodable.
@@ -135,56 +145,66 @@ def _solve(code: Components, tails: Array, c: int, count: int, scratch: Scratch)
 
 
 @inlined
-def _is_before(rank: float, j: int, choice: Choice, i: int, place: int) -> bool:
+def _is_before(rank: float, j: int, room: Room, place: int) -> bool:
     """Ties go to the first message."""
-    return bool(rank < choice.ranks[i, place] or (rank == choice.ranks[i, place] and j < choice.messages[i, place]))
+    return bool(rank < room.ranks[place] or (rank == room.ranks[place] and j < room.messages[place]))
 
 
 @inlined
-def is_allowed(choice: Choice, i: int, j: int) -> bool:
-    allowed = choice.allowed.shape[1] == 0
-    for k in range(choice.allowed.shape[1]):
-        allowed |= choice.allowed[i, k] == j
-    return bool(allowed)
+def is_allowed(room: Room, i: int, j: int) -> bool:
+    if room.bounds.shape[1] == 0:
+        return True
+    low, high = room.bounds[i, 0], room.bounds[i, 1]
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if room.allowed[middle] < j else (low, middle)
+    return bool(low < room.bounds[i, 1] and room.allowed[low] == j)
 
 
 @inlined
-def _sink(choice: Choice, i: int, size: int, j: int, rank: float) -> None:
-    """The first `size` places of receiver i are a heap with the worst on top. Put j in place of that."""
-    messages, ranks, place, child = choice.messages, choice.ranks, 0, 1
-    while child < size:
-        child += child + 1 < size and _is_before(ranks[i, child], to_int64(messages[i, child]), choice, i, child + 1)
-        if not _is_before(rank, j, choice, i, child):
+def _sink(room: Room, start: int, size: int, j: int, rank: float) -> None:
+    """So many places from the start are a heap with the worst on top. Put j in place of that."""
+    messages, ranks, place, child = room.messages, room.ranks, start, start + 1
+    while child < start + size:
+        child += child + 1 < start + size and _is_before(ranks[child], to_int64(messages[child]), room, child + 1)
+        if not _is_before(rank, j, room, child):
             break
-        messages[i, place], ranks[i, place] = messages[i, child], ranks[i, child]
-        place, child = child, 2 * child + 1
-    messages[i, place], ranks[i, place] = j, rank
+        messages[place], ranks[place] = messages[child], ranks[child]
+        place, child = child, 2 * child - start + 1
+    messages[place], ranks[place] = j, rank
 
 
 @inlined
-def _consider(choice: Choice, i: int, j: int, rank: float) -> None:
+def _consider(room: Room, i: int, start: int, j: int, rank: float) -> None:
     """Let receiver i take the decodable message j if it is wanted and among the best."""
-    if _is_before(rank, j, choice, i, 0) and is_allowed(choice, i, j):
-        _sink(choice, i, choice.messages.shape[1], j, rank)
+    if _is_before(rank, j, room, start) and is_allowed(room, i, j):
+        _sink(room, start, room.sizes[i], j, rank)
 
 
 @inlined
-def _sort(choice: Choice, i: int) -> None:
+def _sort(room: Room, i: int) -> None:
     """From a heap to the best first."""
-    for size in range(choice.messages.shape[1] - 1, 0, -1):
-        j, rank = to_int64(choice.messages[i, size]), choice.ranks[i, size]
-        choice.messages[i, size], choice.ranks[i, size] = choice.messages[i, 0], choice.ranks[i, 0]
-        _sink(choice, i, size, j, rank)
+    start, count = room.starts[i], 0
+    for size in range(room.sizes[i] - 1, -1, -1):
+        j, rank = to_int64(room.messages[start + size]), room.ranks[start + size]
+        room.messages[start + size], room.ranks[start + size] = room.messages[start], room.ranks[start]
+        count += room.messages[start] >= 0
+        _sink(room, start, size, j, rank)
+    room.counts[i] = count
 
 
 @kernel
 def choose_dense(
-    all_ranks: Array, receivers: Array, code: Components, tails: Array, choice: Choice, scratch: Scratch
+    all_ranks: Array, receivers: Array, code: Components, tails: Array, room: Room, scratch: Scratch
 ) -> None:
     for i in range(len(receivers)):
-        ranks = all_ranks[receivers[i]]
+        ranks, start = all_ranks[receivers[i]], room.starts[i]
+        if not room.sizes[i]:
+            continue
+        for place in range(start, start + room.sizes[i]):
+            room.messages[place], room.ranks[place] = -1, np.inf
         for j in code.plain:
-            _consider(choice, i, to_int64(j), ranks[j])
+            _consider(room, i, start, to_int64(j), ranks[j])
         for c in range(len(code.rank)):
             count = 0
             for place in range(code.first[c], code.first[c + 1]):
@@ -196,8 +216,8 @@ def choose_dense(
             for k in range(0 if is_mds and count > code.rank[c] else count):
                 place = scratch.lacked[k]
                 j = to_int64(code.members[place])
-                _consider(choice, i, j, ranks[j] if is_mds or scratch.decodable[place] else np.inf)
-        _sort(choice, i)
+                _consider(room, i, start, j, ranks[j] if is_mds or scratch.decodable[place] else np.inf)
+        _sort(room, i)
 
 
 @helper
@@ -234,11 +254,11 @@ def _mark_listed(lists: Lists, i: int, scratch: Scratch) -> None:
 
 
 @kernel
-def choose_sparse(lists: Lists, code: Components, tails: Array, choice: Choice, scratch: Scratch) -> None:
+def choose_sparse(lists: Lists, code: Components, tails: Array, room: Room, scratch: Scratch) -> None:
     """Each receiver goes through its list and then, if it ranks them, the other messages, until it has enough."""
     for i in range(len(lists.otherwise)):
         e, end, unlisted, taken = lists.starts[i], lists.starts[i + 1], 0, 0
-        while taken < choice.messages.shape[1]:
+        while taken < room.sizes[i]:
             if e < end and lists.values[e] < np.inf:
                 j, rank = to_int64(lists.messages[e]), lists.values[e]
                 e += 1
@@ -264,5 +284,7 @@ def choose_sparse(lists: Lists, code: Components, tails: Array, choice: Choice, 
                         _solve(code, tails, c, count, scratch)
                 if not scratch.decodable[code.first[c] if is_mds else code.place[j]]:
                     continue
-            if is_allowed(choice, i, j):
-                choice.messages[i, taken], choice.ranks[i, taken], taken = j, rank, taken + 1
+            if is_allowed(room, i, j):
+                room.messages[room.starts[i] + taken], room.ranks[room.starts[i] + taken] = j, rank
+                taken += 1
+        room.counts[i] = taken

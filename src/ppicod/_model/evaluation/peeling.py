@@ -5,7 +5,7 @@ import numpy as np
 from ppicod._algebra.byte_rows import arithmetic
 from ppicod._model.codes.code import Code, code_entries
 from ppicod._model.codes.components import PLAIN, UNSENT, decoding_order
-from ppicod._model.evaluation.decoding_kernels import Choice
+from ppicod._model.evaluation.decoding_kernels import Room
 from ppicod._model.evaluation.peeling_kernels import LANES, WORDS, Graph, Lanes, take_coded, take_plain
 from ppicod._model.problems.ranks import RankMatrix
 from ppicod._model.problems.shortlists import Shortlists, packed_holdings
@@ -49,24 +49,23 @@ def _new_lanes(graph: Graph) -> Lanes:
 
 
 def choose_by_peeling(
-    matrix: RankMatrix, lists: Shortlists, graph: Graph, choice: Choice, most_work: int, stop: Array
+    matrix: RankMatrix, lists: Shortlists, graph: Graph, room: Room, most_work: int, stop: Array
 ) -> tuple[Array, int]:
-    """Fill the choice. Returns the work done, after the receivers that this cannot settle.
+    """Fill the room. Returns the work done, after the receivers that this cannot settle.
 
     Those are the ones that need more than their shortlists, or more than `most_work` each.
     """
     waiting = np.empty(matrix.shape[0], np.int64)
-    count, work = take_plain(lists, graph, choice, waiting)
+    count, work = take_plain(lists, graph, room, waiting)
     waiting = waiting[:count]
     if count and len(lists.held):
-        work += take_coded(lists, graph, choice, waiting, lists.held, waiting, _new_lanes(graph), most_work, stop)
+        work += take_coded(lists, graph, room, waiting, lists.held, waiting, _new_lanes(graph), most_work, stop)
     elif count:
         assert isinstance(matrix, SparseRanks)
         lanes = _new_lanes(graph)
         for part in (waiting[rows] for rows in row_slices(count, 1, LANES) if not stop[0]):
             held = packed_holdings(matrix, part)
             work += held.size // 16 + take_coded(
-                lists, graph, choice, part, held, np.arange(len(part)), lanes, most_work, stop
+                lists, graph, room, part, held, np.arange(len(part)), lanes, most_work, stop
             )
-    short = np.flatnonzero(choice.messages[:, -1] < 0)
-    return short[(lists.beyond[short] < np.inf) | (choice.ranks[short, -1] == -np.inf)], work
+    return np.flatnonzero((room.counts < 0) | ((room.counts < room.sizes) & (lists.beyond < np.inf))), work

@@ -10,15 +10,13 @@ Each receiver has one bit of a vector, its *lane*. Three steps give the exact an
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ppicod._algebra.byte_rows import LANES as BYTE_LANES
 from ppicod._algebra.byte_rows import Arithmetic, subtract_span
 from ppicod._jit.decorators import helper, inlined, kernel
 from ppicod._jit.primitives import get, lowest_bit, put, stopped, to_int64
 from ppicod._jit.vectors import load, mask_bits, splat, store
 from ppicod._model.codes.components import PLAIN, UNSENT
-from ppicod._model.evaluation.decoding_kernels import Choice, is_allowed
+from ppicod._model.evaluation.decoding_kernels import Room, is_allowed
 from ppicod._model.problems.shortlists import Shortlists
 from ppicod._types import Array
 
@@ -55,20 +53,20 @@ class Lanes(NamedTuple):
 
 
 @inlined
-def _take(lists: Shortlists, choice: Choice, i: int, e: int, taken: int) -> int:
-    choice.messages[i, taken], choice.ranks[i, taken] = lists.messages[e], lists.ranks[e]
+def _take(lists: Shortlists, room: Room, i: int, e: int, taken: int) -> int:
+    room.messages[room.starts[i] + taken], room.ranks[room.starts[i] + taken] = lists.messages[e], lists.ranks[e]
     return taken + 1
 
 
 @inlined
-def _column(lists: Shortlists, graph: Graph, choice: Choice, i: int, e: int) -> int:
+def _column(lists: Shortlists, graph: Graph, room: Room, i: int, e: int) -> int:
     """The column of a wish, or PLAIN. UNSENT also if the receiver may not take it."""
     j = to_int64(get(lists.messages, e))
-    return to_int64(get(graph.column, j) if is_allowed(choice, i, j) else UNSENT)
+    return to_int64(get(graph.column, j) if is_allowed(room, i, j) else UNSENT)
 
 
 @kernel
-def take_plain(lists: Shortlists, graph: Graph, choice: Choice, waiting: Array) -> tuple[int, int]:
+def take_plain(lists: Shortlists, graph: Graph, room: Room, waiting: Array) -> tuple[int, int]:
     """Give each receiver its best plain messages, unless it has a wish in the graph before those.
 
     Lists the latter in `waiting`. Returns their number, and the work done.
@@ -76,12 +74,13 @@ def take_plain(lists: Shortlists, graph: Graph, choice: Choice, waiting: Array) 
     count = work = 0
     for i in range(len(lists.starts)):
         taken, e = 0, lists.starts[i]
-        while e < lists.ends[i] and taken < choice.messages.shape[1]:
-            c = _column(lists, graph, choice, i, e)
+        while e < lists.ends[i] and taken < room.sizes[i]:
+            c = _column(lists, graph, room, i, e)
             if c >= 0:
                 waiting[count], count = i, count + 1
                 break
-            taken, e = _take(lists, choice, i, e, taken) if c == PLAIN else taken, e + 1
+            taken, e = _take(lists, room, i, e, taken) if c == PLAIN else taken, e + 1
+        room.counts[i] = taken
         work += 12 + (e - lists.starts[i]) // 2
     return count, work
 
@@ -154,18 +153,19 @@ def _has(sets: Array, index: int, lane: int) -> bool:
 
 
 @helper
-def _walk(lists: Shortlists, graph: Graph, choice: Choice, i: int, lanes: Lanes, lane: int) -> bool:
+def _walk(lists: Shortlists, graph: Graph, room: Room, i: int, lanes: Lanes, lane: int) -> bool:
     """Take the best wishes that are known, and mark those passed over as targets. Returns whether there are any."""
     taken, has_targets = 0, False
     for e in range(lists.starts[i], lists.ends[i]):
-        c = _column(lists, graph, choice, i, e)
+        c = _column(lists, graph, room, i, e)
         if c >= 0 and _has(lanes.unknown, c, lane):
             lanes.target[c, lane >> 6] |= 1 << (lane & 63)
             has_targets = True
         elif c != UNSENT:
-            taken = _take(lists, choice, i, e, taken)
-            if taken == choice.messages.shape[1]:
+            taken = _take(lists, room, i, e, taken)
+            if taken == room.sizes[i]:
                 break
+    room.counts[i] = taken
     return has_targets
 
 
@@ -260,38 +260,34 @@ def _eliminate(graph: Graph, lanes: Lanes, lane: int, most_work: int) -> int:
 
 @kernel
 def take_coded(
-    lists: Shortlists, graph: Graph, choice: Choice, receivers: Array, held: Array, rows: Array, lanes: Lanes,
+    lists: Shortlists, graph: Graph, room: Room, receivers: Array, held: Array, rows: Array, lanes: Lanes,
     most_work: int, stop: Array,
 ) -> int:  # fmt: skip
     """Give these receivers, whose holdings are in those `rows` of `held`, their best wishes. Returns the work done.
 
-    One whose core would take more than `most_work`, or more room than there is, is given up: its last rank becomes
-    -inf. So are all the rest, once that has happened to most of a batch. After `stop`, the rest are left short.
+    One whose core would take more than `most_work`, or more room than there is, is given up: its count becomes
+    -1. So are all the rest, once that has happened to most of a batch. After `stop`, the rest are left short.
     """
     work, pass_work, given_up = 0, len(graph.row_columns) + 2 * len(graph.message), 0
     for start in range(0, len(receivers), LANES):
         batch, has_targets = receivers[start : start + LANES], False
         if 2 * given_up > LANES:
             for i in receivers[start:]:
-                choice.messages[i, -1], choice.ranks[i, -1] = -1, -np.inf
+                room.counts[i] = -1
             break
         _load_lanes(graph, held, rows[start : start + LANES], lanes)
         work += pass_work * _peel(graph, lanes, stop) + len(batch) * (40 + len(graph.message) // 8)
         for lane in range(0 if stopped(stop) else len(batch)):
-            has_targets |= _walk(lists, graph, choice, batch[lane], lanes, lane)
+            has_targets |= _walk(lists, graph, room, batch[lane], lanes, lane)
         work, given_up = work + (pass_work * _prune(graph, lanes, stop) if has_targets else 0), 0
         for lane in range(len(batch) if has_targets else 0):
             if stopped(stop):
-                choice.messages[batch[lane], -1] = -1
+                room.counts[batch[lane]] = 0
             elif _has(lanes.suspects, 0, lane):
                 effort = _eliminate(graph, lanes, lane, most_work)
                 work += len(lanes.in_core) + max(0, effort)
                 if effort < 0:
-                    choice.messages[batch[lane], -1], choice.ranks[batch[lane], -1], given_up = (
-                        -1,
-                        -np.inf,
-                        given_up + 1,
-                    )
+                    room.counts[batch[lane]], given_up = -1, given_up + 1
                 else:
-                    _walk(lists, graph, choice, batch[lane], lanes, lane)
+                    _walk(lists, graph, room, batch[lane], lanes, lane)
     return work

@@ -7,10 +7,14 @@ import numpy as np
 from ppicod._errors import CheckError
 from ppicod._model.codes.code import code_entries
 from ppicod._model.evaluation.decoding import choose
-from ppicod._model.evaluation.verification import check_names, exceeds
-from ppicod._model.problems.problem import Problem, check_problem, rank_matrix
+from ppicod._model.evaluation.verification import exceeds, needs_of
+from ppicod._model.problems.choice import Choice, spans, starts_of
+from ppicod._model.problems.limits import MAX_RANK
+from ppicod._model.problems.needs import Needs, lacked_of
+from ppicod._model.problems.problem import Problem, rank_matrix
 from ppicod._model.problems.ranks import RankMatrix
 from ppicod._model.problems.sparse_ranks import SparseRanks
+from ppicod._model.results.front import in_own_units, measure_of
 from ppicod._model.results.point import Point
 from ppicod._slices import row_slices
 from ppicod._text import format_number, integer_if_whole
@@ -23,18 +27,19 @@ def rows_of(report: Report) -> list[dict[str, Any]]:
     return [dict(zip(report, row, strict=True)) for row in zip(*report.values(), strict=True)]
 
 
-def _taken(point: Point, problem: Problem) -> tuple[Array, Array]:
-    """The message and the rank in each place, unless the point was made for another problem."""
-    check_names(check_problem(problem), point)
-    goal = point._goal
-    messages, ranks, _ = choose(rank_matrix(problem), point.code, goal.demand, point._choice, fallback=goal.fallback)
-    value, slack = goal.value_and_slack(ranks)
+def _taken(point: Point, problem: Problem) -> tuple[Needs, Choice]:
+    """What each receiver takes, with its ranks, unless the point was made for another problem."""
+    needs = needs_of(problem, point)
+    only = point._choice and needs.by_row(point._choice)
+    choice = choose(needs.ranks, point.code, needs.places, only, fallback=needs.fallback).choice
+    value, slack = needs.value_and_slack(choice)
     if exceeds(value, point.satisfaction, slack) or exceeds(point.satisfaction, value, slack):
+        planned, found = (format_number(in_own_units(point, one)) for one in (point.satisfaction, value))
         raise CheckError(
-            f"The point has satisfaction {format_number(point.satisfaction)}, but {format_number(value)} on this "
-            "problem. Give the problem that the plan was made for, read with the same options."
+            f"The point has {measure_of(point)} {planned}, but {found} on this problem. Give the problem that the plan "
+            "was made for, read with the same options."
         )
-    return messages, ranks
+    return needs, needs.by_receiver(choice)
 
 
 def _ranks(values: Array) -> list[Any]:
@@ -44,16 +49,41 @@ def _ranks(values: Array) -> list[Any]:
     return list(np.array(shown, object)[places])
 
 
+def _gains(owners: Array, ranks: Array, count: int) -> Array:
+    """Without the last digits, which are rounding errors of the sums."""
+    return np.array([float(f"{gain:.13g}") for gain in (0 - np.bincount(owners, ranks, count)).tolist()])
+
+
+def _gains_by_receiver(needs: Needs, choice: Choice) -> Report:
+    """Those who miss most come first."""
+    gained, most = (_gains(one.owners, one.ranks, len(one)) for one in (choice, needs.by_receiver(needs.first_choices)))
+    order = np.argsort(gained - most, kind="stable")
+    return {
+        "receiver": list(np.array(needs.problem.receivers, object)[order]),
+        "messages": choice.counts[order].tolist(),
+        "value": _ranks(gained[order]),
+        "best_value": _ranks(most[order]),
+    }
+
+
 def by_receiver(point: Point, problem: Problem) -> Report:
     """Empty places come first, and then those furthest from their receiver's best rank."""
-    messages, ranks = (array.ravel() for array in _taken(point, problem))
-    owners, is_filled = np.arange(len(problem.receivers)).repeat(point._goal.demand), messages >= 0
-    best = rank_matrix(problem).best_ranks[owners]
-    order = np.argsort(np.where(is_filled, best - ranks, -np.inf), kind="stable")
+    needs, choice = _taken(point, problem)
+    if needs.goal.has_values:
+        return _gains_by_receiver(needs, choice)
+    problem, places = needs.problem, needs.goal.places(rank_matrix(needs.problem).wanted_counts)
+    owners, filled = np.arange(len(places)).repeat(places), spans(starts_of(places)[:-1], choice.counts)
+    messages, ranks, best = (
+        np.full(len(owners), -1),
+        np.full(len(owners), np.inf),
+        rank_matrix(problem).best_ranks[owners],
+    )
+    messages[filled], ranks[filled] = choice.messages, choice.ranks
+    order = np.argsort(np.where(messages >= 0, np.fmin(best, MAX_RANK) - ranks, -np.inf), kind="stable")
     return {
         "receiver": list(np.array(problem.receivers, object)[owners[order]]),
         "message": list(np.array([*problem.messages, None], object)[messages[order]]),
-        "rank": _ranks(np.where(is_filled, ranks, np.inf)[order]),
+        "rank": _ranks(ranks[order]),
         "best_rank": _ranks(best[order]),
     }
 
@@ -74,13 +104,19 @@ def _first_choice_counts(matrix: RankMatrix) -> Array:
 
 def by_message(point: Point, problem: Problem) -> Report:
     """The most taken come first."""
-    taken, count = _taken(point, problem)[0], len(problem.messages)
+    needs, choice = _taken(point, problem)
+    problem, count = needs.problem, len(needs.problem.messages)
     columns = {
         "message": np.array(problem.messages, object),
-        "takers": np.bincount(taken[taken >= 0], minlength=count),
+        "takers": np.bincount(choice.messages, minlength=count),
         "first_choice_of": _first_choice_counts(rank_matrix(problem)),
         "transmissions": np.bincount(code_entries(point.code)[1], minlength=count),
     }
+    if needs.goal.has_values:
+        del columns["first_choice_of"]
+        columns["value"] = np.array(_ranks(_gains(choice.messages, choice.ranks, count)), object)
+    if needs.goal.required:
+        columns["required_by"] = np.bincount(lacked_of(problem, needs.goal.required).messages, minlength=count)
     if point._roster.sizes is not None:
         columns["bytes"] = point._roster.sizes
     sent = np.flatnonzero(columns["transmissions"])

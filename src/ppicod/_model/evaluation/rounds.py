@@ -4,12 +4,16 @@ import numpy as np
 
 from ppicod._model.codes.code import Code, code_entries
 from ppicod._model.codes.simplification import without_messages
-from ppicod._model.evaluation.decoding import all_decodable
+from ppicod._model.evaluation.decoding import all_decodable, choose
+from ppicod._model.evaluation.verification import needs_of
+from ppicod._model.problems.choice import NO_RANKS, Choice, starts_of
 from ppicod._model.problems.entries import Entries, Pairs, ranks_of_entries
 from ppicod._model.problems.limits import check_sparse_size
+from ppicod._model.problems.problem import Problem, rank_matrix
 from ppicod._model.problems.ranks import DenseRanks, RankMatrix
 from ppicod._model.problems.roster import Roster
 from ppicod._model.problems.sparse_ranks import SparseRanks
+from ppicod._model.results.point import Point
 from ppicod._types import Array
 
 
@@ -24,6 +28,15 @@ def ranks_after(ranks: RankMatrix, roster: Roster, code: Code) -> tuple[RankMatr
         after, messages = DenseRanks(cells), np.arange(ranks.shape[1])
     left = np.flatnonzero(after.wanted_counts)
     return after.take(left), left, messages
+
+
+def values_after(problem: Problem, point: Point) -> RankMatrix:
+    """With what each receiver takes or is required to have now held."""
+    needs = needs_of(problem, point)
+    choice = choose(needs.ranks, point.code, needs.places, point._choice and needs.by_row(point._choice)).choice
+    owners = needs.owners[choice.owners]
+    counts, order = np.bincount(owners, minlength=len(problem.receivers)), np.argsort(owners, kind="stable")
+    return rank_matrix(problem).holding(Choice(starts_of(counts), choice.messages[order], NO_RANKS))
 
 
 def _lists_after(ranks: SparseRanks, roster: Roster, code: Code) -> tuple[RankMatrix, Array]:

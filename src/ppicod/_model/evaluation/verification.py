@@ -11,39 +11,41 @@ from ppicod._errors import CheckError
 from ppicod._machine import usable_cores
 from ppicod._model.codes.code import Code, is_plain, plain_code
 from ppicod._model.codes.costs import code_cost
-from ppicod._model.evaluation.outcome import Outcome
+from ppicod._model.evaluation.outcome import Outcome, shortfall
 from ppicod._model.evaluation.witness import witnessed_length
-from ppicod._model.problems.goal import Goal
-from ppicod._model.problems.problem import Problem, check_problem
+from ppicod._model.problems.choice import Choice, starts_of
+from ppicod._model.problems.needs import Needs
+from ppicod._model.problems.problem import Problem, as_planned
 from ppicod._model.problems.roster import Roster
 from ppicod._model.results.front import Front, goal_of, is_plan_of, plain_bounds_of
 from ppicod._model.results.point import Point, cost_of, statistics_of
 from ppicod._slices import row_slices
 from ppicod._text import format_count, format_number, integer_if_whole
 
+_NAMED = 5  # Messages in an error.
+
 
 def check_front(problem: Problem, front: Front) -> None:
     """Raise CheckError unless every code, choice and value is true, and the bounds agree with them."""
-    check_names(check_problem(problem), front)
-    first_choices = (goal := goal_of(front)).first_choices(problem)
-    ideal, slack = goal.value_and_slack(goal.ranks_of(problem._matrix, first_choices))
+    problem = (needs := needs_of(problem, front)).problem
+    ideal, slack = needs.value_and_slack(needs.first_choices)
     _check_holdings(problem, front._roster)
     with ThreadPoolExecutor(usable_cores()) as pool:
-        list(pool.map(partial(_check_one, problem, front), front.points))  # The first fault cancels the rest.
-        list(pool.map(partial(_check_plain, problem, front), front.uncoded, front.uncoded_messages or ()))
+        list(pool.map(partial(_check_one, needs, front), front.points))  # The first fault cancels the rest.
+        list(pool.map(partial(_check_plain, needs, front), front.uncoded, front.uncoded_messages or ()))
     for shorter, longer in pairwise(front.points):
         if cost_of(shorter) >= cost_of(longer) or shorter.satisfaction <= longer.satisfaction:
             raise CheckError(f"The points of length {shorter.length} and {longer.length} are unsorted or dominated.")
-    _check_length_bound(problem, front)
+    _check_length_bound(needs, front)
     if front.complete:
         last = front.points[-1].satisfaction if front.points else math.inf
-        favourites, sizes = np.unique(first_choices[first_choices >= 0]), front._roster.sizes
+        favourites, sizes = np.unique(needs.first_choices.messages), front._roster.sizes
         enough, limit = (
             (len(favourites), front.max_length) if sizes is None else (sizes[favourites].sum(), front.max_bytes)
         )
         if (limit is None or limit >= enough) and exceeds(last, ideal, slack):
             raise CheckError(f"The plan is called complete, but it never reaches satisfaction {format_number(ideal)}.")
-    _check_uncoded(problem, goal, front, ideal, slack)
+    _check_uncoded(needs, front, ideal, slack)
     _check_uncoded_bounds(front, slack)
     if not is_plan_of(front, problem):
         raise CheckError(
@@ -54,30 +56,40 @@ def check_front(problem: Problem, front: Front) -> None:
 
 def check_point(problem: Problem, front: Front, point: Point) -> None:
     """As `check_front`, for the holdings and one point alone."""
-    _check_holdings(problem, front._roster)
-    _check_one(problem, front, point)
+    needs = needs_of(problem, front)
+    _check_holdings(needs.problem, front._roster)
+    _check_one(needs, front, point)
 
 
-def _check_one(problem: Problem, front: Front, point: Point) -> None:
-    if fault := _fault(problem, goal_of(front), front, point):
+def needs_of(problem: Problem, plan: Front | Point) -> Needs:
+    """What a plan's goal asks for. Raises CheckError unless the problem has its names."""
+    check_names(problem := as_planned(problem, plan._roster), plan)
+    return Needs.of(problem, goal_of(plan))
+
+
+def _check_one(needs: Needs, front: Front, point: Point) -> None:
+    if fault := _fault(needs, front, point):
         raise CheckError(f"Length {point.length}: {fault}.")
 
 
-def _check_length_bound(problem: Problem, front: Front) -> None:
+def _check_length_bound(needs: Needs, front: Front) -> None:
     bound = front.length_lower_bound
-    if front.unserved is not None and bound > 1:
+    if needs.fallback.max() < math.inf and bound > 1:
         raise CheckError(f"The lower bound on the length is {bound}, but with `unserved` one transmission is a code.")
     if (shortest := min((point.length for point in front.points), default=bound)) < bound:
         raise CheckError(f"The lower bound on the length is {bound}, but the plan has a code of length {shortest}.")
-    if (
-        front._witness
-        and (shown := witnessed_length(front._witness, problem._matrix, problem._roster, front.demand)) < bound
-    ):
+    if front._witness and (shown := witnessed_length(front._witness, needs)) < bound:
         raise CheckError(f"The lower bound on the length is {bound}, but its witness shows only {shown}.")
 
 
 def check_names(problem: Problem, plan: Front | Point) -> None:
     roster = plan._roster
+    if roster.has_values != problem._roster.has_values:
+        theirs, ours = ("values", "ranks") if roster.has_values else ("ranks", "values")
+        raise CheckError(
+            f"The plan is for {theirs}, and the problem has {ours}. Give the problem that the plan was made for, read "
+            "with the same options."
+        )
     if (count := roster.stated_count) not in (0, len(problem.receivers)):
         raise CheckError(
             f"The plan is for {format_count(count, 'receiver')}, and the problem has {len(problem.receivers):,}. Give "
@@ -112,18 +124,20 @@ def _check_holdings(problem: Problem, roster: Roster) -> None:
             )
 
 
-def _check_uncoded(problem: Problem, goal: Goal, front: Front, ideal: float, slack: float) -> None:
+def _check_uncoded(needs: Needs, front: Front, ideal: float, slack: float) -> None:
     """A plan need not list those messages, so this refuses the values that no code can have."""
     if not front._uncoded:
         return
     for (cost, value), (dearer, better) in pairwise(front._uncoded):
         if cost >= dearer or value <= better:
             raise CheckError(f"The uncoded values at {cost:,} and {dearer:,} are unsorted or dominated.")
-    last_ranks = (
-        problem._matrix.extremes()[1] if goal.unserved is None else np.full(len(problem.receivers), goal.fallback)
+    last_ranks = np.where(needs.fallback < np.inf, needs.fallback, needs.ranks.extremes()[1]).repeat(needs.places)
+    worst, worst_slack = needs.value_and_slack(Choice(starts_of(needs.places), np.empty(0, np.int32), last_ranks))
+    sizes, rows, slack = (
+        front._roster.sizes,
+        max(needs.goal.least_length, front.length_lower_bound),
+        slack + worst_slack,
     )
-    worst, worst_slack = goal.value_and_slack(last_ranks[:, None].repeat(goal.demand, axis=1))
-    sizes, rows, slack = front._roster.sizes, max(goal.least_length, front.length_lower_bound), slack + worst_slack
     cheapest, limit = (rows, front.max_length) if sizes is None else (np.sort(sizes)[:rows].sum(), front.max_bytes)
     if front.complete:
         cheapest = cost_of(front.points[0]) if front.points else math.inf
@@ -146,13 +160,14 @@ def plain_code_of(front: Front, names: tuple[str, ...]) -> Code:
     return plain_code(np.array([front._roster.message(name) for name in names]), len(front.messages), front.field)
 
 
-def _check_plain(problem: Problem, front: Front, pair: tuple[int, float], names: tuple[str, ...]) -> None:
+def _check_plain(needs: Needs, front: Front, pair: tuple[int, float], names: tuple[str, ...]) -> None:
     code, (cost, value) = plain_code_of(front, names), pair
-    outcome, claim = Outcome.of(problem._matrix, goal_of(front), code), f"The uncoded messages at {cost:,}"
+    outcome, claim = Outcome.of(needs, code), f"The uncoded messages at {cost:,}"
     if (true_cost := code_cost(code, front._roster.sizes)) != cost:
         raise CheckError(f"{claim} cost {true_cost:,}.")
     if len(outcome.short) or outcome.gives_nothing:
-        raise CheckError(f"{claim} do not serve '{problem.receivers[outcome.short[0] if len(outcome.short) else 0]}'.")
+        receiver = needs.owners[outcome.short[0] if len(outcome.short) else 0]
+        raise CheckError(f"{claim} do not serve '{needs.problem.receivers[receiver]}'.")
     if exceeds(outcome.satisfaction, value, outcome.slack) or exceeds(value, outcome.satisfaction, outcome.slack):
         raise CheckError(
             f"{claim} have satisfaction {format_number(outcome.satisfaction)}, not {format_number(value)}."
@@ -185,22 +200,28 @@ def _false_statistic(point: Point, outcome: Outcome, whole_weight: float) -> str
     return None
 
 
-def _false_choice(problem: Problem, goal: Goal, point: Point, stated: Outcome) -> str | None:
-    failing = stated.short
-    if goal.unserved is not None and point._choice is not None:
-        failing = np.flatnonzero((stated.choice(problem, goal) >= 0).sum(axis=1) < (point._choice >= 0).sum(axis=1))
-    for i in failing[:1]:
-        if point._choice is None:
-            return f"'{problem.receivers[i]}' cannot decode {format_count(goal.demand, 'wanted message')}"
-        return f"'{problem.receivers[i]}' cannot decode {' and '.join(point.decodes[i])}, or does not want it"
+def _false_choice(needs: Needs, point: Point, stated: Outcome) -> str | None:
+    problem, failing = needs.problem, needs.owners[stated.short[stated.short < needs.scored]]
+    if point._choice is not None and not len(stated.short):
+        failing = np.flatnonzero(needs.by_receiver(stated.choice(needs)).counts < point._choice.counts)
+    if point._choice is not None and len(failing):
+        listed, name = point.decodes[i := failing[0]], problem.receivers[i]
+        if len(listed) >= needs.goal.places(problem._matrix.wanted_counts)[i] or not len(stated.short):
+            names = " and ".join([*listed[:_NAMED], *["more"] * (len(listed) > _NAMED)])
+            return f"'{name}' cannot decode {names}, or does not want it"
+        return f"'{name}' takes only {format_count(len(listed), 'message')}, which is less than its demand"
+    if len(failing) and needs.goal.is_even:
+        return f"'{problem.receivers[failing[0]]}' cannot decode {format_count(needs.goal.demand, 'wanted message')}"
+    if len(stated.short):
+        return f"it does not let {shortfall(needs, stated)}"
     return "it gives nobody anything" if stated.gives_nothing else None
 
 
-def _fault(problem: Problem, goal: Goal, front: Front, point: Point) -> str | None:
-    best = stated = Outcome.of(problem._matrix, goal, point.code)
+def _fault(needs: Needs, front: Front, point: Point) -> str | None:
+    best = stated = Outcome.of(needs, point.code)
     if point._choice is not None:
-        stated = Outcome.of(problem._matrix, goal, point.code, point._choice)
-    if fault := _false_choice(problem, goal, point, stated):
+        stated = Outcome.of(needs, point.code, point._choice)
+    if fault := _false_choice(needs, point, stated):
         return fault
     value, slack = stated.satisfaction, max(stated.slack, best.slack)
     if exceeds(value, point.satisfaction, slack) or exceeds(point.satisfaction, value, slack):
@@ -218,4 +239,4 @@ def _fault(problem: Problem, goal: Goal, front: Front, point: Point) -> str | No
         return f"it takes more than max_bytes, {front.max_bytes:,}"
     if front.max_length is not None and point.length > front.max_length:
         return f"it is longer than max_length, {front.max_length}"
-    return _false_statistic(point, stated, len(problem.receivers) if goal.weights is None else goal.weights.sum())
+    return _false_statistic(point, stated, needs.weights[: needs.scored].sum())

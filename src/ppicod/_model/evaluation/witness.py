@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ppicod._errors import CheckError, InputError
-from ppicod._model.problems.ranks import RankMatrix
-from ppicod._model.problems.roster import Roster
+from ppicod._model.problems.needs import Needs
 from ppicod._slices import row_slices
 from ppicod._types import Array
 
@@ -56,33 +55,46 @@ def nesting_depths(ranks: Array, places: Array) -> tuple[Array, list[Array]]:
     return depths, needs
 
 
-def _chain_length(
-    ranks: RankMatrix, receivers: Array, sets: list[list[int]], demand: int, steps: tuple[Step, ...]
-) -> int:
+def _rows_of(needs: Needs, receivers: Array) -> tuple[Array, Array]:
+    """The rows of these receivers that must be served, each with the place of its receiver among them."""
+    rows, places = [], []
+    for first, end in ((0, needs.scored), (needs.scored, len(needs.owners))):
+        found = first + needs.owners[first:end].searchsorted(receivers)
+        some = np.flatnonzero(found < end)
+        some = some[(needs.owners[found[some]] == receivers[some]) & (needs.fallback[found[some]] == np.inf)]
+        rows.append(found[some])
+        places.append(some)
+    return np.concatenate(rows), np.concatenate(places)
+
+
+def _chain_length(needs: Needs, receivers: Array, sets: list[list[int]], steps: tuple[Step, ...]) -> int:
     messages = np.array([j for members in sets for j in members], np.int64)
     if len(np.unique(messages)) < len(messages):
         raise CheckError("The witness of the length is false: it counts a message twice.")
-    step_of, total = np.arange(len(sets)).repeat([len(members) for members in sets]), 0
-    for rows in row_slices(len(sets), len(messages)):
-        block, own = ranks.block(receivers[rows], messages), np.arange(rows.start, rows.stop)[:, None]
-        for k in np.flatnonzero(((block == np.inf) & (step_of >= own)).any(axis=1))[:1] + rows.start:
+    step_of, counts = np.arange(len(sets)).repeat([len(members) for members in sets]), np.zeros(len(sets), np.int64)
+    rows, places = _rows_of(needs, receivers)
+    for part in row_slices(len(rows), len(messages)):
+        block, own = needs.ranks.block(rows[part], messages), places[part, None]
+        for k in own[((block == np.inf) & (step_of >= own)).any(axis=1), 0][:1]:
             raise CheckError(
                 f"The witness of the length is false: '{steps[k].receiver}' holds a message of its step or a later one."
             )
-        elsewhere = ranks.wanted_counts[receivers[rows]] - (np.isfinite(block) & (step_of == own)).sum(axis=1)
-        total += int(np.maximum(demand - elsewhere, 0).sum())
-    return total
+        elsewhere = needs.ranks.wanted_counts[rows[part]] - (np.isfinite(block) & (step_of == own)).sum(axis=1)
+        np.maximum.at(counts, places[part], needs.places[rows[part]] - elsewhere)
+    return int(counts.sum())
 
 
-def witnessed_length(witness: Witness, ranks: RankMatrix, roster: Roster, demand: int) -> int:
+def witnessed_length(witness: Witness, needs: Needs) -> int:
     """The bound that the witness proves. Raises CheckError if it is no valid argument."""
+    roster = needs.problem._roster
     try:
         receivers = np.array([roster.receiver(step.receiver) for step in witness.steps], np.int64)
         sets = [[roster.message(name) for name in step.messages] for step in witness.steps]
     except InputError as error:
         raise CheckError(f"The witness of the length is for another problem. {error}") from None
     if witness.kind == MAIS:
-        return _chain_length(ranks, receivers, sets, demand, witness.steps)
+        return _chain_length(needs, receivers, sets, witness.steps)
     if len(receivers) > MOST_NESTED:
         raise CheckError(f"The witness of the length has more than {MOST_NESTED:,} receivers, too many to check.")
-    return int(nesting_depths(ranks.block(receivers), np.full(len(receivers), demand))[0].max(initial=0))
+    rows = _rows_of(needs, np.unique(receivers))[0]
+    return int(nesting_depths(needs.ranks.block(rows), needs.places[rows])[0].max(initial=0))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,14 +11,14 @@ import numpy as np
 from ppicod._checks import check_integer
 from ppicod._errors import InputError
 from ppicod._model.problems.arrays import is_sparse, to_entries, to_matrix
-from ppicod._model.problems.cells import fill_missing
+from ppicod._model.problems.cells import KNOWN, fill_missing
 from ppicod._model.problems.entries import Entries, Pairs, ranks_of_entries
 from ppicod._model.problems.frames import as_frame, is_frame, split_frame
 from ppicod._model.problems.limits import check_sparse_size
 from ppicod._model.problems.ranks import DenseRanks, RankMatrix
 from ppicod._model.problems.roster import Roster, name_all
 from ppicod._model.problems.sparse_ranks import same_ranks
-from ppicod._text import format_list
+from ppicod._model.problems.values import cells_as_ranks, entries_as_ranks, held_pairs
 from ppicod._types import Array, PathLike
 
 if TYPE_CHECKING:
@@ -63,9 +64,46 @@ class Problem:
         fill_missing(values, absent, missing, *names)
         self._take(DenseRanks(values), *names)
 
-    def _take(self, matrix: RankMatrix, receivers: tuple[str, ...], messages: tuple[str, ...]) -> None:
-        matrix.check(receivers, messages)
-        self._matrix, self._roster = matrix, Roster(receivers, messages, ranks=matrix)
+    def _take(
+        self, matrix: RankMatrix, receivers: tuple[str, ...], messages: tuple[str, ...], has_values: bool = False
+    ) -> None:
+        matrix.check(receivers, messages, may_be_idle=has_values)
+        self._matrix, self._roster = matrix, Roster(receivers, messages, ranks=matrix, has_values=has_values)
+
+    @classmethod
+    def from_values(
+        cls,
+        values: Any,
+        known: Any = None,
+        *,
+        receivers: Iterable[object] | None = None,
+        messages: Iterable[object] | None = None,
+    ) -> Problem:
+        """A problem in which each cell is a gain, such as expected views, and their sum is maximised.
+
+        Args:
+            values: What each receiver gains by getting each message: a matrix, a table or a SciPy sparse matrix. A
+                zero, NaN or None is no wish. `ranks` then has the negatives of the others.
+            known: A Boolean matrix of what each holds. A holding beats a value.
+            receivers, messages: The names, by default R1… and X1….
+
+        Example:
+            >>> problem = ppicod.Problem.from_values([[30, 5], [0, 20]], known=[[False, True], [True, False]])
+            >>> ppicod.solve(problem).at(1).value
+            50
+        """
+        if is_frame(values):
+            values, rows, columns = split_frame(as_frame(values))
+            receivers, messages = rows if receivers is None else receivers, columns if messages is None else messages
+        cells, absent = (values, None) if is_sparse(values) else to_matrix(values)
+        names = name_all(receivers, cells.shape[0], "receiver"), name_all(messages, cells.shape[1], "message")
+        held = Pairs(*np.empty((2, 0), np.int32)) if known is None else held_pairs(known, *names)
+        if absent is None:
+            entries = replace(entries_as_ranks(to_entries(cells), *names), held=held)
+            return adopt_ranks(ranks_of_entries(entries, *names, "unwanted")[0], *names, has_values=True)
+        ranks = cells_as_ranks(np.where(absent, 0.0, cells), *names)
+        ranks[held] = KNOWN
+        return adopt_ranks(ranks, *names, has_values=True)
 
     @classmethod
     def pliable(cls, known: Sequence[Iterable[int | str]], messages: int | Sequence[str]) -> Problem:
@@ -117,7 +155,7 @@ class Problem:
 
     @property
     def ranks(self) -> Array:
-        """The read-only matrix: `inf` where the message is held, NaN where it is unwanted.
+        """The read-only matrix: `inf` where the message is held, NaN where it is unwanted. A value v is the rank −v.
 
         Raises InputError for a sparse problem whose matrix would be too large.
         """
@@ -142,6 +180,8 @@ class Problem:
         Everyone holds all that it can decode from the point's code. Those with nothing left to want drop out, and the
         other ranks stay. A sparse problem leaves out who holds a message that nobody wants any more.
 
+        With values, a receiver holds only what it takes or is required to have, and nobody drops out.
+
         Args:
             point: What was sent.
 
@@ -151,13 +191,15 @@ class Problem:
             >>> swap.after(point) is None
             True
         """
-        from ppicod._model.evaluation.rounds import ranks_after
+        from ppicod._model.evaluation.rounds import ranks_after, values_after
         from ppicod._model.results.point import Point
 
-        if not isinstance(point, Point) or point._roster.messages != self.messages:
+        if not isinstance(point, Point) or point._roster.messages != (now := as_planned(self, point._roster)).messages:
             raise InputError("Expected a Point for a problem with these messages; pick one with front.at(length).")
-        ranks, left, kept = ranks_after(self._matrix, self._roster, point.code)
-        receivers, messages = [self.receivers[i] for i in left.tolist()], [self.messages[j] for j in kept.tolist()]
+        if self._roster.has_values or point._roster.has_values:
+            return adopt_ranks(values_after(now, point), now.receivers, now.messages, has_values=True)
+        ranks, left, kept = ranks_after(now._matrix, now._roster, point.code)
+        receivers, messages = [now.receivers[i] for i in left.tolist()], [now.messages[j] for j in kept.tolist()]
         return adopt_ranks(ranks, receivers, messages) if receivers else None
 
     def save(self, path: PathLike) -> None:
@@ -180,6 +222,7 @@ class Problem:
         return (
             isinstance(other, Problem)
             and (self.receivers, self.messages) == (other.receivers, other.messages)
+            and self._roster.has_values == other._roster.has_values
             and same_ranks(self._matrix, other._matrix)
         )
 
@@ -187,7 +230,8 @@ class Problem:
         return hash((self.receivers, self.messages))
 
     def __repr__(self) -> str:
-        return f"<Problem: {len(self.receivers)} receivers, {len(self.messages)} messages>"
+        kind = ", values" * self._roster.has_values
+        return f"<Problem: {len(self.receivers)} receivers, {len(self.messages)} messages{kind}>"
 
 
 def check_problem(problem: object) -> Problem:
@@ -199,12 +243,18 @@ def check_problem(problem: object) -> Problem:
 
 
 def adopt_ranks(
-    ranks: Array | RankMatrix, receivers: Iterable[object] | None = None, messages: Iterable[object] | None = None
+    ranks: Array | RankMatrix,
+    receivers: Iterable[object] | None = None,
+    messages: Iterable[object] | None = None,
+    has_values: bool = False,
 ) -> Problem:
     """The problem of ranks that are already in their final form, without copying them."""
     matrix, problem = ranks if isinstance(ranks, RankMatrix) else DenseRanks(ranks), Problem.__new__(Problem)
     problem._take(
-        matrix, name_all(receivers, matrix.shape[0], "receiver"), name_all(messages, matrix.shape[1], "message")
+        matrix,
+        name_all(receivers, matrix.shape[0], "receiver"),
+        name_all(messages, matrix.shape[1], "message"),
+        has_values,
     )
     return problem
 
@@ -215,7 +265,7 @@ def excluding(problem: Problem, excluded: Collection[str]) -> Problem:
     if not kept or not (matrix := problem._matrix.keep(np.array(kept))).wanted_counts.any():
         raise InputError("`exclude` leaves no message that anyone wants; exclude fewer.")
     smaller = Problem.__new__(Problem)
-    smaller._roster = Roster(problem.receivers, tuple(problem.messages[j] for j in kept), ranks=matrix)
+    smaller._roster = replace(problem._roster, messages=tuple(problem.messages[j] for j in kept), ranks=matrix)
     smaller._matrix, smaller._excluded = matrix, tuple(name for name in problem.messages if name in excluded)
     return smaller
 
@@ -228,17 +278,16 @@ def rank_matrix(problem: Problem) -> RankMatrix:
     return problem._matrix
 
 
-def first_choices(problem: Problem, demand: int) -> Array:
-    """Each receiver's `demand` best messages, best first."""
-    if problem._excluded and len(short := np.flatnonzero(problem._matrix.wanted_counts < demand)):
-        names = format_list([f"'{problem.receivers[i]}'" for i in short.tolist()])
-        left = "nothing to want" if demand == 1 else f"fewer than {demand} messages to want"
-        raise InputError(
-            f"`exclude` leaves {names} with {left}; let receivers go without, with `unserved`, or exclude fewer."
-        )
-    if demand > 1 and (wanted := problem._matrix.wanted_counts).min() < demand:
-        raise InputError(
-            f"`demand` is {demand}, but receiver '{problem.receivers[wanted.argmin()]}' wants only "
-            f"{wanted.min()} of the messages; lower `demand` or remove that receiver."
-        )
-    return problem._matrix.best(demand)
+def with_messages(problem: Problem, names: Sequence[str]) -> Problem:
+    """With these too, which nobody holds or wants."""
+    wider, matrix = Problem.__new__(Problem), problem._matrix.widened(len(names))
+    wider._matrix, wider._excluded = matrix, problem._excluded
+    wider._roster = replace(problem._roster, messages=(*problem.messages, *names), ranks=matrix)
+    return wider
+
+
+def as_planned(problem: Problem, plan: Roster) -> Problem:
+    """With the required messages that a plan knew only from their sizes."""
+    added = plan.messages[len(check_problem(problem).messages) :]
+    is_extended = added and {name for name, _ in plan.required}.difference(problem.messages).issuperset(added)
+    return with_messages(problem, added) if is_extended else problem

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ppicod._errors import InputError
+from ppicod._model.problems.choice import Choice, starts_of
 from ppicod._model.problems.limits import MAX_RANK
 from ppicod._slices import row_slices
 from ppicod._types import Array
@@ -20,7 +21,7 @@ class RankMatrix(ABC):
     def __init__(self, shape: tuple[int, int], entry_count: int) -> None:
         self.shape = shape
         self.entry_count = entry_count  # What is stored, and so what a pass over the ranks costs.
-        self._best: dict[int, Array] = {}
+        self._best: Choice | None = None
 
     @property
     def cell_count(self) -> int:
@@ -44,8 +45,20 @@ class RankMatrix(ABC):
         """Only these messages, which are in order."""
 
     @abstractmethod
-    def at(self, choice: Array) -> Array:
-        """The cells of the messages in row i of `choice`, for each receiver i."""
+    def widened(self, count: int) -> "RankMatrix":
+        """With so many more messages, which nobody holds or wants."""
+
+    @abstractmethod
+    def only(self, choice: Choice, receivers: Array, rank: float) -> "RankMatrix":
+        """These receivers with their holdings. Each wants just its messages in the choice, all at this rank."""
+
+    @abstractmethod
+    def stacked(self, other: "RankMatrix") -> "RankMatrix":
+        """Followed by the receivers of another, which is stored in the same way."""
+
+    @abstractmethod
+    def holding(self, choice: Choice) -> "RankMatrix":
+        """With each receiver's messages in the choice now held."""
 
     @abstractmethod
     def held_counts(self, messages: Array | None = None) -> Array:
@@ -77,21 +90,21 @@ class RankMatrix(ABC):
         """Every value that some cell has, a part at a time."""
 
     @abstractmethod
-    def _find_best(self, demand: int) -> Array: ...
+    def _find_best(self, counts: Array) -> Choice: ...
 
-    def best(self, demand: int) -> Array:
-        """Each receiver's `demand` best messages, best first. Ties go to the first message."""
-        if demand not in self._best:
-            self._best[demand] = self._find_best(demand)
-        return self._best[demand]
+    def best(self, places: Array | int) -> Choice:
+        """The best messages that each receiver wants, for so many places. Ties go to the first message."""
+        counts, known = np.minimum(places, self.wanted_counts), self._best
+        if known is None or not np.array_equal(known.counts, counts):
+            known = self._best = self._find_best(counts)
+        return known
 
     @cached_property
     def best_ranks(self) -> Array:
         """inf for a receiver that wants nothing."""
-        best: Array = np.fmin(self.at(self.best(1))[:, 0], np.inf)
-        return best
+        return self.best(1).lasts(np.ones(1), np.full(self.shape[0], np.inf))
 
-    def check(self, receivers: tuple[str, ...], messages: tuple[str, ...]) -> None:
+    def check(self, receivers: tuple[str, ...], messages: tuple[str, ...], may_be_idle: bool = False) -> None:
         lowest, highest = self.extremes()
         for i in np.flatnonzero((lowest < -MAX_RANK) | (highest > MAX_RANK))[:1]:
             row = self.block(slice(i, i + 1))[0]
@@ -100,7 +113,7 @@ class RankMatrix(ABC):
                 f"Receiver '{receivers[i]}' ranks '{messages[j]}' at {row[j]}; "
                 f"ranks must lie within ±{MAX_RANK:g}, and a held message is plain inf."
             )
-        for i in np.flatnonzero(lowest == np.inf)[:1]:
+        for i in () if may_be_idle else np.flatnonzero(lowest == np.inf)[:1]:
             raise InputError(
                 f"Receiver '{receivers[i]}' has or refuses every message, so no code can satisfy it; "
                 "remove that receiver or give it a rank."
@@ -129,9 +142,11 @@ def best_first(block: Array, depth: int) -> Array:
     return keys[:, :depth] & _MESSAGE_BITS
 
 
-def best_in_rows(block: Array, demand: int) -> Array:
-    ranks = np.fmin(block, np.inf)
-    return (ranks.argmin(axis=1)[:, None] if demand == 1 else best_first(ranks, demand)).astype(np.int32)
+def best_in_rows(block: Array, counts: Array) -> Array:
+    """The columns of the best so many in each row, one row after another."""
+    ranks, depth = np.fmin(block, np.inf), int(counts.max(initial=0))
+    best = ranks.argmin(axis=1)[:, None] if depth <= 1 else best_first(ranks, depth)
+    return best[np.arange(best.shape[1]) < counts[:, None]].astype(np.int32)
 
 
 class DenseRanks(RankMatrix):
@@ -160,8 +175,21 @@ class DenseRanks(RankMatrix):
     def keep(self, messages: Array) -> "DenseRanks":
         return DenseRanks(self._cells.take(messages, axis=1))
 
-    def at(self, choice: Array) -> Array:
-        return np.take_along_axis(self._cells, choice, axis=1)
+    def widened(self, count: int) -> "DenseRanks":
+        return DenseRanks(np.hstack([self._cells, np.full((self.shape[0], count), np.nan)]))
+
+    def only(self, choice: Choice, receivers: Array, rank: float) -> "DenseRanks":
+        cells = np.where(self._cells[receivers] == np.inf, np.inf, np.nan)
+        cells[choice.owners, choice.messages] = rank
+        return DenseRanks(cells)
+
+    def stacked(self, other: RankMatrix) -> "DenseRanks":
+        return DenseRanks(np.vstack([self._cells, other.dense]))
+
+    def holding(self, choice: Choice) -> "DenseRanks":
+        cells = self._cells.copy()
+        cells[choice.owners, choice.messages] = np.inf
+        return DenseRanks(cells)
 
     def held_counts(self, messages: Array | None = None) -> Array:
         return np.concatenate([(self.block(rows, messages) == np.inf).sum(axis=1) for rows in row_slices(*self.shape)])
@@ -186,5 +214,6 @@ class DenseRanks(RankMatrix):
     def stored_values(self) -> Iterator[Array]:
         return (self._cells[rows] for rows in row_slices(*self.shape))
 
-    def _find_best(self, demand: int) -> Array:
-        return np.vstack([best_in_rows(self._cells[rows], demand) for rows in row_slices(*self.shape)])
+    def _find_best(self, counts: Array) -> Choice:
+        messages = np.concatenate([best_in_rows(self._cells[rows], counts[rows]) for rows in row_slices(*self.shape)])
+        return Choice(starts_of(counts), messages, self._cells[np.arange(len(counts)).repeat(counts), messages])

@@ -14,6 +14,9 @@ from ppicod._model.problems.ranks import RankMatrix
 from ppicod._text import format_list
 from ppicod._types import Array
 
+# Messages, each with the receivers that must get it unless they hold it. None stands for everyone.
+Required = tuple[tuple[str, tuple[str, ...] | None], ...]
+
 
 @dataclass(frozen=True, eq=False)
 class Roster:
@@ -24,6 +27,9 @@ class Roster:
     sizes: Array | None = None  # Of the messages, if a plan was made with them.
     max_bytes: int | None = None  # The budget that it was then made for.
     weights: Array | None = None  # Of the receivers, if a plan was made with them.
+    demands: Array | None = None  # Of the receivers, if a plan was made with ones that differ.
+    required: Required = ()  # What a plan was made to deliver.
+    has_values: bool = False  # Whether the ranks are values with their signs changed.
     stated_count: int = 0  # Of the receivers, if a compact plan gives it.
     stated_digest: str | None = None  # Of the problem, if a plan gives it.
 

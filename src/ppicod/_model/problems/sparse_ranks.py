@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ppicod._errors import InputError
+from ppicod._model.problems.choice import Choice, spans, starts_of
 from ppicod._model.problems.limits import MAX_CELLS, MAX_RANK
 from ppicod._model.problems.ranks import RankMatrix, best_in_rows
 from ppicod._slices import entry_slices, row_slices
@@ -48,8 +49,7 @@ class SparseRanks(RankMatrix):
     def _entries(self, receivers: slice | Array) -> tuple[Array, Array]:
         """For each entry of these receivers, which of them has it, and where it is."""
         sizes = self._sizes[receivers]
-        owners = np.arange(len(sizes)).repeat(sizes)
-        return owners, np.arange(len(owners)) + (self.lists.starts[:-1][receivers] - sizes.cumsum() + sizes)[owners]
+        return np.arange(len(sizes)).repeat(sizes), spans(self.lists.starts[:-1][receivers], sizes)
 
     def parts(self) -> Iterator[tuple[slice, Array, Array, Array]]:
         """A few receivers at a time, with the owner (among those), message and value of each of their entries."""
@@ -85,17 +85,39 @@ class SparseRanks(RankMatrix):
             Lists(starts, place[lists.messages[is_kept]], lists.values[is_kept], lists.otherwise), len(messages)
         )
 
-    def at(self, choice: Array) -> Array:
-        cells, width = np.empty(choice.shape), self.shape[1] + 1  # A choice of -1 has a key of its own.
-        for rows, owners, messages, values in self.parts():
-            asked = choice[rows] + width * np.arange(len(choice[rows]))[:, None] + 1
-            keys, inverse = np.unique(asked, return_inverse=True)
-            found, listed = self.lists.otherwise[rows][keys // width], messages + width * owners + 1
-            places = keys.searchsorted(listed).clip(max=len(keys) - 1)
-            is_asked = keys[places] == listed
-            found[places[is_asked]] = values[is_asked]
-            cells[rows] = found[inverse].reshape(asked.shape)
-        return cells
+    def widened(self, count: int) -> "SparseRanks":
+        starts, messages, values, otherwise = self.lists
+        added, width = count * ~np.isnan(otherwise), self.shape[1] + count
+        places, new = starts[1:].repeat(added), np.tile(np.arange(self.shape[1], width), np.count_nonzero(added))
+        entries = np.insert(messages, places, new), np.insert(values, places, np.nan)
+        return SparseRanks(Lists(starts + starts_of(added), *entries, otherwise), width)
+
+    def _changed(self, choice: Choice, value: float, values: Array, otherwise: Array) -> "SparseRanks":
+        """With these in place of its own, and the `value` in each cell of the choice."""
+        width, owners = self.shape[1], np.arange(self.shape[0]).repeat(self._sizes)
+        keys = np.append(choice.owners * width + choice.messages, owners * width + self.lists.messages)
+        keys, firsts = np.unique(keys, return_index=True)
+        (owners, messages), values = (
+            np.divmod(keys, width),
+            np.append(np.full(len(choice.messages), value), values)[firsts],
+        )
+        kept = np.flatnonzero((values != otherwise[owners]) & ~(np.isnan(values) & np.isnan(otherwise[owners])))
+        kept = kept[np.lexsort((values[kept], owners[kept]))]
+        starts = starts_of(np.bincount(owners[kept], minlength=self.shape[0]))
+        return SparseRanks(Lists(starts, messages[kept].astype(np.int32), values[kept], otherwise), width)
+
+    def only(self, choice: Choice, receivers: Array, rank: float) -> "SparseRanks":
+        some = self.take(receivers)
+        values, otherwise = (np.where(part == np.inf, np.inf, np.nan) for part in some.lists[2:])
+        return some._changed(choice, rank, values, otherwise)
+
+    def stacked(self, other: RankMatrix) -> "SparseRanks":
+        assert isinstance(other, SparseRanks)
+        starts = np.append(self.lists.starts, self.lists.starts[-1] + other.lists.starts[1:])
+        return SparseRanks(Lists(starts, *map(np.append, self.lists[1:], other.lists[1:])), self.shape[1])
+
+    def holding(self, choice: Choice) -> "SparseRanks":
+        return self._changed(choice, np.inf, self.lists.values, self.lists.otherwise)
 
     @cached_property
     def best_ranks(self) -> Array:
@@ -147,20 +169,18 @@ class SparseRanks(RankMatrix):
         yield self.lists.otherwise[self._sizes < self.shape[1]]
         yield from (values for *_, values in self.parts())
 
-    def _find_best(self, demand: int) -> Array:
-        best, enough = np.empty((self.shape[0], demand), np.int32), self.listed_ranks >= demand
-        best[enough] = self.lists.messages[self.lists.starts[:-1][enough, None] + np.arange(demand)]
+    def _find_best(self, counts: Array) -> Choice:
+        starts, listed = starts_of(counts), np.minimum(counts, self.listed_ranks)
+        messages, ranks = np.empty(starts[-1], np.int32), self.lists.otherwise.repeat(counts)
+        places, entries = spans(starts[:-1], listed), spans(self.lists.starts[:-1], listed)
+        messages[places], ranks[places] = self.lists.messages[entries], self.lists.values[entries]
         # The others go on with the first messages that they do not list.
-        others = np.flatnonzero(~enough)
-        first = np.arange(min(self.shape[1], demand + self._sizes[others].max(initial=0)))
-        for rows in row_slices(len(others), len(first)):
-            block = self.block(part := others[rows], first)
-            spare = best_in_rows(np.where(block == self.lists.otherwise[part, None], 0.0, np.inf), demand)
-            beyond = np.arange(demand) - self.listed_ranks[part, None]
-            best[part] = np.take_along_axis(spare, beyond.clip(min=0), axis=1)
-            owners, places = np.nonzero(beyond < 0)
-            best[part[owners], places] = self.lists.messages[self.lists.starts[part[owners]] + places]
-        return best
+        others, rest = np.flatnonzero(listed < counts), counts - listed
+        first = np.arange(min(self.shape[1], (rest + self._sizes)[others].max(initial=0)))
+        for part in (others[rows] for rows in row_slices(len(others), len(first))):
+            unlisted = np.where(self.block(part, first) == self.lists.otherwise[part, None], 0.0, np.inf)
+            messages[spans(starts[part] + listed[part], rest[part])] = best_in_rows(unlisted, rest[part])
+        return Choice(starts, messages, ranks)
 
 
 def same_ranks(left: RankMatrix, right: RankMatrix) -> bool:

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 from ppicod._checks import check_bytes
 from ppicod._errors import InputError
 from ppicod._model.evaluation.witness import Witness
-from ppicod._model.problems.goal import Goal
-from ppicod._model.problems.problem import Problem
+from ppicod._model.problems.goal import ALL, Goal
+from ppicod._model.problems.problem import Problem, as_planned
 from ppicod._model.problems.roster import Roster
 from ppicod._model.results.curves import Curve, best_within
 from ppicod._model.results.point import Point, cost_of
@@ -37,6 +37,9 @@ class Front:
         complete: Whether these are proved to be the whole Pareto front, within the limit on the cost.
         method, seed, field, objective, demand, max_length, sizes, max_bytes, unserved: As given to `solve`.
         weights: Of each receiver in order, or None if it was solved without.
+        demands: Of each receiver in order, or None unless they differ. `demand` is then the largest.
+        required: For each required message, the receivers that must have it, or None for everyone.
+        values: Whether the problem has values. `unserved` is then 0, and each satisfaction is the negative of a value.
         length_lower_bound: No scalar linear code over this field with fewer rows serves everyone.
         receivers, messages: The names.
         uncoded: The front of the best plain messages found, as pairs of a cost and a satisfaction.
@@ -58,7 +61,7 @@ class Front:
     seed: int
     field: int
     objective: str
-    demand: int
+    demand: int | str
     max_length: int | None
     _roster: Roster = dataclasses.field(repr=False)
     _uncoded: Curve = dataclasses.field(default=(), repr=False)  # The best found with plain messages.
@@ -111,6 +114,18 @@ class Front:
     def weights(self) -> tuple[float, ...] | None:
         weights = self._roster.weights
         return None if weights is None else tuple(map(integer_if_whole, weights.tolist()))
+
+    @property
+    def demands(self) -> tuple[int, ...] | None:
+        return None if self._roster.demands is None else tuple(self._roster.demands.tolist())
+
+    @property
+    def required(self) -> dict[str, tuple[str, ...] | None]:
+        return dict(self._roster.required)
+
+    @property
+    def values(self) -> bool:
+        return self._roster.has_values
 
     @property
     def uncoded(self) -> Curve:
@@ -222,8 +237,23 @@ def roster_of(owner: Problem | Point | Front) -> Roster:
     return owner._roster
 
 
-def goal_of(front: Front) -> Goal:
-    return Goal(front.field, front.objective, front.demand, front.unserved, front._roster.weights)
+def goal_of(front: Front | Point) -> Goal:
+    if isinstance(front, Point):
+        return front._goal
+    roster, demand = front._roster, ALL if isinstance(front.demand, str) else front.demand
+    return Goal(
+        front.field, front.objective, demand, front.unserved, roster.weights, roster.demands, roster.required,
+        roster.has_values,
+    )  # fmt: skip
+
+
+def measure_of(owner: Problem | Point | Front) -> str:
+    return "value" if owner._roster.has_values else "satisfaction"
+
+
+def in_own_units(owner: Problem | Point | Front, satisfaction: float) -> float:
+    """As a person reads it: a satisfaction, or a value."""
+    return 0 - satisfaction if owner._roster.has_values else satisfaction
 
 
 def curve_of(front: Front) -> Curve:
@@ -281,7 +311,7 @@ def reading_of(front: Front) -> dict[str, Any]:
 
 def is_plan_of(front: Front, problem: Problem) -> bool:
     """As far as the plan's digest tells. An old plan has none."""
-    return front._roster.stated_digest in (None, problem._roster.digest)
+    return front._roster.stated_digest in (None, as_planned(problem, front._roster)._roster.digest)
 
 
 def with_reading(front: Front, options: dict[str, Any]) -> Front:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
@@ -13,11 +14,11 @@ from ppicod._algebra.echelon import isolate
 from ppicod._algebra.field import gf
 from ppicod._errors import InputError
 from ppicod._model.codes.code import Code, code_block, code_entries, code_rows
+from ppicod._model.problems.choice import Choice
 from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.problem import Problem
 from ppicod._model.problems.ranks import DenseRanks
 from ppicod._model.problems.roster import Roster
-from ppicod._types import Array
 
 if TYPE_CHECKING:
     _T = TypeVar("_T")
@@ -57,6 +58,7 @@ class Point:
         mean_rank, first_choice_share: Over the receivers, by their weights. None if a plan does not state them.
         uncoded: The best satisfaction found with plain messages that cost as little, or None.
         served: How many receivers get their whole demand, if it was solved with `unserved`.
+        value: What it delivers, if the problem has values. The satisfaction is then the negative of that.
 
     Example:
         >>> swap = ppicod.Problem([[1, "has"], ["has", 1]], messages=["a", "b"])
@@ -69,7 +71,7 @@ class Point:
     satisfaction: float
     lower_bound: float
     optimal: bool
-    _choice: _Private[Array | None] = None  # None if each receiver simply takes its best.
+    _choice: _Private[Choice | None] = None  # None if each receiver simply takes its best.
     _roster: _Private[Roster] = _NOBODY
     _goal: _Private[Goal] = _USUAL_GOAL
     length: int = dataclasses.field(init=False)
@@ -78,6 +80,7 @@ class Point:
     first_choice_share: float | None = None
     uncoded: float | None = None
     served: int | None = None
+    value: float | None = dataclasses.field(init=False)
     _is_on_true_front: _Private[bool] = False  # Whether it is also proved that no cheaper code is as good.
     _served_share: _Private[float | None] = None  # Of the weight, if it was solved with both `unserved` and `weights`.
 
@@ -86,12 +89,13 @@ class Point:
         def __post_init__(self, choice, roster, goal, is_on_true_front, served_share):
             vars(self).update(_choice=choice, _roster=roster, _goal=goal, length=self.code.length)
             vars(self).update(_is_on_true_front=is_on_true_front, _served_share=served_share)
+            vars(self).update(value=0 - self.satisfaction if roster.has_values else None)
 
     @cached_property
     def decodes(self) -> tuple[tuple[str, ...], ...]:
-        """Each receiver's messages. With `unserved`, some may have fewer than the demand, or none."""
-        names = np.array([*self._roster.messages, None], object)[choice_of(self)].tolist()
-        return tuple(tuple(filter(None, places)) for places in names)
+        """Each receiver's messages. With `unserved` or values, some may have fewer than the demand, or none."""
+        names = np.array(self._roster.messages, object)[(choice := choice_of(self)).messages].tolist()
+        return tuple(tuple(names[start:end]) for start, end in pairwise(choice.starts.tolist()))
 
     def dominates(self, other: Point) -> bool:
         """Whether this costs no more and is no worse, and differs in one of the two.
@@ -109,7 +113,7 @@ class Point:
         return mine != theirs and mine[0] <= theirs[0] and mine[1] <= theirs[1]
 
     def recipes(self, receiver: str | int) -> list[Recipe]:
-        """How a receiver computes each of its messages.
+        """How a receiver computes each of its messages, and then each other that it is required to have.
 
         Args:
             receiver: Its name, or its position from 0.
@@ -126,8 +130,8 @@ class Point:
         # One transmission with a single unknown is the usual case, and needs no elimination of the rest.
         simple = (np.bincount(entry_rows, ~held[entry_columns], self.length) == 1)[entry_rows] & ~held[entry_columns]
         recipes = []
-        (choice,) = choice_of(self, slice(i, i + 1))
-        for j in choice[choice >= 0]:
+        required = (j for j in required_of(self, self._roster.receivers[i]) if not held[j])
+        for j in dict.fromkeys([*choice_of(self, slice(i, i + 1)).messages.tolist(), *required]):
             rows = entry_rows[simple & (entry_columns == j)][:1]
             rows = rows if len(rows) else np.arange(self.length)
             columns, block = code_block(code_rows(self.code, rows))
@@ -151,6 +155,8 @@ class Point:
         """Who does badly: a row for each place of a receiver, with the empty ones and the worst first.
 
         The keys are `receiver`, `message`, `rank` and `best_rank`. An empty place has None for its message and rank.
+        With values there is a row for each receiver, with the number of its `messages`, their `value`, and the
+        `best_value` that it could have.
 
         Args:
             problem: The `Problem` that it was made for.
@@ -168,7 +174,8 @@ class Point:
         """What each message is sent for: a row for each one in the code, the most taken first.
 
         The keys are `message`; the numbers of its `takers`, of those that it is a `first_choice_of`, and of the
-        `transmissions` that have it; and with sizes its `bytes`.
+        `transmissions` that have it; and with sizes its `bytes`. With values, its `value` takes the place of
+        `first_choice_of`. With requirements, `required_by` counts those that must get it.
 
         Args:
             problem: The `Problem` that it was made for.
@@ -185,6 +192,9 @@ class Point:
     def __repr__(self) -> str:
         size = "" if self.bytes is None else f"bytes={self.bytes}, "
         caveat = " (ranks only: a cheaper code may be as good)" * (self.optimal and not self._is_on_true_front)
+        if self.value is not None:
+            claim = f"at most {0 - self.lower_bound}, optimal={self.optimal}{caveat.replace('ranks', 'value')}"
+            return f"Point(length={self.length}, {size}value={self.value}, {claim})"
         return (
             f"Point(length={self.length}, {size}satisfaction={self.satisfaction}, "
             f"lower_bound={self.lower_bound}, optimal={self.optimal}{caveat})"
@@ -202,17 +212,25 @@ def _check_not_compact(point: Point) -> None:
         )
 
 
-def choice_of(point: Point, receivers: slice | None = None) -> Array:
-    """The messages that these receivers, by default all, take: receivers × demand, -1 if empty."""
+def choice_of(point: Point, receivers: slice | None = None) -> Choice:
+    """The messages that these receivers, by default all, take."""
     _check_not_compact(point)
     if point._choice is not None:
-        return point._choice[receivers or slice(None)]
+        return point._choice.take(receivers) if receivers else point._choice
     from ppicod._model.evaluation.decoding import choose  # Loads Numba, which showing a plan does not need.
 
-    ranks = point._roster.ranks
+    ranks, goal = point._roster.ranks, point._goal
     assert ranks is not None
     ranks = ranks if receivers is None else DenseRanks(ranks.block(receivers))
-    return choose(ranks, point.code, point._goal.demand, fallback=point._goal.fallback).messages
+    return choose(
+        ranks, point.code, goal.places(ranks.wanted_counts, receivers or slice(None)), fallback=goal.fallback
+    ).choice
+
+
+def required_of(point: Point, receiver: str) -> list[int]:
+    """The messages that it must have afterwards."""
+    roster = point._roster
+    return [roster.message(name) for name, receivers in roster.required if receivers is None or receiver in receivers]
 
 
 def cost_of(point: Point) -> int:
@@ -235,5 +253,5 @@ def served_share(point: Point) -> float | None:
 
 def with_holdings(point: Point, problem: Problem) -> Point:
     """The point with what the problem's receivers hold, for a plan that does not say."""
-    roster = dataclasses.replace(problem._roster, sizes=point._roster.sizes, weights=point._roster.weights)
-    return dataclasses.replace(point, _roster=roster)
+    roster = dataclasses.replace(problem._roster, sizes=point._roster.sizes)
+    return dataclasses.replace(point, _roster=point._goal.stamped(roster))

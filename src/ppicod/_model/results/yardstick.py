@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ppicod._model.problems.goal import Goal
-from ppicod._model.problems.ranks import RankMatrix
+from ppicod._model.problems.needs import Needs
 
 _SAMPLE, _SAMPLE_CELLS = 64, 1 << 18  # Of the receivers that show what ranks are typical.
 _HEAVIEST = 100  # Times the median weight. A heavier receiver counts as only this in the floor.
@@ -33,9 +32,12 @@ class Yardstick(NamedTuple):
         return 1 + (satisfaction - better) / np.minimum(self.size(satisfaction), self.size(better))
 
     @classmethod
-    def of_problem(cls, ranks: RankMatrix, goal: Goal, ideal: float) -> "Yardstick":
+    def of_problem(cls, needs: Needs) -> "Yardstick":
         """The floor is about what s* would be if each receiver's ranks were counted from its best, as its first."""
-        count, weights = ranks.shape[0], np.ones(1) if goal.weights is None else goal.weights
+        ranks, goal, ideal, count = needs.ranks, needs.goal, needs.ideal, needs.scored
+        if not count:
+            return cls(ideal, 1.0)
+        weights = needs.weights[:count]
         weight = float(np.minimum(weights, _HEAVIEST * np.median(weights)).mean())
         if goal.unserved == 0:
             return cls(ideal, abs(ideal) * weight / float(weights.mean()) or 1.0, True)
@@ -43,7 +45,8 @@ class Yardstick(NamedTuple):
         best_first = np.sort(np.fmin(ranks.block(sample), goal.fallback), axis=1)
         steps = np.diff(np.where(best_first < np.inf, best_first, np.nan), axis=1)
         step = float(np.median(steps[steps > 0])) if (steps > 0).any() else 1.0
-        places = best_first[:, : goal.demand] - best_first[:, :1] + step
+        is_place = np.arange(best_first.shape[1]) < needs.places[sample, None]
+        places = np.where(is_place, best_first - best_first[:, :1] + step, 0)
         return cls(ideal, count * weight * float(np.median(places.sum(axis=1))) if goal.sums else float(places.max()))
 
     @classmethod

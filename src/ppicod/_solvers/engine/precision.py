@@ -50,7 +50,7 @@ class Precision:
         run = self._run
         if not self.is_rounded(outcome.satisfaction):
             return bound
-        if outcome.gives_first_choices(run.problem, run.goal):
+        if outcome.gives_first_choices(run.needs):
             return outcome.satisfaction
         additions = int(np.maximum(run.ranks.wanted_counts, run.receivers.places).sum()) + 8
         return bound - 2 * additions * EPSILON * self._magnitude(outcome.satisfaction)

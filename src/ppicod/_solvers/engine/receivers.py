@@ -11,9 +11,9 @@ import numpy as np
 
 from ppicod._model.codes.code import Code
 from ppicod._model.evaluation.decoding import Decoded, choose
-from ppicod._model.problems.goal import Goal
+from ppicod._model.problems.choice import Choice
 from ppicod._model.problems.limits import MAX_CELLS
-from ppicod._model.problems.problem import Problem, rank_matrix
+from ppicod._model.problems.needs import Needs
 from ppicod._model.problems.ranks import DenseRanks, RankMatrix
 from ppicod._slices import row_slices
 from ppicod._solvers.engine.payments import payments, regrets_of
@@ -32,12 +32,8 @@ class Receivers:
     weights: Array
 
     @classmethod
-    def of(cls, problem: Problem, goal: Goal) -> "Receivers":
-        """Raises InputError if someone wants too few messages for places that must be filled."""
-        goal.first_choices(problem)
-        ranks = rank_matrix(problem)
-        count = ranks.shape[0]
-        return cls(ranks, np.full(count, goal.demand), np.full(count, goal.fallback), goal.weighed(np.ones(count)))
+    def of(cls, needs: Needs) -> "Receivers":
+        return cls(needs.ranks, needs.places, needs.fallback, needs.weights)
 
     def __len__(self) -> int:
         return len(self.places)
@@ -112,40 +108,26 @@ class Receivers:
         """A sum of ranks is this plus the total regret."""
         return math.fsum((self.places * self.best * self.weights).tolist())
 
-    def _fitted(self, messages: Array, ranks: Array) -> tuple[Array, Array]:
-        """A row of messages for each from the best, and their ranks. What is not taken becomes -1 and inf."""
-        is_taken = (np.arange(ranks.shape[1]) < self.places[:, None]) & (ranks <= self.fallback[:, None])
-        is_taken &= ranks < np.inf
-        return np.where(is_taken, messages, -1), np.where(is_taken, ranks, np.inf)
-
     def decoded(self, code: Code, stop: Array) -> Decoded:
-        messages, ranks, work = choose(self.ranks, code, int(self.places.max()), stop=stop)
-        return Decoded(*self._fitted(messages, ranks), work)
+        return choose(self.ranks, code, self.places, stop=stop, fallback=self.fallback)
 
-    def payments(self, decoded: Decoded, penalty: Array | float = np.inf) -> Array:
+    def payments(self, choice: Choice, penalty: Array | float = np.inf) -> Array:
         """What each pays. An empty place that may not be costs the `penalty`, which is a regret."""
-        is_taken = decoded.messages >= 0
-        taken = self.regrets(decoded.ranks).sum(axis=1, where=is_taken)
-        paid: Array = payments(
-            taken, self.places - is_taken.sum(axis=1), np.where(self.must_be_served, penalty, self.empty)
-        )
+        taken = np.bincount(owners := choice.owners, self.regrets(choice.ranks, owners), len(self))
+        paid: Array = payments(taken, self.places - choice.counts, np.where(self.must_be_served, penalty, self.empty))
         return paid
 
     @cached_property
-    def first_choices(self) -> Decoded:
+    def first_choices(self) -> Choice:
         """What each takes if everything is sent."""
-        best = self.ranks.best(width := int(self.places.max()))
-        ranks = self.ranks.best_ranks[:, None] if width == 1 else self.ranks.at(best)
-        is_wanted = np.arange(width) < self.ranks.wanted_counts[:, None]
-        return Decoded(*self._fitted(best, np.where(is_wanted, ranks, np.inf)), 0)
+        return self.ranks.best(self.places).within(self.fallback)
 
     @cached_property
     def last_ranks(self) -> Array:
         """What the last place of each counts as then."""
-        ranks: Array = np.minimum(self.first_choices.ranks[np.arange(len(self)), self.places - 1], self.fallback)
-        return ranks
+        return self.first_choices.lasts(self.places, self.fallback)
 
-    def fans(self, rows: slice | Array = EVERYONE) -> Array:
-        """For each message, how many of these receivers have it among their first choices."""
-        messages = self.first_choices.messages[rows]
-        return np.bincount(messages[messages >= 0], minlength=self.ranks.shape[1])
+    def fans(self, rows: Array | None = None) -> Array:
+        """For each message, how many of these receivers, by default all, have it among their first choices."""
+        choice = self.first_choices if rows is None else self.first_choices.take(rows)
+        return np.bincount(choice.messages, minlength=self.ranks.shape[1])

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ppicod._model.problems.choice import Choice
 from ppicod._model.problems.goal import Goal
 from ppicod._solvers.engine.payments import payments
 from ppicod._solvers.engine.receivers import Receivers
@@ -72,10 +73,12 @@ class Regrets:
         paid: Array = payments(taken, self.places - is_taken.sum(axis=1), self.fallback)
         return paid
 
-    def total(self, choice: Array) -> float:
+    def total(self, choice: Choice) -> float:
         """The regret of a choice made by all the run's receivers."""
-        taken = choice[self.rows]
-        paid = self.payments(np.where(taken >= 0, np.take_along_axis(self.regret, taken, axis=1), np.inf))
+        taken, regrets = choice.take(self.rows), np.full(self.regret.shape, np.inf)
+        cells = taken.owners, taken.messages
+        regrets[cells] = self.regret[cells]
+        paid = self.payments(regrets)
         return float(paid.sum() if self.goal.sums else paid.max())
 
     def below(self, total: float) -> float:

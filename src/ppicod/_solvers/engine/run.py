@@ -15,8 +15,10 @@ from ppicod._jit.primitives import new_flag
 from ppicod._model.codes.code import Code, plain_code
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._model.evaluation.witness import Witness
+from ppicod._model.problems.choice import Choice
 from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.limits import MAX_RANK
+from ppicod._model.problems.needs import Needs
 from ppicod._model.problems.problem import Problem
 from ppicod._model.problems.shortlists import Shortlists, shortlists
 from ppicod._model.results.yardstick import Yardstick
@@ -73,10 +75,15 @@ class Run:
 
     def __init__(self, problem: Problem, goal: Goal, options: Options) -> None:
         self.problem, self.goal, self.options = problem, goal, options
-        self.receivers = Receivers.of(problem, goal)
+        self.needs = Needs.of(problem, goal)
+        self.receivers = Receivers.of(self.needs)
         self.ranks = self.receivers.ranks
         self.receiver_count, self.message_count = self.ranks.shape
         self.favourites: Array = np.flatnonzero(self.receivers.fans())  # Sent uncoded, these reach s*.
+        if not len(self.favourites) and goal.has_values:
+            raise InputError(
+                "No receiver has anything to gain, so there is nothing to send; check the values and holdings."
+            )
         if not len(self.favourites):
             raise InputError(
                 f"`unserved` is {format_number(goal.fallback)}, which is better than every rank, so nobody would take "
@@ -88,7 +95,7 @@ class Run:
             if options.sizes is None
             else Bytes(options.sizes, options.max_bytes)
         )
-        yardstick = Yardstick.of_problem(self.ranks, goal, goal.ideal(problem))
+        yardstick = Yardstick.of_problem(self.needs)
         limits = yardstick, self.cost_function.limit, int(self.cost_function.sizes[self.favourites].sum())
         self.archive, self.uncoded = ParetoArchive(*limits), ParetoArchive(*limits)  # The second is of plain messages.
         self.archive.plain = ParetoArchive(*limits)
@@ -195,7 +202,7 @@ class Run:
     def confirm(
         self,
         code: Code,
-        only: Array | None = None,
+        only: Choice | None = None,
         flag: Array | None = None,
         budget: Budget | None = None,
     ) -> Outcome | None:
@@ -207,14 +214,18 @@ class Run:
         sent = code if not self.options.polish or watched[0] else self.cost_function.cheaper(code)
         if (cost := self.cost_function.of(sent)) > self.archive.max_cost or watched[0]:
             return None
-        outcome = Outcome.of(self.ranks, self.goal, code, None if self.options.compact else only, watched)
+        outcome = Outcome.of(self.needs, code, None if self.options.compact else only, watched)
         if budget:
             budget.spend(self.work_of(outcome))
-        may_be_cut_off = watched[0] and outcome.served < self.receiver_count
+        may_be_cut_off = watched[0] and not outcome.is_full
         return None if may_be_cut_off or outcome.gives_nothing else replace(outcome, code=sent, cost=cost)
 
-    def choice_of(self, outcome: Outcome) -> Array:
-        return outcome.choice(self.problem, self.goal)
+    def choice_of(self, outcome: Outcome) -> Choice:
+        return outcome.choice(self.needs)
+
+    def name_of(self, row: int) -> str:
+        """Of the receiver that has this row of the table."""
+        return self.problem.receivers[int(self.needs.owners[row])]
 
     @staticmethod
     def work_of(outcome: Outcome) -> int:

@@ -10,7 +10,8 @@ from ppicod._checks import check_integer
 from ppicod._errors import InputError
 from ppicod._model.codes.code import Code
 from ppicod._model.problems.goal import Goal
-from ppicod._model.problems.problem import Problem, check_problem, first_choices
+from ppicod._model.problems.needs import even_needs
+from ppicod._model.problems.problem import Problem, check_problem
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.enumeration.fitting import MAX_STEPS, Demand, Fitter, held_sets, spans_visited
 from ppicod._text import format_magnitude, integer_if_whole
@@ -83,7 +84,7 @@ def region(
     """
     goal, message_count = Goal(field, objective, demand), len(check_problem(problem).messages)
     longest = message_count if max_length is None else check_integer("max_length", max_length, 1)
-    most = min(longest, message_count, first_choices(problem, goal.demand).size)
+    most = min(longest, message_count, len(even_needs(problem, goal, "`region`").first_choices.messages))
     _count_choices(problem, goal, most)
     fitter = Fitter(message_count, goal.field)
     shortest: dict[float, int] = {}

@@ -11,9 +11,11 @@ from ppicod._jit.random import new_stream
 from ppicod._model.codes.code import Code, code_from_entries
 from ppicod._model.codes.components import independent_rows
 from ppicod._model.evaluation.outcome import Outcome
+from ppicod._model.problems.choice import Choice
 from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.limits import MAX_RANK
-from ppicod._model.problems.problem import Problem, check_problem, first_choices, rank_matrix
+from ppicod._model.problems.needs import even_needs
+from ppicod._model.problems.problem import Problem, check_problem
 from ppicod._model.problems.ranks import RankMatrix
 from ppicod._model.results.point import Point
 from ppicod._solvers.engine.run import Options, Run
@@ -28,13 +30,17 @@ _GRID_SIZE = 12
 
 
 def greedy_cover(
-    ranks: RankMatrix, goal: Goal, alpha: float, eta: Array, rng: np.random.Generator, stop: Array
+    run: Run, alpha: float, eta: Array, rng: np.random.Generator, stop: Array
 ) -> tuple[Code, Array] | None:
-    """One run: the code and the messages that it assigns. None if it was stopped."""
+    """One run: the code and the messages that it assigns. None if it was stopped.
+
+    A receiver with fewer places than the most starts as if it had filled the others.
+    """
+    ranks, goal, places = run.ranks, run.goal, run.receivers.places
     receiver_count, message_count = ranks.shape
     graph = build_graph(ranks, eta, alpha < 1)
     work = new_work(receiver_count, graph.cells.shape[1], new_stream(rng))
-    choice, received = np.empty((receiver_count, goal.demand), np.int32), np.zeros(receiver_count, np.int32)
+    choice, received = np.empty((receiver_count, places.max()), np.int32), (places.max() - places).astype(np.int32)
     all_members, all_sizes, waiting = [], [], receiver_count
     while waiting:
         members, sizes = np.empty(8 * message_count + 64, np.int32), np.empty(8 * message_count, np.int64)
@@ -48,13 +54,14 @@ def greedy_cover(
     return code_from_entries(rows, members, np.ones(len(rows)), (len(sizes), message_count), goal.field), choice
 
 
-def least_eta(problem: Problem, demand: int) -> Array:
-    return rank_matrix(problem).at(first_choices(problem, demand))[:, -1].copy()
+def least_eta(run: Run) -> Array:
+    places = run.receivers.places
+    return run.ranks.best(places).lasts(places, np.full(len(places), np.inf))
 
 
-def thresholds(problem: Problem, demand: int, eta: Any) -> Array:
+def thresholds(run: Run, eta: Any) -> Array:
     """η for each receiver, from None (no threshold), "best", one number, or one per receiver."""
-    least = least_eta(problem, demand)
+    least = least_eta(run)
     if isinstance(eta, str) and eta == "best":
         return least
     try:
@@ -69,7 +76,7 @@ def thresholds(problem: Problem, demand: int, eta: Any) -> Array:
     if (values < least).any():
         i = int((least - values).argmax())
         raise InputError(
-            f"`eta` is {format_number(values[i])} for receiver '{problem.receivers[i]}', which can then never be "
+            f"`eta` is {format_number(values[i])} for receiver '{run.name_of(i)}', which can then never be "
             f"satisfied; the least that works is {format_number(least[i])}, or use `eta='best'`."
         )
     return values
@@ -116,24 +123,25 @@ def prgrcov(
         1
     """
     goal = Goal(field, objective, demand)
-    limits = thresholds(check_problem(problem), goal.demand, eta)
+    even_needs(check_problem(problem), goal, "`prgrcov`")
     run = Run(problem, goal, Options(check_integer("`seed`", seed, 0), polish=polish))
+    limits = thresholds(run, eta)
     run.archive.add(attempt(run, check_range("`alpha`", alpha, 0, 1), limits, run.rng(), run.abort))
     tidy(run)
-    return run.archive.outcomes[0].point_against_ideal(problem, goal)
+    return run.archive.outcomes[0].point_against_ideal(run.needs)
 
 
-def _finish(found: tuple[Code, Array], polish: bool) -> tuple[Code, Array | None]:
-    return (independent_rows(found[0]), None) if polish else found
+def _finish(found: tuple[Code, Array], polish: bool) -> tuple[Code, Choice | None]:
+    return (independent_rows(found[0]), None) if polish else (found[0], Choice.of_rows(found[1]))
 
 
 def attempt(run: Run, alpha: float, eta: Array, rng: np.random.Generator, flag: Array) -> Outcome | None:
-    found = greedy_cover(run.ranks, run.goal, alpha, eta, rng, flag)
+    found = greedy_cover(run, alpha, eta, rng, flag)
     return found and run.confirm(*_finish(found, run.options.polish), flag)
 
 
 def attempt_grcov(run: Run, flag: Array) -> Outcome | None:
-    return attempt(run, 1.0, thresholds(run.problem, run.goal.demand, None), run.rng(), flag)
+    return attempt(run, 1.0, thresholds(run, None), run.rng(), flag)
 
 
 def grcov(run: Run) -> None:
@@ -142,10 +150,9 @@ def grcov(run: Run) -> None:
 
 
 def sweep(run: Run) -> None:
-    problem, demand = run.problem, run.goal.demand
     alphas = [check_range("`alpha`", alpha, 0, 1) for alpha in run.options.alphas] or ALPHAS
-    etas = [thresholds(problem, demand, eta) for eta in run.options.etas]
-    settings = [(a, e) for a in alphas for e in etas or eta_grid(run.ranks, least_eta(problem, demand))]
+    etas = [thresholds(run, eta) for eta in run.options.etas]
+    settings = [(a, e) for a in alphas for e in etas or eta_grid(run.ranks, least_eta(run))]
 
     def one(k: int) -> Outcome | None:
         run.stage = f"PrGrCov, setting {k + 1} of {len(settings)}"

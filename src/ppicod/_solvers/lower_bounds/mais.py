@@ -81,7 +81,7 @@ class MaisGraph:
 
     def _step(self, vertex: int) -> Step:
         problem, messages = self._run.problem, self._messages[self._starts[vertex] : self._starts[vertex + 1]]
-        return Step(problem.receivers[self._receivers[vertex]], tuple(problem.messages[j] for j in messages))
+        return Step(self._run.name_of(self._receivers[vertex]), tuple(problem.messages[j] for j in messages))
 
 
 def mais(run: Run) -> None:

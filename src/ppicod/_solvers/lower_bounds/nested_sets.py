@@ -41,5 +41,5 @@ def nested_length(run: Run) -> None:
     used = [int(depths.argmax())]
     for i in used:
         used += sorted(set(needs[i].tolist()) - set(used))
-    steps = tuple(Step(run.problem.receivers[receivers[i]]) for i in sorted(used, key=lambda i: -depths[i]))
+    steps = tuple(Step(run.name_of(receivers[i])) for i in sorted(used, key=lambda i: -depths[i]))
     run.bound_length(int(depths.max()), Witness(NESTED, steps))

@@ -20,11 +20,16 @@ class Searcher:
         self, instance: Instance, wishers: Wishers, start: Array, surcharge: float,
         rng: np.random.Generator, stop: Array,
     ) -> None:  # fmt: skip
-        """A receiver that must not be short pays at first its worst regret, a unit and the `surcharge` if it is."""
+        """A receiver that must not be short pays at first its worst regret, a unit and the `surcharge` if it is.
+
+        Where others may go without, it also pays more than any message of the same size could be worth to them.
+        """
         count, width = len(instance.best), len(instance.sizes)
+        is_free, sizes = instance.fallback < np.inf, instance.sizes
+        surcharge += float(instance.fallback.sum(where=is_free) * sizes.max() / max(1, sizes.min())) * instance.is_mixed
         penalty = worst_regrets(instance) + instance.unit + surcharge
         receivers = np.zeros(count, RECEIVER)
-        penalty = np.where(instance.fallback < np.inf, instance.fallback, penalty)
+        penalty = np.where(is_free, instance.fallback, penalty)
         receivers["penalty"] = np.minimum(penalty, MOST_PENALTY * instance.unit)
         self.selection = Selection(
             instance=instance, wishers=wishers, members=np.empty(width, np.int32), place=np.full(width, -1, np.int32),

@@ -34,6 +34,7 @@ class Instance(Struct):
     least_fallback: Array  # and the least that it can be.
     sizes: Array
     is_cover: bool  # In a *cover* all regrets are 0, and the cost is what counts.
+    is_mixed: bool  # Whether some receivers must be served, while others may go without.
     unit: float  # A typical step between two regrets; in a cover, a typical size.
     step: float  # Two totals differ by at least this much: 1 for whole numbers, and otherwise 0.
 
@@ -127,6 +128,7 @@ class Instances:
             starts=lists.starts, ends=ends, messages=lists.messages, ranks=lists.ranks, best=table.best,
             weights=np.zeros(len(table)) if is_cover else table.weights, places=table.places, fallback=fallback,
             least_fallback=least, sizes=self._run.cost_function.sizes, is_cover=is_cover, unit=unit, step=step,
+            is_mixed=self._run.must_serve and not table.must_be_served.all(),
         )  # fmt: skip
 
     @cached_property
@@ -181,5 +183,5 @@ def of_receivers(instance: Instance, receivers: Array) -> Instance:
         name: getattr(instance, name)[receivers]
         for name in ("starts", "ends", "best", "weights", "places", "fallback", "least_fallback")
     }
-    shared = ("messages", "ranks", "sizes", "is_cover", "unit", "step")
+    shared = ("messages", "ranks", "sizes", "is_cover", "is_mixed", "unit", "step")
     return Instance(**own, **{name: getattr(instance, name) for name in shared})

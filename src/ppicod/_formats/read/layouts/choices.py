@@ -88,7 +88,7 @@ def _scoring(listed: list[list[list[str]]], in_brackets: bool, hints: Hints) -> 
         return "before" if is_first else "after"
     if not all(pairs) or all(CLOCK.fullmatch(":".join(pair).strip()) for pair in pairs):
         return None
-    if in_brackets or hints.scores or hints.ranks:
+    if in_brackets or hints.higher_is_better or hints.ranks:
         return "after"
     is_falling = all(float(a) >= float(b) for row in rows for (_, a), (_, b) in pairwise(row))
     is_likely = is_falling and max(map(len, rows)) > 1 and any("." in number for _, number in pairs)
@@ -151,7 +151,7 @@ def read_choices(grid: Grid, hints: Hints) -> SparseDraft:
         raise InputError("The ballots name no messages; give each receiver's from the best.")
     hints.notes.append("ballots, with each receiver's messages from the best")
     listed = Entries(Pairs(np.asarray(owners), np.asarray(chosen)), np.asarray(values))
-    if scoring and not (hints.scores or hints.ranks) and _is_falling(listed):
+    if scoring and not (hints.higher_is_better or hints.ranks) and _is_falling(listed):
         hints.notes.append("the falling number beside each message as its score")
         listed.values, scoring = dense_ranks(listed.cells.receivers, np.nan_to_num(listed.values)), None
     listed, messages = _with_messages(listed, list(names.names), holdings)

@@ -9,6 +9,8 @@ from ppicod._model.problems.labels import heads_names, role
 from ppicod._text import format_list
 
 CLEAN_HEADER = ["receiver", "message", "rank", "otherwise"]
+# The marks of values: the header of a list, and the corner of a table.
+VALUES_HEADER, VALUES_CORNER = ["receiver", "message", "value", "otherwise"], "receiver (values)"
 
 
 def named_column(top: list[str], key: str | int, option: str) -> int:

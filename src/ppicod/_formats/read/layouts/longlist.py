@@ -8,7 +8,7 @@ import numpy as np
 from ppicod._errors import InputError
 from ppicod._formats.read.draft import AnyDraft, Hints, SparseDraft
 from ppicod._formats.read.layouts.evidence import Evidence
-from ppicod._formats.read.layouts.headings import CLEAN_HEADER, column_for, named_column
+from ppicod._formats.read.layouts.headings import CLEAN_HEADER, VALUES_HEADER, column_for, named_column
 from ppicod._formats.read.layouts.register import Register, merged_numbers
 from ppicod._formats.read.states import is_state
 from ppicod._formats.read.text.columns import batches
@@ -114,7 +114,7 @@ def _columns(grid: Grid, hints: Hints) -> Sequence[int]:
             raise InputError(f"The list has {width} columns and no headings that say which to use; {_CHOOSE}.")
         return range(left, grid.right - is_timed)
     message = column_for(top, "message", "key")
-    value = column_for(top, *(("score", "value", "rank") if hints.scores else _VALUE_ROLES))
+    value = column_for(top, *(("score", "value", "rank") if hints.higher_is_better else _VALUE_ROLES))
     others = [k for k, cell in enumerate(top) if not heads_names(cell) and role(cell) != "time"]
     others = [k for k in others if k not in (receiver, message, value)]
     if message is not None and value is None and not others:
@@ -126,18 +126,20 @@ def _columns(grid: Grid, hints: Hints) -> Sequence[int]:
 
 
 def _check_direction(heading: str, hints: Hints) -> None:
-    if role(heading) == "score" and not hints.scores and not hints.ranks:
+    if role(heading) == "score" and not hints.higher_is_better and not hints.ranks:
         raise InputError(
             f"The column '{heading.strip()}' suggests that higher is better, but lower ranks are better; "
-            "give `scores=True`, or `ranks=True` if it holds ranks."
+            "give `values=True` to add them up, `scores=True` to keep only their order, "
+            "or `ranks=True` if it holds ranks."
         )
     is_other = role(heading) in ("amount", "person", "key") and not re.search("(?i)weight|demand", heading)
     if (is_other or is_state(heading, ())) and not hints.columns:
         hints.doubt(f"The column '{heading.strip()}' may not be the value of a wish; {_CHOOSE}, if there is one.")
-    if role(heading) == "rank" and hints.scores:
+    if role(heading) == "rank" and hints.higher_is_better:
+        word = "value" if hints.values else "score"
         raise InputError(
-            f"The column '{heading.strip()}' suggests that lower is better; drop `scores=True`, or rename the column "
-            "to 'score'."
+            f"The column '{heading.strip()}' suggests that lower is better; drop `{word}s=True`, or rename the column "
+            f"to '{word}'."
         )
 
 
@@ -159,7 +161,8 @@ def read_list(grid: Grid, hints: Hints) -> SparseDraft:
         _check_direction(cell_at(top, v), hints)
     receivers, messages, numbers = Register(), Register(), Numbers(hints.decimal, grid.local)
     # The clean form of a large problem says for each receiver what an absent line means.
-    wanted = [*chosen, 3] if has_header and [cell.strip() for cell in top] == CLEAN_HEADER else chosen
+    header = [cell.strip() for cell in top] if has_header else []
+    wanted = [*chosen, 3] if header in (CLEAN_HEADER, VALUES_HEADER) else chosen
     width, parts, count = max(grid.right, extent(top)), [], 0
     complaint = f"Line {{}}, column {v + 1} is '{{}}'; {CELL_HELP}."
     for batch in batches(grid, wanted, has_header, width, max(wanted) + 1, "a receiver, a message and a value"):
@@ -186,6 +189,7 @@ def read_list(grid: Grid, hints: Hints) -> SparseDraft:
     return SparseDraft(
         entries, *names, lines, is_partial=True, has_line_per_pair=True, has_values=len(used) > 2, heading=heading,
         naming="exact" if rest else "cells", is_clean=bool(rest), says_has=numbers.says_has, is_spelled=True,
+        is_of_values=header == VALUES_HEADER,
         may_have_header=len(used) == 2 and not has_header and hints.header is None,
     )  # fmt: skip
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ppicod._errors import InputError
 from ppicod._formats.read.draft import Draft, Hints
-from ppicod._formats.read.layouts.headings import CLEAN_HEADER, refuse_totals, usable_names
+from ppicod._formats.read.layouts.headings import CLEAN_HEADER, VALUES_CORNER, refuse_totals, usable_names
 from ppicod._formats.read.layouts.matrix_body import Body, first_values, read_body
 from ppicod._formats.read.layouts.matrix_header import tidy, without_dropped
 from ppicod._formats.read.layouts.matrix_margins import has_names, header_by_numbers, header_by_words
@@ -99,10 +99,14 @@ def read_table(grid: Grid, hints: Hints) -> Draft:
     hints.notes.append(f"a table with {'a' if header else 'no'} header and {'a' if named else 'no'} column of names")
     values = body.values.take(columns, axis=1)
     draft = Draft(np.maximum(values, BLANK, out=values), rows, labels, says_has=numbers.says_has)
-    has_corner = header is not None and header[0] == CLEAN_HEADER[0] and not hints.ignored
+    has_corner = header is not None and header[0] in (CLEAN_HEADER[0], VALUES_CORNER) and not hints.ignored
     is_bare = header is None and not named and not (np.isfinite(values[0]).all() or np.isfinite(values[:, 0]).all())
     draft.naming = "exact" if has_corner else "cells"
-    draft.is_clean = (has_corner or is_bare) and not (hints.scores or draft.says_has or (values == BLANK).any())
+    draft.is_of_values = header is not None and header[0].strip() == VALUES_CORNER
+    is_unlike_ranks = hints.higher_is_better or draft.says_has
+    draft.is_clean = (draft.is_of_values or ((has_corner or is_bare) and not is_unlike_ranks)) and not (
+        values == BLANK
+    ).any()
     if not draft.is_clean:
         refuse_totals((rows or [])[1:], "row", "`names=True`", hints.names)  # The first has nothing before it to sum.
         refuse_totals((labels or [])[1:], "column", "`header=True`", hints.header)

@@ -134,8 +134,8 @@ def _truth(cell: str) -> bool:
     return (bit(cell) or cell.strip()[:1]) == "1"
 
 
-def _of_matrix(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[str]) -> Pairs:
-    """Its rows and columns go by their names, or else by their positions."""
+def _of_matrix(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[str], hints: Hints) -> Pairs:
+    """Its rows and columns go by their names, or else by their positions. With values, it may have more of either."""
     places = []
     given_names, nouns = (draft.receivers, draft.messages), ("receiver", "message")
     for theirs, given, ours, what in zip(names_of(draft), given_names, (receivers, messages), nouns, strict=True):
@@ -147,13 +147,17 @@ def _of_matrix(draft: AnyDraft, receivers: Sequence[str], messages: Sequence[str
                     "name them, or give one each."
                 )
             position = {name: k for k, name in enumerate(theirs)}
-        if strangers := [name for name in theirs if name not in position]:
+        strangers = [name for name in theirs if name not in position]
+        if hints.values and 0 < len(strangers) < len(theirs) and not Names(ours, what).misspelt(strangers):
+            hints.notes.append(f"in `known`, {format_count(len(strangers), what)} with no values ignored")
+        elif strangers:
             raise InputError(
                 f"The matrix of 0 and 1 has the {what} '{strangers[0]}', which is not in the problem "
                 f"({format_list(ours)}); correct it."
             )
-        places.append(np.array([position[name] for name in theirs]))
-    return Pairs(*(place[side] for place, side in zip(places, ones_of(draft, "a matrix of holdings"), strict=True)))
+        places.append(np.array([position.get(name, -1) for name in theirs]))
+    pairs = np.array([place[side] for place, side in zip(places, ones_of(draft, "a matrix of holdings"), strict=True)])
+    return Pairs(*pairs[:, pairs.min(axis=0) >= 0])
 
 
 def _check_added(added: list[str], messages: Names, are_all: bool) -> None:
@@ -177,8 +181,8 @@ def read_holdings(
 ) -> Pairs:
     """With `may_add`, messages of a list that are new are appended to `messages`."""
     if not isinstance(found, Grid):
-        return _of_matrix(found, receivers, messages)
-    rows, columns = Names(receivers, "receiver"), Names(messages, "message")
+        return _of_matrix(found, receivers, messages, hints)
+    rows, columns = Names(receivers, "receiver", hints.values), Names(messages, "message")
     grid = _without_titles(found, rows.position)
     if any(map(role, grid.head[0][1][:2])) and clean_name(grid.head[0][1][grid.left]) not in rows.position:
         grid = grid.with_corner()
@@ -186,11 +190,13 @@ def read_holdings(
         matrix := _with_messages_alone(grid, columns.position.keys(), hints), rows.position, columns.position.keys()
     ):
         hints.notes.append("`known` as a matrix of 0 and 1")
-        return _of_matrix(read_zero_one(matrix, Hints()), receivers, messages)
+        return _of_matrix(read_zero_one(matrix, Hints()), receivers, messages, hints)
     table, added = Table(found, HOLDINGS, [rows, columns]), dict[str, int]()
     if table.sample and all(extent(cells) <= found.left + 1 for _, cells in found.head):
         raise InputError(f"It has only one column, so nobody holds anything; give {HOLDINGS.line} on each line.")
     pairs = _of_lists(_lines(table, rows, columns) if table.sample else (), rows, columns, added if may_add else None)
+    if ignored := rows.passed_over(has_others=len(pairs.receivers) > 0):
+        hints.notes.append(f"in `known`, {ignored}")
     if table.header and not any(map(role, table.header)):
         hints.notes.append(f"the line '{','.join(table.header)}' of `known` taken as a header")
     hints.notes.extend(f"{title} of `known` ignored" for title in table.ignored)
@@ -217,9 +223,10 @@ def _of_lists(found: Iterable[Batch], rows: Names, columns: Names, added: dict[s
         pairs = np.array([rows.find_all(batch.names(0))[batch.columns[0].codes], places[codes]])
         if counts is not None:
             pairs[1, ~counts] = _NOTHING
-        for k in np.flatnonzero((pairs.min(axis=0) < 0) & (pairs[1] != _NOTHING))[:1]:
-            cells, codes = batch.columns[side := int(pairs[0, k] >= 0)]
-            raise (rows, columns)[side].stranger(f"Line {batch.lines[k]}", clean_name(cells[codes[k]]))
-        parts.append(pairs if pairs.min(initial=0) >= 0 else pairs.compress(pairs[1] != _NOTHING, axis=1))
+        if pairs.min(initial=0) < 0:
+            rows.pass_over(batch, 0, (pairs[0] < 0) & (pairs[1] != _NOTHING))
+            columns.pass_over(batch, 1, (pairs[0] >= 0) & (pairs[1] == -1))
+            pairs = pairs.compress(pairs.min(axis=0) >= 0, axis=1)
+        parts.append(pairs)
         check_sparse_size(len(rows.position), ranked + len(added or ()), count := count + parts[-1].shape[1])
     return Pairs(*np.hstack(parts))

@@ -7,8 +7,9 @@ from itertools import repeat
 import numpy as np
 
 from ppicod._errors import InputError
-from ppicod._formats.read.text.names import loosely
-from ppicod._text import format_list
+from ppicod._formats.read.text.columns import Batch
+from ppicod._formats.read.text.names import clean_name, loosely
+from ppicod._text import format_count, format_list
 from ppicod._types import Array
 
 # The endings of files that only go with another: unfinished ones, backups, and checksums or signatures.
@@ -25,7 +26,10 @@ _NO_FOLDER = re.compile(r"[,;|\t]|\s(#|\.?/|\s)|(^|\s)\S*(\d|\.\w)\S*\s")  # Oth
 class Names:
     """The receivers or the messages."""
 
-    def __init__(self, names: Sequence[str], noun: str) -> None:
+    def __init__(self, names: Sequence[str], noun: str, is_partial: bool = False) -> None:
+        """Where the problem `is_partial`, it need not list a receiver that has nothing to gain."""
+        self.is_partial = is_partial
+        self._passed_over: dict[str, int] = {}
         self.noun, self.position = noun, dict(zip(names, range(len(names)), strict=True))
 
     def find(self, name: str) -> int:
@@ -59,6 +63,23 @@ class Names:
         ours = Names([loosely(name) for name in self.position], self.noun)
         pairs = ((name, k) for name in strangers if (k := ours.find(loosely(name))) >= 0)
         return next(((name, list(self.position)[k]) for name, k in pairs), None)
+
+    def pass_over(self, batch: Batch, column: int, is_stranger: Array) -> None:
+        """Take note of the lines with names that are not ours, or else refuse the first."""
+        cells, codes = batch.columns[column]
+        for k in np.sort(np.flatnonzero(is_stranger)[np.unique(codes[is_stranger], return_index=True)[1]]).tolist():
+            if not self.is_partial or not (name := clean_name(cells[codes[k]])):
+                raise self.stranger(f"Line {batch.lines[k]}", clean_name(cells[codes[k]]))
+            self._passed_over.setdefault(name, int(batch.lines[k]))
+
+    def passed_over(self, has_others: bool) -> str:
+        """What to say of those. They are refused after all if one is nearly ours, or if the file has no others."""
+        if not (names := list(self._passed_over)):
+            return ""
+        if (near := self.misspelt(names)) or not has_others:
+            name = near[0] if near else names[0]
+            raise self.stranger(f"Line {self._passed_over[name]}", name)
+        return f"{format_count(len(names), self.noun)} with no values ignored ({format_list(names, 3)})"
 
     def stranger(self, where: str, name: str) -> InputError:
         near = self.misspelt([name])

@@ -14,11 +14,11 @@ def prgrcov(run: Run) -> None:
 
     It goes through every cell, so it gets less work where few are stored.
     """
-    cells, places = run.ranks.cell_count, int(run.receivers.places.max())
+    cells, places = run.ranks.cell_count, run.receivers.places
     work = run.allowance(FIRST.prgrcov_share * min(1.0, _PASSES * run.ranks.entry_count / cells))
     if cells > MAX_CELLS or work <= 2 * cells or (run.ranks.wanted_counts < places).any():
         return
-    none, best, *between = eta_grid(run.ranks, least_eta(run.problem, places))
+    none, best, *between = eta_grid(run.ranks, least_eta(run))
     waiting, dear = [none, *reversed(between), best], (1 - _CHEAP) * work
     while waiting and work > 2 * cells and not run.stopped:
         pair, waiting, keeps_up = waiting[:2], waiting[2:], False

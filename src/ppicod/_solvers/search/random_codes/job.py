@@ -35,12 +35,12 @@ class Sample:
 
     def score(self, code: Code, budget: Budget) -> tuple[float, bool]:
         """The total regret, with a penalty for those left out; and whether there are none."""
-        table, decoded = self._table, self._table.decoded(code, self._run.stop)
-        budget.spend(decoded.work // NANOSECONDS + CALL_WORK, 1)
-        total, places = table.payments(decoded, self._penalty).sum(), table.places.sum()
+        table, (choice, work) = self._table, self._table.decoded(code, self._run.stop)
+        budget.spend(work // NANOSECONDS + CALL_WORK, 1)
+        total, places = table.payments(choice, self._penalty).sum(), table.places.sum()
         if not self._run.goal.sums:
-            total = places * decoded.ranks.max(where=decoded.messages >= 0, initial=0) + total / places
-        return float(total), bool(table.payments(decoded).max() < np.inf)
+            total = places * choice.ranks.max(initial=0) + total / places
+        return float(total), bool((choice.counts == table.places)[table.must_be_served].all())
 
 
 class RandomCodeJob(Job):

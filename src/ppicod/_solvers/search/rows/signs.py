@@ -13,10 +13,12 @@ import numpy as np
 
 from ppicod._algebra.field import gf
 from ppicod._model.codes.code import Code, code_block, code_on
+from ppicod._model.problems.choice import Choice
 from ppicod._model.problems.ranks import RankMatrix
 from ppicod._types import Array
 
 _MOST_RECEIVERS = 256  # More seldom bring new equations.
+_MOST_MESSAGES = 8  # Of one receiver.
 _MOST_CONFLICTS = 16  # A code with more is so tangled that signs cannot keep its gains.
 _CALL_WORK, _ENTRY_WORK = 6000, 20  # For one receiver, and for each entry of the code.
 
@@ -69,14 +71,14 @@ def _solution(basis: Basis) -> int:
     return solution
 
 
-def signed(ranks: RankMatrix, binary: Code, choice: Array, field: int) -> tuple[Code | None, int]:
+def signed(ranks: RankMatrix, binary: Code, choice: Choice, field: int) -> tuple[Code | None, int]:
     """The code with signs that give most receivers their `choice` under it, or None; and the work done."""
     messages, block = code_block(binary)
     entry_bits, entry_count = (block.cumsum() * block.ravel()).reshape(block.shape), int(block.sum())
     rows, step = [_as_integer(row) for row in block], 1 + len(choice) // _MOST_RECEIVERS
     basis, conflicts, work = Basis(), 0, 0
-    for lacks, chosen in zip(ranks.block(slice(None, None, step), messages) != np.inf, choice[::step], strict=True):
-        for column in messages.searchsorted(chosen[chosen >= 0]).tolist():
+    for k, lacks in enumerate(ranks.block(slice(None, None, step), messages) != np.inf):
+        for column in messages.searchsorted(choice[k * step][:_MOST_MESSAGES]).tolist():
             work += _CALL_WORK + _ENTRY_WORK * entry_count
             if len(added := _rows_to_add(rows, _as_integer(lacks), column)) > 1:
                 larger = _with_equations(basis, _equations(entry_bits, added, lacks), entry_count)

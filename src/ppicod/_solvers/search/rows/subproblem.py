@@ -106,11 +106,11 @@ class Subproblem:
     def cover_instance(self, limit: float | Array) -> SearchInstance:
         """The problem of giving everyone messages of a rank within `limit`, never mind which.
 
-        It ignores those who want too few for that.
+        It ignores those who may go without, if they want too few for that or there is no limit.
         """
         wanted = self.instance.wanted
         counts = wanted if np.all(limit == np.inf) else np.minimum(wanted, (self._ranks <= limit).sum(axis=1))
-        is_ignored = (wanted < self.instance.places) & (self.instance.fallback < np.inf)
+        is_ignored = ((wanted < self.instance.places) | np.all(limit == np.inf)) & (self.instance.fallback < np.inf)
         return SearchInstance(
             order=self.instance.order,
             lacked=self.instance.lacked,
