@@ -21,6 +21,7 @@ from ppicod._experiments.function_digests import function_digest
 from ppicod._experiments.problem_sources import Family, Files, OwnFamily
 from ppicod._experiments.tasks import Task
 from ppicod._formats.files import blamed_on, opened
+from ppicod._model.problems.asking import check_demand
 from ppicod._model.problems.goal import Goal
 from ppicod._solvers.methods import METHODS
 from ppicod._types import PathLike
@@ -99,6 +100,8 @@ class Experiment:
                 seed = int(_digest(self.seed, self.family.name, self.family.identity(shape), repetition), 16)
                 for entrant, options, parameters in chosen:
                     unusual = {key: value for key, value in options.items() if value != USUAL_GOAL.get(key)}
+                    if options.get("demand") == 1 and self.family.has_values(shape, seed):
+                        unusual["demand"] = 1  # The usual one is then all.
                     digest = "t" + _digest(seed, entrant.name, unusual, parameters)
                     tasks.append(Task(
                         len(tasks), shown, earlier + repetition, entrant.label, seed, self.family, shape,
@@ -135,7 +138,13 @@ def _check_keys(table: Mapping[str, Any], allowed: tuple[str, ...], where: str) 
 
 
 def _check_options(options: dict[str, Any]) -> None:
-    Goal(**{key: options[key] for key in GOAL_KEYS if key in options})
+    if isinstance(options.get("demand"), list):
+        raise InputError(
+            "A sweep takes no demand for each receiver; give a number or all, or list several under [grid]."
+        )
+    goal = {key: options[key] for key in GOAL_KEYS if key in options}
+    goal["demand"] = check_demand("`demand`", goal.get("demand", 1), 1)
+    Goal(**goal)
     for key in {"max_length", "iterations"} & options.keys():
         check_integer(key, options[key], 1)
     check_range("time_limit", options.get("time_limit", 0), 0)

@@ -4,7 +4,9 @@ import glob
 import hashlib
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from inspect import signature
 from typing import Any
 
@@ -14,6 +16,7 @@ from ppicod._experiments.families import PARAMETERS, STRUCTURED, generate
 from ppicod._formats.files import opened
 from ppicod._formats.read.problems import read
 from ppicod._model.problems.problem import Problem
+from ppicod._model.results.front import roster_of
 
 _SIDE_FILES = ("known", "exclude_from")
 
@@ -39,6 +42,18 @@ class Family:
 
     def problem(self, shape: dict[str, Any], seed: int) -> Problem:
         return generate(self.name, seed=seed, **shape)
+
+    def has_values(self, shape: dict[str, Any], seed: int) -> bool:
+        """As the first problem of this shape has. One that cannot be made fails its own tasks."""
+        if type(self) is not Family and (key := repr(shape)) not in self._has_values:
+            self._has_values[key] = False
+            with suppress(Exception, SystemExit):
+                self._has_values[key] = roster_of(self.problem(shape, seed)).has_values
+        return self._has_values.get(repr(shape), False)
+
+    @cached_property
+    def _has_values(self) -> dict[str, bool]:
+        return {}
 
 
 @dataclass(frozen=True)

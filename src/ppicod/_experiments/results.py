@@ -22,8 +22,13 @@ from ppicod._types import PathLike
 FORMAT, _EARLIER_FORMAT = "ppicod-sweep-2", "ppicod-sweep-1"
 _POINT = ("length", "satisfaction", "lower_bound", "optimal")
 _TASK = ("complete", "points", "seconds", "error", "length_lower_bound", "polished")
-_TAIL = (*_POINT, *_TASK, "task", "experiment", "functions", "format")
-_ADDED = {"length_lower_bound": "", "polished": "", "functions": ""}  # What a row of the earlier format lacks.
+_TAIL = (*_POINT, *_TASK, "value", "task", "experiment", "functions", "format")
+_ADDED = {
+    "length_lower_bound": "",
+    "polished": "",
+    "value": "",
+    "functions": "",
+}  # What a row of the earlier format lacks.
 
 
 def _table(data: bytes) -> tuple[list[str], list[list[str]]]:
@@ -75,7 +80,8 @@ def _is_finished(rows: Rows) -> bool:
 def _result(rows: Rows) -> Result:
     points = [tuple(json.loads(cells[key].lower()) for key in _POINT) for cells in rows if cells["length"]]
     bound = int(rows[0]["length_lower_bound"]) if rows[0]["length_lower_bound"] else None
-    return Result(points, rows[0]["complete"].lower() == "true", float(rows[0]["seconds"]), length_lower_bound=bound)
+    is_complete, seconds = rows[0]["complete"].lower() == "true", float(rows[0]["seconds"])
+    return Result(points, is_complete, seconds, "", bound, has_values=bool(rows[0]["value"]))
 
 
 def _is_edited(cells: dict[str, str], functions: Sequence[str]) -> bool:
@@ -216,10 +222,12 @@ class ResultsFile:
 
     def _records(self, task: Task, result: Result) -> list[dict[str, Any]]:
         tail = [result.complete, len(result.points), round(result.seconds, 6), result.error]
-        tail += [result.length_lower_bound, task.polished, task.number, task.digest]
-        tail += ["/".join(task.functions) * any(task.functions), FORMAT]
-        points: Sequence[Sequence[object]] = result.points or [(None,) * len(_POINT)]
-        return [dict(zip(self._columns, [*self._head(task), *point, *tail], strict=True)) for point in points]
+        tail += [result.length_lower_bound, task.polished]
+        last = [task.number, task.digest, "/".join(task.functions) * any(task.functions), FORMAT]
+        rows: list[list[object]] = [
+            [*point, *tail, 0 - point[1] if result.has_values else None] for point in result.points
+        ] or [[*(None,) * len(_POINT), *tail, None]]
+        return [dict(zip(self._columns, [*self._head(task), *row, *last], strict=True)) for row in rows]
 
     def records(self) -> list[dict[str, Any]]:
         """All rows of this experiment, in the order of the tasks."""

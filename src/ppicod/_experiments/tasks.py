@@ -42,6 +42,7 @@ class Result:
     seconds: float = 0.0
     error: str = ""
     length_lower_bound: int | None = None
+    has_values: bool = False
 
 
 @lru_cache(1)
@@ -65,4 +66,4 @@ def run_task(task: Task) -> Result:
     except (Exception, SystemExit) as error:
         return Result(seconds=compilation.clock() - began, error=describe(error))
     rows = [(p.length, p.satisfaction, p.lower_bound, p.optimal) for p in front]
-    return Result(rows, front.complete, compilation.clock() - began, length_lower_bound=front.length_lower_bound)
+    return Result(rows, front.complete, compilation.clock() - began, "", front.length_lower_bound, front.values)

@@ -36,7 +36,7 @@ def _draw(contest: Contest, axes: Axes, in_bytes: bool) -> None:
         if not means:
             notes[name] = f"no code in {curves.count(())} of {format_count(len(curves), 'run')}"
         shown += middles
-    use_log_scale_if_wide(axes, shown)
+    use_log_scale_if_wide(axes, [] if contest.has_values else shown)
     add_notes(axes, notes, len(contest.curves))
 
 
@@ -58,7 +58,7 @@ def plot_contests(
     figure, every_axes = panels(len(contests), columns, contests, "\n".join(filter(None, [*lines, note])))
     for contest, axes in zip(contests, every_axes, strict=True):
         _draw(contest, axes, in_bytes)
-        label_trade_off(axes, objective)
+        label_trade_off(axes, objective, contest.has_values)
         if in_bytes:
             label_bytes(axes, contest.costs)
         axes.set_title(describe_setting(contest.setting), fontsize=10)

@@ -35,7 +35,7 @@ def measured(contest: Contest, method: str, measure: str) -> list[float | None]:
         return [curve[0][0] if curve else None for curve in contest.curves[method]]
     rivals = {method, *filter(contest.has_code, contest.curves)}
     return [
-        best_within(curves[method], max(curves[name][0][0] for name in rivals))
+        contest.in_own_units(best_within(curves[method], max(curves[name][0][0] for name in rivals)))
         if all(map(curves.get, rivals))
         else None
         for curves in contest.problems
@@ -70,7 +70,8 @@ def _draw(axes: Axes, contests: Sequence[Contest], across: str | None, measure: 
             axes.errorbar(xs, means, margins, elinewidth=0.8, capsize=2, **look)
         if left_out:
             notes[method] = f"{format_count(left_out, 'run')} left out" if line else "no code"
-    axes.set(xlabel="α" if across == "alpha" else literal(across or "method"), ylabel=f"mean {measure}")
+    shown = measure if measure == "length" else contests[0].measure
+    axes.set(xlabel="α" if across == "alpha" else literal(across or "method"), ylabel=f"mean {shown}")
     if not are_numbers:
         axes.set_xticks(range(len(places)), list(map(literal, places)))
         if sum(map(len, places)) > _TICK_LETTERS:

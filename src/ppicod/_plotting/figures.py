@@ -74,10 +74,10 @@ def legend_label(label: str) -> str:
     return _listed("\n".join(lines))
 
 
-def label_trade_off(axes: Axes, objective: str | None = "sum") -> None:
+def label_trade_off(axes: Axes, objective: str | None = "sum", has_values: bool = False) -> None:
     meaning = {"sum": "sum of ranks; ", "max": "worst rank; ", None: ""}[objective]
     axes.set_xlabel("length (transmissions)")
-    axes.set_ylabel(f"satisfaction ({meaning}lower is better)")
+    axes.set_ylabel("value (higher is better)" if has_values else f"satisfaction ({meaning}lower is better)")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.grid(alpha=0.25)
 

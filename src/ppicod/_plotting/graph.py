@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from ppicod._errors import InputError
 from ppicod._model.problems.problem import Problem, rank_matrix
+from ppicod._model.results.front import roster_of
 from ppicod._plotting.figures import BLUE, GREY, ORANGE, literal, new_figure, save, without_tex
 from ppicod._text import format_number
 from ppicod._types import Array, PathLike
@@ -29,7 +30,8 @@ def plot_graph(problem: Problem, path: PathLike | None) -> Figure:
     matrix = rank_matrix(problem)
     if (edge_count := matrix.cell_count - int(matrix.held_counts().sum())) > _MOST_EDGES:
         raise InputError(f"The graph has {edge_count:,} edges, and at most {_MOST_EDGES:,} are drawn; drop `plot`.")
-    ranks, (rows, columns) = problem.ranks, np.nonzero(~problem.known)
+    has_values = roster_of(problem).has_values
+    ranks, (rows, columns) = -problem.ranks if has_values else problem.ranks, np.nonzero(~problem.known)
     below, above = ((np.arange(size) + 0.5) / size for size in ranks.shape)
     figure = new_figure(min(14, max(6, 0.45 * max(ranks.shape))), 4.4)
     axes, cells = figure.subplots(), ranks[rows, columns]
@@ -48,7 +50,7 @@ def plot_graph(problem: Problem, path: PathLike | None) -> Figure:
             axes.text(*spot, label, ha="center", va="center", fontsize=9, bbox=backing)
     else:
         edges.set_array(cells[wanted])
-        figure.colorbar(edges, ax=axes, label="rank")
+        figure.colorbar(edges, ax=axes, label="value" if has_values else "rank")
     for places, names, level, colour, marker in (
         (below, problem.receivers, 0, ORANGE, "s"),
         (above, problem.messages, 1, BLUE, "o"),

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from ppicod._model.results.front import Front, curve_of, trace_of, yardstick_of
+from ppicod._model.results.front import Front, curve_of, in_own_units, trace_of, yardstick_of
 from ppicod._model.results.trace import CODE, Improvement, convergence
 from ppicod._plotting.figures import GREY, MARKERS, label_bytes, label_trade_off, new_figure, save, without_tex
 from ppicod._plotting.front import use_log_scale_if_wide
@@ -37,8 +37,14 @@ def _draw_sources(axes: Axes, front: Front, codes: Sequence[Improvement], looks:
     for source, look in looks.items():
         own = [point for point in curve if found_by[point] == source]
         label, size = f"{source}: {len(own):,}", 6 if len(curve) < 30 else 3.5
-        axes.plot([cost for cost, _ in own], [value for _, value in own], label=label, markersize=size, **look)
-    label_trade_off(axes, front.objective)
+        axes.plot(
+            [cost for cost, _ in own],
+            [in_own_units(front, value) for _, value in own],
+            label=label,
+            markersize=size,
+            **look,
+        )
+    label_trade_off(axes, front.objective, front.values)
     if front.sizes is not None:
         label_bytes(axes, [cost for cost, _ in curve])
     use_log_scale_if_wide(axes, [value for _, value in curve])

@@ -14,13 +14,13 @@ from ppicod._experiments.comparing.joining import joined
 from ppicod._experiments.results import read_records
 from ppicod._formats.read.plans import read_plan
 from ppicod._formats.read.side_files.codes_and_etas import is_plan
+from ppicod._formats.write.tables import bound_name, format_own
 from ppicod._model.problems.roster import Roster
 from ppicod._model.results.contests import Contest, contests_of
 from ppicod._model.results.curves import best_within
-from ppicod._model.results.front import Front, curve_of, roster_of, was_polished
+from ppicod._model.results.front import Front, curve_of, measure_of, roster_of, was_polished
 from ppicod._model.results.point import cost_of
 from ppicod._slices import row_slices
-from ppicod._text import format_number
 
 _ROUNDING = 1e-9  # Relative. A code must beat a bound by more than this to contradict it.
 
@@ -46,14 +46,23 @@ def _weights(front: Front, by_name: bool) -> dict[object, float]:
     return {front.receivers[i] if by_name else i: w for i, w in enumerate(front.weights or ()) if w != 1}
 
 
+def _demands(front: Front, by_name: bool) -> dict[object, int]:
+    return {front.receivers[i] if by_name else i: demand for i, demand in enumerate(front.demands or ())}
+
+
 def _difference(one: Front, other: Front) -> str | None:
-    for key in ("objective", "demand", "unserved"):
+    for key in ("values", "objective", "demand", "unserved"):
         if getattr(one, key) != getattr(other, key):
             return f"{key} ({getattr(one, key)} and {getattr(other, key)})"
     sizes = [front.sizes and dict(zip(front.messages, front.sizes, strict=True)) for front in (one, other)]
     if difference := _different_rosters(roster_of(one), roster_of(other)):
         return difference
     by_name = bool(one.receivers and other.receivers)
+    if _demands(one, by_name) != _demands(other, by_name):
+        return "demands"
+    required = [{name: some and set(some) for name, some in front.required.items()} for front in (one, other)]
+    if required[0] != required[1]:
+        return "requirements"
     return (
         "sizes" if sizes[0] != sizes[1] else "weights" if _weights(one, by_name) != _weights(other, by_name) else None
     )
@@ -70,8 +79,9 @@ def _check_alike(fronts: Mapping[str, Front]) -> None:
             value = best_within(curve, cost_of(point))
             if value is not None and value < point.lower_bound - _ROUNDING * abs(point.lower_bound):
                 raise InputError(
-                    f"'{other_name}' has satisfaction {format_number(value)} where '{name}' claims a lower bound of "
-                    f"{format_number(point.lower_bound)}, so their ranks differ or one is false; {remedy}."
+                    f"'{other_name}' has {measure_of(one)} {format_own(one, value)} where '{name}' claims "
+                    f"{'an' if one.values else 'a'} {bound_name(one)} of {format_own(one, point.lower_bound)}, so "
+                    f"their {'values' if one.values else 'ranks'} differ or one is false; {remedy}."
                 )
     if len({front.field for front in fronts.values()}) > 1:
         fields = ", ".join(f"GF({front.field}) for '{name}'" for name, front in fronts.items())
@@ -88,7 +98,7 @@ def _of_plans(given: Mapping[Any, Any], against: str | None) -> Comparison:
     _check_alike(fronts)
     first, curves = next(iter(fronts.values())), {name: [curve_of(front)] for name, front in fronts.items()}
     polished = {name: {one} for name, front in fronts.items() if (one := was_polished(front)) is not None}
-    return Comparison([Contest({}, curves)], first.objective, first.sizes is not None, polished, against)
+    return Comparison([Contest({}, curves, first.values)], first.objective, first.sizes is not None, polished, against)
 
 
 def _of_records(records: Sequence[Mapping[str, Any]], against: str | None) -> Comparison:

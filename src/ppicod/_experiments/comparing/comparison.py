@@ -87,7 +87,7 @@ class Comparison:
         self._methods, self._keys = list(contests[0].curves), list(contests[0].setting)
         self._headings = [*self._keys, "bytes" if in_bytes else "length", *self._methods]
         self._is_sweep = objective is None  # Results do not say what their objective was.
-        self._polished = polished
+        self._polished, self._has_values, self._measure = polished, contests[0].has_values, contests[0].measure
         self._against = None if against is None else check_choice("`against`", against, self._methods)
         self._rivals = [] if against is None else [name for name in self._methods if name != against]
 
@@ -125,7 +125,8 @@ class Comparison:
                 if any(cells := [_cell(values, "+") for values in self._differences(contest, cost)]):
                     rows.append([*map(str, contest.setting.values()), str(cost), *cells])
         how = ", problem by problem, with 95 % intervals" * self._is_sweep
-        return f"The satisfaction less that of {self._against}{how} (below 0 is better):", rows
+        side = "above" if self._has_values else "below"
+        return f"The {self._measure} less that of {self._against}{how} ({side} 0 is better):", rows
 
     def _csv(self) -> str:
         """One table, so each row of a sweep repeats the ε of its grid point."""
@@ -159,9 +160,12 @@ class Comparison:
     def _notes(self) -> list[str]:
         """For under the first table."""
         if not self._is_sweep:
-            return polish_remarks(self._polished)
+            return [
+                *["A cell is the value delivered within that cost."] * self._has_values,
+                *polish_remarks(self._polished),
+            ]
         lines = [
-            "A cell is the mean satisfaction within that length, with its 95 % interval.",
+            f"A cell is the mean {self._measure} within that length, with its 95 % interval.",
             *polish_remarks(self._polished),
         ]
         if any(_is_partial(values) for c in self._contests for _, cells in self._cells(c) for values in cells):
@@ -177,7 +181,7 @@ class Comparison:
         """Sentences, and then the ε of each method."""
         is_shifted = any(has_both_signs(curves) for contest in self._contests for curves in contest.problems)
         lines = [
-            "The satisfactions reach or cross 0, so for ε they are shifted until the best equals their range."
+            f"The {self._measure}s reach or cross 0, so for ε they are shifted until the best equals their range."
         ] * is_shifted
         lines += short_code_remarks(self._contests, "cost" if self._in_bytes else "length")
         if not self._is_sweep:
@@ -224,7 +228,8 @@ class Comparison:
         return plot_contests(self._contests, self._objective, self._in_bytes, path)
 
     def _repr_html_(self) -> str:
-        (lines, scores), caption = self._scores(), "Satisfaction at equal cost; lower is better"
+        lines, scores = self._scores()
+        caption = f"{self._measure.capitalize()} at equal cost; {'higher' if self._has_values else 'lower'} is better"
         scores = scores if self._is_sweep else [["method", "ε"], *scores]
         title, paired = self._paired()
         tables = [

@@ -15,6 +15,8 @@ Records = list[dict[str, Any]]
 def _values(records: Records, key: str) -> list[str]:
     """A sweep that does not set a part of the goal has the usual one."""
     usual = ["" if USUAL_GOAL[key] is None else str(USUAL_GOAL[key])] if key in USUAL_GOAL else []
+    if key == "demand" and any(row.get("value") for row in records):
+        usual = ["all"]
     return list(dict.fromkeys(row[key] for row in records)) if key in records[0] else usual
 
 
@@ -44,7 +46,7 @@ def _fronts(records: Records, keys: list[str]) -> dict[tuple[Any, ...], Records]
             **{key: row.get(key, usual[key]) for key in keys},
             "repetition": row["repetition"],
         }
-        point = {key: row.get(key) for key in ("method", "length", "satisfaction", "polished")}
+        point = {key: row.get(key) for key in ("method", "length", "satisfaction", "value", "polished")}
         fronts.setdefault((row["method"], *head.values()), []).append(head | point)
     return fronts
 

@@ -16,6 +16,14 @@ from ppicod._text import format_count
 class Contest(NamedTuple):
     setting: dict[str, Any]  # What tells it from the other grid points of a sweep.
     curves: dict[str, list[Curve]]  # For each method, its front on each problem. That of a failed run is empty.
+    has_values: bool = False
+
+    def in_own_units(self, satisfaction: float | None) -> float | None:
+        return 0 - satisfaction if self.has_values and satisfaction is not None else satisfaction
+
+    @property
+    def measure(self) -> str:
+        return "value" if self.has_values else "satisfaction"
 
     @property
     def costs(self) -> list[int]:
@@ -23,11 +31,11 @@ class Contest(NamedTuple):
         return sorted({cost for curves in self.curves.values() for curve in curves for cost, _ in curve})
 
     def values(self, method: str, cost: int) -> list[float | None]:
-        """On each problem, the best satisfaction within this cost, or None."""
-        return [best_within(curve, cost) for curve in self.curves[method]]
+        """On each problem, the best satisfaction or value within this cost, or None."""
+        return [self.in_own_units(best_within(curve, cost)) for curve in self.curves[method]]
 
     def differences(self, method: str, rival: str, cost: int) -> list[float] | None:
-        """Problem by problem, its satisfaction less the rival's. None unless both have a code on every one."""
+        """Problem by problem, its satisfaction or value less the rival's. None unless both have a code on every one."""
         pairs = zip(self.values(method, cost), self.values(rival, cost), strict=True)
         known = [own - other for own, other in pairs if own is not None and other is not None]
         return known if len(known) == len(self.curves[method]) else None
@@ -64,12 +72,15 @@ def contests_of(records: Sequence[Mapping[str, Any]]) -> list[Contest]:
         if row["length"] is not None:
             points.append((row["length"], row["satisfaction"]))
     contests, left_out = [], 0
+    has_values = {row.get("value") in (None, "") for row in records if row["length"] is not None} == {False}
     for setting, problems in found.values():
         shared = [fronts for fronts in problems.values() if len(fronts) == len(methods)]
         left_out += len(problems) - len(shared)
         if shared:
             contests.append(
-                Contest(setting, {name: [tuple(sorted(fronts[name])) for fronts in shared] for name in methods})
+                Contest(
+                    setting, {name: [tuple(sorted(fronts[name])) for fronts in shared] for name in methods}, has_values
+                )
             )
     if not contests:
         raise InputError("There is no problem on which every method was run; finish the sweep first.")
