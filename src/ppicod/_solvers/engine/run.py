@@ -104,9 +104,9 @@ class Run:
         # The best bound on the length that has a short argument.
         self.witnessed: tuple[int, Witness | None] = self.receivers.least_length, None
         self.length_is_bounded = not self.must_serve
-        self.bound_within(self.receivers.least_length - 1, math.inf)
-        if not self.must_serve:
-            for archive in (self.archive, self.uncoded):
+        for archive in (self.archive, self.uncoded):
+            archive.raise_lower_bound(self.cost_function.dearest_of(self.receivers.least_length - 1), math.inf)
+            if not self.must_serve:
                 archive.raise_lower_bound(int(self.cost_function.sizes[self._smallest_wish]) - 1, math.inf)
         self._shared: dict[object, Any] = {}
         self.stop = new_flag()  # Time is up, or Ctrl-C.
