@@ -12,6 +12,7 @@ from support import FIXTURES, awkward, best_within, pairs, sweep_of
 from synthetic import wishes
 
 import ppicod
+from ppicod._model.problems.choice import Choice
 from ppicod._model.results.point import cost_of
 
 pytestmark = pytest.mark.usefixtures("brief_baseline")
@@ -107,7 +108,7 @@ def test_refusals(options, message):
 def test_version_3_plans_open_whole():
     front, films = ppicod.read_plan(FIXTURES / "plan-v3.json"), ppicod.read(FIXTURES / "films.csv")
     ppicod.verify(films, front)
-    first, everyone = front[0], np.zeros((8, 1), np.int32)
+    first, everyone = front[0], Choice.of_rows(np.zeros((8, 1), np.int32))
     for forged, message in (
         (replace(front, points=(replace(first, served=8),), complete=False), "serves . receivers, not 8"),
         (replace(front, points=(replace(first, _choice=everyone),), complete=False), "cannot decode Alien"),

@@ -8,7 +8,6 @@ from ppicod._formats.write.export import front_text
 from ppicod._formats.write.gains import (
     describe_coding_gain,
     describe_delivery,
-    describe_field,
     describe_plain_points,
     describe_proved_gain,
     describe_uncoded,
@@ -38,7 +37,7 @@ _MOST_ROWS, _SELECTED_ROWS = 64, 32  # A longer front is shown as a selection th
 _MOST_RECIPES = 20  # For a very large problem, unless receivers are named.
 _NOTES = (
     describe_first_choices, describe_proofs, describe_cheapest, describe_delivery, describe_coding_gain,
-    describe_proved_gain, describe_plain_points, describe_uncoded, describe_late_gain, describe_field,
+    describe_proved_gain, describe_plain_points, describe_uncoded, describe_late_gain,
 )  # fmt: skip
 
 
@@ -64,6 +63,8 @@ def print_front(front: Front, whole: bool = False, plan: str | None = None) -> N
     for describe in _NOTES:
         if line := describe(front):
             print_result(line)
+    if front.values and front.field == 2 and front.method != "uncoded":
+        print_result("Receivers that take many messages often gain more from a larger field; try --field 256.")
 
 
 def describe_expiry(front: Front, plan: str | None) -> str | None:

@@ -6,10 +6,13 @@ from pathlib import Path
 import pytest
 
 import ppicod
+from ppicod._formats.read.side_files.demands import read_demands
 from ppicod._formats.read.side_files.maps import read_map
 from ppicod._formats.read.side_files.matching import Names
+from ppicod._formats.read.side_files.requirements import read_requirements
 from ppicod._formats.read.side_files.sizes import read_sizes
 from ppicod._formats.read.side_files.weights import read_weights
+from ppicod._model.problems.goal import ALL
 
 WISHES = "user,item,rank\nAnn,Top Gun,1\nAnn,Up,2\nBob,Heat,1\nBob,Up,2\n"
 MESSAGES = ("Top Gun", "Up", "Heat")
@@ -21,6 +24,7 @@ def problem(**options):
 
 
 # For each kind: how it is read, its header, its lines, and the right result.
+TWO = ppicod.Problem([[1, 2], [2, 1]], receivers=["Ann", "Bob"])
 KINDS = {
     "sizes": (
         lambda path: read_sizes(path, MESSAGES).tolist(),
@@ -28,7 +32,14 @@ KINDS = {
         ["Up,2", "Top Gun,1", "Heat,3"],
         [1000, 2000, 3000],
     ),
-    "weights": (lambda path: read_weights(path, ("Ann", "Bob")).tolist(), "site,weight", ["Bob,40", "Ann,3"], [3, 40]),
+    "weights": (lambda path: read_weights(path, TWO).tolist(), "site,weight", ["Bob,40", "Ann,3"], [3, 40]),
+    "demands": (lambda path: read_demands(path, TWO, None), "site,demand", ["Bob,all", "Ann,3"], [3, ALL]),
+    "requirements": (
+        lambda path: read_requirements(path, TWO),
+        "site,file",
+        ["Bob,X1", "Ann,boot"],
+        {"Bob": ["X1"], "Ann": ["boot"]},
+    ),
     "holdings": (
         lambda path: problem(known=path).known.sum(axis=0).tolist(),
         "site,file",

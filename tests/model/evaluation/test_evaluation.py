@@ -8,6 +8,7 @@ import ppicod
 from ppicod._algebra.echelon import isolate
 from ppicod._algebra.field import gf
 from ppicod._algebra.mds import mds_matrix
+from ppicod._model.problems.choice import Choice
 
 
 def product(field, left, right):
@@ -94,8 +95,8 @@ def test_a_small_field_has_no_mds_code():
         ({"lower_bound": 4}, "lower bound"),
         ({"lower_bound": 2}, "called optimal"),
         ({"lower_bound": 2, "optimal": False}, "complete"),
-        ({"_choice": np.array([[0], [2]], np.int32)}, "'R1' cannot decode X1"),
-        ({"_choice": np.array([[1], [2]], np.int32)}, "'R1' cannot decode X2"),
+        ({"_choice": Choice.of_rows(np.array([[0], [2]]))}, "'R1' cannot decode X1"),
+        ({"_choice": Choice.of_rows(np.array([[1], [2]]))}, "'R1' cannot decode X2"),
         ({"code": ppicod.Code([[0, 1, 1, 0, 0]])}, "'R2' cannot decode"),
     ],
 )

@@ -149,12 +149,6 @@ def describe_delivery(front: Front) -> str | None:
     return f"{line}; {found}, and {most}."
 
 
-def describe_field(front: Front) -> str | None:
-    if not front.values or front.field != 2 or front.method == "uncoded":
-        return None
-    return "Receivers that take many messages often gain more from a larger field; try --field 256."
-
-
 def describe_plain_points(front: Front) -> str | None:
     """The rows that are plain messages, where the method tried codes too."""
     runs = [list(run) for plain, run in groupby(front, lambda point: is_plain(point.code)) if plain]
