@@ -38,6 +38,7 @@ def table(text):
     "text",
     [
         VIEWS,
+        "".join(f"{views},x,{site},{name}\n" for site, name, views in csv.reader(VIEWS.splitlines())),
         VIEWS.replace(",", ";").replace("15.5", "15,5"),
         "site,a,c,b,d\nn,120,40,,0\ns,7,15.5,90,30\ne,60,,70,10\nidle,0,0,0,no\n",
         'site,top\nn,"[a:120, c:40]"\ns,"[b:90, c:15.5, d:30]"\ne,"[a:60, b:70, d:10]"\nidle,[]\n',

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 _ROLES = {
-    "receiver": "receiver user client customer voter viewer person subscriber node device uid",
+    "receiver": "receiver user client customer voter viewer person subscriber node device site uid",
     "message": "message msg item movie film file product content video title alternative candidate packet iid",
     "rank": "rank ranking position cost",
     "score": "score rating stars utility prediction predicted point like view vote play count",
