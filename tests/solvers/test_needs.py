@@ -164,3 +164,39 @@ def test_with_all_one_long_list_does_not_size_every_receiver():
     problem = ppicod.Problem.from_values(csr_array((np.ones(len(owners)), (owners, messages))))
     assert ppicod.evaluate(problem, ppicod.Code(np.eye(7, count))).value == count - 1 + 7
     assert ppicod.solve(problem, "uncoded", max_length=3, time_limit=0.3)[-1].length == 3
+
+
+@pytest.mark.parametrize("missing", ["known", "last", "unwanted"])
+@pytest.mark.parametrize("seed", range(4))
+def test_it_does_not_matter_how_a_problem_is_stored(seed, missing):
+    """The firmware is in the sizes alone, so everyone lacks it whatever a gap means."""
+    rng = np.random.default_rng(seed)
+    listed = rng.integers(1, 6, (6, 4)) * (rng.random((6, 4)) < 0.6)
+    listed[range(6), rng.integers(4, size=6)] = 1
+    sizes = {"X1": 5, "X2": 3, "X3": 4, "X4": 4, "firmware": 2}
+    options = {"sizes": sizes, "demand": {"R2": "all", "R3": 0}, "require": {"R1": ["X2", "firmware"], "R3": "X1"}}
+    sparse, dense = (
+        ppicod.Problem(cells, missing=missing) for cells in (csr_array(listed), np.where(listed, listed, np.nan))
+    )
+    fronts = [ppicod.solve(problem, **options) for problem in (sparse, dense)]
+    assert [(p.bytes, p.satisfaction) for p in fronts[0]] == [(p.bytes, p.satisfaction) for p in fronts[1]]
+    ppicod.verify(dense, fronts[0])
+    ppicod.verify(sparse, fronts[1])
+
+
+def test_the_next_night_is_the_same_for_sparse_values():
+    rng = np.random.default_rng(0)
+    values, held = rng.integers(1, 99, (8, 6)) * (rng.random((8, 6)) < 0.6), rng.random((8, 6)) < 0.3
+    sparse, dense = (ppicod.Problem.from_values(cells, held) for cells in (csr_array(values), values))
+    point = ppicod.solve(dense, demand=1, require="X1").at(3)
+    taken = np.array([np.isin(dense.messages, [*names, "X1"]) for names in point.decodes])
+    assert sparse.after(point) == dense.after(point) == ppicod.Problem.from_values(values, held | taken)
+
+
+def test_a_plan_that_would_dwarf_its_problem_is_compact(monkeypatch, tmp_path):
+    monkeypatch.setattr("ppicod._solvers.reporting._MOST_DECODES", 3)
+    problem = ppicod.Problem.from_values([[3, 2], [1, 5]])
+    for demand, receivers in (("all", ()), (2, problem.receivers)):
+        ppicod.solve(problem, demand=demand).save(tmp_path / "plan.json")
+        ppicod.verify(problem, again := ppicod.read_plan(tmp_path / "plan.json"))
+        assert again.receivers == receivers
