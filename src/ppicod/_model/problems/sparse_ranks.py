@@ -125,8 +125,11 @@ class SparseRanks(RankMatrix):
 
     def row_counts(self, flags: Array) -> Array:
         """How many of each receiver's entries are flagged."""
-        counts, filled = np.zeros(self.shape[0], np.int64), self._sizes > 0
-        counts[filled] = np.add.reduceat(flags, self.lists.starts[:-1][filled], dtype=np.int32)
+        counts, starts = np.zeros(self.shape[0], np.int64), self.lists.starts
+        for rows in entry_slices(starts):  # NumPy first copies all that it sums as integers.
+            filled, first = self._sizes[rows] > 0, starts[rows.start]
+            part = flags[first : starts[rows.stop]]
+            counts[rows][filled] = np.add.reduceat(part, starts[rows][filled] - first, dtype=np.int32)
         return counts
 
     def held_counts(self, messages: Array | None = None) -> Array:
