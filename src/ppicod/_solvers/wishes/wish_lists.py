@@ -69,11 +69,14 @@ class WishLists:
         if ignored is not None:
             sizes[ignored], fallback[ignored] = 0, table.best[ignored]
         kept, key = dict(self._kept), (kind, int(sizes.sum()), int(falls_back.sum()), int((fallback < np.inf).sum()))
-        kept[key] = kept.pop(key) if key in kept else list_wishes(self.lists, table, unit, sizes, fallback)
-        while len(kept) > 1 and sum(len(other.regret) + len(other.fallback) for other in kept.values()) > _KEPT_WISHES:
-            del kept[next(iter(kept))]
-        self._kept = kept  # One assignment, since other threads use it.
-        return kept[key]
+        if (wishes := kept.pop(key, None)) is None:  # The oldest go first, so that the new list can have their memory.
+            room = _KEPT_WISHES - int(sizes.sum()) - len(sizes)
+            while kept and sum(len(other.regret) + len(other.fallback) for other in kept.values()) > room:
+                del kept[next(iter(kept))]
+            self._kept = kept
+            wishes = list_wishes(self.lists, table, unit, sizes, fallback)
+        self._kept = kept | {key: wishes}  # Never changed in place, since other threads use it.
+        return wishes
 
     def near_best(self, worst_regret: float) -> Wishes:
         """Those up to about this regret, with their regrets."""
