@@ -17,6 +17,7 @@ from ppicod._solvers.search.blocks.holdings import Holdings, holdings_of
 from ppicod._solvers.search.blocks.moves import MOVE_KINDS, PICK_LANES, SCAN, Picker
 from ppicod._solvers.search.blocks.store import BLOCK, Store
 from ppicod._solvers.tuning import BLOCKS
+from ppicod._solvers.wishes.instance import Instances
 from ppicod._solvers.wishes.wish_lists import WishLists
 from ppicod._solvers.wishes.wishes import Wishes
 from ppicod._types import Array
@@ -133,6 +134,7 @@ class Annealer:
     ) -> None:  # fmt: skip
         """A receiver that is short pays this `severity` times a little more than its worst wish."""
         if len(wishes.regret) > _MANY_WISHES:
+            run.shared(Instances).rest()  # A job on plain messages may have listed them again.
             return_free_memory()
         self._run, self._wishes, self._rng, sizes = run, wishes, rng, run.cost_function.sizes
         self._holdings = holdings or run.shared(run_holdings)
