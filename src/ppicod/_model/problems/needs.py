@@ -4,7 +4,6 @@ There is a row for each receiver that asks for anything. Then there is one for e
 same holdings and a place for every required message. Those rows must be served, and are left out of the satisfaction.
 """
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,6 +15,7 @@ from ppicod._model.problems.goal import EXACT_WHOLES, Goal
 from ppicod._model.problems.problem import Problem, excluded_from, rank_matrix
 from ppicod._model.problems.ranks import RankMatrix
 from ppicod._model.problems.roster import Required
+from ppicod._model.problems.sums import exact_sum
 from ppicod._slices import row_slices
 from ppicod._text import format_count, format_list
 from ppicod._types import Array
@@ -132,10 +132,12 @@ class Needs:
         terms, error = self.terms(choice), 2.0 ** (-51 if self.goal.weights is None else -50)
         if not self.goal.sums:
             return float(terms.max()) if len(terms) else 0.0, 0.0
-        is_whole, magnitude = (terms == np.rint(terms)).all(), float(np.abs(terms).sum())
+        parts = [terms[rows] for rows in row_slices(len(terms), 1)]
+        is_whole = all((part == np.rint(part)).all() for part in parts)
+        magnitude = sum(float(np.abs(part).sum()) for part in parts)
         if is_whole and magnitude < EXACT_WHOLES:
             return float(terms.sum()), 0.0
-        return math.fsum(terms.tolist()), 0.0 if is_whole else magnitude * error
+        return exact_sum(terms), 0.0 if is_whole else magnitude * error
 
     def by_receiver(self, choice: Choice) -> Choice:
         """From a choice of the rows to one of the receivers, in which a requirement has no place."""

@@ -94,15 +94,23 @@ class RankMatrix(ABC):
 
     def best(self, places: Array | int) -> Choice:
         """The best messages that each receiver wants, for so many places. Ties go to the first message."""
-        counts, known = np.minimum(places, self.wanted_counts), self._best
-        if known is None or not np.array_equal(known.counts, counts):
+        counts = np.minimum(places, self.wanted_counts)
+        if (known := self.known_best(counts)) is None:
             known = self._best = self._find_best(counts)
         return known
+
+    def known_best(self, counts: Array) -> Choice | None:
+        """The same, if it is what was last asked for."""
+        known = self._best
+        return known if known is not None and np.array_equal(known.counts, counts) else None
 
     @cached_property
     def best_ranks(self) -> Array:
         """inf for a receiver that wants nothing."""
-        return self.best(1).lasts(np.ones(1), np.full(self.shape[0], np.inf))
+        known, wants, ranks = self._best, self.wanted_counts > 0, np.full(self.shape[0], np.inf)
+        choice = known if known is not None and known.counts[wants].all() else self.best(1)
+        ranks[wants] = choice.ranks[choice.starts[:-1][wants]]
+        return ranks
 
     def check(self, receivers: tuple[str, ...], messages: tuple[str, ...], may_be_idle: bool = False) -> None:
         lowest, highest = self.extremes()
@@ -215,5 +223,10 @@ class DenseRanks(RankMatrix):
         return (self._cells[rows] for rows in row_slices(*self.shape))
 
     def _find_best(self, counts: Array) -> Choice:
-        messages = np.concatenate([best_in_rows(self._cells[rows], counts[rows]) for rows in row_slices(*self.shape)])
-        return Choice(starts_of(counts), messages, self._cells[np.arange(len(counts)).repeat(counts), messages])
+        starts = starts_of(counts)
+        messages, ranks = np.empty(starts[-1], np.int32), np.empty(starts[-1])
+        for rows in row_slices(*self.shape):
+            block, room = self._cells[rows], slice(starts[rows.start], starts[rows.stop])
+            messages[room] = best_in_rows(block, counts[rows])
+            ranks[room] = block.take((np.arange(len(block)) * block.shape[1]).repeat(counts[rows]) + messages[room])
+        return Choice(starts, messages, ranks)

@@ -46,10 +46,12 @@ def _list_sizes(matrix: RankMatrix, places: Array | int) -> Array:
 
 def _of_dense(matrix: RankMatrix, sizes: Array, stop: Array, mapper: Mapper) -> Shortlists:
     (count, width), wanted, ends = matrix.shape, matrix.wanted_counts, sizes.cumsum()
-    lists = Shortlists(
-        ends - sizes, ends, np.empty(ends[-1], np.int32), np.empty(ends[-1]), np.full(count, np.inf),
-        np.empty((count, -(-width // 64) * 8), np.uint8),
-    )  # fmt: skip
+    whole = matrix.known_best(wanted) if (sizes == wanted).all() else None  # Those who take all have been sorted.
+    messages, listed_ranks = (
+        (whole.messages, whole.ranks) if whole else (np.empty(ends[-1], np.int32), np.empty(ends[-1]))
+    )
+    held = np.empty((count, -(-width // 64) * 8), np.uint8)
+    lists = Shortlists(ends - sizes, ends, messages, listed_ranks, np.full(count, np.inf), held)
 
     def fill(rows: slice) -> None:
         if stop[0]:
@@ -57,6 +59,8 @@ def _of_dense(matrix: RankMatrix, sizes: Array, stop: Array, mapper: Mapper) -> 
         block, room = matrix.block(rows), slice(lists.starts[rows.start], ends[rows.stop - 1])
         lists.held[rows] = 0
         lists.held[rows, : -(-width // 8)] = np.packbits(block == np.inf, axis=1, bitorder="little")
+        if whole:
+            return
         order = best_first(block := np.fmin(block, np.inf), int(sizes[rows].max()))
         listed, ranks = np.arange(order.shape[1]) < sizes[rows, None], np.take_along_axis(block, order, axis=1)
         lists.messages[room], lists.ranks[room] = order[listed], ranks[listed]
