@@ -10,6 +10,7 @@ from ppicod._types import Array
 
 _NEAREST = 64  # Of the receivers that hold more than another, those that hold least say most.
 _CELLS = 1 << 19
+_CALL_CELLS, _MOST_STEPS = 16, 1 << 26  # Rows that a call is worth; and cells in all, which take a tenth of a second.
 
 
 def nested_sets(regrets: Regrets, longest: int, run: Run) -> Array:
@@ -20,7 +21,8 @@ def nested_sets(regrets: Regrets, longest: int, run: Run) -> Array:
     above = {i: larger[:_NEAREST] for i, larger in enumerate(supersets(held)) if len(larger)}
     # forced[i]: the least regret, from receiver i upwards, of a chain with at most `length` links.
     forced, extra = going_without, np.zeros(longest + 1)
-    for length in range(1, min(longest, 64) + 1):
+    each = len(held[0]) * sum(_CALL_CELLS + len(larger) for larger in above.values())
+    for length in range(1, min(longest, 64, 1 + _MOST_STEPS // max(1, each)) + 1):
         previous, forced = forced, np.zeros(len(held))
         for i, larger in above.items():
             onward = np.where(held[larger], previous[larger, None], 0).max(axis=0)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ppicod._slices import row_slices
 from ppicod._solvers.engine.run import Run
-from ppicod._solvers.search.blocks.codes import code_of, one_block
+from ppicod._solvers.search.blocks.codes import code_of, one_block, unpacked
 from ppicod._solvers.tuning import FIRST
 from ppicod._solvers.wishes.appeal import most_used
 from ppicod._types import Array
@@ -58,6 +58,9 @@ def mds_blocks(run: Run, useful: Array) -> Iterator[Array]:
 def mds_ladder(run: Run) -> None:
     """Its codes gain most near the long end, so it goes down from there for as long as they keep up."""
     for block in mds_blocks(run, run.shared(most_used)):
+        rows, _, members = unpacked(block)
+        if np.sort(run.cost_function.sizes[members])[-rows[0] :].sum() > run.archive.max_cost:
+            return
         outcome = run.confirm(code_of(block, run.message_count, run.goal.field))
         if not outcome or len(outcome.short) or run.archive.lag(outcome.satisfaction, outcome.cost) >= FIRST.lag:
             return

@@ -16,16 +16,17 @@ def prgrcov(run: Run) -> None:
     """
     cells, places = run.ranks.cell_count, run.receivers.places
     work = run.allowance(FIRST.prgrcov_share * min(1.0, _PASSES * run.ranks.entry_count / cells))
-    if cells > MAX_CELLS or work <= 2 * cells or (run.ranks.wanted_counts < places).any():
+    steps = int(cells * max(1.0, places.mean() / _PASSES))  # It passes over the cells for each place.
+    if cells > MAX_CELLS or work <= 2 * steps or (run.ranks.wanted_counts < places).any():
         return
     none, best, *between = eta_grid(run.ranks, least_eta(run))
     waiting, dear = [none, *reversed(between), best], (1 - _CHEAP) * work
-    while waiting and work > 2 * cells and not run.stopped:
+    while waiting and work > 2 * steps and not run.stopped:
         pair, waiting, keeps_up = waiting[:2], waiting[2:], False
         for outcome in run.map(lambda eta: attempt(run, 1.0, eta, run.rng(), run.stop), pair):
             keeps_up |= not outcome or run.archive.lag(outcome.satisfaction, outcome.cost) < FIRST.lag
             run.archive.add(outcome)
             length = outcome.code.length if outcome else run.message_count
-            work -= run.confirm_work + cells + _PASSES * run.receiver_count * length
+            work -= run.confirm_work + steps + _PASSES * run.receiver_count * length
         if not keeps_up and work < dear:
             return
