@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from ppicod._api.own_fronts import own_front
 from ppicod._api.own_functions import OwnFunction
 from ppicod._checks import check_bytes, check_choice, check_integer, check_range
-from ppicod._errors import InputError
+from ppicod._errors import InputError, Interrupted
 from ppicod._jit.clock import compilation
 from ppicod._machine import usable_cores
 from ppicod._model.problems.asking import goal_for
@@ -17,7 +18,8 @@ from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.limits import MAX_CELLS, fits_in_full
 from ppicod._model.problems.problem import Problem, check_problem, excluded_from, rank_matrix, with_messages
 from ppicod._model.problems.weights import is_by_name
-from ppicod._model.results.front import Front
+from ppicod._model.results.budgets import best_only
+from ppicod._model.results.front import Front, SoleBudget
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.methods import METHODS, OWN_METHOD, Method
 from ppicod._solvers.running import run_method
@@ -48,6 +50,9 @@ def solve(
     unserved: float | None = None,
     weights: Any = None,
     require: Any = None,
+    length: int | None = None,
+    bytes: int | str | None = None,
+    fit: int | str | None = None,
 ) -> Front:
     """The trade-off between cost and satisfaction, as a `Front` with a verified code for each point.
 
@@ -79,6 +84,8 @@ def solve(
         weights: How much each receiver counts, as a mapping by name, a list or a file. One that is not listed weighs 1.
         require: Messages that everyone who lacks them must decode, or a mapping from receivers to those that they must.
             A name may be one that only `sizes` has.
+        length, bytes: Find only one point, the best within this cost, and spend all the time there.
+        fit: The same for the whole broadcast, with its header. `sizes` must be the folder of the messages.
 
     Example:
         >>> front = ppicod.solve(ppicod.Problem([[1, 2], [2, 1]]))
@@ -90,10 +97,13 @@ def solve(
     else:
         entry = METHODS[method := check_choice("`method`", method, [*METHODS, "module:function"])]
         entry.load()  # Importing it does not count against the time limit.
+    budget, folder = _sole_budget({"length": length, "bytes": bytes, "fit": fit}, sizes, max_length, max_bytes), sizes
+    if budget:
+        max_length, max_bytes = (budget.amount, None) if sizes is None else (None, budget.amount)
     problem, require, sizes = _with_sizes(check_problem(problem), require, method, sizes, max_length, max_bytes)
     goal = goal_for(problem, field, objective, demand, unserved, _weights(problem, weights), require)
     _check_method(method, entry, problem, goal)
-    began = compilation.clock()
+    began = [compilation.clock()]  # Of the first run.
     polish = not own if polish is None else bool(polish)
     given = {"alpha": alpha, "eta": eta, "iterations": iterations, "polish": None if polish else False}
     for option, value in given.items():
@@ -114,14 +124,49 @@ def solve(
         polish=polish,
         sizes=sizes,
         max_bytes=None if max_bytes is None else check_bytes("`max_bytes`", max_bytes),
+        budget=budget,
         compact=bool(compact) or not fits_in_full(*rank_matrix(problem).shape),
     )
-    if own:
-        if start is not None:
-            raise InputError("A method of your own gives only its own codes; drop `start`.")
-        return own_front(own.load(), method, problem, goal, options)
-    run = Run(problem, goal, options)
-    return run_method(run, method, Starts(_starts(start, problem), problem, goal.field), began, progress)
+    if own and start is not None:
+        raise InputError("A method of your own gives only its own codes; drop `start`.")
+    starts = list(_starts(start, problem))
+
+    def run(limit: int | None, seconds: float | None, more: list[Front]) -> Front:
+        changed = replace(options, max_bytes=limit, time_limit=seconds)
+        if own:
+            return own_front(own.load(), method, problem, goal, changed)
+        since, codes = began.pop() if began else compilation.clock(), Starts(starts + more, problem, goal.field)
+        return run_method(Run(problem, goal, changed), method, codes, since, progress)
+
+    if not budget:
+        return run(options.max_bytes, options.time_limit, [])
+    if fit is not None:
+        from ppicod._api.fitting import solve_to_fit
+
+        return solve_to_fit(run, folder, budget, goal.field, options.time_limit)
+    try:
+        return best_only(run(options.max_bytes, options.time_limit, []), budget)
+    except Interrupted as interruption:
+        raise Interrupted(best_only(interruption.front, budget)) from None
+
+
+def _sole_budget(
+    budgets: dict[str, Any], sizes: Any, max_length: int | None, max_bytes: int | str | None
+) -> SoleBudget | None:
+    if not (given := [name for name, amount in budgets.items() if amount is not None]):
+        return None
+    option, *others = given + ["max_length"] * (max_length is not None) + ["max_bytes"] * (max_bytes is not None)
+    if others:
+        raise InputError(f"`{option}` and `{others[0]}` both limit the cost; give only one.")
+    if option == "length":
+        if sizes is not None:
+            raise InputError("With `sizes` the cost is bytes; give `bytes` in place of `length`.")
+        return SoleBudget(option, check_integer("`length`", budgets[option], 1))
+    if option == "fit" and not (isinstance(sizes, str | os.PathLike) and os.path.isdir(sizes)):
+        raise InputError("`fit` counts the names of the files too; give their folder as `sizes`, or use `bytes`.")
+    if sizes is None:
+        raise InputError("`bytes` needs the size of each message; give `sizes`, or use `length`.")
+    return SoleBudget(option, check_bytes(f"`{option}`", budgets[option]))
 
 
 def _check_method(method: str, entry: Method, problem: Problem, goal: Goal) -> None:

@@ -15,7 +15,7 @@ from typing import BinaryIO, cast
 import numpy as np
 
 from ppicod._broadcast.blobs import Blob
-from ppicod._broadcast.outline import best_that_fits, broadcast_size, check_field, outline, pack
+from ppicod._broadcast.outline import Files, best_that_fits, broadcast_size, check_field, outline, pack
 from ppicod._broadcast.portable.elimination import Step
 from ppicod._broadcast.portable.header import CHECKSUM, Header
 from ppicod._broadcast.portable.paths import file_key
@@ -82,11 +82,17 @@ def _file_of(message: str, path: Path) -> str:
     return (folder + slash) * is_path + from_system(path.name)
 
 
+def _files_at(paths: Mapping[str, Path]) -> Files:
+    return {name: (_file_of(name, path), Blob(path).size) for name, path in paths.items()}
+
+
+def files_in(folder: PathLike, point: Point) -> Files:
+    names = needed_names([point])
+    return _files_at(dict(zip(names, find_files(names, folder, {}, roster_of(point).messages), strict=True)))
+
+
 def fitting_point(points: Sequence[Point], paths: Mapping[str, Path], fit: int | str) -> Point:
-    budget = check_bytes("`fit`", fit)
-    return best_that_fits(
-        points, {name: (_file_of(name, path), Blob(path).size) for name, path in paths.items()}, budget
-    )
+    return best_that_fits(points, _files_at(paths), check_bytes("`fit`", fit))
 
 
 def _budget(point: Point, size: int | str | None, fit: int | str | None) -> int | None:
@@ -206,7 +212,7 @@ def encode(
     """Write the broadcast for one point, and return an account of the bytes sent.
 
     Args:
-        point: A `Point`; or, with `fit` or `bytes`, a `Front` to choose from.
+        point: A `Point`, or a `Front` of one; or, with `fit` or `bytes`, any `Front` to choose from.
         messages: A folder of files named as the messages (a unique stem counts), or a mapping from names to paths.
         output: A path, or a binary stream.
         force: Replace a file that exists.
@@ -221,7 +227,7 @@ def encode(
         >>> ppicod.encode(point, ".", "cast.ppic").coded
         6
     """
-    if bytes is not None and isinstance(point, Front):
+    if isinstance(point, Front) and (bytes is not None or (fit is None and len(point) == 1)):
         point = point.at(bytes=bytes)
     points = cast(Sequence[Point], [point] if fit is None else choices_in(point))
     names, everyone = needed_names(points), roster_of(points[0]).messages

@@ -9,8 +9,8 @@ from typing import Annotated, Any
 import typer
 
 import ppicod
+from ppicod._checks import check_bytes
 from ppicod._cli import options, outputs, terminal
-from ppicod._cli.inspecting import pick_point
 from ppicod._cli.plan_problem import lacked_flags, problem_of
 from ppicod._errors import CheckError, InputError
 from ppicod._text import format_count
@@ -29,7 +29,7 @@ def _point_and_files(
     if folder is None and table is None:
         raise InputError("Say where the messages are, with --messages DIR or --map FILE.")
     points = (
-        choices_in(front) if fit is not None and length is None and size is None else [pick_point(front, length, size)]
+        choices_in(front) if fit is not None and length is None and size is None else [front.at(length, bytes=size)]
     )
     names = needed_names(points)
     found = find_files(names, folder, read_map(table, folder, front.messages, names) if table else {}, front.messages)
@@ -139,18 +139,20 @@ def advance(
     from ppicod._formats.write.clean import problem_text, weights_text
     from ppicod._model.evaluation.verification import check_names, check_point
     from ppicod._model.problems.problem import rank_matrix
-    from ppicod._model.results.front import is_plan_of
+    from ppicod._model.results.front import budget_of, is_plan_of
 
     if next_weights == "-" or (next_weights and os.path.realpath(next_weights) == os.path.realpath(output)):
         raise InputError("--next-weights needs a file of its own; give it another name than -o.")
     if fit is None and (messages or table):
         raise InputError("--messages and --map only tell --fit which point was sent; add --fit, or drop them.")
     front = ppicod.read_plan(plan)
+    if fit is not None and not (messages or table) and budget_of(front) == ("fit", check_bytes("--fit", fit)):
+        fit = None  # Its one point is known to fit.
     weights = front.weights
     if next_weights is not None and weights is None:
         raise InputError("The plan was solved without --weights, so there are none to save; drop --next-weights.")
     point, files = (
-        (pick_point(front, length, size), {})
+        (front.at(length, bytes=size), {})
         if fit is None
         else _point_and_files(front, length, size, fit, messages, table)
     )

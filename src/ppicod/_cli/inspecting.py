@@ -5,17 +5,20 @@ from typing import Annotated, Any
 import typer
 
 import ppicod
-from ppicod._checks import check_choice
+from ppicod._checks import check_bytes, check_choice
 from ppicod._cli import options, outputs, terminal
 from ppicod._cli.plan_problem import problem_of
 from ppicod._errors import CheckError, FalseClaim, InputError
 from ppicod._text import format_count, format_list, format_number
 
 
-def pick_point(front: Any, length: int | None, size: str | None) -> Any:
-    return (
-        front.points[0] if length is None and size is None and len(front.points) == 1 else front.at(length, bytes=size)
-    )
+def _check_fit(front: Any, fit: str) -> None:
+    """Without the files, only a plan that was solved for a slot knows what fits it."""
+    from ppicod._model.results.front import budget_of
+
+    budget = budget_of(front)
+    if not budget or budget.option != "fit" or budget.amount > check_bytes("--fit", fit):
+        raise InputError(f"The plan was not solved with --fit {fit}; choose --length or --bytes, or drop --fit.")
 
 
 def _print_report(point: Any, problem: Any, by: str, form: str, has_one_place: bool) -> None:
@@ -35,6 +38,7 @@ def show(
     plan: options.PlanPath,
     length: options.Length = None,
     size: options.Bytes = None,
+    fit: Annotated[str | None, typer.Option(metavar="B", help="The slot that the plan was solved for.")] = None,
     receiver: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this receiver; repeatable.")] = None,
     problem: Annotated[
         str | None, typer.Option(metavar="FILE", help="For --by, and for a plan that does not say who holds what.")
@@ -61,7 +65,9 @@ def show(
         raise InputError("--receiver picks recipes, which are only text; drop it, or drop --matrix and --format.")
     outputs.check_outputs(None, plot, plan, problem, *reading.files)
     front, is_whole = ppicod.read_plan(plan), length is None and size is None and not (receiver or matrix or by)
-    point = None if is_whole and len(front) != 1 else pick_point(front, length, size)
+    if fit is not None:
+        _check_fit(front, fit)
+    point = None if is_whole and len(front) != 1 else front.at(length, bytes=size)
     if plot is not None:
         front.plot(plot)
     if by is not None and problem is not None:

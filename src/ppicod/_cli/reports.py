@@ -10,6 +10,7 @@ from ppicod._formats.write.gains import (
     describe_delivery,
     describe_plain_points,
     describe_proved_gain,
+    describe_staleness,
     describe_uncoded,
     named_points,
 )
@@ -49,7 +50,7 @@ def _selection(front: Front) -> list[int]:
     return sorted({*rows.tolist(), *(k for k, point in enumerate(front) if point in named)})
 
 
-def print_front(front: Front, whole: bool = False, plan: str | None = None) -> None:
+def print_front(front: Front, whole: bool = False, plan: str | None = None, problem: Problem | None = None) -> None:
     """`plan` is where it was saved."""
     print_result(describe_front(front))
     print_result()
@@ -62,6 +63,8 @@ def print_front(front: Front, whole: bool = False, plan: str | None = None) -> N
         print_result(f"These are {len(shown)} of {count} points. To see all, {remedy}")
     for describe in _NOTES:
         if line := describe(front):
+            print_result(line)
+        if describe is describe_delivery and problem and (line := describe_staleness(front, problem)):
             print_result(line)
     if front.values and front.field == 2 and front.method != "uncoded":
         print_result("Receivers that take many messages often gain more from a larger field; try --field 256.")

@@ -29,19 +29,25 @@ def _eta(text: str, problem: Any) -> Any:
     return read_eta(text, problem)
 
 
-def _cheapest_cost(solver: Callable[..., Any], time_limit: float | None) -> int:
-    """Of a short run of the default method, without the limit."""
+def _cheapest_cost(solver: Callable[..., Any], time_limit: float | None, folder: str | None) -> int:
+    """Of a short run of the default method, without the limit. Given a folder, it is that of the whole broadcast."""
+    from ppicod._broadcast.outline import broadcast_size, outline
+    from ppicod._broadcast.sender import files_in
     from ppicod._model.results.point import cost_of
 
     limit = _SECOND_LOOK if time_limit is None else min(time_limit, _SECOND_LOOK)
-    return cost_of(solver(time_limit=limit)[0])
+    point = solver(time_limit=limit)[0]
+    return cost_of(point) if folder is None else broadcast_size(outline(point, files_in(folder, point)))
 
 
 def _no_code(front: Any, cheapest: int) -> CheckError:
     """Only a proof lets it blame the problem."""
     from ppicod._formats.write.tables import format_cost
+    from ppicod._model.results.front import budget_of
 
     flag, limit = ("--max-length", front.max_length) if front.sizes is None else ("--max-bytes", front.max_bytes)
+    if budget := budget_of(front):
+        flag, limit = f"--{budget.option}", budget.amount
     code = f"code within {format_cost(front, limit)} over GF({front.field})"
     aim = "serves every receiver" if front.unserved is None else "serves anyone"
     if front.required:
@@ -122,6 +128,13 @@ def solve(
     max_bytes: Annotated[
         str | None, typer.Option(metavar="B", help="Ignore codes that cost more, such as 1.5MB.")
     ] = None,
+    length: Annotated[int | None, typer.Option(metavar="L", help="Find only the best code within this length.")] = None,
+    size: Annotated[
+        str | None, typer.Option("--bytes", metavar="B", help="Find only the best code within these bytes.")
+    ] = None,
+    fit: Annotated[
+        str | None, typer.Option(metavar="B", help="The same for the whole broadcast, with its header.")
+    ] = None,
     start: Annotated[
         list[str] | None, typer.Option(metavar="FILE", help="A plan or a matrix to start from; repeatable.")
     ] = None,
@@ -191,7 +204,7 @@ def solve(
         with terminal.progress("solving") as progress:
             front = solver(
                 method=method, max_length=max_length, max_bytes=max_bytes, time_limit=time_limit, iterations=iterations,
-                alpha=alpha or None, eta=etas, polish=polish, progress=progress,
+                alpha=alpha or None, eta=etas, polish=polish, progress=progress, length=length, bytes=size, fit=fit,
             )  # fmt: skip
     except Exception as error:
         if ":" not in method or isinstance(error, InputError | CheckError):
@@ -215,7 +228,7 @@ def solve(
         if prints_plan:
             terminal.print_file(plan_text(front))
         elif front.points:
-            print_front(front, plan=output)
+            print_front(front, plan=output, problem=problem)
     if expiry := describe_expiry(front, None if output == "-" else output):
         (terminal.print_notice if prints_plan else terminal.print_result)(expiry)
     if plot is not None and front.points:
@@ -228,4 +241,4 @@ def solve(
         with terminal.progress("looking beyond the limit"):
             named_sizes = front.sizes and dict(zip(front.messages, front.sizes, strict=True))
             again = partial(solver, sizes=named_sizes, weights=front.weights)  # A pipe cannot be read twice.
-            raise _no_code(front, _cheapest_cost(again, time_limit))
+            raise _no_code(front, _cheapest_cost(again, time_limit, None if fit is None else sizes))

@@ -18,6 +18,7 @@ from ppicod._solvers.methods import METHODS, OWN_METHOD
 from ppicod._text import integer_if_whole
 
 _MOST_DECODES = 10_000_000  # In all the points of a plan: about 100 MB.
+_SPARE_POINTS = 3  # For one budget: the best, and some to fall back on if its header does not fit.
 _LONG_FRONT = 512  # Points. More are thinned,
 _LEAST_STEP = 0.003  # to steps of at least this share of the satisfaction.
 
@@ -28,6 +29,8 @@ def thinned(archive: ParetoArchive, kept_costs: Iterable[int]) -> list[Outcome]:
     The best within each of `kept_costs` stays.
     """
     outcomes = archive.outcomes
+    if archive.is_focused:
+        return outcomes[-_SPARE_POINTS:]
     if len(outcomes) <= _LONG_FRONT or archive.complete:
         return outcomes
     kept, needed = outcomes[:1], {archive.best(cost) for cost in kept_costs}
@@ -76,7 +79,10 @@ def _with_plain_messages(front: Front, run: Run, precision: Precision) -> Front:
 
 def _is_bulky(run: Run) -> bool:
     """Whether receivers that take as many as they can would make the plan far larger than the problem."""
-    return not run.goal.is_even and sum(outcome.taken for outcome in run.archive.outcomes) > _MOST_DECODES
+    return (
+        not run.goal.is_even
+        and sum(outcome.taken for outcome in run.archive.outcomes[-run.archive.is_focused :]) > _MOST_DECODES
+    )
 
 
 def front_of(run: Run, method: str) -> Front:
@@ -88,7 +94,7 @@ def front_of(run: Run, method: str) -> Front:
         if bound > outcome.satisfaction and not math.isclose(bound, outcome.satisfaction, abs_tol=2 * outcome.slack):
             raise RuntimeError(f"A bug in ppicod: a code of length {outcome.code.length} beats a proved bound.")
         points.append(outcome.point(roster, run.needs, bound))
-    complete = archive.complete
+    complete = archive.complete and not archive.is_focused
     if complete and not _stays_complete(precision, points):
         complete = False
         warn(

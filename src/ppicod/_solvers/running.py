@@ -39,7 +39,7 @@ def run_method(run: Run, method: str, starts: Starts, began: float, progress: Ca
     run.tracer.began = began
     interrupted = supervise(run, work, began, progress and (lambda run: progress(_status(run))), _closing_time)
     front = front_of(run, method)
-    if not interrupted and not front.complete:
+    if not interrupted and not run.archive.complete:
         late_gain = run.tracer.late_gain(curve_of(front), run.archive.yardstick, run.stopped)
         front = replace(front, _expired_limit=options.time_limit if run.stopped else None, _late_gain=late_gain)
     if interrupted:

@@ -15,7 +15,7 @@ from ppicod._model.evaluation.outcome import Outcome, fitting_code
 from ppicod._model.evaluation.verification import plain_code_of
 from ppicod._model.evaluation.witness import witnessed_length
 from ppicod._model.problems.problem import Problem
-from ppicod._model.results.front import Front, goal_of, is_uncoded_searched, roster_of, witness_of
+from ppicod._model.results.front import Front, budget_of, goal_of, is_uncoded_searched, roster_of, witness_of
 from ppicod._model.results.point import Point
 from ppicod._solvers.engine.run import Run
 from ppicod._text import format_count, format_list
@@ -47,6 +47,7 @@ def _has_searched_the_same(front: Front, run: Run) -> bool:
     return (
         bool(front.uncoded_messages and is_uncoded_searched(front))
         and (limit is None or limit >= run.uncoded.useful_cost)
+        and (not budget_of(front) or (run.uncoded.is_focused and limit == run.cost_function.limit))
         and replace(goal_of(front), field=run.goal.field) == run.goal
         and np.array_equal(np.array(roster.weights), np.array(run.goal.weights))
         and np.array_equal(np.array(roster.demands), np.array(run.goal.demands))
@@ -118,7 +119,7 @@ class Starts:
         if repaired:
             warn("%s of `start` left a receiver out, so plain messages were added.", format_count(repaired, "code"))
         if too_dear and too_dear == len(self._codes):
-            warn("No code of `start` is within `%s`.", run.cost_function.limit_option)
+            warn("No code of `start` is within `%s`.", run.limit_option)
         return True
 
     def offer_plain(self, run: Run) -> None:

@@ -100,5 +100,5 @@ def tidy(run: Run) -> None:
     run.turn_to("tidying")
     tidier = _Tidier(run)
     for step in (tidier.without_unwanted, tidier.without_untaken, tidier.without_needless, tidier.with_light_rows):
-        for outcome in run.archive.outcomes:
+        for outcome in run.archive.outcomes[:: -1 if run.archive.is_focused else 1]:
             run.archive.replace(outcome, step(outcome))

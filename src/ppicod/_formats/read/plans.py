@@ -19,7 +19,7 @@ from ppicod._model.problems.goal import ALL, Goal
 from ppicod._model.problems.limits import MAX_CELLS, check_size, check_sparse_size
 from ppicod._model.problems.roster import Required, Roster, name_all
 from ppicod._model.problems.weights import LEAST_WEIGHT, MOST_WEIGHT
-from ppicod._model.results.front import Front
+from ppicod._model.results.front import BUDGET_OPTIONS, Front, SoleBudget
 from ppicod._model.results.point import Point, Statistics
 from ppicod._types import Array, PathLike
 
@@ -196,6 +196,14 @@ def _witness(document: dict[str, Any]) -> Witness | None:
     return Witness(entry["kind"], tuple(Step(step[0], tuple(step[1:])) for step in steps))
 
 
+def _budget(document: dict[str, Any]) -> SoleBudget | None:
+    if (entry := _optional(document, "budget", dict)) is None:
+        return None
+    if len(entry) != 1 or (option := next(iter(entry))) not in BUDGET_OPTIONS:
+        raise _broken('"budget" must have one of "length", "bytes" and "fit"')
+    return SoleBudget(option, _get(entry, option, int))
+
+
 def _front(document: dict[str, Any]) -> Front:
     demand = ALL if document.get("demand") == "all" else _get(document, "demand", int)
     settings = _get(document, "field", int), _get(document, "objective", str), demand
@@ -246,6 +254,7 @@ def _front(document: dict[str, Any]) -> Front:
         _uncoded_searched=_optional(document, "uncoded_searched", bool) is not False,
         _polished=_optional(document, "polished", bool),
         _witness=_witness(document),
+        _budget=_budget(document),
         _compact=not roster.receivers,
         _reading=document["read_with"] if type(document.get("read_with")) is dict else {},
     )

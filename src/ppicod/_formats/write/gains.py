@@ -14,12 +14,16 @@ from ppicod._formats.write.tables import (
     proved_uncoded,
 )
 from ppicod._model.codes.code import is_plain
-from ppicod._model.results.front import Front, curve_of, is_uncoded_searched, measure_of, plain_bounds_of
+from ppicod._model.evaluation.staleness import stale_value
+from ppicod._model.evaluation.verification import needs_of
+from ppicod._model.problems.problem import Problem
+from ppicod._model.results.front import Front, budget_of, curve_of, is_uncoded_searched, measure_of, plain_bounds_of
 from ppicod._model.results.point import Point, cost_of
 from ppicod._text import format_count, format_list
 
 _LEAST_SHOWN_SHARE = 0.001  # A smaller gain is given as an amount, since it could round to 0.0%.
 _MOST_RANGES = 4
+_STALE_SHARE = 0.05  # About what a cache loses between its report and the night's broadcast.
 
 
 class Gain(NamedTuple):
@@ -84,6 +88,8 @@ def describe_uncoded(front: Front) -> str | None:
 
 
 def _saved(front: Front, has_gain: bool) -> str | None:
+    if budget_of(front):  # Nothing cheaper was looked for.
+        return None
     uncoded, ours = front.uncoded, curve_of(front)
     unit, cheapest = ("transmission", "shortest") if front.sizes is None else ("byte", "cheapest")
     if (saved := uncoded[0][0] - ours[0][0]) > 0:
@@ -147,6 +153,18 @@ def describe_delivery(front: Front) -> str | None:
     found = f"the best plain messages{' found' * (bound < point.uncoded)} deliver {plain}"
     most = "none more" if bound >= point.uncoded else f"none more than {_amount(format_bound(front, bound))}"
     return f"{line}; {found}, and {most}."
+
+
+def describe_staleness(front: Front, problem: Problem) -> str | None:
+    """For values: how much of that rests on the holdings being right."""
+    if not front.values or not front.points:
+        return None
+    point, start = _headline(front), f"If {_STALE_SHARE:.0%} of the holdings were gone, it would deliver"
+    if is_plain(point.code):
+        return f"{start} as much."
+    value = stale_value(needs_of(problem, front), point, _STALE_SHARE)
+    is_behind = point.uncoded is not None and -value > point.uncoded
+    return f"{start} about {_amount(f'{value:.3g}')}{', which is less than plain messages do' * is_behind}."
 
 
 def describe_plain_points(front: Front) -> str | None:

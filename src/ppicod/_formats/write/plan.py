@@ -12,6 +12,7 @@ from ppicod._model.problems.choice import Choice
 from ppicod._model.problems.roster import Roster
 from ppicod._model.results.front import (
     Front,
+    budget_of,
     is_compact,
     is_uncoded_searched,
     plain_bounds_of,
@@ -58,6 +59,8 @@ def plan_text(front: Front) -> Iterator[str]:
     settings = {key: getattr(front, key) for key in ("method", "seed", "field", "objective", "demand", "max_length")}
     yield _json({"format": FORMAT, "version": VERSION, **settings})[:-1]
     yield _key("problem_digest", roster.digest)
+    if budget := budget_of(front):
+        yield _key("budget", {budget.option: budget.amount})
     if front.values:
         yield _key("values", True)
     if front.unserved is not None:

@@ -4,7 +4,7 @@ import math
 
 from ppicod._formats.write.tables import bound_name, format_cost, format_own, format_value, has_weak_bounds, only_bound
 from ppicod._model.evaluation.witness import MAIS
-from ppicod._model.results.front import Front, goal_of, late_gain, roster_of, witness_of, yardstick_of
+from ppicod._model.results.front import Front, budget_of, goal_of, late_gain, roster_of, witness_of, yardstick_of
 from ppicod._model.results.point import cost_of
 from ppicod._text import format_count, format_list
 
@@ -35,7 +35,9 @@ def describe_proofs(front: Front) -> str:
         return f"This is the whole front{scope}, proved."
     if all(point.optimal for point in front.points):
         better = "delivers more" if front.values else "has better ranks"
-        return f"No code that costs as little {better}, but the front may have other points."
+        return f"No code that costs as little {better}" + (
+            ", proved." if budget_of(front) else ", but the front may have other points."
+        )
     line = "Every code is verified. Better ones may exist where a point is not proved."
     if (bound := only_bound(front)) is not None:
         return f"{line} The only {bound_name(front)} is {format_own(front, bound)}."
@@ -68,8 +70,8 @@ def describe_first_choices(front: Front) -> str | None:
 
 
 def describe_cheapest(front: Front) -> str | None:
-    """None where receivers may go without, since the front then starts at next to nothing."""
-    if front.unserved is not None:
+    """None where receivers may go without, since the front then starts at next to nothing; or for one budget."""
+    if front.unserved is not None or budget_of(front):
         return None
     rows, found = front.length_lower_bound, cost_of(front.points[0]) if front.points else None
     least = rows if front.sizes is None else sum(sorted(front.sizes)[:rows])  # That many messages are decoded in turn.

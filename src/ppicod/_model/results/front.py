@@ -6,7 +6,7 @@ import dataclasses
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ppicod._checks import check_bytes
 from ppicod._errors import InputError
@@ -24,6 +24,16 @@ from ppicod._types import PathLike
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+
+BUDGET_OPTIONS = ("length", "bytes", "fit")
+
+
+class SoleBudget(NamedTuple):
+    """The one cost that a front was solved for."""
+
+    option: str  # One of BUDGET_OPTIONS.
+    amount: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +89,7 @@ class Front:
     _uncoded_searched: bool = dataclasses.field(default=True, repr=False)  # Beyond a first greedy pass.
     _trace: tuple[Improvement, ...] = dataclasses.field(default=(), repr=False)
     _yardstick: Yardstick | None = dataclasses.field(default=None, repr=False)  # Of its problem, if that is known.
+    _budget: SoleBudget | None = dataclasses.field(default=None, repr=False)
     _late_gain: float | None = dataclasses.field(default=None, repr=False)  # In the second half of a limited run.
 
     def __post_init__(self) -> None:
@@ -136,7 +147,7 @@ class Front:
         return [improvement._asdict() for improvement in self._trace]
 
     def at(self, length: int | None = None, *, bytes: int | str | None = None) -> Point:
-        """One point.
+        """One point. A front of just one needs no argument, and accepts the budget that it was solved for.
 
         Args:
             length: The point of this length.
@@ -149,7 +160,8 @@ class Front:
         """
         if not self.points:
             other = "" if self.complete else f", or with more time or another method than {self.method}"
-            raise InputError(f"The plan has no points; solve again with a larger `max_length` or `max_bytes`{other}.")
+            limit = f"`{self._budget.option}`" if self._budget else "`max_length` or `max_bytes`"
+            raise InputError(f"The plan has no points; solve again with a larger {limit}{other}.")
         if bytes is not None and length is not None:
             raise InputError("Give `length` or `bytes`, but not both.")
         if bytes is not None:
@@ -164,6 +176,8 @@ class Front:
                     + (", or solve again with `unserved`." if self.unserved is None else ".")
                 )
             return within[-1]
+        if len(self.points) == 1 and (length is None or self._budget == ("length", length)):
+            return self.points[0]
         found = [point for point in self.points if point.length == length]
         if len(found) == 1:
             return found[0]
@@ -265,6 +279,10 @@ def plain_bounds_of(front: Front) -> list[tuple[Point, float]]:
     bounds = front.uncoded_bounds or ()
     pairs = zip(front.points, bounds, strict=True) if len(bounds) == len(front) else ()
     return [(point, math.inf if bound is None else bound) for point, bound in pairs]
+
+
+def budget_of(front: Front) -> SoleBudget | None:
+    return front._budget
 
 
 def was_polished(front: Front) -> bool | None:

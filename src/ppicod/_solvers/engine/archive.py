@@ -41,10 +41,11 @@ def spaced_costs(first: int, last: int, count: int) -> list[int]:
 
 
 class ParetoArchive:
-    def __init__(self, yardstick: Yardstick, max_cost: int, enough: int) -> None:
+    def __init__(self, yardstick: Yardstick, max_cost: int, enough: int, is_focused: bool = False) -> None:
         self.yardstick, self.ideal = yardstick, yardstick.ideal
         self.max_cost = max_cost  # Dearer codes are not kept.
         self._enough = min(max_cost, enough)  # Plain messages reach s* at this cost.
+        self.is_focused = is_focused  # Whether only the greatest useful cost matters.
         self.outcomes: list[Outcome] = []  # By increasing cost, each better than the one before.
         self._bounds: list[tuple[int, float]] = []  # Likewise. No code within the cost beats the value.
         self.tracer: Tracer | None = None
@@ -155,6 +156,8 @@ class ParetoArchive:
     def ladder(self, spacing: int) -> list[int]:
         """The costs that can matter. Past `spacing`, only those at the ends and some about one part in that apart."""
         first, last = self.least_cost, self.useful_cost
+        if self.is_focused:
+            return [last] * (first <= last)
         costs = [last - 1, last, *(outcome.cost + step for outcome in self.outcomes[:1] for step in (-1, 0, 1))]
         costs += (ladder := _ladder(spacing, last.bit_length()))[bisect_left(ladder, first) : bisect_left(ladder, last)]
         return [cost for cost in sorted({first, *costs}) if first <= cost <= last]
@@ -165,11 +168,13 @@ class ParetoArchive:
 
     def open_steps(self) -> list[int]:
         """The unproved costs just below each point, and at the end. Proving those proves the whole front."""
+        return [cost for cost in self._steps() if not self.is_proved(cost)]
+
+    def _steps(self) -> list[int]:
         last = self.useful_cost
-        costs = {outcome.cost - 1 for outcome in self.outcomes if 0 < outcome.cost <= last} | {last}
-        return [cost for cost in sorted(costs) if not self.is_proved(cost)]
+        return [*(o.cost - 1 for o in (() if self.is_focused else self.outcomes) if 0 < o.cost <= last), last]
 
     @property
     def complete(self) -> bool:
-        last = self.useful_cost
-        return self.is_proved(last) and all(self.is_proved(o.cost - 1) for o in self.outcomes if 0 < o.cost <= last)
+        """Whether all the costs that matter are proved."""
+        return self.is_proved(self.useful_cost) and all(map(self.is_proved, self._steps()))

@@ -21,6 +21,7 @@ from ppicod._model.problems.limits import MAX_RANK
 from ppicod._model.problems.needs import Needs
 from ppicod._model.problems.problem import Problem
 from ppicod._model.problems.shortlists import Shortlists, shortlists
+from ppicod._model.results.front import SoleBudget
 from ppicod._model.results.yardstick import Yardstick
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import NANOSECONDS, UNLIMITED, WORK_PER_SECOND, Budget
@@ -49,6 +50,7 @@ class Options:
     polish: bool = True
     sizes: Array | None = None
     max_bytes: int | None = None
+    budget: SoleBudget | None = None  # If given, only the limit on the cost matters.
     compact: bool = False  # The plan will not list choices, so every receiver must take its best.
     # If given, all that is left to prove: costs, each with a satisfaction that it cannot beat.
     claims: Callable[[], list[tuple[int, float]]] | None = None
@@ -63,6 +65,8 @@ class Stream(IntEnum):
     GREEDY = 4
     NULL_SPACE = 5
     GREEDY_PLAIN = 6
+    SAMPLE = 7
+    HEAD_START = 8
     MAIS = 9
 
 
@@ -96,7 +100,8 @@ class Run:
             else Bytes(options.sizes, options.max_bytes)
         )
         yardstick = Yardstick.of_problem(self.needs)
-        limits = yardstick, self.cost_function.limit, int(self.cost_function.sizes[self.favourites].sum())
+        enough = int(self.cost_function.sizes[self.favourites].sum())
+        limits = yardstick, self.cost_function.limit, enough, options.budget is not None
         self.archive, self.uncoded = ParetoArchive(*limits), ParetoArchive(*limits)  # The second is of plain messages.
         self.archive.plain = ParetoArchive(*limits)
         self.uncoded_searched = False  # Whether more than a first greedy pass went into `uncoded`.
@@ -118,6 +123,10 @@ class Run:
     @property
     def stopped(self) -> bool:
         return bool(self.stop[0])
+
+    @property
+    def limit_option(self) -> str:
+        return self.options.budget.option if self.options.budget else self.cost_function.limit_option
 
     @property
     def shortest_length(self) -> int:

@@ -57,10 +57,13 @@ def first_front(run: Run, stop: Array) -> None:
     passes: list[Pass]
     if run.goal.sums:
         costs = spaced_costs(min(last, max(int(sizes.min()), run.uncoded.least_cost)), last, PLAIN.first_points)
+        costs = costs[-run.uncoded.is_focused :]
         long = [cost for cost in reversed(costs) if 2 * cost > sizes.sum()]  # There dropping beats adding.
         short = [cost for cost in costs if run.cost_function.longest_within(cost) < lists.short_length]
         passes = [partial(_sweep, NO_MESSAGES, costs), partial(_sweep, run.favourites, long)]
-        if run.must_serve and len(costs) <= last - costs[0]:  # The first point may lie between two costs.
+        if run.must_serve and (
+            run.uncoded.is_focused or len(costs) <= last - costs[0]
+        ):  # The first point may lie between two costs.
             passes.insert(1, partial(_cover, math.inf))
         narrow = partial(_sweep, NO_MESSAGES, short)
     else:

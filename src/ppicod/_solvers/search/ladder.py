@@ -47,11 +47,11 @@ def rungs(archive: ParetoArchive, spacing: int = LADDER.spacing) -> dict[Part, t
     parts: dict[Part, tuple[list[int], Array]] = {}
     useful = archive.useful_cost
     first, rows = (archive.outcomes[0].cost, archive.outcomes[0].code.length) if archive.outcomes else (useful + 1, 0)
-    if first and not archive.is_proved(first - 1):
+    if first and not archive.is_proved(first - 1) and not (archive.is_focused and archive.outcomes):
         parts[Part.SHORT_END] = [first - 1], np.array([LADDER.end + LADDER.last_row / (rows + 2)])
     if costs := [cost for cost in archive.open_costs(spacing) if cost >= first]:
         shares = middle_shares(archive, costs, spacing)
-        extent = min(1.0, math.log((useful + 2) / (first + 1)) / math.log(LADDER.wide))
+        extent = 1.0 if archive.is_focused else min(1.0, math.log((useful + 2) / (first + 1)) / math.log(LADDER.wide))
         parts[Part.MIDDLE] = costs, extent * shares
     last, value = useful - archive.reaches_ideal, archive.value(useful)  # Under a limit, s* may be out of reach.
     if (
