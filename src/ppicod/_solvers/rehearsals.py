@@ -28,8 +28,11 @@ from ppicod._solvers.plain.searcher import Searcher
 from ppicod._solvers.search.blocks.anneal import anneal
 from ppicod._solvers.search.constructors.greedy_blocks import greedy_blocks
 from ppicod._solvers.search.constructors.null_space_kernel import spanning_code
+from ppicod._solvers.search.disjoint.job import DisjointJob
+from ppicod._solvers.search.job import Aim, Part
 from ppicod._solvers.search.rows.parameters import for_ranks
 from ppicod._solvers.search.rows.subproblem import Subproblem
+from ppicod._solvers.wishes.appeal import appetite
 from ppicod._solvers.wishes.instance import Instances
 
 # Each receiver ranks two of five messages, and holds one.
@@ -103,6 +106,11 @@ def the_block_search() -> None:
     greedy_blocks(_run())
 
 
+def the_search_over_disjoint_blocks() -> None:
+    run = Run(Problem(_RANKS, missing="unwanted"), Goal(2, unserved=3.0), Options())
+    DisjointJob(run, Aim(Part.MIDDLE, 2, 2), run.rng()).anneal(2, Budget(1, 1), is_brief=False)
+
+
 def _anneal_rows(run: Run) -> None:
     subproblem, rng = Subproblem(run, np.arange(run.message_count), np.empty(0, np.int64), run.rng()), run.rng()
     parameters = for_ranks(_BINARY.length, 1, False, rng)
@@ -130,7 +138,7 @@ def the_mais_bound() -> None:
 REHEARSALS: tuple[Rehearsal, ...] = (
     binary_elimination, plain_messages, the_block_search, the_bound_on_plain_messages, general_elimination,
     sparse_elimination, peeling, enumeration, the_mais_bound, the_null_space_search, prgrcov, general_proofs,
-    binary_proofs, the_row_search_for_larger_demands, the_row_search,
+    the_search_over_disjoint_blocks, binary_proofs, the_row_search_for_larger_demands, the_row_search,
 )  # fmt: skip
 
 
@@ -152,6 +160,8 @@ def _others_needed(run: Run, proves: bool, searches: bool) -> Iterator[Rehearsal
         yield prgrcov
         yield the_bound_on_plain_messages
         yield the_row_search if has_one_place else the_row_search_for_larger_demands
+    if searches and run.shared(appetite):
+        yield the_search_over_disjoint_blocks
     if searches and goal.field > 2:
         yield general_elimination
 

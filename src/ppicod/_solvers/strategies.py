@@ -6,7 +6,7 @@ from functools import partial
 from ppicod._errors import InputError, warn
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.loop import Loop
-from ppicod._solvers.engine.run import Run
+from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.enumeration import subsets
 from ppicod._solvers.exact.prover import MAX_CELLS, Prover
 from ppicod._solvers.exact.tasks import MEMORY_LIMIT
@@ -17,6 +17,7 @@ from ppicod._solvers.lower_bounds.registry import apply_lower_bounds
 from ppicod._solvers.plain.baseline import Baseline
 from ppicod._solvers.rehearsals import prepare
 from ppicod._solvers.search.constructors.registry import construct
+from ppicod._solvers.search.improver import Improver
 from ppicod._solvers.search.ladder import Ladder
 from ppicod._solvers.search.registry import IMPROVERS
 from ppicod._solvers.tuning import LOOP, PROOFS, SHARES
@@ -48,18 +49,28 @@ def _proof_share(run: Run) -> float:
     return min(SHARES.most_proofs, max(SHARES.least_proofs, share))
 
 
+def _head_start(run: Run, improvers: dict[str, Improver]) -> None:
+    """For those that need no code to start from, since constructors are slow where those are strong."""
+    for name, improver in improvers.items():
+        loop = Loop(run, [Ladder(run, {name: improver}).tasks], Stream.HEAD_START, run.allowance(improver.head_start))
+        while loop.step():
+            pass
+
+
 def _loop(run: Run) -> Loop:
     """Over the plain messages and, unless coding can gain nothing, the improvers."""
     plain = run.shared(Baseline)
     if run.all_hold_the_same:
         return Loop(run, [partial(plain.tasks, 1.0)])
     share = _plain_share(run)
+    improvers = {name: make(run) for name, make in IMPROVERS.items()}
+    _head_start(run, improvers)
     if run.ranks.held_share < SHARES.plain_held:  # Much of the front is then plain, and constructors can take long.
         plain.advance(run.allowance(share / (1 + share)))
     construct(run)
     if run.stopped:
         return Loop(run, [])
-    ladder = Ladder(run, {name: make(run) for name, make in IMPROVERS.items()})
+    ladder = Ladder(run, improvers)
     return Loop(run, [ladder.tasks, partial(plain.tasks, share), partial(mais_tasks, run)])
 
 
@@ -132,7 +143,7 @@ def exact(run: Run) -> None:
             run,
             f"Tables for {run.cost_function.describe(beyond[0])} over GF({run.goal.field}) exceed the limit of "
             f"{MEMORY_LIMIT >> 20} MiB",
-            "use `method='auto'`" + f", or `{run.cost_function.limit_option}={beyond[0] - 1}`" * (beyond[0] > 1),
+            "use `method='auto'`" + f", or `{run.limit_option}={beyond[0] - 1}`" * (beyond[0] > 1),
         )
     _run_out(run, _with_proofs(run, loop, prover, SHARES.exact))
 

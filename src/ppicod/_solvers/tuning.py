@@ -38,6 +38,7 @@ class _Shares:
     plain: float = tuned(1.0, 0, inf, "For plain messages, where next to nothing is held.")
     plain_held: float = tuned(0.3, 0, 1, "That falls until this share is held, since coding is then far ahead.")
     least_plain: float = tuned(0.05, 0, 1, "It still gives a rough bound on plain messages.")
+    many_places: int = tuned(8, 2, inf, "A receiver with so many takes nearly all that it decodes.")
     mais: float = tuned(0.3, 0, inf, "For the MAIS bound, which often proves an index code.")
     mais_with_choice: float = tuned(0.01, 0, inf, "A choice of messages keeps its chains short.")
     even_messages: int = tuned(20, 1, 64, "With this many messages, `auto` gives proofs a share of 1.")
@@ -119,6 +120,24 @@ class _Blocks:
 
 
 @dataclass(frozen=True)
+class _Disjoint:
+    suitability: float = tuned(4.0, 0, inf, "Beside 1 for blocks, where receivers take all that they decode.")
+    head_start: float = tuned(0.15, 0, 1, "Of the time limit, before the constructors, which many places slow.")
+    temperature: Span = tuned((0.025, 0.12), 0, 1, "Of what a plain message is worth.")
+    cooling: float = tuned(0.25, 0, 1, "The end temperature as a share of the first.")
+    reach: float = tuned(2.0, 0.1, 100, "Times the plain messages that fit: how far down a move looks for one.")
+    blocks: Span = tuned((1, 8), 1, 100, "In a fresh start, times the fewest that the field allows.")
+    most_blocks: int = tuned(32, 1, 100, "Codes with more are mostly sums, which the other searches find.")
+    fresh_rate: float = tuned(0.5, 0, 1, "Of the jobs. Small moves seldom change the number of blocks.")
+    binary_rate: float = tuned(0.5, 0, 1, "Of the jobs in a larger field. A binary block also gives parts of itself.")
+    fitting_work: float = tuned(1.0, 0, inf, "For the coefficients of binary blocks, beside 1 for their members.")
+    fitted_receivers: float = tuned(50.0, 0, inf, "For each member beyond its rows, a block can be fitted to so many.")
+    most_evaluation: float = tuned(0.03, 0, 1, "Of the time limit, for one random block.")
+    least_moves: int = tuned(20_000, 1, inf, "In a first job at a cost. Each later one has as many more.")
+    moves_per_row: int = tuned(2000, 0, inf, "Enough for each member to be tried in each home.")
+
+
+@dataclass(frozen=True)
 class _Rows:
     suitability: float = tuned(10.0, 0, inf, "Beside 1 for blocks, at the most.")
     crowding: float = tuned(16.0, 0, inf, "It is less with fewer receivers than messages squared over this.")
@@ -182,4 +201,4 @@ class _Plain:
 
 
 LOOP, SHARES, PROOFS, FIRST, LADDER, JOBS = _Loop(), _Shares(), _Proofs(), _Constructors(), _Ladder(), _Jobs()
-BLOCKS, ROWS, RANDOM, PLAIN = _Blocks(), _Rows(), _RandomCodes(), _Plain()
+BLOCKS, DISJOINT, ROWS, RANDOM, PLAIN = _Blocks(), _Disjoint(), _Rows(), _RandomCodes(), _Plain()

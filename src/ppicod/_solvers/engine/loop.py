@@ -4,6 +4,7 @@ Jobs run in threads, but are recorded in the order in which they began. So each 
 earlier ones, the outcome does not depend on the number of threads, and yet none waits for the end of a round.
 """
 
+import math
 from collections import deque
 from collections.abc import Callable, Hashable, Iterable
 from typing import NamedTuple
@@ -37,10 +38,14 @@ Source = Callable[[], Iterable[Task]]
 
 
 class Loop:
-    def __init__(self, run: Run, sources: list[Source], is_plain: bool = False) -> None:
-        """One that `is_plain` works on the plain front, with its own random numbers and no limit on moves."""
-        self._run, self.sources = run, sources
-        self._front, self._stream = (run.uncoded, Stream.PLAIN) if is_plain else (run.archive, Stream.SEARCH)
+    def __init__(self, run: Run, sources: list[Source], stream: Stream = Stream.SEARCH, work: float = math.inf) -> None:
+        """With the random numbers of plain messages, it works on their front, and has no limit on moves.
+
+        It begins no more jobs once they have been given this much `work`.
+        """
+        self._work_left = work
+        self._run, self.sources, self._stream, is_plain = run, sources, stream, stream is Stream.PLAIN
+        self._front = run.uncoded if is_plain else run.archive
         self._growth = PLAIN.job_growth if is_plain else LOOP.growth
         self._clocks: dict[Hashable, float] = {}  # The work that each has had, over its share.
         self._pending: deque[tuple[Task, Budget, Budget, Finish]] = deque()
@@ -52,7 +57,7 @@ class Loop:
         if self._front.complete:
             return False
         room = min(LOOP.most_pending, LOOP.least_pending + self._jobs // LOOP.jobs_per_pending) - len(self._pending)
-        while begins and room and self._moves_left and not self._run.stopped:
+        while begins and room and self._moves_left and self._work_left > 0 and not self._run.stopped:
             if not (tasks := [task for source in self.sources for task in source()]):
                 break
             self._begin(min(tasks, key=self._due), max(1, self._moves_left // (room + 1)))
@@ -75,6 +80,7 @@ class Loop:
         given, left = Budget(self._work_for(task), moves), Budget(self._work_for(task), moves)
         self._jobs, self._moves_left, self._now = self._jobs + 1, self._moves_left - moves, self._clocks[task.account]
         self._clocks[task.account] += given.work / task.share
+        self._work_left -= given.work
         self._pending.append((task, given, left, task.begin(left, self._run.rng(self._stream, self._jobs))))
 
     def _finish(self, task: Task, given: Budget, left: Budget, finish: Finish) -> None:

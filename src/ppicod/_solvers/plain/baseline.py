@@ -11,7 +11,7 @@ import numpy as np
 
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.loop import Finish, Loop, Task
-from ppicod._solvers.engine.run import Run
+from ppicod._solvers.engine.run import Run, Stream
 from ppicod._solvers.enumeration import subsets
 from ppicod._solvers.plain.bound import PlainBound
 from ppicod._solvers.plain.greedy import fine_front, first_front
@@ -25,7 +25,7 @@ _WORK_PER_MOVE = 20_000  # What a move of `iterations` stands for where only pla
 
 class Baseline:
     def __init__(self, run: Run) -> None:
-        self._run, self._loop = run, Loop(run, [], is_plain=True)
+        self._run, self._loop = run, Loop(run, [], Stream.PLAIN)
         self.bound: PlainBound | None = None  # Until it has started, and for a problem with few messages.
         self._is_done, self._steps = False, 0
 

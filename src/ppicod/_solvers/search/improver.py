@@ -14,6 +14,11 @@ class Improver(ABC):
     def __init__(self, run: Run) -> None:
         self.run = run
 
+    @property
+    def head_start(self) -> float:
+        """The share of the time limit that it gets before the constructors."""
+        return 0.0
+
     @abstractmethod
     def suitability(self, part: Part) -> float:
         """From the problem's shape alone. The search over blocks has 1, and 0 is never."""

@@ -5,6 +5,7 @@ import numpy as np
 from ppicod._model.codes.code import code_entries
 from ppicod._slices import row_slices
 from ppicod._solvers.engine.run import Run
+from ppicod._solvers.tuning import SHARES
 from ppicod._types import Array
 
 _SAMPLE_CELLS = 4_000_000
@@ -38,3 +39,11 @@ def most_used(run: Run) -> Array:
     for outcome in run.uncoded.outcomes:
         score[code_entries(outcome.code)[1]] += 1
     return np.argsort(-score, kind="stable")[: np.count_nonzero(score)]
+
+
+def appetite(run: Run) -> float:
+    """How near the receivers that may go without come to taking all that they decode: 0 with one place, and up to 1."""
+    table = run.receivers
+    places = np.where((table.places > 1) & (table.places >= run.ranks.wanted_counts), SHARES.many_places, table.places)
+    shares = np.minimum(1, (places[~table.must_be_served] - 1) / (SHARES.many_places - 1))
+    return float(shares.mean()) if len(shares) else 0.0

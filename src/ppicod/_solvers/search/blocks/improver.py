@@ -10,6 +10,7 @@ from ppicod._solvers.search.blocks.job import BlockJob
 from ppicod._solvers.search.improver import Improver
 from ppicod._solvers.search.job import Aim, Job, Part
 from ppicod._solvers.tuning import BLOCKS
+from ppicod._solvers.wishes.appeal import appetite
 from ppicod._solvers.wishes.wish_lists import WishLists
 
 
@@ -27,6 +28,7 @@ class BlockImprover(Improver):
             count = wish_lists.count - int(wish_lists.sizes[wish_lists.easy_receivers(aim.length - 1)].sum())
         else:  # About as many count as lie between one block's message and the next.
             count = min(wish_lists.count, 2 * run.receiver_count + 2 * wish_lists.count // (aim.length + 1))
+        count = max(count, int(run.shared(appetite) * wish_lists.count))  # All count for one that takes all.
         steps = BLOCKS.least_steps + BLOCKS.steps_per_wish * count
         steps += BLOCKS.steps_per_block * min(aim.length, BLOCKS.many_blocks)
         steps += int(BLOCKS.lengthening * BLOCKS.least_steps * self._tries[aim])

@@ -14,14 +14,18 @@ from ppicod._solvers.search.blocks.block_rows import best_rows
 from ppicod._solvers.search.blocks.codes import Blocks, confirm_blocks
 from ppicod._solvers.search.blocks.holdings import BITS
 from ppicod._solvers.tuning import BLOCKS, FIRST
+from ppicod._solvers.wishes.appeal import appetite
 from ppicod._solvers.wishes.wish_lists import WishLists
 
+_WISH_WORK = 30  # Of listing one for a pass.
 _BATCH = 16  # Evaluations between looks at the work that they have taken.
 
 
 def greedy_blocks(run: Run) -> None:
     if not run.shortlists(run.stop):
         return
+    if run.shared(appetite) * run.shared(WishLists).count * _WISH_WORK > run.allowance(FIRST.greedy_share):
+        return  # The lists of receivers that take all cannot be cut, and disjoint blocks need none.
     room, waiting = run.shared(room_for_annealers), list[Blocks]()
     run.shared(run_holdings)  # Once, before the threads need them.
     passes = _passes_for_sum(run) if run.goal.sums else [greedy.covering(run, limit) for limit in _limits(run)]
@@ -35,12 +39,14 @@ def greedy_blocks(run: Run) -> None:
 def _passes_for_sum(run: Run) -> list[Iterator[Blocks]]:
     """Sums gain where most is held, or where they can be fitted to a few receivers. That is easiest at the long end."""
     wish_lists = run.shared(WishLists)
+    # One growing pass serves everyone first, and the other heeds the ranks from the start.
+    hasty, heedful = (greedy.growing(run, severity) for severity in (1 + run.receiver_count / 2, 1.0))
+    if run.receivers.first_choices.counts.max() > 2 * run.cost_function.longest_within(run.archive.max_cost):
+        return [hasty] * run.must_serve + [heedful]  # No code from the long end would shrink to the limit.
     if not (whole := next(greedy.covering(run, run.archive.ideal), None)):
         return []
     if saves_rows := whole.cost <= (1 - BLOCKS.least_yield) * run.uncoded.useful_cost:
         run.archive.add(confirm_blocks(run, whole, Budget(0, 0)))
-    # One growing pass serves everyone first, and the other heeds the ranks from the start.
-    hasty, heedful = (greedy.growing(run, severity) for severity in (1 + run.receiver_count / 2, 1.0))
     passes = [hasty, shrinking := greedy.shrinking(run, whole), heedful]
     if not saves_rows and (run.ranks.held_share <= 1 / 2 or best_rows(run.ranks.held_share) > 1):
         return passes if run.shared(run_holdings).form == BITS else [shrinking]  # Growing gains only by what it learns.

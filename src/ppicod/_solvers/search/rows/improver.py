@@ -12,6 +12,7 @@ from ppicod._solvers.search.rows.job import RowJob
 from ppicod._solvers.search.rows.subproblem import Subproblem, sample_size, searched_messages
 from ppicod._solvers.search.rows.tableau import WINDOW
 from ppicod._solvers.tuning import ROWS
+from ppicod._solvers.wishes.appeal import appetite
 from ppicod._types import Array
 
 _CALL_WORK = 500_000  # The Python around a job.
@@ -36,12 +37,13 @@ class RowImprover(Improver):
     def suitability(self, part: Part) -> float:
         """With few receivers, sums can be fitted to them. With many, the gain is in what they get by combining rows.
 
-        That takes much side information. A move visits every cell, so it is slow on a large problem.
+        That takes much side information, or many places. A move visits every cell, so it is slow on a large problem.
         """
         run = self.run
         crowding = min(1.0, ROWS.crowding * run.receiver_count / run.message_count**2)
         holding = min(1.0, run.ranks.held_share / ROWS.enough_held)
-        suitability = ROWS.suitability * (crowding * holding) ** 2 / (1 + run.ranks.cell_count / ROWS.many_cells)
+        combining = max(crowding * holding, run.shared(appetite))
+        suitability = ROWS.suitability * combining**2 / (1 + run.ranks.cell_count / ROWS.many_cells)
         return suitability if len(self._messages) <= MOST_MESSAGES else 0.0
 
     def least_work(self, aim: Aim) -> int:

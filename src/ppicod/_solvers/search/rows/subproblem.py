@@ -1,6 +1,7 @@
 """The part of a problem that the search looks at: all of it, unless it is very large."""
 
 import threading
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -50,8 +51,9 @@ def _receivers(run: Run, messages: Array, hard: Array, rng: np.random.Generator)
 class Subproblem:
     """Some receivers and messages, with their regrets arranged for the kernels; unfinished if the run stops."""
 
-    def __init__(self, run: Run, messages: Array, hard: Array, rng: np.random.Generator) -> None:
+    def __init__(self, run: Run, messages: Array, hard: Array, rng: np.random.Generator, in_job: bool = False) -> None:
         """`hard` receivers, which earlier codes failed, join the sample if there has to be one."""
+        each: Callable[..., Iterable[None]] = map if in_job else run.map  # A job must not wait for the other threads.
         self.messages, self._run, table = messages, run, run.receivers
         receivers, copies, self.is_sample = _receivers(run, messages, hard, rng)
         self.width, places = -(-len(messages) // LANES) * LANES, table.places[receivers]
@@ -66,7 +68,7 @@ class Subproblem:
                 order[rows] = best_first(block, len(messages))
                 self._ranks[rows] = np.take_along_axis(block, order[rows], axis=1)
 
-        list(run.map(arrange, row_slices(*shape, 1 << 18)))
+        list(each(arrange, row_slices(*shape, 1 << 18)))
         self.first_choices = table.last_ranks[receivers, None] if run.goal.sums else run.archive.ideal
         gaps = table.regrets(self._ranks[:, : places.max() + _SPARE_WISHES], receivers) * copies[:, None]
         gaps = gaps[np.isfinite(gaps) & (gaps > 0)]
@@ -77,7 +79,7 @@ class Subproblem:
                 unscaled = table.regrets(self._ranks[rows], receivers[rows])
                 regret[rows] = np.minimum(unscaled * (copies[rows, None] / self.unit), _CEILING)
 
-        list(run.map(scale, row_slices(*shape, 1 << 18)))
+        list(each(scale, row_slices(*shape, 1 << 18)))
         wanted, empty = np.isfinite(self._ranks).sum(axis=1), table.empty[receivers] * copies / self.unit
         empty = np.where(empty < np.inf, np.minimum(empty, _CEILING), np.inf).astype(np.float32)
         worst = np.minimum(regret[np.arange(len(regret)), wanted - 1], empty)

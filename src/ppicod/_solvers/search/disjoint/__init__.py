@@ -1,0 +1,1 @@
+"""The search over disjoint blocks, for receivers that take many messages."""
