@@ -13,7 +13,7 @@ import numpy as np
 
 from ppicod._solvers.engine.budget import UNLIMITED, Budget
 from ppicod._solvers.engine.run import Run, Stream
-from ppicod._solvers.tuning import LOOP, PLAIN
+from ppicod._solvers.tuning import LOOP
 
 _JOB_WORK = 100_000  # Of planning and recording one.
 
@@ -46,7 +46,6 @@ class Loop:
         self._work_left = work
         self._run, self.sources, self._stream, is_plain = run, sources, stream, stream is Stream.PLAIN
         self._front = run.uncoded if is_plain else run.archive
-        self._growth = PLAIN.job_growth if is_plain else LOOP.growth
         self._clocks: dict[Hashable, float] = {}  # The work that each has had, over its share.
         self._pending: deque[tuple[Task, Budget, Budget, Finish]] = deque()
         self._moves_left = self._moves = UNLIMITED if is_plain else run.options.iterations or UNLIMITED
@@ -69,7 +68,7 @@ class Loop:
 
     def _work_for(self, task: Task) -> int:
         """Jobs grow with the run, so that early answers come fast."""
-        grown = task.least_work + min(LOOP.most_work, int(self._growth * self.work))
+        grown = task.least_work + min(LOOP.most_work, int(LOOP.growth * self.work))
         return max(1, min(grown, self._run.allowance(1)))
 
     def _due(self, task: Task) -> float:

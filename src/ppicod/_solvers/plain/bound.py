@@ -48,14 +48,13 @@ class _BoundJob(PlainJob):
         self.spent, self.proofs, self.spacing = Counter[int](), 0, self.run.shared(plain_spacing)
 
     def settle(self, steps: list[Step], budget: Budget) -> None:
-        """In turn. Where one was settled, the next is likely to be too."""
-        work, last, misses = budget.work, None, 0
+        """In turn, since each starts from the multipliers of the last. Where one was settled, the next may be too."""
+        work, last, is_settled = budget.work, None, True
         for cost, goal in steps:
-            is_spent = budget.work <= (0 if misses else -JOBS.carry_work * work)
-            if is_spent or misses == JOBS.carry_misses or self.run.stopped:
+            if budget.work <= -JOBS.carry_work * work * is_settled or self.run.stopped:
                 break
             if _is_open(self.front, cost, goal):
-                last, misses = cost, 0 if self._settle(cost, goal, last, work, budget) else misses + 1
+                last, is_settled = cost, self._settle(cost, goal, last, work, budget)
         if self.found and self.run.goal.sums:
             dearest = max(self.found, key=lambda outcome: outcome.cost)
             self.carry_on(dearest, dearest.cost, work // JOBS.carry_steps, budget)
