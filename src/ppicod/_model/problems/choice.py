@@ -50,14 +50,11 @@ class Choice:
 
     def within(self, limits: Array | float) -> "Choice":
         """Without the messages whose rank is above their receiver's limit."""
-        if np.min(limits) == np.inf:
+        limits, has_any = np.broadcast_to(limits, len(self)), self.counts > 0
+        if limits.min(initial=np.inf) == np.inf or (self.ranks[self.starts[1:][has_any] - 1] <= limits[has_any]).all():
             return self
-        is_kept = self.ranks <= np.broadcast_to(limits, len(self)).repeat(self.counts)
-        return (
-            self
-            if is_kept.all()
-            else Choice(starts_of(is_kept)[self.starts], self.messages[is_kept], self.ranks[is_kept])
-        )
+        is_kept = self.ranks <= limits.repeat(self.counts)
+        return Choice(starts_of(is_kept)[self.starts], self.messages[is_kept], self.ranks[is_kept])
 
     def take(self, receivers: Array | slice) -> "Choice":
         """The messages of these."""

@@ -130,4 +130,6 @@ class Receivers:
     def fans(self, rows: Array | None = None) -> Array:
         """For each message, how many of these receivers, by default all, have it among their first choices."""
         choice = self.first_choices if rows is None else self.first_choices.take(rows)
-        return np.bincount(choice.messages, minlength=self.ranks.shape[1])
+        fans = np.zeros(self.ranks.shape[1], np.int64)
+        np.add.at(fans, choice.messages, 1)  # `bincount` would first copy them all, at twice the size.
+        return fans
