@@ -21,7 +21,7 @@ from ppicod._broadcast.portable.header import (
 from ppicod._broadcast.portable.paths import file_key, folders_of, safe_path
 from ppicod._broadcast.stripes import MEMORY
 from ppicod._errors import InputError
-from ppicod._model.codes.code import Code, code_entries, code_from_entries
+from ppicod._model.codes.code import Code, code_entries, on_support
 from ppicod._model.codes.costs import cheapest_basis, code_cost
 from ppicod._model.results.front import roster_of
 from ppicod._model.results.point import Point
@@ -89,10 +89,8 @@ def _entries(names: Sequence[str], files: Files) -> list[Entry]:
 
 def _code_to_send(point: Point, files: Files) -> tuple[list[str], Array, Code]:
     """The messages of the point's code and their sizes; and on just those, the code or a cheaper basis of it."""
-    rows, columns, values = code_entries(point.code)
-    support, places = np.unique(columns, return_inverse=True)
+    support, code = on_support(point.code)
     names = [roster_of(point).messages[j] for j in support.tolist()]
-    code = code_from_entries(rows, places, values, (point.length, len(names)), point.code.field)
     cheapest = cheapest_basis(code, sizes := np.array([files[name][1] for name in names], np.int64))
     return names, sizes, cheapest if code_cost(cheapest, sizes) < code_cost(code, sizes) else code
 

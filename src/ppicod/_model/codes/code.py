@@ -122,12 +122,16 @@ def code_support(code: Code) -> Array:
     return np.unique(code._columns)
 
 
+def on_support(code: Code) -> tuple[Array, Code]:
+    """The support, and the code on just those columns."""
+    support, places = np.unique(code._columns, return_inverse=True)
+    return support, code_from_entries(code._rows, places, code._values, (code.length, len(support)), code.field)
+
+
 def code_block(code: Code) -> tuple[Array, Array]:
     """The support, and the matrix on those columns."""
-    support, places = np.unique(code._columns, return_inverse=True)
-    block = np.zeros((code.length, len(support)), np.uint8)
-    block[code._rows, places] = code._values
-    return support.astype(np.int64), block
+    support, narrow = on_support(code)
+    return support.astype(np.int64), narrow.matrix
 
 
 def code_rows(code: Code, rows: Array) -> Code:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ppicod._jit.primitives import new_flag
-from ppicod._model.codes.code import Code, code_entries, code_from_entries, code_support
+from ppicod._model.codes.code import Code, code_entries, code_support, on_support
 from ppicod._model.codes.components import split_code
 from ppicod._model.evaluation.decoding_kernels import EXTRA_ROWS, Room, Scratch, choose_dense, choose_sparse
 from ppicod._model.evaluation.peeling import choose_by_peeling, graph_of
@@ -134,8 +134,7 @@ def _eliminate(matrix: RankMatrix, receivers: Array, code: Code, room: Room, sto
 
 def all_decodable(matrix: RankMatrix, code: Code) -> Iterator[tuple[Array, Array]]:
     """Pairs of a receiver and a message that it lacks and can decode, wanted or not, some receivers at a time."""
-    support, (rows, columns, values) = code_support(code), code_entries(code)
-    narrow = code_from_entries(rows, support.searchsorted(columns), values, (code.length, len(support)), code.field)
+    support, narrow = on_support(code)
     for part in row_slices(matrix.shape[0] if len(support) else 0, len(support), _SLICE_WORK // 4):
         indifferent = DenseRanks(np.where(matrix.block(part, support) == np.inf, np.inf, np.arange(len(support))))
         chosen = choose(indifferent, narrow, min(code.length, len(support))).choice

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ppicod._model.codes.code import code_entries, code_from_entries, is_plain
+from ppicod._model.codes.code import is_plain, on_support
 from ppicod._model.evaluation.decoding import choose
 from ppicod._model.problems.needs import Needs
 from ppicod._model.problems.ranks import DenseRanks
@@ -20,9 +20,7 @@ def stale_value(needs: Needs, point: Point, share: float) -> float:
     """
     if is_plain(point.code) or not point.satisfaction:
         return 0 - point.satisfaction
-    rows, columns, values = code_entries(point.code)
-    support, places = np.unique(columns, return_inverse=True)
-    code = code_from_entries(rows, places, values, (point.length, len(support)), point.code.field)
+    support, code = on_support(point.code)
     rng, count = np.random.default_rng(0), max(1, min(_MOST_ROWS, _CELLS // len(support)))
     drawn = np.resize(rng.permutation(needs.scored), count)
     fresh = needs.ranks.block(drawn, support)
