@@ -6,16 +6,21 @@ from ppicod._algebra.field import Field
 from ppicod._types import Array
 
 
+def has_mds(length: int, width: int, order: int) -> bool:
+    """Whether `mds_matrix` has one. A sum has no limit, and any field allows one column more than there are rows."""
+    return (length == 1) | (width <= max(length, order) + 1)
+
+
 def mds_matrix(length: int, width: int, field: Field) -> Array | None:
     """A `length` × `width` MDS matrix, or None if the field is too small for the constructions here."""
+    if not has_mds(length, width, field.order):
+        return None
     if length == 1:
         return np.ones((1, width), np.uint8)
     if length >= width - 1:
         matrix = np.eye(length, width, dtype=np.uint8)
         matrix[:, length:] = 1
         return matrix
-    if width > field.order + 1:
-        return None
     # Reed-Solomon, with the point at infinity as column q.
     points = np.arange(min(width, field.order))
     matrix = np.zeros((length, width), np.uint8)

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from ppicod._algebra.mds import has_mds
 from ppicod._jit.decorators import helper, inlined, kernel
 from ppicod._jit.primitives import get, stopped, to_float32, to_int64
 from ppicod._jit.random import random_below, random_share
@@ -62,10 +63,7 @@ def move_work(receiver_count: int) -> int:
     return _MOVE_WORK + _LANES_WORK * receiver_count // LANES
 
 
-@inlined
-def _is_mds(rows: int, count: int, field: int) -> bool:
-    """A sum has no limit, and any field allows one member more than there are rows."""
-    return (rows == 1) | (count <= max(rows, field) + 1)
+_is_mds = inlined(has_mds)
 
 
 @inlined

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ppicod._algebra.mds import has_mds
 from ppicod._jit.random import new_stream
 from ppicod._model.codes.code import Code, plain_code, stacked
 from ppicod._model.evaluation.outcome import Outcome
@@ -117,7 +118,7 @@ class DisjointJob(Job):
             members = members[np.argsort(-sizes[members], kind="stable")]
             if rows == len(members):
                 plain.append(members)
-            elif rows == 1 or len(members) <= max(rows, self._dense.order) + 1:
+            elif has_mds(rows, len(members), self._dense.order):
                 mds.append(one_block(members, rows))
             else:
                 dense.append(one_block(members, rows))
