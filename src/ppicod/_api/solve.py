@@ -103,7 +103,7 @@ def solve(
     problem, require, sizes = _with_sizes(check_problem(problem), require, method, sizes, max_length, max_bytes)
     goal = goal_for(problem, field, objective, demand, unserved, _weights(problem, weights), require)
     _check_method(method, entry, problem, goal)
-    began = [compilation.clock()]  # Of the first run.
+    began: float | None = compilation.clock()  # Of the first run.
     polish = not own if polish is None else bool(polish)
     given = {"alpha": alpha, "eta": eta, "iterations": iterations, "polish": None if polish else False}
     for option, value in given.items():
@@ -132,10 +132,12 @@ def solve(
     starts = list(_starts(start, problem))
 
     def run(limit: int | None, seconds: float | None, more: list[Front]) -> Front:
+        nonlocal began
         changed = replace(options, max_bytes=limit, time_limit=seconds)
         if own:
             return own_front(own.load(), method, problem, goal, changed)
-        since, codes = began.pop() if began else compilation.clock(), Starts(starts + more, problem, goal.field)
+        since, began = began or compilation.clock(), None
+        codes = Starts(starts + more, problem, goal.field)
         return run_method(Run(problem, goal, changed), method, codes, since, progress)
 
     if not budget:
