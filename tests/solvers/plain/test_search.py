@@ -7,6 +7,10 @@ from synthetic import dense, greedy_plain_front, wishes
 
 import ppicod
 from ppicod._model.problems import shortlists
+from ppicod._model.problems.goal import Goal
+from ppicod._solvers.engine.run import Options, Run
+from ppicod._solvers.wishes import instance as lists_by_message
+from ppicod._solvers.wishes.instance import Instances
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -69,3 +73,10 @@ def test_a_short_run_leaves_no_length_without_a_point():
     places = np.random.default_rng(1).random((500, 2))
     towns = ppicod.Problem(np.hypot(*(places[:, None] - places[None]).T))
     assert [point.length for point in ppicod.solve(towns, "uncoded", max_length=300)] == list(range(1, 301))
+
+
+def test_lists_that_are_let_go_while_they_are_made_still_reach_their_job(monkeypatch):
+    instances, deal = Instances(Run(dense("random-40x16"), Goal(), Options())), lists_by_message._deal
+    monkeypatch.setattr(lists_by_message, "_KEPT_WISHES", 0)
+    monkeypatch.setattr(lists_by_message, "_deal", lambda *arguments: (instances.rest(), deal(*arguments)))
+    assert instances.wishers.starts[16] == instances.wish_lists.count

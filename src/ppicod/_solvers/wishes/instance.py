@@ -105,15 +105,15 @@ class Instances:
     @property
     def wishers(self) -> Wishers:
         with self._lock:
-            if self._wishers is None:
+            if (wishers := self._wishers) is None:
                 lists, waiting = self.wish_lists.lists, np.empty(self._run.receiver_count, np.int32)
                 starts, pairs = (
                     np.zeros(self._run.message_count + 2, np.int64),
                     np.empty((self.wish_lists.count, 2), np.int32),
                 )
-                self._wishers = Wishers(starts=starts, pairs=pairs)
-                _deal(lists.starts, lists.ends, lists.messages, lists.ranks, self._wishers, waiting)
-            return self._wishers
+                self._wishers = wishers = Wishers(starts=starts, pairs=pairs)
+                _deal(lists.starts, lists.ends, lists.messages, lists.ranks, wishers, waiting)
+            return wishers  # Another thread may have let go of them meanwhile.
 
     def rest(self) -> None:
         """Leave the memory of long lists to the other searches. Listing them again is little beside some jobs."""
