@@ -1,7 +1,8 @@
 """What each improver and constructor earns: `search` with all of them, and then without each in turn.
 
 For drawn shapes, a loss is the rise in the mean ε against the best points of all the runs on that problem. For the
-index coding problems of shortest.py and the colourings of classics.py, it is the rise in the shortest length.
+index coding problems of shortest.py and the colourings of classics.py, it is the rise in the shortest length. For
+the fleets of fleets.py, it is the share of the value that goes.
 """
 
 import argparse
@@ -10,6 +11,7 @@ from statistics import fmean, stdev
 from unittest import mock
 
 import classics
+import fleets
 import index_coding
 import numpy as np
 import shortest
@@ -54,6 +56,14 @@ def losses_in_length(problem, time_limit):
     return lengths[1:] / lengths[0] - 1
 
 
+def losses_on_fleet(seed, time_limit):
+    """Every other one is over GF(256), and every third has a limit on what each site takes."""
+    problem, budget = fleets.fleet(*fleets.FLEETS[seed // 2 % 6], seed)
+    options = budget | {"field": [2, 256][seed % 2], "demand": 6 if seed % 3 == 0 else None, "time_limit": time_limit}
+    values = np.array([front[0][1] for front in fronts_of(problem, **options)])
+    return 1 - values[1:] / values[0]
+
+
 def summary(losses):
     """The mean with its 95 % interval, and the worst."""
     return f"{fmean(losses):+.3f} ± {2 * stdev(losses) / len(losses) ** 0.5:.3f}, {max(losses):+.3f}"
@@ -71,6 +81,7 @@ colourings = (classics.shuffled(arguments.folder, name) for name in classics.COL
 sets = {
     f"{count} shapes": [losses_on_shape(seed, limit) for seed in range(first, first + count)],
     "crowded shapes": [losses_on_shape(seed, limit, **crowded(seed)) for seed in range(first, first + count // 3)],
+    "fleets": [losses_on_fleet(seed, limit) for seed in range(first, first + 12)],
     "index coding": [losses_in_length(problem, limit) for problem in structured],
     "colourings": [losses_in_length(problem, limit) for problem in colourings],
 }
