@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from drawn_needs import drawn
+from fleets import fleet
 
 import ppicod
 from ppicod._model.results.point import cost_of
@@ -110,3 +111,9 @@ def test_a_slot_that_is_too_small_names_one_that_will_do(problem, cli):
     solve = "solve", "views.csv", "--values", "--sizes", "files", "--fit"
     status, _, error = cli(*solve, "1100")
     assert status == 1 and cli(*solve, error.split("raise --fit to ")[1].split(".")[0])[0] == 0
+
+
+def test_even_the_shortest_run_bounds_the_plain_messages():
+    problem, budget = fleet(60, 200, 0.5, 0.1, 1)
+    front = ppicod.solve(problem, iterations=1, **budget)
+    assert front.uncoded_bounds[0] >= 1.02 * front.uncoded[-1][1]

@@ -46,6 +46,9 @@ class Baseline:
         elif run.shortlists(stop):
             first_front(run, stop)
             self.bound = PlainBound(run)
+            if run.uncoded.is_focused:  # One job bounds the one cost, and a short run might never get to it.
+                for task in self.bound.tasks():
+                    task.begin(Budget(task.least_work, 0), run.rng(Stream.PLAIN))()
             run.shared(Instances).rest()
 
     def _refine(self) -> None:
