@@ -48,9 +48,7 @@ def _new_coverage(wishes: Wishes, severity: float, message_room: int, block_room
     # The margin must survive rounding, or a large regret would not be worth paying.
     receivers["penalty"] = np.where(wishes.fallback < np.inf, wishes.fallback, worst * (1 + 2**-10) + MARGIN)
     receivers[["short_place", "last_wish", "spare_wish"]] = -1
-    lengths = np.diff(wishes.starts)
-    takes_all = receivers["takes_all"] = (wishes.places >= np.maximum(lengths, 2)) & (wishes.fallback < np.inf)
-    places = receivers["place_count"] = np.minimum(wishes.places, lengths) * ~takes_all
+    places = receivers["place_count"] = np.minimum(wishes.places, np.diff(wishes.starts))
     receivers["first_place"] = places.cumsum() - places
     return Coverage(
         severity=severity,

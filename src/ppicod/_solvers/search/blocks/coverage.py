@@ -29,8 +29,7 @@ RECEIVER = np.dtype(
         ("first_place", "i4"),  # In `taken`,
         ("place_count", "i4"),  # and how many it has there.
         ("short_place", "i4"),  # In the list of those who are short, or -1.
-        ("is_stale", "i2"),
-        ("takes_all", "i2"),  # Whether it has a place for each wish. Each then counts alone, and is not in `paid`.
+        ("is_stale", "i4"),
         ("tabu_until", "i4"),  # The number of admissions before which it may not be evicted.
         ("value", "f4"),  # What the block that is being drafted saves it.
     ]
@@ -85,7 +84,7 @@ def refresh(wishes: Wishes, coverage: Coverage, i: int) -> None:
     """Let a receiver choose again."""
     receiver, start, end = coverage.receivers[np.uint64(i)], get(wishes.starts, i), get(wishes.starts, i + 1)
     places = get(wishes.places, i)
-    missing, taken, e = places, to_float32(0), end if receiver.takes_all else start - 1
+    missing, taken, e = places, to_float32(0), start - 1
     while missing and e < end:
         e = _next_given(coverage, e + 1, end)
         if e < end:
@@ -113,18 +112,6 @@ def refresh(wishes: Wishes, coverage: Coverage, i: int) -> None:
     _mark_stale(coverage, i)
 
 
-@inlined
-def _count_alone(wishes: Wishes, coverage: Coverage, e: int, fallback: float, block: int, sign: int) -> None:
-    """A block has started or ended the delivery of a wish that competes with no other."""
-    saving, others = sign * (np.float64(fallback) - get(wishes.regret, e)), get(coverage.givers, e) - (sign > 0)
-    if others == 0:
-        coverage.regret, coverage.changes = coverage.regret - saving, coverage.changes + 1
-        coverage.gain[get(wishes.message, e)] -= saving
-        coverage.worth[block] += saving
-    elif others == 1:
-        coverage.worth[get(coverage.giver, e) ^ block * (sign > 0)] -= saving
-
-
 @helper
 def deliver(wishes: Wishes, coverage: Coverage, block: int, deliveries: Array, sign: int) -> None:
     """Start or end a block's deliveries, which are places in `wishes.wishers`."""
@@ -133,9 +120,7 @@ def deliver(wishes: Wishes, coverage: Coverage, block: int, deliveries: Array, s
         givers, receiver = get(coverage.givers, e) + sign, coverage.receivers[np.uint64(i)]
         put(coverage.givers, e, givers)
         put(coverage.giver, e, get(coverage.giver, e) ^ block)
-        if receiver.takes_all:
-            _count_alone(wishes, coverage, e, get(wishes.fallback, i), block, sign)
-        elif e <= receiver.last_wish and givers == (sign > 0):
+        if e <= receiver.last_wish and givers == (sign > 0):
             refresh(wishes, coverage, i)
         elif e <= receiver.spare_wish:
             _mark_stale(coverage, i)
@@ -165,7 +150,7 @@ def count_changes(wishes: Wishes, coverage: Coverage) -> None:
             put(coverage.gain, j, get(coverage.gain, j) + max(new, regret) - max(old, regret))
             e += 1
         coverage.work += 25 + e - start + 6 * max(0, receiver.place_count - 1)
-        e = end if receiver.takes_all else _next_given(coverage, start, end)
+        e = _next_given(coverage, start, end)
         for place in range(receiver.first_place, receiver.first_place + receiver.place_count):
             has_one_giver = e < end and get(coverage.givers, e) == 1
             put(coverage.taken, 2 * place, e if e < end else -1)

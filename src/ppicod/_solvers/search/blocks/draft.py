@@ -105,8 +105,7 @@ def count_members(holdings: Holdings, coverage: Coverage, draft: Draft, members:
 def _bar(wishes: Wishes, coverage: Coverage, i: int) -> float:
     """The regret under which a further member would gain. It is an estimate only with several places and rows."""
     receiver = coverage.receivers[np.uint64(i)]
-    displaced = receiver.value / to_float32(get(wishes.places, i))
-    return to_float32(receiver.threshold if receiver.takes_all else receiver.threshold - displaced)
+    return to_float32(receiver.threshold - receiver.value / to_float32(get(wishes.places, i)))
 
 
 @inlined
