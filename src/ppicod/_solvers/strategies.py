@@ -67,6 +67,7 @@ def _loop(run: Run) -> Loop:
     _head_start(run, improvers)
     if run.ranks.held_share < SHARES.plain_held:  # Much of the front is then plain, and constructors can take long.
         plain.advance(run.allowance(share / (1 + share)))
+        plain.rest()
     construct(run)
     if run.stopped:
         return Loop(run, [])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
@@ -118,7 +118,7 @@ class Run:
         self.abort = new_flag()  # Ctrl-C only. Work on the first valid code watches this one.
         self.stage = "starting"  # For the line of progress.
         self.tracer = self.archive.tracer = Tracer()
-        self.pool = ThreadPoolExecutor(options.jobs)
+        self.pool, self._submitted = ThreadPoolExecutor(options.jobs), list[Future[Any]]()
 
     @property
     def stopped(self) -> bool:
@@ -206,7 +206,14 @@ class Run:
         def attempt() -> R | None:
             return None if self.stopped or front.complete else job()
 
-        return self.pool.submit(attempt).result if self.options.jobs > 1 else attempt
+        if self.options.jobs == 1:
+            return attempt
+        self._submitted = [*(other for other in self._submitted if not other.done()), self.pool.submit(attempt)]
+        return self._submitted[-1].result
+
+    def wait_for_jobs(self) -> None:
+        """Until those under way have given back their memory. They are recorded in their turn all the same."""
+        wait(self._submitted)
 
     def confirm(
         self,

@@ -75,6 +75,11 @@ class Baseline:
             if self._loop.work >= min(work, fixed) or not self.step():
                 break
 
+    def rest(self) -> None:
+        """Leave the memory to the other searches."""
+        self._run.wait_for_jobs()
+        self._run.shared(Instances).rest()
+
     def finish(self) -> None:
         """All that, and record the jobs that are under way."""
         self.advance()
