@@ -117,3 +117,10 @@ def test_even_the_shortest_run_bounds_the_plain_messages():
     problem, budget = fleet(60, 200, 0.5, 0.1, 1)
     front = ppicod.solve(problem, iterations=1, **budget)
     assert front.uncoded_bounds[0] >= 1.02 * front.uncoded[-1][1]
+
+
+def test_the_bound_on_plain_files_is_close_where_the_slot_takes_few_of_them():
+    problem, budget = fleet(20, 3000, 0.3, 0.005, 1)
+    front = ppicod.solve(problem, "uncoded", **budget)
+    assert front.uncoded_bounds[0] >= 1.005 * front[0].satisfaction
+    ppicod.verify(problem, front, proofs=True)

@@ -109,7 +109,7 @@ class _BoundJob(PlainJob):
         if bound < totals.impossible - 1:  # Where nothing serves everyone, they grow without limit.
             self.multipliers = _latest(self.multipliers, {cost: bounder.relaxation.multipliers})
         self.tangents.append(bounder.tangents(cost))
-        self.bounds.append((cost, totals.satisfaction(bound * (1 - MARGIN))))
+        self.bounds.append((cost, totals.satisfaction(totals.with_margin(bound))))
         if not bounder.refutes(self._total(cost, goal)):
             self.start = bounder.likeliest(cost, self.rng)
             self.searcher().become(self.start)
@@ -169,7 +169,7 @@ class PlainBound:
         """Record the bounds that the tangents give at these costs. Returns the tangents that gave them."""
         bounds, tangents = highest(self._tangents, np.array(costs))
         values = np.array([self.run.uncoded.value(cost) for cost in costs])
-        full, lowered = self.totals.satisfactions(bounds), self.totals.satisfactions(bounds * (1 - MARGIN))
+        full, lowered = self.totals.satisfactions(bounds), self.totals.satisfactions(self.totals.with_margin(bounds))
         needs_no_margin = (full >= values) | bool(self.run.options.claims)
         self.run.bound_plain(list(zip(costs, np.where(needs_no_margin, full, lowered).tolist(), strict=True)))
         return tangents

@@ -1,6 +1,7 @@
 """From bounds on the total regret of an instance to bounds on the satisfaction."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -19,8 +20,13 @@ class Totals:
         self._step = instance.step
         self.floor = float(floors(instance).sum()) if self._step else math.fsum(floors(instance).tolist())
         self._magnitude = float(np.abs(floors(instance)).sum())
+        self._of_nothing = float((instance.places * instance.least_fallback).sum())
         worst = np.where(instance.least_fallback < np.inf, instance.least_fallback, worst_regrets(instance))
         self.impossible = float((instance.places * worst).sum()) * (1 + 1e-9) + 2  # Far above all that serve everyone.
+
+    def with_margin(self, bounds: Any) -> Any:
+        """Where receivers may go without, what they gain can be a tiny part of their regret, and is the measure."""
+        return bounds - MARGIN * np.minimum(bounds, np.abs(self._of_nothing - bounds))
 
     def least_regrets(self, bounds: Array) -> Array:
         """Rounded up to what a total can be, which is inf if no messages serve everyone."""
