@@ -26,6 +26,7 @@ from ppicod._formats.read.side_files.holdings import HOLDINGS, read_holdings
 from ppicod._formats.read.side_files.table import side_contents
 from ppicod._formats.read.text.grid import Grid
 from ppicod._model.problems.arrays import is_sparse
+from ppicod._model.problems.entries import Pairs
 from ppicod._model.problems.frames import Frame, as_frame, is_frame, split_frame
 from ppicod._model.problems.labels import heads_list
 from ppicod._model.problems.problem import Problem, excluding
@@ -119,10 +120,8 @@ def read_with(source: Any, hints: Hints, known: Any = None) -> Problem:
         name_ignored(hints)
     held, messages = None, list(ranked)
     if known is not None:
-        with _known_contents(known, messages, hints) as found:
-            may_add = hints.values or hints.adds_messages or (isinstance(draft, SparseDraft) and draft.is_partial)
-            held = read_holdings(found, receivers, messages, may_add, hints)
-            refuse_pieces([] if hints.names else messages[len(ranked) :])
+        may_add = hints.values or hints.adds_messages or (isinstance(draft, SparseDraft) and draft.is_partial)
+        held = holdings_in(known, receivers, messages, may_add, hints)
         name_ignored(hints, " of `known`")
         hints.notes.append(format_count(len(held.receivers), "holding") + " from `known`")
     excluded = excluded_names(hints, messages)
@@ -137,6 +136,15 @@ def read_with(source: Any, hints: Hints, known: Any = None) -> Problem:
     del draft, held  # They are as large as the copy that follows.
     hints.notes.append(f"{format_count(len(excluded), 'message')} excluded")
     return excluding(problem, excluded)
+
+
+def holdings_in(known: Any, receivers: Sequence[str], messages: list[str], may_add: bool, hints: Hints) -> Pairs:
+    """With `may_add`, the messages that are new are appended to `messages`."""
+    count = len(messages)
+    with _known_contents(known, messages, hints) as found:
+        held = read_holdings(found, receivers, messages, may_add, hints)
+        refuse_pieces([] if hints.names else messages[count:])
+    return held
 
 
 def _known_contents(known: Any, messages: list[str], hints: Hints) -> AbstractContextManager[Grid | AnyDraft]:

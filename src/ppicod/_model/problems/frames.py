@@ -117,6 +117,8 @@ def _computed(dask_frame: Any) -> Any:
 
 
 def as_frame(data: Any) -> Frame:
+    if isinstance(data, Frame):
+        return data
     data = data.to_native() if type(data).__module__.startswith("narwhals") else data
     if hasattr(data, "isna"):
         return _of_pandas(_computed(data) if hasattr(type(data), "compute") else data)
