@@ -24,7 +24,7 @@ LAYERS = [
     ["_formats", "_solvers"],
     ["_plotting", "_broadcast"],
     ["_api"],
-    ["_experiments"],
+    ["_experiments", "_nights"],
     ["_cli"],
     ["__main__", "__init__"],
 ]

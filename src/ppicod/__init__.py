@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from ppicod._model.problems.problem import Problem
     from ppicod._model.results.front import Front
     from ppicod._model.results.point import Point
+    from ppicod._nights.forecast import forecast
+    from ppicod._nights.replay import replay
     from ppicod._solvers.enumeration.decodings import region
     from ppicod._solvers.greedy.prgrcov import prgrcov
     from ppicod._solvers.verify import verify
@@ -47,6 +49,8 @@ else:
         "_model.results.front": ("Front",),
         "_model.results.point": ("Point",),
         "_model.problems.problem": ("Problem",),
+        "_nights.forecast": ("forecast",),
+        "_nights.replay": ("replay",),
         "_solvers.enumeration.decodings": ("region",),
         "_api.minrank": ("minrank",),
         "_solvers.greedy.prgrcov": ("prgrcov",),
@@ -81,12 +85,14 @@ __all__ = [
     "encode",
     "encode_bytes",
     "evaluate",
+    "forecast",
     "generate",
     "minrank",
     "prgrcov",
     "read",
     "read_plan",
     "region",
+    "replay",
     "solve",
     "sweep",
     "verify",

@@ -61,10 +61,11 @@ class Unsettled(CheckError):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C arrived during `solve`.
+    """Ctrl-C arrived during `solve` or `replay`.
 
     Args:
-        front: The best found until then.
+        front: The best that `solve` had found until then.
+        replay: The nights that `replay` had finished.
 
     Example:
         >>> try:
@@ -73,9 +74,9 @@ class Interrupted(KeyboardInterrupt):
         ...     front = interruption.front
     """
 
-    def __init__(self, front: Any) -> None:
+    def __init__(self, front: Any, replay: Any = None) -> None:
         super().__init__()
-        self.front = front
+        self.front, self.replay = front, replay
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.front,)
+        return type(self), (self.front, self.replay)

@@ -11,9 +11,10 @@ def compile_kernels() -> None:
     from ppicod._jit.assistant import assistant
     from ppicod._jit.clock import compilation
     from ppicod._machine import usable_cores
+    from ppicod._nights.caches import the_caches
     from ppicod._solvers.rehearsals import REHEARSALS
 
-    rehearsals = (sums_of_symbols, the_reader_of_large_files, *REHEARSALS)
+    rehearsals = (sums_of_symbols, the_reader_of_large_files, the_caches, *REHEARSALS)
     compilation.is_announced, missed, unsaved = True, compilation.missed, compilation.unsaved
     assistant.expect(reversed(rehearsals) if usable_cores() > 1 else ())  # The two meet in the middle.
     try:

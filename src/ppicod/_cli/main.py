@@ -11,7 +11,17 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from ppicod import __version__
-from ppicod._cli import broadcasting, compiling, experimenting, inspecting, outputs, refereeing, solving, terminal
+from ppicod._cli import (
+    broadcasting,
+    compiling,
+    experimenting,
+    inspecting,
+    nights,
+    outputs,
+    refereeing,
+    solving,
+    terminal,
+)
 from ppicod._errors import CheckError, InputError, Unsettled
 from ppicod._machine import hide_blas_from_numba
 
@@ -63,6 +73,8 @@ for _command in (
     broadcasting.decode,
     broadcasting.decoder,
     broadcasting.advance,
+    nights.forecast,
+    nights.replay,
     experimenting.sweep,
 ):
     app.command(cls=_Command)(_command)
@@ -107,7 +119,7 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> None:
-    # Nothing here multiplies floating-point matrices, and starting the threads for it takes time.
+    # Only small floating-point matrices are multiplied here, and starting the threads for it takes time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Clean up, and keep results, as for Ctrl-C.
     gc.set_threshold(50_000)  # Loading Numba makes many objects and no garbage.

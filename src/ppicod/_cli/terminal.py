@@ -116,6 +116,18 @@ def progress(title: str) -> Iterator[Callable[[str], None] | None]:
         yield lambda status: display.update(task, description=status)
 
 
+def each_stage() -> Callable[[str], None]:
+    """Progress for a log that is no terminal: a line whenever the status changes before its colon."""
+    last = ""
+
+    def note(status: str) -> None:
+        nonlocal last
+        if last != (last := status.partition(":")[0]):
+            print_notice(last)
+
+    return note
+
+
 @contextmanager
 def progress_bar(count: int) -> Iterator[Callable[[str], None]]:
     """For this many steps, each of which is announced as it begins. A log that is no terminal gets a line for each."""

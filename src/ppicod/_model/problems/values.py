@@ -8,7 +8,7 @@ import numpy as np
 
 from ppicod._errors import InputError
 from ppicod._model.problems.arrays import is_sparse
-from ppicod._model.problems.cells import UNWANTED
+from ppicod._model.problems.cells import KNOWN, UNWANTED
 from ppicod._model.problems.entries import ABSENT, Entries, Pairs
 from ppicod._model.problems.frames import as_frame, is_frame, split_frame
 from ppicod._model.problems.limits import MAX_RANK
@@ -33,6 +33,11 @@ def _as_ranks(values: Array) -> Array:
     ranks = np.where((values > 0) & (values < np.inf), -values, values)
     ranks[values == 0] = UNWANTED
     return ranks
+
+
+def ranks_of_values(values: Array, is_held: Array) -> Array:
+    """Of values that need no check."""
+    return np.where(is_held, KNOWN, _as_ranks(values))
 
 
 def cells_as_ranks(cells: Array, receivers: Names, messages: Names) -> Array:
