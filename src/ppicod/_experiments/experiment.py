@@ -167,7 +167,9 @@ def _entrant(entry: Any, folder: str) -> Entrant:
         table = {key: _canonical(value) if key in GOAL_KEYS else value for key, value in table.items()}
     else:
         _check_keys(table, ("method", "label", *_OPTIONS), "of a method")
-        name = check_choice("A method", method, [*METHODS, "module:function"])
+        name = check_choice(
+            "A method", method, [*(key for key in METHODS if not METHODS[key].cuts_files), "module:function"]
+        )
         allowed = keys = {key for key in _OPTIONS if key not in _SPECIAL or key in METHODS[name].options}
         table = {key: _canonical(value) for key, value in table.items()}
     if not isinstance(label := name if label is None else label, str) or not label or not label.isprintable():

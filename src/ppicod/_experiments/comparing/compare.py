@@ -18,7 +18,7 @@ from ppicod._formats.write.tables import bound_name, format_own
 from ppicod._model.problems.roster import Roster
 from ppicod._model.results.contests import Contest, contests_of
 from ppicod._model.results.curves import best_within
-from ppicod._model.results.front import Front, curve_of, measure_of, roster_of, was_polished
+from ppicod._model.results.front import Front, curve_of, has_bundles, measure_of, roster_of, was_polished
 from ppicod._model.results.point import cost_of
 from ppicod._slices import row_slices
 
@@ -75,7 +75,7 @@ def _check_alike(fronts: Mapping[str, Front]) -> None:
             raise InputError(f"'{name}' and '{other_name}' differ in their {difference}; {remedy}.")
     for (name, one), (other_name, other) in permutations(fronts.items(), 2):
         curve = curve_of(other)
-        for point in one.points if one.field == other.field else ():
+        for point in one.points if one.field == other.field and not has_bundles(other) else ():
             value = best_within(curve, cost_of(point))
             if value is not None and value < point.lower_bound - _ROUNDING * abs(point.lower_bound):
                 raise InputError(

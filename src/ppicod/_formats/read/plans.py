@@ -12,6 +12,7 @@ from ppicod._checks import MAX_BYTES
 from ppicod._errors import InputError
 from ppicod._formats.files import blamed_on, opened
 from ppicod._formats.write.plan import FORMAT, VERSION
+from ppicod._model.codes.bundles import MOST_PIECES, Bundle, Bundling
 from ppicod._model.codes.code import code_from_entries
 from ppicod._model.evaluation.witness import MAIS, NESTED, Step, Witness
 from ppicod._model.problems.choice import NO_RANKS, Choice, starts_of
@@ -35,7 +36,7 @@ _START_BYTES = 1 << 10
 _OBJECT, _FORMAT_KEY = re.compile(rb'\W*?\{\s*"'), re.compile(rb'"format"\s*:\s*"%s"' % FORMAT.encode())
 # The version from which a key means anything, and the keys that a version cannot do without.
 _SINCE = {"sizes": 2, "unserved": 3, "receiver_count": 3, "weights": 4, "problem_digest": 5}
-_SINCE |= {"values": 5, "demands": 5, "required": 5}
+_SINCE |= {"values": 5, "demands": 5, "required": 5, "stale": 5}
 _NEEDED = {1: ("receivers",), 3: ("unserved",), 4: ("weights",)}
 
 
@@ -225,8 +226,9 @@ def _front(document: dict[str, Any]) -> Front:
     statistics = [Statistics(*pair) for pair in _pairs(document, "statistics", float)]
     if statistics and len(statistics) != len(entries):
         statistics = []  # Another program has edited the points, and kept a key that it does not know.
+    stale = _optional(document, "stale", float)
     points = tuple(
-        _point(entry, f" of point {k + 1}", goal, roster, position, statistics[k] if statistics else None)
+        _point(entry, f" of point {k + 1}", goal, roster, position, statistics[k] if statistics else None, stale)
         for k, entry in enumerate(entries)
     )
     is_whole = points and sizes is None and _get(document, "complete", bool)
@@ -274,13 +276,40 @@ def _decode_counts(decodes: list[Any], where: str, goal: Goal, roster: Roster) -
     return counts
 
 
+def _bundling(
+    entry: dict[str, Any], goal: Goal, roster: Roster, position: dict[str, int], stale: float | None
+) -> Bundling:
+    takes_all = goal.has_values and goal.demand == ALL and goal.demands is None
+    if roster.sizes is None or not takes_all or stale is None or not 0 <= stale <= 1:
+        raise _broken('"bundles" need "values", "sizes", a "demand" of "all" and a "stale" from 0 to 1')
+    piece, listed, bundles = _get(entry, "piece", int), _get(entry, "bundles", list), list[Bundle]()
+    if not 0 < piece <= MAX_BYTES >> 17 or set(map(type, listed)) - {dict}:
+        raise _broken('"piece" must be a number of bytes, and each of "bundles" an object')
+    for bundle in listed:
+        names, parity = _get(bundle, "messages", list, " of a bundle"), _get(bundle, "pieces", int, " of a bundle")
+        if set(map(type, names)) != {str} or not position.keys() >= set(names):
+            raise _broken('each bundle must list names from "messages"')
+        members = np.array([position[name] for name in names])
+        pieces = sum(-(-size // piece) for size in roster.sizes[members].tolist())
+        if not 0 < min(pieces, parity) <= max(pieces, parity) <= MOST_PIECES:
+            raise _broken(f"a bundle's files, and its parity, must each have from 1 to {MOST_PIECES:,} pieces")
+        bundles.append(Bundle(members, parity))
+    sent = [name for names in (*entry["code"], *(bundle["messages"] for bundle in listed)) for name in names]
+    if len(set(sent)) < len(sent) or any(list(row.values()) != [1] for row in entry["code"]):
+        raise _broken('beside "bundles", "code" must be plain, and no message may be sent twice')
+    return Bundling(piece, tuple(bundles), roster.sizes, stale, _get(entry, "expected_value", float))
+
+
 def _point(
-    entry: Any, where: str, goal: Goal, roster: Roster, position: dict[str, int], statistics: Statistics | None
-) -> Point:
+    entry: Any, where: str, goal: Goal, roster: Roster, position: dict[str, int], statistics: Statistics | None,
+    stale: float | None,
+) -> Point:  # fmt: skip
     if not isinstance(entry, dict):
         raise _broken('each of "points" must be an object')
     rows, decodes = _get(entry, "code", list, where), _get(entry, "decodes", list, where) if roster.receivers else []
-    if len(rows) != _get(entry, "length", int, where) or set(map(type, rows)) != {dict}:
+    if len(rows) != _get(entry, "length", int, where) or (
+        set(map(type, rows)) != {dict} and (rows or not entry.get("bundles"))
+    ):
         raise _broken(f'"code"{where} must have an object for each of its {entry["length"]} transmissions')
     values = [value for row in rows for value in row.values()]
     if not all(type(value) is int and 0 < value < goal.field for value in values):
@@ -311,5 +340,6 @@ def _point(
         bytes=None if roster.sizes is None else _get(entry, "bytes", int, where),
         served=None if goal.unserved is None or goal.has_values else _get(entry, "served", int, where),
         _served_share=_get(entry, "served_share", float, where) if has_share else None,
+        _bundling=_bundling(entry, goal, roster, position, stale) if "bundles" in entry and goal.has_values else None,
         **(statistics._asdict() if statistics else {}),
     )

@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from ppicod._checks import check_choice
 from ppicod._formats.files import csv_text
 from ppicod._formats.read.text.names import escape
+from ppicod._formats.write.bundles import describe_bundles
 from ppicod._formats.write.gains import describe_uncoded
 from ppicod._formats.write.markup import Rows, as_html, marked_up
 from ppicod._formats.write.summaries import describe_first_choices, describe_front, describe_late_gain, describe_proofs
 from ppicod._formats.write.tables import BOUND_COLUMNS, front_table
 from ppicod._model.codes.code import code_block
 from ppicod._model.problems.limits import check_size
-from ppicod._model.results.front import Front, in_own_units, measure_of, roster_of, trace_of
-from ppicod._model.results.point import Point
+from ppicod._model.results.front import Front, has_bundles, in_own_units, measure_of, roster_of, trace_of
+from ppicod._model.results.point import Point, check_scalar
 from ppicod._model.results.trace import Improvement
 
 FORMATS = ("text", "csv", "latex", "markdown")
@@ -36,14 +37,16 @@ def front_text(
         return marked_up(rows, format, width, stacks_headings=True, minor=BOUND_COLUMNS)
     columns = ["bytes"] * (front.sizes is not None)
     if front.values:
-        return csv_text([[*columns, *_VALUE_COLUMNS], *(_value_cells(front[k]) for k in shown)])
+        columns += [*_VALUE_COLUMNS, *["expected_value"] * has_bundles(front)]
+        return csv_text([columns, *(_value_cells(front[k]) for k in shown)])
     columns += [*_COLUMNS, *["served"] * (front.unserved is not None)]
     return csv_text([columns, *([getattr(front[k], name) for name in columns] for k in shown)])
 
 
 def _value_cells(point: Point) -> list[object]:
     bound, uncoded = (None if one is None else in_own_units(point, one) for one in (point.lower_bound, point.uncoded))
-    return [*[point.bytes] * (point.bytes is not None), point.length, point.value, bound, point.optimal, uncoded]
+    cells = [*[point.bytes] * (point.bytes is not None), point.length, point.value, bound, point.optimal, uncoded]
+    return [*cells, *[point.expected_value] * (point.piece is not None)]
 
 
 def trace_text(front: Front) -> str:
@@ -56,12 +59,13 @@ def trace_text(front: Front) -> str:
 
 def front_html(front: Front) -> str:
     lines = describe_uncoded, describe_proofs, describe_first_choices, describe_late_gain
-    notes = " ".join(filter(None, (describe(front) for describe in lines)))
+    notes = " ".join(describe_bundles(front) if has_bundles(front) else filter(None, (each(front) for each in lines)))
     return as_html(_rows(front, range(len(front)), marks_proofs=True), describe_front(front), notes)
 
 
 def matrix_text(point: Point, format: str, width: int | None = None) -> str:
     """As CSV, this is what `read_code` reads."""
+    check_scalar(point, "`matrix` needs a code on whole files", "drop it to see the bundles")
     names = roster_of(point).messages
     if point.length * len(names) <= _FULL_MATRIX:
         matrix = point.code.matrix

@@ -13,6 +13,7 @@ from ppicod._formats.write.tables import (
     format_value,
     proved_uncoded,
 )
+from ppicod._model.codes.bundles import USUAL_STALE
 from ppicod._model.codes.code import is_plain
 from ppicod._model.evaluation.staleness import stale_value
 from ppicod._model.evaluation.verification import needs_of
@@ -23,7 +24,6 @@ from ppicod._text import format_count, format_list
 
 _LEAST_SHOWN_SHARE = 0.001  # A smaller gain is given as an amount, since it could round to 0.0%.
 _MOST_RANGES = 4
-_STALE_SHARE = 0.05  # About what a cache loses between its report and the night's broadcast.
 
 
 class Gain(NamedTuple):
@@ -159,10 +159,10 @@ def describe_staleness(front: Front, problem: Problem) -> str | None:
     """For values: how much of that rests on the holdings being right."""
     if not front.values or not front.points:
         return None
-    point, start = _headline(front), f"If {_STALE_SHARE:.0%} of the holdings were gone, it would deliver"
+    point, start = _headline(front), f"If {USUAL_STALE:.0%} of the holdings were gone, it would deliver"
     if is_plain(point.code):
         return f"{start} as much."
-    value = stale_value(needs_of(problem, front), point, _STALE_SHARE)
+    value = stale_value(needs_of(problem, front), point, USUAL_STALE)
     is_behind = point.uncoded is not None and -value > point.uncoded
     return f"{start} about {_amount(f'{value:.3g}')}{', which is less than plain messages do' * is_behind}."
 

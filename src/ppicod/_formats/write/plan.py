@@ -21,7 +21,7 @@ from ppicod._model.results.front import (
     was_polished,
     witness_of,
 )
-from ppicod._model.results.point import choice_of, served_share, statistics_of
+from ppicod._model.results.point import bundling_of, choice_of, served_share, statistics_of
 from ppicod._slices import row_slices
 from ppicod._types import Array, PathLike
 
@@ -63,6 +63,8 @@ def plan_text(front: Front) -> Iterator[str]:
         yield _key("budget", {budget.option: budget.amount})
     if front.values:
         yield _key("values", True)
+    for bundling in filter(None, map(bundling_of, front.points[:1])):
+        yield _key("stale", bundling.stale)
     if front.unserved is not None:
         yield _key("unserved", front.unserved)
         if compact and roster.receiver_count:
@@ -106,6 +108,8 @@ def plan_text(front: Front) -> Iterator[str]:
         values = {key: getattr(point, key) for key in keys}
         if roster.weights is not None and (share := served_share(point)) is not None:
             values["served_share"] = share
+        if bundling_of(point):
+            values |= {key: getattr(point, key) for key in ("expected_value", "piece", "bundles")}
         code = _json(code_terms(point.code, roster.messages))
         yield f'{"," if k else ""}\n  {_json(values)[:-1]},\n   "code": {code}'
         if not compact:

@@ -4,7 +4,16 @@ import math
 
 from ppicod._formats.write.tables import bound_name, format_cost, format_own, format_value, has_weak_bounds, only_bound
 from ppicod._model.evaluation.witness import MAIS
-from ppicod._model.results.front import Front, budget_of, goal_of, late_gain, roster_of, witness_of, yardstick_of
+from ppicod._model.results.front import (
+    Front,
+    budget_of,
+    goal_of,
+    has_bundles,
+    late_gain,
+    roster_of,
+    witness_of,
+    yardstick_of,
+)
 from ppicod._model.results.point import cost_of
 from ppicod._text import format_count, format_list
 
@@ -14,7 +23,7 @@ _SETTLED = 0.005  # A smaller gain is less than what two seeds differ by.
 
 def describe_front(front: Front) -> str:
     parts = [format_count(len(front.receivers), "receiver")] * bool(front.receivers)
-    parts += [format_count(len(front.messages), "message"), f"GF({front.field})"]
+    parts += [format_count(len(front.messages), "message"), *[f"GF({front.field})"] * (not has_bundles(front))]
     total = f"sum of {'values' if front.values else 'ranks'}"
     parts += [
         "weighted " * (roster_of(front).weights is not None) + total if front.objective == "sum" else "worst rank"

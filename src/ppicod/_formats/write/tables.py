@@ -2,7 +2,15 @@
 
 import math
 
-from ppicod._model.results.front import Front, in_own_units, is_on_true_front, measure_of, plain_bounds_of, roster_of
+from ppicod._model.results.front import (
+    Front,
+    has_bundles,
+    in_own_units,
+    is_on_true_front,
+    measure_of,
+    plain_bounds_of,
+    roster_of,
+)
 from ppicod._model.results.point import Point, cost_of, served_share, statistics_of
 from ppicod._text import format_count, format_number
 
@@ -66,6 +74,14 @@ def _cells(front: Front, k: int) -> dict[str, str | None]:
     point = front.points[k]
     next_cost = cost_of(front.points[k + 1]) if k + 1 < len(front) else math.inf
     statistics, uncoded = statistics_of(point), point.uncoded
+    if point.bundles is not None and point.bytes is not None:
+        return {
+            "bytes": format_size(point.bytes),
+            "bundles": str(len(point.bundles)),
+            "plain files": str(point.length),
+            "value": format_own(front, point.satisfaction),
+            "expected value": format_number(point.expected_value or 0, _BOUND_DIGITS),
+        }
     return {
         "bytes": None if point.bytes is None else format_size(point.bytes, next_cost),
         "length": str(point.length),
@@ -107,7 +123,7 @@ def proved_uncoded(front: Front) -> set[Point]:
 def front_table(front: Front, marks_proofs: bool = False, keeps_weak_bounds: bool = True) -> Table:
     """Columns that would say nothing are left out. A mark would spoil the numbers of a table that is pasted."""
     rows = [_cells(front, k) for k in range(len(front.points))]
-    if marks_proofs and (proved := proved_uncoded(front)):
+    if marks_proofs and not has_bundles(front) and (proved := proved_uncoded(front)):
         for point, row in zip(front, rows, strict=True):
             row["uncoded"] = f"{row['uncoded'] or '-'}{PROVED_MARK if point in proved else ' '}"
     says_nothing = all(point.optimal for point in front.points) or only_bound(front) is not None

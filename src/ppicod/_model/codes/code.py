@@ -122,9 +122,9 @@ def code_support(code: Code) -> Array:
     return np.unique(code._columns)
 
 
-def on_support(code: Code) -> tuple[Array, Code]:
-    """The support, and the code on just those columns."""
-    support, places = np.unique(code._columns, return_inverse=True)
+def on_support(code: Code, support: Array | None = None) -> tuple[Array, Code]:
+    """The support, or these messages in order that include it; and the code on just those columns."""
+    places = (support := code_support(code) if support is None else support).searchsorted(code._columns)
     return support, code_from_entries(code._rows, places, code._values, (code.length, len(support)), code.field)
 
 

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from ppicod._errors import CheckError, InputError
+from ppicod._model.codes.bundles import Bundling
 from ppicod._model.codes.code import Code, code_entries
+from ppicod._model.evaluation.bundles import choose_with, expected_loss
 from ppicod._model.evaluation.decoding import all_decodable, choose
 from ppicod._model.problems.asking import goal_for
 from ppicod._model.problems.choice import NO_RANKS, Choice
@@ -43,12 +45,18 @@ class Outcome:
     worst_regret: float = 0.0  # The furthest that anyone is from its best rank, times its weight.
     served_share: float | None = None  # Of the weight, where receivers have weights and may go without.
     origin: Any = None  # The code in the terms of the search that made it, from which that can go on.
+    bundling: Bundling | None = None  # What is sent beside the code, which is then plain.
 
     @classmethod
-    def of(cls, needs: Needs, code: Code, only: Choice | None = None, stop: Array | None = None) -> "Outcome":
+    def of(
+        cls, needs: Needs, code: Code, only: Choice | None = None, stop: Array | None = None,
+        bundling: Bundling | None = None,
+    ) -> "Outcome":  # fmt: skip
         """Each receiver takes its best, from its own in `only` if that is given."""
         matrix, goal, scored = needs.ranks, needs.goal, slice(needs.scored)
-        choice, work = choose(matrix, code, needs.places, only and needs.by_row(only), stop, needs.fallback)
+        choice, work = choose_with(
+            bundling, matrix, code, needs.places, only and needs.by_row(only), stop, needs.fallback
+        )
         is_full = choice.counts == needs.places
         if len(short := np.flatnonzero(~is_full & (needs.fallback == np.inf))):
             return cls(code, np.inf, 0.0, short, code.length, work)
@@ -60,10 +68,15 @@ class Outcome:
         regrets = (choice.lasts(needs.places, needs.fallback) - matrix.best_ranks) * needs.weights
         is_taken, members = np.zeros(matrix.shape[1], bool), code_entries(code)[1]
         is_taken[choice.messages] = True
+        satisfaction, slack = needs.value_and_slack(choice)
+        if bundling:
+            loss, more = expected_loss(needs, bundling, choice)
+            bundling = dataclasses.replace(bundling, expected_value=integer_if_whole(-satisfaction - loss))
+            members, work = np.append(members, bundling.members), work + more
         return cls(
-            code, *needs.value_and_slack(choice), short, code.length, work, kept, _statistics(needs, choice),
+            code, satisfaction, slack, short, code.length, work, kept, _statistics(needs, choice),
             len(needs.problem.receivers) - len(unfilled), not len(unfilled), len(choice.messages),
-            members[~is_taken[members]], max(0.0, float(regrets.max())), served_share,
+            members[~is_taken[members]], max(0.0, float(regrets.max())), served_share, bundling=bundling,
         )  # fmt: skip
 
     @property
@@ -72,7 +85,9 @@ class Outcome:
 
     def choice(self, needs: Needs) -> Choice:
         """Of its rows."""
-        return self._choice or choose(needs.ranks, self.code, needs.places, fallback=needs.fallback).choice
+        if self._choice:
+            return self._choice
+        return choose_with(self.bundling, needs.ranks, self.code, needs.places, fallback=needs.fallback).choice
 
     def meets(self, value: float) -> bool:
         """Whether the satisfaction is at most `value`, rounding aside."""
@@ -93,7 +108,7 @@ class Outcome:
         return self.point(needs.problem._roster, needs, bound)
 
     def point(self, roster: Roster, needs: Needs, lower_bound: float) -> Point:
-        goal, optimal = needs.goal, self.meets(lower_bound)
+        goal, optimal = needs.goal, self.meets(lower_bound) and not self.bundling
         counts_served = goal.unserved is not None and not goal.has_values
         return Point(
             self.code,
@@ -105,6 +120,7 @@ class Outcome:
             goal,
             bytes=None if roster.sizes is None else self.cost,
             served=self.served if counts_served else None,
+            _bundling=self.bundling,
             _served_share=self.served_share if counts_served else None,
             **(self.statistics._asdict() if self.statistics else {}),
         )

@@ -6,7 +6,7 @@ import numpy as np
 
 from ppicod._errors import CheckError
 from ppicod._model.codes.code import code_entries
-from ppicod._model.evaluation.decoding import choose
+from ppicod._model.evaluation.bundles import choose_with
 from ppicod._model.evaluation.verification import exceeds, needs_of
 from ppicod._model.problems.choice import Choice, spans, starts_of
 from ppicod._model.problems.limits import MAX_RANK
@@ -15,7 +15,7 @@ from ppicod._model.problems.problem import Problem, rank_matrix
 from ppicod._model.problems.ranks import RankMatrix
 from ppicod._model.problems.sparse_ranks import SparseRanks
 from ppicod._model.results.front import in_own_units, measure_of
-from ppicod._model.results.point import Point
+from ppicod._model.results.point import Point, sent_messages
 from ppicod._slices import row_slices
 from ppicod._text import format_number, integer_if_whole
 from ppicod._types import Array
@@ -31,7 +31,7 @@ def _taken(point: Point, problem: Problem) -> tuple[Needs, Choice]:
     """What each receiver takes, with its ranks, unless the point was made for another problem."""
     needs = needs_of(problem, point)
     only = point._choice and needs.by_row(point._choice)
-    choice = choose(needs.ranks, point.code, needs.places, only, fallback=needs.fallback).choice
+    choice = choose_with(point._bundling, needs.ranks, point.code, needs.places, only, fallback=needs.fallback).choice
     value, slack = needs.value_and_slack(choice)
     if exceeds(value, point.satisfaction, slack) or exceeds(point.satisfaction, value, slack):
         planned, found = (format_number(in_own_units(point, one)) for one in (point.satisfaction, value))
@@ -119,6 +119,9 @@ def by_message(point: Point, problem: Problem) -> Report:
         columns["required_by"] = np.bincount(lacked_of(problem, needs.goal.required).messages, minlength=count)
     if point._roster.sizes is not None:
         columns["bytes"] = point._roster.sizes
-    sent = np.flatnonzero(columns["transmissions"])
+    if point._bundling:
+        del columns["transmissions"]
+        columns["bundle"] = np.array([b + 1 or None for b in point._bundling.homes.tolist()], object)
+    sent = sent_messages(point)
     order = sent[np.argsort(-columns["takers"][sent], kind="stable")]
     return {heading: values[order].tolist() for heading, values in columns.items()}

@@ -9,7 +9,7 @@ import numpy as np
 
 from ppicod._errors import CheckError
 from ppicod._machine import usable_cores
-from ppicod._model.codes.code import Code, is_plain, plain_code
+from ppicod._model.codes.code import Code, plain_code
 from ppicod._model.codes.costs import code_cost
 from ppicod._model.evaluation.outcome import Outcome, shortfall
 from ppicod._model.evaluation.witness import witnessed_length
@@ -18,11 +18,12 @@ from ppicod._model.problems.needs import Needs
 from ppicod._model.problems.problem import Problem, as_planned
 from ppicod._model.problems.roster import Roster
 from ppicod._model.results.front import Front, goal_of, is_plan_of, plain_bounds_of
-from ppicod._model.results.point import Point, cost_of, statistics_of
+from ppicod._model.results.point import Point, cost_of, sends_plainly, statistics_of
 from ppicod._slices import row_slices
 from ppicod._text import format_count, format_number, integer_if_whole
 
 _NAMED = 5  # Messages in an error.
+_EXPECTED_ERROR = 1e-9  # Of the value. Processors round the sums of chances differently.
 
 
 def check_front(problem: Problem, front: Front) -> None:
@@ -69,14 +70,14 @@ def needs_of(problem: Problem, plan: Front | Point) -> Needs:
 
 def _check_one(needs: Needs, front: Front, point: Point) -> None:
     if fault := _fault(needs, front, point):
-        raise CheckError(f"Length {point.length}: {fault}.")
+        raise CheckError(f"{'The point' if point._bundling else f'Length {point.length}'}: {fault}.")
 
 
 def _check_length_bound(needs: Needs, front: Front) -> None:
     bound = front.length_lower_bound
     if needs.fallback.max() < math.inf and bound > 1:
         raise CheckError(f"The lower bound on the length is {bound}, but with `unserved` one transmission is a code.")
-    if (shortest := min((point.length for point in front.points), default=bound)) < bound:
+    if (shortest := min((point.length for point in front.points if not point._bundling), default=bound)) < bound:
         raise CheckError(f"The lower bound on the length is {bound}, but the plan has a code of length {shortest}.")
     if front._witness and (shown := witnessed_length(front._witness, needs)) < bound:
         raise CheckError(f"The lower bound on the length is {bound}, but its witness shows only {shown}.")
@@ -176,7 +177,7 @@ def _check_plain(needs: Needs, front: Front, pair: tuple[int, float], names: tup
 
 def _check_uncoded_bounds(front: Front, slack: float) -> None:
     for point, bound in plain_bounds_of(front):
-        values = [point.uncoded, point.satisfaction if is_plain(point.code) else None]
+        values = [point.uncoded, point.satisfaction if sends_plainly(point) else None]
         if beaten := [value for value in values if value is not None and exceeds(bound, value, slack)]:
             stated = "that none serve everyone" if bound == math.inf else format_number(bound)
             raise CheckError(
@@ -218,9 +219,9 @@ def _false_choice(needs: Needs, point: Point, stated: Outcome) -> str | None:
 
 
 def _fault(needs: Needs, front: Front, point: Point) -> str | None:
-    best = stated = Outcome.of(needs, point.code)
+    best = stated = Outcome.of(needs, point.code, bundling=(bundling := point._bundling))
     if point._choice is not None:
-        stated = Outcome.of(needs, point.code, point._choice)
+        stated = Outcome.of(needs, point.code, point._choice, bundling=bundling)
     if fault := _false_choice(needs, point, stated):
         return fault
     value, slack = stated.satisfaction, max(stated.slack, best.slack)
@@ -231,9 +232,16 @@ def _fault(needs: Needs, front: Front, point: Point) -> str | None:
         return f"the lower bound is {bound}, but the code reaches {reached}"
     if point.optimal and exceeds(value, point.lower_bound, slack):
         return "it is called optimal, but does not meet its lower bound"
+    if point.optimal and bundling:
+        return "it has bundles, for which nothing proves optimality"
     if front.complete and not point.optimal:
         return "it is not optimal, yet the plan is called complete"
-    if point.bytes is not None and point.bytes != (cost := code_cost(point.code, front._roster.sizes)):
+    if bundling and stated.bundling:
+        planned, expected = bundling.expected_value, stated.bundling.expected_value
+        if not math.isclose(planned, expected, abs_tol=_EXPECTED_ERROR * abs(value)):
+            return f"the expected value is {format_number(expected)}, not {format_number(planned)}"
+    cost = code_cost(point.code, front._roster.sizes) + (bundling.cost if bundling else 0)
+    if point.bytes is not None and point.bytes != cost:
         return f"it takes {cost:,} bytes, not {point.bytes:,}"
     if front.max_bytes is not None and cost_of(point) > front.max_bytes:
         return f"it takes more than max_bytes, {front.max_bytes:,}"

@@ -192,10 +192,12 @@ class Problem:
             True
         """
         from ppicod._model.evaluation.rounds import ranks_after, values_after
-        from ppicod._model.results.point import Point
+        from ppicod._model.results.point import Point, check_scalar
 
         if not isinstance(point, Point) or point._roster.messages != (now := as_planned(self, point._roster)).messages:
             raise InputError("Expected a Point for a problem with these messages; pick one with front.at(length).")
+        remedy = "plan the next night from the new logs, since who decodes it depends on what is still held"
+        check_scalar(point, "The next round needs a code on whole files", remedy)
         if self._roster.has_values or point._roster.has_values:
             return adopt_ranks(values_after(now, point), now.receivers, now.messages, has_values=True)
         ranks, left, kept = ranks_after(now._matrix, now._roster, point.code)

@@ -281,6 +281,11 @@ def plain_bounds_of(front: Front) -> list[tuple[Point, float]]:
     return [(point, math.inf if bound is None else bound) for point, bound in pairs]
 
 
+def has_bundles(front: Front) -> bool:
+    """Whether its method cuts files into pieces, even if that came to nothing."""
+    return any(point._bundling for point in front.points)
+
+
 def budget_of(front: Front) -> SoleBudget | None:
     return front._budget
 

@@ -13,12 +13,14 @@ import numpy as np
 from ppicod._algebra.echelon import isolate
 from ppicod._algebra.field import gf
 from ppicod._errors import InputError
-from ppicod._model.codes.code import Code, code_block, code_entries, code_rows
+from ppicod._model.codes.bundles import Bundling
+from ppicod._model.codes.code import Code, code_block, code_entries, code_rows, code_support, is_plain
 from ppicod._model.problems.choice import Choice
 from ppicod._model.problems.goal import Goal
 from ppicod._model.problems.problem import Problem
 from ppicod._model.problems.ranks import DenseRanks
 from ppicod._model.problems.roster import Roster
+from ppicod._types import Array
 
 if TYPE_CHECKING:
     _T = TypeVar("_T")
@@ -59,6 +61,9 @@ class Point:
         uncoded: The best satisfaction found with plain messages that cost as little, or None.
         served: How many receivers get their whole demand, if it was solved with `unserved`.
         value: What it delivers, if the problem has values. The satisfaction is then the negative of that.
+        piece, bundles, expected_value: None unless its method cuts files into pieces. Then they are the bytes of a
+            piece; for each bundle a dictionary of its `messages` and its parity `pieces`; and the mean value with stale
+            holdings. `code` and `length` are then of the plain files alone.
 
     Example:
         >>> swap = ppicod.Problem([[1, "has"], ["has", 1]], messages=["a", "b"])
@@ -83,13 +88,29 @@ class Point:
     value: float | None = dataclasses.field(init=False)
     _is_on_true_front: _Private[bool] = False  # Whether it is also proved that no cheaper code is as good.
     _served_share: _Private[float | None] = None  # Of the weight, if it was solved with both `unserved` and `weights`.
+    _bundling: _Private[Bundling | None] = None
 
     if not TYPE_CHECKING:
 
-        def __post_init__(self, choice, roster, goal, is_on_true_front, served_share):
+        def __post_init__(self, choice, roster, goal, is_on_true_front, served_share, bundling):
             vars(self).update(_choice=choice, _roster=roster, _goal=goal, length=self.code.length)
-            vars(self).update(_is_on_true_front=is_on_true_front, _served_share=served_share)
+            vars(self).update(_is_on_true_front=is_on_true_front, _served_share=served_share, _bundling=bundling)
             vars(self).update(value=0 - self.satisfaction if roster.has_values else None)
+
+    @property
+    def piece(self) -> int | None:
+        return self._bundling.piece if self._bundling else None
+
+    @property
+    def bundles(self) -> list[dict[str, Any]] | None:
+        if not self._bundling:
+            return None
+        names = np.array(self._roster.messages, object)
+        return [{"messages": names[members].tolist(), "pieces": k} for members, k in self._bundling.bundles]
+
+    @property
+    def expected_value(self) -> float | None:
+        return self._bundling.expected_value if self._bundling else None
 
     @cached_property
     def decodes(self) -> tuple[tuple[str, ...], ...]:
@@ -115,6 +136,8 @@ class Point:
     def recipes(self, receiver: str | int) -> list[Recipe]:
         """How a receiver computes each of its messages, and then each other that it is required to have.
 
+        A message in a bundle has no recipe.
+
         Args:
             receiver: Its name, or its position from 0.
 
@@ -132,6 +155,8 @@ class Point:
         recipes = []
         required = (j for j in required_of(self, self._roster.receivers[i]) if not held[j])
         for j in dict.fromkeys([*choice_of(self, slice(i, i + 1)).messages.tolist(), *required]):
+            if self._bundling and self._bundling.homes[j] >= 0:
+                continue
             rows = entry_rows[simple & (entry_columns == j)][:1]
             rows = rows if len(rows) else np.arange(self.length)
             columns, block = code_block(code_rows(self.code, rows))
@@ -175,7 +200,8 @@ class Point:
 
         The keys are `message`; the numbers of its `takers`, of those that it is a `first_choice_of`, and of the
         `transmissions` that have it; and with sizes its `bytes`. With values, its `value` takes the place of
-        `first_choice_of`. With requirements, `required_by` counts those that must get it.
+        `first_choice_of`. With requirements, `required_by` counts those that must get it. With bundles, the number of
+        its `bundle`, or None, takes the place of `transmissions`.
 
         Args:
             problem: The `Problem` that it was made for.
@@ -194,6 +220,8 @@ class Point:
         caveat = " (ranks only: a cheaper code may be as good)" * (self.optimal and not self._is_on_true_front)
         if self.value is not None:
             claim = f"at most {0 - self.lower_bound}, optimal={self.optimal}{caveat.replace('ranks', 'value')}"
+            if self._bundling:
+                size = f"bundles={len(self._bundling.bundles)}, {size}expected_value={self.expected_value}, "
             return f"Point(length={self.length}, {size}value={self.value}, {claim})"
         return (
             f"Point(length={self.length}, {size}satisfaction={self.satisfaction}, "
@@ -217,14 +245,32 @@ def choice_of(point: Point, receivers: slice | None = None) -> Choice:
     _check_not_compact(point)
     if point._choice is not None:
         return point._choice.take(receivers) if receivers else point._choice
-    from ppicod._model.evaluation.decoding import choose  # Loads Numba, which showing a plan does not need.
+    from ppicod._model.evaluation.bundles import choose_with  # Loads Numba, which showing a plan does not need.
 
     ranks, goal = point._roster.ranks, point._goal
     assert ranks is not None
     ranks = ranks if receivers is None else DenseRanks(ranks.block(receivers))
-    return choose(
-        ranks, point.code, goal.places(ranks.wanted_counts, receivers or slice(None)), fallback=goal.fallback
-    ).choice
+    places = goal.places(ranks.wanted_counts, receivers or slice(None))
+    return choose_with(point._bundling, ranks, point.code, places, fallback=goal.fallback).choice
+
+
+def bundling_of(point: Point) -> Bundling | None:
+    return point._bundling
+
+
+def sent_messages(point: Point) -> Array:
+    """Those in its code or in a bundle, in order."""
+    support = code_support(point.code)
+    return np.union1d(support, point._bundling.members) if point._bundling else support
+
+
+def sends_plainly(point: Point) -> bool:
+    return is_plain(point.code) and not (point._bundling and point._bundling.bundles)
+
+
+def check_scalar(point: Point, need: str, remedy: str) -> None:
+    if point._bundling:
+        raise InputError(f"{need}, but a plan of bundles has parity over pieces of files; {remedy}.")
 
 
 def required_of(point: Point, receiver: str) -> list[int]:
