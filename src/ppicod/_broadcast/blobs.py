@@ -1,10 +1,12 @@
 """Bytes that can be read at any offset, in a file or in memory, and a check that they stayed the same."""
 
 import hashlib
+import io
 import os
 import stat
 from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from ppicod._errors import CheckError, InputError
 from ppicod._formats.files import file_error
@@ -56,6 +58,15 @@ class Blob:
             raise file_error("read", self.label, error) from None
         if len(into):
             raise self._changed()
+
+    def open(self) -> BinaryIO:
+        """For many small reads. The caller has the faults of reading to deal with."""
+        try:
+            return self.source.open("rb", 0) if isinstance(self.source, Path) else io.BytesIO(self.source)
+        except FileNotFoundError:
+            raise self._changed() from None
+        except OSError as error:
+            raise file_error("read", self.label, error) from None
 
     def pieces(self) -> Iterator[memoryview]:
         """All the bytes in order. Each piece is overwritten by the next."""

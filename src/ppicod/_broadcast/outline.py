@@ -4,10 +4,12 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ppicod._broadcast.portable.header import (
+    CHECKSUM,
     LIMITS,
     MAGIC,
     MODULI,
@@ -16,15 +18,16 @@ from ppicod._broadcast.portable.header import (
     VERSION,
     Entry,
     Header,
+    Parity,
     has_too_many_values,
 )
 from ppicod._broadcast.portable.paths import file_key, folders_of, safe_path
 from ppicod._broadcast.stripes import MEMORY
 from ppicod._errors import InputError
-from ppicod._model.codes.code import Code, code_entries, on_support
+from ppicod._model.codes.code import Code, code_entries, is_plain, on_support
 from ppicod._model.codes.costs import cheapest_basis, code_cost
 from ppicod._model.results.front import roster_of
-from ppicod._model.results.point import Point
+from ppicod._model.results.point import Point, bundling_of, sent_messages
 from ppicod._text import format_count
 from ppicod._types import Array
 
@@ -32,6 +35,8 @@ Files = Mapping[str, tuple[str, int]]  # The file name and the size of each mess
 
 _SMALL_BLOCK = 1 << 16  # Long enough to repay opening a file, and a thousand of them fit in memory.
 _ENTRY_BYTES = 100  # That a message takes in the header, at least.
+# The most that a broadcast takes for itself, for each bundle, and to give a message its place in a row or a bundle.
+FIXED_OVERHEAD, BUNDLE_OVERHEAD, _PLACE_OVERHEAD = 160, 32, 16
 
 
 def check_field(field: int) -> None:
@@ -51,6 +56,8 @@ def block_size(messages: int, rows: int) -> int:
 def _text(header: Header) -> bytes:
     messages = [vars(entry) for entry in header.messages]
     document = {"field": header.field, "block": header.block, "messages": messages, "rows": header.rows}
+    if header.bundles:
+        document |= {"piece": header.piece, "bundles": [bundle._asdict() for bundle in header.bundles]}
     return json.dumps(document, separators=(",", ":")).encode()
 
 
@@ -87,11 +94,19 @@ def _entries(names: Sequence[str], files: Files) -> list[Entry]:
     return entries
 
 
+def message_overheads(names: Sequence[str], files: Files) -> tuple[Array, Array]:
+    """The most that each takes in the header and in checksums: if it is sent plainly, and if it is in a bundle."""
+    entries = _entries(names, files)
+    member = np.array([len(json.dumps(vars(entry), separators=(",", ":"))) + _PLACE_OVERHEAD for entry in entries])
+    return member + [CHECKSUM.size * -(-entry.size // _SMALL_BLOCK) for entry in entries], member
+
+
 def _code_to_send(point: Point, files: Files) -> tuple[list[str], Array, Code]:
-    """The messages of the point's code and their sizes; and on just those, the code or a cheaper basis of it."""
-    support, code = on_support(point.code)
+    """The messages that the point sends and their sizes; and on just those, the code or a cheaper basis of it."""
+    support, code = on_support(point.code, sent_messages(point))
     names = [roster_of(point).messages[j] for j in support.tolist()]
-    cheapest = cheapest_basis(code, sizes := np.array([files[name][1] for name in names], np.int64))
+    sizes = np.array([files[name][1] for name in names], np.int64)
+    cheapest = code if is_plain(code) else cheapest_basis(code, sizes)
     return names, sizes, cheapest if code_cost(cheapest, sizes) < code_cost(code, sizes) else code
 
 
@@ -102,6 +117,10 @@ def outline(point: Point, files: Files) -> Header:
     for r, j, coefficient in zip(*(part.tolist() for part in code_entries(code)), strict=True):
         rows[r].append([j, coefficient])
     header = Header(code.field, block_size(len(names), len(rows)), _entries(names, files), rows, VERSION)
+    if (bundling := bundling_of(point)) and bundling.bundles:
+        places = sent_messages(point).searchsorted
+        bundles = tuple(Parity(places(members).tolist(), parity) for members, parity in bundling.bundles)
+        header = replace(header, piece=bundling.piece, bundles=bundles)
     if _is_within_limits(header):
         return header
     raise InputError(

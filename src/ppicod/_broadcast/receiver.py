@@ -12,6 +12,7 @@ from ppicod._broadcast.blobs import Blob
 from ppicod._broadcast.portable.header import LOST_BYTES, Header, read_header
 from ppicod._broadcast.portable.holdings import Holdings, files_in, lost_to_outdated, recognise
 from ppicod._broadcast.portable.paths import local_file_name
+from ppicod._broadcast.portable.raptor import Unbundler
 from ppicod._broadcast.portable.work import Patience
 from ppicod._broadcast.recovery import Recovery, Store
 from ppicod._broadcast.stores import FolderStore, MemoryStore
@@ -55,6 +56,32 @@ def _holdings(header: Header, files: Sequence[tuple[str, Blob]], pool: Executor,
     return recognise(header, [(name, blob.size) for name, blob in files], lambda some: pool.map(sha256, some))
 
 
+def _unbundle(
+    header: Header,
+    body: Blob,
+    start: int,
+    content: dict[int, Blob],
+    targets: set[int],
+    store: Store,
+    patience: Patience,
+) -> tuple[list[int], list[str], list[str]]:
+    """Put what the bundles give in the store. Returns those messages, the notes and the faults."""
+    if not header.bundles:
+        return [], [], []
+    made = []
+    try:
+        with body.open() as file, store.scratch() as scratch:
+            unbundler = Unbundler(header, file, start, set(content), lambda j: content[j].open(), patience)
+            for j, parts in unbundler.recover(targets, scratch):
+                store.reset(j)
+                for part in parts:
+                    store.append(j, memoryview(part))
+                made.append(j)
+    except OSError as error:
+        raise file_error("decode", "a bundle", error) from None
+    return made, unbundler.notes, unbundler.faults
+
+
 def _receive(
     header: Header,
     body: Blob,
@@ -74,6 +101,10 @@ def _receive(
         targets = wanted or set(range(len(header.messages))) - held.owned
         coded = sorted(targets & recovery.decodable)
         good = recovery.recover(coded, store)
+    unbundled, shortages, faults = _unbundle(header, body, start, content, targets, store, patience)
+    good += [j for j in unbundled if store.blob(j).sha256() == header.messages[j].sha256]
+    for blob in content.values() if set(unbundled) - set(good) else ():
+        blob.check_unchanged()
     for j in sorted(targets & content.keys()):
         store.reset(j)
         for piece in content[j].pieces():
@@ -88,7 +119,7 @@ def _receive(
         notes[-1] += f" That costs this receiver {_quoted(header, forgone)}."
     if recovery.shortfall > 0:
         notes.append(f"The broadcast is truncated by {format_count(recovery.shortfall, 'byte')}. {LOST_BYTES}")
-    lost, faults = set(coded) - set(good), []
+    lost, notes = {*coded, *unbundled} - set(good), notes + shortages
     if recovery.damaged or (lost and recovery.shortfall <= 0):
         where = f" in transmission {format_list([r + 1 for r in sorted(recovery.damaged)])}" if recovery.damaged else ""
         notes.append(

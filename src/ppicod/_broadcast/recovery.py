@@ -8,7 +8,7 @@ from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import count
-from typing import Protocol
+from typing import BinaryIO, Protocol
 
 from ppicod._broadcast.blobs import Blob
 from ppicod._broadcast.portable.elimination import Elimination, Step, TooTangled, products
@@ -25,6 +25,7 @@ class Store(Protocol):
     def reset(self, j: int) -> None: ...
     def append(self, j: int, data: memoryview) -> None: ...
     def blob(self, j: int) -> Blob: ...
+    def scratch(self) -> BinaryIO: ...
 
 
 def _direct(steps: list[Step], target: Step, field: int) -> Step:

@@ -10,6 +10,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import BinaryIO, cast
 
 import numpy as np
@@ -19,6 +20,7 @@ from ppicod._broadcast.outline import Files, best_that_fits, broadcast_size, che
 from ppicod._broadcast.portable.elimination import Step
 from ppicod._broadcast.portable.header import CHECKSUM, Header
 from ppicod._broadcast.portable.paths import file_key
+from ppicod._broadcast.portable.raptor import NO_LIBRARY, raptor_library, write_parity
 from ppicod._broadcast.stripes import Input, Stripes
 from ppicod._checks import check_bytes
 from ppicod._errors import InputError, warn
@@ -26,10 +28,9 @@ from ppicod._file_names import from_system, stays_inside
 from ppicod._formats.files import atomic, check_writable, file_error, is_stream
 from ppicod._formats.read.side_files.catalogue import find_files
 from ppicod._machine import usable_cores
-from ppicod._model.codes.code import code_support
 from ppicod._model.codes.costs import code_cost
 from ppicod._model.results.front import Front, roster_of
-from ppicod._model.results.point import Point, choice_of
+from ppicod._model.results.point import Point, choice_of, sent_messages
 from ppicod._text import format_count, format_list
 from ppicod._types import Array, PathLike
 
@@ -38,7 +39,7 @@ _SIZE_TOLERANCE = 0.1  # The share of the planned bytes by which the files may d
 
 @dataclass(frozen=True)
 class Sent:
-    """Sizes in bytes: the whole broadcast, its coded rows alone, and each chosen message sent once.
+    """Sizes in bytes: the whole broadcast, its coded rows and parity alone, and each chosen message sent once.
 
     `saved` is what another basis of the same code saved on the rows of the plan, and `point` is the one that was sent.
     """
@@ -52,7 +53,7 @@ class Sent:
 
 def _chosen(point: Point) -> Array:
     """The messages that someone takes or must have. For a compact plan, all those in the code."""
-    roster, members = roster_of(point), code_support(point.code)
+    roster, members = roster_of(point), sent_messages(point)
     if not roster.receivers:
         return members
     required = np.intersect1d([roster.message(name) for name, _ in roster.required], members)
@@ -65,7 +66,7 @@ def needed_names(points: Sequence[Point]) -> list[str]:
         if not isinstance(point, Point):
             raise InputError(f"Expected a Point, not {type(point).__name__}; pick one with front.at(length).")
         check_field(point.code.field)
-    used = np.unique(np.concatenate([code_support(point.code) for point in points]))
+    used = np.unique(np.concatenate([sent_messages(point) for point in points]))
     return [roster_of(points[0]).messages[j] for j in used.tolist()]
 
 
@@ -86,9 +87,12 @@ def _files_at(paths: Mapping[str, Path]) -> Files:
     return {name: (_file_of(name, path), Blob(path).size) for name, path in paths.items()}
 
 
+def files_named(folder: PathLike, names: Sequence[str], everyone: Sequence[str]) -> Files:
+    return _files_at(dict(zip(names, find_files(names, folder, {}, everyone), strict=True)))
+
+
 def files_in(folder: PathLike, point: Point) -> Files:
-    names = needed_names([point])
-    return _files_at(dict(zip(names, find_files(names, folder, {}, roster_of(point).messages), strict=True)))
+    return files_named(folder, needed_names([point]), roster_of(point).messages)
 
 
 def fitting_point(points: Sequence[Point], paths: Mapping[str, Path], fit: int | str) -> Point:
@@ -115,7 +119,13 @@ def _check_sizes(point: Point, header: Header, budget: int | None) -> None:
             f"The file of {format_list(emptied)} is empty, but was not when the plan was made; restore it, or solve "
             "again with `sizes`."
         )
-    if budget is not None and (coded := sum(header.lengths)) > budget:
+    for j in (j for bundle in header.bundles for j in bundle.messages):
+        if header.pieces_of([j]) > -(-planned[entry := header.messages[j]] // header.piece):
+            raise InputError(
+                f"'{entry.name}' has grown from {planned[entry]:,} bytes to {entry.size:,}, so receivers that lack it "
+                "may fall short of its bundle; solve again with `sizes`."
+            )
+    if budget is not None and (coded := header.coded_size) > budget:
         grown = max(planned, key=lambda entry: entry.size - planned[entry])
         raise InputError(
             f"The transmissions would take {coded:,} bytes, which is over the budget of {budget:,}: '{grown.name}' has "
@@ -125,13 +135,15 @@ def _check_sizes(point: Point, header: Header, budget: int | None) -> None:
 
 
 def _blank_header(point: Point, files: Mapping[str, tuple[str, Blob]], budget: int | None) -> Header:
-    if len(absent := np.setdiff1d(_chosen(point), code_support(point.code))):
+    if len(absent := np.setdiff1d(_chosen(point), sent_messages(point))):
         raise InputError(
             f"The plan promises '{roster_of(point).messages[absent[0]]}', which its code does not contain; "
             "check it with ppicod verify."
         )
     header = outline(point, {name: (file, blob.size) for name, (file, blob) in files.items()})
     _check_sizes(point, header, budget)
+    if header.bundles and not raptor_library():
+        raise InputError(NO_LIBRARY)
     return header
 
 
@@ -145,6 +157,12 @@ def _steps(header: Header) -> list[Step]:
 
 def _with_hashes(header: Header, hashes: Sequence[str]) -> Header:
     return replace(header, messages=[replace(e, sha256=h) for e, h in zip(header.messages, hashes, strict=True)])
+
+
+def _write_parity(header: Header, b: int, blobs: Sequence[Blob], file: BinaryIO, start: int) -> None:
+    write_parity(raptor_library(), header, header.bundles[b], lambda j: blobs[j].open(), file, start)
+    for j in header.bundles[b].messages:
+        blobs[j].check_unchanged()
 
 
 def _write_file(header: Header, blobs: Sequence[Blob], file: BinaryIO, pool: Executor) -> None:
@@ -169,10 +187,14 @@ def _write_file(header: Header, blobs: Sequence[Blob], file: BinaryIO, pool: Exe
     outputs = {len(blobs) + r: partial(write, r) for r in range(len(header.rows))}
     with Stripes(inputs, outputs, header.field, header.block, pool) as stripes:
         stripes.compute_all(_steps(header))
+    hashes = {j: pool.submit(blobs[j].sha256).result for bundle in header.bundles for j in bundle.messages}
+    for b in range(len(header.bundles)):
+        _write_parity(header, b, blobs, file, start + header.parity_starts[b])
+    found = [hashes.get(j, digest.hexdigest)() for j, digest in enumerate(digests)]
     for blob in blobs:
         blob.check_unchanged()
     file.seek(0)
-    file.write(pack(_with_hashes(header, [digest.hexdigest() for digest in digests])))
+    file.write(pack(_with_hashes(header, found)))
 
 
 def _write_stream(header: Header, blobs: Sequence[Blob], stream: BinaryIO, pool: Executor) -> None:
@@ -197,6 +219,12 @@ def _write_stream(header: Header, blobs: Sequence[Blob], stream: BinaryIO, pool:
             stripes.compute_all([step])
             for j in step.sources:
                 blobs[j].check_unchanged()
+    for b in range(len(header.bundles)):
+        with TemporaryFile() as parity:  # A piece is whole only after the last stripe.
+            _write_parity(header, b, blobs, parity, 0)
+            parity.seek(0)
+            while data := parity.read(1 << 20):
+                send(data)
     stream.flush()
 
 
@@ -257,9 +285,9 @@ def encode(
 
 def _account(point: Point, header: Header) -> Sent:
     """What was sent, with a warning where a plan made for these sizes would do better."""
-    support, sizes = code_support(point.code), np.zeros(len(roster_of(point).messages), np.int64)
+    support, sizes = sent_messages(point), np.zeros(len(roster_of(point).messages), np.int64)
     sizes[support] = [entry.size for entry in header.messages]
-    coded, plain, planned = sum(header.lengths), int(sizes[_chosen(point)].sum()), roster_of(point).sizes
+    coded, plain, planned = header.coded_size, int(sizes[_chosen(point)].sum()), roster_of(point).sizes
     if planned is not None and np.abs(sizes - planned)[support].sum() > _SIZE_TOLERANCE * planned[support].sum():
         j = support[np.abs(sizes - planned)[support].argmax()]
         warn(
@@ -273,7 +301,7 @@ def _account(point: Point, header: Header) -> Sent:
             "solve with `sizes`.",
             format_count(plain, "byte"), f"{coded:,}",
         )  # fmt: skip
-    return Sent(broadcast_size(header), coded, plain, code_cost(point.code, sizes) - coded, point)
+    return Sent(broadcast_size(header), coded, plain, code_cost(point.code, sizes) - sum(header.lengths), point)
 
 
 def encode_bytes(point: Point, messages: Mapping[str, bytes]) -> bytes:

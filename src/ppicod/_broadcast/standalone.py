@@ -5,14 +5,14 @@ import inspect
 import textwrap
 
 from ppicod import __version__, _file_names
-from ppicod._broadcast.portable import elimination, header, holdings, paths, program, work
+from ppicod._broadcast.portable import elimination, header, holdings, paths, program, raptor, work
 
 _TITLE = f'''#!/usr/bin/env python3
 """Decodes broadcasts of ppicod {__version__} and earlier, with nothing but the standard library of Python 3.8 or later.
 
 Run it with -h for its options. Each message is checked against its SHA-256 before it gets its name, names cannot leave
-the output folder, files are handled a block at a time, and no file is ever replaced. It does not salvage a damaged
-broadcast: ppicod decode does that.
+the output folder, files are handled a block at a time, and no file is ever replaced. It does not salvage damaged
+rows: ppicod decode does that. Bundles also need version 2 of the package raptorq.
 
 This file is part of ppicod, under the MIT licence.
 """
@@ -31,7 +31,7 @@ _RULE = "# " + "-" * 118
 
 def decoder_source() -> str:
     plain, names, parts = set[str](), dict[str, set[str]](), []
-    for module in (_file_names, paths, header, work, elimination, holdings, program):
+    for module in (_file_names, paths, header, work, elimination, holdings, raptor, program):
         source = inspect.getsource(module)
         imports = [node for node in ast.parse(source).body if isinstance(node, ast.Import | ast.ImportFrom)]
         for node in imports:

@@ -1,12 +1,16 @@
 """Where decoded messages wait for their hash check: temporary files, or memory."""
 
 import filecmp
+import io
 import os
+import tempfile
 from contextlib import suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from ppicod._broadcast.blobs import Blob
 from ppicod._broadcast.portable.paths import make_room
+from ppicod._file_names import TEMPORARY
 from ppicod._formats.files import file_error, is_read_only, make_folder, publish, temporary_beside
 
 
@@ -22,6 +26,9 @@ class MemoryStore:
 
     def blob(self, j: int) -> Blob:
         return Blob(self.content(j))
+
+    def scratch(self) -> BinaryIO:
+        return io.BytesIO()
 
     def content(self, j: int) -> bytes:
         return bytes(self._data[j])
@@ -50,6 +57,10 @@ class FolderStore:
 
     def blob(self, j: int) -> Blob:
         return Blob(self._paths[j])
+
+    def scratch(self) -> BinaryIO:
+        """A file that goes when it is closed. It is beside the others, since a temporary folder may be in memory."""
+        return tempfile.TemporaryFile(prefix=TEMPORARY, dir=make_folder(self._folder))
 
     def publish(self, j: int, name: str, force: bool) -> Path | None:
         """Give a message its name. None if a different file has that name and must stay."""

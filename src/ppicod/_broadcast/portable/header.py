@@ -1,4 +1,4 @@
-"""Reading and checking the header of a broadcast, which is followed by its coded rows.
+"""Reading and checking the header of a broadcast, which is followed by its coded rows and its parity.
 
 In the source of ppicod, docs/broadcast-format.md specifies the format.
 """
@@ -9,8 +9,8 @@ import hashlib
 import json
 import re
 import struct
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 from typing import Any, BinaryIO, NamedTuple
@@ -37,6 +37,7 @@ class Limits(NamedTuple):
 LIMITS = {1: Limits(1 << 25, 8192, 8192, 1 << 26), 2: Limits(1 << 29, 1 << 20, 1 << 22, 1 << 63)}  # By version.
 LIMITS[3] = LIMITS[2]
 MAX_SIZE, LEAST_BLOCK, MOST_BLOCK = 1 << 48, 1 << 12, 1 << 20
+MOST_SYMBOLS = 56_403  # In a source block of RaptorQ. Past that, a library would silently make two blocks.
 _MOST_MARKS = 1 << 25  # Commas and opening brackets in a header, each of which can make the JSON parser allocate.
 
 
@@ -48,6 +49,13 @@ class Entry:
     sha256: str
 
 
+class Parity(NamedTuple):
+    """Over a bundle of messages."""
+
+    messages: list[int]
+    pieces: int
+
+
 @dataclass(frozen=True)
 class Header:
     field: int
@@ -55,6 +63,16 @@ class Header:
     messages: list[Entry]
     rows: list[list[list[int]]]  # For each row, [message, coefficient] pairs.
     version: int
+    piece: int = 0  # In bytes, if there are bundles.
+    bundles: tuple[Parity, ...] = ()
+
+    def pieces_of(self, messages: Iterable[int]) -> int:
+        return sum(-(-self.messages[j].size // self.piece) for j in messages)
+
+    @property
+    def coded_size(self) -> int:
+        """Of the rows and the parity, without their checksums."""
+        return sum(self.lengths) + self.piece * sum(bundle.pieces for bundle in self.bundles)
 
     @cached_property
     def lengths(self) -> list[int]:
@@ -69,9 +87,15 @@ class Header:
         """Where a byte of a row is, counted from the end of the header."""
         return self._starts[row] + offset + CHECKSUM.size * (offset // self.block)
 
+    @cached_property
+    def parity_starts(self) -> list[int]:
+        """Of each bundle, counted in the same way; and the end of the last."""
+        sizes = (bundle.pieces * (self.piece + CHECKSUM.size) for bundle in self.bundles)
+        return list(accumulate(sizes, initial=self._starts[-1]))
+
     @property
     def body_size(self) -> int:
-        return self._starts[-1]
+        return self.parity_starts[-1]
 
     def positions_of(self, names: Sequence[str]) -> set[int]:
         """Of the messages with these names, or else with these file names."""
@@ -166,5 +190,23 @@ def _parse(document: Any, version: int) -> Header:
     for row in rows:
         fits = all(_within(j, 0, len(messages) - 1) and _within(value, 1, field - 1) for j, value in row)
         _require(type(row) is list and fits and len(dict(row)) == len(row), "its code is malformed")
-    _require(len({j for row in rows for j, _ in row}) == len(messages), "it lists a message that no row has")
-    return Header(field, block, messages, rows, version)
+    header = Header(field, block, messages, rows, version)
+    if version >= 3 and "bundles" in document:
+        header = _with_bundles(header, document["piece"], document["bundles"])
+    sent = [*{j for row in rows for j, _ in row}, *(j for bundle in header.bundles for j in bundle.messages)]
+    _require(len(set(sent)) == len(messages), "it lists a message that no row has")
+    _require(len(sent) == len(messages), "a message of a bundle is sent twice")
+    return header
+
+
+def _with_bundles(header: Header, piece: int, listed: Any) -> Header:
+    _require(_within(piece, 1, MAX_SIZE) and type(listed) is list, "its bundles are malformed")
+    header = replace(header, piece=piece, bundles=tuple(Parity(each["messages"], each["pieces"]) for each in listed))
+    for members, parity in header.bundles:
+        are_messages = type(members) is list and all(_within(j, 0, len(header.messages) - 1) for j in members)
+        _require(are_messages, "its bundles are malformed")
+        _require(
+            _within(parity, 1, MOST_SYMBOLS) and _within(header.pieces_of(members), 1, MOST_SYMBOLS),
+            f"a bundle or its parity has no pieces, or more than {MOST_SYMBOLS:,}",
+        )
+    return header

@@ -17,6 +17,7 @@ from ppicod._broadcast.portable.elimination import Elimination, Step, products
 from ppicod._broadcast.portable.header import Header, read_header
 from ppicod._broadcast.portable.holdings import Holdings, files_in, lost_to_outdated, recognise
 from ppicod._broadcast.portable.paths import local_file_name, make_room
+from ppicod._broadcast.portable.raptor import Unbundler
 from ppicod._broadcast.portable.work import Meter, Patience
 from ppicod._errors import CheckError, InputError
 from ppicod._file_names import TEMPORARY
@@ -59,7 +60,7 @@ class _Values:
         self._header, self._broadcast, self._start = header, broadcast, broadcast.tell()
         self._paths, self._scratch, self._room = dict(held), scratch, _KEPT_BYTES
         self._kept: dict[int, bytes] = {}
-        if (shortfall := self._start + header.body_size - broadcast.seek(0, os.SEEK_END)) > 0:
+        if (shortfall := self._start + header.parity_starts[0] - broadcast.seek(0, os.SEEK_END)) > 0:
             raise CheckError(f"The broadcast is truncated by {shortfall:,} bytes. {_SALVAGE}")
 
     def _read(self, value: int, offset: int, size: int) -> bytes:
@@ -119,20 +120,32 @@ def _say(line: str, is_error: bool = False) -> None:
 def _recover(header: Header, broadcast: BinaryIO, arguments: argparse.Namespace, scratch: Path) -> list[str]:
     """Write the messages beside the scratch folder. Returns why any are missing."""
     wanted, (paths, held) = header.positions_of(arguments.want), _holdings(header, arguments.have)
-    values, owned = _Values(header, broadcast, {j: paths[k] for j, k in held.files.items()}, scratch), held.owned
+    start, files, owned = broadcast.tell(), {j: paths[k] for j, k in held.files.items()}, held.owned
+    values = _Values(header, broadcast, files, scratch)
     known = held.files.keys() | {j for j, entry in enumerate(header.messages) if not entry.size}
     patience = Patience(lambda line: _say(line, is_error=True), not arguments.no_work_limit)
     elimination = Elimination(header, known, range(len(header.rows)), patience)
     for j in lost_to_outdated(header, held, known | elimination.decodable, patience):
         _say(f"Warning: That costs this receiver '{header.messages[j].name}'.", is_error=True)
-    targets = (wanted or set(range(len(header.messages))) - owned) & (known | elimination.decodable)
+    sought = wanted or set(range(len(header.messages))) - owned
+    targets = sought & (known | elimination.decodable)
     copies = [Step(j, header.messages[j].size, [j], b"\1") for j in targets & known]
     steps, made = [*elimination.steps_for(targets - known), *copies], {}
     meter = Meter("Decoding", sum(step.work for step in steps), patience)
     for step in steps:
         made[step.value] = values.compute(step)
         meter.advance(step.work)
+    unbundler = Unbundler(header, broadcast, start, known, lambda j: files[j].open("rb", 0), patience)
+    with tempfile.TemporaryFile(dir=scratch) as room:
+        for j, parts in unbundler.recover(sought, room):
+            made[j] = scratch / str(j)
+            targets.add(j)
+            with open(made[j], "xb") as file:
+                file.writelines(parts)
+    for note in unbundler.notes:
+        _say(f"Warning: {note}", is_error=True)
     faults = [f"Cannot decode '{header.messages[j].name}' with the files held." for j in sorted(wanted - targets)]
+    faults += unbundler.faults
     for j in sorted(targets):
         entry, name = header.messages[j], local_file_name(header.messages[j].file, j)
         path = scratch.parent / name
@@ -165,6 +178,10 @@ def _decode(arguments: argparse.Namespace) -> list[str]:
         return _recover(header, broadcast, arguments, scratch)
 
 
+def _with_flag(message: str) -> str:
+    return message.replace("`work_limit=False`", "--no-work-limit")
+
+
 class _Once(argparse.Action):
     """The parser would keep only the last value."""
 
@@ -188,7 +205,7 @@ def main() -> int:
     try:
         faults = _decode(arguments)
     except (InputError, CheckError) as error:
-        _say(f"Error: {error}".replace("`work_limit=False`", "--no-work-limit"), is_error=True)
+        _say(f"Error: {_with_flag(str(error))}", is_error=True)
         return 1 if isinstance(error, CheckError) else 2
     except OSError as error:
         _say(f"Error: {error}; check the path, its permissions and the free space.", is_error=True)
@@ -199,5 +216,5 @@ def main() -> int:
     except KeyboardInterrupt:
         return 130
     for fault in faults:
-        _say(f"Error: {fault}", is_error=True)
+        _say(f"Error: {_with_flag(fault)}", is_error=True)
     return 1 if faults else 0
