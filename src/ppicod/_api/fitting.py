@@ -7,13 +7,23 @@ broadcast fits, and the rest of the time is spent there.
 from collections.abc import Callable
 from dataclasses import replace
 
-from ppicod._broadcast.outline import broadcast_size, check_field, outline
-from ppicod._broadcast.sender import files_in
+from ppicod._broadcast.outline import (
+    BUNDLE_OVERHEAD,
+    FIXED_OVERHEAD,
+    broadcast_size,
+    check_field,
+    message_overheads,
+    outline,
+)
+from ppicod._broadcast.portable.header import CHECKSUM
+from ppicod._broadcast.sender import files_in, files_named
 from ppicod._errors import Interrupted
 from ppicod._jit.clock import compilation
+from ppicod._model.problems.problem import Problem
 from ppicod._model.results.budgets import narrowed
 from ppicod._model.results.front import Front, SoleBudget, expired_limit
 from ppicod._model.results.point import Point, cost_of
+from ppicod._solvers.engine.framing import Framing
 from ppicod._types import PathLike
 
 # It takes a limit on the bytes, one on the time, and more fronts to start from.
@@ -50,6 +60,13 @@ class _Slot:
             self._offer(interruption.front)
             raise Interrupted(self.result(interruption.front)) from None
         return front
+
+
+def framing_of(problem: Problem, folder: PathLike, budget: SoleBudget, field: int) -> tuple[int, Framing]:
+    """The room in the slot, and what takes it. A search for bundles counts the header itself, so one run will do."""
+    check_field(field)
+    plain, member = message_overheads(problem.messages, files_named(folder, problem.messages, problem.messages))
+    return max(0, budget.amount - FIXED_OVERHEAD), Framing(plain, member, CHECKSUM.size, BUNDLE_OVERHEAD)
 
 
 def solve_to_fit(solver: Solver, folder: PathLike, budget: SoleBudget, field: int, time_limit: float | None) -> Front:

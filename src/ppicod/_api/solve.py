@@ -13,8 +13,9 @@ from ppicod._checks import check_bytes, check_choice, check_integer, check_range
 from ppicod._errors import InputError, Interrupted
 from ppicod._jit.clock import compilation
 from ppicod._machine import usable_cores
+from ppicod._model.codes.bundles import USUAL_STALE
 from ppicod._model.problems.asking import goal_for
-from ppicod._model.problems.goal import Goal
+from ppicod._model.problems.goal import ALL, Goal
 from ppicod._model.problems.limits import MAX_CELLS, fits_in_full
 from ppicod._model.problems.problem import Problem, check_problem, excluded_from, rank_matrix, with_messages
 from ppicod._model.problems.weights import is_by_name
@@ -53,6 +54,7 @@ def solve(
     length: int | None = None,
     bytes: int | str | None = None,
     fit: int | str | None = None,
+    stale: float | None = None,
 ) -> Front:
     """The trade-off between cost and satisfaction, as a `Front` with a verified code for each point.
 
@@ -86,6 +88,7 @@ def solve(
             A name may be one that only `sizes` has.
         length, bytes: Find only one point, the best within this cost, and spend all the time there.
         fit: The same for the whole broadcast, with its header. `sizes` must be the folder of the messages.
+        stale: For "bundles" and "common-bundle": the chance that a holding is gone, by default 0.05.
 
     Example:
         >>> front = ppicod.solve(ppicod.Problem([[1, 2], [2, 1]]))
@@ -103,9 +106,11 @@ def solve(
     problem, require, sizes = _with_sizes(check_problem(problem), require, method, sizes, max_length, max_bytes)
     goal = goal_for(problem, field, objective, demand, unserved, _weights(problem, weights), require)
     _check_method(method, entry, problem, goal)
+    if entry.cuts_files:
+        _check_for_bundles(method, goal, budget, start)
     began: float | None = compilation.clock()  # Of the first run.
     polish = not own if polish is None else bool(polish)
-    given = {"alpha": alpha, "eta": eta, "iterations": iterations, "polish": None if polish else False}
+    given = {"alpha": alpha, "eta": eta, "iterations": iterations, "polish": None if polish else False, "stale": stale}
     for option, value in given.items():
         if value is not None and option not in entry.options:
             users = " or ".join(f"`method={name!r}`" for name, other in METHODS.items() if option in other.options)
@@ -125,6 +130,7 @@ def solve(
         sizes=sizes,
         max_bytes=None if max_bytes is None else check_bytes("`max_bytes`", max_bytes),
         budget=budget,
+        stale=USUAL_STALE if stale is None else check_range("`stale`", stale, 0, 1),
         compact=bool(compact) or not fits_in_full(*rank_matrix(problem).shape),
     )
     if own and start is not None:
@@ -143,9 +149,12 @@ def solve(
     if not budget:
         return run(options.max_bytes, options.time_limit, [])
     if fit is not None:
-        from ppicod._api.fitting import solve_to_fit
+        from ppicod._api.fitting import framing_of, solve_to_fit
 
-        return solve_to_fit(run, folder, budget, goal.field, options.time_limit)
+        if not entry.cuts_files:
+            return solve_to_fit(run, folder, budget, goal.field, options.time_limit)
+        room, framing = framing_of(problem, folder, budget, goal.field)
+        options = replace(options, max_bytes=room, framing=framing)
     try:
         return best_only(run(options.max_bytes, options.time_limit, []), budget)
     except Interrupted as interruption:
@@ -194,6 +203,23 @@ def _check_method(method: str, entry: Method, problem: Problem, goal: Goal) -> N
             f"`method={method!r}` needs a full matrix, and {ranks.cell_count:,} cells are over the limit of "
             f"{MAX_CELLS:,}; use `method='auto'` or `method='uncoded'`."
         )
+
+
+def _check_for_bundles(method: str, goal: Goal, budget: SoleBudget | None, start: Any) -> None:
+    named = f"`method={method!r}`"
+    if not goal.has_values:
+        raise InputError(
+            f"{named} adds up what the receivers gain; give a problem with `values=True`, or use `method='auto'`."
+        )
+    if not budget or budget.option == "length":
+        raise InputError(f"{named} fills one slot with pieces of files; give `sizes`, and `bytes` or `fit`.")
+    if goal.demand != ALL or goal.demands is not None:
+        raise InputError(
+            f"With {named}, a receiver takes all of a bundle that it decodes; drop `demand` and `demands`, or use "
+            "`method='auto'`."
+        )
+    if start is not None:
+        raise InputError(f"{named} cannot go on from a code on whole files, or from a plan; drop `start`.")
 
 
 def _with_sizes(

@@ -66,10 +66,12 @@ def encode(
         flag = f"--length {point.length}" if point.bytes is None else f"--bytes {point.bytes}"
         reached = f"{measure_of(point)} {format_own(point, point.satisfaction)}"
         report(f"The best point that fits is that of {flag}, with {reached}.")
-    report(
-        f"Sent {format_count(sent.total, 'byte')}: {sent.coded:,} in {format_count(point.length, 'transmission')}, "
-        "plus the header and checksums."
-    )
+    parts = format_count(point.length, "transmission")
+    if point.bundles is not None:
+        parts = (
+            f"{format_count(point.length, 'plain file')} and the parity of {format_count(len(point.bundles), 'bundle')}"
+        )
+    report(f"Sent {format_count(sent.total, 'byte')}: {sent.coded:,} in {parts}, plus the header and checksums.")
     if endings := added_endings({name: paths[name] for name in needed_names([point])}):
         counts = [f"{count:,} {ending}" for ending, count in endings.most_common()]
         report(f"The files that stood for messages have these endings: {', '.join(counts)}.")

@@ -74,6 +74,7 @@ def replay(
     lost: Annotated[
         float, typer.Option(metavar="P", help="The chance that a held file vanishes after the plan has seen it.")
     ] = 0.0,
+    stale: options.Stale = None,
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each plan.")] = 1.0,
     seed: options.Seed = 0,
     jobs: options.Jobs = None,
@@ -89,7 +90,8 @@ def replay(
         with terminal.progress("replaying") as progress:
             nights = ppicod.replay(
                 log, sizes=sizes, disk=disk, bytes=size, method=method or None, every=every, goal=goal,
-                warm_up=warm_up, lost=lost, time_limit=time_limit, seed=seed, jobs=jobs,
+                warm_up=warm_up, lost=lost, stale=stale,
+                time_limit=time_limit, seed=seed, jobs=jobs,
                 progress=progress or terminal.each_stage(),
             )  # fmt: skip
     except Interrupted as interruption:

@@ -55,6 +55,9 @@ Unserved = Annotated[
 Weights = Annotated[
     str | None, typer.Option(metavar="FILE", help="Lines of a receiver and how much it counts; others count 1.")
 ]
+Stale = Annotated[
+    float | None, typer.Option(metavar="P", help="For bundles: the chance that a holding is gone.", show_default="0.05")
+]
 Seed = Annotated[int, typer.Option(metavar="N", help="The random seed.")]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Cores to use.", show_default="all")]
 Plot = Annotated[str | None, typer.Option(metavar="FIGURE", help="Draw to a .png, .svg or .pdf file.")]

@@ -4,6 +4,7 @@ import numpy as np
 
 from ppicod._cli.terminal import as_flags, print_result, symbol, table_width
 from ppicod._errors import InputError
+from ppicod._formats.write.bundles import describe_bundles, explain_bundles, suggest_bundles
 from ppicod._formats.write.export import front_text
 from ppicod._formats.write.gains import (
     describe_coding_gain,
@@ -30,7 +31,7 @@ from ppicod._model.problems.goal import ALL
 from ppicod._model.problems.limits import fits_in_full
 from ppicod._model.problems.needs import Needs
 from ppicod._model.problems.problem import Problem, rank_matrix
-from ppicod._model.results.front import Front, expired_limit, goal_of, in_own_units, measure_of, roster_of
+from ppicod._model.results.front import Front, expired_limit, goal_of, has_bundles, in_own_units, measure_of, roster_of
 from ppicod._model.results.point import Point, choice_of
 from ppicod._text import format_count, format_list, format_number
 
@@ -61,6 +62,10 @@ def print_front(front: Front, whole: bool = False, plan: str | None = None, prob
     if len(shown) < count:
         remedy = f"run: ppicod show {plan}" if plan else "save the plan with -o PLAN, and run: ppicod show PLAN"
         print_result(f"These are {len(shown)} of {count} points. To see all, {remedy}")
+    if has_bundles(front):
+        for sentence in describe_bundles(front):
+            print_result(sentence)
+        return
     for describe in _NOTES:
         if line := describe(front):
             print_result(line)
@@ -68,12 +73,16 @@ def print_front(front: Front, whole: bool = False, plan: str | None = None, prob
             print_result(line)
     if front.values and front.field == 2 and front.method != "uncoded":
         print_result("Receivers that take many messages often gain more from a larger field; try --field 256.")
+    if line := suggest_bundles(front):
+        print_result(as_flags(line))
 
 
 def describe_expiry(front: Front, plan: str | None) -> str | None:
     """`plan` is where it was saved."""
     if (limit := expired_limit(front)) is None:
         return None
+    if has_bundles(front):
+        return f"The time limit of {limit:g} s ended the run. For more, raise --time-limit."
     again = f"solve again with --start {plan}" if plan else "save the plan with -o PLAN and go on from it with --start"
     return f"The time limit of {limit:g} s ended the run. For more, raise --time-limit, or {again}."
 
@@ -93,6 +102,12 @@ def print_point(point: Point, receivers: list[str] | None) -> None:
     roster, field = roster_of(point), point.code.field
     if receivers and not roster.receivers:
         raise InputError("A compact plan does not list the receivers; give --problem FILE as well.")
+    if point.bundles is not None:
+        for line in explain_bundles(point, receivers):
+            print_result(line)
+        if point.bundles and not (roster.receivers and roster.knows_holdings):
+            print_result("This plan does not say what the receivers hold. To see who decodes, add --problem FILE.")
+        return
     everyone = range(len(roster.receivers))
     listed = everyone if fits_in_full(len(everyone), len(roster.messages)) else everyone[:_MOST_RECIPES]
     chosen = [roster.receiver(name) for name in receivers] if receivers else listed

@@ -135,6 +135,7 @@ def solve(
     fit: Annotated[
         str | None, typer.Option(metavar="B", help="The same for the whole broadcast, with its header.")
     ] = None,
+    stale: options.Stale = None,
     start: Annotated[
         list[str] | None, typer.Option(metavar="FILE", help="A plan or a matrix to start from; repeatable.")
     ] = None,
@@ -178,6 +179,8 @@ def solve(
     outputs.check_outputs(output, plot, *inputs)
     outputs.check_outputs(None, plot, *start or ())
     outputs.check_plan_output(output)
+    if trace is not None and method in METHODS and METHODS[method].cuts_files:
+        raise InputError(f"--trace follows a front of codes, and --method {method} finds none; drop it.")
     if trace is not None:
         _check_trace(trace, {"-o": output, "--plot": plot}, *inputs, *start or ())
     if output and (form := _TABLE_SUFFIXES.get(os.path.splitext(output)[1].lower())):
@@ -205,6 +208,7 @@ def solve(
             front = solver(
                 method=method, max_length=max_length, max_bytes=max_bytes, time_limit=time_limit, iterations=iterations,
                 alpha=alpha or None, eta=etas, polish=polish, progress=progress, length=length, bytes=size, fit=fit,
+                stale=stale,
             )  # fmt: skip
     except Exception as error:
         if ":" not in method or isinstance(error, InputError | CheckError):

@@ -1,8 +1,8 @@
 """Short vectors as values in kernels, for the loops that a compiler does not vectorise by itself.
 
-`load(array, offset, lanes)` gives a vector. Vectors take +, -, *, &, |, ^, >> and comparisons, with each other or with
-a number, and comparisons give masks. LLVM maps them to whatever vector registers the processor has. An offset counts
-elements from the start of a contiguous array of any shape, and is not checked.
+`load(array, offset, lanes)` gives a vector. Vectors take +, -, *, /, &, |, ^, >> and comparisons, with each other or
+with a number, and comparisons give masks. LLVM maps them to whatever vector registers the processor has. An offset
+counts elements from the start of a contiguous array of any shape, and is not checked.
 """
 
 import operator
@@ -62,7 +62,7 @@ def _define(operation: Any, on_integers: str, on_reals: str = "", compares: bool
 
 
 for _name, _instructions in {
-    "add": ("add", "fadd"), "sub": ("sub", "fsub"), "mul": ("mul", "fmul"),
+    "add": ("add", "fadd"), "sub": ("sub", "fsub"), "mul": ("mul", "fmul"), "truediv": ("sdiv", "fdiv"),
     "and": ("and_",), "or": ("or_",), "xor": ("xor",), "rshift": ("lshr",),
 }.items():  # fmt: skip
     _define(getattr(operator, f"__{_name}__"), _instructions[0], _instructions[-1])
@@ -153,7 +153,7 @@ def narrow(_typing: Any, vector: Any) -> Any:
 
 def _call(builder: Any, name: str, kind: Vector, result: Any, args: Any) -> Any:
     shape = ir.FunctionType(result, [arg.type for arg in args])
-    full_name = f"llvm.{name}.v{kind.lanes}i{kind.element.bitwidth}"
+    full_name = f"llvm.{name}.v{kind.lanes}{'if'[isinstance(kind.element, types.Float)]}{kind.element.bitwidth}"
     return builder.call(cgutils.get_or_insert_function(builder.module, shape, full_name), args)
 
 
@@ -176,3 +176,8 @@ lane_min = _reduction("umin")  # Of unsigned lanes.
 def add_saturated(_typing: Any, left: Any, right: Any) -> Any:
     """Unsigned lanes that overflow stay at their largest value."""
     return left(left, right), lambda _context, builder, _, args: _call(builder, "uadd.sat", left, args[0].type, args)
+
+
+@primitive
+def square_roots(_typing: Any, vector: Any) -> Any:
+    return vector(vector), lambda _context, builder, _, args: _call(builder, "sqrt", vector, args[0].type, args)

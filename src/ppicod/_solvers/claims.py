@@ -92,7 +92,7 @@ class _Trial:
     def work(self, run: Run) -> None:
         if witness := witness_of(self._front):  # It has been checked in full.
             run.bound_length(self._front.length_lower_bound, witness)
-        codes = [point.code for point in self._front if is_plain(point.code) or not self._is_plain]
+        codes = [point.code for point in self._front if point.length and (is_plain(point.code) or not self._is_plain)]
         codes += [plain_code_of(self._front, names) for names in self._front.uncoded_messages or () if self._is_plain]
         for outcome in run.map(lambda code: run.confirm(code, flag=run.abort), codes):
             self._archive.add(outcome)

@@ -16,6 +16,7 @@ class Method(NamedTuple):
     is_general: bool = False  # Whether it takes `all`, demands that differ, and requirements.
     takes_values: bool = True
     takes_sizes: bool = True
+    cuts_files: bool = False  # Whether it sends bundles. It then needs values, sizes and one budget.
     dense: bool = True  # Whether it needs the ranks as a full matrix.
     time_limit: float | None = None  # The default, for a method that would otherwise never end.
 
@@ -36,12 +37,19 @@ def _strategy(name: str, options: tuple[str, ...] = (), time_limit: float | None
     )
 
 
+def _bundles(name: str) -> Method:
+    entry = _strategy(name, ("iterations", "stale"), DEFAULT_TIME_LIMIT)
+    return entry._replace(module="bundles.search", cuts_files=True)
+
+
 # What a function of the user's may be given.
 OWN_METHOD = Method("", "", ("polish",), leaves_out=True, is_general=True, dense=False)
 METHODS = {
     "auto": _strategy("auto", ("iterations",), DEFAULT_TIME_LIMIT),
     "exact": _strategy("exact"),
     "search": _strategy("search", ("iterations",), DEFAULT_TIME_LIMIT),
+    "bundles": _bundles("bundles"),
+    "common-bundle": _bundles("common_bundle"),
     "prgrcov": Method("greedy.prgrcov", "sweep", ("alpha", "eta", "polish")),
     "grcov": Method("greedy.prgrcov", "grcov", ("polish",)),
     "codes": Method("enumeration.codes", "all_codes", leaves_out=True, is_general=True),

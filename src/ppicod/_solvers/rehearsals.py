@@ -11,9 +11,12 @@ from ppicod._jit.assistant import Rehearsal, assistant
 from ppicod._jit.building import is_built
 from ppicod._jit.clock import compilation
 from ppicod._jit.primitives import new_flag
+from ppicod._model.codes.bundles import Bundle, Bundling
 from ppicod._model.codes.code import Code
 from ppicod._model.evaluation.decoding import FEW_CELLS, choose
-from ppicod._model.problems.goal import Goal
+from ppicod._model.evaluation.outcome import Outcome
+from ppicod._model.problems.goal import ALL, Goal
+from ppicod._model.problems.needs import Needs
 from ppicod._model.problems.problem import Problem
 from ppicod._model.problems.ranks import DenseRanks
 from ppicod._model.problems.sparse_ranks import Lists, SparseRanks
@@ -111,6 +114,16 @@ def the_search_over_disjoint_blocks() -> None:
     DisjointJob(run, Aim(Part.MIDDLE, 2, 2), run.rng()).anneal(2, Budget(1, 1), is_brief=False)
 
 
+def stale_bundles() -> None:
+    problem, bundling = (
+        Problem.from_values([[1, 0]], [[0, 1]]),
+        Bundling(8, (Bundle(np.arange(2), 3),), np.ones(2, np.int64), 0.5),
+    )
+    Outcome.of(
+        Needs.of(problem, Goal(demand=ALL, unserved=0, has_values=True)), Code(np.empty((0, 2))), bundling=bundling
+    )
+
+
 def _anneal_rows(run: Run) -> None:
     subproblem, rng = Subproblem(run, np.arange(run.message_count), np.empty(0, np.int64), run.rng()), run.rng()
     parameters = for_ranks(_BINARY.length, 1, False, rng)
@@ -138,7 +151,8 @@ def the_mais_bound() -> None:
 REHEARSALS: tuple[Rehearsal, ...] = (
     binary_elimination, plain_messages, the_block_search, the_bound_on_plain_messages, general_elimination,
     sparse_elimination, peeling, enumeration, the_mais_bound, the_null_space_search, prgrcov, general_proofs,
-    the_search_over_disjoint_blocks, binary_proofs, the_row_search_for_larger_demands, the_row_search,
+    the_search_over_disjoint_blocks, stale_bundles, binary_proofs,
+    the_row_search_for_larger_demands, the_row_search,
 )  # fmt: skip
 
 

@@ -77,6 +77,18 @@ def _with_plain_messages(front: Front, run: Run, precision: Precision) -> Front:
     )
 
 
+def _with_bundles(front: Front, run: Run, precision: Precision) -> Front:
+    """Its point is set against the plain files of the whole slot, and has only s* for a bound."""
+    from ppicod._solvers.bundles.slot import best_filling
+
+    if not (best := best_filling(run)):
+        return replace(front, points=(), _trace=())
+    point = best.point(roster_of(front), run.needs, min(run.archive.ideal, best.satisfaction))
+    is_bulky = run.options.compact or best.taken > _MOST_DECODES
+    front = _with_plain_messages(replace(front, points=(point,), _trace=(), _compact=is_bulky), run, precision)
+    return replace(front, uncoded_bounds=(_plain_bound(run, precision, run.archive.max_cost),))
+
+
 def _is_bulky(run: Run) -> bool:
     """Whether receivers that take as many as they can would make the plan far larger than the problem."""
     return (
@@ -113,4 +125,6 @@ def front_of(run: Run, method: str) -> Front:
         unserved=goal.unserved, _trace=run.tracer.trace(curve), _yardstick=archive.yardstick,
         _polished=options.polish if "polish" in entry.options else None,
     )  # fmt: skip
+    if entry.cuts_files:
+        return _with_bundles(front, run, precision)
     return _with_plain_messages(front, run, precision) if entry.solves_plain else front

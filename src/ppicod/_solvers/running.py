@@ -40,7 +40,9 @@ def run_method(run: Run, method: str, starts: Starts, began: float, progress: Ca
     interrupted = supervise(run, work, began, progress and (lambda run: progress(_status(run))), _closing_time)
     front = front_of(run, method)
     if not interrupted and not run.archive.complete:
-        late_gain = run.tracer.late_gain(curve_of(front), run.archive.yardstick, run.stopped)
+        late_gain = (
+            None if entry.cuts_files else run.tracer.late_gain(curve_of(front), run.archive.yardstick, run.stopped)
+        )
         front = replace(front, _expired_limit=options.time_limit if run.stopped else None, _late_gain=late_gain)
     if interrupted:
         raise Interrupted(front)
@@ -55,6 +57,8 @@ def _closing_time(run: Run) -> float:
 
 def _status(run: Run) -> str:
     outcomes = run.archive.outcomes
+    if run.bundled:
+        return f"{run.stage}; value {format_number(-run.bundled.satisfaction)}"
     if not outcomes:
         return run.stage
     pairs = ((o.cost, in_own_units(run.problem, o.satisfaction)) for o in [outcomes[0], *outcomes[1:][-1:]])

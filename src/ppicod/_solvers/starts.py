@@ -16,7 +16,7 @@ from ppicod._model.evaluation.verification import plain_code_of
 from ppicod._model.evaluation.witness import witnessed_length
 from ppicod._model.problems.problem import Problem
 from ppicod._model.results.front import Front, budget_of, goal_of, is_uncoded_searched, roster_of, witness_of
-from ppicod._model.results.point import Point
+from ppicod._model.results.point import Point, check_scalar
 from ppicod._solvers.engine.run import Run
 from ppicod._text import format_count, format_list
 from ppicod._types import Array
@@ -68,6 +68,8 @@ class Starts:
             if isinstance(given, Front | Point):
                 places = self._places(roster_of(given).messages, problem)
                 points = given.points if isinstance(given, Front) else [given]
+                for point in points:
+                    check_scalar(point, "`start` needs a code on whole files", "solve without it")
                 self._codes += [_over(point.code, field, places, count) for point in points]
                 if isinstance(given, Front):
                     self._fronts.append(given)

@@ -138,6 +138,24 @@ class _Disjoint:
 
 
 @dataclass(frozen=True)
+class _Bundles:
+    plain_share: float = tuned(0.03, 0, 1, "Of the time limit, for the plain files. They are only a knapsack here.")
+    parity_pieces: int = tuned(4000, 100, 56_403, "In the slot at least, so that the two to spare cost nothing,")
+    pieces_per_file: int = tuned(128, 1, inf, "and in a usual file. Fewer lose to rounding, and more decode slowly.")
+    least_piece: int = tuned(256, 8, inf, "In bytes. Each has a checksum of four.")
+    growth: float = tuned(1.1, 1, 2, "The room that a bundle's pieces leave it to grow in a job.")
+    bundles: Span = tuned((1, 2.5), 1, 100, "In a fresh start. One is usually as good as several.")
+    temperature: Span = tuned((0.008, 0.08), 0, 1, "Of what a plain file is worth.")
+    blur: Span = tuned((0.003, 0.1), 0, 1, "Of the parity. Without it, no small move wins or gives up a receiver.")
+    fresh_rate: float = tuned(0.4, 0, 1, "Of the jobs. The others go on from the best.")
+    least_moves: int = tuned(20_000, 1, inf, "In a first job.")
+    moves_per_member: int = tuned(500, 0, inf, "Enough for each to be tried in each home.")
+    lengthening: float = tuned(0.5, 0, 10, "Of the first job, for each earlier one.")
+    most_first: float = tuned(0.08, 0, 1, "Of the time limit, so that even a short run ends several jobs,")
+    most_job: float = tuned(0.15, 0, 1, "and loses little with the ones that the clock cuts off.")
+
+
+@dataclass(frozen=True)
 class _Rows:
     suitability: float = tuned(10.0, 0, inf, "Beside 1 for blocks, at the most.")
     crowding: float = tuned(16.0, 0, inf, "It is less with fewer receivers than messages squared over this.")
@@ -201,3 +219,4 @@ class _Plain:
 
 LOOP, SHARES, PROOFS, FIRST, LADDER, JOBS = _Loop(), _Shares(), _Proofs(), _Constructors(), _Ladder(), _Jobs()
 BLOCKS, DISJOINT, ROWS, RANDOM, PLAIN = _Blocks(), _Disjoint(), _Rows(), _RandomCodes(), _Plain()
+BUNDLES = _Bundles()

@@ -26,6 +26,7 @@ from ppicod._model.results.yardstick import Yardstick
 from ppicod._solvers.engine.archive import ParetoArchive
 from ppicod._solvers.engine.budget import NANOSECONDS, UNLIMITED, WORK_PER_SECOND, Budget
 from ppicod._solvers.engine.cost_functions import Bytes, CostFunction
+from ppicod._solvers.engine.framing import Framing
 from ppicod._solvers.engine.receivers import Receivers
 from ppicod._solvers.engine.tracer import Tracer
 from ppicod._solvers.methods import DEFAULT_TIME_LIMIT
@@ -51,6 +52,8 @@ class Options:
     sizes: Array | None = None
     max_bytes: int | None = None
     budget: SoleBudget | None = None  # If given, only the limit on the cost matters.
+    stale: float = 0.0  # For bundles: the chance that a holding is gone,
+    framing: Framing | None = None  # and what else the budget must hold.
     compact: bool = False  # The plan will not list choices, so every receiver must take its best.
     # If given, all that is left to prove: costs, each with a satisfaction that it cannot beat.
     claims: Callable[[], list[tuple[int, float]]] | None = None
@@ -104,6 +107,7 @@ class Run:
         limits = yardstick, self.cost_function.limit, enough, options.budget is not None
         self.archive, self.uncoded = ParetoArchive(*limits), ParetoArchive(*limits)  # The second is of plain messages.
         self.archive.plain = ParetoArchive(*limits)
+        self.bundled: Outcome | None = None  # The best with bundles. No bound on scalar codes holds for it.
         self.uncoded_searched = False  # Whether more than a first greedy pass went into `uncoded`.
         self.must_serve = bool(self.receivers.must_be_served.any())  # Otherwise every code is valid.
         # The best bound on the length that has a short argument.

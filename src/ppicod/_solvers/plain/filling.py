@@ -60,7 +60,8 @@ def fill_in(run: Run) -> None:
     baseline.adopt()
     if baseline.bound and not run.abort[0]:
         instances = run.shared(Instances)
-        costs = sorted({*(outcome.cost for outcome in run.archive.outcomes), run.uncoded.useful_cost})
+        outcomes = filter(None, (*run.archive.outcomes, run.bundled))
+        costs = sorted({*(outcome.cost for outcome in outcomes), run.uncoded.useful_cost})
         roomy = sorted({*(cost for cost in costs if _has_room(run, cost)), *_lengths_to_fill(run)})
         if not run.goal.sums:
             for cost in roomy:

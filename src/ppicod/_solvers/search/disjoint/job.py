@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ppicod._algebra.mds import has_mds
-from ppicod._jit.random import new_stream
 from ppicod._model.codes.code import Code, plain_code, stacked
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._solvers.engine.budget import Budget, log_uniform
 from ppicod._solvers.engine.run import Run
 from ppicod._solvers.search.blocks.codes import Blocks, code_of, one_block, sums_of, unpacked
-from ppicod._solvers.search.disjoint.anneal import LANES, OUT, PLAIN, Packing, anneal, load_packing
+from ppicod._solvers.search.disjoint.anneal import LANES, OUT, PLAIN, Gains, Packing, anneal, new_packing
 from ppicod._solvers.search.disjoint.dense import DenseBlocks
 from ppicod._solvers.search.disjoint.table import GainTable
 from ppicod._solvers.search.job import Aim, Job
@@ -27,6 +26,19 @@ _CALL_WORK = 100_000  # The Python around a call of the kernel.
 def pace(receiver_count: int) -> float:
     """How much longer a pass takes once its vectors outgrow the processor's first cache."""
     return 1 + min(1.5, receiver_count / _CACHED_RECEIVERS)
+
+
+def cool(
+    gains: Gains, packing: Packing, room: int, plain: Array, members: int, heat: float, is_brief: bool, budget: Budget,
+    stop: Array,
+) -> None:  # fmt: skip
+    """Anneal for a code of about so many `members`. The best `plain` messages set the price and the temperature."""
+    worths = gains.totals[plain]
+    packing.price, first = float(worths.sum() / max(1, gains.sizes[plain].sum())), float(worths.mean()) * heat
+    last, slowing = first * DISJOINT.cooling, pace(gains.cells.shape[1])
+    reach, moves = DISJOINT.reach * (members + LANES), min(budget.moves, 1 << 50) * _MOVES_PER_ITERATION
+    anneal(gains, packing, room, reach, last if is_brief else first, last, int(budget.work / slowing), moves, stop)
+    budget.spend(int(packing.work * slowing) + _CALL_WORK, -(-packing.moves // _MOVES_PER_ITERATION))
 
 
 class DenseOrigin(NamedTuple):
@@ -80,34 +92,15 @@ class DisjointJob(Job):
         origin = self._start and self._start.origin
         goes_on = isinstance(origin, Blocks | DenseOrigin) and (is_brief or rng.random() > DISJOINT.fresh_rate)
         home, rows = self._homes_of(origin.written) if origin and goes_on else self._fresh_homes(plain)
-        packing = self._packing(home, rows)
-        worths = table.gains.totals[plain]
-        packing.price = float(worths.sum() / max(1, run.cost_function.sizes[plain].sum()))
-        first = float(worths.mean()) * log_uniform(rng, *DISJOINT.temperature)
-        last = first * DISJOINT.cooling
-        reach, moves = DISJOINT.reach * (len(plain) + LANES), min(budget.moves, 1 << 50) * _MOVES_PER_ITERATION
-        work, slowing = budget.work, pace(len(table.receivers))
-        anneal(
-            table.gains, packing, room, reach, last if is_brief else first, last, int(work / slowing), moves, run.stop
+        packing = new_packing(
+            table.gains, home, rows, rng, self._dense.order, self._dense.most_members, self._dense.fitting
         )
-        budget.spend(int(packing.work * slowing) + _CALL_WORK, -(-packing.moves // _MOVES_PER_ITERATION))
+        work, heat = budget.work, log_uniform(rng, *DISJOINT.temperature)
+        cool(table.gains, packing, room, plain, len(plain), heat, is_brief, budget, run.stop)
         if packing.best_value <= 0 or not (better := self.offer(self._confirm(packing, work, budget))):
             return None
         self._start = better
         return better
-
-    def _packing(self, home: Array, rows: Array) -> Packing:
-        homes, count, width, dense = len(rows), len(home), self._table.gains.cells.shape[1], self._dense
-        packing = Packing(
-            home=home, members=np.empty((homes, count), np.int32),
-            tops=np.zeros((homes, count + 1), np.int64), counts=np.zeros(homes, np.int64), rows=rows,
-            value=np.zeros(homes), cost=np.zeros(homes, np.int64), lacks=np.zeros((homes, width), np.float32),
-            gains=np.zeros((homes, width), np.float32), lanes=np.empty(LANES, np.float32), stream=new_stream(self.rng),
-            best_home=home.copy(), best_rows=rows.copy(), field=dense.order, most_members=dense.most_members,
-            fitting=dense.fitting,
-        )  # fmt: skip
-        load_packing(self._table.gains, packing)
-        return packing
 
     def _confirm(self, packing: Packing, work: int, budget: Budget) -> Outcome | None:
         run, home, field, sizes = self.run, packing.best_home, self.run.goal.field, self.run.cost_function.sizes

@@ -31,12 +31,17 @@ class GainTable:
         wanted = np.flatnonzero((totals > 0) & (sizes <= run.archive.max_cost))
         # A plain message costs its size. One in a block costs a share of a row, for each receiver that lacks it.
         self._by_yield: Array = wanted[np.argsort(-totals[wanted] / np.maximum(sizes[wanted], 0.5), kind="stable")]
-        by_lack = wanted[np.argsort(-totals[wanted] / lackers[wanted], kind="stable")]
-        both = np.column_stack([self._by_yield, by_lack]).ravel()
-        order = both[np.sort(np.unique(both, return_index=True)[1])]
+        self.lackers, whole = lackers, np.append(np.ones(count, np.int64), 0)
         self.gains = Gains(
-            cells=cells, totals=np.append(totals, 0), sizes=np.append(sizes, 0), order=order.astype(np.int32)
-        )
+            cells=cells, totals=np.append(totals, 0), sizes=np.append(sizes, 0),
+            order=self.order(totals / np.maximum(lackers, 1)), pieces=whole, overheads=np.zeros_like(whole),
+        )  # fmt: skip
+
+    def order(self, merits: Array) -> Array:
+        """The messages that are worth sending: in turn the best to send plainly, and the best by these merits."""
+        wanted = np.sort(self._by_yield)
+        both = np.column_stack([self._by_yield, wanted[np.argsort(-merits[wanted], kind="stable")]]).ravel()
+        return both[np.sort(np.unique(both, return_index=True)[1])].astype(np.int32)
 
     def plain(self, room: int) -> Array:
         """The messages that give most for their size, as far as they fit; and at least one, if any is wanted."""

@@ -1,0 +1,1 @@
+"""The methods that send bundles. They anneal disjoint blocks, with lacks counted in pieces."""
