@@ -10,11 +10,12 @@ from ppicod._model.evaluation.decoding import all_decodable
 from ppicod._model.problems.problem import adopt_ranks
 from ppicod._model.problems.ranks import DenseRanks
 from ppicod._model.problems.values import ranks_of_values
-from ppicod._model.results.point import cost_of
+from ppicod._model.results.point import bundling_of, cost_of
+from ppicod._solvers.methods import METHODS as SOLVING
 from ppicod._types import Array
 
 NONE, PLAIN = "none", "uncoded"
-CODED = ("auto",)  # Those that are replayed by default.
+CODED = ("auto", "bundles", "common-bundle")  # Those that are replayed by default.
 METHODS = (NONE, PLAIN, *CODED, "search")
 
 _FIELD = 256  # The question is whether coding can pay, and it gains most in the largest field.
@@ -31,7 +32,9 @@ class Broadcast(NamedTuple):
 Planner = Callable[[Array, Array, Array], Broadcast]
 
 
-def solving(method: str, slot: int, **options: Any) -> Planner:
+def solving(method: str, slot: int, stale: float | None, **options: Any) -> Planner:
+    options |= {"stale": stale} if SOLVING[method].cuts_files else {}
+
     def plan(values: Array, is_held: Array, sizes: Array) -> Broadcast:
         files = np.flatnonzero(values.any(axis=0) & (sizes <= slot))
         if not len(files):
@@ -40,14 +43,18 @@ def solving(method: str, slot: int, **options: Any) -> Planner:
         front = solve(problem, method, field=_FIELD, sizes=sizes[files], bytes=slot, **options)
         if not front.points:
             return Broadcast()
+        point, bundling = front[0], bundling_of(front[0])
 
         def decoded(still_held: Array) -> Array:
             is_decoded, ranks = np.zeros_like(still_held), DenseRanks(np.where(still_held[:, files], np.inf, 0.0))
-            for sites, places in all_decodable(ranks, front[0].code):
+            for sites, places in all_decodable(ranks, point.code):
                 is_decoded[sites, files[places]] = True
+            if bundling:
+                is_held = still_held[:, members := files[bundling.members]]
+                is_decoded[:, members] = (bundling.slack(is_held) >= 0)[:, bundling.homes[bundling.members]] & ~is_held
             return is_decoded
 
-        return Broadcast(cost_of(front[0]), -front[0].satisfaction, decoded)
+        return Broadcast(cost_of(point), bundling.expected_value if bundling else -point.satisfaction, decoded)
 
     return plan
 

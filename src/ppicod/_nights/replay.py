@@ -86,6 +86,7 @@ def replay(
     goal: str = "misses",
     warm_up: int = 3,
     lost: float = 0.0,
+    stale: float | None = None,
     time_limit: float = 1.0,
     seed: int = 0,
     jobs: int | None = None,
@@ -105,6 +106,7 @@ def replay(
         method: One or several to replay, by default all that suit. "none" and "uncoded" are always there.
         warm_up: The first periods, which only fill the caches.
         lost: The chance that a held file vanishes between a plan and its broadcast.
+        stale: The chance of that for which bundles are planned, by default 0.05.
         time_limit: In seconds, for each plan.
         seed, jobs: As for `solve`.
         forecast: A function of your own. It gets the requests so far, as a mapping from "time", "site" and "file" to
@@ -122,9 +124,10 @@ def replay(
     seed, time_limit = check_integer("`seed`", seed, 0), check_range("`time_limit`", time_limit, 0)
     if forecast is not None and not callable(forecast):
         raise InputError(f"`forecast` is a {type(forecast).__name__}; give a function of the requests so far.")
+    stale = None if stale is None else check_range("`stale`", stale, 0, 1)
     options = {"time_limit": time_limit, "seed": seed, "jobs": usable_cores(jobs)}
     planners: dict[str | float, Planner | None] = {
-        name: None if name == NONE else solving(name, slot, **options) for name in _methods(method)
+        name: None if name == NONE else solving(name, slot, stale, **options) for name in _methods(method)
     }
     if len(planners) > 2:
         planners |= {times: by_yield(int(times * slot)) for times in _OTHER_SLOTS}
