@@ -17,7 +17,7 @@ from ppicod._solvers import reporting
 from ppicod._solvers.methods import METHODS
 
 pytestmark = pytest.mark.usefixtures("brief_baseline")
-SECTION = (ROOT / "docs/methods.md").read_text("utf-8").split("## How a front was found")[1].split("\n## ")[0]
+SECTION = (ROOT / "docs/results.md").read_text("utf-8").split("## How a front was found")[1].split("\n## ")[0]
 SOURCES = {*re.findall(r"`([^`]+)`", SECTION), *METHODS}
 
 

@@ -1,4 +1,4 @@
-"""BinGreedy (Song and Fragouli, arXiv:1601.05516). docs/methods.md lists the choices made here."""
+"""BinGreedy (Song and Fragouli, arXiv:1601.05516). docs/greedy.md lists the choices made here."""
 
 from itertools import groupby
 

@@ -1,4 +1,4 @@
-"""DelGreedy (Krishnan and others). docs/methods.md has its source and our choices."""
+"""DelGreedy (Krishnan and others). docs/greedy.md has its source and our choices."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""ImpGrCov, the improved greedy cover for PICOD(t). See docs/methods.md.
+"""ImpGrCov, the improved greedy cover for PICOD(t). See docs/greedy.md.
 
 A receiver keeps the messages that it lacks in *classes*, within which it knows every pairwise sum. In characteristic 2,
 a sum therefore involves a class only if it meets that class an odd number of times.

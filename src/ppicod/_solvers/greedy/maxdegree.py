@@ -1,4 +1,4 @@
-"""The maximum-degree algorithm of Sowjanya, Subramanian and Krishnan (arXiv:2208.10389). See docs/methods.md."""
+"""The maximum-degree algorithm of Sowjanya, Subramanian and Krishnan (arXiv:2208.10389). See docs/greedy.md."""
 
 import numpy as np
 

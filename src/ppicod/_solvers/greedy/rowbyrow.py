@@ -1,4 +1,4 @@
-"""One sum at a time, each for the greatest gain in satisfaction, after Song and Fragouli. See docs/methods.md."""
+"""One sum at a time, each for the greatest gain in satisfaction, after Song and Fragouli. See docs/greedy.md."""
 
 import numpy as np
 
