@@ -47,6 +47,7 @@ def test_an_unmarked_omission_is_no_transcript():
     ids=lambda p: p.name,
 )
 def test_examples(page, tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
     for language, title, text in BLOCK.findall(page.read_text("utf-8")):
         if title:
             (tmp_path / title).write_text(text, "utf-8")
@@ -69,6 +70,12 @@ def test_links(page):
 def test_sending_files(tmp_path):
     printed = run([sys.executable, ROOT / "examples" / "send_files.py"], tmp_path)
     assert all(text in printed for text in ("north recovered news", "Round 2", "Nobody is left"))
+
+
+def test_nights(tmp_path):
+    printed = run([sys.executable, ROOT / "examples" / "nights.py"], tmp_path)
+    assert "6 nights" in printed
+    assert ppicod.read(tmp_path / "views.csv").ranks.shape == (12, 450)
 
 
 def test_movielens(tmp_path):

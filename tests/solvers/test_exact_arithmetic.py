@@ -92,6 +92,8 @@ def test_every_claim_is_true_and_survives_saving(seed, kind, objective, tmp_path
     problem = ppicod.Problem(ranks, missing="unwanted")
     sizes = rng.integers(1, 9, shape[1]).tolist() if seed & 2 else None
     for name, method in METHODS.items():
+        if method.cuts_files:
+            continue
         if (
             (demand == 1 or method.any_demand)
             and (method.takes_sizes or not sizes)

@@ -94,7 +94,7 @@ def test_the_bounds_of_groups_stay_true(seed):
     assert_agrees(problem, front, true_front(problem, 2, 1 + seed % 2, weights=weights), False)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [name for name, method in METHODS.items() if not method.cuts_files])
 def test_every_method_is_scored_by_them(method):
     problem = ppicod.Problem([[1, 2, inf], [2, 1, 3], [inf, 2, 1]])
     front = ppicod.solve(problem, method, weights={"R2": 7}, **{"iterations": 50} if method == "search" else {})

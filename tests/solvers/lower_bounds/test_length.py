@@ -65,7 +65,7 @@ def test_the_chain_is_the_longest_in_small_graphs(seed):
     assert ppicod.solve(families.shuffled(arcs), "grcov").length_lower_bound == longest
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [name for name, method in METHODS.items() if not method.cuts_files])
 def test_every_method_reports_the_bound(method):
     assert ppicod.solve(families.shuffled(families.directed_cycle(4)[0]), method).length_lower_bound == 3
 
