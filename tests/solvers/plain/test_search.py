@@ -7,8 +7,9 @@ from synthetic import dense, greedy_plain_front, wishes
 
 import ppicod
 from ppicod._model.problems import shortlists
-from ppicod._model.problems.goal import Goal
+from ppicod._model.problems.goal import ALL, Goal
 from ppicod._solvers.engine.run import Options, Run
+from ppicod._solvers.plain.searcher import Searcher
 from ppicod._solvers.wishes import instance as lists_by_message
 from ppicod._solvers.wishes.instance import Instances
 
@@ -80,3 +81,16 @@ def test_lists_that_are_let_go_while_they_are_made_still_reach_their_job(monkeyp
     monkeypatch.setattr(lists_by_message, "_KEPT_WISHES", 0)
     monkeypatch.setattr(lists_by_message, "_deal", lambda *arguments: (instances.rest(), deal(*arguments)))
     assert instances.wishers.starts[16] == instances.wish_lists.count
+
+
+@pytest.mark.parametrize(("seed", "cost"), [(0, 159_000), (1, 308_000)])
+def test_rounding_errors_are_no_gain_that_a_fit_could_chase_for_ever(seed, cost):
+    rng = np.random.default_rng(seed)
+    values = -np.expm1(-rng.lognormal(-9, 4, 3000) * rng.lognormal(0, 1, (30, 1)))
+    options = Options(sizes=rng.lognormal(8, 1.5, 3000).astype(int) + 1)
+    instances = Instances(
+        run := Run(ppicod.Problem.from_values(values), Goal(2, "sum", ALL, 0, has_values=True), options)
+    )
+    searcher = Searcher(instances.median, instances.wishers, np.arange(1), 0.0, rng, run.stop)
+    searcher.improve(cost, 0)
+    assert searcher.selection.work < 10_000_000

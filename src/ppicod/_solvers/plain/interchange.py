@@ -30,6 +30,7 @@ from ppicod._solvers.wishes.instance import AHEAD, regret_of
 from ppicod._types import Array
 
 _NOTHING = 1e-7  # In units: a gain that may be such an error.
+_DRIFT = 1e-10  # Of the regret: more than its rounding can take off it in a circle of moves.
 _GREEDY_SLACK = 0.02  # A greedy pass takes all that is this near the best, so that many steps share one scan.
 _RAISED = 8  # The most receivers whose penalties one move raises, since each costs a pass over its list.
 _TABU = 3  # A message that is dropped stays out for up to this many moves.
@@ -148,10 +149,8 @@ def _fit(search: Interchange, budget: int, stop: Array) -> None:
         for j in selection.members[: selection.count]:
             is_weaker = _density(selection, selection.loss, j) < _density(selection, selection.gain, strongest)
             room += get(selection.instance.sizes, j) * is_weaker
-        if (
-            room < selection.instance.sizes[strongest]
-            or selection.regret >= before - _NOTHING * selection.instance.unit
-        ):
+        error = _NOTHING * selection.instance.unit + _DRIFT * abs(selection.regret)
+        if room < selection.instance.sizes[strongest] or selection.regret >= before - error:
             return
         before = selection.regret
         _move(search, strongest)
