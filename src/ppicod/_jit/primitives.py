@@ -37,6 +37,11 @@ def highest_bit(_typing: Any, word: Any) -> Any:
 
 
 @primitive
+def bit_count(_typing: Any, word: Any) -> Any:
+    return numba.int64(numba.int64), lambda _context, builder, _, args: builder.ctpop(args[0])
+
+
+@primitive
 def stopped(_typing: Any, flag: Any) -> Any:
     """Whether another thread has set `flag[0]`. Atomic, so that it is not hoisted out of loops."""
 

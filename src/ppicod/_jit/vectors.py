@@ -181,3 +181,37 @@ def add_saturated(_typing: Any, left: Any, right: Any) -> Any:
 @primitive
 def square_roots(_typing: Any, vector: Any) -> Any:
     return vector(vector), lambda _context, builder, _, args: _call(builder, "sqrt", vector, args[0].type, args)
+
+
+@primitive
+def lane_total(_typing: Any, vector: Any) -> Any:
+    """The sum of real lanes, whose number is a power of two. Halves are added, so every processor rounds alike."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        value, word = args[0], ir.IntType(32)
+        while half := value.type.count // 2:
+            parts = (ir.VectorType(word, half)(list(range(start, start + half))) for start in (0, half))
+            value = builder.fadd(*(builder.shuffle_vector(value, value, part) for part in parts))
+        return builder.extract_element(value, word(0))
+
+    return vector.element(vector), emit
+
+
+@primitive
+def single_bits(_typing: Any, vector: Any) -> Any:
+    """The bits of each single-precision lane, as a number. That is its logarithm, in straight lines between powers."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.sitofp(builder.bitcast(args[0], ir.VectorType(ir.IntType(32), vector.lanes)), args[0].type)
+
+    return vector(vector), emit
+
+
+@primitive
+def single_of_bits(_typing: Any, vector: Any) -> Any:
+    """The inverse of `single_bits`."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.bitcast(builder.fptosi(args[0], ir.VectorType(ir.IntType(32), vector.lanes)), args[0].type)
+
+    return vector(vector), emit

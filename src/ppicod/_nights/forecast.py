@@ -3,9 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from ppicod._checks import MAX_BYTES, check_bytes, check_choice
+from ppicod._digits import rounded
 from ppicod._errors import InputError
 from ppicod._formats.read.draft import Hints
 from ppicod._formats.read.problems import holdings_in
@@ -14,16 +13,8 @@ from ppicod._model.problems.values import ranks_of_values
 from ppicod._nights.caches import Caches, by_site
 from ppicod._nights.history import History
 from ppicod._nights.rates import GOALS, Rates
-from ppicod._types import Array
 
 _DIGITS = 4  # Of a value. More would say nothing, and would make the file several times as long.
-
-
-def _rounded(values: Array) -> Array:
-    powers = _DIGITS - 1 - np.floor(np.log10(np.where(values > 0, values, 1))).clip(-16)
-    scales = 10 ** np.abs(powers)
-    rounded: Array = np.where(powers > 0, np.rint(values * scales) / scales, np.rint(values / scales) * scales)
-    return rounded
 
 
 def forecast(
@@ -67,5 +58,7 @@ def forecast(
         caches = Caches(len(sites), history.sizes, room)
         caches.held = by_site(owners[held < len(files)], held[held < len(files)], len(sites))
     worths = rates.worths(caches)
-    ranks = ranks_of_values(_rounded(rates.values(worths, simulated)), caches.holdings(len(sites), worths.files))
+    ranks = ranks_of_values(
+        rounded(rates.values(worths, simulated), _DIGITS), caches.holdings(len(sites), worths.files)
+    )
     return adopt_ranks(ranks, sites, [files[j] for j in worths.files.tolist()], has_values=True)
