@@ -58,6 +58,32 @@ class _Proofs:
 
 
 @dataclass(frozen=True)
+class _Chains:
+    share: float = tuned(0.3, 0, inf, "Beside 1 for the improvers, where the bound closes the whole gap.")
+    first_promise: float = tuned(0.4, 0, 1, "The part of the gap that it is taken to close, until it has been tried.")
+    least_promise: float = tuned(0.15, 0, 1, "A cost at which it closes less gets no more work.")
+    settled: float = tuned(0.005, 0, 1, "Nor does one whose last two jobs closed under this part of the rest.")
+    costs: int = tuned(12, 1, 100, "That have a relaxation. Its certificate bounds those between them.")
+    first_rounds: int = tuned(60, 1, inf, "In a first job. Fewer say little of what more would give.")
+    most_job: float = tuned(0.15, 0, 1, "Of the time limit, since the clock may cut off a job before its check.")
+    chains_per_user: float = tuned(4.0, 1, inf, "In a pool at most. More gain little, and make the plan longer.")
+    least_chains: int = tuned(1000, 10, inf, "Beside those.")
+    most_links: int = tuned(64, 1, inf, "In a chain. Users that hold nearly the same make long ones.")
+    first_weight: float = tuned(0.3, 0, 1, "Of all the chains, for a budget that takes everything.")
+    sharpness: Span = tuned((8, 128), 1, 128, "Blunt charges settle fast, and sharp ones are right.")
+    sharpening: float = tuned(1.6, 0, inf, "Times the root of the rounds so far.")
+    rounds: int = tuned(5, 1, inf, "Between renewals, which then take about a third of the work.")
+    last_rounds: int = tuned(20, 0, inf, "Before a check, so that the newest chains have found their weights.")
+    renewed: float = tuned(0.1, 0, 0.5, "Of the chains, that are revised in one.")
+    least_renewed: int = tuned(4, 1, 10, "Beside those.")
+    tries: int = tuned(20, 2, inf, "Users, for each place in a chain.")
+    least_share: float = tuned(0.02, 0, 1, "Messages of which nobody decodes more are left out of that.")
+    least_load: float = tuned(0.003, 0, 1, "Of the budget: what a link must add, so that chains stay short.")
+    entry: float = tuned(0.3, 0, 1, "The weight of a new chain, beside the mean.")
+    idle: float = tuned(0.1, 0, 1, "One within the budget goes when its weight is below this, beside the mean.")
+
+
+@dataclass(frozen=True)
 class _Constructors:
     """Each share is of the work of one core in the time limit."""
 
@@ -156,6 +182,15 @@ class _Bundles:
 
 
 @dataclass(frozen=True)
+class _Matching:
+    share: float = tuned(2.0, 0, inf, "Beside 1 for the improvers, which are slow where users need many messages.")
+    heat: float = tuned(1.5, 0, 10, "In users that a row loses. More suits many users with few messages each.")
+    work_per_wish: int = tuned(40_000, 1, inf, "In a first job: some tens of turns for each user.")
+    most_job: float = tuned(0.4, 0, 1, "Of the time limit. Each job doubles the work, since slow cooling does best.")
+    lag: float = tuned(0.1, 0, 1, "It ends this far behind the best code, as it is where one dense code serves all.")
+
+
+@dataclass(frozen=True)
 class _Rows:
     suitability: float = tuned(10.0, 0, inf, "Beside 1 for blocks, at the most.")
     crowding: float = tuned(16.0, 0, inf, "It is less with fewer receivers than messages squared over this.")
@@ -219,4 +254,4 @@ class _Plain:
 
 LOOP, SHARES, PROOFS, FIRST, LADDER, JOBS = _Loop(), _Shares(), _Proofs(), _Constructors(), _Ladder(), _Jobs()
 BLOCKS, DISJOINT, ROWS, RANDOM, PLAIN = _Blocks(), _Disjoint(), _Rows(), _RandomCodes(), _Plain()
-BUNDLES = _Bundles()
+BUNDLES, CHAINS, MATCHING = _Bundles(), _Chains(), _Matching()

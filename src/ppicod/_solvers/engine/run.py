@@ -13,6 +13,7 @@ import numpy as np
 from ppicod._errors import InputError
 from ppicod._jit.primitives import new_flag
 from ppicod._model.codes.code import Code, plain_code
+from ppicod._model.evaluation.certificate import Certificate
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._model.evaluation.witness import Witness
 from ppicod._model.problems.choice import Choice
@@ -71,6 +72,7 @@ class Stream(IntEnum):
     SAMPLE = 7
     HEAD_START = 8
     MAIS = 9
+    ORDERS = 10
 
 
 class Run:
@@ -108,6 +110,7 @@ class Run:
         self.archive, self.uncoded = ParetoArchive(*limits), ParetoArchive(*limits)  # The second is of plain messages.
         self.archive.plain = ParetoArchive(*limits)
         self.bundled: Outcome | None = None  # The best with bundles. No bound on scalar codes holds for it.
+        self.certificates: dict[int, Certificate] = {}  # By the cost for which each was made. They hold for any code.
         self.uncoded_searched = False  # Whether more than a first greedy pass went into `uncoded`.
         self.must_serve = bool(self.receivers.must_be_served.any())  # Otherwise every code is valid.
         # The best bound on the length that has a short argument.

@@ -10,6 +10,7 @@ from ppicod._solvers.lower_bounds.demand_chains import demand_chains
 from ppicod._solvers.lower_bounds.groups import bound_groups
 from ppicod._solvers.lower_bounds.mais import mais
 from ppicod._solvers.lower_bounds.nested_sets import nested_length, nested_sets
+from ppicod._solvers.lower_bounds.orders import orders_of_users
 from ppicod._types import Array
 
 # By their names in the manual. Each gives, for every length up to the longest, a regret above s* that no code avoids.
@@ -18,7 +19,11 @@ LOWER_BOUNDS: dict[str, Callable[[Regrets, int, Run], Array]] = {
     "nested side information": nested_sets,
 }
 # Each calls `run.bound_length`, with a witness.
-LENGTH_BOUNDS: dict[str, Callable[[Run], None]] = {"the MAIS bound": mais, "nested side information": nested_length}
+LENGTH_BOUNDS: dict[str, Callable[[Run], None]] = {
+    "orders of users": orders_of_users,
+    "the MAIS bound": mais,
+    "nested side information": nested_length,
+}
 
 _CELLS = 1 << 19  # Larger problems are bounded through a sample of their receivers.
 

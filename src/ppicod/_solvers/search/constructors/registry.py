@@ -8,8 +8,10 @@ from ppicod._solvers.search.constructors.greedy_blocks import greedy_blocks
 from ppicod._solvers.search.constructors.mds_ladder import mds_ladder
 from ppicod._solvers.search.constructors.null_space import null_space
 from ppicod._solvers.search.constructors.prgrcov import prgrcov
+from ppicod._solvers.search.constructors.user_sums import user_sums
 
 CONSTRUCTORS: dict[str, Callable[[Run], None]] = {
+    "sums for sets of users": user_sums,
     "greedy blocks": greedy_blocks,
     "PrGrCov": prgrcov,
     "dense code": dense_code,

@@ -1,0 +1,1 @@
+"""The bound from chains of users, which holds for every code."""

@@ -1,0 +1,1 @@
+"""Sums for users that each need many messages, as in coded caching."""
