@@ -35,12 +35,13 @@ def main():
     from ppicod._model.evaluation.staleness import stale_value
     from ppicod._model.evaluation.verification import needs_of
 
-    header("fleet", "held", "slot", "sizes", "GF(2)", "GF(256)", "with 5 % gone")
+    header("fleet", "held", "slot", "sizes", "GF(2)", "GF(256)", "with 5 % gone", "any code, at most")
     for shape in FLEETS:
         problem, budget = fleet(*shape)
         fronts = [ppicod.solve(problem, field=field, **budget) for field in (2, 256)]
         plain = -min(front.uncoded[-1][1] for front in fronts)
         values = [front[0].value for front in fronts] + [stale_value(needs_of(problem, fronts[1]), fronts[1][0], 0.05)]
+        values.append(-max(front[0].lower_bound for front in fronts))
         shares = (f"{100 * share:.0f} %" for share in shape[2:4])
         name, sizes = f"{shape[0]:,} × {shape[1]:,}", "unequal" if shape[4] else "equal"
         row(name, *shares, sizes, *(f"{value / plain:.3f}" for value in values))

@@ -7,6 +7,7 @@ from ppicod._errors import InputError
 from ppicod._formats.write.bundles import describe_bundles, explain_bundles, suggest_bundles
 from ppicod._formats.write.export import front_text
 from ppicod._formats.write.gains import (
+    describe_any_code,
     describe_coding_gain,
     describe_delivery,
     describe_plain_points,
@@ -38,8 +39,8 @@ from ppicod._text import format_count, format_list, format_number
 _MOST_ROWS, _SELECTED_ROWS = 64, 32  # A longer front is shown as a selection that fits a screen.
 _MOST_RECIPES = 20  # For a very large problem, unless receivers are named.
 _NOTES = (
-    describe_first_choices, describe_proofs, describe_cheapest, describe_delivery, describe_coding_gain,
-    describe_proved_gain, describe_plain_points, describe_uncoded, describe_late_gain,
+    describe_first_choices, describe_proofs, describe_cheapest, describe_delivery, describe_any_code,
+    describe_coding_gain, describe_proved_gain, describe_plain_points, describe_uncoded, describe_late_gain,
 )  # fmt: skip
 
 
@@ -69,7 +70,7 @@ def print_front(front: Front, whole: bool = False, plan: str | None = None, prob
     for describe in _NOTES:
         if line := describe(front):
             print_result(line)
-        if describe is describe_delivery and problem and (line := describe_staleness(front, problem)):
+        if describe is describe_any_code and problem and (line := describe_staleness(front, problem)):
             print_result(line)
     if front.values and front.field == 2 and front.method != "uncoded":
         print_result("Receivers that take many messages often gain more from a larger field; try --field 256.")

@@ -11,11 +11,21 @@ from ppicod._model.codes.code import code_terms, is_plain
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._model.evaluation.verification import exceeds, plain_code_of
 from ppicod._model.problems.problem import Problem, as_planned
-from ppicod._model.results.front import Front, goal_of, in_own_units, measure_of, plain_bounds_of, roster_of, witness_of
+from ppicod._model.results.front import (
+    Front,
+    certificates_of,
+    goal_of,
+    in_own_units,
+    measure_of,
+    plain_bounds_of,
+    roster_of,
+    witness_of,
+)
 from ppicod._model.results.point import cost_of
 from ppicod._solvers.engine.precision import Precision
 from ppicod._solvers.engine.run import Options, Run
 from ppicod._solvers.engine.supervisor import supervise
+from ppicod._solvers.lower_bounds.chains.tasks import record_bounds
 from ppicod._solvers.plain.baseline import Baseline
 from ppicod._solvers.strategies import settle
 from ppicod._text import format_count, format_list, format_number
@@ -92,6 +102,11 @@ class _Trial:
     def work(self, run: Run) -> None:
         if witness := witness_of(self._front):  # It has been checked in full.
             run.bound_length(self._front.length_lower_bound, witness)
+        costs = [claim.cost for claim in self._claims]
+        if (self._front.sizes is not None) == self._claims[0].in_bytes:
+            record_bounds(run, certificates_of(self._front), costs)  # So have they.
+        if self._is_plain:
+            run.uncoded.raise_lower_bounds((cost, run.archive.lower_bound(cost)) for cost in costs)
         codes = [point.code for point in self._front if point.length and (is_plain(point.code) or not self._is_plain)]
         codes += [plain_code_of(self._front, names) for names in self._front.uncoded_messages or () if self._is_plain]
         for outcome in run.map(lambda code: run.confirm(code, flag=run.abort), codes):

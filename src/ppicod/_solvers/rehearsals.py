@@ -22,9 +22,12 @@ from ppicod._model.problems.ranks import DenseRanks
 from ppicod._model.problems.sparse_ranks import Lists, SparseRanks
 from ppicod._solvers.engine.budget import Budget
 from ppicod._solvers.engine.run import Options, Run
+from ppicod._solvers.engine.users import users_of
 from ppicod._solvers.enumeration.codes import all_codes
 from ppicod._solvers.exact.prover import Prover
 from ppicod._solvers.greedy.prgrcov import attempt_grcov
+from ppicod._solvers.lower_bounds.chains.planes import Planes
+from ppicod._solvers.lower_bounds.chains.relaxation import Relaxation
 from ppicod._solvers.lower_bounds.mais import mais
 from ppicod._solvers.plain.bounder import ANY_COST, Bounder
 from ppicod._solvers.plain.searcher import Searcher
@@ -33,6 +36,7 @@ from ppicod._solvers.search.constructors.greedy_blocks import greedy_blocks
 from ppicod._solvers.search.constructors.null_space_kernel import spanning_code
 from ppicod._solvers.search.disjoint.job import DisjointJob
 from ppicod._solvers.search.job import Aim, Part
+from ppicod._solvers.search.matching.job import matching_tasks
 from ppicod._solvers.search.rows.parameters import for_ranks
 from ppicod._solvers.search.rows.subproblem import Subproblem
 from ppicod._solvers.wishes.appeal import appetite
@@ -148,10 +152,26 @@ def the_mais_bound() -> None:
     mais(_run())
 
 
+def the_bound_from_chains() -> None:
+    run = _run()
+    users, lists = users_of(run), run.shortlists(run.stop)
+    assert users
+    assert lists
+    relaxation = Relaxation(Planes(run, users, lists), 1, None, run.rng())
+    for _ in range(2):
+        relaxation.advance(Budget(1, 1), run.rng())
+    relaxation.certificate(Budget(0, 0))
+
+
+def matching() -> None:
+    for task in matching_tasks(_run(demand=2)):
+        task.begin(Budget(1, 1), np.random.default_rng(0))()
+
+
 REHEARSALS: tuple[Rehearsal, ...] = (
     binary_elimination, plain_messages, the_block_search, the_bound_on_plain_messages, general_elimination,
     sparse_elimination, peeling, enumeration, the_mais_bound, the_null_space_search, prgrcov, general_proofs,
-    the_search_over_disjoint_blocks, stale_bundles, binary_proofs,
+    the_search_over_disjoint_blocks, stale_bundles, the_bound_from_chains, matching, binary_proofs,
     the_row_search_for_larger_demands, the_row_search,
 )  # fmt: skip
 
@@ -176,6 +196,8 @@ def _others_needed(run: Run, proves: bool, searches: bool) -> Iterator[Rehearsal
         yield the_row_search if has_one_place else the_row_search_for_larger_demands
     if searches and run.shared(appetite):
         yield the_search_over_disjoint_blocks
+    if searches and goal.sums:
+        yield the_bound_from_chains
     if searches and goal.field > 2:
         yield general_elimination
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ppicod._errors import warn
 from ppicod._model.codes.code import code_entries
+from ppicod._model.evaluation.certificate import Certificate, best_bound
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._model.results.front import Front, roster_of
 from ppicod._model.results.point import Point, cost_of
@@ -77,16 +78,31 @@ def _with_plain_messages(front: Front, run: Run, precision: Precision) -> Front:
     )
 
 
+def _in_use(run: Run, points: list[Point]) -> tuple[Certificate, ...]:
+    """The best certificate for each point whose bound rests on it. With values it is stated even if that does not."""
+    used = set[int]()
+    for point in points if run.certificates else ():
+        bound, key = max((each.bound(cost_of(point)), key) for key, each in run.certificates.items())
+        if bound > run.archive.ideal and (run.goal.has_values or math.ceil(bound) >= point.lower_bound):
+            used.add(key)
+    return tuple(run.certificates[key] for key in sorted(used))
+
+
 def _with_bundles(front: Front, run: Run, precision: Precision) -> Front:
-    """Its point is set against the plain files of the whole slot, and has only s* for a bound."""
+    """Its point is set against the plain files of the whole slot, and has only the bounds that hold for any code."""
     from ppicod._solvers.bundles.slot import best_filling
 
     if not (best := best_filling(run)):
-        return replace(front, points=(), _trace=())
-    point = best.point(roster_of(front), run.needs, min(run.archive.ideal, best.satisfaction))
+        return replace(front, points=(), _trace=(), _certificates=())
+    bound = max(run.archive.ideal, best_bound(run.certificates.values(), best.cost))
+    if bound > best.satisfaction + 2 * best.slack:
+        raise RuntimeError("A bug in ppicod: bundles beat a proved bound.")
+    point = best.point(roster_of(front), run.needs, min(bound, best.satisfaction))
     is_bulky = run.options.compact or best.taken > _MOST_DECODES
     front = _with_plain_messages(replace(front, points=(point,), _trace=(), _compact=is_bulky), run, precision)
-    return replace(front, uncoded_bounds=(_plain_bound(run, precision, run.archive.max_cost),))
+    return replace(
+        front, _certificates=_in_use(run, [point]), uncoded_bounds=(_plain_bound(run, precision, run.archive.max_cost),)
+    )
 
 
 def _is_bulky(run: Run) -> bool:
@@ -123,7 +139,7 @@ def front_of(run: Run, method: str) -> Front:
         _witness=witness if shortest == run.witnessed[0] else None, _compact=options.compact or _is_bulky(run),
         sizes=None if options.sizes is None else tuple(options.sizes.tolist()), max_bytes=options.max_bytes,
         unserved=goal.unserved, _trace=run.tracer.trace(curve), _yardstick=archive.yardstick,
-        _polished=options.polish if "polish" in entry.options else None,
+        _certificates=_in_use(run, points), _polished=options.polish if "polish" in entry.options else None,
     )  # fmt: skip
     if entry.cuts_files:
         return _with_bundles(front, run, precision)

@@ -35,6 +35,8 @@ def run_method(run: Run, method: str, starts: Starts, began: float, progress: Ca
         tidy(run)
         if entry.solves_plain:
             import_module("ppicod._solvers.plain.filling").fill_in(run)
+        if run.certificates:
+            import_module("ppicod._solvers.lower_bounds.chains.tasks").record_bounds(run, run.certificates.values(), ())
 
     run.tracer.began = began
     interrupted = supervise(run, work, began, progress and (lambda run: progress(_status(run))), _closing_time)

@@ -12,6 +12,7 @@ from ppicod._solvers.exact.prover import MAX_CELLS, Prover
 from ppicod._solvers.exact.tasks import MEMORY_LIMIT
 from ppicod._solvers.exact.tower import FieldTower
 from ppicod._solvers.greedy.prgrcov import attempt_grcov
+from ppicod._solvers.lower_bounds.chains.tasks import chain_tasks
 from ppicod._solvers.lower_bounds.mais import mais_tasks
 from ppicod._solvers.lower_bounds.registry import apply_lower_bounds
 from ppicod._solvers.plain.baseline import Baseline
@@ -19,6 +20,7 @@ from ppicod._solvers.rehearsals import prepare
 from ppicod._solvers.search.constructors.registry import construct
 from ppicod._solvers.search.improver import Improver
 from ppicod._solvers.search.ladder import Ladder
+from ppicod._solvers.search.matching.job import matching_tasks
 from ppicod._solvers.search.registry import IMPROVERS
 from ppicod._solvers.tuning import LOOP, PROOFS, SHARES
 
@@ -72,7 +74,8 @@ def _loop(run: Run) -> Loop:
     if run.stopped:
         return Loop(run, [])
     ladder = Ladder(run, improvers)
-    return Loop(run, [ladder.tasks, partial(plain.tasks, share), partial(mais_tasks, run)])
+    others = (partial(source, run) for source in (matching_tasks, mais_tasks, chain_tasks))
+    return Loop(run, [ladder.tasks, partial(plain.tasks, share), *others])
 
 
 def _warmed_up(run: Run) -> Loop:

@@ -14,6 +14,7 @@ from ppicod._formats.files import blamed_on, opened
 from ppicod._formats.write.plan import FORMAT, VERSION
 from ppicod._model.codes.bundles import MOST_PIECES, Bundle, Bundling
 from ppicod._model.codes.code import code_from_entries
+from ppicod._model.evaluation.certificate import Certificate
 from ppicod._model.evaluation.witness import MAIS, NESTED, Step, Witness
 from ppicod._model.problems.choice import NO_RANKS, Choice, starts_of
 from ppicod._model.problems.goal import ALL, Goal
@@ -36,7 +37,7 @@ _START_BYTES = 1 << 10
 _OBJECT, _FORMAT_KEY = re.compile(rb'\W*?\{\s*"'), re.compile(rb'"format"\s*:\s*"%s"' % FORMAT.encode())
 # The version from which a key means anything, and the keys that a version cannot do without.
 _SINCE = {"sizes": 2, "unserved": 3, "receiver_count": 3, "weights": 4, "problem_digest": 5}
-_SINCE |= {"values": 5, "demands": 5, "required": 5, "stale": 5}
+_SINCE |= {"values": 5, "demands": 5, "required": 5, "stale": 5, "chains": 5}
 _NEEDED = {1: ("receivers",), 3: ("unserved",), 4: ("weights",)}
 
 
@@ -197,6 +198,27 @@ def _witness(document: dict[str, Any]) -> Witness | None:
     return Witness(entry["kind"], tuple(Step(step[0], tuple(step[1:])) for step in steps))
 
 
+def _are_numbers(values: Any, kinds: set[type], least: float, most: float) -> bool:
+    return type(values) is list and set(map(type, values)) <= kinds and all(least <= value <= most for value in values)
+
+
+def _certificate(entry: Any) -> Certificate:
+    if type(entry) is not dict:
+        raise _broken('each of "chains" must be an object')
+    chains, weights, prices = _get(entry, "receivers", list, ' of "chains"'), entry.get("weights"), entry.get("prices")
+    if not all(_are_numbers(links, {int}, 0, MAX_CELLS) for links in chains):
+        raise _broken('the "receivers" of "chains" must be lists of positions')
+    if not _are_numbers(weights, {int, float}, 0, 1e250) or len(weights or ()) != len(chains):
+        raise _broken('the "weights" of "chains" must have a number for each chain, and none below 0')
+    if prices is not None and not _are_numbers(prices, {int, float}, -1e250, 1e250):
+        raise _broken('the "prices" of "chains" must be numbers')
+    starts, links = starts_of(np.array(list(map(len, chains)))), np.array(list(chain.from_iterable(chains)), np.int64)
+    base = _get(entry, "base", float, ' of "chains"')
+    return Certificate(
+        starts, links, np.array(weights, float), None if prices is None else np.array(prices, float), base
+    )
+
+
 def _budget(document: dict[str, Any]) -> SoleBudget | None:
     if (entry := _optional(document, "budget", dict)) is None:
         return None
@@ -256,6 +278,7 @@ def _front(document: dict[str, Any]) -> Front:
         _uncoded_searched=_optional(document, "uncoded_searched", bool) is not False,
         _polished=_optional(document, "polished", bool),
         _witness=_witness(document),
+        _certificates=tuple(map(_certificate, _optional(document, "chains", list) or ())),
         _budget=_budget(document),
         _compact=not roster.receivers,
         _reading=document["read_with"] if type(document.get("read_with")) is dict else {},

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ppicod._formats.write.gains import describe_any_code
 from ppicod._formats.write.tables import format_bound, format_size
 from ppicod._model.codes.bundles import SPARE, Bundling
 from ppicod._model.codes.code import code_support
@@ -51,6 +52,7 @@ def describe_bundles(front: Front) -> Iterator[str]:
     delivers = f"It delivers {_amount(-point.satisfaction)}"
     if sends_plainly(point):
         yield f"{delivers}. No bundle that was found beats plain files here, and they need no decoder."
+        yield from filter(None, [describe_any_code(front)])
         return
     if bundling.stale:
         gone = f"{100 * bundling.stale:g}% of them are gone"
@@ -59,6 +61,7 @@ def describe_bundles(front: Front) -> Iterator[str]:
         yield f"{delivers} if the holdings are right. A receiver that has lost a file may get nothing of its bundle."
     if front.uncoded and plain_bounds_of(front):
         yield _describe_gain(front, bundling.expected_value)
+    yield from filter(None, [describe_any_code(front)])
     yield "That is for one night. To see what it would save over many, run ppicod replay on a log of requests."
 
 

@@ -15,15 +15,25 @@ from ppicod._formats.write.tables import (
 )
 from ppicod._model.codes.bundles import USUAL_STALE
 from ppicod._model.codes.code import is_plain
+from ppicod._model.evaluation.certificate import best_bound
 from ppicod._model.evaluation.staleness import stale_value
 from ppicod._model.evaluation.verification import needs_of
 from ppicod._model.problems.problem import Problem
-from ppicod._model.results.front import Front, budget_of, curve_of, is_uncoded_searched, measure_of, plain_bounds_of
+from ppicod._model.results.front import (
+    Front,
+    budget_of,
+    certificates_of,
+    curve_of,
+    is_uncoded_searched,
+    measure_of,
+    plain_bounds_of,
+)
 from ppicod._model.results.point import Point, cost_of
 from ppicod._text import format_count, format_list
 
 _LEAST_SHOWN_SHARE = 0.001  # A smaller gain is given as an amount, since it could round to 0.0%.
 _MOST_RANGES = 4
+_LITTLE_ROOM = 0.05  # A slot that is a little larger gives as much, and needs no decoder.
 
 
 class Gain(NamedTuple):
@@ -153,6 +163,20 @@ def describe_delivery(front: Front) -> str | None:
     found = f"the best plain messages{' found' * (bound < point.uncoded)} deliver {plain}"
     most = "none more" if bound >= point.uncoded else f"none more than {_amount(format_bound(front, bound))}"
     return f"{line}; {found}, and {most}."
+
+
+def describe_any_code(front: Front) -> str | None:
+    """For values: the bound from chains at that point, and whether it leaves coding any room."""
+    if not front.values or not front.points:
+        return None
+    point = _headline(front)
+    if (bound := best_bound(certificates_of(front), cost_of(point))) == -math.inf:
+        return None
+    most = _amount(format_bound(front, bound))
+    line = f"Within {format_cost(front, cost_of(point))}, no code of any kind delivers more than {most}."
+    if point.uncoded and (room := max(0.0, bound / point.uncoded - 1)) < _LITTLE_ROOM:
+        line += f" That is at most {_percent(room, math.ceil)} more than plain messages, so coding cannot pay much."
+    return line
 
 
 def describe_staleness(front: Front, problem: Problem) -> str | None:

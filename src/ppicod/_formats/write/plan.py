@@ -8,11 +8,13 @@ import numpy as np
 
 from ppicod._formats.files import write_text
 from ppicod._model.codes.code import code_terms
+from ppicod._model.evaluation.certificate import Certificate
 from ppicod._model.problems.choice import Choice
 from ppicod._model.problems.roster import Roster
 from ppicod._model.results.front import (
     Front,
     budget_of,
+    certificates_of,
     is_compact,
     is_uncoded_searched,
     plain_bounds_of,
@@ -51,6 +53,13 @@ def _decodes(quoted: Array, choice: Choice) -> str:
     if (choice.counts == 1).all():
         return "], [".join(names)
     return "], [".join(", ".join(names[start:end]) for start, end in pairwise(choice.starts.tolist()))
+
+
+def _certificate(certificate: Certificate) -> str:
+    starts, links, weights, prices, base = certificate
+    entry = {"base": base, "weights": weights.tolist(), "prices": None if prices is None else prices.tolist()}
+    chains = [chain.tolist() for chain in np.split(links, starts[1:-1])]
+    return json.dumps(entry | {"receivers": chains}, separators=(",", ":"))
 
 
 def plan_text(front: Front) -> Iterator[str]:
@@ -115,7 +124,10 @@ def plan_text(front: Front) -> Iterator[str]:
         if not compact:
             yield f',\n   "decodes": [[{_decodes(quoted, choice_of(point))}]]'
         yield "}"
-    yield "]}\n"
+    yield "]"
+    if certificates := certificates_of(front):
+        yield ',\n "chains": [\n  ' + ",\n  ".join(map(_certificate, certificates)) + "]"
+    yield "}\n"
 
 
 def write_plan(front: Front, path: PathLike) -> None:

@@ -11,6 +11,7 @@ from ppicod._errors import CheckError
 from ppicod._machine import usable_cores
 from ppicod._model.codes.code import Code, plain_code
 from ppicod._model.codes.costs import code_cost
+from ppicod._model.evaluation.certificate import Certificate, best_bound, shown_base
 from ppicod._model.evaluation.outcome import Outcome, shortfall
 from ppicod._model.evaluation.witness import witnessed_length
 from ppicod._model.problems.choice import Choice, starts_of
@@ -34,10 +35,15 @@ def check_front(problem: Problem, front: Front) -> None:
     with ThreadPoolExecutor(usable_cores()) as pool:
         list(pool.map(partial(_check_one, needs, front), front.points))  # The first fault cancels the rest.
         list(pool.map(partial(_check_plain, needs, front), front.uncoded, front.uncoded_messages or ()))
+        list(pool.map(partial(_check_certificate, needs, front), front._certificates))
     for shorter, longer in pairwise(front.points):
         if cost_of(shorter) >= cost_of(longer) or shorter.satisfaction <= longer.satisfaction:
             raise CheckError(f"The points of length {shorter.length} and {longer.length} are unsorted or dominated.")
     _check_length_bound(needs, front)
+    for point in front.points:
+        shown = max(ideal, best_bound(front._certificates, cost_of(point)))
+        if point._bundling and exceeds(point.lower_bound, shown, slack):
+            raise CheckError("The lower bound of the bundles is more than the plan's chains show for any code.")
     if front.complete:
         last = front.points[-1].satisfaction if front.points else math.inf
         favourites, sizes = np.unique(needs.first_choices.messages), front._roster.sizes
@@ -71,6 +77,17 @@ def needs_of(problem: Problem, plan: Front | Point) -> Needs:
 def _check_one(needs: Needs, front: Front, point: Point) -> None:
     if fault := _fault(needs, front, point):
         raise CheckError(f"{'The point' if point._bundling else f'Length {point.length}'}: {fault}.")
+
+
+def _check_certificate(needs: Needs, front: Front, certificate: Certificate) -> None:
+    prices = needs.fallback if certificate.prices is None else certificate.prices
+    if len(prices) != len(needs.owners) or certificate.links.max(initial=0) >= len(needs.problem.receivers):
+        raise CheckError("A certificate in the plan's chains is for other receivers; solve again to get a true plan.")
+    if (shown := shown_base(needs, front._roster.sizes, certificate)[0]) < certificate.base:
+        raise CheckError(
+            f"A certificate in the plan's chains is false: it has the base {format_number(certificate.base)}, but "
+            f"shows only {format_number(shown)}. Solve again to get a true plan."
+        )
 
 
 def _check_length_bound(needs: Needs, front: Front) -> None:

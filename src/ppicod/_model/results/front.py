@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ppicod._checks import check_bytes
 from ppicod._errors import InputError
+from ppicod._model.evaluation.certificate import Certificate
 from ppicod._model.evaluation.witness import Witness
 from ppicod._model.problems.goal import ALL, Goal
 from ppicod._model.problems.problem import Problem, as_planned
@@ -80,6 +81,7 @@ class Front:
     max_bytes: int | None = None
     unserved: float | None = None
     _witness: Witness | None = dataclasses.field(default=None, repr=False)
+    _certificates: tuple[Certificate, ...] = dataclasses.field(default=(), repr=False)
     _compact: bool = dataclasses.field(default=False, repr=False)  # Whether its plan leaves out the receivers.
     _expired_limit: float | None = dataclasses.field(default=None, repr=False)  # The time limit, if it ended the run.
     _reading: dict[str, Any] = dataclasses.field(default_factory=dict, repr=False)  # The options of `read`, if known.
@@ -300,6 +302,10 @@ def is_uncoded_searched(front: Front) -> bool:
 
 def witness_of(front: Front) -> Witness | None:
     return front._witness
+
+
+def certificates_of(front: Front) -> tuple[Certificate, ...]:
+    return front._certificates
 
 
 def is_on_true_front(front: Front, k: int) -> bool:

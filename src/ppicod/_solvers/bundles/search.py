@@ -12,6 +12,7 @@ from ppicod._solvers.bundles.slot import Slot, expected_value
 from ppicod._solvers.engine.budget import Budget, log_uniform
 from ppicod._solvers.engine.loop import Finish, Loop, Task
 from ppicod._solvers.engine.run import Run
+from ppicod._solvers.lower_bounds.chains.tasks import chain_tasks
 from ppicod._solvers.plain.baseline import Baseline
 from ppicod._solvers.search.disjoint.anneal import OUT, PLAIN, Gains, move_work, new_packing
 from ppicod._solvers.search.disjoint.job import cool, pace
@@ -131,7 +132,7 @@ def _fill(run: Run, is_common: bool) -> None:
     (search := _Search(run, is_common)).start()
     baseline.advance(run.allowance(BUNDLES.plain_share))
     baseline.rest()
-    loop = Loop(run, [search.tasks])
+    loop = Loop(run, [search.tasks, partial(chain_tasks, run)])
     while loop.step():
         pass
     baseline.finish()
