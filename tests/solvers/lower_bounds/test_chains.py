@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from drawn_needs import drawn
 from scipy.optimize import linprog
-from support import best_within, sweep_of
+from support import FIXTURES, best_within, sweep_of
 
 import ppicod
 from ppicod._model.evaluation.certificate import Certificate, shown_base
@@ -54,8 +54,8 @@ def test_no_bound_is_past_an_enumerated_optimum_and_many_are_near_it(first):
 def test_the_check_finds_the_best_charges_for_any_chains(seed):
     """Against the linear program over shares, which is its dual."""
     rng = np.random.default_rng(seed)
-    held, sizes, weights = rng.random((6, 5)) < 0.3, rng.integers(0, 5, 5), rng.random(7)
-    values, chains = rng.integers(1, 9, held.shape) * ~held, [rng.integers(6, size=rng.integers(5)) for _ in weights]
+    held, sizes, tolls = rng.random((6, 5)) < 0.3, rng.integers(0, 5, 5), rng.random(7)
+    values, chains = rng.integers(1, 9, held.shape) * ~held, [rng.integers(6, size=rng.integers(5)) for _ in tolls]
     chains[0] = np.arange(3)
     _, users = np.unique(held, axis=0, return_inverse=True)
     rows = []
@@ -63,9 +63,9 @@ def test_the_check_finds_the_best_charges_for_any_chains(seed):
         for k, j in np.argwhere(held[chain].cumsum(axis=0) == 0):
             rows.append(np.zeros((13, 5)))
             rows[-1][users[chain[k]], j], rows[-1][6 + c, j] = 1, -1
-    costs = np.vstack([-1.0 * (users == np.arange(6)[:, None]) @ values, np.outer(weights, sizes)])
+    costs = np.vstack([-1.0 * (users == np.arange(6)[:, None]) @ values, np.outer(tolls, sizes)])
     least = linprog(costs.ravel(), np.reshape(rows, (-1, 65)), np.zeros(len(rows)), bounds=(0, 1)).fun
-    certificate = Certificate(np.cumsum([0, *map(len, chains)]), np.concatenate(chains), weights, None)
+    certificate = Certificate(np.cumsum([0, *map(len, chains)]), np.concatenate(chains), tolls, None)
     base, _ = shown_base(Needs.of(ppicod.Problem.from_values(values, held), VALUES), sizes, certificate)
     assert least - 1e-9 <= base <= least + 1e-12
 
@@ -108,20 +108,29 @@ def test_a_forged_certificate_is_refused(plan, cli):
     true = plan[1]["chains"][0]
     forgeries = [
         ({"base": true["base"] + 1}, 1, "is false"),
-        ({"weights": [weight / 2 for weight in true["weights"]]}, 1, "is false"),
+        ({"tolls": [toll / 2 for toll in true["tolls"]]}, 1, "is false"),
         ({"receivers": [chain[::-1] for chain in true["receivers"]]}, 1, "is false"),
-        ({"receivers": [], "weights": []}, 1, "is false"),
+        ({"receivers": [], "tolls": []}, 1, "is false"),
         ({"prices": [-1e3] * 30}, 1, "is false"),
         ({"prices": [0]}, 1, "other receivers"),
-        ({"receivers": [[30]] * len(true["weights"])}, 1, "other receivers"),
-        ({"weights": [-1, *true["weights"][1:]]}, 2, "none below 0"),
-        ({"receivers": [[-1]] * len(true["weights"])}, 2, "positions"),
+        ({"receivers": [[30]] * len(true["tolls"])}, 1, "other receivers"),
+        ({"tolls": [-1, *true["tolls"][1:]]}, 2, "none below 0"),
+        ({"receivers": [[-1]] * len(true["tolls"])}, 2, "positions"),
         ({"base": None}, 2, "a number"),
     ]
     for change, status, message in forgeries:
         Path("forged.json").write_text(json.dumps(plan[1] | {"chains": [true | change]}))
         result = cli("verify", "fleet.csv", "forged.json")
         assert (result.status, message in result.err) == (status, True), change
+
+
+def test_a_stored_certificate_still_holds():
+    i, j = np.ogrid[:16, :40]
+    problem = ppicod.Problem.from_values((7 * i + j * j) % 9 + 1, (i * j + i * i + 3 * j) % 17 < 6)
+    front = ppicod.read_plan(stored := FIXTURES / "plan-v5-chains.json")
+    ppicod.verify(problem, front)
+    [chains] = json.loads(stored.read_text())["chains"]
+    assert front[0].lower_bound == np.ceil(chains["base"] - 4 * sum(chains["tolls"])) < front[0].satisfaction
 
 
 def test_it_says_when_coding_cannot_pay(cli):

@@ -205,18 +205,16 @@ def _are_numbers(values: Any, kinds: set[type], least: float, most: float) -> bo
 def _certificate(entry: Any) -> Certificate:
     if type(entry) is not dict:
         raise _broken('each of "chains" must be an object')
-    chains, weights, prices = _get(entry, "receivers", list, ' of "chains"'), entry.get("weights"), entry.get("prices")
+    chains, tolls, prices = _get(entry, "receivers", list, ' of "chains"'), entry.get("tolls"), entry.get("prices")
     if not all(_are_numbers(links, {int}, 0, MAX_CELLS) for links in chains):
         raise _broken('the "receivers" of "chains" must be lists of positions')
-    if not _are_numbers(weights, {int, float}, 0, 1e250) or len(weights or ()) != len(chains):
-        raise _broken('the "weights" of "chains" must have a number for each chain, and none below 0')
+    if not _are_numbers(tolls, {int, float}, 0, 1e250) or len(tolls or ()) != len(chains):
+        raise _broken('the "tolls" of "chains" must have a number for each chain, and none below 0')
     if prices is not None and not _are_numbers(prices, {int, float}, -1e250, 1e250):
         raise _broken('the "prices" of "chains" must be numbers')
     starts, links = starts_of(np.array(list(map(len, chains)))), np.array(list(chain.from_iterable(chains)), np.int64)
     base = _get(entry, "base", float, ' of "chains"')
-    return Certificate(
-        starts, links, np.array(weights, float), None if prices is None else np.array(prices, float), base
-    )
+    return Certificate(starts, links, np.array(tolls, float), None if prices is None else np.array(prices, float), base)
 
 
 def _budget(document: dict[str, Any]) -> SoleBudget | None:

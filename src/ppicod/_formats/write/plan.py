@@ -56,8 +56,8 @@ def _decodes(quoted: Array, choice: Choice) -> str:
 
 
 def _certificate(certificate: Certificate) -> str:
-    starts, links, weights, prices, base = certificate
-    entry = {"base": base, "weights": weights.tolist(), "prices": None if prices is None else prices.tolist()}
+    starts, links, tolls, prices, base = certificate
+    entry = {"base": base, "tolls": tolls.tolist(), "prices": None if prices is None else prices.tolist()}
     chains = [chain.tolist() for chain in np.split(links, starts[1:-1])]
     return json.dumps(entry | {"receivers": chains}, separators=(",", ":"))
 

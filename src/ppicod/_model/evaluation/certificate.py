@@ -20,17 +20,17 @@ _ERROR = 2.0**-50  # Of a term, from the few roundings that make it.
 
 
 class Certificate(NamedTuple):
-    """No code of any kind has a satisfaction below `base`, less its cost times all the weights."""
+    """No code of any kind has a satisfaction below `base`, less its cost times all the tolls."""
 
     starts: Array  # Of each chain among the links.
     links: Array  # Receivers. Each stands for all that hold the same.
-    weights: Array
+    tolls: Array
     prices: Array | None  # A rank for each row of the needs. None if each is the fallback.
     base: float = -math.inf
 
     def bound(self, cost: int) -> float:
         """Rounded down."""
-        charge = cost * math.fsum(self.weights)
+        charge = cost * math.fsum(self.tolls)
         return self.base - charge - _ERROR * (charge + abs(self.base))
 
     def claiming(self, base: float) -> "Certificate":
@@ -60,15 +60,15 @@ def _worths(needs: Needs, prices: Array, receivers: Array) -> tuple[Array, Array
 def shown_base(
     needs: Needs, sizes: Array | None, certificate: Certificate, stop: Array | None = None
 ) -> tuple[float, int]:
-    """The greatest `base` that its chains, weights and prices prove; and the steps that finding it took."""
-    starts, receivers, weights, prices, _ = certificate
+    """The greatest `base` that its chains, tolls and prices prove; and the steps that finding it took."""
+    starts, receivers, tolls, prices, _ = certificate
     prices = needs.fallback if prices is None else np.minimum(prices, needs.fallback)
     if not needs.goal.sums or not np.isfinite(prices).all() or not len(receivers):
         return -math.inf, 0
     links, held, worths = _worths(needs, prices, receivers)
     if not 1e-200 < (whole := float(worths.sum())) < 1e200:
         return -math.inf, 0
-    unit, nodes, arcs = 2.0 ** (math.frexp(whole)[1] - _BITS), len(held) + len(weights), 2 * len(links)
+    unit, nodes, arcs = 2.0 ** (math.frexp(whole)[1] - _BITS), len(held) + len(tolls), 2 * len(links)
     left, firsts, depths, current, queue = np.empty((5, nodes), np.int64)
     others, heads, room = np.empty((3, arcs), np.int64)
     net = Network(
@@ -79,7 +79,7 @@ def shown_base(
     for messages in (wanted[part] for part in row_slices(len(wanted), nodes)):
         if stop is not None and stop[0]:
             return -math.inf, steps
-        funds = np.outer(np.ones(len(messages)) if sizes is None else sizes[messages], weights) * (1 - _ERROR)
+        funds = np.outer(np.ones(len(messages)) if sizes is None else sizes[messages], tolls) * (1 - _ERROR)
         rests, taken = np.empty(len(messages), np.int64), np.ceil(worths[:-1, messages].T / unit)
         takes, gives = (np.ascontiguousarray(part, np.int64) for part in (taken, np.minimum(funds, 2 * whole) / unit))
         steps += uncharged(net, starts, links, np.ascontiguousarray(held[:, messages].T), takes, gives, rests)

@@ -98,9 +98,9 @@ class Receivers:
         """The regret of an empty place."""
         return self.regrets(self.fallback)
 
-    def rank_at(self, regret: float) -> Array:
-        """The rank at which each has this regret."""
-        ranks: Array = self.best + regret / self.weights
+    def rank_at(self, regret: Array | float, rows: slice | Array = EVERYONE) -> Array:
+        """The rank at which each of these has this regret."""
+        ranks: Array = self.best[rows] + regret / self.weights[rows]
         return ranks
 
     @cached_property

@@ -1,8 +1,8 @@
-"""Finding weights for a pool of chains, and prices for the receivers.
+"""Finding tolls for a pool of chains, and prices for the receivers.
 
 Each user decodes a *share* of each message. A chain spreads its charge for a message over the users that count there,
 nearly all on those with the largest shares. A share rises while it is charged less than it is worth, which is
-Sinkhorn's iteration. A chain's weight rises while its *load*, the left side of its constraint, is over the budget.
+Sinkhorn's iteration. A chain's toll rises while its *load*, the left side of its constraint, is over the budget.
 
 The tables have a plane for each `LANES` messages, so that all the chains pass over one while it is in the cache.
 """
@@ -21,7 +21,7 @@ _BIT, _ONE = float(1 << 23), float(127 << 23)  # What `single_bits` gains from a
 _DEPTH = 16  # Doublings below a share of 0, at which a user takes next to nothing of a charge.
 _UNSPENT = 1.5  # And those of what a chain keeps back. So a share stays at 0 until its chains have little left.
 _GAIN, _MOST_EXCESS = 0.4, 0.4  # A level rises by the first times the logarithm of the load, up to the second.
-_LEAST_LOAD, _MOST_LOAD, _LOWEST, _HIGHEST = 0.05, 20.0, -20.0, 5.0  # They keep weights within single precision.
+_LEAST_LOAD, _MOST_LOAD, _LOWEST, _HIGHEST = 0.05, 20.0, -20.0, 5.0  # They keep tolls within single precision.
 _PRICE_RATE = 1.0  # Of a price's logarithm, over the sharpness. Prices that outrun the shares swing.
 
 
@@ -40,7 +40,7 @@ class Wishes(Struct):
 class Pool(Struct):
     links: Array  # The users of each chain,
     lengths: Array  # and their number.
-    weights: Array  # Each is e to its level, times its load. That damps the swings.
+    tolls: Array  # Each is e to its level, times its load. That damps the swings.
     levels: Array
     loads: Array  # As parts of the budget.
 
@@ -82,7 +82,7 @@ def _charge(tables: Tables, pool: Pool, plane: int) -> int:
             part = where(bit_mask(lacked, LANES), load(scratch, u * LANES, LANES), 0)
             total, top, end = total + part, where(part > top, part, top), end + 1
         put(pool.loads, c, get(pool.loads, c) + lane_total((single_bits(top) - zero) * sizes) / span)
-        rate, lacked = splat(to_float32(get(pool.weights, c)), LANES) / total, -1
+        rate, lacked = splat(to_float32(get(pool.tolls, c)), LANES) / total, -1
         for k in range(start, end):
             u = get(links, k)
             lacked &= get(lacks, first + u)
@@ -104,12 +104,12 @@ def _move_shares(tables: Tables, plane: int) -> None:
 
 
 @helper
-def _move_weights(pool: Pool) -> None:
+def _move_tolls(pool: Pool) -> None:
     for c in range(len(pool.lengths)):
         load = min(_MOST_LOAD, max(_LEAST_LOAD, pool.loads[c]))
         level = pool.levels[c] + _GAIN * min(_MOST_EXCESS, max(-_MOST_EXCESS, math.log(load)))
         pool.levels[c] = min(_HIGHEST, max(_LOWEST, level))
-        pool.weights[c] = math.exp(pool.levels[c]) * load
+        pool.tolls[c] = math.exp(pool.levels[c]) * load
 
 
 @helper
@@ -145,6 +145,6 @@ def balance(tables: Tables, pool: Pool, wishes: Wishes, rounds: int, stop: Array
                 return steps
             steps += _charge(tables, pool, plane)
             _move_shares(tables, plane)
-        _move_weights(pool)
+        _move_tolls(pool)
         steps += _move_prices(tables, wishes) + 5 * len(pool.loads)
     return steps

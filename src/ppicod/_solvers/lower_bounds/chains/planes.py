@@ -14,7 +14,7 @@ _BEYOND = 2  # Times its worst regret: the most that a receiver who must be serv
 
 
 class Planes:
-    """Regrets are in a `unit` that keeps the weights below 1."""
+    """Regrets are in a `unit` that keeps the tolls below 1."""
 
     def __init__(self, run: Run, users: Users, lists: Shortlists) -> None:
         self.run, self.users, table, sizes = run, users, run.receivers, run.cost_function.sizes

@@ -17,7 +17,7 @@ from ppicod._types import Array
 
 STEP_WORK, RENEWAL_WORK, _CHECK_WORK = 3, 200_000, 6  # The last is for a step too.
 _FIRST_LINKS = 2  # Over the share that is held: few messages get further along a chain.
-_DIGITS = 4  # Of a weight, and of a price above the best rank. More would only make the plan longer.
+_DIGITS = 4  # Of a toll, and of a price above the best rank. More would only make the plan longer.
 
 
 class Relaxation:
@@ -39,9 +39,9 @@ class Relaxation:
         links = rng.integers(users, size=(users, min(users, CHAINS.most_links)), dtype=np.int32)
         links[:, 0] = np.arange(users)
         length = math.ceil(_FIRST_LINKS / max(planes.held_share, _FIRST_LINKS / links.shape[1]) - 1e-9)
-        weights = np.full(users, CHAINS.first_weight * min(1, cost / max(1, planes.sizes.sum())) ** 0.5 / users)
+        tolls = np.full(users, CHAINS.first_toll * min(1, cost / max(1, planes.sizes.sum())) ** 0.5 / users)
         self._pool = Pool(
-            links=links, lengths=np.full(users, length), weights=weights, levels=np.log(weights), loads=np.ones(users)
+            links=links, lengths=np.full(users, length), tolls=tolls, levels=np.log(tolls), loads=np.ones(users)
         )
 
     def _offspring(self, rng: np.random.Generator, budget: Budget) -> tuple[Array, Array, Array]:
@@ -51,7 +51,7 @@ class Relaxation:
         shares = tables.shares.swapaxes(0, 1).reshape(len(lacks), -1).take(active, axis=1)
         table = load_table(lacks.take(active, axis=1), np.maximum(shares, 0) * tables.sizes[active])
         count = int(CHAINS.renewed * len(pool.lengths)) + CHAINS.least_renewed
-        parents = rng.choice(len(pool.lengths), count, p=pool.weights / pool.weights.sum())
+        parents = rng.choice(len(pool.lengths), count, p=pool.tolls / pool.tolls.sum())
         links, lengths = pool.links[parents], pool.lengths[parents]
         loads, steps = grow(table, links, lengths, CHAINS.least_load, rng, self._stop)
         budget.spend(STEP_WORK * steps + lacks.size + RENEWAL_WORK)
@@ -64,8 +64,8 @@ class Relaxation:
         order = np.argsort(-steady, kind="stable")
         is_kept = ((pool.loads > 1) | (steady >= CHAINS.idle * steady.mean()))[order] | (np.arange(len(order)) < users)
         kept = order[is_kept][: int(CHAINS.chains_per_user * users) + CHAINS.least_chains - len(loads)]
-        weights = np.full(len(loads), CHAINS.entry * steady.mean())
-        new = {"links": links, "lengths": lengths, "weights": weights, "levels": np.log(weights), "loads": loads}
+        tolls = np.full(len(loads), CHAINS.entry * steady.mean())
+        new = {"links": links, "lengths": lengths, "tolls": tolls, "levels": np.log(tolls), "loads": loads}
         self._pool = Pool(**{name: np.concatenate([getattr(pool, name)[kept], more]) for name, more in new.items()})
 
     def advance(self, budget: Budget, rng: np.random.Generator) -> None:
@@ -83,11 +83,11 @@ class Relaxation:
         pool, planes, run, prices = self._pool, self._planes, self._planes.run, None
         if (rows := planes.has_choice).any():
             table, prices = run.receivers, run.receivers.fallback.copy()
-            above = rounded(self._wishes.prices * planes.unit / table.weights[rows], _DIGITS)
+            above = rounded(table.rank_at(self._wishes.prices * planes.unit, rows) - table.best[rows], _DIGITS)
             prices[rows] = np.minimum(table.best[rows] + above, prices[rows])
         links = pool.links[np.arange(pool.links.shape[1]) < pool.lengths[:, None]]
-        weights = rounded(np.exp(pool.levels) * planes.unit / self._cost, _DIGITS)
-        proposed = Certificate(starts_of(pool.lengths), run.needs.owners[planes.users.rows[links]], weights, prices)
+        tolls = rounded(np.exp(pool.levels) * planes.unit / self._cost, _DIGITS)
+        proposed = Certificate(starts_of(pool.lengths), run.needs.owners[planes.users.rows[links]], tolls, prices)
         base, steps = shown_base(run.needs, run.options.sizes, proposed, self._stop)
         budget.spend(_CHECK_WORK * steps)
         return proposed.claiming(base)

@@ -1,5 +1,6 @@
 """The bound from chains as a source of jobs for the loop. It gets work where it has something to say."""
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -27,9 +28,8 @@ _ROUND_STEPS = 40  # For each user and plane: some chains, each of some links.
 
 
 def _has_whole_totals(run: Run) -> bool:
-    table = run.receivers
-    parts = (table.weights, table.fallback), run.ranks.stored_values()
-    return all(np.array_equal(values, np.floor(values), equal_nan=True) for part in parts for values in part)
+    parts = itertools.chain([run.receivers.fallback], run.ranks.stored_values())
+    return run.receivers.has_whole_weights and all(np.array_equal(a, np.floor(a), equal_nan=True) for a in parts)
 
 
 def record_bounds(run: Run, certificates: Iterable[Certificate], costs: Iterable[int]) -> None:
