@@ -39,7 +39,7 @@ with tempfile.TemporaryDirectory() as scratch:
         if j >= LACKED:
             os.link(Path("all", name), Path("have", name))
     point = {"length": 0, "code": [], "satisfaction": -1, "lower_bound": -1, "optimal": False, "expected_value": 1}
-    point |= {"bytes": parity * PIECE, "piece": PIECE, "bundles": [{"messages": names, "pieces": parity}]}
+    point |= {"value": 1, "bytes": parity * PIECE, "piece": PIECE, "bundles": [{"messages": names, "pieces": parity}]}
     plan = {"format": "ppicod-plan", "version": 5, "method": "bundles", "seed": 0, "field": 2, "objective": "sum"}
     plan |= {"demand": "all", "values": True, "unserved": 0, "stale": 0, "max_length": None, "complete": False}
     plan |= {"messages": names, "sizes": [PIECES * PIECE // FILES] * FILES, "max_bytes": None, "points": [point]}
