@@ -237,6 +237,8 @@ class _Plain:
     price_share: Span = tuned((0.3, 1.0), 0, 2, "Of a byte's worth. Below 1, the cost stays near the budget.")
     bound_share: float = tuned(2.0, 0, inf, "For the relaxation, which also leads to good sets, beside 1 for the rest.")
     first_effort: int = tuned(150_000, 1, inf, "For searching and branching at a cost. It grows by what that has had.")
+    ascent_jobs: int = tuned(4, 1, 100, "An ascent may take this many jobs' work. One cut short loses its direction.")
+    next_tree: float = tuned(0.5, 0, 1, "Of all the work at a cost. Each tree starts anew, so they must grow fast.")
     cover_starts: int = tuned(4, 1, 100, "Draws from the relaxation for one search. The first teaches it penalties.")
     near: float = tuned(0.4, 0, inf, "Multipliers carry over to a cost within this share of the way to an end.")
     narrow_gap: float = tuned(0.003, 0, 1, "Branching that has failed on a wider gap will probably fail again.")

@@ -105,7 +105,7 @@ class _BoundJob(PlainJob):
         """Returns whether the step is settled."""
         median, totals = self.instances.median, self._totals
         bounder = Bounder(median, self._offers(cost), budget, self.stop)
-        bound = bounder.ascend(cost, self._total(cost, goal), work)
+        bound = bounder.ascend(cost, self._total(cost, goal), PLAIN.ascent_jobs * work)
         if bound < totals.impossible - 1:  # Where nothing serves everyone, they grow without limit.
             self.multipliers = _latest(self.multipliers, {cost: bounder.relaxation.multipliers})
         self.tangents.append(bounder.tangents(cost))
@@ -114,6 +114,7 @@ class _BoundJob(PlainJob):
             self.start = bounder.likeliest(cost, self.rng)
             self.searcher().become(self.start)
             self.improve(cost, effort, budget)
+        effort = max(effort, int(PLAIN.next_tree * self._earlier_work[cost]))
         messages, total = bounder.branch(cost, self._aim(cost, goal, bound), effort)
         self.confirm(messages, -math.inf, budget)
         if total is None:
