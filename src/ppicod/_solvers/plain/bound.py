@@ -87,8 +87,8 @@ class _BoundJob(PlainJob):
     def _aim(self, cost: int, goal: float, bound: float) -> float:
         """The regret that branching sets out to prove. The lower it is, the fewer messages are in doubt."""
         total, proved = self._total(cost, goal), max(bound, self.front.lower_bound(cost) - self._totals.floor)
-        is_hard = self._earlier_work[cost] and self.front.gap(cost) > PLAIN.narrow_gap
-        if goal == math.inf and is_hard and self.rng.random() < PLAIN.partial_rate:
+        gap = self.front.gap(cost)
+        if goal == math.inf and self._earlier_work[cost] and self.rng.random() * (gap + PLAIN.even_gap) < gap:
             return min(total, math.ceil(proved + PLAIN.partial * (total - proved)))
         return total
 
