@@ -160,6 +160,13 @@ def test_help_loads_no_numerical_library():
     assert not any(name in result.stderr for name in ("numpy", "numba", "matplotlib"))
 
 
+@pytest.mark.parametrize("name", ["plan-v1.json", "plan-v5-bundles.json", "plan-v5-chains.json"])
+def test_showing_a_plan_and_loading_the_encoder_need_no_compiler(name):
+    script = "import ppicod, sys; ppicod.encode; ppicod.read_plan(sys.argv[1]).format(); print(*sys.modules)"
+    result = subprocess.run([sys.executable, "-c", script, FIXTURES / name], capture_output=True, text=True, check=True)
+    assert "numba" not in result.stdout.split()
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_progress_on_a_terminal_and_ctrl_c(tmp_path):
     problem, plan = INSTANCES / "random-200x50.csv", tmp_path / "plan.json"

@@ -13,7 +13,8 @@ from scipy.optimize import linprog
 from support import FIXTURES, best_within, sweep_of
 
 import ppicod
-from ppicod._model.evaluation.certificate import Certificate, shown_base
+from ppicod._model.evaluation.certificate import Certificate
+from ppicod._model.evaluation.charges import shown_base
 from ppicod._model.problems.goal import ALL, Goal
 from ppicod._model.problems.needs import Needs
 from ppicod._model.problems.problem import as_planned

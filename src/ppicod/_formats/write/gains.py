@@ -16,8 +16,6 @@ from ppicod._formats.write.tables import (
 from ppicod._model.codes.bundles import USUAL_STALE
 from ppicod._model.codes.code import is_plain
 from ppicod._model.evaluation.certificate import best_bound
-from ppicod._model.evaluation.staleness import stale_value
-from ppicod._model.evaluation.verification import needs_of
 from ppicod._model.problems.problem import Problem
 from ppicod._model.results.front import (
     Front,
@@ -186,6 +184,10 @@ def describe_staleness(front: Front, problem: Problem) -> str | None:
     point, start = _headline(front), f"If {USUAL_STALE:.0%} of the holdings were gone, it would deliver"
     if is_plain(point.code):
         return f"{start} as much."
+    # These load Numba, which showing a plan does not need.
+    from ppicod._model.evaluation.staleness import stale_value
+    from ppicod._model.evaluation.verification import needs_of
+
     value = stale_value(needs_of(problem, front), point, USUAL_STALE)
     is_behind = point.uncoded is not None and -value > point.uncoded
     return f"{start} about {_amount(f'{value:.3g}')}{', which is less than plain messages do' * is_behind}."

@@ -11,7 +11,8 @@ from ppicod._errors import CheckError
 from ppicod._machine import usable_cores
 from ppicod._model.codes.code import Code, plain_code
 from ppicod._model.codes.costs import code_cost
-from ppicod._model.evaluation.certificate import Certificate, best_bound, shown_base
+from ppicod._model.evaluation.certificate import Certificate, best_bound
+from ppicod._model.evaluation.charges import shown_base
 from ppicod._model.evaluation.outcome import Outcome, shortfall
 from ppicod._model.evaluation.witness import witnessed_length
 from ppicod._model.problems.choice import Choice, starts_of

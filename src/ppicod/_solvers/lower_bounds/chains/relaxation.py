@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from ppicod._digits import rounded
-from ppicod._model.evaluation.certificate import Certificate, shown_base
+from ppicod._model.evaluation.certificate import Certificate
+from ppicod._model.evaluation.charges import shown_base
 from ppicod._model.evaluation.outcome import Outcome
 from ppicod._model.problems.choice import starts_of
 from ppicod._solvers.engine.budget import Budget
