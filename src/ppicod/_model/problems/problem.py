@@ -246,16 +246,19 @@ def check_problem(problem: object) -> Problem:
 
 def adopt_ranks(
     ranks: Array | RankMatrix,
-    receivers: Iterable[object] | None = None,
-    messages: Iterable[object] | None = None,
+    receivers: Sequence[str] = (),
+    messages: Sequence[str] = (),
     has_values: bool = False,
 ) -> Problem:
-    """The problem of ranks that are already in their final form, without copying them."""
+    """The problem of ranks and names that are already in their final form, without copying them.
+
+    The names are not checked again, which would take a twentieth of the time that reading a long table does.
+    """
     matrix, problem = ranks if isinstance(ranks, RankMatrix) else DenseRanks(ranks), Problem.__new__(Problem)
     problem._take(
         matrix,
-        name_all(receivers, matrix.shape[0], "receiver"),
-        name_all(messages, matrix.shape[1], "message"),
+        tuple(receivers) or name_all(None, matrix.shape[0], "receiver"),
+        tuple(messages) or name_all(None, matrix.shape[1], "message"),
         has_values,
     )
     return problem
