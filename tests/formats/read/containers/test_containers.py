@@ -27,6 +27,7 @@ ORDERS = """\
 """
 
 
+@pytest.mark.filterwarnings("error::DeprecationWarning:ppicod")
 @pytest.mark.parametrize("name", ["book.xlsx", "book.ods"])
 def test_workbooks(name, tmp_path):
     with pd.ExcelWriter(path := tmp_path / name) as book:

@@ -102,7 +102,7 @@ def _load(file: BinaryIO, is_zip: bool, sheet: str | int | None) -> tuple[dict[s
         with zipfile.ZipFile(file) as archive:
             check_calculated(archive, names)
     charts = {meta.name for meta in book.sheets_metadata if meta.typ != SheetTypeEnum.WorkSheet}
-    sheets = ((name, book.get_sheet_by_name(name)) for name in names if name not in charts)
+    sheets = ((name, book.get_sheet_by_name(name, load_merged_cells=False)) for name in names if name not in charts)
     hidden = {meta.name for meta in book.sheets_metadata if meta.visible != SheetVisibleEnum.Visible}
     return {name: cells.to_python(skip_empty_area=False) for name, cells in sheets}, hidden
 
