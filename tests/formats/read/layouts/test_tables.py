@@ -206,3 +206,14 @@ def test_generated_problems_are_read_back(family, messages, known, tmp_path):
 
 def test_a_tab_among_spaces_is_white_space(file):
     assert read(file("ana\t2 inf 1\nbo\tinf 1 2\n")).ranks.shape == (2, 3)
+
+
+@pytest.mark.parametrize(("corner", "names"), [("receiver", None), ("", None), ("floor", True)])
+def test_receivers_may_be_named_by_ordinals(corner, names, file):
+    problem = read(file(f"{corner},oak,elm\n1st,1,inf\n2nd,inf,1\n"), names=names)
+    assert problem == Problem([[1, inf], [inf, 1]], receivers=["1st", "2nd"], messages=["oak", "elm"])
+
+
+def test_a_message_named_like_a_receiver_does_not_displace_the_ids(file):
+    problem = read(file("receiver,Client,Heat,Up\n7,1,2,inf\n8,2,inf,1\n"))
+    assert problem == Problem([[1, 2, inf], [2, inf, 1]], receivers=[7, 8], messages=["Client", "Heat", "Up"])

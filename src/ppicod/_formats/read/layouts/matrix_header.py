@@ -87,7 +87,8 @@ def _names_at(grid: Grid, is_text: dict[int, bool], first_is_aside: bool) -> int
     is_better = texts == left + 1 or is_form or role(top[left]) not in ("receiver", "index")
     if first_is_aside and texts is not None and is_better:
         return texts
-    if first_is_aside and (second == "receiver" or (is_text[left] and second == "index")):
+    is_outdone = second == "receiver" and role(top[left]) != "receiver"
+    if first_is_aside and (is_outdone or (is_text[left] and second == "index")):
         return left + 1
     headed = (k for k in is_text if k > left and top[k].strip().lower() in NAME_HEADINGS)
     return left if heads_names(top[left]) or is_text[left] else next(headed, left)
@@ -114,7 +115,8 @@ def _with_names_first(grid: Grid, hints: Hints) -> Grid:
 
 
 def _with_ordinals_as_numbers(grid: Grid, hints: Hints) -> Grid:
-    start = grid.left + (not all(ordinal(cell) or not cell.strip() for cell in grid.column(grid.left, 1)))
+    is_named = heads_names(grid.head[0][1][grid.left]) if hints.names is None else hints.names  # As 1st and 2nd may be.
+    start = grid.left + (is_named or not all(ordinal(cell) or not cell.strip() for cell in grid.column(grid.left, 1)))
     cells = {cell for _, cells in grid.head[1:] for cell in cells[start : start + _END]}
     if not any(ordinal(cell) for cell in cells if cell[-1:].isalpha() or cell[:1].isalpha()):
         return grid
