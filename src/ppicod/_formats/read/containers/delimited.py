@@ -6,6 +6,7 @@ from dataclasses import replace
 from ppicod._errors import InputError
 from ppicod._formats.read.containers.source import Source
 from ppicod._formats.read.draft import Hints
+from ppicod._formats.read.layouts.headings import heads_clean_list
 from ppicod._formats.read.text.grid import Grid, find_grid
 from ppicod._formats.read.text.lists import has_brackets, is_bracketed
 from ppicod._formats.read.text.separators import RULE, SEPARATORS, Feed, sniff
@@ -61,3 +62,9 @@ def read(source: Source, hints: Hints, feed: Feed | None = None) -> Grid:
     feed = feed or _feed(source, hints)
     hints.notes.append(f"cells separated by {SEPARATORS[feed.separator]}")
     return replace(find_grid(feed.rows(), hints.notes, feed.separator, hints.titles), feed=feed)
+
+
+def read_clean_list(source: Source, hints: Hints) -> Grid | None:
+    """Its header settles the format, whatever the names under it look like."""
+    top = source.start.partition("\n")[0].split(",")
+    return read(source, hints, Feed(source.lines(), ",")) if heads_clean_list(top) else None

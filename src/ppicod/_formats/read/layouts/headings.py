@@ -13,6 +13,10 @@ CLEAN_HEADER = ["receiver", "message", "rank", "otherwise"]
 VALUES_HEADER, VALUES_CORNER = ["receiver", "message", "value", "otherwise"], "receiver (values)"
 
 
+def heads_clean_list(top: list[str]) -> bool:
+    return [cell.strip() for cell in top] in (CLEAN_HEADER, VALUES_HEADER)
+
+
 def named_column(top: list[str], key: str | int, option: str) -> int:
     headings = [clean_name(cell).casefold() for cell in top]
     wanted = str(key).strip().casefold()

@@ -8,7 +8,7 @@ import numpy as np
 from ppicod._errors import InputError
 from ppicod._formats.read.draft import AnyDraft, Hints, SparseDraft
 from ppicod._formats.read.layouts.evidence import Evidence
-from ppicod._formats.read.layouts.headings import CLEAN_HEADER, VALUES_HEADER, column_for, named_column
+from ppicod._formats.read.layouts.headings import VALUES_HEADER, column_for, heads_clean_list, named_column
 from ppicod._formats.read.layouts.register import Register, merged_numbers
 from ppicod._formats.read.states import is_state
 from ppicod._formats.read.text.columns import batches
@@ -162,7 +162,7 @@ def read_list(grid: Grid, hints: Hints) -> SparseDraft:
     receivers, messages, numbers = Register(), Register(), Numbers(hints.decimal, grid.local)
     # The clean form of a large problem says for each receiver what an absent line means.
     header = [cell.strip() for cell in top] if has_header else []
-    wanted = [*chosen, 3] if header in (CLEAN_HEADER, VALUES_HEADER) else chosen
+    wanted = [*chosen, 3] if heads_clean_list(header) else chosen
     width, parts, count = max(grid.right, extent(top)), [], 0
     complaint = f"Line {{}}, column {v + 1} is '{{}}'; {CELL_HELP}."
     for batch in batches(grid, wanted, has_header, width, max(wanted) + 1, "a receiver, a message and a value"):

@@ -8,6 +8,7 @@ from ppicod._errors import InputError
 from ppicod._formats.read.draft import AnyDraft, Draft, Hints, explains_gaps, names_of
 from ppicod._formats.read.layouts import choices, edge_lists, graphs, longlist, matrix, wants, zero_one
 from ppicod._formats.read.layouts.evidence import Evidence
+from ppicod._formats.read.layouts.headings import heads_clean_list
 from ppicod._formats.read.patterns import Sample
 from ppicod._formats.read.text.grid import Grid
 from ppicod._model.problems.labels import heads_list
@@ -61,6 +62,8 @@ def _is_evident(table: AnyDraft, rival: str) -> bool:
 
 
 def _infer(grid: Grid, hints: Hints) -> AnyDraft:
+    if hints.header is not False and heads_clean_list(grid.head[0][1]):
+        return longlist.read_list(grid, hints)
     suggested = {name: layout.suggest(grid, hints) for name, layout in LAYOUTS.items()}
     evidence = max(suggested.values())
     name, *equals = (name for name in LAYOUTS if suggested[name] == evidence)  # The table, if none is suggested.

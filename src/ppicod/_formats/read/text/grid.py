@@ -138,7 +138,7 @@ def _content(rows: Iterable[Row], spaces: bool, notes: list[str]) -> Iterator[Ro
         cells, k = row[1], 0
         while k < len(cells) and not (first := cells[k].strip()):
             k += 1
-        if k == len(cells) or first.startswith("```"):
+        if k == len(cells) or (first.startswith("```") and (spaces or extent(cells) == k + 1)):
             continue
         if first.startswith(("#", "%", "//")) and ((spaces and len(first) == 1) or _is_comment(cells, k, first)):
             comments += 1
