@@ -5,6 +5,8 @@ these as flags.
 """
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 log = logging.getLogger("ppicod")
@@ -14,6 +16,16 @@ warn = log.warning
 def say(line: str) -> None:
     """What came of reading a file. The command line shows it, and Python has it on the level INFO."""
     log.info("%s", line, extra={"prefix": ""})
+
+
+@contextmanager
+def silence() -> Iterator[None]:
+    """For work that the user did not ask for."""
+    log.addFilter(mute := lambda _record: False)
+    try:
+        yield
+    finally:
+        log.removeFilter(mute)
 
 
 class InputError(ValueError):

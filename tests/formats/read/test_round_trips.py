@@ -122,15 +122,17 @@ def test_a_name_that_could_not_be_read_back_is_not_saved(name, kind, tmp_path):
 
 
 ODD_NAMES = ["1", "2", "0", "-1", "7.0", "NA", "[a", "1-2", "Up", "UP", "a;b", "skipped"]
+HEADINGS = ["item", "rank", "has", "wants", "user", "total", "size", "1st", "2nd choice", "inf", "target", "no"]
+NOTATIONS = ["(1|2)", "```", "\\begin{matrix}", "a;b;c;d", "x|y|z|w", "[1, 2]", "a -> b", "1,5", "(3 rows)", "---"]
 LEVELS = [[0, 1], [1, 2, 3, 4, 5], [-1, 1, 2], [1, 2, 99], [0, 0.5, 7], [1, 2, 5000], [310, 42, 88], [1]]
 
 
-def saved_problem(rng):
+def saved_problem(rng, odd):
     shape = rng.integers(1, 7, 2)
     ranks = rng.choice(LEVELS[rng.integers(len(LEVELS))], shape).astype(float)
     ranks[:, 1:][rng.random((shape[0], shape[1] - 1)) < rng.choice([0, 0.3])] = rng.choice([np.inf, np.nan])
     names = (
-        [None, rng.permutation(ODD_NAMES)[:count].tolist(), usual[:count], list("123456")[:count]][rng.integers(4)]
+        [None, rng.permutation(odd)[:count].tolist(), usual[:count], list("123456")[:count]][rng.integers(4)]
         for usual, count in zip((RECEIVERS, MESSAGES), shape, strict=True)
     )
     receivers, messages = names
@@ -141,5 +143,32 @@ def saved_problem(rng):
 
 def test_what_was_saved_is_never_in_doubt(tmp_path):
     for seed in range(600):
-        (problem := saved_problem(np.random.default_rng(seed))).save(path := tmp_path / "problem.csv")
+        (problem := saved_problem(np.random.default_rng(seed), ODD_NAMES)).save(path := tmp_path / "problem.csv")
         assert ppicod.read(path) == problem, path.read_text()
+        assert not path.read_text().startswith("receiver,message,")
+
+
+@pytest.mark.parametrize("odd", [HEADINGS, NOTATIONS], ids=["headings", "notations"])
+@pytest.mark.parametrize("has_values", [False, True])
+def test_names_that_look_like_something_else_are_saved_so_that_they_read_back(has_values, odd, tmp_path):
+    for seed in range(150):
+        problem = saved_problem(np.random.default_rng(seed), odd)
+        if has_values:
+            names = {"receivers": problem.receivers, "messages": problem.messages}
+            problem = ppicod.Problem.from_values(np.where(problem.known, 0, abs(problem.ranks)), problem.known, **names)
+        problem.save(path := tmp_path / "problem.csv")
+        assert ppicod.read(path) == problem, path.read_text()
+
+
+def test_a_long_table_is_tried_at_its_end_too(tmp_path):
+    ranks = np.vstack([np.tile([[1, 2], [2, 1]], (40_000, 1)), [500, 600]])
+    problem = ppicod.Problem(ranks, receivers=[*range(80_000), "Total"], messages=["oak", "elm"])
+    problem.save(path := tmp_path / "problem.csv")
+    assert ppicod.read(path) == problem
+
+
+def test_saving_logs_nothing(tmp_path, caplog):
+    ppicod.Problem([[1, 99], [2, 1]], messages=["oak", "elm"]).save(path := tmp_path / "problem.csv")
+    assert caplog.text == ""
+    ppicod.read(path)
+    assert "99 was read as a rank" in caplog.text

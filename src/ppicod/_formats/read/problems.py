@@ -1,5 +1,6 @@
 """`read`: from a file or a DataFrame to a Problem."""
 
+import io
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -91,7 +92,8 @@ def read(
 
 def read_with(source: Any, hints: Hints, known: Any = None) -> Problem:
     """As `read`, leaving an account of what was understood in `hints.notes`."""
-    for given in [source] * (not is_graph(source)) + [known] * (known is not None):
+    is_at_hand = is_graph(source) or isinstance(source, io.BytesIO)
+    for given in [source] * (not is_at_hand) + [known] * (known is not None):
         if not (is_frame(given) or is_sparse(given) or isinstance(given, str | os.PathLike)):
             raise InputError(
                 f"Expected a path, a DataFrame, a sparse matrix or a graph, not {type(given).__name__}; "

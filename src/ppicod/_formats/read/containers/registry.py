@@ -1,8 +1,9 @@
 """The registry of file formats, which are told from the content."""
 
+import io
 import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from typing import cast
 
@@ -60,9 +61,10 @@ FORMATS: Sequence[tuple[str, Callable[[Source, Hints], Grid | AnyDraft | None], 
 
 
 @contextmanager
-def contents(path: PathLike, hints: Hints) -> Iterator[Grid | AnyDraft]:
+def contents(path: PathLike | io.BytesIO, hints: Hints) -> Iterator[Grid | AnyDraft]:
     """A grid that is still to be interpreted, or a draft if the format leaves no doubt."""
-    with opened(path) as file, Source(file, os.fspath(path), hints) as outer, long_cells():
+    handle, title = (nullcontext(path), "") if isinstance(path, io.BytesIO) else (opened(path), os.fspath(path))
+    with handle as file, Source(file, title, hints) as outer, long_cells():
         source = unpacked(outer, hints)
         readings = ((name, read, refused, read(source, hints)) for name, read, refused in FORMATS)
         name, read, refused, found = next(reading for reading in readings if reading[-1])
