@@ -34,7 +34,7 @@ def _bad_cell(line: int, column: int, cell: str, label: str = "", remedy: str = 
     if kind(cell) == "number":
         remedy = f"numbers must lie within ±{MAX_RANK:g} and agree on the decimal mark; see `decimal`"
         return InputError(f"{where} is '{cell.strip()[:60]}'; {remedy}.")
-    return InputError(f"{where} is '{cell.strip()[:60]}', which is not a rank; {CELL_HELP}{remedy}.")
+    return InputError(f"{where} is '{cell.strip()[:60]}', which is not a rank or a value; {CELL_HELP}{remedy}.")
 
 
 def read_body(grid: Grid, right: int, numbers: Numbers, header: list[str] | None) -> Body:
