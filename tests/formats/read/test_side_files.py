@@ -127,6 +127,12 @@ def test_a_name_counts_as_it_is_then_as_a_path_then_without_extension(cell, mess
         ),
         ("holdings", "site,file,evicted_at\nAnn,Heat,2024-03-01\n", "in 'evicted_at'"),
         ("holdings", "Ann,Heat,failed\nBob,Up\n", "'failed' in column 3"),
+        *(
+            ("holdings", f"site,{heading}\nAnn,{cell}\n", f"under '{heading}' may be those that are not held")
+            for heading in ("missing", "evicted_file", "NotCached", "WANTS")
+            for cell in ("Heat", "Heat;Top Gun")
+        ),
+        ("holdings", "site,town,lacks\nAnn,Oslo,Heat\n", "under 'lacks' may be"),
         ("holdings", "Ann,17\nBob,4\n", "None of its messages"),
         ("holdings", "Ann,films/HEAT.mp4\nBob,Up\n", "the problem has 'Heat'"),
     ],

@@ -13,6 +13,7 @@ _UNDONE = re.compile(
     r"(?i)((is|was|not|un)[\W_]*)?(fail(ed|ure)?|error|partial|incomplete|pending|queued|abort(ed)?|cancell?ed|corrupt(ed)?"
     r"|evicted|deleted|removed|purged|expire[sd]|missing|inactive|disabled|lifted|revoked)([\W_]+(at|on))?|not[\W_].*"
 )
+_LACKED = re.compile(r"(?i)lack(s|ed|ing)?|(want|need)(s|ed)?|wish(es|list)?|absent|not|uncached")
 _DATE = re.compile(
     r"\d{4}[-/]\d\d?[-/]\d\d?([T ].*)?|\d\d?[-/.]\d\d?[-/.]\d{2,4}( .*)?|\d\d?:\d\d(:\d\d)?|1\d{9}(\d{3})?"
 )
@@ -34,6 +35,11 @@ def says_yes(cell: str) -> bool:
 def says_no(text: str) -> bool:
     """Of a cell or a heading: whether it tells of something that failed or is gone."""
     return bool(_UNDONE.fullmatch(text.strip()))
+
+
+def heads_lacked(heading: str) -> bool:
+    """Whether it says that the messages under it are not held, as `missing_files` and `wants` do."""
+    return any(says_no(word) or _LACKED.fullmatch(word) for word in re.findall("[A-Z]?[a-z]+|[A-Z]+", heading))
 
 
 def is_state(heading: str, cells: Iterable[str]) -> bool:

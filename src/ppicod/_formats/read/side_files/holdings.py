@@ -13,7 +13,7 @@ from ppicod._formats.read.layouts.zero_one import are_bits, ones_of, read_zero_o
 from ppicod._formats.read.side_files.amounts import is_amount
 from ppicod._formats.read.side_files.matching import Names
 from ppicod._formats.read.side_files.table import Kind, Table
-from ppicod._formats.read.states import bit, is_date, says_no, says_yes
+from ppicod._formats.read.states import bit, heads_lacked, is_date, says_no, says_yes
 from ppicod._formats.read.text.columns import Batch, unfolded_batches
 from ppicod._formats.read.text.grid import Grid, cell_at, extent
 from ppicod._formats.read.text.lists import entry_names
@@ -115,8 +115,19 @@ def _flag_column(table: Table) -> list[int]:
     return list(map(table.take, able))
 
 
+def _refuse_lacked(table: Table, messages: Names) -> None:
+    for k in table.free:
+        is_suspect = heads_lacked(heading := table.heading(k)) and messages.find(heading) < 0
+        if is_suspect and (len(table.free) <= 2 or (messages.find_all(table.cells(k)) >= 0).any()):
+            raise InputError(
+                f"The messages under '{heading}' may be those that are not held; list only what is held, under the "
+                "heading 'message'."
+            )
+
+
 def _lines(table: Table, receivers: Names, messages: Names) -> Iterator[Batch]:
     """Of receivers, messages that they hold, and perhaps whether they do."""
+    _refuse_lacked(table, messages)
     leads = [np.count_nonzero(names.find_all(table.cells(table.grid.left)) >= 0) for names in (receivers, messages)]
     if not leads[0] and leads[1] and (found := _unfolded(table, receivers)):
         return (batch._replace(columns=batch.columns[::-1]) for batch in found)
