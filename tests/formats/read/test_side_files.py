@@ -119,6 +119,8 @@ def test_a_name_counts_as_it_is_then_as_a_path_then_without_extension(cell, mess
         ("exclusions", "file,replaced by\nUp,Heat\nHeat,Top Gun\n", "'replaced by'"),
         ("exclusions", "Up,Heat\n", "could be in"),
         ("exclusions", "films/Up.mp4 is replaced by films/Heat.mp4\n", "not in the problem"),
+        ("weights", "site,weight\n,40\nAnn,3\n", "Line 2 has the receiver ''"),
+        ("exclusions", "file,reason\n,rights\nUp,age\n", "Line 2 has the message ''"),
         ("exclusions", "-Up\n", "not in the problem"),
         (
             "holdings",

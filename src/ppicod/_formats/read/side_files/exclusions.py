@@ -13,7 +13,9 @@ from ppicod._formats.read.text.grid import Empty
 from ppicod._formats.read.text.names import clean_name
 from ppicod._types import PathLike
 
-_EXCLUSIONS = Kind("exclusions", "a message", remedy="put # before a comment, or keep only the lines that count")
+_EXCLUSIONS = Kind(
+    "exclusions", "a message", remedy="put # before a comment, or keep only the lines that count", has_numbers=False
+)
 
 
 def _rows(messages: Names, lines: Iterable[str]) -> list[Row]:

@@ -50,6 +50,7 @@ class Kind(NamedTuple):
     line: str  # Such as "a message and its size".
     has_states: bool = True  # Whether a yes or a no beside a line could say that it does not count.
     remedy: str = "keep only the lines that count, and remove that column"
+    has_numbers: bool = True
 
 
 @contextmanager
@@ -113,8 +114,8 @@ class Table:
         for k, row in enumerate(above):
             is_headed = any(role(cell) or self._is_heading(cell) for cell in row if cell and "/" not in cell)
             if is_headed and not is_line[k] and (sum(map(bool, row)) > 1) == is_wide:
-                has_units = k + 1 < len(above) and not above[k + 1][0] and not is_line[k + 1]
-                return k + 1 + has_units
+                under = above[k + 1 : k + 2] * self.kind.has_numbers  # A row of units has no name and no value.
+                return k + 1 + sum(not cells[0] and not any(map(self._is_value, cells)) for cells in under)
         if is_wide:
             headers = [k for k, row in enumerate(above) if sum(map(bool, row)) > 1]
             return min([*(k + (not is_line[k]) for k in headers), len(above)])
