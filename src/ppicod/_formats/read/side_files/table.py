@@ -50,7 +50,7 @@ class Kind(NamedTuple):
     line: str  # Such as "a message and its size".
     has_states: bool = True  # Whether a yes or a no beside a line could say that it does not count.
     remedy: str = "keep only the lines that count, and remove that column"
-    has_numbers: bool = True
+    has_numbers: bool = True  # Whether a row under the header could give their units.
 
 
 @contextmanager
