@@ -4,7 +4,7 @@ import io
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import lru_cache
 
@@ -94,27 +94,32 @@ def _list_text(problem: Problem) -> Iterator[str]:
         )
 
 
+def _as_read(names: Iterable[str]) -> list[str]:
+    """Reading trims names."""
+    if clean_names(given := list(names)) == given:
+        return given
+    return [name.strip() and clean_name(escape(name)) for name in given]
+
+
 def _table_reads_back(problem: Problem) -> bool:
     """Names can make a table look like something else, as messages called `item` and `rank` make it a list."""
     ranks, has_values = rank_matrix(problem), roster_of(problem).has_values
     rows = np.flatnonzero((ranks.wanted_counts > 0) | has_values)  # In no form can an idle receiver be read back.
     end = max(_FEWEST_TRIED, _TRIED_CELLS // ranks.shape[1] // 2)
     rows = np.union1d(rows[:end], rows[-end:])
-    names = [problem.receivers[i] for i in rows.tolist()], problem.messages
-    receivers, messages = ([clean_name(escape(name)) for name in side] for side in names)
-    tried = adopt_ranks(ranks.take(rows), receivers, messages, has_values)
+    receivers = _as_read(problem.receivers[i] for i in rows.tolist())
+    tried = adopt_ranks(ranks.take(rows), receivers, _as_read(problem.messages), has_values)
     with silence(), suppress(InputError):
         return read(io.BytesIO("".join(_table_text(tried)).encode())) == tried
     return False
 
 
 def _check_names(kind: str, names: tuple[str, ...]) -> None:
-    """Reading trims names, and takes a file with a NUL for no text."""
-    if clean_names(read := list(names)) != read:
-        read = [name.strip() and clean_name(escape(name)) for name in names]
-    if _NO_TEXT.search("".join(names)) or "" in read or len(set(read)) < len(names):
-        counts = Counter(read)
-        for name, cleaned in zip(names, read, strict=True):
+    """Reading takes a file with a NUL for no text."""
+    found = _as_read(names)
+    if _NO_TEXT.search("".join(names)) or "" in found or len(set(found)) < len(names):
+        counts = Counter(found)
+        for name, cleaned in zip(names, found, strict=True):
             if _NO_TEXT.search(name) or not cleaned or (counts[cleaned] > 1 and cleaned != name):
                 raise InputError(f"The {kind} {name!a} could not be read back from a CSV file; rename it.")
 
