@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from ppicod._formats.read.text.numbers import BITS
-from ppicod._model.problems.labels import heads_holdings
+from ppicod._model.problems.labels import heads_holdings, words_of
 
 _LETTERS = {"y": "1", "t": "1", "n": "0", "f": "0"}  # As databases write them. In a matrix, they would be names.
 _STATUS = re.compile(r"(?i)status|(?<![a-z])(state|result|outcome)(?![a-z])")
@@ -39,7 +39,7 @@ def says_no(text: str) -> bool:
 
 def heads_lacked(heading: str) -> bool:
     """Whether it says that the messages under it are not held, as `missing_files` and `wants` do."""
-    return any(says_no(word) or _LACKED.fullmatch(word) for word in re.findall("[A-Z]?[a-z]+|[A-Z]+", heading))
+    return any(says_no(word) or _LACKED.fullmatch(word) for word in words_of(heading))
 
 
 def is_state(heading: str, cells: Iterable[str]) -> bool:

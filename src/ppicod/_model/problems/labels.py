@@ -40,9 +40,14 @@ def heads_names(heading: object) -> bool:
     return role(heading) in ("receiver", "index") or not str(heading).strip()
 
 
+def words_of(heading: str) -> list[str]:
+    """In lower case, whether marks part them or capitals do."""
+    return re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", heading).lower())
+
+
 def heads_holdings(heading: str) -> bool:
     """Whether it asks what a receiver has, as `is_cached` and "Which do you have?" do, but not `has_subtitles`."""
-    words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", heading).lower())
+    words = words_of(heading)
     if words[:1] == ["has"] and len(words) == 2 and words[1] != "it" and role(words[1]) != "message":
         del words[0]
     return not _HELD.isdisjoint(words) and _NOT_HELD.isdisjoint(words)
@@ -50,7 +55,7 @@ def heads_holdings(heading: str) -> bool:
 
 def asks_if_held(heading: str) -> bool:
     """Whether it asks just that, unlike "Which have you heard of?"."""
-    words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", heading).lower())
+    words = words_of(heading)
     return (heads_holdings(heading) or role(heading) == "flag") and all(
         word in _HELD or _FILLER.fullmatch(word) or role(word) in ("message", "flag") for word in words
     )
