@@ -99,6 +99,10 @@ class Table:
     def _has_name(self, row: list[str]) -> bool:
         return any(names.find(cell) >= 0 for cell in row if cell for names in self._keys)
 
+    def _gives_units(self, row: list[str]) -> bool:
+        """Of the row under the header, which then has no name and no value."""
+        return self.kind.has_numbers and not row[0] and not any(map(self._is_value, row))
+
     def _first_line(self, grid: Grid) -> int:
         """The row at which the titles and the header have ended. The first lines may have names that are not known."""
         if grid.frame is not None:
@@ -114,8 +118,8 @@ class Table:
         for k, row in enumerate(above):
             is_headed = any(role(cell) or self._is_heading(cell) for cell in row if cell and "/" not in cell)
             if is_headed and not is_line[k] and (sum(map(bool, row)) > 1) == is_wide:
-                under = above[k + 1 : k + 2] * self.kind.has_numbers  # A row of units has no name and no value.
-                return k + 1 + sum(not cells[0] and not any(map(self._is_value, cells)) for cells in under)
+                has_units = k + 1 < len(above) and self._gives_units(above[k + 1])
+                return k + 1 + has_units
         if is_wide:
             headers = [k for k, row in enumerate(above) if sum(map(bool, row)) > 1]
             return min([*(k + (not is_line[k]) for k in headers), len(above)])
